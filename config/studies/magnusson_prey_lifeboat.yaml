@@ -1,0 +1,8 @@
+# Set L. Without cannibalism and with r >= m, the predators drive the prey out.
+title: A life boat for the prey
+model: magnusson
+set: {m: 0.01, gamma: 0.01, u: 0.062, t1: 0.09}
+axes:
+  s: {from: 0, to: 0.5, points: 512}
+  r: {from: 0, to: 0.0511, points: 512}
+domain: {size: [pi], boundary: no_flux}

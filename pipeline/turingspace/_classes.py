@@ -1,0 +1,93 @@
+"""Every class that a cube can hold: its code, CF name, colour and legend text.
+
+The colours are from the colour-blind-safe palettes of Okabe and Ito (2008) and Tol (2021). Codes are stored
+in cubes, so they never change.
+"""
+
+from enum import IntEnum
+from typing import Self
+
+NOT_COMPUTED = -1
+
+_PALE, _GREY, _BLACK = "#f2f2f2", "#999999", "#000000"
+_SKY, _BLUE, _GREEN, _YELLOW = "#56b4e9", "#0072b2", "#009e73", "#f0e442"
+_ORANGE, _RED, _PINK, _WINE = "#e69f00", "#d55e00", "#cc79a7", "#882255"
+
+
+class Flag(IntEnum):
+    colour: str
+    legend: str
+
+    def __new__(cls, code: int, colour: str = "", legend: str = "") -> Self:
+        member = int.__new__(cls, code)
+        member._value_, member.colour, member.legend = code, colour, legend
+        return member
+
+    @property
+    def meaning(self) -> str:
+        return self.name.lower()
+
+
+class Regime(Flag):
+    NO_COEXISTENCE = 0, _PALE, "no coexistence"
+    STABLE = 1, _SKY, "stable"
+    MULTISTABLE = 2, _BLUE, "multistable"
+    TURING = 3, _RED, "Turing"
+    OSCILLATORY = 4, _YELLOW, "oscillatory"
+    TURING_HOPF = 5, _PINK, "Turing–Hopf"
+    SADDLE = 6, _GREY, "saddle"
+    UNDECIDED = 7, _BLACK, "undecided"
+
+
+class Turing(Flag):
+    NONE = 0, _PALE, "none"
+    STATIONARY = 1, _RED, "stationary"
+    WAVE = 2, _GREEN, "wave"
+
+
+class Possible(Flag):
+    NO = 0, _PALE, "no"
+    YES = 1, _ORANGE, "yes"
+    UNDECIDED = 2, _BLACK, "undecided"
+
+
+class Lifeboat(Flag):
+    NONE = 0, _PALE, "none"
+    LIFEBOAT = 1, _GREEN, "life boat"
+    CONDITIONAL = 2, _ORANGE, "conditional life boat"
+    UNDECIDED = 3, _BLACK, "undecided"
+
+
+class Effect(Flag):
+    NONE = 0, _PALE, "none"
+    STABILISES = 1, _SKY, "stabilises"
+    DESTABILISES = 2, _YELLOW, "destabilises"
+    INDUCES_TURING = 3, _RED, "induces Turing"
+    REMOVES_TURING = 4, _BLUE, "removes Turing"
+    RESCUES = 5, _GREEN, "rescues"
+    ELIMINATES = 6, _WINE, "eliminates"
+    OTHER = 7, _GREY, "other change"
+    UNDECIDED = 8, _BLACK, "undecided"
+
+
+class Status(Flag):
+    """In rising order of trouble: a cell has the highest that applies."""
+
+    OK = 0, _PALE, "ok"
+    MARGINAL = 1, _ORANGE, "marginal"
+    DEGENERATE = 2, _BLUE, "degenerate"
+    FAILED = 3, _BLACK, "failed"
+
+
+class Stability(Flag):
+    """Of one equilibrium, without diffusion."""
+
+    STABLE = 0, _BLUE, "stable"
+    OSCILLATORY = 1, _ORANGE, "past a Hopf bifurcation"
+    SADDLE = 2, _GREY, "saddle"
+    NONHYPERBOLIC = 3, _BLACK, "not hyperbolic"
+
+
+class Answer(Flag):
+    NO = 0, _BLACK, "no"
+    YES = 1, _PALE, "yes"

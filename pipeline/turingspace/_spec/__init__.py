@@ -1,0 +1,1 @@
+"""Model and study files, read and checked."""

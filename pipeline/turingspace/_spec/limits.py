@@ -1,0 +1,19 @@
+"""Limits on input, each well above real use, so that a slip is refused at once and not after an hour."""
+
+FILE_BYTES = 2**20
+TABLE_BYTES = 2**28
+YAML_NODES = 200_000  # counted after aliases are expanded
+YAML_DEPTH = 20
+FORMULA_LENGTH = 10_000
+FORMULA_DEPTH = 40
+FORMULA_SIZE = 20_000  # operations, with shorthands and parameter formulas written out
+EXPANDED_DEPTH = 100
+EXPONENT = 100
+NUMBER_BITS = 20_000  # of an exact numerator or denominator
+SPECIES = 8
+PARAMETERS = 500
+AXES = 16
+AXIS_POINTS = 10**7
+SAMPLES = 10**7
+CELLS = 10**11
+EQUILIBRIA = 1024

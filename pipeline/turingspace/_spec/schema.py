@@ -1,0 +1,104 @@
+"""The keys of model and study files. The published JSON schemas are generated from these classes."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, WithJsonSchema, model_validator
+
+from turingspace._spec import limits
+
+Formula = Annotated[str, WithJsonSchema({"type": ["number", "string"]})]
+Text = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
+Pair = Annotated[list[Formula], Field(min_length=2, max_length=2)]
+Scale = Literal["linear", "log"]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+def _either(plain: Any, mapping: Any) -> Any:
+    """A value with a short form and a mapping form; errors speak only of the form that was written."""
+    name = mapping.__name__
+    return Annotated[
+        Annotated[plain, Tag("(short)")] | Annotated[mapping, Tag(name)],
+        Discriminator(lambda value: name if isinstance(value, dict | BaseModel) else "(short)"),
+    ]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _skip_empty_sections(cls, data: Any) -> Any:
+        """A section whose lines are all commented out is absent."""
+        if not isinstance(data, dict):
+            return data
+        known = {field.alias or name for name, field in cls.model_fields.items()}
+        return {key: value for key, value in data.items() if value is not None or key not in known}
+
+
+class SpeciesEntry(Strict):
+    label: Text | None = None
+    range: Pair = Field(["0", ".inf"], description="Where equilibria are sought; either end may be infinite.")
+
+
+class Domain(Strict):
+    size: list[Formula] = Field(min_length=1, max_length=2, description="One or two lengths.")
+    boundary: Literal["no_flux", "periodic"] = "no_flux"
+
+
+SpeciesForm: Any = _either(Text | None, SpeciesEntry)
+DiffusionForm: Any = _either(Formula, dict[str, Formula])
+
+
+class ModelFile(Strict):
+    """A turingspace model: equations, and default values for their parameters."""
+
+    title: Text | None = None
+    source: Text | None = None
+    species: dict[str, SpeciesForm] = Field(description="In order; each a label, or {label, range}.")
+    parameters: dict[str, Formula] = Field({}, description="Numbers, or formulas in other parameters.")
+    define: dict[str, Formula] = Field({}, description="Shorthands for the formulas of this file.")
+    equations: dict[str, Formula] = Field(description="The rate of change of each species.")
+    diffusion: dict[str, DiffusionForm] = Field(
+        {}, description="For each species a coefficient, or a mapping from species to coefficient."
+    )
+    baseline: dict[str, Formula] = Field({}, description="Parameter values that switch the mechanism off.")
+
+
+class Span(Strict):
+    start: Formula = Field(alias="from")
+    to: Formula
+    scale: Scale = "linear"
+
+
+class Axis(Span):
+    points: int = Field(ge=1, le=limits.AXIS_POINTS, description="Both ends are included.")
+
+
+AxisForm: Any = _either(Annotated[list[Formula], Field(min_length=1)], Axis)
+SpanForm: Any = _either(Pair, Span)
+ModelForm: Any = _either(str, dict[str, Any])
+
+
+class Samples(Strict):
+    count: int = Field(ge=1, le=limits.SAMPLES, description="How many samples to keep.")
+    seed: Seed = 0
+    ranges: dict[str, SpanForm] = Field(min_length=1, description="Each [low, high], or {from, to, scale}.")
+    where: str | None = Field(None, description="Comparisons joined by `and` and `or`.")
+
+
+class StudyFile(Strict):
+    """A turingspace study: a model, and the parameters to vary."""
+
+    title: Text | None = None
+    model: ModelForm = Field(description="A bundled name, a path from this file's folder, or the model itself.")
+    set: dict[str, Formula] = Field({}, description="Overrides; a formula follows the axes.")
+    axes: dict[str, AxisForm] = Field({}, description="Each a list of values, or {from, to, points, scale}.")
+    samples: Samples | None = None
+    table: str | None = Field(None, description="A CSV file with a column for each parameter.")
+    store: Literal["full", "summary"] = Field("full", description="`summary` leaves out the equilibria.")
+    domain: Domain | None = Field(None, description="Without it, every wavenumber counts.")
+    define: dict[str, Formula] = Field({}, description="Shorthands for `assume`.")
+    assume: dict[str, Formula] = Field({}, description="A closed form to use in place of the solved equilibria.")
+    baseline: dict[str, Formula] | None = Field(None, description="Replaces the model's; {} leaves it out.")
+    method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
+    max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")

@@ -1,0 +1,187 @@
+"""A study file, checked and resolved against its model."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from turingspace._errors import InputError
+from turingspace._spec.cells import Cells, grid, sobol
+from turingspace._spec.document import Document, Place, from_mapping, read_document
+from turingspace._spec.formula import parse, parse_condition, substitute, symbol
+from turingspace._spec.model import Model, build_model, load_model, locate, require_all
+from turingspace._spec.names import Entry, entries, match, resolve, shorthands
+from turingspace._spec.numeric import evaluate
+from turingspace._spec.schema import StudyFile
+from turingspace._spec.table import read_table
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in the varied ones
+
+_PROBES = 256  # cells in which the signs of diffusion and lengths are checked
+
+
+@dataclass(frozen=True)
+class Domain:
+    lengths: tuple[sp.Expr, ...]  # formulas in the parameters
+    periodic: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    file: StudyFile
+    place: Place
+    model: Model
+    cells: Cells
+    varied_at: dict[str, Place]
+    parameters: Parameters
+    baseline: Parameters | None
+    domain: Domain | None
+    assume: tuple[sp.Expr, ...] | None  # by species, formulas in the parameters
+
+    @property
+    def title(self) -> str:
+        return self.file.title or self.model.title
+
+    @property
+    def written(self) -> dict[str, Any]:
+        return self.file.model_dump(exclude_unset=True, by_alias=True)
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with anything that the study or its model says, and not with comments or layout."""
+        said = [self.title, self.model.written, {k: v for k, v in self.written.items() if k not in ("model", "table")}]
+        digest = hashlib.sha256(json.dumps([said, list(self.cells.values)]).encode())
+        for values in self.cells.values.values():
+            digest.update(values.tobytes())
+        return digest.hexdigest()
+
+
+def study_path(reference: str | os.PathLike[str]) -> Path:
+    return locate(os.fspath(reference), Path(), "studies", Place("study"))
+
+
+def study_document(source: Source) -> tuple[Document, str]:
+    if isinstance(source, Mapping):
+        return from_mapping(source, "study"), "study"
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"study: cannot be a {type(source).__name__}. Give a path, a bundled name or a mapping.")
+    path = study_path(source)
+    return read_document(path), path.stem
+
+
+def load_study(source: Source) -> Study:
+    return build_study(*study_document(source))
+
+
+def build_study(document: Document, name: str) -> Study:
+    place = document.place
+    if isinstance(document.data, dict) and "equations" in document.data:
+        raise place.error(f"is a model, not a study. Write a study file that starts with 'model: {name}.yaml'.")
+    file = document.checked(StudyFile)
+    model = _model(file, document)
+    names = model.parameter_symbols
+    overrides = entries(file.set, names, "parameter", names, place / "set")
+    varied_at, cells = _cells(file, model, overrides, document)
+    for parameter in overrides.keys() & varied_at.keys():
+        raise overrides[parameter].place.error("is both set and varied. Keep one of the two.")
+    formulas = _override(model.parameters, overrides, varied_at)
+    switched = model.baseline
+    if file.baseline is not None:
+        switched = entries(file.baseline, names, "parameter", names, place / "baseline")
+    study = Study(
+        name=name,
+        file=file,
+        place=place,
+        model=model,
+        cells=cells,
+        varied_at=varied_at,
+        parameters=names | resolve(formulas),
+        baseline=names | resolve(_override(formulas, switched, {})) if switched else None,
+        domain=_domain(file, model, place / "domain"),
+        assume=_assume(file, model, place) if file.assume else None,
+    )
+    _check_values(study)
+    return study
+
+
+def with_values(formula: sp.Expr, parameters: Parameters, place: Place) -> sp.Expr:
+    return substitute(formula, {symbol(name): value for name, value in parameters.items()}, place)
+
+
+def _model(file: StudyFile, document: Document) -> Model:
+    place = document.place / "model"
+    if isinstance(file.model, str):
+        return load_model(locate(file.model, document.folder, "models", place))
+    return build_model(Document(file.model, place, document.folder), "model")
+
+
+def _override(formulas: Mapping[str, Entry], overrides: Mapping[str, Entry], varied: Mapping[str, Any]) -> dict[str, Entry]:
+    """The overrides come last, so that a circle which they close is blamed on them."""
+    return {name: entry for name, entry in formulas.items() if name not in overrides and name not in varied} | {
+        name: entry for name, entry in overrides.items() if name not in varied
+    }
+
+
+def _cells(file: StudyFile, model: Model, overrides: dict[str, Entry], document: Document) -> tuple[dict[str, Place], Cells]:
+    place, names = document.place, model.parameter_symbols
+    given = [key for key in ("axes", "samples", "table") if getattr(file, key)]
+    if len(given) > 1:
+        raise (place / given[1]).error(f"cannot stand beside `{given[0]}`. Keep one of the two.")
+    if file.table:
+        columns = read_table(document.folder / file.table.replace("\\", "/"), list(names))
+        return dict.fromkeys(columns, place / "table"), Cells(columns, sampled=True)
+    if file.samples:
+        place /= "samples"
+        keys = match(file.samples.ranges, names, place / "ranges", "parameter")
+        condition = sp.true
+        if file.samples.where:
+            known = names | resolve(_override(model.parameters, overrides, keys))
+            condition = parse_condition(file.samples.where, known, place / "where")
+        return {name: place / "ranges" / key for name, key in keys.items()}, sobol(file.samples, keys, condition, place)
+    place /= "axes"
+    keys = match(file.axes, names, place, "parameter")
+    axes = {name: (file.axes[key], place / key) for name, key in keys.items()}
+    return {name: place / key for name, key in keys.items()}, grid(axes, place)
+
+
+def _domain(file: StudyFile, model: Model, place: Place) -> Domain | None:
+    if file.domain is None:
+        return None
+    lengths = tuple(parse(text, model.parameter_symbols, place / "size") for text in file.domain.size)
+    return Domain(lengths, file.domain.boundary == "periodic")
+
+
+def _assume(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]:
+    names = model.names | shorthands(file.define, model.names, place / "define")
+    formulas = entries(file.assume, model.species_names, "species", names, place / "assume")
+    require_all(model.species_names, formulas, place / "assume", "formula")
+    resolved = resolve(formulas)
+    return tuple(resolved[name] for name in model.species_names)
+
+
+def _check_values(study: Study) -> None:
+    """Refuse values that leave a formula undefined in every cell, or a length or a diffusion negative."""
+    model = study.model
+    for parameters in filter(None, (study.parameters, study.baseline)):
+        for equation in model.equations:
+            with_values(equation.formula, parameters, equation.place)
+    probe = study.cells.probe(_PROBES).values
+    ends = {name: np.append(probe[name], [all_.min(), all_.max()]) for name, all_ in study.cells.values.items()}
+    for length in study.domain.lengths if study.domain else ():
+        place = study.place / "domain" / "size"
+        if not np.all(evaluate(with_values(length, study.parameters, place), ends) > 0):
+            raise place.error("is not positive in every cell. Give a positive length.")
+    for index, name in enumerate(model.species_names if model.diffusion else ()):
+        place = model.place / "diffusion" / name
+        coefficient = [with_values(entry, study.parameters, place) for entry in model.diffusion.row(index)][index]  # type: ignore[union-attr]
+        if not coefficient.has(*model.state) and np.any(evaluate(coefficient, ends) < 0):
+            raise place.error(f"is negative with the values of {study.place.source}. Keep it at 0 or above.")

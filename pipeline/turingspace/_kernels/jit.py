@@ -19,6 +19,7 @@ from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 from turingspace._errors import TuringspaceError
+from turingspace._kernels.linking import INNER_PIPELINE
 from turingspace._paths import PACKAGE, cache_folder
 from turingspace._spec.limits import SPECIES
 
@@ -92,12 +93,12 @@ def entry(function: Kernel) -> Kernel:
 
 def kernel(function: Kernel) -> Kernel:
     """A kernel that only other kernels call."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=INNER_PIPELINE)
 
 
 def inlined(function: Kernel) -> Kernel:
     """A kernel that costs less than passing its arrays would."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=INNER_PIPELINE, forceinline=True)
 
 
 def _on_stack(element: types.Type, *extents: types.Type) -> Any:

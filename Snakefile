@@ -1,0 +1,36 @@
+"""Every study in config/config.yaml, into results/<study>/."""
+
+import os
+import re
+import sys
+
+from turingspace._workflow import STORES, Plan
+
+plan = Plan(config, None if workflow.remote_exec or workflow.non_local_exec else workflow.resource_settings.cores or 1)
+if workflow.is_main_process:
+    plan.tidy()
+if plan.cluster.account:  # the executor would check its own `slurm_account` against a database that may not exist
+    os.environ["SBATCH_ACCOUNT"] = plan.cluster.account
+
+TURINGSPACE = [sys.executable, "-m", "turingspace"]
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def study_file(wildcards):
+    return str(plan.entries[wildcards.study].path)
+
+
+include: "workflows/cubes.smk"
+include: "workflows/bifurcations.smk"
+include: "workflows/figures.smk"
+include: "workflows/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.input,
+        rules.report.output,

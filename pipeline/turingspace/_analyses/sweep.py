@@ -1,9 +1,12 @@
 """Every variable of a sweep, for a block of cells."""
 
+import math
 from collections.abc import Container, Iterator
+from functools import cached_property
 
 import numpy as np
 
+from turingspace._analyses.layout import Arrays, Layout, block_shape, study_coordinates
 from turingspace._analyses.mechanism import EFFECTS, fates, lifeboats, mortal_species
 from turingspace._analyses.solvers import Assumed, choose_solver
 from turingspace._analyses.survey import Survey, Surveyor
@@ -13,14 +16,18 @@ from turingspace._kernels.compiled import formulas, ranges
 from turingspace._kernels.fate import Fates
 from turingspace._kernels.found import FAILED, INTERIOR_CONTINUUM, UNEXHAUSTED
 from turingspace._kernels.stability import leading_eigenvalues, residuals
-from turingspace._spec.cells import Cells
+from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
 from turingspace._symbolic.system import System
 
-Arrays = dict[str, np.ndarray]
-
 _BATCH = 16384  # cells; their equilibria then stay in the processor's cache from one kernel to the next
 _BATCH_EQUILIBRIA = 2**19
+_PROBES = 64
+# A study is cut into about 16 blocks to share among cores, and a huge one into about 1,024 to spare the file system.
+_FEW_BLOCKS, _MANY_BLOCKS = 16, 1024
+_SMALL_BLOCK, _USUAL_BLOCK, _LARGE_BLOCK = 2**14, 2**18, 2**21  # cells
+_SLOWER = 16  # by this factor the smallest block shrinks where each cell needs a search or its own baseline
+_BLOCK_BYTES = 2**27
 _ROUNDED = 1e-8  # an assumed state with a smaller residual, relative to the terms of its rates, is an equilibrium
 
 
@@ -49,6 +56,32 @@ class Sweep:
         self.variables = sweep_variables(study, searched=self.completeness == "searched")
         self.sizes = {SPECIES: len(self.model.species), EQUILIBRIUM: self.here.reported.room}
 
+    @cached_property
+    def layout(self) -> Layout:
+        cells = self.study.cells
+        probe = next(_surveys(self.here.reported, cells.probe(_PROBES)))[2]
+        equilibria = float(probe.found.count.mean() / self.sizes[EQUILIBRIUM])
+        filled = {v.name: equilibria for v in self.variables if EQUILIBRIUM in v.dims}
+        filled |= dict.fromkeys(("growth", "wavenumber"), float(np.isfinite(probe.modes.growth).mean()))
+        outer, attributes = dict(zip(cells.dims, cells.shape, strict=True)), {"completeness": self.completeness}
+        coordinates = study_coordinates(self.study)
+        return Layout("sweep", outer, self.sizes, coordinates, self.variables, self._block(outer), attributes, filled)
+
+    def _block(self, outer: dict[str, int]) -> tuple[int, ...]:
+        """A block first spans the axes that the baseline ignores, so that each baseline is computed few times."""
+        cells = self.study.cells
+        shared = [dim for dim in outer if self.baseline and dim not in map(cells.dim, self.baseline.kinetic)]
+        slow = self.completeness == "searched" or (self.baseline is not None and not shared)
+        size = min(max(cells.count // _FEW_BLOCKS, _SMALL_BLOCK // (_SLOWER if slow else 1)), _USUAL_BLOCK)
+        size = min(max(size, cells.count // _MANY_BLOCKS), _LARGE_BLOCK)
+        cell_bytes = sum(
+            np.dtype(v.dtype).itemsize * math.prod(map(self.sizes.__getitem__, v.dims)) for v in self.variables
+        )
+        return block_shape(outer, min(size, _BLOCK_BYTES // cell_bytes), shared)
+
+    def compute(self, region: Region) -> Arrays:
+        return self(self.study.cells.within(region))
+
     def __call__(self, cells: Cells) -> Arrays:
         """Each array has the shape of the cells, followed by its own dimensions."""
         out = {v.name: np.empty((cells.count, *map(self.sizes.get, v.dims)), v.dtype) for v in self.variables}
@@ -66,7 +99,9 @@ class Sweep:
                     np.bitwise_or.at(wanted, twins, baseline["at_stake"])
                 if len(needed := np.flatnonzero(wanted[span])):
                     solved = survey if self.study.assume is None else self.here.solved(values, len(survey.kinds))
-                    for whole, part in zip(own, fates(self.model, solved, needed, wanted[span][needed], True), strict=True):
+                    for whole, part in zip(
+                        own, fates(self.model, solved, needed, wanted[span][needed], True), strict=True
+                    ):
                         whole[span][needed] = part
         if baseline:
             here = Fates(*(array[twins] for array in own))
@@ -111,9 +146,16 @@ class Sweep:
         if "state" in wanted:
             real, imaginary = np.full((2, *survey.kinds.shape), np.nan)
             at_rest = self.here.reported.at_rest
-            leading_eigenvalues(formulas(self.model), survey.parameters, ranges(self.model), at_rest, found, real, imaginary)
+            leading_eigenvalues(
+                formulas(self.model), survey.parameters, ranges(self.model), at_rest, found, real, imaginary
+            )
             found.state[survey.kinds == NOT_COMPUTED] = np.nan
-            arrays |= {"state": found.state, "eigenvalue_real": real, "eigenvalue_imag": imaginary, "stability": survey.kinds}
+            arrays |= {
+                "state": found.state,
+                "eigenvalue_real": real,
+                "eigenvalue_imag": imaginary,
+                "stability": survey.kinds,
+            }
         return arrays
 
 

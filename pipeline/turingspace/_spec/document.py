@@ -60,10 +60,11 @@ class Document:
             raise self._explain(problem, schema) from None
 
     def _explain(self, problem: Mapping[str, Any], schema: type[BaseModel]) -> InputError:
-        place, entry = self.place, self.data
+        place = self.place
+        entry: Any = self.data
         for step in problem["loc"]:  # the names of union members are in `loc` too
-            if (isinstance(entry, dict) and step in entry) or (isinstance(entry, list) and isinstance(step, int)):
-                place, entry = place / step, entry[step] if step in range(len(entry)) or isinstance(entry, dict) else 0
+            if (isinstance(entry, dict) and step in entry) or (isinstance(entry, list) and step in range(len(entry))):
+                place, entry = place / step, entry[step]
         kind = problem["type"]
         if kind == "extra_forbidden":
             name = problem["loc"][-1]
@@ -190,7 +191,11 @@ def _refuse_decimal_commas(entries: list[Node], place: Place) -> None:
     pairs = list(zip(entries, entries[1:], strict=False))
     tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
     for a, b in tight if len(tight) < len(pairs) else ():
-        if isinstance(a, ScalarNode) and isinstance(b, ScalarNode) and re.fullmatch(r"-?\d+,\d+", f"{a.value},{b.value}"):
+        if (
+            isinstance(a, ScalarNode)
+            and isinstance(b, ScalarNode)
+            and re.fullmatch(r"-?\d+,\d+", f"{a.value},{b.value}")
+        ):
             raise place.error(
                 f"'{a.value},{b.value}' could be one number or two. Write {a.value}.{b.value} or {a.value}, {b.value}."
             )

@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 
 from turingspace._errors import InputError
+from turingspace._paths import bundled
 from turingspace._spec.cells import Cells, grid, sobol
 from turingspace._spec.document import Document, Place, from_mapping, read_document
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol
@@ -69,20 +70,27 @@ def study_path(reference: str | os.PathLike[str]) -> Path:
     return locate(os.fspath(reference), Path(), "studies", Place("study"))
 
 
-def study_document(source: Source) -> tuple[Document, str]:
+def study_document(source: Source, or_model: bool = False) -> tuple[Document, str]:
+    """With `or_model`, a model stands for the study of its default values."""
     if isinstance(source, Mapping):
         return from_mapping(source, "study"), "study"
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"study: cannot be a {type(source).__name__}. Give a path, a bundled name or a mapping.")
+    if or_model and source in bundled("models") and source not in bundled("studies") and not os.path.isfile(source):
+        return from_mapping({"model": source}, "study"), str(source)
     path = study_path(source)
-    return read_document(path), path.stem
+    document = read_document(path)
+    if or_model and isinstance(document.data, dict) and "equations" in document.data:
+        document = from_mapping({"model": path}, "study")
+    return document, path.stem
 
 
-def load_study(source: Source) -> Study:
-    return build_study(*study_document(source))
+def load_study(source: Source, or_model: bool = False) -> Study:
+    return build_study(*study_document(source, or_model))
 
 
-def build_study(document: Document, name: str) -> Study:
+def build_study(document: Document, name: str, cells: Cells | None = None) -> Study:
+    """`cells` are those that a cube has stored, so that no table is read and no sample is drawn again."""
     place = document.place
     if isinstance(document.data, dict) and "equations" in document.data:
         raise place.error(f"is a model, not a study. Write a study file that starts with 'model: {name}.yaml'.")
@@ -90,7 +98,9 @@ def build_study(document: Document, name: str) -> Study:
     model = _model(file, document)
     names = model.parameter_symbols
     overrides = entries(file.set, names, "parameter", names, place / "set")
-    varied_at, cells = _cells(file, model, overrides, document)
+    varied_at, cells = (
+        (dict.fromkeys(cells.values, place), cells) if cells else _cells(file, model, overrides, document)
+    )
     for parameter in overrides.keys() & varied_at.keys():
         raise overrides[parameter].place.error("is both set and varied. Keep one of the two.")
     formulas = _override(model.parameters, overrides, varied_at)
@@ -124,14 +134,18 @@ def _model(file: StudyFile, document: Document) -> Model:
     return build_model(Document(file.model, place, document.folder), "model")
 
 
-def _override(formulas: Mapping[str, Entry], overrides: Mapping[str, Entry], varied: Mapping[str, Any]) -> dict[str, Entry]:
+def _override(
+    formulas: Mapping[str, Entry], overrides: Mapping[str, Entry], varied: Mapping[str, Any]
+) -> dict[str, Entry]:
     """The overrides come last, so that a circle which they close is blamed on them."""
     return {name: entry for name, entry in formulas.items() if name not in overrides and name not in varied} | {
         name: entry for name, entry in overrides.items() if name not in varied
     }
 
 
-def _cells(file: StudyFile, model: Model, overrides: dict[str, Entry], document: Document) -> tuple[dict[str, Place], Cells]:
+def _cells(
+    file: StudyFile, model: Model, overrides: dict[str, Entry], document: Document
+) -> tuple[dict[str, Place], Cells]:
     place, names = document.place, model.parameter_symbols
     given = [key for key in ("axes", "samples", "table") if getattr(file, key)]
     if len(given) > 1:

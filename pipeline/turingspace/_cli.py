@@ -1,0 +1,174 @@
+"""The command line. Each command only hands its arguments to its Python twin."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import turingspace
+from turingspace._errors import InputError, TuringspaceError
+
+app = typer.Typer(
+    help=turingspace.__doc__,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled study's name.")]
+Cube = Annotated[Path, typer.Argument(metavar="CUBE", help="A store that `sweep` or `simulate` wrote.")]
+Folder = Annotated[Path | None, typer.Option("--output", "-o", help="The folder to write to.")]
+Variables = Annotated[list[str] | None, typer.Option("--variable", "-v", help="Only this one; may be repeated.")]
+Results = Annotated[Path, typer.Argument(help="The workflow's folder of results.")]
+Studies = Annotated[list[str] | None, typer.Option("--study", help="Only this study's results; may be repeated.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"turingspace {turingspace.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True)] = False) -> None:
+    pass
+
+
+def _default(study: str, *parts: str) -> Path:
+    return Path("results", Path(study).name.removesuffix(".yaml").removesuffix(".yml"), *parts)
+
+
+def _cube_command(name: str, store: str, summary: str) -> None:
+    @app.command(name, help=summary)
+    def command(
+        study: Study,
+        output: Annotated[
+            Path | None, typer.Option("--output", "-o", help=f"By default results/STUDY/{store}.")
+        ] = None,
+        cores: Annotated[int | None, typer.Option("--cores", "-c", help="Of this machine; all by default.")] = None,
+        scheduler: Annotated[str | None, typer.Option(help="The address or file of a running Dask scheduler.")] = None,
+        cluster: Annotated[Path | None, typer.Option(help="Spread over SLURM jobs, with this file's settings.")] = None,
+        block_size: Annotated[int | None, typer.Option(help="Cells in one task. It changes no value.")] = None,
+        quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    ) -> None:
+        where = {"cores": cores, "scheduler": scheduler, "cluster": cluster, "block_size": block_size}
+        getattr(turingspace, name)(study, output or _default(study, store), progress=not quiet, **where)
+
+
+_cube_command("sweep", "cube.zarr", "Find and classify every equilibrium in every cell. Run it again to resume.")
+_cube_command("simulate", "simulation.zarr", "Integrate in time, in space and under noise. Run it again to resume.")
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def run(
+    arguments: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]... [SNAKEMAKE OPTIONS]")] = None,
+    cores: Annotated[str | None, typer.Option("--cores", help="All of this machine's by default.")] = None,
+    spread: Annotated[bool, typer.Option("--spread", help="Spread each study over many nodes.")] = False,
+) -> None:
+    """Run the whole workflow into results/. Studies come first; other options go to Snakemake."""
+    from turingspace._commands.run import snakemake
+
+    words = arguments or []
+    first = next((index for index, word in enumerate(words) if word.startswith("-")), len(words))
+    raise typer.Exit(snakemake(words[:first], cores, spread, words[first:]))
+
+
+@app.command()
+def bifurcations(study: Study, output: Folder = None) -> None:
+    """Trace bifurcation curves and points over one or two axes."""
+    folder = output or _default(study)
+    found = turingspace.bifurcations(study, folder)
+    print(f"{folder}: {len(found.points)} special points")
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def inspect(
+    context: typer.Context,
+    study: Study,
+    at: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE...", help="As in c=0.3 d=1,5,10.")] = None,
+    output: Folder = None,
+) -> None:
+    """Show one point in full: equilibria, eigenvalues, verdicts and figures."""
+    values: dict[str, Any] = {}
+    for pair in (*(at or ()), *context.args):
+        name, _, value = (part.strip() for part in pair.partition("="))
+        if not value or name in values:
+            raise InputError(f"--at: '{pair}' is not a new name with a value. Write, for example, --at c=0.3 d=1,5,10.")
+        values[name] = value.strip("[]").split(",") if "," in value and "(" not in value else value
+    result = turingspace.inspect(study, values, output or _default(study, "inspect"))
+    print(result, *result.figures, sep="\n")
+
+
+@app.command()
+def check(study: Study) -> None:
+    """Show how a study or model was understood, its cell count and its size on disk."""
+    print(turingspace.check(study))
+
+
+@app.command()
+def plot(
+    cube: Cube,
+    output: Folder = None,
+    variable: Variables = None,
+    curves: Annotated[Path | None, typer.Option(help="A folder of `bifurcations`, to lay over the maps.")] = None,
+) -> None:
+    """Draw a cube's figures as PNG and PDF, by default beside it."""
+    print(*turingspace.plot(cube, output, variables=variable, curves=curves), sep="\n")
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument()] = Path(),
+    slurm: Annotated[bool, typer.Option("--slurm", help="Write the cluster settings instead.")] = False,
+) -> None:
+    """Write a commented model and study to start from."""
+    print(*turingspace.init(folder, slurm=slurm), sep="\n")
+
+
+@app.command()
+def status(paths: Annotated[list[Path] | None, typer.Argument(help="Cubes, or folders of them.")] = None) -> None:
+    """Show how far each cube is."""
+    print(*turingspace.status(*paths or ()) or ["No cube is there."], sep="\n")
+
+
+@app.command()
+def export(
+    cube: Cube,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A file that ends in .nc or .csv.")],
+    variable: Variables = None,
+) -> None:
+    """Write a cube as NetCDF or CSV."""
+    print(turingspace.export(cube, output, variables=variable))
+
+
+@app.command()
+def replicate(
+    claims: Annotated[list[Path] | None, typer.Argument(help="By default all in config/claims.")] = None,
+    results: Annotated[Path, typer.Option(help="The workflow's folder of results.")] = Path("results"),
+    study: Studies = None,
+) -> None:
+    """Check claims against the results, into replication.csv."""
+    table = turingspace.replicate(claims, results, studies=study)
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items())
+    print(f"{results / 'replication.csv'}: {counts or 'no claim concerns these results'}")
+
+
+@app.command()
+def report(results: Results = Path("results"), study: Studies = None) -> None:
+    """Write index.html, which opens from disk with no network."""
+    print(turingspace.report(results, studies=study))
+
+
+def main() -> None:
+    try:
+        app(prog_name="turingspace")
+    except TuringspaceError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}. Mend that, or choose another path.", file=sys.stderr)
+        sys.exit(2 if isinstance(error, FileExistsError | NotADirectoryError | IsADirectoryError) else 1)

@@ -1,0 +1,77 @@
+"""`turingspace check`."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+from rich.filesize import decimal
+
+from turingspace._analyses.sweep import Sweep
+from turingspace._analyses.variables import check_names
+from turingspace._spec.simulation import settings
+from turingspace._spec.study import Source, Study, load_study
+from turingspace._store.cube import expected_bytes
+
+_METHODS = {
+    "exact": "elimination, which finds every equilibrium",
+    "searched": "a search of the range",
+    "assumed": "the assumed formula",
+}
+
+
+@dataclass(frozen=True)
+class Checked:
+    cells: int
+    bytes: int  # expected on disk
+    completeness: str
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def check(study: Source) -> Checked:
+    """Read a study or a model, and say how it was understood. Bad input raises InputError."""
+    checked = load_study(study, or_model=True)
+    check_names(checked)
+    if checked.file.simulate is not None:
+        settings(checked)
+    sweep = Sweep(checked)
+    size = expected_bytes(sweep.layout)
+    summary = (
+        f"Cells: {checked.cells.count:,}\nSize on disk: about {decimal(size)}\nMethod: {_METHODS[sweep.completeness]}"
+    )
+    return Checked(checked.cells.count, size, sweep.completeness, f"{_describe(checked)}\n{summary}")
+
+
+def _written(formula: sp.Expr) -> str:
+    decimals = {r: sp.Float(r, 15) for r in formula.atoms(sp.Rational) if r.q > 1 and 10**12 % r.q == 0}
+    return sp.sstr(formula.xreplace(decimals), full_prec=False).replace("**", "^")
+
+
+def _describe(study: Study) -> str:
+    model, varied = study.model, study.cells.values
+    species = list(zip(model.species, model.rates, strict=True))
+    sections = {
+        "Equations": [f"{s.name}' = {_written(rate)}" for s, rate in species],
+        "Species": [f"{s.name}: {s.label}, in [{float(s.low):g}, {float(s.high):g}]" for s, _ in species],
+        "Diffusion": [
+            f"{s.name}" + f" along {other.name}" * (s != other) + f": {_written(model.diffusion[i, j])}"
+            for i, s in enumerate(model.species)
+            for j, other in enumerate(model.species)
+            if model.diffusion is not None and (i == j or model.diffusion[i, j] != 0)
+        ],
+        "Parameters": [f"{name} = {_written(value)}" for name, value in study.parameters.items() if name not in varied],
+        "Varied": [
+            f"{name}: {len(values):,} values from {values.min():g} to {values.max():g}"
+            + ", logarithmic" * (name in study.cells.logarithmic)
+            for name, values in varied.items()
+        ],
+        "Baseline": [
+            f"{name} = {_written(value)}"
+            for name, value in (study.baseline or {}).items()
+            if value != study.parameters[name]
+        ],
+        "Assumed": [f"{s.name} = {_written(f)}" for s, f in zip(model.species, study.assume or (), strict=False)],
+    }
+    blocks = (f"{title}:" + "".join(f"\n  {line}" for line in lines) for title, lines in sections.items() if lines)
+    return "\n".join([study.title, *blocks])

@@ -1,0 +1,55 @@
+"""`turingspace export`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from turingspace._errors import InputError, suggest
+from turingspace._paths import replacing
+from turingspace._store.reading import as_cube
+from turingspace._store.tables import cell_variables, frames
+
+_MOST_ROWS = 10**8
+
+
+def export(
+    cube: str | os.PathLike[str] | xr.Dataset, output: str | os.PathLike[str], *, variables: Sequence[str] | None = None
+) -> Path:
+    """Write a cube, or some of its maps, as NetCDF (.nc) or CSV (.csv). Return the file.
+
+    variables: by default all for NetCDF, and for CSV those with one value for each cell or species.
+    """
+    dataset, path = as_cube(cube), Path(output)
+    chosen = [variables] if isinstance(variables, str) else list(variables or ())
+    for name in chosen:
+        if name not in dataset.data_vars:
+            raise InputError(f"'{name}' is not a variable of this cube. {suggest(name, map(str, dataset.data_vars))}")
+    writer = {".nc": _netcdf, ".csv": _csv}.get(path.suffix.lower())
+    if writer is None:
+        raise InputError(f"{path}: the ending does not say which format to write. Use .nc or .csv.")
+    with replacing(path) as draft:
+        writer(dataset, chosen, draft)
+    return path
+
+
+def _netcdf(cube: xr.Dataset, names: list[str], path: Path) -> None:
+    cube = cube[names] if names else cube.copy()
+    encoding = {}
+    for name, array in list(cube.data_vars.items()):
+        if "flag_values" in array.attrs:  # CF wants them in the variable's own type
+            array = array.assign_attrs(flag_values=np.array(array.attrs["flag_values"], array.dtype))
+        cube[name] = array.chunk(array.encoding.get("preferred_chunks", {}))
+        encoding[name] = {"zlib": True, "complevel": 1} if array.ndim else {}
+    texts = {name: array.astype(object) for name, array in cube.coords.items() if array.dtype.kind == "T"}
+    cube.assign_coords(texts).drop_encoding().to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def _csv(cube: xr.Dataset, names: list[str], path: Path) -> None:
+    if cube["status"].size > _MOST_ROWS:
+        raise InputError(f"The cube has over {_MOST_ROWS:,} cells, too many for CSV. Export it as NetCDF (.nc).")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, frame in enumerate(frames(cube, names or cell_variables(cube))):
+            frame.to_csv(file, header=number == 0, index=False)

@@ -1,0 +1,116 @@
+"""`turingspace inspect`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from turingspace._analyses.point import Point
+from turingspace._analyses.sweep import Sweep
+from turingspace._analyses.variables import check_names
+from turingspace._execution.run import run
+from turingspace._execution.where import Where
+from turingspace._spec.document import from_mapping
+from turingspace._spec.names import match
+from turingspace._spec.study import Source, Study, build_study, study_document
+from turingspace._store.tables import cell_variables, frame
+from turingspace._symbolic.system import System
+
+_MOST_POINTS = 64
+
+
+@dataclass(frozen=True)
+class Inspection:
+    equilibria: pd.DataFrame  # a row for each equilibrium of each point
+    cube: xr.Dataset  # what `sweep` gives for these points
+    figures: list[Path]
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def inspect(
+    study: Source, at: Mapping[str, Any] | None = None, output: str | os.PathLike[str] | None = None
+) -> Inspection:
+    """One point in full: its equilibria, their eigenvalues, and every verdict.
+
+    at: values by parameter; a list gives one point for each value. A parameter that the study varies, and that
+        is not given here, has the model's value.
+    output: a folder for equilibria.csv, the dispersion relation, and the nullclines of two species.
+    """
+    pointed = _pointed(study, at or {})
+    cube = run(Sweep(pointed), None, Where(cores=1, block_size=_MOST_POINTS, progress=False))
+    model, values, count = pointed.model, pointed.cells.flat(), pointed.cells.count
+    parameters = System(model, pointed.parameters).table(values, count)
+    states, kinds = (
+        cube[name].values.reshape(count, *cube[name].shape[len(values) :]) for name in ("state", "stability")
+    )
+    points = [
+        Point.of(
+            model, parameters[i], {k: float(v[i]) for k, v in values.items()}, states[i], kinds[i], not pointed.assume
+        )
+        for i in range(count)
+    ]
+    verdicts = frame(cube, cell_variables(cube)).drop(columns=list(values))
+    text = "\n\n".join([pointed.title, *(_describe(point, verdicts.iloc[i]) for i, point in enumerate(points))])
+    table, figures = pd.concat([_table(point, True) for point in points], ignore_index=True), []
+    if output is not None:
+        from turingspace._figures.point import draw_dispersion, draw_nullclines
+
+        Path(output).mkdir(parents=True, exist_ok=True)
+        table.to_csv(Path(output, "equilibria.csv"), index=False)
+        figures = draw_dispersion(points, pointed.title, Path(output)) + draw_nullclines(
+            points, pointed.title, Path(output)
+        )
+    return Inspection(table, cube, figures, text)
+
+
+def _pointed(source: Source, at: Mapping[str, Any]) -> Study:
+    """The study with its own cells replaced by the given values."""
+    document, name = study_document(source, or_model=True)
+    whole, given = build_study(document, name), from_mapping(at, "--at")
+    chosen = {
+        name: given.data[key] for name, key in match(given.data, whole.parameters, given.place, "parameter").items()
+    }
+    axes = {name: value for name, value in chosen.items() if isinstance(value, list)}
+    if np.prod([len(values) for values in axes.values()]) > _MOST_POINTS:
+        raise given.place.error(f"gives over {_MOST_POINTS} points. Give fewer, or use `sweep`.")
+    overrides = {
+        name: whole.file.set[key]
+        for name, key in match(whole.file.set, whole.parameters, whole.place, "parameter").items()
+    }
+    data = {key: value for key, value in document.data.items() if key not in ("samples", "table", "simulate", "store")}
+    data |= {"axes": axes, "set": {name: value for name, value in (overrides | chosen).items() if name not in axes}}
+    # The study's own entries are known to be sound, so what goes wrong now is due to the given values.
+    pointed = build_study(replace(document, data=data, place=given.place), name)
+    check_names(pointed)
+    return pointed
+
+
+def _table(point: Point, with_setting: bool) -> pd.DataFrame:
+    names, setting = point.model.species_names, point.setting if with_setting else {}
+    columns = [*setting, *names, "interior", "stability", *(f"eigenvalue_{i + 1}" for i in range(len(names)))]
+    rows = [[*setting.values(), *e.state, e.interior, e.stability.meaning, *e.eigenvalues] for e in point.equilibria]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _number(value: Any) -> str:
+    if isinstance(value, complex):
+        return f"{value.real:.8g}" + f"{value.imag:+.8g}i" * bool(value.imag)
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
+
+
+def _describe(point: Point, verdicts: pd.Series) -> str:
+    values = ", ".join(
+        f"{name} = {value:.8g}" for name, value in zip(point.model.parameters, point.parameters, strict=True)
+    )
+    table = (
+        _table(point, False).map(_number).to_string() if point.equilibria else "No isolated equilibrium is in range."
+    )
+    return "\n".join([values, table, *(f"{name}: {_number(value)}" for name, value in verdicts.dropna().items())])

@@ -1,0 +1,70 @@
+"""`turingspace plot`."""
+
+import functools
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from turingspace._errors import InputError, suggest
+from turingspace._figures.maps import draw_map
+from turingspace._store.reading import as_cube
+from turingspace._store.tables import cases, cell_variables
+from turingspace._store.tally import shares, tally, varied
+
+_MAPS = "regime n_interior n_stable turing turing_possible growth wavenumber lifeboat effect residual status"
+_PROJECTIONS = "regime turing lifeboat effect residual"
+
+
+def plot(
+    cube: str | os.PathLike[str] | xr.Dataset,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    variables: Sequence[str] | None = None,
+    curves: str | os.PathLike[str] | None = None,
+) -> list[Path]:
+    """Draw a cube's figures as PNG and PDF, and write the share of each class. Return the files.
+
+    output: a folder; by default the one that holds the cube.
+    variables: the maps to draw; by default all that say something.
+    curves: a folder that `bifurcations` wrote for the same study, whose curves are laid over the maps.
+    """
+    dataset = as_cube(cube)
+    folder = Path(output) if output is not None else Path() if isinstance(cube, xr.Dataset) else Path(cube).parent
+    variables = [variables] if isinstance(variables, str) else variables
+    for name in variables or ():
+        if name not in cell_variables(dataset):
+            raise InputError(
+                f"'{name}' is not a variable of this cube that has a map. {suggest(name, cell_variables(dataset))}"
+            )
+    if curves is not None and not Path(curves, "curves.csv").is_file():
+        raise InputError(f"{curves}: holds no curves.csv. Give the folder that `turingspace bifurcations` wrote.")
+    if dataset.attrs["kind"] == "simulation":
+        from turingspace._figures.simulations import draw_simulation
+
+        if not variables:
+            return draw_simulation(dataset, folder)
+    overlay = None
+    if curves is not None and len(varied(dataset)) == 2:
+        from turingspace._figures.curves import overlay as draw_curves
+
+        overlay = functools.partial(draw_curves, folder=Path(curves))
+    files = [path for name in variables or _telling(dataset) for path in draw_map(dataset, name, folder, overlay)]
+    tables = {"shares.csv": shares(dataset)}
+    if "sample" in dataset.dims and "effect" in dataset:
+        tables["cases.csv"] = cases(dataset)
+    for name, table in tables.items():
+        table.to_csv(folder / name, index=False)
+    return [*files, *(folder / name for name in tables)]
+
+
+def _telling(cube: xr.Dataset) -> list[str]:
+    silent = set()
+    if "turing" in cube and max(tally(cube["turing"])) <= 0:
+        silent |= {"growth", "wavenumber"}
+    if not any(count for name, count in json.loads(cube.attrs["status_counts"]).items() if name != "ok"):
+        silent.add("status")
+    offered = _PROJECTIONS if "sample" in cube.dims else _MAPS
+    return [name for name in offered.split() if name in cube and name not in silent]

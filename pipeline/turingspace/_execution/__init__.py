@@ -1,0 +1,1 @@
+"""Blocks as Dask tasks, here or on a cluster."""

@@ -1,0 +1,63 @@
+"""A Dask cluster on this machine that no other machine, and no other user, can reach."""
+
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+import dask
+from distributed import Client, Nanny, Scheduler, Security, SpecCluster, Worker
+
+# Kernels release the GIL, so a few threads scale as processes do and start at once. More would queue for it.
+_MOST_THREADS = 4
+# Dask always opens an HTTP port, with no authentication. It gets loopback, and no route.
+NO_DASHBOARD = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+SETTINGS = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.limit": "1h",  # compiling holds the GIL for seconds, and that is no fault
+    "distributed.scheduler.allowed-failures": 20,  # a block is not to blame for a pre-empted worker
+}
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _without_main_module() -> Iterator[None]:
+    """A spawned worker would run the user's script again, and few scripts guard against that."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+@contextmanager
+def local_client(cores: int) -> Iterator[Client]:
+    security = Security.temporary()
+    common = {"host": "127.0.0.1", "protocol": "tls://", "security": security, **NO_DASHBOARD}
+    processes = -(-cores // _MOST_THREADS)
+    threads = [len(range(first, cores, processes)) for first in range(processes)]
+    kind, quiet = (Worker, {}) if processes == 1 else (Nanny, {"silence_logs": logging.CRITICAL})
+    with (
+        tempfile.TemporaryDirectory(prefix="turingspace-") as scratch,
+        dask.config.set(SETTINGS | {"temporary-directory": scratch}),
+        _without_main_module(),
+        SpecCluster(
+            scheduler={"cls": Scheduler, "options": common | {"port": 0}},
+            workers={
+                index: {"cls": kind, "options": common | quiet | {"nthreads": count, "memory_limit": 0}}
+                for index, count in enumerate(threads)
+            },
+            security=security,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

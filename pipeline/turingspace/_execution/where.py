@@ -1,0 +1,70 @@
+"""Where a run's tasks go."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from turingspace._errors import InputError, TuringspaceError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Tend = Callable[[], None]  # called while waiting, to look after the workers
+
+
+@dataclass(frozen=True)
+class Where:
+    cores: int | None = None
+    client: "Client | None" = None
+    scheduler: str | None = None
+    cluster: str | os.PathLike[str] | None = None
+    block_size: int | None = None
+    progress: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("cores", "block_size"):
+            value = getattr(self, name)
+            if value is not None and not (hasattr(value, "__index__") and value >= 1):
+                raise InputError(f"{name}: is {value!r}. Give a whole number, 1 or more.")
+        given = [name for name in ("client", "scheduler", "cluster") if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise InputError(f"{given[0]} and {given[1]} each say where to run. Give one of them.")
+
+    @property
+    def local(self) -> bool:
+        return self.client is None and self.scheduler is None and self.cluster is None
+
+    @contextmanager
+    def connect(self, tasks: int, folder: Path) -> "Iterator[tuple[Client, Tend]]":
+        """`folder` is one that every node sees. Dask is imported late, as a single block needs none."""
+        if self.client is not None:
+            yield self.client, lambda: None
+        elif self.scheduler is not None:
+            with _existing(self.scheduler) as client:
+                yield client, lambda: None
+        elif self.cluster is not None:
+            from turingspace._execution.slurm import slurm_client
+
+            with slurm_client(Path(self.cluster), tasks, folder) as connection:
+                yield connection
+        else:
+            from turingspace._execution.local import available_cores, local_client
+
+            with local_client(min(self.cores or available_cores(), tasks)) as client:
+                yield client, lambda: None
+
+
+def _existing(scheduler: str) -> "Client":
+    from distributed import Client
+
+    try:
+        if os.path.isfile(scheduler):
+            return Client(scheduler_file=scheduler, set_as_default=False)
+        return Client(scheduler, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise TuringspaceError(
+            f"{scheduler}: no Dask scheduler answers there ({error}). Check the address, and Dask's TLS settings."
+        ) from None

@@ -1,0 +1,119 @@
+"""Region maps: one variable over one or two axes, with a panel for each value of any other dimension."""
+
+import json
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from turingspace._classes import Answer
+from turingspace._figures.palette import Palette
+from turingspace._figures.plane import Plane, plane
+from turingspace._figures.projections import draw_projections
+from turingspace._figures.style import heading, new_figure, plain, save, symbol
+from turingspace._figures.words import assumption_note, empty_note, label
+from turingspace._store.tally import tally
+
+Overlay = Callable[[Axes], list[Artist]]
+
+_MOST_POINTS, _MOST_PANELS = 1024, 24
+_EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as an image, which is quick
+_HATCH, _HATCH_POINTS = "//", 256
+
+
+def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | None = None) -> list[Path]:
+    if "sample" in cube.dims:
+        return draw_projections(cube, variable, folder)
+    view = plane(cube, variable, _MOST_POINTS, _MOST_PANELS)
+    palette, panels = Palette.of(view.array), view.panels()
+    columns = view.array.sizes[view.facets[-1]] if len(view.facets) > 1 else _columns(len(panels))
+    rows = math.ceil(len(panels) / columns)
+    side = 3.7 if len(panels) == 1 else 2.5
+    height = side * (0.92 if len(view.axes) == 2 or not palette.codes else 0.35)
+    figure = new_figure(columns * side + 2.3, max(rows * height + 0.7, 2.2))
+    grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for unused in grid[len(panels) :]:
+        unused.remove()
+    extras: list[Artist] = []
+    wrong = plane(cube, "is_equilibrium", _MOST_POINTS, _MOST_PANELS).array if "is_equilibrium" in cube else None
+    for number, (axes, index) in enumerate(zip(grid, panels, strict=False)):
+        panel = view.array.isel(index)
+        _paint(axes, panel, view, palette)
+        axes.set_title(", ".join(_facet(cube, dim, panel[dim].item()) for dim in view.facets))
+        if number + columns < len(panels):
+            axes.set_xlabel("")
+        if number % columns:
+            axes.set_ylabel("")
+        if wrong is not None and len(view.axes) == 2:
+            here = wrong.sel({dim: panel[dim] for dim in wrong.dims if dim in view.facets}, method="nearest")
+            extras = _hatch(axes, here == Answer.NO.value, view) or extras
+        if overlay:
+            extras = overlay(axes)
+    counts = tally(cube[variable] if view.note else view.array) if palette.codes else {}
+    if not palette.codes and len(view.axes) == 2 and np.isfinite(view.array).any():
+        infinite = bool(np.isposinf(view.array).any())
+        name = label(cube[variable]) + " (arrow: infinite)" * infinite
+        figure.colorbar(palette.scale, ax=grid[: len(panels)], label=name, extend="max" if infinite else "neither")
+    if handles := palette.handles(list(counts)) + extras:
+        title = label(cube[variable], 22) if palette.codes else None
+        figure.legend(handles=handles, title=title, loc="outside right center", alignment="left")
+    notes = empty_note(cube, variable, counts, view.array), assumption_note(cube), view.note
+    heading(figure, cube.attrs["title"], " ".join(filter(None, notes)))
+    return save(figure, folder / variable)
+
+
+def _columns(panels: int) -> int:
+    return panels if panels <= 3 else math.ceil(math.sqrt(panels))
+
+
+def _facet(cube: xr.Dataset, dim: str, value: object) -> str:
+    if dim != "species":
+        return f"{symbol(dim)} = {value:.6g}"
+    entry = json.loads(cube.attrs["model"])["species"][value]
+    return plain((entry.get("label") if isinstance(entry, dict) else entry) or str(value))
+
+
+def _edges(axis: xr.DataArray) -> tuple[np.ndarray, bool]:
+    """Of the cells, and whether they are evenly spaced on the axis's own scale."""
+    logarithmic = axis.attrs.get("scale") == "log"
+    centres = np.log(axis.values) if logarithmic else axis.values
+    steps = np.diff(centres) if len(centres) > 1 else np.array([0.1 * abs(centres[0]) or 1.0])
+    edges = np.concatenate(
+        [[centres[0] - steps[0] / 2], (centres[1:] + centres[:-1]) / 2, [centres[-1] + steps[-1] / 2]]
+    )
+    stray = np.abs(centres - np.linspace(centres[0], centres[-1], len(centres))).max() / steps.mean()
+    return np.exp(edges) if logarithmic else edges, stray < _EVEN * min(1.0, len(centres) / _MOST_POINTS)
+
+
+def _paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> None:
+    spans = [_edges(panel[name]) for name in view.axes] + [(np.array([0.0, 1.0]), True)] * (2 - len(view.axes))
+    (x, evenly_x), (y, evenly_y) = spans
+    line = not palette.codes and len(view.axes) < 2
+    if line:
+        axes.plot(panel[view.axes[0]] if view.axes else 0.5, panel.values, ".-", color="#0072b2", markersize=2)
+        axes.set_ylabel(label(panel, 30), fontsize=9)
+    elif evenly_x and evenly_y:
+        placed = {"origin": "lower", "extent": (0, 1, 0, 1), "transform": axes.transAxes, "aspect": "auto"}
+        axes.imshow(palette(np.atleast_2d(panel.values)), interpolation="none", **placed)
+    else:
+        axes.pcolormesh(x, y, palette(np.atleast_2d(panel.values)), rasterized=True)
+    for side, name, edges in zip("xy", view.axes, (x, y), strict=False):
+        axes.set(**{f"{side}lim": edges[[0, -1]], f"{side}label": symbol(name)})
+        axes.set(**{f"{side}scale": panel[name].attrs.get("scale", "linear")})
+    axes.xaxis.set_visible(bool(view.axes))
+    axes.yaxis.set_visible(line or len(view.axes) == 2)
+
+
+def _hatch(axes: Axes, marked: xr.DataArray, view: Plane) -> list[Artist]:
+    if not marked.any() or min(marked.shape) < 2:
+        return []
+    marked = marked.thin({dim: -(-size // _HATCH_POINTS) for dim, size in marked.sizes.items()})
+    x, y = (marked[name].values for name in view.axes)
+    shading = axes.contourf(x, y, marked.values.astype(float), [0.5, 1.5], colors="none", hatches=[_HATCH])
+    shading.set(edgecolor=(0, 0, 0, 0.35), linewidth=0)
+    return [Patch(fill=False, hatch=_HATCH * 2, ec="0.4", lw=0.4, label="no equilibrium")]

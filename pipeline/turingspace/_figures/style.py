@@ -1,0 +1,69 @@
+"""The look that all figures share."""
+
+import logging
+import re
+import textwrap
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+_DPI = 200
+logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in Matplotlib's own fonts
+_CHARACTERS_AN_INCH = 11
+
+LINES = ("#000000", "#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito
+STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.labelsize": 11,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "mathtext.fontset": "cm",
+    "text.usetex": False,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+
+
+def new_figure(width: float = 5.6, height: float = 4.0) -> Figure:
+    """Sizes are in inches. No window and no global state of pyplot are involved."""
+    matplotlib.rcParams.update(STYLE)
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def plain(text: str) -> str:
+    """A user's text, which Matplotlib would read as mathematics between two dollar signs."""
+    return text.replace("$", r"\$")
+
+
+def heading(figure: Figure, text: str, note: str = "") -> None:
+    width = int(_CHARACTERS_AN_INCH * figure.get_figwidth())
+    lines = textwrap.wrap(text, width, max_lines=3) + textwrap.wrap(note, width)
+    figure.suptitle(plain("\n".join(lines)), fontsize=10)
+
+
+def symbol(name: str) -> str:
+    """A declared name, typeset: alpha1 as a Greek letter with a subscript, and a whole word as it is."""
+    parts = re.fullmatch(r"([A-Za-z]+?|[α-ωΑ-Ω])(?:_?([0-9]+)|_([A-Za-z0-9]+))?", name)
+    if not parts or (len(parts[1]) > 1 and parts[1] not in _GREEK.split()):
+        return plain(name)
+    subscript = parts[2] or parts[3]
+    letter = parts[1] if len(parts[1]) == 1 else "\\" + parts[1]
+    return rf"${letter}_{{\mathrm{{{subscript}}}}}$" if subscript else f"${letter}$"
+
+
+def save(figure: Figure, stem: Path) -> list[Path]:
+    """As PNG and PDF. The stem may hold dots."""
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    png, pdf = (stem.with_name(f"{stem.name}.{kind}") for kind in ("png", "pdf"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(png, dpi=_DPI, pil_kwargs={"compress_level": 3})
+        figure.set_layout_engine("none")  # it is laid out now
+        figure.savefig(pdf, dpi=_DPI, metadata={"CreationDate": None})
+    return [png, pdf]

@@ -1,0 +1,45 @@
+"""What figures and pages say about a variable."""
+
+import textwrap
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from turingspace._classes import Answer, Lifeboat, Possible, Regime, Turing
+from turingspace._store.tally import tally, varied
+
+# The classes that a reader looks for, whose absence is a result.
+SOUGHT = {
+    "regime": ("Turing cell", [Regime.TURING]),
+    "turing": ("Turing cell", [Turing.STATIONARY, Turing.WAVE]),
+    "turing_possible": ("cell that any diffusion could destabilise", [Possible.YES, Possible.UNDECIDED]),
+    "lifeboat": ("life boat", [Lifeboat.LIFEBOAT, Lifeboat.CONDITIONAL, Lifeboat.UNDECIDED]),
+}
+
+
+def label(array: xr.DataArray, width: int = 200) -> str:
+    return textwrap.fill(array.attrs.get("long_name", str(array.name)), width)
+
+
+def cell_count(cube: xr.Dataset) -> int:
+    return int(np.prod([cube.sizes[dim] for dim in {cube[name].dims[0] for name in varied(cube)}]))
+
+
+def empty_note(cube: xr.Dataset, variable: str, counts: Mapping[int, int], shown: xr.DataArray | None = None) -> str:
+    if shown is not None and shown.dtype.kind == "f" and shown.isnull().all():
+        return "No cell that is shown has a value."
+    if variable not in SOUGHT or (variable == "regime" and "turing" not in cube):
+        return ""
+    what, codes = SOUGHT[variable]
+    return "" if any(code in counts for code in codes) else f"No {what} among {cell_count(cube):,}."
+
+
+def assumption_note(cube: xr.Dataset) -> str:
+    if "is_equilibrium" not in cube:
+        return ""
+    counts = tally(cube["is_equilibrium"])
+    wrong, right = counts.get(Answer.NO, 0), counts.get(Answer.YES, 0)
+    if not wrong:
+        return "Evaluated at an assumed formula, which is an equilibrium wherever it is in range."
+    return f"The assumed formula is no equilibrium in {wrong:,} of the {wrong + right:,} cells where it is in range."

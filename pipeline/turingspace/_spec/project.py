@@ -1,0 +1,66 @@
+"""The settings of a project folder: which studies the workflow runs, and the cluster that it may use."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field
+
+from turingspace._paths import BUNDLE
+from turingspace._spec.document import Document, from_mapping, read_document
+from turingspace._spec.schema import Strict
+
+CONFIG, CLUSTER = Path("config/config.yaml"), Path("slurm/cluster.yaml")
+
+
+def _word(text: str) -> str:
+    """These go into job scripts."""
+    if not re.fullmatch(r"\w[\w.,:@+-]*", text, re.ASCII):
+        raise ValueError("should be one word of letters, digits and . , : @ + - _")
+    return text
+
+
+Word = Annotated[str, AfterValidator(_word)]
+
+
+class ConfigFile(Strict):
+    """Which studies the workflow runs, and where."""
+
+    studies: list[str] = Field([], description="Names in config/studies, bundled names, or paths.")
+    spread: list[str] = Field([], description="More studies, each of which is spread over many nodes.")
+    scheduler: str | None = Field(None, description="A running Dask scheduler for those, in place of SLURM jobs.")
+    claims: list[str] | None = Field(None, description="Files of claims; by default all in config/claims.")
+
+
+class ClusterFile(Strict):
+    """How to ask SLURM for jobs."""
+
+    account: Word | None = None
+    partition: Word | None = None
+    interface: Word | None = Field(None, description="The network over which workers reach the scheduler.")
+    cores: int = Field(4, ge=1, description="Of one job.")
+    memory_mb: int = Field(1000, ge=100, description="For each core of a worker job.")
+    minutes: int = Field(60, ge=1, description="The walltime of a worker job.")
+    most_minutes: int = Field(1440, ge=1, description="The longest walltime that a rule asks for.")
+    jobs: int = Field(16, ge=1, description="The most worker jobs of one sweep at a time.")
+
+
+def own_or_bundled(relative: Path) -> Path:
+    return relative if relative.is_file() else BUNDLE / relative
+
+
+def config_document(overrides: Mapping[str, Any]) -> Document:
+    """Snakemake's own `config` replaces whole keys. Naming any studies there replaces both lists."""
+    document = read_document(own_or_bundled(CONFIG))
+    if not overrides:
+        return document
+    given = {key: [v] if key in ("studies", "spread") and isinstance(v, str) else v for key, v in overrides.items()}
+    kept = document.checked(ConfigFile).model_dump(
+        exclude={"studies", "spread"} if given.keys() & {"studies", "spread"} else None
+    )
+    return from_mapping(kept | given, "config")
+
+
+def load_cluster(path: Path) -> ClusterFile:
+    return read_document(path).checked(ClusterFile)

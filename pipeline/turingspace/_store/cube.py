@@ -1,0 +1,136 @@
+"""Create and fill a Zarr cube."""
+
+import json
+import math
+import warnings
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from zarr.codecs import ZstdCodec
+
+from turingspace._analyses.layout import Arrays, Layout
+from turingspace._analyses.variables import Variable
+from turingspace._classes import Status
+from turingspace._spec.cells import SAMPLE, Cells, Region
+from turingspace._spec.document import from_mapping
+from turingspace._spec.study import Study, build_study
+from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
+from turingspace._store.identity import CREATOR, FORMAT_VERSION, fingerprint
+
+_CHUNK_CELLS = 2**16  # a larger block is a shard of chunks, so that a reader need not unpack all of it
+_PACKAGES = ("turingspace", "numpy", "scipy", "sympy", "numba", "dask", "xarray", "zarr")
+_ARRAY_OPTIONS: dict[str, Any] = {
+    "compressors": ZstdCodec(level=1),
+    "chunk_key_encoding": {"name": "default", "separator": SEPARATOR},
+}
+# Bytes on disk for one value: a number hardly packs, and a class fills whole regions unless the cells are samples.
+_PACKED_NUMBER, _PACKED_CLASS, _PACKED_SAMPLED_CLASS = 7.0, 0.02, 0.15
+
+
+def expected_bytes(layout: Layout) -> int:
+    packed = _PACKED_SAMPLED_CLASS if SAMPLE in layout.outer else _PACKED_CLASS
+    values = sum(
+        math.prod(layout.shape(v)) * (_PACKED_NUMBER * layout.filled.get(v.name, 1.0) if v.kind == "real" else packed)
+        for v in layout.variables
+    )
+    return int(values + sum(_PACKED_NUMBER * len(array) for _, array in layout.coordinates.values()))
+
+
+def create(path: Path, study: Study, layout: Layout) -> None:
+    """With every coordinate and attribute, and no block."""
+    group = zarr.open_group(path, mode="w-", zarr_format=3, attributes=_attributes(study, layout))
+    for name, (dim, values) in layout.coordinates.items():
+        text = values.dtype.kind in "OUT"
+        group.create_array(
+            name,
+            shape=values.shape,
+            dtype=str if text else values.dtype,
+            fill_value=np.nan if values.dtype.kind == "f" else None,
+            chunks=(max(1, min(len(values), 16 * _CHUNK_CELLS)),),
+            dimension_names=(dim,),
+            attributes={"scale": "log"} if name in study.cells.logarithmic else {},
+            **_ARRAY_OPTIONS,
+        )[:] = values
+    chunk = _chunk(layout.block)
+    for variable in layout.variables:
+        own = layout.shape(variable)[len(layout.outer) :]
+        dims = (*layout.outer, *variable.dims)
+        labels = [name for name, (dim, _) in layout.coordinates.items() if name != dim and dim in dims]
+        group.create_array(
+            variable.name,
+            shape=layout.shape(variable),
+            dtype=variable.dtype,
+            fill_value=variable.fill,
+            chunks=chunk + own,
+            shards=layout.block + own if chunk != layout.block else None,
+            dimension_names=dims,
+            attributes=_describe(variable) | ({"coordinates": " ".join(labels)} if labels else {}),
+            **_ARRAY_OPTIONS,
+        )
+    # Without this xarray warns on opening; with it Zarr warns, once, that the specification does not yet cover it.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        zarr.consolidate_metadata(path)
+
+
+def _attributes(study: Study, layout: Layout) -> dict[str, Any]:
+    """The model and study are JSON text, which NetCDF can hold too."""
+    return {
+        "creator": CREATOR,
+        "format_version": FORMAT_VERSION,
+        "kind": layout.kind,
+        "name": study.name,
+        "title": study.title,
+        "model": json.dumps(study.model.written),
+        "study": json.dumps(study.written),
+        "varied": json.dumps(list(study.cells.values)),
+        "parameters": json.dumps({name: str(value) for name, value in study.parameters.items()}),
+        "versions": json.dumps({package: version(package) for package in _PACKAGES}),
+        "fingerprint": fingerprint(layout.kind, study.digest),
+        "complete": 0,
+        **layout.attributes,
+    }
+
+
+def _describe(variable: Variable) -> dict[str, Any]:
+    described: dict[str, Any] = {"long_name": variable.meaning}
+    if not isinstance(variable.kind, str):
+        described["flag_values"] = [int(member) for member in variable.kind]
+        described["flag_meanings"] = " ".join(member.meaning for member in variable.kind)
+    return described
+
+
+def _chunk(block: tuple[int, ...]) -> tuple[int, ...]:
+    """Zarr needs the chunk to divide the block."""
+    chunk = list(block)
+    for axis, extent in enumerate(block):
+        room = math.prod(chunk) // _CHUNK_CELLS
+        chunk[axis] //= max(factor for factor in range(1, max(room, 1) + 1) if extent % factor == 0)
+    return tuple(chunk)
+
+
+def write_block(path: Path, region: Region, arrays: Arrays) -> None:
+    group = zarr.open_group(path, mode="r+")
+    for name in sorted(arrays, key=lambda name: name == STATUS):
+        group[name][(*region, ...)] = arrays[name]  # type: ignore[index]
+
+
+def count_statuses(status: np.ndarray) -> np.ndarray:
+    return np.array([np.count_nonzero(status == member.value) for member in Status])
+
+
+def stored_statuses(blocks: Blocks, numbers: list[int]) -> np.ndarray:
+    status = zarr.open_array(blocks.path / STATUS, mode="r")
+    return sum((count_statuses(np.asarray(status[blocks.region(n)])) for n in numbers), np.zeros(len(Status), int))
+
+
+def stored_study(attributes: Mapping[str, Any], coordinates: Any) -> Study:
+    """The study that a cube was computed from. `coordinates` gives arrays by name, as a Dataset or a group does."""
+    written = json.loads(attributes["study"]) | {"model": json.loads(attributes["model"]), "title": attributes["title"]}
+    values = {name: np.asarray(coordinates[name][:]) for name in json.loads(attributes["varied"])}
+    logarithmic = frozenset(name for name in values if coordinates[name].attrs.get("scale") == "log")
+    cells = Cells(values, logarithmic, sampled=bool(written.get("samples") or written.get("table")))
+    return build_study(from_mapping(written, attributes["name"]), attributes["name"], cells)

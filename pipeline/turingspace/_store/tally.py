@@ -1,0 +1,75 @@
+"""How many cells each class has, counted block by block."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from turingspace._classes import NOT_COMPUTED, Flag
+
+CONFIDENCE = 0.95
+_READ_AT_ONCE = 2**24  # values
+
+
+def varied(cube: xr.Dataset) -> list[str]:
+    """The parameters that vary, without those of which a user has selected one value."""
+    return [name for name in json.loads(cube.attrs["varied"]) if name in cube.coords and cube[name].ndim]
+
+
+def flags(array: xr.DataArray) -> type[Flag] | None:
+    """The classes of a variable. They are only ever added to, so an older cube has the first few."""
+    stored = array.attrs.get("flag_meanings", "").split()
+    fitting = [kind for kind in Flag.__subclasses__() if [member.meaning for member in kind][: len(stored)] == stored]
+    return min(fitting, key=len) if stored and fitting else None
+
+
+def pieces(array: xr.DataArray, values: int = _READ_AT_ONCE) -> Iterator[dict[str, slice]]:
+    """Indexers that cover the array in whole files, and in bounded memory."""
+    stored = array.encoding.get("shards") or array.encoding.get("chunks") or ()
+    extents = list(stored if len(stored) == array.ndim else [1] * array.ndim)
+    for axis in reversed(range(array.ndim)):
+        extents[axis] = min(array.shape[axis], extents[axis] * max(1, values // math.prod(extents)))
+    corners = itertools.product(*(range(0, size, extent) for size, extent in zip(array.shape, extents, strict=True)))
+    for corner in corners:
+        yield {
+            str(d): slice(start, start + extent) for d, start, extent in zip(array.dims, corner, extents, strict=True)
+        }
+
+
+def tally(array: xr.DataArray) -> dict[int, int]:
+    """By code, for the codes that occur in an int8 variable."""
+    counts = np.zeros(256, np.int64)
+    for piece in pieces(array):
+        values = array.isel(piece).values.ravel()
+        for code in range(int(values.min()), int(values.max()) + 1):
+            counts[code] += np.count_nonzero(values == code)
+    return {code: int(counts[code]) for code in range(NOT_COMPUTED, 128) if counts[code]}
+
+
+def wilson(count: int, total: int) -> tuple[float, float]:
+    """The score interval (Wilson 1927), which also serves a class that never occurs."""
+    z = NormalDist().inv_cdf(0.5 + CONFIDENCE / 2)
+    centre, half = count + z * z / 2, z * math.sqrt(count * (total - count) / total + z * z / 4)
+    return (centre - half) / (total + z * z) * (count > 0), min(1.0, (centre + half) / (total + z * z))
+
+
+def shares(cube: xr.Dataset) -> pd.DataFrame:
+    """A row for each class of each variable of the cells. Only samples have a confidence interval."""
+    rows = []
+    for name, array in cube.data_vars.items():
+        kind = flags(array)
+        if kind is None or "equilibrium" in array.dims:
+            continue
+        for species in array["species"].values if "species" in array.dims else [""]:
+            counts = tally(array.sel(species=species) if species else array)
+            total = sum(counts.values())
+            for member in kind:
+                count = counts.get(member, 0)
+                interval = wilson(count, total) if "sample" in cube.dims else (math.nan, math.nan)
+                rows.append((name, species, member.meaning, count, count / total, *interval))
+    return pd.DataFrame(rows, columns=["variable", "species", "class", "cells", "share", "low", "high"])

@@ -1,0 +1,142 @@
+"""What the Snakefile needs to know: each study's results, whether they are current, and what they will cost."""
+
+import fcntl
+import math
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from turingspace._analyses.bifurcations.scope import has_diagram
+from turingspace._analyses.variables import check_names
+from turingspace._errors import TuringspaceError
+from turingspace._spec.model import locate
+from turingspace._spec.project import CLUSTER, ConfigFile, config_document, load_cluster, own_or_bundled
+from turingspace._spec.simulation import settings
+from turingspace._spec.study import Study, load_study
+from turingspace._store.identity import code_version, fingerprint, read_attributes
+
+RESULTS = Path("results")
+STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}
+
+# Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
+_BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
+_CELL_SECONDS = {"rational": 2e-5, "general": 5e-4, "drawn": 2e-7, "simulated": 0.01, "field": 30.0}
+_LONG_SECONDS = 100.0  # a job with more work than this is worth every core
+
+
+@dataclass(frozen=True)
+class Entry:
+    path: Path
+    study: Study
+    spread: bool
+
+    def kinds(self) -> list[str]:
+        if self.study.file.simulate is None:
+            return ["sweep"]
+        return ["sweep", "simulation"] if self.study.cells.values else ["simulation"]
+
+    def seconds(self, kind: str) -> float:
+        """On one core."""
+        study, simulate = self.study, self.study.file.simulate
+        if kind == "simulation" and simulate is not None:
+            return (
+                study.cells.count
+                * (simulate.replicates or 1)
+                * _CELL_SECONDS["field" if simulate.cells else "simulated"]
+            )
+        if kind != "sweep":
+            return study.cells.count * _CELL_SECONDS["drawn"]
+        rational = all(rate.is_rational_function(*study.model.state) for rate in study.model.rates)
+        quick = rational and len(study.model.species) <= 3 and study.file.method == "auto"
+        return study.cells.count * _CELL_SECONDS["rational" if quick else "general"]
+
+
+class Plan:
+    def __init__(self, config: Mapping[str, Any], cores: int | None) -> None:
+        """`cores` are this machine's, and None where the jobs go to a cluster. Bad input ends the run here."""
+        try:
+            document = config_document(config)
+            self.config = document.checked(ConfigFile)
+            self.cluster_path = own_or_bundled(CLUSTER)
+            self.cluster, self.cores = load_cluster(self.cluster_path), cores
+            self.entries: dict[str, Entry] = {}
+            for key in ("studies", "spread"):
+                for index, reference in enumerate(getattr(self.config, key)):
+                    self._add(reference, key == "spread", document.place / key / index)
+        except TuringspaceError as error:
+            print(f"error: {error}", file=sys.stderr)
+            raise SystemExit(2) from None
+        self.diagrams = [name for name, entry in self.entries.items() if has_diagram(entry.study)]
+        self.figure_version = code_version("_figures")
+        self._alive: IO[bytes] | None = None
+
+    def _add(self, reference: str, spread: bool, place: Any) -> None:
+        path = locate(reference, Path(), "studies", place)
+        study = load_study(path)
+        check_names(study)
+        if study.file.simulate is not None:
+            settings(study)
+        if "{" in study.name or "}" in study.name:
+            raise place.error(f"Snakemake cannot have braces in '{study.name}'. Rename the file.")
+        other = self.entries.get(study.name)
+        if other and not other.path.samefile(path):
+            raise place.error(f"{path} and {other.path} would share {RESULTS / study.name}. Rename one of them.")
+        self.entries[study.name] = Entry(path.absolute(), study, spread)
+
+    def names(self, kind: str, spread: bool | None = None) -> list[str]:
+        return [
+            name for name, entry in self.entries.items() if kind in entry.kinds() and spread in (None, entry.spread)
+        ]
+
+    def fingerprint(self, kind: str) -> Callable[[Any], str]:
+        return lambda wildcards: fingerprint(kind, self.entries[wildcards.study].study.digest)
+
+    def threads(self, kind: str) -> Callable[[Any], int]:
+        def count(wildcards: Any) -> int:
+            """Short jobs use the cores best side by side."""
+            long = self.entries[wildcards.study].seconds(kind) > _LONG_SECONDS
+            if self.cores is None:
+                return self.cluster.cores if long else 1
+            return self.cores if long else max(1, self.cores // len(self.entries))
+
+        return count
+
+    def spread_options(self) -> list[str]:
+        scheduler = self.config.scheduler
+        return ["--scheduler", scheduler] if scheduler else ["--cluster", str(self.cluster_path)]
+
+    def resources(self, kind: str) -> dict[str, Any]:
+        """For a rule. Each retry doubles the memory and the time."""
+
+        def memory(wildcards: Any, threads: int, attempt: int) -> int:
+            return (_BASE_MB + _THREAD_MB * threads) * 2 ** (attempt - 1)
+
+        def minutes(wildcards: Any, threads: int, attempt: int) -> int:
+            entries = [self.entries[name] for name in wildcards] or self.entries.values()
+            work = math.ceil(sum(entry.seconds(kind) for entry in entries) / 60 / threads)
+            return min((_BASE_MINUTES + work) * 2 ** (attempt - 1), self.cluster.most_minutes)
+
+        partition = {"slurm_partition": self.cluster.partition} if self.cluster.partition else {}
+        return {"mem_mb": memory, "runtime": minutes, **partition}
+
+    def tidy(self) -> None:
+        """Drop each marker whose cube is gone, unfinished or of another study, and the locks of a killed run."""
+        for name, entry in self.entries.items():
+            for kind in entry.kinds():
+                stored = read_attributes(RESULTS / name / STORES[kind])
+                if not stored.get("complete") or stored["fingerprint"] != fingerprint(kind, entry.study.digest):
+                    (RESULTS / name / f".{kind}.done").unlink(missing_ok=True)
+        Path(".snakemake").mkdir(exist_ok=True)
+        self._alive = open(".snakemake/turingspace.alive", "a+b")  # noqa: SIM115 (held for as long as this run lives)
+        try:
+            fcntl.flock(self._alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            pass
+        except OSError:  # a file system with no locks: Snakemake's --unlock is then the remedy
+            return
+        else:
+            for lock in Path(".snakemake/locks").glob("*.lock"):
+                lock.unlink()
+        fcntl.flock(self._alive, fcntl.LOCK_SH)

@@ -1,0 +1,18 @@
+#!/bin/bash
+#SBATCH --job-name=turingspace-controller
+#SBATCH --cpus-per-task=1
+#SBATCH --mem=2G
+#SBATCH --output=turingspace-%j.log
+#
+# Runs the workflow's controller as a job, so that it outlives your login:
+#     bash slurm/submit.sh [STUDY...] [--spread] [Snakemake's options]
+# Activate the environment that has turingspace first. If the job is cut short, submit it again; it resumes.
+set -euo pipefail
+
+setting() { sed -nE "s/^$1:[[:space:]]*[\"']?([^#[:space:]\"']*).*/\1/p" slurm/cluster.yaml; }
+
+if [[ -z "${SLURM_JOB_ID:-}" ]]; then
+  account=$(setting account) partition=$(setting partition) minutes=$(setting most_minutes)
+  exec sbatch ${account:+--account="$account"} ${partition:+--partition="$partition"} --time="${minutes:-1440}" "$0" "$@"
+fi
+exec turingspace run "$@" --profile slurm

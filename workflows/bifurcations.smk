@@ -1,0 +1,19 @@
+"""Curves and special points, for each study of one or two axes."""
+
+
+rule bifurcations:
+    output:
+        points="results/{study}/points.csv",
+        curves="results/{study}/curves.csv",
+    wildcard_constraints:
+        study=one_of(plan.diagrams),
+    params:
+        fingerprint=plan.fingerprint("bifurcations"),
+        figures=plan.figure_version,
+        file=study_file,
+    log:
+        "logs/{study}/bifurcations.log",
+    resources:
+        **plan.resources("figures"),
+    shell:
+        "{TURINGSPACE:q} bifurcations {params.file:q} -o results/{wildcards.study:q} 2>&1 | tee {log:q}"

@@ -86,6 +86,33 @@ class Samples(Strict):
     where: str | None = Field(None, description="Comparisons joined by `and` and `or`.")
 
 
+StartForm: Any = Annotated[
+    Annotated[Literal["equilibrium"], Tag("(short)")] | Annotated[dict[str, Formula], Tag("(mapping)")],
+    Discriminator(lambda value: "(mapping)" if isinstance(value, dict) else "(short)"),
+]
+IntensityForm: Any = Annotated[
+    Annotated[Formula, Tag("(short)")] | Annotated[list[Formula], Field(min_length=1), Tag("(list)")],
+    Discriminator(lambda value: "(list)" if isinstance(value, list) else "(short)"),
+]
+
+
+class Simulate(Strict):
+    until: Formula = Field(description="The time at which a run ends.")
+    start: StartForm = Field("equilibrium", description="By species; a species' name means its equilibrium value.")
+    perturb: Formula = Field("0", description="The standard deviation of seeded noise on the start.")
+    cells: list[Annotated[int, Field(ge=4)]] | None = Field(None, description="With `domain`: makes it a PDE.")
+    noise: dict[str, IntensityForm] = Field({}, description="By parameter, an intensity (Ito) or a list of them.")
+    correlation: Formula | None = Field(None, description="The distance over which noise is correlated.")
+    replicates: int | None = Field(None, ge=1, le=limits.SAMPLES)
+    seed: Seed = 0
+    snapshots: int | None = Field(None, ge=1, description="Evenly spaced, the last at `until`.")
+    tolerance: Formula | None = Field(None, description="The relative error of one step.")
+    step: Formula | None = Field(None, description="With `noise`: a fixed step in place of the automatic one.")
+    extinct_below: Formula | None = Field(None, description="With `noise`: a density below this is set to 0.")
+    space_order: int = Field(4, description="Of the differences in space: 4 or 2.")
+    pattern_of: str | None = Field(None, description="The species whose pattern is classified; the first if absent.")
+
+
 class StudyFile(Strict):
     """A turingspace study: a model, and the parameters to vary."""
 
@@ -102,3 +129,4 @@ class StudyFile(Strict):
     baseline: dict[str, Formula] | None = Field(None, description="Replaces the model's; {} leaves it out.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")
+    simulate: Simulate | None = Field(None, description="Runs in time, in space and under noise.")

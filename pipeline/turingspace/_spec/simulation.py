@@ -1,0 +1,210 @@
+"""The `simulate` section of a study, checked and resolved."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from turingspace._spec import limits
+from turingspace._spec.document import Place
+from turingspace._spec.formula import parse, symbol
+from turingspace._spec.model import require_all
+from turingspace._spec.names import entries, match, resolve
+from turingspace._spec.numeric import evaluate
+from turingspace._spec.schema import Simulate
+from turingspace._spec.study import Study, with_values
+
+SPACE = ("space_x", "space_y")
+# What a simulation's cube may hold beyond the names that every cube keeps free.
+RESERVED = {"reason", "extinct", "extinction_probability", "period", "lyapunov", "minimum", "maximum", "judged_at"}
+RESERVED |= {"pattern", "amplitude", "dominant_wavenumber", "linear_growth", "linear_wavenumber", "resolved"}
+
+_RUN_VALUES = 2**27  # in one run's trajectory: 1 GiB, which a task holds in memory
+_GRID_CELLS = 2**22
+_SNAPSHOTS = (200, 200, 11)  # by the number of space dimensions
+_ODE_TOLERANCE, _PDE_TOLERANCE = 1e-8, 1e-4
+_TOLERANCES = 1e-12, 1e-2  # rounding defeats a lower one, and error estimates a higher
+_MOST_FIXED_STEPS = 10**9
+_PROBES = 256
+
+
+@dataclass(frozen=True)
+class Noise:
+    parameter: str
+    intensity: sp.Expr  # a formula in the parameters; it multiplies the levels
+    levels: np.ndarray | None  # a list of intensities is a dimension of the cube
+    moved: dict[sp.Symbol, sp.Expr]  # the parameter and those that follow it, as formulas in it
+
+    @property
+    def dim(self) -> str:
+        return f"noise_{self.parameter}"
+
+
+@dataclass(frozen=True)
+class Settings:
+    times: np.ndarray
+    start: tuple[sp.Expr, ...]  # formulas in the parameters, in space, and in the species at their equilibrium
+    perturb: float
+    cells: tuple[int, ...]  # empty without space
+    noise: tuple[Noise, ...]
+    correlation: float | None
+    replicates: int | None
+    seed: int
+    tolerance: float
+    step: float | None
+    extinct_below: float | None
+    space_order: int
+    pattern_of: int
+
+    @property
+    def until(self) -> float:
+        return float(self.times[-1])
+
+
+def settings(study: Study) -> Settings:
+    file, place = study.file.simulate, study.place / "simulate"
+    if file is None:
+        raise study.place.error("has no `simulate` section. Add one, such as 'simulate: {until: 100, perturb: 1e-3}'.")
+    cells = _cells(study, file, place)
+    _check_keys(file, len(cells), place)
+    until = _number(file.until, place / "until")
+    snapshots = file.snapshots or _SNAPSHOTS[len(cells)]
+    if snapshots * len(study.model.species) * math.prod(cells) > _RUN_VALUES:
+        raise (place / "snapshots").error(f"one run would store over {_RUN_VALUES:,} values. Ask for fewer.")
+    tolerance, step, correlation, extinct_below = (
+        None if (text := getattr(file, key)) is None else _number(text, place / key)
+        for key in ("tolerance", "step", "correlation", "extinct_below")
+    )
+    if tolerance and not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
+        raise (place / "tolerance").error("is out of range. Keep it between {:g} and {:g}.".format(*_TOLERANCES))
+    if step and until / step > _MOST_FIXED_STEPS:
+        raise (place / "step").error(f"makes over {_MOST_FIXED_STEPS:.0e} steps. Lengthen it, or leave it out.")
+    species = study.model.species_names
+    (shown,) = match([file.pattern_of or species[0]], species, place / "pattern_of", "species")
+    result = Settings(
+        times=np.linspace(0, until, snapshots) if snapshots > 1 else np.array([until]),
+        start=_start(study, file, len(cells), place / "start"),
+        perturb=_number(file.perturb, place / "perturb", or_zero=True),
+        cells=cells,
+        noise=_noise(study, file, place / "noise"),
+        correlation=correlation,
+        replicates=file.replicates,
+        seed=file.seed,
+        tolerance=tolerance or (_PDE_TOLERANCE if cells else _ODE_TOLERANCE),
+        step=step,
+        extinct_below=extinct_below,
+        space_order=file.space_order,
+        pattern_of=species.index(shown),
+    )
+    levels = {noise.dim: len(noise.levels) for noise in result.noise if noise.levels is not None}
+    for name in study.varied_at.keys() & (RESERVED | levels.keys()):
+        raise study.varied_at[name].error(
+            f"a simulation keeps the name '{name}' for itself. Rename the parameter in the model, say to '{name}_'."
+        )
+    if study.cells.count * (file.replicates or 1) * math.prod(levels.values()) > limits.CELLS:
+        raise place.error(f"asks for over {limits.CELLS:.0e} runs. Use fewer cells or replicates.")
+    return result
+
+
+def _number(text: str, place: Place, or_zero: bool = False) -> float:
+    value = float(parse(text, {}, place))
+    if value < 0 or (value == 0 and not or_zero):
+        raise place.error(f"is {value:g}. Give {'0 or ' * or_zero}a positive number.")
+    return value
+
+
+def _check_keys(file: Simulate, dimensions: int, place: Place) -> None:
+    """A key that would have no effect is a slip."""
+    needs = {
+        "step": ("`noise`", file.noise),
+        "extinct_below": ("`noise`, and no `cells`", file.noise and not dimensions),
+        "correlation": ("`noise` and `cells`", file.noise and dimensions),
+        "space_order": ("`cells`", dimensions),
+        "pattern_of": ("`cells`", dimensions),
+    }
+    for key, (what, met) in needs.items():
+        if key in file.model_fields_set and not met:
+            raise (place / key).error(f"applies only with {what}. Remove it.")
+    if file.space_order not in (2, 4):
+        raise (place / "space_order").error(f"is {file.space_order}. Give 2 or 4.")
+    if file.noise and dimensions == 2 and file.correlation is None:
+        raise (place / "noise").error(
+            "white noise in two dimensions has no limit as the grid is refined. Add `correlation`, a length."
+        )
+
+
+def _cells(study: Study, file: Simulate, place: Place) -> tuple[int, ...]:
+    model, place = study.model, place / "cells"
+    if file.cells is None:
+        return ()
+    if study.domain is None:
+        raise place.error("needs a domain. Add, for example, 'domain: {size: [100]}' to the study.")
+    if len(file.cells) != len(study.domain.lengths):
+        raise place.error(f"needs one number for each length of the domain. Give {len(study.domain.lengths)}.")
+    if math.prod(file.cells) > _GRID_CELLS:
+        raise place.error(f"makes a grid of over {_GRID_CELLS:,} cells. Use fewer.")
+    if model.diffusion is None:
+        raise place.error("needs a model with `diffusion`. Add it to the model, or remove `cells`.")
+    for i, name in enumerate(model.species_names):
+        at = model.place / "diffusion" / name
+        row = [with_values(entry, study.parameters, at) for entry in model.diffusion.row(i)]
+        if any(entry != 0 for j, entry in enumerate(row) if j != i):
+            raise at.error("cross-diffusion is not supported in simulations. Set it to 0, or use `sweep`.")
+        if row[i].has(*model.state):
+            raise at.error("density-dependent diffusion is not supported in simulations. Use a constant, or `sweep`.")
+    return tuple(file.cells)
+
+
+def _probe(study: Study, formula: sp.Expr, place: Place) -> np.ndarray:
+    return evaluate(with_values(formula, study.parameters, place), study.cells.probe(_PROBES).values)
+
+
+def _start(study: Study, file: Simulate, dimensions: int, place: Place) -> tuple[sp.Expr, ...]:
+    model = study.model
+    if isinstance(file.start, str):
+        return model.state
+    space = {name: symbol(name) for name in SPACE[:dimensions]}
+    for name in space.keys() & model.names.keys():
+        raise place.error(f"'{name}' is a position here, and also a name in the model. Rename it in the model.")
+    formulas = entries(file.start, model.species_names, "species", model.names | space, place)
+    require_all(model.species_names, formulas, place, "start")
+    for species in model.species:
+        formula, at = formulas[species.name]
+        known = species.low == 0 and not formula.has(*model.state, *space.values())
+        if known and not np.any(_probe(study, formula, at) >= 0):
+            raise at.error("is negative or undefined. Start at 0 or above, or widen the species' `range` in the model.")
+    return tuple(formulas[name].formula for name in model.species_names)
+
+
+def _followers(study: Study, name: str) -> dict[sp.Symbol, sp.Expr]:
+    """With c1 = 0.25*c, noise on c reaches c1 as an axis would."""
+    names = study.model.parameter_symbols
+    formulas = study.model.parameters | entries(study.file.set, names, "parameter", names, study.place / "set")
+    free = {other: entry for other, entry in formulas.items() if other != name and other not in study.varied_at}
+    resolved = resolve({other: entry for other, entry in free.items() if entry.formula.free_symbols}) | {name: names[name]}
+    return {names[other]: formula for other, formula in resolved.items() if formula.has(names[name])}
+
+
+def _noise(study: Study, file: Simulate, place: Place) -> tuple[Noise, ...]:
+    model, noises = study.model, []
+    spatial = [*(model.diffusion or ()), *(study.domain.lengths if study.domain else ())]
+    for name, key in match(file.noise, model.parameters, place, "parameter").items():
+        at, given = place / key, file.noise[key]
+        moved = _followers(study, name)
+        if file.cells and any(formula.has(*moved) for formula in spatial):
+            raise at.error("noise on diffusion or on the domain is not supported. Put it on a parameter of the rates.")
+        if not any(rate.has(*moved) for rate in model.rates):
+            raise at.error("appears in no equation, so its noise would do nothing. Choose another parameter.")
+        if isinstance(given, str):
+            intensity, levels = parse(given, model.parameter_symbols, at), None
+            if not np.all(_probe(study, intensity, at) >= 0):
+                raise at.error("is negative or undefined. Give an intensity of 0 or above.")
+        else:
+            intensity, levels = sp.S.One, np.array([_number(text, at, or_zero=True) for text in given])
+            if len(set(levels)) < len(levels):
+                raise at.error("has an intensity more than once. Give each once.")
+        noises.append(Noise(name, intensity, levels, moved))
+    if len(noises) > limits.SPECIES:
+        raise place.error(f"there are {len(noises)} noisy parameters. Give at most {limits.SPECIES}.")
+    return tuple(noises)

@@ -1,0 +1,3 @@
+model: fasani_rinaldi
+axes:
+  A: {from: 0, to: 8, points: 401}

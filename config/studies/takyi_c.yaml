@@ -1,0 +1,3 @@
+model: takyi
+axes:
+  c: {from: 0, to: 1, points: 501}

@@ -1,0 +1,189 @@
+"""The limit cycles that are born at Hopf points, each family followed to its end."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+from scipy.optimize import brentq
+
+from turingspace._analyses.bifurcations.collocation import Mesh, Orbit, Solution, solve
+from turingspace._analyses.bifurcations.ends import HOPF, INFINITE_PERIOD, LIMIT, RANGE, STALLED, TOO_LONG, WINDOW
+from turingspace._analyses.bifurcations.face import Face
+from turingspace._analyses.bifurcations.floquet import Multiplier, leading_multiplier
+from turingspace._analyses.bifurcations.local import Local
+from turingspace._analyses.bifurcations.lyapunov import normal_form
+from turingspace._analyses.bifurcations.results import Point
+
+_FIRST_AMPLITUDE = 0.01  # of the one at which the normal form fails
+_FIRST_SHIFT = 1e-4  # of the window: the farthest that the first cycle may be from its Hopf point
+_LONGEST, _SHORTEST = 0.3, 1e-5  # steps; under 1, so that none passes through amplitude 0
+_STRIDE = 1 / 30  # of the window
+_TURN = 0.35  # radians in one step
+_SETTLED = 1e-7  # of the window: the accuracy of the mesh
+_NEARLY_SETTLED = 1e-2  # is enough where the densities leave the range of floating point first
+_DEEPEST = 300.0  # e-folds from a typical density; a product of two such is about to underflow
+_LONGER = 1.5  # a period that grows by this factor while the orbit stays in place is diverging
+_SAME_SHAPE = 1e-3  # of its extent
+_MOST_STEPS = 600
+
+
+class Cycle(NamedTuple):
+    extremes: np.ndarray  # two points of the face
+    period: float
+    multiplier: Multiplier
+    mark: str = ""
+
+    @property
+    def position(self) -> float:
+        return float(self.extremes[0, -1])
+
+
+@dataclass(frozen=True)
+class Family:
+    face: Face
+    cycles: list[Cycle]  # the first is the Hopf point
+    end: str
+
+
+def follow_cycles(points: list[Point], stops: np.ndarray) -> Iterator[Family]:
+    """Each family has a cycle at every one of the `stops` that it passes, besides those at its own steps."""
+    births = [_Birth(point) for point in points if point.kind == HOPF]
+    waiting = list(births)
+    while waiting:
+        birth = waiting.pop(0)
+        cycles, end = _follow(birth, births, stops)
+        if isinstance(end, _Birth):
+            cycles.append(end.cycle)
+            waiting = [other for other in waiting if other is not end]
+        yield Family(birth.face, cycles, HOPF if isinstance(end, _Birth) else end)
+
+
+class _Birth:
+    """A Hopf point, and a small cycle beside it."""
+
+    def __init__(self, point: Point) -> None:
+        self.face, self.z = point.equations.face, point.z
+        form = normal_form(Local(self.face, self.z[None]))
+        omega, size = form.omega[0], np.linalg.norm(form.eigenvector[0])
+        self.cycle = Cycle(np.stack([self.z, self.z]), 2 * np.pi / omega, Multiplier(np.nan, np.nan, np.inf), HOPF)
+        mesh = Mesh(np.linspace(0, 1, 25))
+        wave = np.append((np.exp(2j * np.pi * mesh.knots[:, None]) * form.eigenvector[0] / size).real, [0.0, 0.0])
+        centre = np.append(np.tile(self.z[self.face.living], len(mesh.knots)), [np.log(self.cycle.period), self.z[-1]])
+        amplitude = _FIRST_AMPLITUDE * np.fmin(1.0, size * np.sqrt(omega / abs(form.l1.value[0])))
+        for _ in range(8):
+            guess = Orbit(self.face, mesh, centre + amplitude * wave)
+            self.first = solve(guess, guess.dual(wave))
+            if self.first and abs(self.first.orbit.position - self.z[-1]) < _FIRST_SHIFT:
+                break
+            amplitude /= 3
+
+    def ends(self, orbit: Orbit) -> bool:
+        if self.first is None or orbit.face is not self.face:
+            return False
+        first = self.first.orbit
+        near = np.abs(orbit.mean - first.mean).max() < first.amplitude and abs(orbit.y[-2] - first.y[-2]) < 0.05
+        return bool(near and orbit.amplitude < first.amplitude and abs(orbit.position - self.z[-1]) < 2 * _FIRST_SHIFT)
+
+
+def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[list[Cycle], "str | _Birth"]:
+    if birth.first is None:
+        return [birth.cycle], STALLED
+    here, length = birth.first, _LONGEST
+    cycles = [birth.cycle, _measure(here.orbit)]
+    for _ in range(_MOST_STEPS):
+        orbit, tangent = here.orbit, here.tangent
+        length = min(length, _LONGEST, _STRIDE / abs(tangent[-1]))
+        new = solve(orbit.like(orbit.y + length * tangent), orbit.dual(tangent))
+        if new is None or orbit.dual(tangent) @ new.tangent < np.cos(_TURN) * orbit.norm(new.tangent):
+            length /= 2
+            if length < _SHORTEST:
+                return cycles, _natural_end(birth.face, cycles, _NEARLY_SETTLED) or STALLED
+            continue
+        for cycle in _Step(here, new).cycles(cycles[-1], stops):
+            if not 0 <= cycle.position <= 1:
+                return cycles, WINDOW
+            if _is_out_of_range(birth.face, cycle):
+                return cycles, RANGE
+            cycles.append(cycle)
+        if end := next((other for other in births if other.ends(new.orbit)), None):
+            return cycles, end
+        deep = np.abs(cycles[-1].extremes).max() > _DEEPEST
+        if (reason := _natural_end(birth.face, cycles, _NEARLY_SETTLED if deep else _SETTLED)) or deep:
+            return cycles, reason or STALLED
+        mesh = new.orbit.mesh.fitted(new.orbit.w)
+        here = Solution(new.orbit.on(mesh), new.orbit.like(new.tangent).on(mesh).y)
+        length *= 1.5 if new.iterations <= 4 else 1.0
+    return cycles, _natural_end(birth.face, cycles, _NEARLY_SETTLED) or TOO_LONG
+
+
+def _measure(orbit: Orbit, mark: str = "") -> Cycle:
+    return Cycle(orbit.extremes(), orbit.period, leading_multiplier(orbit), mark)
+
+
+def _is_out_of_range(face: Face, cycle: Cycle) -> bool:
+    walls = np.array([face.space.species[i].walls for i in face.living]).T
+    return bool(np.any((cycle.extremes[:, face.living] - walls) * [[-1], [1]] > 0))
+
+
+def _natural_end(face: Face, cycles: list[Cycle], drift: float) -> str | None:
+    """The axis has stopped. In a canard explosion it does too, but there the orbit still grows."""
+    last = cycles[-1]
+    state = face.state(last.extremes)
+    for earlier in reversed(cycles):
+        if abs(earlier.position - last.position) > drift:
+            break
+        if earlier.period * _LONGER < last.period:
+            moved = np.abs(face.state(earlier.extremes) - state).max(axis=0)
+            return INFINITE_PERIOD if np.all(moved <= max(_SAME_SHAPE, drift) * (state[1] - state[0])) else None
+        shift = np.abs(earlier.extremes - last.extremes).min(axis=0).max()
+        if shift > 3 and abs(earlier.period / last.period - 1) < _SAME_SHAPE:  # a species fades along the whole orbit
+            return LIMIT
+    return None
+
+
+class _Step:
+    """The cycles between two that share a mesh."""
+
+    def __init__(self, start: Solution, stop: Solution) -> None:
+        self.start, self.stop, chord = start, stop, stop.orbit.y - start.orbit.y
+        self.normal, length = start.orbit.dual(chord), start.orbit.norm(chord)
+        slopes = [length * tangent / start.orbit.norm(tangent) for tangent in (start.tangent, stop.tangent)]
+        self.spline = CubicHermiteSpline([0, 1], [start.orbit.y, stop.orbit.y], slopes)
+
+    def cycles(self, previous: Cycle, stops: np.ndarray) -> list[Cycle]:
+        last = _measure(self.stop.orbit)
+        found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
+        axis = type(self.spline).construct_fast(self.spline.c[..., -1].copy(), self.spline.x)
+        reached = [previous.position, *(cycle.position for _, cycle in found)]
+        for stop in stops[(min(reached) < stops) & (stops < max(reached))]:
+            for fraction in axis.solve(stop, extrapolate=False):
+                guess = self.start.orbit.like(np.append(self.spline(fraction)[:-1], stop))
+                if solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1):
+                    found.append((fraction, _measure(solved.orbit.like(np.append(solved.orbit.y[:-1], stop)))))
+        return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
+
+    def _special(self, before: Multiplier, after: Multiplier) -> Iterator[tuple[float, Cycle]]:
+        speeds = self.start.tangent[-1], self.stop.tangent[-1]
+        decided = all(abs(each.exponent) > each.error for each in (before, after))
+        flips = decided and before.exponent * after.exponent < 0
+        if speeds[0] * speeds[1] < 0 and (flips or max(map(abs, speeds)) > 10 * _SETTLED):
+            fraction, orbit = self._zero(lambda solution: solution.tangent[-1], *speeds)
+            yield fraction, _measure(orbit, "fold")
+        elif flips:
+            fraction, orbit = self._zero(
+                lambda s: leading_multiplier(s.orbit).exponent, before.exponent, after.exponent
+            )
+            cycle = _measure(orbit)
+            real = "fold" if max(map(abs, speeds)) < 10 * _SETTLED else "branch_point"
+            mark = {0.0: real, np.pi: "period_doubling"}.get(cycle.multiplier.angle, "torus")
+            yield fraction, cycle._replace(mark=mark)
+
+    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Orbit]:
+        def at(fraction: float) -> Solution:
+            guess = self.start.orbit.like(self.spline(fraction))
+            return solve(guess, self.normal) or Solution(guess, self.spline(fraction, 1))
+
+        root = brentq(lambda s: first if s == 0 else last if s == 1 else np.nan_to_num(test(at(s))), 0, 1, xtol=1e-7)
+        return root, at(root).orbit

@@ -1,0 +1,59 @@
+"""A study's whole bifurcation diagram."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from turingspace._analyses.bifurcations.branches import BAND, follow_branches
+from turingspace._analyses.bifurcations.cycles import Family, follow_cycles
+from turingspace._analyses.bifurcations.ends import UNFINISHED
+from turingspace._analyses.bifurcations.plane import follow_curves
+from turingspace._analyses.bifurcations.results import Findings, Gap
+from turingspace._analyses.bifurcations.seeds import Grid, Seeder, mesh, thinned
+from turingspace._analyses.bifurcations.tables import Tables
+from turingspace._spec.study import Study
+
+_MOST_STOPS = 129  # values of the axis at which every family of cycles is solved
+
+
+class Diagram(NamedTuple):
+    """The tables that docs/bifurcations.md describes."""
+
+    points: pd.DataFrame
+    curves: pd.DataFrame
+    cycles: pd.DataFrame
+    unfinished: pd.DataFrame
+
+
+def find_diagram(study: Study) -> tuple[Diagram, Grid]:
+    """And the survey that seeded it."""
+    # A trial step may land where the model is undefined. The NaN that it gets there is tested for.
+    with np.errstate(all="ignore"):
+        seeder, families = Seeder(study), []
+        grid = seeder.grid(seeder.lines)
+        if len(grid.lines) == 2:
+            found = follow_curves(seeder, grid)
+        else:
+            seeds = seeder.equilibria(mesh(grid.lines)[grid.usable])
+            found = follow_branches(seeds, 0, np.zeros(1), np.ones(1))
+            found.points = sorted((p for p in found.points if p.kind != BAND), key=lambda point: point.z[-1])
+            (axis,), (values,) = seeder.axes, study.cells.values.values()
+            stops = axis.coordinate(thinned(np.sort(values), _MOST_STOPS)).clip(0, 1)
+            families = list(follow_cycles(found.points, stops))
+        tables, gaps = Tables(seeder.space), [*_loose_ends(found, families), *found.gaps, *seeder.gaps(grid)]
+        parts = tables.points(found.points), tables.curves(found.curves), tables.cycles(families), tables.gaps(gaps)
+        return Diagram(*parts), grid
+
+
+def _loose_ends(found: Findings, families: list[Family]) -> Iterator[Gap]:
+    for number, curve in enumerate(found.curves):
+        for end, z in list(zip(curve.ends, curve.z[[0, -1]], strict=True))[: len(curve.z)]:
+            if end in UNFINISHED:
+                reason = f"curve {number} stops here: {UNFINISHED[end]}"
+                yield Gap(curve.equations.kind, z[curve.equations.face.n :], reason)
+    for number, family in enumerate(families):
+        if family.end in UNFINISHED:
+            reason = f"family {number} stops here: {UNFINISHED[family.end]}"
+            yield Gap("cycle", family.cycles[-1].extremes[0, -1:], reason)

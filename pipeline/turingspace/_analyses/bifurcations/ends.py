@@ -1,0 +1,17 @@
+"""Why a curve, a branch or a family of cycles stops: the words of the column `end`."""
+
+WINDOW = "window"
+CLOSED = "closed"
+RANGE = "range"  # a species reaches a bound that it could cross
+LIMIT = "limit"  # a species dies out, or grows without bound
+MEETS = "meets_another"  # the curve goes on as something that is no bifurcation
+LONG_WAVE = "long_wave"
+HOPF = "hopf"
+INFINITE_PERIOD = "infinite_period"
+STALLED = "stalled"
+TOO_LONG = "too_long"
+
+UNFINISHED = {
+    STALLED: "Newton's method did not converge, even for the shortest step",
+    TOO_LONG: "it had not ended after the most steps allowed",
+}

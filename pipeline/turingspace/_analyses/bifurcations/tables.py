@@ -1,0 +1,140 @@
+"""Findings as tables, in the model's own units."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from turingspace._analyses.bifurcations.conditions import Threshold
+from turingspace._analyses.bifurcations.cycles import Family
+from turingspace._analyses.bifurcations.face import Face, Space
+from turingspace._analyses.bifurcations.local import Local, eigenvalues
+from turingspace._analyses.bifurcations.lyapunov import normal_form
+from turingspace._analyses.bifurcations.results import Curve, Gap, Point
+from turingspace._analyses.bifurcations.zeros import untailed
+from turingspace._classes import Stability
+
+Columns = dict[str, Any]
+
+_POINTS = ("kind",), ("omega", "l1", "criticality", "wavenumber", "interior")
+_CURVES = ("curve", "kind"), ("omega", "l1", "wavenumber", "interior", "stability", "turing", "point", "end")
+_CYCLES = ("family",), ("period", "multiplier", "stability", "interior", "point", "end")
+_GAPS = ("kind",), ("reason",)
+_TAKEN = {name for table in (_POINTS, _CURVES, _CYCLES, _GAPS) for part in table for name in part}
+_WITH_A_PAIR = ("hopf", "generalised_hopf", "turing_hopf", "zero_hopf", "double_hopf")
+_WORDS = np.array([kind.meaning for kind in Stability], object)
+
+
+class Tables:
+    def __init__(self, space: Space) -> None:
+        self.space, names = space, space.study.model.species_names
+        self.extremes = [f"{name}_{side}" for name in names for side in ("min", "max")]
+        given = [*(axis.name for axis in space.axes), *names]
+        columns = [_free(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
+        self.axes, self.species = columns[: len(space.axes)], columns[len(space.axes) :]
+
+    def points(self, points: Iterable[Point]) -> pd.DataFrame:
+        table = self._join(_POINTS, self.species, map(self._point, points))
+        return table.sort_values(self.axes, kind="stable", ignore_index=True)
+
+    def curves(self, curves: Iterable[Curve]) -> pd.DataFrame:
+        return self._join(_CURVES, self.species, ({"curve": i} | self._curve(c) for i, c in enumerate(curves)))
+
+    def cycles(self, families: Iterable[Family]) -> pd.DataFrame:
+        return self._join(_CYCLES, self.extremes, ({"family": i} | self._family(f) for i, f in enumerate(families)))
+
+    def gaps(self, gaps: Iterable[Gap]) -> pd.DataFrame:
+        rows = ({"kind": gap.kind, "reason": gap.reason} | self._axes(gap.position[None]) for gap in gaps)
+        return self._join(_GAPS, [], rows)
+
+    def _join(self, own: tuple[Sequence[str], ...], middle: list[str], parts: Iterable[Columns]) -> pd.DataFrame:
+        frames, names = [pd.DataFrame(part) for part in parts], [*own[0], *self.axes, *middle, *own[1]]
+        return pd.concat(frames, ignore_index=True).reindex(columns=names) if frames else pd.DataFrame(columns=names)
+
+    def _axes(self, positions: np.ndarray) -> Columns:
+        return {name: axis.value(a) for name, axis, a in zip(self.axes, self.space.axes, positions.T, strict=True)}
+
+    def _place(self, face: Face, z: np.ndarray) -> Columns:
+        state = dict(zip(self.species, face.state(z).T, strict=True))
+        return self._axes(z[:, face.n :]) | state | {"interior": face.interior}
+
+    def _point(self, point: Point) -> Columns:
+        local = Local(point.equations.face, point.z[None])
+        row = {"kind": point.kind, "criticality": ""} | self._place(local.face, local.z)
+        if isinstance(point.equations, Threshold):
+            row |= _mode(local, point.equations.wave)
+        if point.kind in _WITH_A_PAIR:
+            row |= _oscillation(local)
+        if point.kind == "hopf":
+            row["criticality"] = {-1: "supercritical", 1: "subcritical"}.get(np.sign(row["l1"][0]), "degenerate")
+        if point.kind in ("generalised_hopf", "zero_hopf"):
+            row["l1"] = 0.0 if point.kind == "generalised_hopf" else np.nan
+        return row
+
+    def _curve(self, curve: Curve) -> Columns:
+        equations, local = curve.equations, Local(curve.equations.face, curve.z)
+        rows = {"kind": equations.kind, "point": curve.marks, "end": _ends(len(curve.z), *curve.ends)}
+        rows |= self._place(local.face, curve.z)
+        settled = untailed(curve.z, local.face.n)
+        if equations.kind in ("equilibrium", "turing"):
+            stability = local.stability[settled]
+            stability[(curve.marks != "") & (curve.marks != "turing")] = Stability.NONHYPERBOLIC
+            rows["stability"] = _WORDS[stability]
+            if equations.kind == "equilibrium" and local.face.spatial:
+                grows = np.minimum(local.margin(False).value, local.margin(True).value)[settled] < 0
+                rows["turing"] = (stability == Stability.STABLE) & grows & (curve.marks == "")
+            elif equations.kind == "equilibrium":
+                rows["turing"] = False
+        if isinstance(equations, Threshold):
+            rows |= _mode(local, equations.wave)
+        if equations.kind == "hopf":
+            rows |= _oscillation(local)
+            rows["l1"][np.isin(curve.marks, ("bogdanov_takens", "zero_hopf"))] = np.nan
+            rows["l1"][curve.marks == "generalised_hopf"] = rows["omega"][curve.marks == "bogdanov_takens"] = 0.0
+        return rows
+
+    def _family(self, family: Family) -> Columns:
+        face, cycles = family.face, family.cycles
+        z = np.concatenate([cycle.extremes for cycle in cycles])
+        extremes = face.state(z).reshape(len(cycles), 2, -1).transpose(2, 1, 0).reshape(-1, len(cycles))
+        exponent, _, error = np.array([cycle.multiplier for cycle in cycles]).T
+        marks = np.array([cycle.mark for cycle in cycles], object)
+        rows = self._axes(z[::2, -1:]) | dict(zip(self.extremes, extremes, strict=True))
+        return rows | {
+            "period": [cycle.period for cycle in cycles],
+            "multiplier": np.exp(exponent),
+            "stability": np.select(
+                [marks != "", exponent < -error, exponent > error], ["nonhyperbolic", "stable", "unstable"], "undecided"
+            ),
+            "interior": face.interior,
+            "point": marks,
+            "end": _ends(len(cycles), "hopf", family.end),
+        }
+
+
+def _free(name: str, given: list[str]) -> str:
+    """A user's name that is also one of ours gets an underscore."""
+    return _free(f"{name}_", given) if name in given else name
+
+
+def _ends(count: int, first: str, last: str) -> np.ndarray:
+    ends = np.full(count, "", object)
+    ends[0], ends[-1] = first, last
+    return ends
+
+
+def _oscillation(local: Local) -> Columns:
+    form = normal_form(local)
+    return {"omega": form.omega, "l1": np.where(np.abs(form.l1.value) <= form.l1.noise, 0.0, form.l1.value)}
+
+
+def _mode(local: Local, wave: bool) -> Columns:
+    q = local.modes(wave)[:, 1]
+    rows = {"wavenumber": np.where(q < 0, np.inf, np.sqrt(np.abs(q)))}
+    if wave:
+        jacobians = local.block(local.face.living)
+        diffusion = local.face.transport(local.z)[0][:, :-2].reshape(jacobians.shape)
+        values = eigenvalues(jacobians - np.abs(q)[:, None, None] * diffusion)
+        rows["omega"] = np.abs(values[np.arange(len(q)), values.real.argmax(axis=1)].imag)
+    return rows

@@ -1,0 +1,48 @@
+"""`turingspace bifurcations`."""
+
+import os
+import warnings
+from pathlib import Path
+
+from turingspace._analyses.bifurcations.diagram import Diagram, find_diagram
+from turingspace._analyses.bifurcations.scope import refusal
+from turingspace._errors import InputError, TuringspaceError
+from turingspace._spec.study import Source, load_study
+from turingspace._store.diagram import write_tables
+
+
+def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *, figures: bool = True) -> Diagram:
+    """Find the branches, bifurcations and limit cycles along one axis, or the bifurcation curves over two.
+
+    study: a path, a bundled name, or a mapping with the keys of a study file.
+    output: a folder for the tables as CSV, and for the figure unless `figures` is false.
+
+    Return the tables `points`, `curves`, `cycles` and `unfinished`. A warning says if the last has rows.
+    """
+    checked = load_study(study)
+    if error := refusal(checked):
+        raise error
+    folder = None if output is None else Path(output)
+    if (
+        folder
+        and not (existing := next(path for path in (folder, *folder.absolute().parents) if path.exists())).is_dir()
+    ):
+        raise InputError(f"{existing}: is a file, and the diagram needs a folder. Give another output.")
+    diagram, grid = find_diagram(checked)
+    if folder:
+        try:
+            write_tables(diagram._asdict(), folder)
+            if figures and len(grid.lines) == 1:
+                from turingspace._figures.branches import draw_branches
+
+                draw_branches(checked, diagram, folder / "diagram")
+            elif figures:
+                from turingspace._figures.curves import draw_curves
+
+                draw_curves(checked, diagram, grid, folder / "diagram")
+        except OSError as failure:
+            raise TuringspaceError(f"{folder}: cannot be written ({failure.strerror}). Give another output.") from None
+    if len(diagram.unfinished):
+        where = folder / "unfinished.csv" if folder else "the table `unfinished`"
+        warnings.warn(f"{checked.name}: parts of the diagram could not be finished. See {where}.", stacklevel=2)
+    return diagram

@@ -1,0 +1,97 @@
+"""Bifurcation curves and points over a region map."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+
+from turingspace._classes import Regime
+from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
+from turingspace._figures.style import heading, new_figure, save, symbol
+from turingspace._spec.study import Study
+from turingspace._store.diagram import read_table
+
+if TYPE_CHECKING:  # these load Numba, which a map does not need
+    from turingspace._analyses.bifurcations.diagram import Diagram
+    from turingspace._analyses.bifurcations.seeds import Grid
+
+_PIXELS = 1024
+_HALO = {"path_effects": [withStroke(linewidth=2.2, foreground="white")], "lw": 1.2}  # to show on every region
+_FAINT = "among boundary equilibria"
+_STYLES = {
+    "fold curve": _HALO | {"color": "#000000"},
+    "Hopf curve, supercritical": _HALO | {"color": "#117733"},
+    "Hopf curve, subcritical": _HALO | {"color": "#117733", "ls": (0, (3, 1.5))},
+    "Hopf curve, degenerate": _HALO | {"color": "#117733", "ls": (0, (1, 1))},
+    "Turing threshold": _HALO | {"color": "#882255"},
+    "Turing band opens, past Hopf": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
+    "transcritical curve": _HALO | {"color": "#332288"},
+    "pitchfork curve": _HALO | {"color": "#332288", "ls": (0, (3, 1.5))},
+    "equilibrium leaves the range": _HALO | {"color": "#000000", "ls": (0, (1, 1))},
+    "equilibrium goes to infinity": _HALO | {"color": "#000000", "ls": (0, (4, 1, 1, 1))},
+    _FAINT: {"color": "#555555", "lw": 0.5, "zorder": 1.5},
+}
+_PLAIN = {
+    "fold": "fold curve",
+    "hopf": "Hopf curve, degenerate",
+    "turing": "Turing threshold",
+    "transcritical": "transcritical curve",
+    "pitchfork": "pitchfork curve",
+    "boundary": "equilibrium leaves the range",
+    "infinity": "equilibrium goes to infinity",
+}
+
+
+def overlay(axes: Axes, folder: Path) -> list[Artist]:
+    """Draw the diagram that is stored in a folder, with its first axis as x. Return the legend's handles."""
+    return _draw(axes, read_table(folder, "curves"), read_table(folder, "points"))
+
+
+def draw_curves(study: Study, diagram: "Diagram", grid: "Grid", stem: Path) -> list[Path]:
+    figure = new_figure(6.3, 4.1)
+    axes, nearest = figure.subplots(), []
+    for side, name, line in zip("xy", study.cells.values, grid.lines, strict=True):
+        logarithmic = name in study.cells.logarithmic
+        axes.set(**{f"{side}scale": "log" if logarithmic else "linear"})
+        axes.set(**{f"{side}lim": line[[0, -1]], f"{side}label": symbol(name)})
+        pixels = (np.geomspace if logarithmic else np.linspace)(line[0], line[-1], _PIXELS)
+        nearest.append(np.searchsorted((line[1:] + line[:-1]) / 2, pixels))
+    colours = np.round(255 * to_rgba_array([kind.colour for kind in Regime])).astype(np.uint8)
+    placed = {"origin": "lower", "extent": (0, 1, 0, 1), "transform": axes.transAxes, "aspect": "auto"}
+    axes.imshow(colours[grid.regime[np.ix_(*nearest)].T], interpolation="none", **placed)
+    regions = [
+        Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in map(Regime, np.unique(grid.regime))
+    ]
+    figure.legend(handles=regions + _draw(axes, diagram.curves, diagram.points), loc="outside right center")
+    heading(figure, study.title, unfinished_note(diagram.unfinished))
+    return save(figure, stem)
+
+
+def _draw(axes: Axes, curves: pd.DataFrame, points: pd.DataFrame) -> list[Artist]:
+    x, y = curves.columns[2:4]
+    legend: Legend = {}
+    for _, curve in curves.groupby("curve"):
+        otherwise = _PLAIN.get(curve["kind"].iloc[0], _FAINT) if curve["interior"].iloc[0] else _FAINT
+        legend |= draw_line(axes, curve[x], curve[y], _labels(curve), _STYLES, otherwise)
+    legend |= draw_points(axes, points.iloc[:, 1], points.iloc[:, 2], points["kind"])
+    unfinished = loose(curves["end"])
+    legend |= draw_points(axes, curves[x], curves[y], unfinished.where(unfinished == "unfinished"))
+    return ordered(legend, _STYLES)
+
+
+def _labels(curve: pd.DataFrame) -> np.ndarray:
+    """By row; empty where the curve's kind says all."""
+    kind, l1, stability = curve["kind"].iloc[0], curve["l1"].to_numpy(float), curve["stability"].to_numpy(object)
+    choices = {
+        "Hopf curve, supercritical": (l1 < 0) & curve["interior"],
+        "Hopf curve, subcritical": (l1 > 0) & curve["interior"],
+        "Turing threshold": (stability == "stable") & (kind == "turing"),
+        "Turing band opens, past Hopf": (stability == "oscillatory") & (kind == "turing"),
+    }
+    return np.select(list(choices.values()), list(choices), "")

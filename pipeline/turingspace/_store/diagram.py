@@ -1,0 +1,34 @@
+"""A bifurcation diagram's tables, as CSV files in a folder."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+
+from turingspace._errors import InputError
+from turingspace._paths import replacing
+
+_ALWAYS = ("points", "curves")
+_WORDS = ("kind", "criticality", "stability", "point", "end")
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    """No file is replaced until all are written. An empty table that is optional removes its file of an earlier run."""
+    kept = {name: table for name, table in tables.items() if name in _ALWAYS or len(table)}
+    with ExitStack() as drafts:
+        for name, table in kept.items():
+            table.to_csv(drafts.enter_context(replacing(folder / f"{name}.csv")), index=False)
+    for name in tables.keys() - kept.keys():
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+
+
+def read_table(folder: Path, name: str) -> pd.DataFrame:
+    path = folder / f"{name}.csv"
+    try:
+        table = pd.read_csv(path, dtype=dict.fromkeys(_WORDS, str), float_precision="round_trip")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Run `turingspace bifurcations` again.") from None
+    if not {"kind", "interior"} <= set(table):
+        raise InputError(f"{path}: is no table of a bifurcation diagram. Run `turingspace bifurcations` again.")
+    return table.fillna(dict.fromkeys(_WORDS, ""))

@@ -33,7 +33,7 @@ class Reason(Flag):
     UNDEFINED = 2, _ORANGE, "a rate became undefined"
     STEP_FAILED = 3, _BLACK, "the steps became too short or too many"
     LEFT_RANGE = 4, _BLUE, "the equations drove a density below 0"
-    NO_EQUILIBRIUM = 5, _GREY, "no interior equilibrium to start from"
+    NO_EQUILIBRIUM = 5, _GREY, "there is no interior equilibrium to start from"
     BAD_START = 6, _PINK, "the start is negative or undefined"
 
 

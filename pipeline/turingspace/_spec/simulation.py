@@ -17,15 +17,15 @@ from turingspace._spec.study import Study, with_values
 
 SPACE = ("space_x", "space_y")
 # What a simulation's cube may hold beyond the names that every cube keeps free.
-RESERVED = {"reason", "extinct", "extinction_probability", "period", "lyapunov", "minimum", "maximum", "judged_at"}
+RESERVED = {"reason", "extinct", "period", "lyapunov", "minimum", "maximum", "judged_at"}
 RESERVED |= {"pattern", "amplitude", "dominant_wavenumber", "linear_growth", "linear_wavenumber", "resolved"}
 
 _RUN_VALUES = 2**27  # in one run's trajectory: 1 GiB, which a task holds in memory
 _GRID_CELLS = 2**22
 _SNAPSHOTS = (200, 200, 11)  # by the number of space dimensions
-_ODE_TOLERANCE, _PDE_TOLERANCE = 1e-8, 1e-4
+ODE_TOLERANCE, _PDE_TOLERANCE = 1e-8, 1e-4
 _TOLERANCES = 1e-12, 1e-2  # rounding defeats a lower one, and error estimates a higher
-_MOST_FIXED_STEPS = 10**9
+_MOST_FIXED_STEPS = 10**8
 _PROBES = 256
 
 
@@ -52,6 +52,7 @@ class Settings:
     replicates: int | None
     seed: int
     tolerance: float
+    look_ahead: int
     step: float | None
     extinct_below: float | None
     space_order: int
@@ -91,7 +92,8 @@ def settings(study: Study) -> Settings:
         correlation=correlation,
         replicates=file.replicates,
         seed=file.seed,
-        tolerance=tolerance or (_PDE_TOLERANCE if cells else _ODE_TOLERANCE),
+        tolerance=tolerance or (_PDE_TOLERANCE if cells else ODE_TOLERANCE),
+        look_ahead=file.look_ahead,
         step=step,
         extinct_below=extinct_below,
         space_order=file.space_order,
@@ -182,7 +184,9 @@ def _followers(study: Study, name: str) -> dict[sp.Symbol, sp.Expr]:
     names = study.model.parameter_symbols
     formulas = study.model.parameters | entries(study.file.set, names, "parameter", names, study.place / "set")
     free = {other: entry for other, entry in formulas.items() if other != name and other not in study.varied_at}
-    resolved = resolve({other: entry for other, entry in free.items() if entry.formula.free_symbols}) | {name: names[name]}
+    resolved = resolve({other: entry for other, entry in free.items() if entry.formula.free_symbols}) | {
+        name: names[name]
+    }
     return {names[other]: formula for other, formula in resolved.items() if formula.has(names[name])}
 
 

@@ -1,0 +1,13 @@
+# Across the Turing domain and, above alpha = 2.0087, the Turing-Hopf domain.
+title: Patterns of prey over predation and diffusion
+model: banerjee_abbas
+axes:
+  alpha: {from: 1.8, to: 2.25, points: 10}
+  d: [1, 3, 5, 7, 10, 14, 20, 30]
+domain: {size: [128, 128], boundary: no_flux}
+simulate:
+  until: 1500
+  start: equilibrium
+  perturb: 1e-3
+  cells: [64, 64]
+  snapshots: 5

@@ -1,0 +1,9 @@
+# The paper's Fig. 5, from its start.
+title: Four rates of cannibalism
+model: takyi
+axes:
+  c: [0, 0.3, 0.442, 0.6]
+simulate:
+  until: 3000
+  start: {x: 0.5, y: 0.4, z: 0.5}
+  snapshots: 1501

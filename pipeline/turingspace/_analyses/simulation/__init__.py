@@ -1,0 +1,1 @@
+"""Runs in time, in space and under noise."""

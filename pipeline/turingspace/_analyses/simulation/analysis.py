@@ -1,0 +1,133 @@
+"""Every variable of a simulation, for a block of runs."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from turingspace._analyses.layout import Arrays, Coordinates, Layout, block_shape, study_coordinates
+from turingspace._analyses.simulation.batch import Batch, Batches
+from turingspace._analyses.simulation.ode import deterministic
+from turingspace._analyses.simulation.variables import REPLICATE, TIME, simulation_variables
+from turingspace._analyses.variables import SPECIES
+from turingspace._classes import Answer, Status
+from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
+from turingspace._spec.cells import Region
+from turingspace._spec.simulation import SPACE, settings
+from turingspace._spec.study import Study
+
+_FEW_BLOCKS = 64  # enough to balance a cluster
+_SMALL_BLOCK = {"ode": 1024, "sde": 32}  # runs; fewer would cost less than starting workers and writing files
+_SMALL_SPATIAL_BLOCK, _LARGE_BLOCK = 2**13, 16  # cells of all its runs' grids; and a block's most, in small blocks
+_BLOCK_VALUES = 2**24
+_DEFAULTS = {"outcome": Outcome.UNDECIDED, "reason": Reason.NONE, "extinct": Extinct.NO}
+_DEFAULTS |= {"pattern": Pattern.UNDECIDED, "resolved": Answer.YES}
+
+
+class Simulation:
+    def __init__(self, study: Study) -> None:
+        self.study, self.settings = study, settings(study)
+        self.batches = Batches(study, self.settings)
+        self.variables = simulation_variables(self.settings)
+        self.inner = {TIME: len(self.settings.times), SPECIES: len(study.model.species)}
+        self.inner |= dict(zip(SPACE, self.settings.cells, strict=False))
+        # Each kind of run imports its own kernels, which are slow to load.
+        if self.settings.cells:
+            from turingspace._analyses.simulation.pde import SpatialRuns
+
+            self.spatial = SpatialRuns(study.model, self.settings)
+        elif self.settings.noise:
+            from turingspace._analyses.simulation.sde import NoisyRuns
+
+            self.noisy = NoisyRuns(study.model, self.settings)
+
+    @cached_property
+    def layout(self) -> Layout:
+        own, outer = self.settings, self.batches.sizes
+        kind = ("s" if own.noise else "" if own.cells else "o") + ("pde" if own.cells else "de")
+        small = _SMALL_BLOCK.get(kind) or max(1, _SMALL_SPATIAL_BLOCK // math.prod(own.cells))
+        runs = min(max(small, math.prod(outer.values()) // _FEW_BLOCKS), _LARGE_BLOCK * small)
+        block = block_shape(outer, min(runs, max(1, _BLOCK_VALUES // math.prod(self.inner.values()))))
+        coordinates = study_coordinates(self.study) | {TIME: (TIME, own.times)} | self._space()
+        coordinates |= {noise.dim: (noise.dim, noise.levels) for noise in own.noise if noise.levels is not None}
+        if own.replicates:
+            coordinates[REPLICATE] = REPLICATE, np.arange(own.replicates)
+        attributes = {"equations": kind, "pattern_of": self.study.model.species_names[own.pattern_of]}
+        attributes["space_units"] = "length" if all(side.is_number for side in self._sides()) else "fraction"
+        attributes = attributes if own.cells else {"equations": kind}
+        return Layout("simulation", outer, self.inner, coordinates, self.variables, block, attributes)
+
+    def _sides(self) -> list[sp.Expr]:
+        values = {self.study.model.parameter_symbols[name]: value for name, value in self.study.parameters.items()}
+        return [side.xreplace(values) for side in self.study.domain.lengths] if self.study.domain else []
+
+    def _space(self) -> Coordinates:
+        """The centres of the cells; as fractions of the sides if one of those varies."""
+        fixed = all(side.is_number for side in self._sides())
+        return {
+            name: (name, (np.arange(cells) + 0.5) * ((float(side) if fixed else 1.0) / cells))
+            for name, cells, side in zip(SPACE, self.settings.cells, self._sides(), strict=False)
+        }
+
+    def compute(self, region: Region) -> Arrays:
+        batch = self.batches(region)
+        out = {
+            v.name: np.full((batch.count, *map(self.inner.__getitem__, v.dims)), _DEFAULTS.get(v.name, v.fill), v.dtype)
+            for v in self.variables
+        }
+        (self._in_space if self.settings.cells else self._in_time)(batch, out)
+        if "resolved" in out:
+            out["status"][:] = np.where(out["resolved"] == Answer.NO.value, Status.MARGINAL, Status.OK)
+        else:
+            out["status"][:] = Status.OK
+        out["status"][out["reason"] != Reason.NONE.value] = Status.FAILED
+        shape = tuple(span.stop - span.start for span in region)
+        return {name: array.reshape(shape + array.shape[1:]) for name, array in out.items()}
+
+    def _in_time(self, batch: Batch, out: Arrays) -> None:
+        own = self.settings
+        starts, out["reason"][:] = batch.starts()
+        sound, noisy = out["reason"] == Reason.NONE.value, batch.intensities.any(axis=1)
+        if len(runs := np.flatnonzero(sound & ~noisy)):
+            _put(
+                out,
+                runs,
+                deterministic(
+                    self.study.model, batch.parameters[runs], starts[runs], own.times, own.tolerance, own.look_ahead
+                ),
+            )
+        for run in np.flatnonzero(sound & noisy).tolist():
+            _put(out, run, self.noisy(batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)))
+
+    def _in_space(self, batch: Batch, out: Arrays) -> None:
+        from turingspace._analyses.simulation.dispersion import predict
+        from turingspace._analyses.simulation.grid import Grid
+
+        own, model, domain = self.settings, self.study.model, self.study.domain
+        assert domain is not None and model.diffusion is not None
+        lengths, diffusion = batch.columns(domain.lengths), batch.columns(model.diffusion.diagonal())
+        out["regime"][:] = batch.survey.regime()
+        for run in range(batch.count):
+            if not (
+                np.all(lengths[run] > 0)
+                and np.all(diffusion[run] >= 0)
+                and np.isfinite([*lengths[run], *diffusion[run]]).all()
+            ):
+                out["reason"][run] = Reason.UNDEFINED
+                continue
+            grid = Grid(own.cells, tuple(lengths[run]), domain.periodic, own.space_order)
+            start, out["reason"][run] = batch.start_field(run, grid.positions)
+            if out["reason"][run] == Reason.NONE:
+                p, intensity = batch.parameters[run], batch.intensities[run]
+                _put(out, run, self.spatial(grid, p, diffusion[run], intensity, start, batch.random(run)))
+            linear = predict(batch.jacobian(run), diffusion[run], grid)
+            _put(out, run, {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber})
+            out["resolved"][run] &= linear.resolved
+
+
+def _put(out: Arrays, runs: int | np.ndarray, results: Mapping[str, Any]) -> None:
+    for name, value in results.items():
+        out[name][runs] = value

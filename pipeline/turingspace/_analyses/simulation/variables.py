@@ -1,0 +1,33 @@
+"""One record for each variable of a simulation's cube."""
+
+from turingspace._analyses.variables import SPECIES, Variable
+from turingspace._classes import Answer, Regime, Status
+from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
+from turingspace._spec.simulation import SPACE, Settings
+
+TIME, REPLICATE = "time", "replicate"
+
+_BY_SPECIES = (SPECIES,)
+SIMULATION = (
+    Variable("outcome", "outcome", Outcome),
+    Variable("reason", "why the run stopped", Reason),
+    Variable("extinct", "extinction", Extinct, (), _BY_SPECIES),
+    Variable("period", "period", "real"),
+    Variable("lyapunov", "largest Lyapunov exponent", "real"),
+    Variable("minimum", "lowest density in the long run", "real", (), _BY_SPECIES),
+    Variable("maximum", "highest density in the long run", "real", (), _BY_SPECIES),
+    Variable("judged_at", "time up to which the run was followed", "real"),
+    Variable("pattern", "pattern", Pattern, ("space",)),
+    Variable("amplitude", "range over space at the end", "real", ("space",), _BY_SPECIES),
+    Variable("dominant_wavenumber", "dominant wavenumber at the end", "real", ("space",)),
+    Variable("regime", "regime by linear analysis", Regime, ("space",)),
+    Variable("linear_growth", "growth rate of the fastest mode", "real", ("space",)),
+    Variable("linear_wavenumber", "wavenumber of the fastest mode", "real", ("space",)),
+    Variable("resolved", "the grid resolves the pattern", Answer, ("space",)),
+    Variable("status", "status", Status),
+)
+
+
+def simulation_variables(settings: Settings) -> list[Variable]:
+    trajectory = Variable("trajectory", "density", "real", (), (TIME, SPECIES, *SPACE[: len(settings.cells)]))
+    return [trajectory, *(variable for variable in SIMULATION if settings.cells or not variable.needs)]

@@ -1,0 +1,54 @@
+"""`turingspace simulate`."""
+
+import os
+import warnings
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from turingspace._analyses.simulation.analysis import Simulation
+from turingspace._analyses.variables import check_names
+from turingspace._classes import Answer
+from turingspace._execution.run import run
+from turingspace._execution.where import Where
+from turingspace._outcomes import Reason
+from turingspace._spec.study import Source, load_study
+from turingspace._store.tally import tally
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def simulate(
+    study: Source,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    cores: int | None = None,
+    client: "Client | None" = None,
+    scheduler: str | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    block_size: int | None = None,
+    progress: bool = True,
+) -> xr.Dataset:
+    """Run a study's `simulate` section in every cell, and classify each run.
+
+    The arguments are those of `sweep`; `block_size` counts runs. It warns of runs that stopped early, and of
+    grids that are too coarse.
+    """
+    where = Where(cores, client, scheduler, cluster, block_size, progress)
+    checked = load_study(study)
+    check_names(checked)
+    cube = run(Simulation(checked), output, where)
+    total = f"of {cube['status'].size:,} runs"
+    for code, count in tally(cube["reason"]).items():
+        if code != Reason.NONE:
+            warnings.warn(
+                f"{checked.name}: in {count:,} {total} {Reason(code).legend}. `reason` marks them.", stacklevel=2
+            )
+    if "resolved" in cube and (coarse := tally(cube["resolved"]).get(Answer.NO)):
+        warnings.warn(
+            f"{checked.name}: in {coarse:,} {total} the grid cannot resolve the unstable band or the pattern. "
+            "`resolved` marks them. Use more `cells` or a smaller domain.",
+            stacklevel=2,
+        )
+    return cube

@@ -1,0 +1,149 @@
+"""Runs in space: space-time plots, snapshots, and a gallery on the parameter plane."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
+from matplotlib.patches import Patch, Rectangle
+
+from turingspace._figures.panels import Page, parameter_label, run_dims, species_label, spread
+from turingspace._figures.style import LINES, heading, new_figure, save
+from turingspace._outcomes import Pattern
+
+_MOST_PANELS, _MOST_ROWS, _MOMENTS, _MOST_TILES = 9, 4, 4, 12
+_LEAST_RANGE = 0.02  # of a colour scale or an axis, relative to the field; rounding must not look like a pattern
+_TILE = 0.43  # half the side of a tile, where tiles are 1 apart
+_TILE_POINTS = 128
+
+
+def _shown(cube: xr.Dataset) -> tuple[xr.DataArray, str]:
+    name = cube.attrs["pattern_of"]
+    return cube["trajectory"].sel(species=name), species_label(cube, name)
+
+
+def _limits(values: np.ndarray) -> tuple[float, float]:
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
+    margin = max(_LEAST_RANGE * max(-low, high) - (high - low), 0.0) / 2 if low or high else 1.0
+    return low - margin, high + margin
+
+
+def _side(cube: xr.Dataset, dim: str) -> tuple[float, str]:
+    """Its length and its label."""
+    label = f"${dim[-1]}$" + " / length" * (cube.attrs["space_units"] == "fraction")
+    return float(cube[dim][0] + cube[dim][-1]), label
+
+
+def _paint(
+    axes: Axes, values: np.ndarray, extent: tuple[float, float, float, float], limits: tuple[float, float]
+) -> AxesImage:
+    return axes.imshow(values, origin="lower", extent=extent, aspect="auto", vmin=limits[0], vmax=limits[1])
+
+
+def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
+    page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
+    figure, panels = page.lay_out(3.4, 2.7)
+    for axes, run in zip(panels, page.runs, strict=True):
+        field, name = _shown(run)
+        values = field.values
+        figure.colorbar(_paint(axes, values, (0, length, 0, float(cube["time"][-1])), _limits(values)), label=name)
+        axes.set(xlabel=label, ylabel="time")
+    return save(figure, folder / "space_time")
+
+
+def draw_profiles(cube: xr.Dataset, folder: Path) -> list[Path]:
+    page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
+    figure, panels = page.lay_out(3.4, 2.3, f"At time {float(cube['time'][-1]):g}.")
+    for axes, run in zip(panels, page.runs, strict=True):
+        last = run["trajectory"].isel(time=-1).values
+        for name, values, colour in zip(
+            cube["species"].values, last, (*LINES[3:0:-1], *LINES[4:], "k", "0.6"), strict=False
+        ):
+            axes.plot(cube["space_x"], values, color=colour, lw=0.9, label=species_label(cube, name))
+        low, high = _limits(last)
+        axes.set(
+            xlabel=label,
+            ylabel="density",
+            xlim=(0, length),
+            ylim=(low - 0.05 * (high - low), high + 0.05 * (high - low)),
+        )
+    figure.legend(handles=list(panels[0].lines), loc="outside lower center", ncols=min(4, cube.sizes["species"]))
+    return save(figure, folder / "snapshots")
+
+
+def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
+    """A row for each run, and a column for each of a few times."""
+    page, moments = Page.of(cube, _MOST_ROWS), spread(cube.sizes["time"], _MOMENTS + 1)[-_MOMENTS:]
+    (width, x_label), (height, y_label) = _side(cube, "space_x"), _side(cube, "space_y")
+    aspect = float(np.clip(height / width, 0.3, 2))
+    figure = new_figure(max(1.9 * len(moments) + 1.4, 4.2), (1.9 * aspect + 0.75) * len(page.runs) + 0.6)
+    rows = figure.subfigures(len(page.runs), squeeze=False)[:, 0]
+    for row, run, title in zip(rows, page.runs, page.titles, strict=True):
+        field, name = _shown(run)
+        frames, panels = field.values[moments], row.subplots(1, len(moments), sharey=True, squeeze=False)[0]
+        for axes, frame, time in zip(panels, frames, cube["time"].values[moments], strict=True):
+            image = _paint(axes, frame.T, (0, width, 0, height), _limits(frames))
+            axes.set(title=f"$t$ = {time:g}", xlabel=x_label, box_aspect=aspect)
+        panels[0].set_ylabel(y_label)
+        row.colorbar(image, ax=panels, label=name, pad=0.02)
+        row.suptitle(title.replace("\n", ": "), fontsize=9)
+    heading(figure, page.title, page.note)
+    return save(figure, folder / "snapshots")
+
+
+def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
+    """Each run's last field, or in one dimension its space-time plot, framed in the colour of its class."""
+    dims = run_dims(cube)
+    plane = [dim for dim in dims if dim in sorted(dims, key=lambda dim: -cube.sizes[dim])[:2]]
+    others = {dim: 0 for dim in dims if dim not in plane}
+    whole, cube = cube.isel(others), cube.isel(others | {dim: spread(cube.sizes[dim], _MOST_TILES) for dim in plane})
+    (field, name), flat = _shown(cube), "space_y" in cube.dims
+    columns, rows = (*(cube.sizes[dim] for dim in plane), 1)[:2]
+    side = min(1.3, 7.5 / max(columns, rows))
+    figure = new_figure(side * columns + 2.9, side * rows + 1.3)
+    axes, classes = figure.subplots(), cube["pattern"].values.reshape(columns, rows)
+    for x, y in np.ndindex(columns, rows):
+        own = field.isel(dict(zip(plane, (x, y), strict=False)))
+        values = own.isel(time=-1).values.T if flat else own.values
+        if np.isfinite(values).any():
+            thinned = values[:: -(-len(values) // (4 * _TILE_POINTS))]
+            _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), _limits(values))
+        frame = Rectangle((x - 0.49, y - 0.49), 0.98, 0.98, fc=Pattern(classes[x, y]).colour, zorder=-1)
+        axes.add_patch(frame)
+    axes.set(xlim=(-0.5, columns - 0.5), ylim=(-0.5, rows - 0.5), aspect="equal", yticks=[])
+    for axis, dim in zip((axes.xaxis, axes.yaxis), plane, strict=False):
+        axis.set_ticks(range(cube.sizes[dim]), [f"{value:.4g}" for value in cube[dim].values])
+        axis.set_label_text(parameter_label(dim, cube))
+    handles = [Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in Pattern if kind in classes]
+    figure.legend(handles=handles, title="pattern (frame)", loc="outside right center", alignment="left")
+    notes = [f"Tiles: {name} {'at the end' if flat else 'over space and time'}, each from its low (dark) to its high."]
+    notes += [
+        f"{cube.sizes[dim]} of {whole.sizes[dim]} values of {dim}."
+        for dim in plane
+        if cube.sizes[dim] < whole.sizes[dim]
+    ]
+    notes += [f"At {dim} = {cube[dim].item():.4g}." for dim in others]
+    heading(figure, cube.attrs["title"], " ".join(notes))
+    return save(figure, folder / "gallery")
+
+
+def draw_wavenumbers(cube: xr.Dataset, folder: Path) -> list[Path]:
+    """What formed, against what linear analysis predicts."""
+    linear, formed, classes = (
+        cube[name].values.ravel() for name in ("linear_wavenumber", "dominant_wavenumber", "pattern")
+    )
+    shown = (cube["linear_growth"].values.ravel() > 0) & np.isfinite(formed)
+    if shown.sum() < 2:
+        return []
+    figure = new_figure(5.8, 3.9)
+    axes = figure.subplots()
+    for kind in Pattern:
+        if (own := shown & (classes == kind)).any():
+            axes.plot(linear[own], formed[own], "o", color=kind.colour, mec="0.3", mew=0.3, ms=4, label=kind.legend)
+    axes.axline((linear[shown].mean(),) * 2, slope=1, color="0.5", lw=0.6, label="equal")
+    axes.set(xlabel="fastest linear wavenumber", ylabel="dominant wavenumber at the end")
+    figure.legend(loc="outside right center")
+    heading(figure, cube.attrs["title"])
+    return save(figure, folder / "wavenumbers")

@@ -1,0 +1,100 @@
+"""A simulation's runs as a page of small panels."""
+
+import json
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from turingspace._figures.style import heading, new_figure, plain, symbol
+from turingspace._outcomes import Outcome, Pattern, Reason
+
+REPLICATE = "replicate"
+
+
+def run_dims(cube: xr.Dataset) -> list[str]:
+    """The dimensions along which runs differ by design."""
+    return [str(dim) for dim in cube["status"].dims if dim != REPLICATE]
+
+
+def first_replicate(cube: xr.Dataset) -> xr.Dataset:
+    return cube.isel({REPLICATE: 0}, missing_dims="ignore", drop=True)
+
+
+def spread(size: int, most: int) -> np.ndarray:
+    """At most so many indices, evenly spaced from the first to the last."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
+
+
+def species_label(cube: xr.Dataset, name: str) -> str:
+    entry = json.loads(cube.attrs["model"])["species"][name]
+    return plain((entry.get("label") if isinstance(entry, dict) else entry) or str(name))
+
+
+def parameter_label(name: str, cube: xr.Dataset) -> str:
+    return (
+        symbol(name) if name in json.loads(cube.attrs["varied"]) else f"noise on {symbol(name.removeprefix('noise_'))}"
+    )
+
+
+def verdict(run: xr.Dataset) -> str:
+    """Of one run, or of its replicates."""
+    if run["status"].size > 1:
+        lost = int((run["outcome"] == Outcome.EXTINCTION.value).sum())
+        return f"extinction in {lost:,} of {run['status'].size:,}"
+    if reason := run["reason"].item():
+        return Reason(reason).legend
+    outcome = Outcome(run["outcome"].item())
+    if outcome == Outcome.EXTINCTION:
+        lost_names = run["species"].values[run["extinct"].values.ravel() == 1]
+        return (
+            "all are lost" if len(lost_names) == run.sizes["species"] else f"{', '.join(map(symbol, lost_names))} lost"
+        )
+    if "pattern" in run:
+        return Pattern(run["pattern"].item()).legend
+    if outcome == Outcome.CYCLE:
+        return f"cycle of period {run['period'].item():.5g}"
+    return outcome.legend + (f", exponent {run['lyapunov'].item():.2g}" if outcome == Outcome.IRREGULAR else "")
+
+
+@dataclass(frozen=True)
+class Page:
+    runs: list[xr.Dataset]  # each keeps its replicates
+    titles: list[str]
+    note: str
+    title: str
+
+    @classmethod
+    def of(cls, cube: xr.Dataset, most: int) -> "Page":
+        dims = run_dims(cube)
+        shape = [cube.sizes[dim] for dim in dims]
+        kept = list(shape)
+        while math.prod(kept) > most:
+            kept[int(np.argmax(kept))] = min(max(kept) - 1, most)
+        picks = [spread(size, count) for size, count in zip(shape, kept, strict=True)]
+        runs = [
+            cube.isel({dim: pick[i] for dim, pick, i in zip(dims, picks, at, strict=True)}) for at in np.ndindex(*kept)
+        ]
+        names = [str(name) for name, values in cube.coords.items() if values.ndim == 1 and values.dims[0] in dims]
+        names = [name for name in names if cube[name].dtype.kind == "f"]
+        settings = [
+            ", ".join(f"{parameter_label(name, cube)} = {run[name].item():.4g}" for name in names[:3]) for run in runs
+        ]
+        titles = [f"{setting}\n{verdict(run)}".strip() for setting, run in zip(settings, runs, strict=True)]
+        note = f"{len(runs)} of {math.prod(shape):,} cases." if kept != shape else ""
+        return cls(runs, titles, note, cube.attrs["title"])
+
+    def lay_out(self, width: float, height: float, note: str = "", **options: object) -> tuple[Figure, list[Axes]]:
+        """A titled panel of this size for each run."""
+        count = len(self.runs)
+        columns = count if count <= 3 else 2 if count == 4 else 3
+        rows, zoom = math.ceil(count / columns), 1.4 if count == 1 else 1.0
+        figure = new_figure(columns * width * zoom + 0.6, rows * height * zoom + 0.7)
+        panels = [figure.add_subplot(rows, columns, number + 1, **options) for number in range(count)]
+        for axes, title in zip(panels, self.titles, strict=True):
+            axes.set_title(title)
+        heading(figure, self.title, f"{self.note} {note}".strip())
+        return figure, panels

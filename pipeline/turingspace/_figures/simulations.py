@@ -1,0 +1,67 @@
+"""Every figure that suits a simulation's cube."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from turingspace._figures import fields, orbits
+from turingspace._figures.maps import draw_map
+from turingspace._figures.panels import REPLICATE, first_replicate, run_dims
+from turingspace._outcomes import Outcome
+from turingspace._paths import replacing
+from turingspace._store.tally import wilson
+
+_FEW = 9  # cases; the titles of their panels say all that a map would
+
+
+def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
+    single, dims = first_replicate(cube), run_dims(cube)
+    files, maps = [], ["outcome", "period", "lyapunov"]
+    if "space_x" not in cube.dims:
+        files += orbits.draw_time_series(cube, folder) + orbits.draw_phase_portraits(cube, folder)
+    elif "space_y" in cube.dims:
+        files += fields.draw_snapshots(single, folder)
+    else:
+        files += fields.draw_profiles(single, folder)
+        files += fields.draw_space_time(single, folder) if cube.sizes["time"] > 1 else []
+    many = single["status"].size > _FEW
+    if "pattern" in cube:
+        maps = ["pattern", "amplitude", "dominant_wavenumber"]
+        if "sample" not in dims and single["status"].size > (1 if "space_y" in cube.dims else _FEW):
+            files += fields.draw_gallery(single, folder)
+        files += fields.draw_wavenumbers(single, folder) if many else []
+    for name in maps if many else ():
+        if np.isfinite(single[name]).any():
+            files += draw_map(_with_noise_as_axes(single), name, folder)
+    if cube.sizes.get(REPLICATE, 1) > 1:
+        files += _extinctions(cube, folder)
+    return files
+
+
+def _with_noise_as_axes(cube: xr.Dataset) -> xr.Dataset:
+    """Maps then lay a list of intensities along an axis, as they do a parameter."""
+    varied = json.loads(cube.attrs["varied"])
+    if "sample" in cube.dims:
+        return cube.isel({dim: -1 for dim in run_dims(cube) if dim != "sample"})
+    return cube.assign_attrs(varied=json.dumps(varied + [dim for dim in run_dims(cube) if dim not in varied]))
+
+
+def _extinctions(cube: xr.Dataset, folder: Path) -> list[Path]:
+    """Among the replicates whose outcome is known, with Wilson's interval."""
+    known = cube["outcome"] != Outcome.UNDECIDED.value
+    lost = ((cube["extinct"] == 1) & known).sum(REPLICATE).compute()
+    counts = xr.Dataset({"extinctions": lost, "runs": known.sum(REPLICATE).compute()})
+    table = counts.to_dataframe().reset_index()
+    table["probability"] = table["extinctions"] / table["runs"]
+    intervals = [wilson(*row) if row[1] else (np.nan, np.nan) for row in table[["extinctions", "runs"]].to_numpy()]
+    table[["low", "high"]] = np.array(intervals)
+    files = [folder / "extinction.csv"]
+    with replacing(files[0]) as draft:
+        table.to_csv(draft, index=False)
+    if run_dims(cube) and lost.any():
+        chance = (lost / counts["runs"]).assign_attrs(long_name="probability of extinction")
+        single = _with_noise_as_axes(first_replicate(cube).assign(extinction_probability=chance))
+        files += draw_map(single, "extinction_probability", folder)
+    return files

@@ -1,0 +1,116 @@
+"""The turning points of one species in a window of time, and what they say: a cycle, a steady scatter, or neither."""
+
+import math
+
+import numpy as np
+
+from turingspace._kernels.jit import Array, inlined, kernel
+
+KEPT = 512  # the latest turning points; maxima and minima alternate
+_MOST_LAG = 128
+_CLOSED = 1e-3  # of the range: a turning point this near an earlier one repeats it
+_SETTLED = 2e-5  # of the range: the drift over a whole window. Interpolation errs by about a tenth of it
+_SAME_SCATTER = 0.1  # the shift of the maxima's own range between two halves of the record
+
+TRACE = np.dtype(
+    [
+        *((name, "f8") for name in ("low", "high", "last_low", "last_high", "direction", "best", "best_time")),
+        ("count", "i8"),
+        ("times", "f8", KEPT),
+        ("levels", "f8", KEPT),
+    ]
+)
+
+
+@inlined
+def open_window(trace: Array, level: float) -> None:
+    trace.last_low, trace.last_high = trace.low, trace.high
+    trace.low, trace.high, trace.best, trace.direction, trace.count = level, level, level, 0.0, 0
+
+
+@inlined
+def _visit(trace: Array, t: float, level: float, noise: float) -> None:
+    """A turn counts once the level has come back by more than the `noise`."""
+    trace.low, trace.high = min(trace.low, level), max(trace.high, level)
+    gain = (level - trace.best) * trace.direction
+    if trace.direction == 0.0:
+        if abs(level - trace.best) > noise:
+            trace.direction, trace.best, trace.best_time = math.copysign(1.0, level - trace.best), level, t
+    elif gain > 0.0:
+        trace.best, trace.best_time = level, t
+    elif gain < -noise:
+        trace.times[trace.count % KEPT], trace.levels[trace.count % KEPT] = trace.best_time, trace.best
+        trace.count, trace.direction, trace.best, trace.best_time = trace.count + 1, -trace.direction, level, t
+
+
+@inlined
+def note_step(
+    trace: Array, t: float, h: float, old: float, old_speed: float, new: float, new_speed: float, noise: float
+) -> None:
+    """A step that ended at t. A turn inside it is found on Hermite's cubic."""
+    if old_speed * new_speed < 0.0:
+        a = h * old_speed
+        b = 3.0 * (new - old) - h * (2.0 * old_speed + new_speed)
+        c = 2.0 * (old - new) + h * (old_speed + new_speed)
+        s = a / (-b - math.copysign(math.sqrt(max(b * b - 3.0 * a * c, 0.0)), -a))
+        if 0.0 < s < 1.0:
+            _visit(trace, t - (1.0 - s) * h, old + s * (a + s * (b + s * c)), noise)
+    _visit(trace, t, new, noise)
+
+
+@inlined
+def _level(trace: Array, back: int) -> float:
+    return trace.levels[(trace.count - 1 - back) % KEPT]
+
+
+@inlined
+def _time(trace: Array, back: int) -> float:
+    return trace.times[(trace.count - 1 - back) % KEPT]
+
+
+@inlined
+def _gap(trace: Array, lag: int, distance: int) -> float:
+    """Between the last `lag` turning points and those `distance` before."""
+    gap = 0.0
+    for back in range(lag):
+        gap = max(gap, abs(_level(trace, back) - _level(trace, back + distance)))
+    return gap
+
+
+@kernel
+def period(trace: Array, now: float, noise: float) -> float:
+    """The time after which the turning points repeat, or NaN unless they do so without drift, up to `now`."""
+    count, span = min(trace.count, KEPT), trace.high - trace.low
+    for lag in range(2, min(count // 3, _MOST_LAG) + 1, 2):
+        if _gap(trace, lag, lag) <= _CLOSED * span:
+            repeats = count // lag - 1
+            length = (_time(trace, 0) - _time(trace, repeats * lag)) / repeats
+            # Where noise would hide a slow spiral's drift, only a full record can rule it out.
+            allowed = _SETTLED * span + (noise if count == KEPT else 0.0)
+            settled = _gap(trace, lag, repeats * lag) <= allowed and now - _time(trace, 0) < 2.0 * length
+            return length if settled else math.nan
+    return math.nan
+
+
+@kernel
+def scatters(trace: Array) -> bool:
+    """Whether the peaks vary, and over the same range in both halves of a full record."""
+    if trace.count < KEPT:
+        return False
+    low, high, early_low, early_high = math.inf, -math.inf, math.inf, -math.inf
+    for back in range(int(_level(trace, 1) > _level(trace, 0)), KEPT // 2, 2):
+        late, early = _level(trace, back), _level(trace, back + KEPT // 2)
+        low, high, early_low, early_high = (
+            min(low, late),
+            max(high, late),
+            min(early_low, early),
+            max(early_high, early),
+        )
+    shift = abs(high - early_high) + abs(low - early_low)
+    return high - low > _CLOSED * (trace.high - trace.low) and shift < _SAME_SCATTER * (high - low)
+
+
+@inlined
+def turn_time(trace: Array) -> float:
+    """The mean time from peak to peak in a full record."""
+    return 2.0 * (_time(trace, 0) - _time(trace, KEPT - 1)) / (KEPT - 1)

@@ -28,6 +28,7 @@ _BRANCHES = {"stable": "stable", "oscillatory": "past a Hopf point", "saddle": "
 _CYCLES = {"stable": "stable cycle", "unstable": "unstable cycle", "undecided": "cycle, stability undecided"}
 _MOST_ROWS = 4
 _WIDE = 30.0  # a species whose branches differ in height by more than this factor gets a logarithmic scale
+_NARROW = 0.05  # of the axis: cycles that span less get a closer view of their period
 _RUNAWAY = 3.0  # a branch that goes to infinity is shown up to this many times the rest of the panel
 
 
@@ -41,9 +42,11 @@ def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
     for unused in panels[count:]:
         unused.remove()
     legend: Legend = {}
+    narrow = _is_narrow(diagram.cycles.iloc[:, 1], values, name in study.cells.logarithmic)
     for index, axes in enumerate(panels[:count]):
         axes.set_xscale("log" if name in study.cells.logarithmic else "linear")
-        axes.set_xlim(values.min(), values.max())
+        if index < len(species) or not narrow:
+            axes.set_xlim(values.min(), values.max())
         if index < len(species):
             one = species[index]
             axes.set_ylabel(symbol(one.name) if one.label == one.name else plain(one.label), fontsize=9)
@@ -53,8 +56,9 @@ def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
             axes.set_yscale(
                 "log" if diagram.cycles["period"].max() > _WIDE * diagram.cycles["period"].min() else "linear"
             )
+            axes.set_title("enlarged" if narrow else "", loc="right")
             legend |= _cycles(axes, diagram.cycles, "period")
-        if index % rows == rows - 1 or index == count - 1:
+        if index % rows == rows - 1 or index >= count - 1 - narrow:
             axes.set_xlabel(symbol(name))
         else:
             axes.tick_params(labelbottom=False)
@@ -63,6 +67,13 @@ def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
         figure.legend(handles=ordered(legend, _STYLES), loc="outside right center")
     heading(figure, study.title, unfinished_note(diagram.unfinished) or ("" if legend else "No isolated equilibrium."))
     return save(figure, stem)
+
+
+def _is_narrow(part: pd.Series, whole: np.ndarray, logarithmic: bool) -> bool:
+    if part.empty:
+        return False
+    spans = [np.ptp(np.log(values) if logarithmic else values) for values in (part.to_numpy(float), whole)]
+    return bool(_NARROW**4 < spans[0] / spans[1] < _NARROW)
 
 
 def _species(axes: Axes, diagram: Diagram, index: int) -> Legend:

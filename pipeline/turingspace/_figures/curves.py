@@ -23,7 +23,7 @@ if TYPE_CHECKING:  # these load Numba, which a map does not need
 
 _PIXELS = 1024
 _HALO = {"path_effects": [withStroke(linewidth=2.2, foreground="white")], "lw": 1.2}  # to show on every region
-_FAINT = "among boundary equilibria"
+_FAINT = "on a boundary equilibrium"
 _STYLES = {
     "fold curve": _HALO | {"color": "#000000"},
     "Hopf curve, supercritical": _HALO | {"color": "#117733"},
@@ -35,6 +35,7 @@ _STYLES = {
     "pitchfork curve": _HALO | {"color": "#332288", "ls": (0, (3, 1.5))},
     "equilibrium leaves the range": _HALO | {"color": "#000000", "ls": (0, (1, 1))},
     "equilibrium goes to infinity": _HALO | {"color": "#000000", "ls": (0, (4, 1, 1, 1))},
+    "corner of the equations": _HALO | {"color": "#777777"},
     _FAINT: {"color": "#555555", "lw": 0.5, "zorder": 1.5},
 }
 _PLAIN = {
@@ -43,6 +44,7 @@ _PLAIN = {
     "turing": "Turing threshold",
     "transcritical": "transcritical curve",
     "pitchfork": "pitchfork curve",
+    "corner": "corner of the equations",
     "boundary": "equilibrium leaves the range",
     "infinity": "equilibrium goes to infinity",
 }
@@ -77,7 +79,8 @@ def _draw(axes: Axes, curves: pd.DataFrame, points: pd.DataFrame) -> list[Artist
     x, y = curves.columns[2:4]
     legend: Legend = {}
     for _, curve in curves.groupby("curve"):
-        otherwise = _PLAIN.get(curve["kind"].iloc[0], _FAINT) if curve["interior"].iloc[0] else _FAINT
+        kind = curve["kind"].iloc[0]
+        otherwise = _PLAIN.get(kind, _FAINT) if curve["interior"].iloc[0] or kind == "transcritical" else _FAINT
         legend |= draw_line(axes, curve[x], curve[y], _labels(curve), _STYLES, otherwise)
     legend |= draw_points(axes, points.iloc[:, 1], points.iloc[:, 2], points["kind"])
     unfinished = loose(curves["end"])

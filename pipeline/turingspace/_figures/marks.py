@@ -21,6 +21,7 @@ POINTS = {  # label, marker, fill
     "degenerate": ("Hopf, degenerate", "o", "#999999"),
     "transcritical": ("transcritical", "D", "#ffffff"),
     "pitchfork": ("pitchfork", "P", "#ffffff"),
+    "corner": ("corner", "h", "#ffffff"),
     "turing": ("Turing", "^", "#d55e00"),
     "bogdanov_takens": ("Bogdanov–Takens", "s", "#ffffff"),
     "cusp": ("cusp", "^", "#000000"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from turingspace._analyses.bifurcations.conditions import Crossing, Fold, Hopf, Invasion, Rest, Threshold
+from turingspace._analyses.bifurcations.conditions import Corner, Crossing, Fold, Hopf, Invasion, Rest, Threshold
 from turingspace._analyses.bifurcations.face import Face
 from turingspace._analyses.bifurcations.local import Local
 from turingspace._analyses.bifurcations.path import SAME, Path, in_tail, null_direction
@@ -45,21 +45,19 @@ def _examine(path: Path, axis: int, found: Findings) -> None:
     tests: dict[str, Test] = {"determinant": Local.determinant, "pair": Local.pair} if len(face.living) else {}
     tests |= {f"invasion {i}": functools.partial(Local.invasion, group=g) for i, g in enumerate(face.invaders)}
     mark_zeros(path, tests)
-    if face.spatial:
-        mark_zeros(path, {"stationary": functools.partial(Local.margin, wave=False)})
-        if face.n > 2 or face.space.study.model.diffusion.is_diagonal() is not True:  # type: ignore[union-attr]
-            mark_zeros(path, {"wave": functools.partial(Local.margin, wave=True)})
+    for wave in face.instabilities:
+        mark_zeros(path, {"wave" if wave else "stationary": functools.partial(Local.margin, wave=wave)})
     kinds = np.full(len(path.z), "", object)
     for index in np.flatnonzero(path.marks):
         if point := _identify(path, index, axis):
             found.add(point)
             kinds[index], path.z[index] = "" if point.kind == BAND else point.kind, point.z
     found.curves.append(Curve(path.equations, path.z, kinds, path.ends))
-    # Stability can also change unseen: at a corner of the equations, or by several eigenvalues at once.
+    # Stability can also change unseen, when several eigenvalues cross at once.
     local = Local(face, path.z)
     plain = np.flatnonzero((kinds == "") & ~tail(path) & np.isfinite(local.whole_spectrum).all(axis=1))
     specials = np.cumsum(kinds != "")[plain]
-    for index in plain[1:][(np.diff(local.unstable[plain]) != 0) & (np.diff(specials) == 0)]:
+    for index in plain[1:][(np.diff(local.directions()[plain]) != 0) & (np.diff(specials) == 0)]:
         if _is_hyperbolic(local, index) and _is_hyperbolic(local, plain[plain < index][-1]):
             found.gaps.append(Gap("point", path.z[index, face.n :], "stability changes at no simple bifurcation"))
 
@@ -72,36 +70,47 @@ def _is_hyperbolic(local: Local, index: int) -> bool:
 def _identify(path: Path, index: int, axis: int) -> Point | None:
     face, z, mark = path.equations.face, path.z[index].copy(), path.marks[index]
     local = Local(face, z[None])
+    before, after = path.tangent[[max(index - 1, 0), min(index + 1, len(path.z) - 1)], face.n + axis]
+    if mark.startswith(JUMP) and face.space.switches and (corner := Corner.near(face, z)):
+        z = _solve(corner, z, path.equations.free)
+        kind = "fold" if before * after < 0 else corner.kind
+        return Point(kind, corner, z) if _matters(path, index) else None
     if mark.removeprefix(JUMP) == "determinant":
-        before, after = path.tangent[[max(index - 1, 0), min(index + 1, len(path.z) - 1)], face.n + axis]
-        return Point("fold", Fold(face), z) if before * after < 0 else _crossing(face, z, axis)
+        return _crossing(face, z, axis) or (Point("fold", Fold(face), z) if before * after < 0 else None)
     if mark == "pair":
         squared = local.omega_squared()
         return Point("hopf", Hopf(face), z) if squared.value > squared.noise else None
     if mark.startswith("invasion"):
         return Point("transcritical", Invasion(face, face.invaders[int(mark.split()[1])]), z)
-    if mark in ("stationary", "wave") and is_threshold(local, mark == "wave")[0]:
+    if mark in ("stationary", "wave") and local.has_threshold(mark == "wave")[0]:
         return Point("turing" if local.stability[0] == Stability.STABLE else BAND, Threshold(face, mark == "wave"), z)
     return None
 
 
-def is_threshold(local: Local, wave: bool) -> np.ndarray:
-    """Whether a margin of 0 parts two regimes here."""
-    if wave:
-        return (local.stability == Stability.STABLE) & (local.margin(False).value > 0)
-    return (local.stability == Stability.STABLE) | (local.stability == Stability.OSCILLATORY)
+def _matters(path: Path, index: int) -> bool:
+    """Whether the points on either side of this one differ in stability."""
+    plain = np.flatnonzero(path.marks == "")
+    sides = np.concatenate([plain[plain < index][-1:], plain[plain > index][:1]])
+    return len(set(Local(path.equations.face, path.z[sides]).signature())) > 1
+
+
+def _solve(equations: Rest, guess: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """For a point, from a guess that is good to several digits."""
+    z = guess.copy()
+    for _ in range(3):
+        residuals, gradients = equations(z)
+        if np.isfinite(gradients).all() and np.isfinite(residuals).all():
+            z[free] -= np.linalg.lstsq(gradients[:, free], residuals)[0]
+    return z
 
 
 def _crossing(face: Face, guess: np.ndarray, axis: int) -> Point | None:
     """A branch's own equations are singular here, so the point is solved from those of the crossing."""
-    equations, z = Crossing(face, "", (axis,)), guess.copy()
-    for _ in range(4):
-        (residuals, gradients), null, hessian = equations.reduce(z)
-        if not np.isfinite(gradients).all():
-            return None
-        z[equations.free] -= np.linalg.lstsq(gradients[:, equations.free], residuals)[0]
-    if not np.abs(z - guess).max() < np.sqrt(SAME):
+    equations = Crossing(face, "", (axis,))
+    z = _solve(equations, guess, equations.free)
+    if not (np.abs(z - guess).max() < np.sqrt(SAME) and Local(face, z[None]).at_rest()[0]):
         return None
+    _, null, hessian = equations.reduce(z)
     upright = np.array([null[1, -1], -null[0, -1]])  # the direction in which the axis does not move
     symmetric = abs(upright @ hessian @ upright) < _SYMMETRIC * np.abs(hessian).max() * (upright @ upright)
     kind = "pitchfork" if symmetric else "transcritical"

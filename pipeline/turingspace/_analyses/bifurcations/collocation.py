@@ -4,7 +4,7 @@ The method is that of Doedel, Keller and Kernevez (1991). Time runs from 0 to 1.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,8 @@ _VALUES, _SLOPES = _GAUSS @ _MONOMIALS, (_GAUSS[:, :-1] * np.arange(1, DEGREE + 
 _WEIGHTS = 1 / np.arange(1, DEGREE + 2) @ _MONOMIALS
 
 _RESOLUTION = 0.2  # an interval's length times the fifth root of the fifth derivative; the error is about 1e-7
-_FEWEST_INTERVALS, MOST_INTERVALS = 24, 400
-_CONVERGED = 1e-5  # a Newton step this short leaves an error below that of the mesh
+_FEWEST_INTERVALS, _MOST_INTERVALS = 24, 400
+_CONVERGED = 1e-4  # a Newton step this short leaves an error below that of the mesh
 _ITERATIONS = 7
 
 
@@ -37,7 +37,7 @@ class Mesh:
     def pieces(self, values: np.ndarray) -> np.ndarray:
         """By interval, knot and species."""
         own = values.reshape(len(self.widths), DEGREE, -1)
-        return np.concatenate([np.roll(own[:, -1:], 1, axis=0), own], axis=1)
+        return np.concatenate([own[np.arange(-1, len(own) - 1), -1:], own], axis=1)
 
     def at(self, values: np.ndarray, times: np.ndarray) -> np.ndarray:
         interval = np.searchsorted(self.times, times % 1, side="right").clip(1, len(self.widths)) - 1
@@ -55,7 +55,7 @@ class Mesh:
         density = ((jumps + np.roll(jumps, -1)) / min(np.ptp(values, axis=0).max() / 2, 1.0)) ** (1 / (DEGREE + 1))
         # Some intervals are spread evenly in time, or the long passage past a saddle would get none.
         total = np.append(0.0, np.cumsum((density / _RESOLUTION + _FEWEST_INTERVALS / 2) * self.widths))
-        count = int(np.clip(total[-1], _FEWEST_INTERVALS, MOST_INTERVALS))
+        count = int(np.clip(total[-1], _FEWEST_INTERVALS, _MOST_INTERVALS))
         return Mesh(np.interp(np.linspace(0, total[-1], count + 1), total, self.times))
 
 
@@ -125,8 +125,8 @@ class Solution(NamedTuple):
     iterations: int = 0
 
 
-def solve(guess: Orbit, normal: np.ndarray) -> Solution | None:
-    """The orbit in the plane `normal` . (y - guess) = 0, and in phase with the guess."""
+def solve(guess: Orbit, normal: np.ndarray, tolerance: float = _CONVERGED) -> Solution | None:
+    """The orbit in phase with the guess, in the plane through it with this normal. The tangent errs by the tolerance."""
     phase = guess.mesh.weights[:, None] * np.gradient(guess.w, guess.mesh.knots, axis=0)
     borders = np.stack([np.append(phase / np.abs(phase).sum(), [0.0, 0.0]), normal])
     orbit, previous = guess, np.inf
@@ -139,7 +139,7 @@ def solve(guess: Orbit, normal: np.ndarray) -> Solution | None:
         if not size < 2 * previous:
             return None
         orbit, previous = orbit.like(orbit.y + step), size
-        if size < _CONVERGED:
+        if size < tolerance:
             return Solution(orbit, tangent / orbit.norm(tangent), iteration)
     return None
 
@@ -158,22 +158,26 @@ def _newton(orbit: Orbit, borders: np.ndarray) -> np.ndarray:
     sides = np.stack([rates, gradients[..., -1], rates - _SLOPES @ pieces], axis=3).reshape(count, -1, 3)
     # By interval and unknown: its response to the knot before, log(period) and the axis; and its own correction.
     response = np.linalg.solve(blocks[:, :, n:], np.concatenate([-blocks[:, :, :n], sides], axis=2))
-    own = np.arange(count * n).reshape(count, n)
-    before, last = np.roll(own, 1, axis=0), count * n + np.arange(2)
     summed = np.einsum("bku,kuc->bkc", borders[:, :-2].reshape(2, count, -1), response)
-    entries = [
-        (own, own, 1.0),
-        (own[..., None], before[:, None], -response[:, -n:, :n]),
-        (own[..., None], last, -response[:, -n:, n:-1]),
-        (last[:, None, None], before, summed[..., :n]),
-        (last[:, None], last, summed[..., n:-1].sum(axis=1) + borders[:, -2:]),
-    ]
-    rows, columns, values = np.hstack([np.reshape(np.broadcast_arrays(*entry), (3, -1)) for entry in entries])
+    corner = summed[..., n:-1].sum(axis=1) + borders[:, -2:]
+    parts = np.ones(count * n), -response[:, -n:, :n], -response[:, -n:, n:-1], summed[..., :n], corner
+    values, (before, order, rows, starts) = np.concatenate([part.ravel() for part in parts]), _pattern(count, n)
     right = np.zeros((count * n + 2, 2))
     right[:, 0], right[-1, 1] = np.append(response[:, -n:, -1], -summed[..., -1].sum(axis=1)), 1.0
     if not np.isfinite(values).all():
         raise np.linalg.LinAlgError
-    solved = splu(csc_array((values, (rows.astype(int), columns.astype(int))))).solve(right)
+    solved = splu(csc_array((values[order], rows, starts))).solve(right)
     knots = response[..., :n] @ solved[before] + response[..., n:-1] @ solved[-2:]
     knots[..., 0] += response[..., -1]
     return np.vstack([knots.reshape(-1, 2), solved[-2:]]).T
+
+
+@cache
+def _pattern(count: int, n: int) -> tuple[np.ndarray, ...]:
+    """Of the matrix that couples the intervals: the unknowns before each, and its entries in compressed columns."""
+    own = np.arange(count * n).reshape(count, n)
+    before, last = np.roll(own, 1, axis=0), count * n + np.arange(2)
+    blocks = (own, own), (own[..., None], before[:, None]), (own[..., None], last), (last[:, None, None], before)
+    rows, columns = np.hstack([np.reshape(np.broadcast_arrays(*b), (2, -1)) for b in (*blocks, (last[:, None], last))])
+    order = np.lexsort((rows, columns))
+    return before, order, rows[order].astype(np.int32), np.append(0, np.bincount(columns).cumsum()).astype(np.int32)

@@ -4,13 +4,14 @@ import functools
 
 import numpy as np
 
-from turingspace._analyses.bifurcations.ends import LONG_WAVE
+from turingspace._analyses.bifurcations.ends import CORNER, LONG_WAVE
 from turingspace._analyses.bifurcations.face import Face
 from turingspace._analyses.bifurcations.local import Local, mode_margins
 
 Equations = tuple[np.ndarray, np.ndarray]  # residuals, and their gradients in z
 
 _STEP = 1e-30  # imaginary, so nothing cancels: the derivative of a determinant is exact to rounding
+_AT_CORNER = 1e-3  # in the chart: continuation gets nearer than this before it steps over a corner
 _LONG_WAVE = 1e-4  # a test function this small shows that a threshold has reached k = 0
 
 
@@ -21,7 +22,7 @@ class Rest:
     oriented = True  # the equations' signs are continuous, so a jump to another curve shows in their determinant
 
     def __init__(self, face: Face, axes: tuple[int, ...] = (0, 1)) -> None:
-        self.face, self.kinked = face, face.space.kinked
+        self.face, self.kinked = face, bool(face.space.switches)
         self.free = np.array([*face.living, *(face.n + axis for axis in axes)])
 
     @property
@@ -35,7 +36,7 @@ class Rest:
 
     def natural_end(self, z: np.ndarray) -> str | None:
         """Why the curve ceases to exist here, if that is in its nature."""
-        return None
+        return CORNER if self.face.space.switches and Corner.near(self.face, z) else None
 
 
 class _Singular(Rest):
@@ -108,7 +109,8 @@ class Threshold(_Singular):
 
     def natural_end(self, z: np.ndarray) -> str | None:
         local = Local(self.face, z[None])
-        return LONG_WAVE if abs((local.pair() if self.wave else local.determinant()).value[0]) < _LONG_WAVE else None
+        reached = abs((local.pair() if self.wave else local.determinant()).value[0]) < _LONG_WAVE
+        return LONG_WAVE if reached else super().natural_end(z)
 
 
 class Crossing(Rest):
@@ -138,6 +140,31 @@ class Crossing(Rest):
 
     def __call__(self, z: np.ndarray) -> Equations:
         return self.reduce(z)[0]
+
+
+class Corner(Rest):
+    """Equilibria on a corner of abs, min or max, where their eigenvalues jump."""
+
+    kind = CORNER
+    oriented = False
+
+    def __init__(self, face: Face, switch: int) -> None:
+        super().__init__(face)
+        self.switch = switch
+
+    @classmethod
+    def near(cls, face: Face, z: np.ndarray) -> "Corner | None":
+        values, gradients = face.switches(z[None])
+        distances = np.nan_to_num(np.abs(values[0]) / np.linalg.norm(gradients[0], axis=1), nan=np.inf)
+        return cls(face, int(distances.argmin())) if distances.min() < _AT_CORNER else None
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return *super().key, self.switch
+
+    def __call__(self, z: np.ndarray) -> Equations:
+        (rates, gradients), (values, slopes) = super().__call__(z), self.face.switches(z[None])
+        return np.append(rates, values[0, self.switch]), np.vstack([gradients, slopes[0, self.switch]])
 
 
 class Exit(Rest):

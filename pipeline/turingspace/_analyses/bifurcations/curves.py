@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from turingspace._analyses.bifurcations.branches import is_threshold
 from turingspace._analyses.bifurcations.conditions import Crossing, Fold, Hopf, Invasion, Threshold
 from turingspace._analyses.bifurcations.ends import MEETS
 from turingspace._analyses.bifurcations.local import Local, Reading, pair_test, split_pair
@@ -31,11 +30,11 @@ def examine(path: Path, found: Findings) -> None:
         mark_zeros(
             path, tests | ({"stationary": functools.partial(Local.margin, wave=False)} if equations.wave else {})
         )
-        valid = functools.partial(is_threshold, wave=equations.wave)
+        valid = functools.partial(Local.has_threshold, wave=equations.wave)
     elif isinstance(equations, Invasion):
         valid = functools.partial(_is_leading, group=equations.group)
     elif isinstance(equations, Crossing):
-        valid = _is_at_rest
+        valid = Local.at_rest  # a crossing that holds only for special values comes apart
     for span in _spans(path, valid):
         marks = path.marks[span].copy()
         for index, (mark, z) in enumerate(zip(marks, path.z[span], strict=True)):
@@ -104,11 +103,3 @@ def _is_genuine(mark: str, local: Local) -> bool:
 def _is_leading(local: Local, group: np.ndarray) -> np.ndarray:
     """Only the leading eigenvalue of a group of invaders has a branch in range."""
     return (len(group) == 1) | (local.invasion(group).value <= SAME * np.abs(local.whole_spectrum).max(axis=1))
-
-
-def _is_at_rest(local: Local) -> np.ndarray:
-    """A crossing that only holds for special values comes apart, and its equations then give no equilibrium."""
-    rates, gradients, hessians = local.face.flow(local.z, 2)
-    return np.all(
-        np.abs(rates) <= SAME**2 * (np.abs(gradients).max(axis=2) + np.abs(hessians).max(axis=(2, 3))), axis=1
-    )

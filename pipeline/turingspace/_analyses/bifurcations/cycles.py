@@ -1,17 +1,15 @@
 """The limit cycles that are born at Hopf points, each family followed to its end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
-from scipy.optimize import brentq
 
 from turingspace._analyses.bifurcations.collocation import Mesh, Orbit, Solution, solve
+from turingspace._analyses.bifurcations.cycle_step import SETTLED, Cycle, Step, measure
 from turingspace._analyses.bifurcations.ends import HOPF, INFINITE_PERIOD, LIMIT, RANGE, STALLED, TOO_LONG, WINDOW
 from turingspace._analyses.bifurcations.face import Face
-from turingspace._analyses.bifurcations.floquet import Multiplier, leading_multiplier
+from turingspace._analyses.bifurcations.floquet import Multiplier
 from turingspace._analyses.bifurcations.local import Local
 from turingspace._analyses.bifurcations.lyapunov import normal_form
 from turingspace._analyses.bifurcations.results import Point
@@ -19,25 +17,14 @@ from turingspace._analyses.bifurcations.results import Point
 _FIRST_AMPLITUDE = 0.01  # of the one at which the normal form fails
 _FIRST_SHIFT = 1e-4  # of the window: the farthest that the first cycle may be from its Hopf point
 _LONGEST, _SHORTEST = 0.3, 1e-5  # steps; under 1, so that none passes through amplitude 0
+_FINE = 1e-3  # the shortest step that is taken to look for a stable stretch
 _STRIDE = 1 / 30  # of the window
 _TURN = 0.35  # radians in one step
-_SETTLED = 1e-7  # of the window: the accuracy of the mesh
 _NEARLY_SETTLED = 1e-2  # is enough where the densities leave the range of floating point first
 _DEEPEST = 300.0  # e-folds from a typical density; a product of two such is about to underflow
 _LONGER = 1.5  # a period that grows by this factor while the orbit stays in place is diverging
 _SAME_SHAPE = 1e-3  # of its extent
 _MOST_STEPS = 600
-
-
-class Cycle(NamedTuple):
-    extremes: np.ndarray  # two points of the face
-    period: float
-    multiplier: Multiplier
-    mark: str = ""
-
-    @property
-    def position(self) -> float:
-        return float(self.extremes[0, -1])
 
 
 @dataclass(frozen=True)
@@ -91,17 +78,22 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
     if birth.first is None:
         return [birth.cycle], STALLED
     here, length = birth.first, _LONGEST
-    cycles = [birth.cycle, _measure(here.orbit)]
+    if not 0 <= here.orbit.position <= 1:
+        return [birth.cycle], WINDOW
+    cycles = [birth.cycle, measure(here.orbit)]
     for _ in range(_MOST_STEPS):
         orbit, tangent = here.orbit, here.tangent
         length = min(length, _LONGEST, _STRIDE / abs(tangent[-1]))
         new = solve(orbit.like(orbit.y + length * tangent), orbit.dual(tangent))
-        if new is None or orbit.dual(tangent) @ new.tangent < np.cos(_TURN) * orbit.norm(new.tangent):
+        if new and orbit.dual(tangent) @ new.tangent < np.cos(_TURN) * orbit.norm(new.tangent):
+            new = None
+        last = new and measure(new.orbit)
+        if new is None or last is None or (length > _FINE and _skips(cycles[-1].multiplier, last.multiplier)):
             length /= 2
             if length < _SHORTEST:
                 return cycles, _natural_end(birth.face, cycles, _NEARLY_SETTLED) or STALLED
             continue
-        for cycle in _Step(here, new).cycles(cycles[-1], stops):
+        for cycle in Step(here, new).cycles(cycles[-1], last, stops):
             if not 0 <= cycle.position <= 1:
                 return cycles, WINDOW
             if _is_out_of_range(birth.face, cycle):
@@ -110,7 +102,7 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
         if end := next((other for other in births if other.ends(new.orbit)), None):
             return cycles, end
         deep = np.abs(cycles[-1].extremes).max() > _DEEPEST
-        if (reason := _natural_end(birth.face, cycles, _NEARLY_SETTLED if deep else _SETTLED)) or deep:
+        if (reason := _natural_end(birth.face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
             return cycles, reason or STALLED
         mesh = new.orbit.mesh.fitted(new.orbit.w)
         here = Solution(new.orbit.on(mesh), new.orbit.like(new.tangent).on(mesh).y)
@@ -118,8 +110,9 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
     return cycles, _natural_end(birth.face, cycles, _NEARLY_SETTLED) or TOO_LONG
 
 
-def _measure(orbit: Orbit, mark: str = "") -> Cycle:
-    return Cycle(orbit.extremes(), orbit.period, leading_multiplier(orbit), mark)
+def _skips(before: Multiplier, after: Multiplier) -> bool:
+    """A multiplier that goes from beyond -1 to beyond 1, or back, is stable in between."""
+    return bool(abs(before.angle - after.angle) == np.pi and min(before.exponent, after.exponent) > 0)
 
 
 def _is_out_of_range(face: Face, cycle: Cycle) -> bool:
@@ -141,49 +134,3 @@ def _natural_end(face: Face, cycles: list[Cycle], drift: float) -> str | None:
         if shift > 3 and abs(earlier.period / last.period - 1) < _SAME_SHAPE:  # a species fades along the whole orbit
             return LIMIT
     return None
-
-
-class _Step:
-    """The cycles between two that share a mesh."""
-
-    def __init__(self, start: Solution, stop: Solution) -> None:
-        self.start, self.stop, chord = start, stop, stop.orbit.y - start.orbit.y
-        self.normal, length = start.orbit.dual(chord), start.orbit.norm(chord)
-        slopes = [length * tangent / start.orbit.norm(tangent) for tangent in (start.tangent, stop.tangent)]
-        self.spline = CubicHermiteSpline([0, 1], [start.orbit.y, stop.orbit.y], slopes)
-
-    def cycles(self, previous: Cycle, stops: np.ndarray) -> list[Cycle]:
-        last = _measure(self.stop.orbit)
-        found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
-        axis = type(self.spline).construct_fast(self.spline.c[..., -1].copy(), self.spline.x)
-        reached = [previous.position, *(cycle.position for _, cycle in found)]
-        for stop in stops[(min(reached) < stops) & (stops < max(reached))]:
-            for fraction in axis.solve(stop, extrapolate=False):
-                guess = self.start.orbit.like(np.append(self.spline(fraction)[:-1], stop))
-                if solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1):
-                    found.append((fraction, _measure(solved.orbit.like(np.append(solved.orbit.y[:-1], stop)))))
-        return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
-
-    def _special(self, before: Multiplier, after: Multiplier) -> Iterator[tuple[float, Cycle]]:
-        speeds = self.start.tangent[-1], self.stop.tangent[-1]
-        decided = all(abs(each.exponent) > each.error for each in (before, after))
-        flips = decided and before.exponent * after.exponent < 0
-        if speeds[0] * speeds[1] < 0 and (flips or max(map(abs, speeds)) > 10 * _SETTLED):
-            fraction, orbit = self._zero(lambda solution: solution.tangent[-1], *speeds)
-            yield fraction, _measure(orbit, "fold")
-        elif flips:
-            fraction, orbit = self._zero(
-                lambda s: leading_multiplier(s.orbit).exponent, before.exponent, after.exponent
-            )
-            cycle = _measure(orbit)
-            real = "fold" if max(map(abs, speeds)) < 10 * _SETTLED else "branch_point"
-            mark = {0.0: real, np.pi: "period_doubling"}.get(cycle.multiplier.angle, "torus")
-            yield fraction, cycle._replace(mark=mark)
-
-    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Orbit]:
-        def at(fraction: float) -> Solution:
-            guess = self.start.orbit.like(self.spline(fraction))
-            return solve(guess, self.normal) or Solution(guess, self.spline(fraction, 1))
-
-        root = brentq(lambda s: first if s == 0 else last if s == 1 else np.nan_to_num(test(at(s))), 0, 1, xtol=1e-7)
-        return root, at(root).orbit

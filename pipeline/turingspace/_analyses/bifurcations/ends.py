@@ -6,6 +6,7 @@ RANGE = "range"  # a species reaches a bound that it could cross
 LIMIT = "limit"  # a species dies out, or grows without bound
 MEETS = "meets_another"  # the curve goes on as something that is no bifurcation
 LONG_WAVE = "long_wave"
+CORNER = "corner"  # of abs, min or max
 HOPF = "hopf"
 INFINITE_PERIOD = "infinite_period"
 STALLED = "stalled"

@@ -1,6 +1,7 @@
 """A model in the coordinates of `chart`. A point z holds every species, and then the axes."""
 
 import functools
+import itertools
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +27,7 @@ class Space:
         self.study, self.axes, self.n = study, axes, len(study.model.species)
         self.species = [SpeciesChart(*each) for each in zip(study.model.species, system.rates, seen.T, strict=True)]
         self.variables = [sp.Dummy(real=True) for _ in range(self.n + len(axes))]
-        self.kinked = any(rate.has(sp.Abs, sp.Min, sp.Max) for rate in system.rates)
+        self.switches = _switches(system.rates)
         self.face = functools.cache(functools.partial(Face, self))
 
     def sort(self, states: np.ndarray, positions: np.ndarray) -> list[tuple["Face", np.ndarray, np.ndarray]]:
@@ -53,7 +54,11 @@ class Face:
         self.living = np.array([i for i, bound in enumerate(held) if bound is None], int)
         self.absent = np.array([i for i, bound in enumerate(held) if bound is not None], int)
         self.interior = len(self.absent) == 0
-        self.spatial = self.interior and space.study.model.diffusion is not None
+        # Those that diffusion can cause: stationary (False), and with three species or cross-diffusion, waves (True).
+        diffusion = space.study.model.diffusion if self.interior else None
+        self.instabilities = (
+            () if diffusion is None else (False, True)[: 1 + (self.n > 2 or not diffusion.is_diagonal())]
+        )
         plane = zip(space.axes, space.variables[self.n :], strict=True)
         self._meanings = {symbol(axis.name): axis.formula(a) for axis, a in plane}
         rates = []
@@ -80,6 +85,14 @@ class Face:
     def transport(self, z: np.ndarray) -> list[np.ndarray]:
         """The diffusion matrix, flattened, and then the lowest wavenumber of each side; and their gradients."""
         return derivatives(self._transport, z, 1)
+
+    def switches(self, z: np.ndarray) -> list[np.ndarray]:
+        """The formulas at whose zeros the rates have a corner, and their gradients."""
+        return derivatives(self._switches, z, 1)
+
+    @cached_property
+    def _switches(self) -> Program:
+        return self._program(self.space.switches)
 
     @cached_property
     def _slopes(self) -> Program:
@@ -118,3 +131,9 @@ class Face:
             return []
         count, labels = connected_components(self._probe[1][:, :, self.absent].any(axis=0), connection="strong")
         return [self.absent[labels == label] for label in range(count)]
+
+
+def _switches(rates: tuple[sp.Expr, ...]) -> list[sp.Expr]:
+    corners = sp.ordered(sp.Tuple(*rates).atoms(sp.Abs, sp.Min, sp.Max))
+    pairs = (itertools.combinations((*part.args, 0) if part.func is sp.Abs else part.args, 2) for part in corners)
+    return list(dict.fromkeys(first - second for each in pairs for first, second in each))

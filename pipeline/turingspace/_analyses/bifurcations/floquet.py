@@ -56,7 +56,7 @@ def _exponential(matrices: np.ndarray) -> np.ndarray:
 
 
 def _product(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the matrices along the first axis, the first acting first: a matrix of size 1, and the logarithm of its factor."""
+    """Of the matrices along the first axis, the first acting first: a matrix of size 1, and the log of its factor."""
     scale = np.zeros(factors.shape[1:-2])
     while len(factors) > 1:
         paired = len(factors) // 2 * 2

@@ -94,6 +94,32 @@ class Local:
         kinds = [Stability.STABLE, Stability.SADDLE, Stability.OSCILLATORY]
         return np.select([stable, self.unstable % 2 == 1, self.unstable > 0], kinds, Stability.NONHYPERBOLIC)
 
+    def directions(self) -> np.ndarray:
+        """A code for the unstable ones. A group of invaders counts once, as only its leading one is in range."""
+        code = np.count_nonzero(self.spectrum.real > self.rounding[:, None], axis=1)
+        for group in self.face.invaders:
+            code = 2 * code + (self.invasion(group).value > self.rounding)
+        return np.asarray(code)
+
+    def signature(self) -> np.ndarray:
+        """A code that changes at every bifurcation that the equilibrium lives through."""
+        code = self.directions()
+        for wave in self.face.instabilities:
+            code = 2 * code + ((self.margin(wave).value < 0) & self.has_threshold(wave))
+        return np.asarray(code)
+
+    def has_threshold(self, wave: bool) -> np.ndarray:
+        """Whether a margin of 0 would part two regimes here."""
+        if wave:
+            return np.asarray((self.stability == Stability.STABLE) & (self.margin(False).value > 0))
+        return np.isin(self.stability, (Stability.STABLE, Stability.OSCILLATORY))
+
+    def at_rest(self) -> np.ndarray:
+        """For equations that solve for something else, and so may have no equilibrium as their solution."""
+        rates, gradients, hessians = self.face.flow(self.z, 2)
+        sizes = np.abs(gradients).max(axis=2) + np.abs(hessians).max(axis=(2, 3))
+        return np.asarray(np.all((np.abs(rates) <= NOISE * sizes)[:, self.face.living], axis=1))
+
     def determinant(self) -> Reading:
         living = self.face.living
         rows = np.abs(np.delete(self.gradients[:, living], self.face.absent, axis=2)).max(axis=2, keepdims=True)

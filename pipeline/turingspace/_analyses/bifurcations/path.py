@@ -56,6 +56,12 @@ def null_direction(equations: Rest, z: np.ndarray) -> Node | None:
     return Node(z, tangent, 1.0)
 
 
+def settle(equations: Rest, z: np.ndarray) -> Node | None:
+    """The nearest point of the curve."""
+    rough = null_direction(equations, z)
+    return rough and correct(equations, z, rough.tangent)
+
+
 def in_tail(z: np.ndarray, tangent: np.ndarray, n: int, drift: float) -> np.ndarray:
     """Whether a species runs towards a limit while the axes move by less than `drift` in each e-fold."""
     return (np.abs(tangent[..., n:]).max(axis=-1) < drift) & (np.abs(z[..., :n]).max(axis=-1) > _DEEP)

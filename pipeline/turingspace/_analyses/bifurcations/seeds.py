@@ -7,11 +7,10 @@ import numpy as np
 
 from turingspace._analyses.bifurcations.chart import AxisChart
 from turingspace._analyses.bifurcations.face import Face, Space
-from turingspace._analyses.bifurcations.local import Local
 from turingspace._analyses.bifurcations.results import Gap
 from turingspace._analyses.solvers import choose_solver
 from turingspace._analyses.survey import Survey, Surveyor
-from turingspace._classes import Turing
+from turingspace._classes import Stability, Turing
 from turingspace._kernels import found as notes
 from turingspace._kernels.compiled import ranges
 from turingspace._spec.cells import Cells
@@ -19,11 +18,10 @@ from turingspace._spec.study import Study
 from turingspace._symbolic.system import System
 
 _FEWEST_POINTS = 65  # on an axis, however coarse the study's own grid
-_MOST_POINTS = {"exact": (2048, 512), "searched": (512, 96)}  # with one axis and with two; about a second's work
+_MOST_POINTS = {"exact": (2048, 257), "searched": (512, 65)}  # with one axis and with two
 _MOST_EQUILIBRIA = 2**22  # for which the whole grid has room
 _BATCH_EQUILIBRIA = 2**17
 _PROBES = 256
-_COARSE_POINTS = 24
 _DOUBTS = notes.MARGINAL | notes.CONTINUUM | notes.FAILED
 _EXCEPTIONAL = 0.05  # of the cells: more than would lie on a few curves
 
@@ -31,7 +29,7 @@ _EXCEPTIONAL = 0.05  # of the cells: more than would lie on a few curves
 @dataclass(frozen=True)
 class Grid:
     lines: list[np.ndarray]  # by axis, rising values of its parameter
-    signature: np.ndarray  # by cell; differs between two cells wherever a bifurcation is seen to lie between them
+    signature: np.ndarray  # by cell; differs between two cells wherever a cube would
     doubts: np.ndarray
     regime: np.ndarray
 
@@ -70,30 +68,15 @@ class Seeder:
         return np.stack([axis.coordinate(values[..., i]) for i, axis in enumerate(self.axes)], axis=-1).clip(0, 1)
 
     def grid(self, lines: list[np.ndarray]) -> Grid:
-        """With the signature of what a cube would show."""
         parts = [
             (self._signature(survey), survey.found.notes & _DOUBTS, survey.regime()) for survey in self._surveys(lines)
         ]
         return Grid(lines, *(np.concatenate(part).reshape([*map(len, lines)]) for part in zip(*parts, strict=True)))
 
-    def coarse_grid(self) -> Grid:
-        """With a signature that also shows what a cube does not, such as a Hopf bifurcation of a saddle."""
-        grid = self.grid([thinned(line, _COARSE_POINTS) for line in self.lines])
-        for face, cells, z in self.equilibria(mesh(grid.lines)):
-            local = Local(face, z)
-            code = local.unstable + 16 * np.count_nonzero(local.spectrum.real > local.rounding[:, None], axis=1)
-            if face.spatial:
-                code += 256 * ((local.margin(False).value < 0) & (local.unstable % 2 == 0))
-            np.add.at(grid.signature.reshape(-1), cells, _scatter(code + 512 * np.sum(2**face.living)))
-        return grid
-
     def gaps(self, grid: Grid) -> Iterator[Gap]:
-        for bits, share, what in (
-            (notes.FAILED, 1 / max(grid.doubts.shape) * (grid.doubts.ndim - 1), "could not all be found"),
-            (notes.CONTINUUM, _EXCEPTIONAL, "are not all isolated"),
-        ):
+        for bits, what in ((notes.FAILED, "could not all be found"), (notes.CONTINUUM, "are not all isolated")):
             cells = np.flatnonzero(grid.doubts & bits)
-            if len(cells) > share * grid.doubts.size:
+            if len(cells) > _EXCEPTIONAL * grid.doubts.size:
                 where = self.positions(mesh(grid.lines)[cells[len(cells) // 2]])
                 yield Gap(
                     "region", where, f"the equilibria {what} in {len(cells) / grid.doubts.size:.1%} of the window"
@@ -111,12 +94,14 @@ class Seeder:
 
     def _signature(self, survey: Survey) -> np.ndarray:
         present = np.arange(survey.kinds.shape[1]) < survey.found.count[:, None]
-        code = survey.kinds.astype(np.int64)
+        code = np.zeros(survey.kinds.shape, np.int64)
         for i, (low, high) in enumerate(ranges(self.surveyor.system.model)):
             x = survey.found.state[:, :, i]
             code = 3 * code + (x <= low) + 2 * (x >= high)
+        # On the boundary, the class also changes with eigenvalues whose directions are out of range.
+        code = 4 * code + np.where(code == 0, survey.kinds, survey.kinds != Stability.STABLE.value)
         patterned = (survey.modes.kind != Turing.NONE.value) + 2 * survey.modes.turing_hopf
-        return np.asarray(np.sum(_scatter(code), axis=1, where=present) + patterned)
+        return np.asarray(np.sum(scatter(code), axis=1, where=present) + patterned)
 
 
 def mesh(lines: list[np.ndarray]) -> np.ndarray:
@@ -144,7 +129,7 @@ def _listed(survey: Survey) -> tuple[np.ndarray, np.ndarray]:
     return cells, survey.found.state[cells, index]
 
 
-def _scatter(codes: np.ndarray) -> np.ndarray:
+def scatter(codes: np.ndarray) -> np.ndarray:
     """A hash, so that different collections of codes have different sums."""
     mixed = (codes + 1) * 0x2545F4914F6CDD1D
     return np.asarray((mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D)

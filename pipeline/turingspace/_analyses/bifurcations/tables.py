@@ -81,11 +81,11 @@ class Tables:
             stability = local.stability[settled]
             stability[(curve.marks != "") & (curve.marks != "turing")] = Stability.NONHYPERBOLIC
             rows["stability"] = _WORDS[stability]
-            if equations.kind == "equilibrium" and local.face.spatial:
-                grows = np.minimum(local.margin(False).value, local.margin(True).value)[settled] < 0
+            if equations.kind == "equilibrium":
+                grows = np.zeros(len(curve.z), bool)
+                for wave in local.face.instabilities:
+                    grows |= local.margin(wave).value[settled] < 0
                 rows["turing"] = (stability == Stability.STABLE) & grows & (curve.marks == "")
-            elif equations.kind == "equilibrium":
-                rows["turing"] = False
         if isinstance(equations, Threshold):
             rows |= _mode(local, equations.wave)
         if equations.kind == "hopf":
@@ -101,6 +101,9 @@ class Tables:
         exponent, _, error = np.array([cycle.multiplier for cycle in cycles]).T
         marks = np.array([cycle.mark for cycle in cycles], object)
         rows = self._axes(z[::2, -1:]) | dict(zip(self.extremes, extremes, strict=True))
+        (axis,), (given,) = self.space.axes, self.space.study.cells.values.values()
+        exact = dict(zip(axis.coordinate(given), given, strict=True))  # so that a user can select a row by its value
+        rows[self.axes[0]] = [exact.get(a, value) for a, value in zip(z[::2, -1], rows[self.axes[0]], strict=True)]
         return rows | {
             "period": [cycle.period for cycle in cycles],
             "multiplier": np.exp(exponent),

@@ -6,13 +6,13 @@ import numpy as np
 
 from turingspace._analyses.bifurcations.conditions import Rest
 from turingspace._analyses.bifurcations.ends import CLOSED, LIMIT, RANGE, STALLED, TOO_LONG, WINDOW
-from turingspace._analyses.bifurcations.path import SAME, Node, Path, correct, in_tail, null_direction
+from turingspace._analyses.bifurcations.path import SAME, Node, Path, correct, in_tail, null_direction, settle
 
 _STRIDE = 1 / 100  # of the window: the longest step
 _STRIDE_IN_STATE = 0.15  # in the chart, for a typical state; it grows with the distance from there
 _TURN = 0.2  # radians in one step
 _SAG = 2e-5  # of the window: how far a chord may be from the curve, a hundredth of a cell in a map of 512
-_CORNER = 1e-5  # a step this short may turn by any angle, or cross another curve
+_CORNER = 1e-5  # a step this short may go round a corner, or cross another curve
 _SHORTEST = 1e-9
 _SETTLED = 1e-9  # of the window: a tail ends this near its limit
 _NEARLY_SETTLED = 1e-4  # or this near, if rounding stops it first
@@ -48,8 +48,7 @@ class Box:
 
 
 def trace(equations: Rest, seed: np.ndarray, box: Box) -> Path:
-    rough = null_direction(equations, seed)
-    start = rough and correct(equations, seed, rough.tangent)
+    start = settle(equations, seed)
     if start is None:
         return Path(equations, seed[None], np.zeros((1, len(seed))), (STALLED, STALLED))
     if np.abs(start.z - seed).max() < _SHORTEST:  # a seed on a wall stays on it
@@ -112,8 +111,10 @@ def _strain(equations: Rest, here: Node, new: Node, length: float) -> float:
     distance = np.sqrt(chord @ chord)
     if distance > 2 * length:
         return np.inf
-    if length < _CORNER:
-        return 0.0 if new.orientation == here.orientation or new.tangent @ here.tangent > np.cos(_TURN) else np.inf
+    if length < _CORNER and equations.kinked and new.orientation == here.orientation:
+        return 0.0
+    if length < _CORNER:  # so near a crossing the point is less accurate than its tangent
+        return 0.0 if new.tangent @ here.tangent > np.cos(_TURN) else np.inf
     if equations.oriented and new.orientation != here.orientation:
         return np.inf
     cosine = min(here.tangent @ chord, new.tangent @ chord) / distance

@@ -1,5 +1,6 @@
 """The zeros of test functions along a path, solved to rounding and inserted as marked points."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
@@ -67,7 +68,7 @@ def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, 
         return known[position] if position in known else float(np.nan_to_num(read(position).value[0]))
 
     positions = sorted(known)
-    for start, stop in zip(positions, positions[1:], strict=False):
+    for start, stop in itertools.pairwise(positions):
         if known[start] / known[stop] < 0:
             root = brentq(value_at, start, stop, xtol=1e-12, disp=False)
             size = max(abs(known[start]), abs(known[stop]))

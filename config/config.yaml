@@ -25,6 +25,24 @@ studies:
   - takyi_c_K
   - takyi_c_K_m
   - takyi_lifeboat
+  - takyi_c
+  - magnusson_s
+  - fasani_rinaldi_A
+  - banerjee_abbas_alpha
+  - banerjee_abbas_patterns
+  - banerjee_abbas_spots
+  - fasani_rinaldi_pattern
+  - holling_tanner_figs_2_4
+  - holling_tanner_figs_6_7
+  - holling_tanner_figs_8_9
+  - magnusson_cycle
+  - magnusson_lifeboat_run
+  - magnusson_patterns
+  - takyi_fig_5
+  - takyi_fig_6
+  - takyi_fig_7
+  - takyi_figs_3_4
+  - takyi_no_predators
 
 # Studies that are each spread over many nodes: over SLURM jobs (slurm/cluster.yaml), or on the scheduler below.
 spread: []

@@ -2,7 +2,7 @@
 title: Can prey cannibalism stabilise?
 model: holling_tanner
 samples:
-  count: 16384
+  count: 65536
   seed: 0
   ranges: {alpha: [0, 10], beta: [0, 10], c: [0, 10], c1: [0, 10], d: [0, 10], delta: [0, 10]}
   where: c1 < c

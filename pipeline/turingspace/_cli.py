@@ -1,6 +1,10 @@
 """The command line. Each command only hands its arguments to its Python twin."""
 
+import atexit
+import gc
+import os
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +12,8 @@ import typer
 
 import turingspace
 from turingspace._errors import InputError, TuringspaceError
+
+_ALLOCATIONS = 200_000  # between collections; at Python's 700 they take a fifth of importing and compiling
 
 app = typer.Typer(
     help=turingspace.__doc__,
@@ -54,8 +60,18 @@ def _cube_command(name: str, store: str, summary: str) -> None:
         block_size: Annotated[int | None, typer.Option(help="Cells in one task. It changes no value.")] = None,
         quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     ) -> None:
-        where = {"cores": cores, "scheduler": scheduler, "cluster": cluster, "block_size": block_size}
-        getattr(turingspace, name)(study, output or _default(study, store), progress=not quiet, **where)
+        target = output or _default(study, store)
+        if name == "sweep":  # the twin would go on to import xarray and open the cube, which takes two seconds
+            from turingspace._analyses.sweep import Sweep
+            from turingspace._execution.fill import fill
+            from turingspace._execution.where import Where
+            from turingspace._spec.study import load_study
+
+            where = Where(cores, None, scheduler, cluster, block_size, not quiet)
+            fill(Sweep(load_study(study)), target.expanduser(), where)
+        else:
+            options = {"cores": cores, "scheduler": scheduler, "cluster": cluster, "block_size": block_size}
+            getattr(turingspace, name)(study, target, progress=not quiet, **options)
 
 
 _cube_command("sweep", "cube.zarr", "Find and classify every equilibrium in every cell. Run it again to resume.")
@@ -163,6 +179,10 @@ def report(results: Results = Path("results"), study: Studies = None) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(_ALLOCATIONS)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and Dask shares out the cores
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="turingspace")
     except TuringspaceError as error:

@@ -18,7 +18,13 @@ from turingspace._kernels.found import FAILED, MARGINAL, UNSURE, Found, record
 from turingspace._spec.cells import Cells
 from turingspace._spec.numeric import Values
 from turingspace._symbolic import certified
-from turingspace._symbolic.rational import NotEliminableError, Polynomial, RationalSystem, UndefinedError, rational_system
+from turingspace._symbolic.rational import (
+    NotEliminableError,
+    Polynomial,
+    RationalSystem,
+    UndefinedError,
+    rational_system,
+)
 from turingspace._symbolic.system import System, tabulate
 from turingspace._symbolic.triangular import decompose
 
@@ -74,7 +80,10 @@ class Elimination:
         """Of these cells, the share that double precision does not settle."""
         values, count = cells.flat(), cells.count
         found = Found.empty(count, self.most, len(self.ranges))
-        return len(self._solve_quickly(tabulate(self.inputs, values, count), self.system.table(values, count), found)) / count
+        return (
+            len(self._solve_quickly(tabulate(self.inputs, values, count), self.system.table(values, count), found))
+            / count
+        )
 
     def solve(self, values: Values, parameters: np.ndarray, found: Found) -> None:
         inputs = tabulate(self.inputs, values, len(parameters))
@@ -96,7 +105,9 @@ class Elimination:
                     pending.append((below, cells[zero_guard == index]))
         return np.flatnonzero(found.notes & UNSURE)
 
-    def _run(self, tables: Tables, inputs: np.ndarray, parameters: np.ndarray, found: Found, cells: np.ndarray) -> np.ndarray:
+    def _run(
+        self, tables: Tables, inputs: np.ndarray, parameters: np.ndarray, found: Found, cells: np.ndarray
+    ) -> np.ndarray:
         scratch = np.empty(len(tables.monomials)), np.empty((len(tables.terms), 2))
         zero_guard = np.empty(len(cells), np.int64)
         solve_chains(formulas(self.model), parameters, self.ranges, tables, inputs, cells, scratch, found, zero_guard)
@@ -117,5 +128,5 @@ class Elimination:
             if continua := [chain for chain in chains if not chain.isolated]:
                 tables = chain_tables(continua, [], len(self.ranges))
                 self._run(tables, inputs, parameters, found, np.array([cell]))
-        except (NotEliminableError, UndefinedError):
+        except (NotEliminableError, UndefinedError, ArithmeticError, ValueError):
             found.notes[cell] |= FAILED

@@ -10,7 +10,7 @@ from turingspace._analyses.layout import Arrays, Layout, block_shape, study_coor
 from turingspace._analyses.mechanism import EFFECTS, fates, lifeboats, mortal_species
 from turingspace._analyses.solvers import Assumed, choose_solver
 from turingspace._analyses.survey import Survey, Surveyor
-from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, sweep_variables
+from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
 from turingspace._classes import NOT_COMPUTED, Possible
 from turingspace._kernels.compiled import formulas, ranges
 from turingspace._kernels.fate import Fates
@@ -47,6 +47,7 @@ class _Side:
 
 class Sweep:
     def __init__(self, study: Study) -> None:
+        check_names(study)
         self.study, self.model = study, study.model
         self.here = _Side(study, study.parameters)
         self.baseline = _Side(study, study.baseline) if study.baseline else None

@@ -6,7 +6,6 @@ import sympy as sp
 from rich.filesize import decimal
 
 from turingspace._analyses.sweep import Sweep
-from turingspace._analyses.variables import check_names
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
@@ -32,7 +31,6 @@ class Checked:
 def check(study: Source) -> Checked:
     """Read a study or a model, and say how it was understood. Bad input raises InputError."""
     checked = load_study(study, or_model=True)
-    check_names(checked)
     if checked.file.simulate is not None:
         settings(checked)
     sweep = Sweep(checked)

@@ -12,7 +12,6 @@ import xarray as xr
 
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
-from turingspace._analyses.variables import check_names
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.document import from_mapping
@@ -88,9 +87,7 @@ def _pointed(source: Source, at: Mapping[str, Any]) -> Study:
     data = {key: value for key, value in document.data.items() if key not in ("samples", "table", "simulate", "store")}
     data |= {"axes": axes, "set": {name: value for name, value in (overrides | chosen).items() if name not in axes}}
     # The study's own entries are known to be sound, so what goes wrong now is due to the given values.
-    pointed = build_study(replace(document, data=data, place=given.place), name)
-    check_names(pointed)
-    return pointed
+    return build_study(replace(document, data=data, place=given.place), name)
 
 
 def _table(point: Point, with_setting: bool) -> pd.DataFrame:

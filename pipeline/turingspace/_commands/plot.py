@@ -14,8 +14,9 @@ from turingspace._store.reading import as_cube
 from turingspace._store.tables import cases, cell_variables
 from turingspace._store.tally import shares, tally, varied
 
-_MAPS = "regime n_interior n_stable turing turing_possible growth wavenumber lifeboat effect residual status"
+_MAPS = "regime n_interior turing turing_possible growth wavenumber lifeboat effect residual status"
 _PROJECTIONS = "regime turing lifeboat effect residual"
+_MOSTLY = 0.99  # of the cells; an edge or a diagonal that is marginal is ordinary
 
 
 def plot(
@@ -61,10 +62,13 @@ def plot(
 
 
 def _telling(cube: xr.Dataset) -> list[str]:
-    silent = set()
-    if "turing" in cube and max(tally(cube["turing"])) <= 0:
-        silent |= {"growth", "wavenumber"}
-    if not any(count for name, count in json.loads(cube.attrs["status_counts"]).items() if name != "ok"):
+    """Without the maps that would be blank, or repeat the regime. An empty Turing space is a result, so that stays."""
+    dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1}  # the highest code that says nothing
+    silent = {name for name, code in dull.items() if name in cube and max(tally(cube[name])) <= code}
+    if "turing" in silent:
+        silent = silent - {"turing"} | {"growth", "wavenumber"}
+    statuses = json.loads(cube.attrs["status_counts"])
+    if not statuses["failed"] and statuses["ok"] >= _MOSTLY * sum(statuses.values()):
         silent.add("status")
     offered = _PROJECTIONS if "sample" in cube.dims else _MAPS
     return [name for name in offered.split() if name in cube and name not in silent]

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from turingspace._analyses.sweep import Sweep
-from turingspace._analyses.variables import check_names
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.study import Source, load_study
@@ -36,6 +35,4 @@ def sweep(
     block_size: the cells in one task. It changes no value.
     """
     where = Where(cores, client, scheduler, cluster, block_size, progress)
-    checked = load_study(study)
-    check_names(checked)
-    return run(Sweep(checked), output, where)
+    return run(Sweep(load_study(study)), output, where)

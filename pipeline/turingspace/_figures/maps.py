@@ -15,7 +15,7 @@ from turingspace._classes import Answer
 from turingspace._figures.palette import Palette
 from turingspace._figures.plane import Plane, plane
 from turingspace._figures.projections import draw_projections
-from turingspace._figures.style import heading, new_figure, plain, save, symbol
+from turingspace._figures.style import fill_axes, heading, new_figure, plain, save, symbol
 from turingspace._figures.words import assumption_note, empty_note, label
 from turingspace._store.tally import tally
 
@@ -55,8 +55,8 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
         if overlay:
             extras = overlay(axes)
     counts = tally(cube[variable] if view.note else view.array) if palette.codes else {}
-    if not palette.codes and len(view.axes) == 2 and np.isfinite(view.array).any():
-        infinite = bool(np.isposinf(view.array).any())
+    if not palette.codes and len(view.axes) == 2 and np.isfinite(view.array.values).any():
+        infinite = bool(np.isposinf(view.array.values).any())
         name = label(cube[variable]) + " (arrow: infinite)" * infinite
         figure.colorbar(palette.scale, ax=grid[: len(panels)], label=name, extend="max" if infinite else "neither")
     if handles := palette.handles(list(counts)) + extras:
@@ -98,8 +98,7 @@ def _paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> No
         axes.plot(panel[view.axes[0]] if view.axes else 0.5, panel.values, ".-", color="#0072b2", markersize=2)
         axes.set_ylabel(label(panel, 30), fontsize=9)
     elif evenly_x and evenly_y:
-        placed = {"origin": "lower", "extent": (0, 1, 0, 1), "transform": axes.transAxes, "aspect": "auto"}
-        axes.imshow(palette(np.atleast_2d(panel.values)), interpolation="none", **placed)
+        fill_axes(axes, palette(np.atleast_2d(panel.values)))
     else:
         axes.pcolormesh(x, y, palette(np.atleast_2d(panel.values)), rasterized=True)
     for side, name, edges in zip("xy", view.axes, (x, y), strict=False):

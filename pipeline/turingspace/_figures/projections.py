@@ -7,11 +7,13 @@ import numpy as np
 import xarray as xr
 
 from turingspace._figures.palette import Palette
-from turingspace._figures.style import heading, new_figure, save, symbol
+from turingspace._figures.style import fill_axes, heading, new_figure, save, symbol
 from turingspace._figures.words import assumption_note, empty_note, label
 from turingspace._store.tally import tally, varied
 
 _MOST_PARAMETERS = 8
+_PIXELS, _MARGIN = 280, 0.03
+_BACKGROUND = np.array([215, 215, 215, 255], np.uint8)  # on which the palest class still shows
 _MOST_DOTS = 3000  # of each class, so that a rare one is never thinned away
 
 
@@ -35,6 +37,24 @@ def draw_projections(cube: xr.Dataset, variable: str, folder: Path) -> list[Path
     ]
 
 
+def _span(everyone: np.ndarray, shown: np.ndarray, logarithmic: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The limits of a parameter's axis, and the pixel of each sample along it."""
+    onto, back = (np.log, np.exp) if logarithmic else (np.asarray, np.asarray)
+    low, high = onto(everyone.min()), onto(everyone.max())
+    margin = _MARGIN * ((high - low) or abs(high) or 1.0)
+    low, high = low - margin, high + margin
+    return back([low, high]), ((onto(shown) - low) / (high - low) * _PIXELS).astype(int)
+
+
+def _dot_image(x: np.ndarray, y: np.ndarray, colours: np.ndarray, radius: int) -> np.ndarray:
+    """Matplotlib's own scatter takes several seconds for a matrix of panels."""
+    top = np.full((_PIXELS, _PIXELS), -1)
+    for up, right in itertools.product(range(-radius, radius + 1), repeat=2):
+        if up**2 + right**2 <= radius**2 + 1:
+            np.maximum.at(top, (y + up, x + right), np.arange(len(x)))
+    return np.vstack([colours, _BACKGROUND])[top]
+
+
 def _draw(cube: xr.Dataset, array: xr.DataArray, stem: Path, subject: str) -> list[Path]:
     names = varied(cube)[:_MOST_PARAMETERS]
     shown, palette = dots(array.values, _MOST_DOTS), Palette.of(array)
@@ -45,13 +65,16 @@ def _draw(cube: xr.Dataset, array: xr.DataArray, stem: Path, subject: str) -> li
     side = max(3.6 / count, 1.35)
     figure = new_figure(count * side + 2.4, count * side + 0.9)
     grid = figure.add_gridspec(count, count)
-    colours, size = palette(array.values[shown]) / 255, float(np.clip(3000 / max(len(shown), 1), 2, 30))
+    colours, radius = palette(array.values[shown]), round(np.clip(_PIXELS / np.sqrt(len(shown) + 1) / 4, 1, 5))
+    scales = {name: cube[name].attrs.get("scale", "linear") for name in names}
+    spans = {name: _span(cube[name].values, columns[name], scales[name] == "log") for name in names}
     for (column, x), (row, y) in itertools.combinations(enumerate(names), 2):
-        axes = figure.add_subplot(grid[row - 1, column], facecolor="#dcdcdc")
-        axes.scatter(columns[x], columns[y], size, colours, linewidths=0, rasterized=True)
-        axes.set(xlabel=symbol(x), ylabel=symbol(y), xscale=cube[x].attrs.get("scale", "linear"))
-        axes.set(yscale=cube[y].attrs.get("scale", "linear"))
-        axes.label_outer()
+        axes = figure.add_subplot(grid[row - 1, column])
+        fill_axes(axes, _dot_image(spans[x][1], spans[y][1], colours, radius))
+        axes.set(xlim=spans[x][0], ylim=spans[y][0], xlabel=symbol(x), ylabel=symbol(y))
+        axes.set(xscale=scales[x], yscale=scales[y])
+        axes.xaxis.set_visible(row == count)
+        axes.yaxis.set_visible(column == 0)
     counts = tally(array) if palette.codes else {}
     if palette.codes:
         figure.legend(handles=palette.handles(list(counts)), title=label(array, 22), loc="outside right center")

@@ -7,20 +7,24 @@ import warnings
 from pathlib import Path
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 _DPI = 200
 logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in Matplotlib's own fonts
-_CHARACTERS_AN_INCH = 11
+_CHARACTERS_AN_INCH = 13
 
 LINES = ("#000000", "#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito
 STYLE = {
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "font.family": ["STIXGeneral", "DejaVu Sans"],  # the first is also several times quicker to embed in a PDF
+    "font.size": 10,
+    "axes.titlesize": 10,
     "axes.labelsize": 11,
     "axes.linewidth": 0.6,
     "legend.frameon": False,
-    "mathtext.fontset": "cm",
+    "mathtext.fontset": "stix",
     "text.usetex": False,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
@@ -44,7 +48,7 @@ def plain(text: str) -> str:
 def heading(figure: Figure, text: str, note: str = "") -> None:
     width = int(_CHARACTERS_AN_INCH * figure.get_figwidth())
     lines = textwrap.wrap(text, width, max_lines=3) + textwrap.wrap(note, width)
-    figure.suptitle(plain("\n".join(lines)), fontsize=10)
+    figure.suptitle(plain("\n".join(lines)), fontsize=11)
 
 
 def symbol(name: str) -> str:
@@ -57,13 +61,24 @@ def symbol(name: str) -> str:
     return rf"${letter}_{{\mathrm{{{subscript}}}}}$" if subscript else f"${letter}$"
 
 
+def fill_axes(axes: Axes, image: np.ndarray) -> None:
+    """The image covers the axes, whatever limits and scales are set afterwards."""
+    axes.imshow(
+        image, origin="lower", extent=(0, 1, 0, 1), transform=axes.transAxes, aspect="auto", interpolation="none"
+    )
+
+
 def save(figure: Figure, stem: Path) -> list[Path]:
     """As PNG and PDF. The stem may hold dots."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     png, pdf = (stem.with_name(f"{stem.name}.{kind}") for kind in ("png", "pdf"))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        if engine := figure.get_layout_engine():  # once, and not again for each format
+            figure.set_dpi(_DPI)
+            FigureCanvasAgg(figure)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(png, dpi=_DPI, pil_kwargs={"compress_level": 3})
-        figure.set_layout_engine("none")  # it is laid out now
         figure.savefig(pdf, dpi=_DPI, metadata={"CreationDate": None})
     return [png, pdf]

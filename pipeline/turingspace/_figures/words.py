@@ -27,7 +27,7 @@ def cell_count(cube: xr.Dataset) -> int:
 
 
 def empty_note(cube: xr.Dataset, variable: str, counts: Mapping[int, int], shown: xr.DataArray | None = None) -> str:
-    if shown is not None and shown.dtype.kind == "f" and shown.isnull().all():
+    if shown is not None and shown.dtype.kind == "f" and np.isnan(shown.values).all():
         return "No cell that is shown has a value."
     if variable not in SOUGHT or (variable == "regime" and "turing" not in cube):
         return ""

@@ -3,36 +3,45 @@
 import math
 
 from turingspace._kernels.compiled import Formulas
-from turingspace._kernels.jit import Array, N, call, integers, kernel, matrix, vector
+from turingspace._kernels.jit import Array, N, call, inlined, integers, kernel, matrix, vector
 from turingspace._kernels.linear import copy, factorise, has, substitute
-from turingspace._kernels.linearise import ROWS, linearise
+from turingspace._kernels.linearise import ROWS, limit_rates, linearise
 
 RESIDUAL = 1e-13  # of an equilibrium, relative to the terms of its rates
 
 _ITERATIONS = 100
 _PROBE = 0.02  # a relative distance at which a multiple root's residual is well above rounding
-_NUDGE = 1e-100
-_AGREEMENT = 1e-6
+_DECADES = 16
+_FADING = 1e-9  # a residual one decade past the last root; where a true continuum ends, it is of order 1
+_NUDGE = 1e-60
+
+
+@inlined
+def _is_removable(model: Formulas, p: Array, x: Array, i: int) -> bool:
+    """Whether rate i, which is 0/0 at x, is so because of one species, as x^2/x is. x*y/(x + y) is not."""
+    nudged, rate, cures = vector(N), vector(N), 0
+    for j in range(model.n):
+        copy(x, nudged, model.n)
+        nudged[j] += _NUDGE
+        call(model.rates, (nudged, p, rate, rate))
+        cures += math.isfinite(rate[i])
+    return cures <= 1
 
 
 @kernel
 def residual(model: Formulas, p: Array, x: Array) -> float:
-    """The largest rate, relative to its terms. Where a rate is 0/0, its limit counts if the Jacobian has one."""
-    n, rate, size = model.n, vector(N), vector(N)
-    nudged, first, second = vector(N), matrix(N, N), matrix(N, N)
-    call(model.sized_rates, (x, p, rate, size))
+    """The largest rate, relative to its terms. Where a rate is 0/0, its limit counts if it is removable."""
+    n, rate, size, plain = model.n, vector(N), vector(N), vector(N)
+    if not limit_rates(model, p, x, rate, size):
+        call(model.rates, (x, p, plain, plain))
+        for i in range(n):
+            if math.isfinite(plain[i]):
+                rate[i], size[i] = plain[i], size[i] if math.isfinite(size[i]) else 0.0
+            elif not _is_removable(model, p, x, i):
+                return math.inf
     worst = 0.0
     for i in range(n):
-        if not math.isfinite(rate[i]):
-            for direction in range(2):
-                for j in range(n):
-                    nudged[j] = x[j] if x[j] != 0.0 else _NUDGE * (1.0 + direction * (1.0 + j))
-                call(model.jacobian, (nudged, p, second if direction else first, first))
-            call(model.sized_rates, (nudged, p, rate, size))
-            for j in range(n):
-                if not abs(first[i, j] - second[i, j]) <= _AGREEMENT * abs(first[i, j]) + math.sqrt(_NUDGE):
-                    return math.inf
-        if not abs(rate[i]) <= math.sqrt(_NUDGE):
+        if rate[i] != 0.0:
             worst = max(worst, abs(rate[i]) / size[i]) if math.isfinite(rate[i]) else math.inf
     return worst
 
@@ -43,7 +52,7 @@ def descend(model: Formulas, p: Array, x: Array, moving: int) -> bool:
     n, rate, size = model.n, vector(N), vector(N)
     jacobian, sizes, normal, step, pivots = matrix(ROWS, N), matrix(ROWS, N), matrix(N, N), vector(N), integers(N)
     for _ in range(_ITERATIONS):
-        call(model.sized_rates, (x, p, rate, size))
+        limit_rates(model, p, x, rate, size)
         linearise(model, p, x, False, jacobian, sizes)
         misfit = 0.0
         for i in range(n):
@@ -74,8 +83,8 @@ def descend(model: Formulas, p: Array, x: Array, moving: int) -> bool:
 
 
 @kernel
-def lies_on_continuum(model: Formulas, p: Array, x: Array, moving: int) -> bool:
-    """Whether a root stays one when some species is held a little way off, on either side."""
+def free_species(model: Formulas, p: Array, x: Array, moving: int) -> int:
+    """One that can be held a little way off on either side while the root stays a root, or -1."""
     other = vector(N)
     for i in range(model.n):
         sides = 0
@@ -84,5 +93,20 @@ def lies_on_continuum(model: Formulas, p: Array, x: Array, moving: int) -> bool:
             other[i] *= 1.0 + _PROBE * (1.0 - 2.0 * side)
             sides += descend(model, p, other, moving & ~(1 << i))
         if sides == 2:
-            return True
-    return False
+            return i
+    return -1
+
+
+@kernel
+def fades_at(model: Formulas, p: Array, x: Array, moving: int, free: int) -> float:
+    """The magnitude of the free species at which a seeming continuum fades out, or 0 for a true one.
+
+    Where a branch crosses the boundary, every state near enough to it is a root within rounding.
+    """
+    other = vector(N)
+    copy(x, other, model.n)
+    for _ in range(_DECADES):
+        other[free] *= 10.0
+        if not descend(model, p, other, moving & ~(1 << free)):
+            return 10.0 * abs(other[free]) if residual(model, p, other) < _FADING else 0.0
+    return 0.0

@@ -130,4 +130,6 @@ def cos(a: Interval) -> Interval:
 
 @inlined
 def sin(a: Interval) -> Interval:
+    if max(-a[0], a[1]) < 0.5 * math.pi:  # where it is monotonic; a shifted cosine would lose small values
+        return widen(math.sin(a[0]), math.sin(a[1]))
     return cos(add(a, widen(-0.5 * math.pi, -0.5 * math.pi)))

@@ -1,9 +1,9 @@
-"""The Jacobian at an equilibrium, with the size of the terms behind each entry."""
+"""The rates and the Jacobian at an equilibrium, with the size of the terms behind each entry."""
 
 import math
 
 from turingspace._kernels.compiled import Formulas
-from turingspace._kernels.jit import Array, N, call, kernel, vector
+from turingspace._kernels.jit import Array, N, call, inlined, kernel, vector
 from turingspace._symbolic.codegen import RESTING_ROW
 
 ROWS = RESTING_ROW + 1  # of the matrices that `linearise` fills
@@ -12,6 +12,29 @@ ROWS = RESTING_ROW + 1  # of the matrices that `linearise` fills
 # inside, and what is then still tiny is 0.
 _NUDGE = 1e-60
 _NEGLIGIBLE = 1e-40
+
+
+@inlined
+def _nudge(x: Array, n: int, nudged: Array) -> None:
+    for i in range(n):
+        nudged[i] = x[i] if x[i] != 0.0 else _NUDGE
+
+
+@kernel
+def limit_rates(model: Formulas, p: Array, x: Array, rate: Array, size: Array) -> bool:
+    """The rates and their sizes. False if a limit had to be taken."""
+    total, nudged = 0.0, vector(N)
+    call(model.sized_rates, (x, p, rate, size))
+    for i in range(model.n):
+        total += size[i]
+    if math.isfinite(total):
+        return True
+    _nudge(x, model.n, nudged)
+    call(model.sized_rates, (nudged, p, rate, size))
+    for i in range(model.n):
+        if size[i] < _NEGLIGIBLE:
+            rate[i], size[i] = 0.0, 0.0
+    return False
 
 
 @kernel
@@ -24,8 +47,7 @@ def linearise(model: Formulas, p: Array, x: Array, at_rest: bool, jacobian: Arra
             total += size[i, j]
     if not math.isfinite(total):
         nudged = vector(N)
-        for i in range(n):
-            nudged[i] = x[i] if x[i] != 0.0 else _NUDGE
+        _nudge(x, n, nudged)
         call(model.sized_jacobian, (nudged, p, jacobian, size))
         for i in range(n):
             for j in range(n):

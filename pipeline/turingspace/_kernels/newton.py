@@ -5,6 +5,7 @@ import math
 from turingspace._kernels.compiled import Formulas
 from turingspace._kernels.jit import EPS, Array, N, call, kernel, matrix, vector
 from turingspace._kernels.linear import copy, has, invert, restrict
+from turingspace._kernels.linearise import ROWS, limit_rates, linearise
 
 ROUNDING = 8 * EPS  # the error of a formula, relative to the size of its terms
 
@@ -13,9 +14,11 @@ ROUNDING = 8 * EPS  # the error of a formula, relative to the size of its terms
 def newton_step(model: Formulas, p: Array, x: Array, moving: int, step: Array, noise: Array) -> bool:
     """The step for the `moving` species, and how much of it rounding alone could cause. False if singular."""
     n = model.n
-    rate, size, jacobian, part, inverse = vector(N), vector(N), matrix(N, N), matrix(N, N), matrix(N, N)
-    call(model.sized_rates, (x, p, rate, size))
-    call(model.jacobian, (x, p, jacobian, jacobian))
+    rate, size, jacobian, part, inverse = vector(N), vector(N), matrix(ROWS, N), matrix(N, N), matrix(N, N)
+    if limit_rates(model, p, x, rate, size):
+        call(model.jacobian, (x, p, jacobian, jacobian))
+    else:
+        linearise(model, p, x, False, jacobian, matrix(ROWS, N))
     if not invert(part, restrict(jacobian, moving, n, part), inverse):
         return False
     row = 0

@@ -108,6 +108,9 @@ def follow(
         if t >= window_end:
             if closed > 0:
                 kept, lost, final = _judge(windows, n, mortal)
+                for i in range(n if t > horizon else 0):  # under z' = -z^2 a very rare species falls too slowly to see
+                    sinking = speed[i] < 0.0 and windows[_HIGH, i] <= min(windows[_LAST_HIGH, i], _VANISHING)
+                    lost |= int(sinking) << i
                 if t > horizon or (final and turns > _TURNS * n):
                     break
             for i in range(n):

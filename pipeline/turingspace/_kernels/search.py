@@ -9,8 +9,17 @@ from typing import NamedTuple
 
 import turingspace._kernels.interval as iv
 from turingspace._kernels.compiled import Formulas
-from turingspace._kernels.descent import RESIDUAL, descend, lies_on_continuum, residual
-from turingspace._kernels.found import CONTINUUM, FAILED, INTERIOR_CONTINUUM, UNEXHAUSTED, Found, inside, record
+from turingspace._kernels.descent import RESIDUAL, descend, fades_at, free_species, residual
+from turingspace._kernels.found import (
+    CONTINUUM,
+    FAILED,
+    INTERIOR_CONTINUUM,
+    MARGINAL,
+    UNEXHAUSTED,
+    Found,
+    inside,
+    record,
+)
 from turingspace._kernels.jit import Array, N, entry, inlined, integers, kernel, matrix, vector
 from turingspace._kernels.linear import everyone, has, has_positive_pivots, invert
 from turingspace._kernels.newton import polish
@@ -100,7 +109,9 @@ def _interval_newton(tape: Tape, work: Work, box: Array, moving: int, n: int) ->
         total = (0.0, 0.0)
         for k in range(order):
             reach = part[row, k] * max(-offset[k, 0], offset[k, 1]) if k != row else 0.0
-            total = iv.add(iv.add(total, (-reach, reach)), iv.multiply((-inverse[row, k], -inverse[row, k]), get(rest, k)))
+            total = iv.add(
+                iv.add(total, (-reach, reach)), iv.multiply((-inverse[row, k], -inverse[row, k]), get(rest, k))
+            )
         regular &= part[row, row] < 1.0
         if not narrow(offset, row, iv.divide(total, (1.0 - part[row, row], 1.0 + part[row, row]))):
             return _EMPTY
@@ -121,13 +132,23 @@ def _holds(box: Array, x: Array, n: int, slack: float) -> bool:
 
 
 @kernel
-def _accept_doubtful(model: Formulas, p: Array, ranges: Array, start: Array, x: Array, moving: int, found: Found, cell: int) -> bool:
-    """Descend to a root that is not known to be simple. True if it lies on a continuum, which ends the search."""
+def _accept_doubtful(
+    model: Formulas, p: Array, ranges: Array, start: Array, x: Array, moving: int, found: Found, cell: int
+) -> bool:
+    """Descend to a root that is not known to be simple. True if it lies on a continuum, which ends the search.
+
+    What rounding cannot tell from the boundary is cut off the `start` box.
+    """
     n = model.n
     if not descend(model, p, x, moving) or not _holds(start, x, n, 0.0):
         return False
     simple = polish(model, p, x, moving, _NARROW)
-    if not simple and lies_on_continuum(model, p, x, moving):
+    free = -1 if simple else free_species(model, p, x, moving)
+    if free >= 0:
+        floor = fades_at(model, p, x, moving, free)
+        if floor > 0.0:
+            found.notes[cell] |= MARGINAL
+            return not narrow(start, free, (floor, math.inf) if x[free] > 0.0 else (-math.inf, -floor))
         found.notes[cell] |= CONTINUUM | (INTERIOR_CONTINUUM if inside(x, ranges) == everyone(n) else 0)
         return True
     for index in range(found.count[cell]):
@@ -141,9 +162,12 @@ def _accept_doubtful(model: Formulas, p: Array, ranges: Array, start: Array, x: 
 
 
 @kernel
-def _search_box(model: Formulas, p: Array, ranges: Array, tape: Tape, work: Work, start: Array, found: Found, cell: int) -> None:
+def _search_box(
+    model: Formulas, p: Array, ranges: Array, tape: Tape, work: Work, whole: Array, found: Found, cell: int
+) -> None:
     n, stack, values = model.n, work.stack, work.values
-    x, box = vector(N), matrix(N, 2)
+    x, box, start = vector(N), matrix(N, 2), matrix(N, 2)
+    _copy_box(whole, start, n)
     moving, outputs = 0, 0
     for i in range(n):
         if start[i, 0] < start[i, 1]:
@@ -166,7 +190,10 @@ def _search_box(model: Formulas, p: Array, ranges: Array, tape: Tape, work: Work
             width = _widths(box, n)[0]
         before, fresh = width, True
         _copy_box(box, values, n)
-        if not (forward(tape, outputs, values) and backward(tape, outputs, values)):
+        remains = True
+        for i in range(n):
+            remains &= narrow(values, i, get(start, i))
+        if not (remains and forward(tape, outputs, values) and backward(tape, outputs, values)):
             continue
         _copy_box(values, box, n)
         width, widest = _widths(box, n)
@@ -207,7 +234,14 @@ def _search_box(model: Formulas, p: Array, ranges: Array, tape: Tape, work: Work
 
 @entry
 def search(
-    model: Formulas, parameters: Array, ranges: Array, tape: Tape, constants: Array, starts: Array, work: Work, found: Found
+    model: Formulas,
+    parameters: Array,
+    ranges: Array,
+    tape: Tape,
+    constants: Array,
+    starts: Array,
+    work: Work,
+    found: Found,
 ) -> None:
     for cell in range(len(parameters)):
         total = 0.0

@@ -18,7 +18,7 @@ NUMERICS = ("_spec", "_symbolic", "_kernels", "_analyses")
 @functools.cache
 def code_version(*layers: str) -> str:
     """Changes with any source file of these layers."""
-    digest = hashlib.sha256((PACKAGE / "_classes.py").read_bytes())
+    digest = hashlib.sha256(b"".join((PACKAGE / name).read_bytes() for name in ("_classes.py", "_outcomes.py")))
     for path in sorted(path for layer in layers for path in (PACKAGE / layer).rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

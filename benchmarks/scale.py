@@ -1,0 +1,60 @@
+"""Time, memory and files as a grid grows, and the scheduler's cost: python benchmarks/scale.py [1e7 1e8 1e9]"""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from timing import judge, machine
+from turingspace._execution.fill import on_cluster
+from turingspace._execution.local import local_client
+
+STUDY = """model: takyi
+axes: {{c: {{from: 0, to: 1, points: {0}}}, K: {{from: 1, to: 20, points: {0}}}}}
+store: summary
+baseline: {{}}
+"""
+TASKS = 4000
+
+
+def measured(*arguments, folder):
+    """Seconds, and peak megabytes."""
+    started = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "turingspace", *arguments], cwd=folder, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def grid(cells):
+    """With two cores, one process holds the client, the scheduler and the worker."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "grid.yaml").write_text(STUDY.format(round(math.sqrt(cells))))
+        seconds, memory = measured("sweep", "grid.yaml", "-o", "cube.zarr", "--cores", "2", "--quiet", folder=folder)
+        sizes = [path.stat().st_size for path in Path(folder, "cube.zarr").rglob("*")]
+        drawing, drawing_memory = measured("plot", "cube.zarr", "-v", "regime", folder=folder)
+    print(
+        f"{cells:.0e} cells: {seconds:.1f} s, {memory:.0f} MB at peak, {sum(sizes) / 1e6:.1f} MB in {len(sizes):,} files; "
+        f"its map and shares take {drawing:.1f} s and {drawing_memory:.0f} MB",
+        flush=True,
+    )
+    return seconds / cells, memory
+
+
+def scheduler_cost():
+    """With empty tasks. The worker's and the client's shares are counted too, so this is an upper bound."""
+    with local_client(1) as client:
+        started = time.process_time()
+        assert sum(on_cluster(client, lambda: None, bool, iter(range(1, TASKS + 1)))) == TASKS
+        print(f"a task costs {1000 * (time.process_time() - started) / TASKS:.2f} ms of processor time")
+
+
+if __name__ == "__main__":
+    machine()
+    scheduler_cost()
+    costs, memories = zip(*(grid(float(cells)) for cells in sys.argv[1:] or ["1e7", "1e8"]), strict=True)
+    judge("time for a cell, largest grid against smallest", costs[-1] / costs[0], 1.1, most=True)
+    judge("peak megabytes", max(memories), 1000, most=True)

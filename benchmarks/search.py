@@ -37,8 +37,12 @@ def with_scipy(a, c):
     for cell, (attack, crowding) in enumerate(zip(a.tolist(), c.tolist(), strict=True)):
         found = []
         for start in STARTS:
-            root, _, flag, _ = fsolve(rates, start, (attack, crowding), full_output=True)
-            if flag == 1 and root.min() > 1e-6 and not any(np.allclose(root, other, 1e-5) for other in found):
+            root, info, _, _ = fsolve(rates, start, (attack, crowding), full_output=True)
+            if (
+                np.abs(info["fvec"]).max() < 1e-7
+                and root.min() > 1e-6
+                and not any(np.allclose(root, other, 1e-5) for other in found)
+            ):
                 found.append(root)
         for u, v in found:
             spared = math.exp(-attack * u)

@@ -72,8 +72,12 @@ def with_scipy(c, K):
     for cell, values in enumerate(zip(c, K, strict=True)):
         found = []
         for adults in np.geomspace(0.05, 50, 8):
-            root, _, flag, _ = fsolve(rates, [0.3 * adults, adults, adults / (adults + d1)], values, full_output=True)
-            if flag == 1 and root.min() > 1e-6 and not any(np.allclose(root, other, 1e-5) for other in found):
+            root, info, _, _ = fsolve(rates, [0.3 * adults, adults, adults / (adults + d1)], values, full_output=True)
+            if (
+                np.abs(info["fvec"]).max() < 1e-7
+                and root.min() > 1e-6
+                and not any(np.allclose(root, other, 1e-5) for other in found)
+            ):
                 found.append(root)
         counts[:, cell] = len(found), sum(np.linalg.eigvals(jacobian(root, *values)).real.max() < 0 for root in found)
     return counts

@@ -73,7 +73,9 @@ def _collect(tables: Tables, index: int, sums: Array, x: Array, drift: float, co
             value, bound = 0.0, 0.0
         product = _product(term, x)
         value += sums[position, 0] * product
-        bound += abs(product) * (sums[position, 1] * _COEFFICIENT_ROUNDING + abs(sums[position, 0]) * term.order * drift)
+        bound += abs(product) * (
+            sums[position, 1] * _COEFFICIENT_ROUNDING + abs(sums[position, 0]) * term.order * drift
+        )
         coefficient[term.power], error[term.power] = value, bound
 
 
@@ -97,17 +99,20 @@ def _roots_in_range(
     coefficient: Array, error: Array, degree: int, low: float, high: float, roots: Array, drifts: Array
 ) -> tuple[int, bool]:
     """Off 0 and strictly inside the range, with relative errors; and whether that is sure."""
+    if degree == 1:
+        first, second = abs(coefficient[0]), abs(coefficient[1])
+        root, drift = -coefficient[0] / coefficient[1], error[0] / first + error[1] / second
+        roots[0], drifts[0], within = root, drift, low < root < high
+        if (root < 0.0 and low >= 0.0) or (root > 0.0 and high <= 0.0):
+            return 0, first > error[0] and second > error[1]
+        return int(within), drift < _POLISHABLE and min(abs(root - low), abs(root - high)) > drift * abs(root)
     candidates = vector(ROOM)
     kept, sure = 0, True
     for side in range(0 if high > 0.0 else 1, 2 if low < 0.0 else 1):
         if side == 1:
             for power in range(1, degree + 1, 2):
                 coefficient[power] = -coefficient[power]
-        if degree == 1:
-            candidates[0] = -coefficient[0] / coefficient[1]
-            count, clear = int(candidates[0] > 0.0), abs(coefficient[0]) > error[0] and abs(coefficient[1]) > error[1]
-        else:
-            count, clear = positive_roots(coefficient, error, degree, candidates)
+        count, clear = positive_roots(coefficient, error, degree, candidates)
         sure &= clear
         for index in range(count):
             root = -candidates[index] if side == 1 else candidates[index]
@@ -139,7 +144,9 @@ def _solve_chain(
                     drifts[level, trial] = 0.0
             else:
                 _collect(tables, chain.start + level, sums, x, drift[level], coefficient, error)
-                count, sure = _roots_in_range(coefficient, error, polynomial.degree, low, high, roots[level], drifts[level])
+                count, sure = _roots_in_range(
+                    coefficient, error, polynomial.degree, low, high, roots[level], drifts[level]
+                )
                 if not sure and chain.isolated:
                     return UNSURE
                 waiting[level] = count if sure else 0
@@ -150,7 +157,9 @@ def _solve_chain(
                 off_poles &= abs(coefficient[0]) > error[0]
             if chain.isolated:
                 copy(x, polished, model.n)
-                if not off_poles or (drift[level] > ACCURATE and not polish(model, p, polished, chain.moving, drift[level])):
+                if not off_poles or (
+                    drift[level] > ACCURATE and not polish(model, p, polished, chain.moving, drift[level])
+                ):
                     return UNSURE
                 record(found, cell, polished, ranges)
             elif off_poles:  # one point of a continuum is witness enough

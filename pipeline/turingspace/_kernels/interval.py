@@ -45,6 +45,8 @@ def _product(a: float, b: float) -> float:
 
 @inlined
 def multiply(a: Interval, b: Interval) -> Interval:
+    if b[0] > 0.0 and b[1] < math.inf:  # the usual case, as densities and most constants are positive
+        return widen(min(a[0] * b[0], a[0] * b[1]), max(a[1] * b[0], a[1] * b[1]))
     p, q, r, s = _product(a[0], b[0]), _product(a[0], b[1]), _product(a[1], b[0]), _product(a[1], b[1])
     return widen(min(min(p, q), min(r, s)), max(max(p, q), max(r, s)))
 

@@ -33,6 +33,7 @@ _MOST_BOXES = 4000  # for each start box
 _LEFTOVER_STARTS = 64
 _NARROW = 1e-7  # log width; around a double root, rounding leaves about this much undecided
 _CLUSTER = 1e-4  # and around a triple root this much
+_VAST = 1e4  # a ratio of magnitudes
 _PROGRESS = 0.8  # a box is narrowed again while its total log width shrinks by this factor
 
 
@@ -45,6 +46,16 @@ class Work(NamedTuple):
 @inlined
 def _centre(a: iv.Interval) -> float:
     return math.copysign(math.sqrt(a[0] * a[1]), a[0]) if a[0] != a[1] else a[0]
+
+
+@inlined
+def _cut(a: iv.Interval) -> float:
+    """Where to split. Of a stretch of many decades, those next to its end nearer to 1 need the most work."""
+    small, large = iv.magnitude(a)
+    if large < _VAST * small or small < 1.0 / _VAST and large > _VAST:
+        return _centre(a)
+    share = math.sqrt(math.sqrt(math.sqrt(large / small)))
+    return math.copysign(large / share if small * large < 1.0 else small * share, a[0])
 
 
 @inlined
@@ -214,7 +225,7 @@ def _search_box(
                 continue
         fresh = False
         if not width < _PROGRESS * before and waiting < STACK:
-            cut = _centre(get(box, widest))
+            cut = _cut(get(box, widest))
             _copy_box(box, stack[waiting], n)
             stack[waiting, widest, 1], box[widest, 0], waiting = cut, cut, waiting + 1
             width = _widths(box, n)[0]

@@ -60,7 +60,7 @@ def characteristic(a: Array, error: Array, n: int) -> tuple[Ball, Ball, Ball]:
 
 
 @inlined
-def _routh_hurwitz(a: Array, error: Array, n: int) -> tuple[int, int]:
+def routh_hurwitz(a: Array, error: Array, n: int) -> tuple[int, int]:
     c1, c2, c3 = characteristic(a, error, n)
     if not math.isfinite(c1[0] + c1[1] + c2[0] + c2[1] + c3[0] + c3[1]):
         return 0, BROKEN
@@ -124,5 +124,5 @@ def count_unstable(dgeev: int, a: Array, error: Array, members: int, n: int) -> 
     order = restrict(a, members, n, part)
     restrict(error, members, n, part_error)
     if order <= 3:
-        return _routh_hurwitz(part, part_error, order)
+        return routh_hurwitz(part, part_error, order)
     return _by_eigenvalues(dgeev, part, part_error, order)

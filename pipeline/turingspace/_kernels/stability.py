@@ -12,7 +12,14 @@ from turingspace._kernels.linear import copy, everyone, has, restrict
 from turingspace._kernels.linearise import ROWS, linearise
 from turingspace._kernels.newton import ROUNDING, newton_step
 from turingspace._kernels.possible import NO, YES, turing_possible
-from turingspace._kernels.spectrum import BROKEN, EXACT_ZERO, ROUNDED_ZERO, characteristic, count_unstable
+from turingspace._kernels.spectrum import (
+    BROKEN,
+    EXACT_ZERO,
+    ROUNDED_ZERO,
+    characteristic,
+    count_unstable,
+    routh_hurwitz,
+)
 
 STABLE, OSCILLATORY = int(Stability.STABLE), int(Stability.OSCILLATORY)
 SADDLE, NONHYPERBOLIC = int(Stability.SADDLE), int(Stability.NONHYPERBOLIC)
@@ -98,16 +105,22 @@ def classify(
     """Fill `kinds`, by cell and equilibrium, and `counts`, which start at 0."""
     n = model.n
     jacobian, size, error = matrix(ROWS, N), matrix(ROWS, N), matrix(N, N)
+    for i in range(3):
+        size[i, 0], size[i, 1], size[i, 2] = 0.0, 0.0, 0.0
     for cell in range(len(parameters)):
         p = parameters[cell]
         for index in range(found.count[cell]):
             x = found.state[cell, index]
             living = inside(x, ranges)
             linearise(model, p, x, at_rest, jacobian, size)
-            block = _block(jacobian, living, n)
-            scale(size, _GENEROUS, n, error)
-            unstable, doubts = _count_by_blocks(model.dgeev, jacobian, error, block, n)
+            if n <= 3:  # with a constant order the loops unroll, which halves the cost of a cell
+                scale(size, _GENEROUS, 3, error)
+                unstable, doubts = routh_hurwitz(jacobian, error, 3) if n == 3 else routh_hurwitz(jacobian, error, n)
+            else:
+                scale(size, _GENEROUS, n, error)
+                unstable, doubts = _count_by_blocks(model.dgeev, jacobian, error, _block(jacobian, living, n), n)
             if doubts & ~EXACT_ZERO:
+                block = _block(jacobian, living, n)
                 scale(size, ROUNDING, n, error)
                 simple = not at_rest or _add_state_error(model, p, x, living, jacobian, error)
                 unstable, doubts = _count_by_blocks(model.dgeev, jacobian, error, block, n)
@@ -176,4 +189,7 @@ def residuals(model: Formulas, parameters: Array, state: Array, absolute: Array,
                 absolute[cell], relative[cell] = math.nan, math.nan
                 break
             if rate[i] != 0.0:
-                absolute[cell], relative[cell] = max(absolute[cell], abs(rate[i])), max(relative[cell], abs(rate[i]) / size[i])
+                absolute[cell], relative[cell] = (
+                    max(absolute[cell], abs(rate[i])),
+                    max(relative[cell], abs(rate[i]) / size[i]),
+                )

@@ -6,8 +6,9 @@ axes:
   d: [1, 3, 5, 7, 10, 14, 20, 30]
 domain: {size: [128, 128], boundary: no_flux}
 simulate:
-  until: 1500
+  until: 1200
   start: equilibrium
   perturb: 1e-3
   cells: [64, 64]
-  snapshots: 5
+  snapshots: 2
+  tolerance: 1e-3  # enough for the class of a pattern, though not for the place of each spot

@@ -6,5 +6,5 @@ simulate:
   until: 1000
   start: {u: 0.03, v: 0.1}
   noise: {c: [0, 0.1, 0.5, 2]}
-  replicates: 32
+  replicates: 20
   snapshots: 2001

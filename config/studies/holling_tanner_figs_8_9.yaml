@@ -5,7 +5,7 @@ model: holling_tanner
 table: holling_tanner_figs_8_9.csv
 domain: {size: [pi], boundary: no_flux}
 simulate:
-  until: 1000
+  until: 700
   start: {u: u + 2e-4*cos(10*space_x)^2, v: v + 0.02*cos(10*space_x)^2}
   cells: [512]
   noise: {c: [0, 0.011, 0.044]}

@@ -1,4 +1,5 @@
-# The paper's Fig. 5, from its start.
+# The paper's Fig. 5, from its start. At c = 0.442 the oscillation is a long transient: the orbit ends at the upper
+# equilibrium.
 title: Four rates of cannibalism
 model: takyi
 axes:

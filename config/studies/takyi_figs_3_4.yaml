@@ -6,7 +6,7 @@ set: {alpha: 0.8, d: 0.001, delta: 0.159555, m: 0.5, nu: 0.032, r: 0.344, c1: c/
 axes:
   c: [0, 0.05]
 simulate:
-  until: 2000
+  until: 6000
   start: {x: 0.1, y: 0.1, z: 0.2}
   snapshots: 2001
   look_ahead: 10000000

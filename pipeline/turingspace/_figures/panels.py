@@ -13,6 +13,7 @@ from turingspace._figures.style import heading, new_figure, plain, symbol
 from turingspace._outcomes import Outcome, Pattern, Reason
 
 REPLICATE = "replicate"
+_ARRIVED = 0.05  # relative; a panel that ends farther from its equilibrium says that it comes later
 
 
 def run_dims(cube: xr.Dataset) -> list[str]:
@@ -57,6 +58,10 @@ def verdict(run: xr.Dataset) -> str:
         return Pattern(run["pattern"].item()).legend
     if outcome == Outcome.CYCLE:
         return f"cycle of period {run['period'].item():.5g}"
+    if outcome == Outcome.EQUILIBRIUM and not np.allclose(
+        run["trajectory"].values.reshape(-1, run.sizes["species"])[-1], run["maximum"], _ARRIVED
+    ):
+        return f"equilibrium, seen by $t$ = {run['judged_at'].item():.6g}"
     return outcome.legend + (f", exponent {run['lyapunov'].item():.2g}" if outcome == Outcome.IRREGULAR else "")
 
 

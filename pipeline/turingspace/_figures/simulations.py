@@ -18,15 +18,15 @@ _FEW = 9  # cases; the titles of their panels say all that a map would
 
 def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
     single, dims = first_replicate(cube), run_dims(cube)
+    many = single["status"].size > _FEW
     files, maps = [], ["outcome", "period", "lyapunov"]
     if "space_x" not in cube.dims:
         files += orbits.draw_time_series(cube, folder) + orbits.draw_phase_portraits(cube, folder)
     elif "space_y" in cube.dims:
-        files += fields.draw_snapshots(single, folder)
+        files += [] if many and "sample" not in dims else fields.draw_snapshots(single, folder)
     else:
         files += fields.draw_profiles(single, folder)
         files += fields.draw_space_time(single, folder) if cube.sizes["time"] > 1 else []
-    many = single["status"].size > _FEW
     if "pattern" in cube:
         maps = ["pattern", "amplitude", "dominant_wavenumber"]
         if "sample" not in dims and single["status"].size > (1 if "space_y" in cube.dims else _FEW):

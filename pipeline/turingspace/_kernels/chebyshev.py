@@ -8,13 +8,15 @@ around them, which makes every loop a flat one that LLVM vectorises.
 import math
 from typing import NamedTuple
 
-from turingspace._kernels.jit import Array, call, entry, inlined, kernel, vector
+from turingspace._kernels.jit import Array, N, call, entry, inlined, kernel, vector
 from turingspace._kernels.linear import has
 
 RIM = 2
 _DAMPING = 2 / 13
 _ROUNDING = 1e-11  # of a species' magnitude; an error below it is the rounding of many stages
 _NEGLIGIBLE = 1e-30  # of a species' peak
+_CREST = 10.0  # the range of an error over its standard deviation, roughly; a range also sees one narrow front
+_ENSLAVED = 0.1  # a species that diffusion keeps nearly flat is held to this much of the strongest contrast
 _MOTION = 100.0  # the error of the mean, in tolerances of the step's own change
 
 
@@ -123,26 +125,33 @@ def misfit(real: Array, field: Array, new: Array, error: Array, peak: Array, tol
     The uneven part of the error is held against the uneven part of the field, and the mean against the change. So
     a faint pattern, or a faint oscillation, is followed as closely as a strong one.
     """
-    worst, motion, drift = 0.0, 0.0, 0.0
+    contrast, unevenness, motion, drift = vector(N), vector(N), 0.0, 0.0
+    strongest = 0.0
     for i in range(len(field)):
         u, v, e, origin = field[i], new[i], error[i], new[i, 0]
-        count = level = spread = bias = scatter = change = 0.0
+        count = level = spread = bias = change = 0.0
+        low = high = e[0]
         for c in range(len(u)):
             count += real[c]
             level += real[c] * (v[c] - origin)
             spread += real[c] * (v[c] - origin) ** 2
             bias += real[c] * e[c]
-            scatter += real[c] * e[c] ** 2
             change += real[c] * (v[c] - u[c]) ** 2
-        if not math.isfinite(spread + scatter):
+            low, high = min(low, e[c]), max(high, e[c])
+        if not math.isfinite(spread + bias):
             return math.inf
         level, bias = level / count, bias / count
-        spread, scatter = math.sqrt(max(spread / count - level**2, 0.0)), math.sqrt(max(scatter / count - bias**2, 0.0))
+        spread = math.sqrt(max(spread / count - level**2, 0.0))
         size = abs(origin + level) + spread + _NEGLIGIBLE * peak[i]
+        contrast[i], unevenness[i] = 0.0, 0.0
         if peak[i] > 0.0:  # a species has no scale before it first moves
-            worst = max(worst, scatter / (tolerance * spread + _ROUNDING * size + 1e-7 * abs(bias)))
+            contrast[i], unevenness[i] = spread / size, (high - low) / (_CREST * size)
             motion, drift = max(motion, math.sqrt(change / count) / size), max(drift, abs(bias) / size)
-    return max(worst, drift / (tolerance * min(1.0, _MOTION * motion) + _ROUNDING))
+            strongest = max(strongest, contrast[i])
+    worst = drift / (tolerance * min(1.0, _MOTION * motion) + _ROUNDING)
+    for i in range(len(field)):
+        worst = max(worst, unevenness[i] / (tolerance * max(contrast[i], _ENSLAVED * strongest) + _ROUNDING))
+    return worst
 
 
 @entry

@@ -3,8 +3,7 @@
 import numpy as np
 
 from turingspace._kernels.compiled import Formulas
-from turingspace._kernels.jit import Array, N, inlined, matrix
-from turingspace._kernels.linear import copy
+from turingspace._kernels.jit import Array, N, call, inlined, matrix
 from turingspace._kernels.rosenbrock import Coordinates, velocity
 
 _STAGES = 7
@@ -35,17 +34,22 @@ def explicit_step(
     new_speed: Array,
     error: Array,
 ) -> None:
-    """From w to `new`. The last stage is the velocity there, which the next step starts from."""
+    """From w to `new`, with the velocity there. With no logarithmic species, w is the densities themselves."""
     n, stages = model.n, matrix(_STAGES, N)
-    copy(speed, stages[0], n)
+    for i in range(n):
+        new_speed[i] = speed[i]
     for stage in range(1, _STAGES):
         for i in range(n):
-            total = 0.0
+            stages[stage - 1, i], total = new_speed[i], 0.0
             for earlier in range(stage):
                 total += _A[stage, earlier] * stages[earlier, i]
             new[i] = w[i] + h * total
-        velocity(model, p, coordinates, new, new_x, stages[stage])
+        if coordinates.logarithmic:
+            velocity(model, p, coordinates, new, new_x, new_speed)
+        else:
+            call(model.rates, (new, p, new_speed, new_speed))
     for i in range(n):
-        new_speed[i], error[i] = stages[_STAGES - 1, i], 0.0
+        stages[_STAGES - 1, i], total = new_speed[i], 0.0
         for stage in range(_STAGES):
-            error[i] += h * _ERRORS[stage] * stages[stage, i]
+            total += _ERRORS[stage] * stages[stage, i]
+        error[i] = h * total

@@ -10,11 +10,15 @@ KEPT = 512  # the latest turning points; maxima and minima alternate
 _MOST_LAG = 128
 _CLOSED = 1e-3  # of the range: a turning point this near an earlier one repeats it
 _SETTLED = 2e-5  # of the range: the drift over a whole window. Interpolation errs by about a tenth of it
+_DYING_AWAY, _SLOWING = 2e-4, 0.1  # or the drift over its later half: of the range, and of the whole drift
 _SAME_SCATTER = 0.1  # the shift of the maxima's own range between two halves of the record
 
 TRACE = np.dtype(
     [
-        *((name, "f8") for name in ("low", "high", "last_low", "last_high", "direction", "best", "best_time")),
+        *(
+            (name, "f8")
+            for name in ("low", "high", "last_low", "last_high", "direction", "best", "best_time", "slope", "step")
+        ),
         ("count", "i8"),
         ("times", "f8", KEPT),
         ("levels", "f8", KEPT),
@@ -45,9 +49,22 @@ def _visit(trace: Array, t: float, level: float, noise: float) -> None:
 
 @inlined
 def note_step(
-    trace: Array, t: float, h: float, old: float, old_speed: float, new: float, new_speed: float, noise: float
+    trace: Array,
+    t: float,
+    h: float,
+    old: float,
+    old_speed: float,
+    new: float,
+    new_speed: float,
+    stiff: bool,
+    noise: float,
 ) -> None:
     """A step that ended at t. A turn inside it is found on Hermite's cubic."""
+    slope = (new - old) / h
+    if stiff:  # a fast species' speed is then its error times a huge rate, so the last three levels stand in
+        bend = (slope - trace.slope) * h / (h + trace.step)
+        old_speed, new_speed = slope - bend, slope + bend
+    trace.slope, trace.step = slope, h
     if old_speed * new_speed < 0.0:
         a = h * old_speed
         b = 3.0 * (new - old) - h * (2.0 * old_speed + new_speed)
@@ -79,16 +96,27 @@ def _gap(trace: Array, lag: int, distance: int) -> float:
 
 @kernel
 def period(trace: Array, now: float, noise: float) -> float:
-    """The time after which the turning points repeat, or NaN unless they do so without drift, up to `now`."""
+    """The time after which the turning points repeat, or NaN unless their drift has died away by `now`.
+
+    On success the window's range is narrowed to that of the last period.
+    """
     count, span = min(trace.count, KEPT), trace.high - trace.low
     for lag in range(2, min(count // 3, _MOST_LAG) + 1, 2):
         if _gap(trace, lag, lag) <= _CLOSED * span:
             repeats = count // lag - 1
-            length = (_time(trace, 0) - _time(trace, repeats * lag)) / repeats
+            whole, late = _gap(trace, lag, repeats * lag), _gap(trace, lag, repeats // 2 * lag)
             # Where noise would hide a slow spiral's drift, only a full record can rule it out.
-            allowed = _SETTLED * span + (noise if count == KEPT else 0.0)
-            settled = _gap(trace, lag, repeats * lag) <= allowed and now - _time(trace, 0) < 2.0 * length
-            return length if settled else math.nan
+            if whole > _SETTLED * span + (noise if count == KEPT else 0.0):
+                if not late < min(_DYING_AWAY * span, _SLOWING * whole):
+                    return math.nan
+                repeats = 1
+            length = (_time(trace, 0) - _time(trace, repeats * lag)) / repeats
+            if now - _time(trace, 0) > 2.0 * length:
+                return math.nan
+            trace.low, trace.high = math.inf, -math.inf
+            for back in range(lag):
+                trace.low, trace.high = min(trace.low, _level(trace, back)), max(trace.high, _level(trace, back))
+            return length
     return math.nan
 
 

@@ -19,7 +19,7 @@ _DRIFT_SHARE = 0.1  # of the drift's time scale, in a step; the splitting errs b
 _NOISE_SHARE = 0.02  # the relative variance that noise may add in a step
 _FEWEST_STEPS = 1000
 _MOST_REFINEMENT = 1e4  # beyond `_FEWEST_STEPS`; noise like sqrt(x) would ask for no end of it near 0
-_MOST_AREA_TERMS = 1000
+_AREA_TERMS, _MOST_AREA_TERMS = 10, 1000  # ten terms hold 94% of an area's variance
 
 
 class Noises(NamedTuple):
@@ -38,7 +38,7 @@ class Noises(NamedTuple):
 def _double_integrals(
     random: Any, noises: Noises, h: float, area_terms: int, increments: Array, integrals: Array
 ) -> None:
-    """Draw the increments, and the integrals of dW_j dW_k. Levy's areas are a Fourier series (Kloeden and Platen 1992)."""
+    """Draw the increments and the integrals of dW_j dW_k, with Levy's areas as a series (Kloeden and Platen 1992)."""
     m, cosine, sine = noises.count, vector(N), vector(N)
     for j in range(m):
         increments[j] = math.sqrt(h) * random.standard_normal()
@@ -121,11 +121,11 @@ def run_sde(
     longest, t = until / _FEWEST_STEPS, 0.0  # the noise has reached t; the drift lags by half a step
     for snapshot in range(len(times)):
         while clock.t < times[snapshot]:
-            room, target, h, roughness = times[snapshot] - t, times[snapshot], 0.0, 0.0
+            room, target, h, roughness, drift = times[snapshot] - t, times[snapshot], 0.0, 0.0, 0.0
             if room > 0.0:
                 h, roughness = fixed_step, _noise_pace(noises, p, intensity, orbit.x, n)
+                drift = pace(model, p, orbit.x, orbit.speed, clock.logarithmic, noises.touched)
                 if h == 0.0:
-                    drift = pace(model, p, orbit.x, orbit.speed, clock.logarithmic, noises.touched)
                     h = max(min(longest, _DRIFT_SHARE / drift, _NOISE_SHARE / roughness), longest / _MOST_REFINEMENT)
                 steps = math.ceil(room / h * (1.0 - 1e-9))
                 h = room / steps
@@ -137,7 +137,7 @@ def run_sde(
                     return reason, outcome, lost
             if h > 0.0:
                 # The series' error must shrink with the step for the order to be 1.
-                area_terms = int(min(1.0 + 0.1 / (h * max(roughness, 1.0 / until)), _MOST_AREA_TERMS))
+                area_terms = _AREA_TERMS + int(min(0.1 / (h * max(roughness, drift, 1.0 / until)), _MOST_AREA_TERMS))
                 _double_integrals(random, noises, h, area_terms, increments, integrals)
                 _kick(noises, p, intensity, orbit, n, mortal, h, increments, integrals)
                 for i in range(n if threshold else 0):

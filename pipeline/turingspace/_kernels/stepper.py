@@ -21,6 +21,7 @@ STEP_FAILED, LEFT_RANGE = Reason.STEP_FAILED.value, Reason.LEFT_RANGE.value
 
 HUGE = 1e100  # a product of three such densities still fits a double
 UNIT = math.exp(-60.0)  # of the logarithms; `densities` narrows the gaps far below it, where no real density lies
+_RARE = 1e-3  # of its peak
 _INSTANT = 1e-14  # of the time so far: a step that the clock can hardly count
 _MOST_INSTANTS = 5000  # in a row; enough to follow a blow-up all the way to HUGE
 _LAP, _MOST_LAPS = 2**17, 2**11  # steps; a run that would need more laps at its present rate is given up at once
@@ -106,7 +107,30 @@ def _stall(orbit: Orbit, n: int, otherwise: int) -> int:
     return otherwise
 
 
-@kernel
+@inlined
+def _explicit(
+    model: Formulas, p: Array, orbit: Orbit, h: float, new: Array, new_x: Array, new_speed: Array, error: Array
+) -> None:
+    """While no species is rare the stages need no logarithms, which cost more than the rates do."""
+    n, logarithmic, x, rate = model.n, orbit.clock[0].logarithmic, orbit.x, vector(N)
+    common = True
+    for i in range(n):
+        rate[i] = orbit.speed[i] * x[i] if has(logarithmic, i) else orbit.speed[i]
+        common &= not has(logarithmic, i) or x[i] > max(_RARE * orbit.peak[i], UNIT)
+    if not common:
+        explicit_step(
+            model, p, Coordinates(logarithmic, orbit.unit), orbit.w, orbit.speed, h, new, new_x, new_speed, error
+        )
+        return
+    explicit_step(model, p, Coordinates(0, orbit.unit), x, rate, h, new_x, new_x, new_speed, error)
+    for i in range(n):
+        new[i] = new_x[i]
+        if has(logarithmic, i):
+            new[i], inverse = math.log(new_x[i] * (1.0 / UNIT)), 1.0 / new_x[i]
+            new_speed[i], error[i] = new_speed[i] * inverse, error[i] * inverse
+
+
+@inlined
 def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float, tolerance: float) -> tuple[float, int]:
     """Take one step, which ends at `target` at the latest. Return its length, and GOING or the reason to stop."""
     n, clock, w, x, speed = model.n, orbit.clock[0], orbit.w, orbit.x, orbit.speed
@@ -134,7 +158,7 @@ def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float,
     for _ in range(_MOST_REJECTIONS):
         h, misfit = min(clock.h, room), 0.0
         if not clock.stiff:
-            explicit_step(model, p, coordinates, w, speed, h, new, new_x, new_speed, error)
+            _explicit(model, p, orbit, h, new, new_x, new_speed, error)
         elif step(model, p, coordinates, w, x, speed, h, new, error):
             velocity(model, p, coordinates, new, new_x, new_speed)
         else:
@@ -144,7 +168,7 @@ def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float,
                 misfit += abs(error[i]) / (tolerance * (1.0 + 0.01 * max(0.0, -w[i])))
             elif orbit.peak[i] > 0.0:  # a species has no scale before it first moves
                 misfit += abs(error[i]) / (tolerance * max(orbit.peak[i], abs(new[i])))
-            misfit += 0.0 * new_speed[i]  # a step must not end where the rates are undefined
+            misfit += 0.0 * (new[i] + new_speed[i])  # a step must not end below 0, or where the rates are undefined
         if misfit <= 1.0:
             break
         clock.h = h * step_factor(misfit)

@@ -107,7 +107,7 @@ class Simulate(Strict):
     seed: Seed = 0
     snapshots: int | None = Field(None, ge=1, description="Evenly spaced, the last at `until`.")
     tolerance: Formula | None = Field(None, description="The relative error of one step.")
-    look_ahead: int = Field(400_000, ge=0, le=10**9, description="The most steps past `until`, to settle the outcome.")
+    look_ahead: int = Field(300_000, ge=0, le=10**9, description="The most steps past `until`, to settle the outcome.")
     step: Formula | None = Field(None, description="With `noise`: a fixed step in place of the automatic one.")
     extinct_below: Formula | None = Field(None, description="With `noise`: a density below this is set to 0.")
     space_order: int = Field(4, description="Of the differences in space: 4 or 2.")

@@ -23,8 +23,9 @@ RESERVED |= {"pattern", "amplitude", "dominant_wavenumber", "linear_growth", "li
 _RUN_VALUES = 2**27  # in one run's trajectory: 1 GiB, which a task holds in memory
 _GRID_CELLS = 2**22
 _SNAPSHOTS = (200, 200, 11)  # by the number of space dimensions
-ODE_TOLERANCE, _PDE_TOLERANCE = 1e-8, 1e-4
-_TOLERANCES = 1e-12, 1e-2  # rounding defeats a lower one, and error estimates a higher
+ODE_TOLERANCE = 1e-8
+_TOLERANCE = (ODE_TOLERANCE, 1e-5, 1e-4)  # likewise
+_TOLERANCE_RANGE = 1e-12, 1e-2  # rounding defeats a lower one, and error estimates a higher
 _MOST_FIXED_STEPS = 10**8
 _PROBES = 256
 
@@ -77,8 +78,8 @@ def settings(study: Study) -> Settings:
         None if (text := getattr(file, key)) is None else _number(text, place / key)
         for key in ("tolerance", "step", "correlation", "extinct_below")
     )
-    if tolerance and not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
-        raise (place / "tolerance").error("is out of range. Keep it between {:g} and {:g}.".format(*_TOLERANCES))
+    if tolerance and not _TOLERANCE_RANGE[0] <= tolerance <= _TOLERANCE_RANGE[1]:
+        raise (place / "tolerance").error("is out of range. Keep it between {:g} and {:g}.".format(*_TOLERANCE_RANGE))
     if step and until / step > _MOST_FIXED_STEPS:
         raise (place / "step").error(f"makes over {_MOST_FIXED_STEPS:.0e} steps. Lengthen it, or leave it out.")
     species = study.model.species_names
@@ -92,7 +93,7 @@ def settings(study: Study) -> Settings:
         correlation=correlation,
         replicates=file.replicates,
         seed=file.seed,
-        tolerance=tolerance or (_PDE_TOLERANCE if cells else ODE_TOLERANCE),
+        tolerance=tolerance or _TOLERANCE[len(cells)],
         look_ahead=file.look_ahead,
         step=step,
         extinct_below=extinct_below,

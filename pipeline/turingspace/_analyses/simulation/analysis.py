@@ -107,7 +107,8 @@ class Simulation:
         from turingspace._analyses.simulation.grid import Grid
 
         own, model, domain = self.settings, self.study.model, self.study.domain
-        assert domain is not None and model.diffusion is not None
+        assert domain is not None
+        assert model.diffusion is not None
         lengths, diffusion = batch.columns(domain.lengths), batch.columns(model.diffusion.diagonal())
         out["regime"][:] = batch.survey.regime()
         for run in range(batch.count):

@@ -24,6 +24,7 @@ _STABLE = 0.65 / 1.2  # Chebyshev's reach over stages^2, with a margin for a pac
 _EXPONENTIAL_COST = 100  # of a step, in Chebyshev stages, as measured
 _CALL_COST = 1e5  # what Python adds to that, in stages times points
 _EXPLICIT_REACH = 2.0  # the longest step times pace for which explicit reactions are stable
+_HOPE = 1.1  # the growth, in each step, of the step that the idle method is credited with; so it gets another try
 _RUNGS = 4  # of step lengths in a factor of 2; exponential steps of one length share their weights
 _DRIFT_SHARE, _NOISE_SHARE, _FEWEST_STEPS = 0.2, 0.02, 200  # as without space, for a drift of order 2
 
@@ -72,7 +73,7 @@ class Field:
             if self.until - self.t > _MOST_LAPS * (self.t - self.lap_start):
                 raise Stopped(Reason.STEP_FAILED)
             self.lap_start = self.t
-        if tidy(flat, self.medium.mortal, floors, self.peak):
+        if tidy(flat, self.medium.mortal, floors, self.peak) and self.steps % _REVIEW == 0:
             outflow = (flat == 0) & (self.medium.local("rates", flat) < -_OUTFLOW)
             if outflow[self.mortal].any():
                 raise Stopped(Reason.LEFT_RANGE)
@@ -85,7 +86,7 @@ class SmoothField(Field):
 
     def __init__(self, medium: Medium, start: np.ndarray, until: float, tolerance: float) -> None:
         super().__init__(medium, start, until)
-        self.tolerance, self.h, self.paces = tolerance, 1e-6 * until, np.zeros(len(start))
+        self.tolerance, self.h = tolerance, dict.fromkeys((False, True), 1e-6 * until)  # by whether it is exponential
         self.stencil, self.fastest = medium.grid.stencil(medium.diffusion), medium.diffusion * medium.grid.decay.max()
         self.field = medium.grid.padded(start)
         self.new, self.error = np.empty_like(self.field), np.empty_like(self.field)
@@ -99,36 +100,40 @@ class SmoothField(Field):
         rejections = 0
         while self.t < target:
             if rejections or self.steps % _REVIEW == 0:
-                self.paces = self.medium.paces(self.field)
-                self.paces[self.paces * _SHORTEST * self.until > _MOST_STAGES**2] = 0.0  # as of sqrt(u) at 0
+                self._review()
             h, end, exponential = self._attempt(target)
             error = misfit(self.stencil.real, self.field, self.new, self.error, self.peak, self.tolerance)
             factor = min(5.0, max(0.1, 0.8 * (error + 1e-9) ** (-1 / 3)))
             if error <= 1:
                 self.field, self.new, self.t, rejections = self.new, self.field, end, 0
-                self.h = max(h * factor, self.h if factor > 1 else 0.0)
+                self.h[exponential] = max(h * factor, self.h[exponential] if factor > 1 else 0.0)
+                self.h[not exponential] = min(_HOPE * self.h[not exponential], self.until)
                 self._accept(self.field, exponential)
             else:
-                self.h, rejections = h * factor, rejections + 1
-                if rejections > _MOST_REJECTIONS or self.h <= _SHORTEST * self.t:
+                self.h[exponential], rejections = h * factor, rejections + 1
+                if rejections > _MOST_REJECTIONS or max(self.h.values()) <= _SHORTEST * self.t:
                     raise self._stall(Reason.STEP_FAILED if error < math.inf else Reason.UNDEFINED)
         return self.medium.grid.unpadded(self.field)
 
     def _attempt(self, target: float) -> tuple[float, float, bool]:
         """Fill `new` and `error`. Return the step, its end, and whether it was exponential."""
-        medium, grid, wish = self.medium, self.medium.grid, min(self.h, target - self.t)
-        stiffness = float((self.fastest + self.paces).max()) + 1 / self.until
-        h = min(wish, _STABLE * _MOST_STAGES**2 / stiffness)
-        reach = min(wish, _EXPLICIT_REACH / (self.paces.max() + 1 / self.until))
-        exponential = self.exponential_cost / reach < math.sqrt(h * stiffness / _STABLE) / h
-        h, end = self._part((_rung(reach) if reach < target - self.t else reach) if exponential else h, target)
+        medium, grid, room = self.medium, self.medium.grid, target - self.t
+        h = min(self.h[False], room, _STABLE * _MOST_STAGES**2 / self.stiffness)
+        reach = min(self.h[True], room, _EXPLICIT_REACH / self.pace)
+        exponential = self.exponential_cost / reach < math.sqrt(h * self.stiffness / _STABLE) / h
+        h, end = self._part((_rung(reach) if reach < room else reach) if exponential else h, target)
         if exponential:
             self.new[:], self.error[:] = map(grid.padded, medium.exponential_step(grid.unpadded(self.field), h))
         else:
-            stages = 1 + int(math.sqrt(1 + h * stiffness / _STABLE))
+            stages = 1 + int(math.sqrt(1 + h * self.stiffness / _STABLE))
             arguments = medium.functions["rates"], medium.p, self.stencil, self.field, h, stages
             chebyshev_step(*arguments, self.scratch, self.new, self.error)
         return h, end, exponential
+
+    def _review(self) -> None:
+        paces = self.medium.paces(self.field)
+        paces[paces * _SHORTEST * self.until > _MOST_STAGES**2] = 0.0  # as of sqrt(u) at 0, which no step could meet
+        self.pace, self.stiffness = (float(rates.max()) + 1 / self.until for rates in (paces, self.fastest + paces))
 
 
 class NoisyField(Field):

@@ -10,8 +10,9 @@ from turingspace._kernels.ode import Runs, run_odes
 from turingspace._kernels.stepper import Orbit
 from turingspace._outcomes import Outcome
 from turingspace._spec.model import Model
+from turingspace._spec.simulation import ODE_TOLERANCE
 
-_SEPARATION = 1e3  # of two orbits, in tolerances: far above their error, and still linear
+_SEPARATION = 1e3 * ODE_TOLERANCE  # of two orbits: far above their error, and still linear
 _LEGS, _ALIGNING = 420, 20  # of about one turn each; the first few only turn the separation the right way
 
 
@@ -43,7 +44,7 @@ def deterministic(
     )
     irregular, lyapunov = runs.outcome == Outcome.IRREGULAR, np.full(len(starts), np.nan)
     if irregular.any():
-        lyapunov[irregular] = _lyapunov(model, parameters[irregular], Runs(*(a[irregular] for a in runs)), tolerance)
+        lyapunov[irregular] = _lyapunov(model, parameters[irregular], Runs(*(a[irregular] for a in runs)))
     lasting = runs.outcome != Outcome.UNBOUNDED
     return {
         "trajectory": runs.trajectory,
@@ -58,9 +59,9 @@ def deterministic(
     }
 
 
-def _lyapunov(model: Model, parameters: np.ndarray, runs: Runs, tolerance: float) -> np.ndarray:
+def _lyapunov(model: Model, parameters: np.ndarray, runs: Runs) -> np.ndarray:
     """From a second orbit that is pulled back to the first after every turn (Benettin et al. 1980)."""
-    n, distance = runs.last.shape[1], min(_SEPARATION * tolerance, 1e-2)
+    n = runs.last.shape[1]
     mortal = bits(mortal_species(model), n)
     state = np.where(bits(runs.lost, n), 0.0, runs.last)
     breadth = np.maximum(np.abs(runs.minimum), np.abs(runs.maximum))
@@ -68,10 +69,10 @@ def _lyapunov(model: Model, parameters: np.ndarray, runs: Runs, tolerance: float
     both, legs = np.tile(parameters, (2, 1)), np.tile(runs.period, 2)
     with np.errstate(all="ignore"):
         for leg in range(_LEGS):
-            pair = np.concatenate([state, state + distance * direction * np.where(mortal, state, breadth)])
-            state, twin = np.split(integrate(model, both, pair, legs, np.ones(1), tolerance).trajectory[:, 0], 2)
+            pair = np.concatenate([state, state + _SEPARATION * direction * np.where(mortal, state, breadth)])
+            state, twin = np.split(integrate(model, both, pair, legs, np.ones(1), ODE_TOLERANCE).trajectory[:, 0], 2)
             direction = np.where(twin == state, 0.0, np.where(mortal, np.log(twin / state), (twin - state) / breadth))
             stretch = np.linalg.norm(direction, axis=1)
             direction /= stretch[:, None]
-            total += np.log(stretch / distance) * (leg >= _ALIGNING)
+            total += np.log(stretch / _SEPARATION) * (leg >= _ALIGNING)
     return total / ((_LEGS - _ALIGNING) * runs.period)

@@ -8,7 +8,9 @@ from turingspace._outcomes import Pattern
 
 _SKEWED = 0.5  # in one dimension; a sine has 0, and peaks that fill a third of the line have 0.7
 _ROUND = 2.2  # a patch's area over that of the largest disc in it; a stripe twice as long as wide has 2.3
-_MOSTLY, _HARDLY = 2 / 3, 1 / 3  # of a phase's area, in round patches
+# Of a phase's area, in round patches. A short stripe has the area of about three spots, so at the upper value
+# there are four spots to every stripe.
+_MOSTLY, _HARDLY = 0.57, 0.25
 _OUTLIERS = 0.5  # per cent of the cells, at either end
 _SAMPLES_A_WAVE, _MOST_SAMPLES = 24, 1024  # patches are measured on a square lattice about this fine
 _RING = 0.15  # relative half-width of the ring of modes around the dominant wavenumber
@@ -21,7 +23,7 @@ def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
 
 
 def dominant_wavenumber(field: np.ndarray, grid: Grid) -> float:
-    """Of the strongest mode. In two dimensions, where a ring of modes shares the power, the mean of the strongest ring."""
+    """Of the strongest mode; in two dimensions, where many share the power, the mean of the strongest ring."""
     power, k = _power(field, grid).ravel(), grid.magnitudes.ravel()
     if len(grid.cells) == 1:
         return float(k[power.argmax()])

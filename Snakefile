@@ -4,7 +4,8 @@ import os
 import re
 import sys
 
-from turingspace._workflow import STORES, Plan
+from turingspace._store.identity import STORES
+from turingspace._workflow import Plan
 
 plan = Plan(config, None if workflow.remote_exec or workflow.non_local_exec else workflow.resource_settings.cores or 1)
 if workflow.is_main_process:

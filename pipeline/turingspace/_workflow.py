@@ -1,6 +1,7 @@
 """What the Snakefile needs to know: each study's results, whether they are current, and what they will cost."""
 
 import fcntl
+import hashlib
 import math
 import sys
 from collections.abc import Callable, Mapping
@@ -11,18 +12,17 @@ from typing import IO, Any
 from turingspace._analyses.bifurcations.scope import has_diagram
 from turingspace._analyses.variables import check_names
 from turingspace._errors import TuringspaceError
+from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.model import locate
 from turingspace._spec.project import CLUSTER, ConfigFile, config_document, load_cluster, own_or_bundled
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Study, load_study
-from turingspace._store.identity import code_version, fingerprint, read_attributes
-
-RESULTS = Path("results")
-STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}
+from turingspace._store.identity import RESULTS, STORES, code_version, fingerprint, read_attributes
 
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
 _CELL_SECONDS = {"rational": 2e-5, "general": 5e-4, "drawn": 2e-7, "simulated": 0.01, "field": 30.0}
+_FEWEST_TRACED = 5
 _LONG_SECONDS = 100.0  # a job with more work than this is worth every core
 
 
@@ -31,6 +31,11 @@ class Entry:
     path: Path
     study: Study
     spread: bool
+
+    @property
+    def traced(self) -> bool:
+        """A short list of values names cases, and not a range to trace curves over."""
+        return has_diagram(self.study) and min(self.study.cells.shape) >= _FEWEST_TRACED
 
     def kinds(self) -> list[str]:
         if self.study.file.simulate is None:
@@ -65,11 +70,15 @@ class Plan:
             for key in ("studies", "spread"):
                 for index, reference in enumerate(getattr(self.config, key)):
                     self._add(reference, key == "spread", document.place / key / index)
+            self.claims = claim_files(self.config.claims)
+            said = "".join(load_claims(path)[0].model_dump_json() for path in self.claims)
+            self.claims_version = hashlib.sha256(said.encode()).hexdigest()[:16]
         except TuringspaceError as error:
             print(f"error: {error}", file=sys.stderr)
             raise SystemExit(2) from None
-        self.diagrams = [name for name, entry in self.entries.items() if has_diagram(entry.study)]
+        self.diagrams = [name for name, entry in self.entries.items() if entry.traced]
         self.figure_version = code_version("_figures")
+        self.report_version = code_version("_report")
         self._alive: IO[bytes] | None = None
 
     def _add(self, reference: str, spread: bool, place: Any) -> None:

@@ -1,10 +1,12 @@
 """Seeded random rational models, against exact SymPy roots and a dense scan of k."""
 
+import itertools
 import os
 import random
 
 import numpy as np
 import pytest
+import scipy.optimize
 import sympy as sp
 
 from helpers import cube, states, words
@@ -70,3 +72,31 @@ def test_a_random_rational_model(seed):
             assert_verdicts(cell, expected)
             compared += 1
     assert compared >= 3
+
+
+@pytest.mark.parametrize("seed", SEEDS[:6])
+def test_a_random_model_with_any_functions(seed):
+    """The search must find every root that SciPy finds from many starts, and nothing that is no root."""
+    draw, (x, y) = random.Random(seed), sp.symbols("x y")
+
+    def response(u):
+        shapes = [1 - sp.exp(-p * u), sp.tanh(q * u), sp.sqrt(u), u**p / (1 + u**p), sp.log(1 + q * u), sp.Min(u, p)]
+        shapes += [1 / (p + u), sp.exp(-((u - q) ** 2)), sp.Max(u - p, u / 4), sp.atan(u - p), 1 / sp.cosh(u), u]
+        return draw.choice([-2, -1, 1, 3]) * draw.choice(shapes)
+
+    growth = [1 + response(x) + response(y) - x / 2, 1 + response(x) + response(y) + response(x * y) - y]
+    model = {"species": {"x": None, "y": None}, "parameters": {"p": 1, "q": 1}}
+    equations = {str(u): f"{u}*({str(g).lower()})" for u, g in zip((x, y), growth, strict=True)}
+    cells, plain = (
+        cube(model | {"equations": equations}, {"p": [0.6, 1.7, 3], "q": [0.4, 2.2]}),
+        sp.lambdify((x, y, p, q), growth),
+    )
+    for values in itertools.product(cells.p.values, cells.q.values):
+        cell = cells.sel(p=values[0], q=values[1])
+        found = states(cell)[: int(cell.n_interior)]
+        assert all(np.abs(plain(*state, *values)).max() < 1e-10 for state in found)
+        for start in itertools.product(np.linspace(-3, 3, 7), repeat=2):
+            with np.errstate(all="ignore"):
+                trial = scipy.optimize.root(lambda w, values=values: plain(*np.exp(w), *values), start, tol=1e-12)
+            if np.abs(trial.fun).max() < 1e-11 and np.abs(trial.x).max() < 15:
+                assert np.isclose(found, np.exp(trial.x), rtol=1e-6).all(axis=1).any(), (equations, values)

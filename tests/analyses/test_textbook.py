@@ -260,3 +260,16 @@ def test_one_species_with_any_function(growth):
         cell, expected = cells.sel(p=value), roots_of(lambda x, value=value: plain(value, x), 1e-9, 50)
         assert_same_states(states(cell)[: int(cell.n_interior)], np.reshape(expected, (-1, 1)))
         assert int(cell.n_stable) == sum(plain(value, root * (1 + 1e-6)) < 0 for root in expected)
+
+
+def test_a_corner_in_the_response():
+    model = {
+        "species": {"x": None, "y": None},
+        "parameters": {"K": 1, "m": 1},
+        "equations": {"x": "x*(1 - x/K) - min(x, 1)*y", "y": "y*(min(x, 1) - m - 0.1*y)"},
+    }
+    cells = cube(model, {"K": np.linspace(1.03, 6, 23), "m": np.linspace(0.11, 0.97, 23)})
+    below = (1 + 10 * cells.m) / (10 + 1 / cells.K) < 1
+    root = np.sqrt((1 - 40 * (1 - cells.m) / cells.K).clip(0))
+    above = (root > 0) * ((cells.K * (1 + root) / 2 > 1).astype(int) + (cells.K * (1 - root) / 2 > 1))
+    assert (cells.n_interior == below + above).all()

@@ -6,6 +6,7 @@ import sympy as sp
 from rich.filesize import decimal
 
 from turingspace._analyses.sweep import Sweep
+from turingspace._spec.formula import with_decimals
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
@@ -42,8 +43,7 @@ def check(study: Source) -> Checked:
 
 
 def _written(formula: sp.Expr) -> str:
-    decimals = {r: sp.Float(r, 15) for r in formula.atoms(sp.Rational) if r.q > 1 and 10**12 % r.q == 0}
-    return sp.sstr(formula.xreplace(decimals), full_prec=False).replace("**", "^")
+    return sp.sstr(with_decimals(formula), full_prec=False).replace("**", "^")
 
 
 def _describe(study: Study) -> str:

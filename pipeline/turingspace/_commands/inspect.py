@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -15,12 +14,10 @@ from turingspace._analyses.sweep import Sweep
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.document import from_mapping
-from turingspace._spec.names import match
-from turingspace._spec.study import Source, Study, build_study, study_document
+from turingspace._spec.point import MOST_POINTS, at_point
+from turingspace._spec.study import Source, study_document
 from turingspace._store.tables import cell_variables, frame
 from turingspace._symbolic.system import System
-
-_MOST_POINTS = 64
 
 
 @dataclass(frozen=True)
@@ -43,8 +40,8 @@ def inspect(
         is not given here, has the model's value.
     output: a folder for equilibria.csv, the dispersion relation, and the nullclines of two species.
     """
-    pointed = _pointed(study, at or {})
-    cube = run(Sweep(pointed), None, Where(cores=1, block_size=_MOST_POINTS, progress=False))
+    pointed = at_point(*study_document(study, or_model=True), from_mapping(at or {}, "--at"))
+    cube = run(Sweep(pointed), None, Where(cores=1, block_size=MOST_POINTS, progress=False))
     model, values, count = pointed.model, pointed.cells.flat(), pointed.cells.count
     parameters = System(model, pointed.parameters).table(values, count)
     states, kinds = (
@@ -68,26 +65,6 @@ def inspect(
             points, pointed.title, Path(output)
         )
     return Inspection(table, cube, figures, text)
-
-
-def _pointed(source: Source, at: Mapping[str, Any]) -> Study:
-    """The study with its own cells replaced by the given values."""
-    document, name = study_document(source, or_model=True)
-    whole, given = build_study(document, name), from_mapping(at, "--at")
-    chosen = {
-        name: given.data[key] for name, key in match(given.data, whole.parameters, given.place, "parameter").items()
-    }
-    axes = {name: value for name, value in chosen.items() if isinstance(value, list)}
-    if np.prod([len(values) for values in axes.values()]) > _MOST_POINTS:
-        raise given.place.error(f"gives over {_MOST_POINTS} points. Give fewer, or use `sweep`.")
-    overrides = {
-        name: whole.file.set[key]
-        for name, key in match(whole.file.set, whole.parameters, whole.place, "parameter").items()
-    }
-    data = {key: value for key, value in document.data.items() if key not in ("samples", "table", "simulate", "store")}
-    data |= {"axes": axes, "set": {name: value for name, value in (overrides | chosen).items() if name not in axes}}
-    # The study's own entries are known to be sound, so what goes wrong now is due to the given values.
-    return build_study(replace(document, data=data, place=given.place), name)
 
 
 def _table(point: Point, with_setting: bool) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +29,7 @@ _HATCH, _HATCH_POINTS = "//", 256
 def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | None = None) -> list[Path]:
     if "sample" in cube.dims:
         return draw_projections(cube, variable, folder)
-    view = plane(cube, variable, _MOST_POINTS, _MOST_PANELS)
+    view = plane(cube, variable, _MOST_POINTS, _MOST_PANELS // cube[variable].sizes.get("species", 1))
     palette, panels = Palette.of(view.array), view.panels()
     columns = view.array.sizes[view.facets[-1]] if len(view.facets) > 1 else _columns(len(panels))
     rows = math.ceil(len(panels) / columns)
@@ -40,7 +40,6 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
     for unused in grid[len(panels) :]:
         unused.remove()
     extras: list[Artist] = []
-    wrong = plane(cube, "is_equilibrium", _MOST_POINTS, _MOST_PANELS).array if "is_equilibrium" in cube else None
     for number, (axes, index) in enumerate(zip(grid, panels, strict=False)):
         panel = view.array.isel(index)
         _paint(axes, panel, view, palette)
@@ -49,9 +48,7 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
             axes.set_xlabel("")
         if number % columns:
             axes.set_ylabel("")
-        if wrong is not None and len(view.axes) == 2:
-            here = wrong.sel({dim: panel[dim] for dim in wrong.dims if dim in view.facets}, method="nearest")
-            extras = _hatch(axes, here == Answer.NO.value, view) or extras
+        extras = _hatch(axes, _wrong(cube, view, panel), view) or extras
         if overlay:
             extras = overlay(axes)
     counts = tally(cube[variable] if view.note else view.array) if palette.codes else {}
@@ -65,6 +62,22 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
     notes = empty_note(cube, variable, counts, view.array), assumption_note(cube), view.note
     heading(figure, cube.attrs["title"], " ".join(filter(None, notes)))
     return save(figure, folder / variable)
+
+
+def draw_side_by_side(cubes: Mapping[str, xr.Dataset], variable: str, title: str, stem: Path) -> list[Path]:
+    """One panel for each cube, under its caption: the first, where a cube has several."""
+    figure = new_figure(3.0 * len(cubes) + 1.6, 3.6)
+    handles = {}
+    for axes, (caption, cube) in zip(figure.subplots(1, len(cubes), squeeze=False).flat, cubes.items(), strict=True):
+        view = plane(cube, variable, _MOST_POINTS, 1)
+        palette, panel, counts = Palette.of(view.array), view.array.isel(view.panels()[0]), tally(cube[variable])
+        _paint(axes, panel, view, palette)
+        hatched = _hatch(axes, _wrong(cube, view, panel), view)
+        handles |= {handle.get_label(): handle for handle in palette.handles(list(counts)) + hatched}
+        axes.set_title(plain("\n".join(filter(None, [caption, empty_note(cube, variable, counts)]))))
+    figure.legend(handles=list(handles.values()), title=label(panel, 22), loc="outside right center", alignment="left")
+    heading(figure, title)
+    return save(figure, stem)
 
 
 def _columns(panels: int) -> int:
@@ -108,10 +121,18 @@ def _paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> No
     axes.yaxis.set_visible(line or len(view.axes) == 2)
 
 
-def _hatch(axes: Axes, marked: xr.DataArray, view: Plane) -> list[Artist]:
-    if not marked.any() or min(marked.shape) < 2:
+def _wrong(cube: xr.Dataset, view: Plane, panel: xr.DataArray) -> xr.DataArray | None:
+    """Where in a panel the assumed state is no equilibrium."""
+    if "is_equilibrium" not in cube or len(view.axes) < 2:
+        return None
+    here = cube.sel({dim: panel[dim].item() for dim in view.facets if dim in cube["is_equilibrium"].dims})
+    array = plane(here, "is_equilibrium", _HATCH_POINTS, 1).array
+    return array.copy(data=array.values == Answer.NO.value)
+
+
+def _hatch(axes: Axes, marked: xr.DataArray | None, view: Plane) -> list[Artist]:
+    if marked is None or not marked.values.any() or min(marked.shape) < 2:
         return []
-    marked = marked.thin({dim: -(-size // _HATCH_POINTS) for dim, size in marked.sizes.items()})
     x, y = (marked[name].values for name in view.axes)
     shading = axes.contourf(x, y, marked.values.astype(float), [0.5, 1.5], colors="none", hatches=[_HATCH])
     shading.set(edgecolor=(0, 0, 0, 0.35), linewidth=0)

@@ -29,11 +29,13 @@ def map_axes(cube: xr.Dataset) -> tuple[str, ...]:
 
 
 def plane(cube: xr.Dataset, variable: str, most_points: int, most_panels: int) -> Plane:
+    """`most_panels` is for each species."""
     array, axes = cube[variable], map_axes(cube)
     facets = tuple(str(dim) for dim in array.dims if dim not in axes)
     kept = {dim: array.sizes[dim] for dim in facets} | {dim: min(array.sizes[dim], most_points) for dim in axes}
-    while math.prod(kept[dim] for dim in facets) > most_panels:
-        longest = max(facets, key=lambda dim: (dim != "species" and kept[dim] > 1, kept[dim]))
+    further = [dim for dim in facets if dim != "species"]
+    while math.prod(kept[dim] for dim in further) > most_panels:
+        longest = max(further, key=kept.__getitem__)
         kept[longest] = min(kept[longest] - 1, most_panels)
     picks = {dim: np.linspace(0, array.sizes[dim] - 1, count).round().astype(int) for dim, count in kept.items()}
     thinned = [

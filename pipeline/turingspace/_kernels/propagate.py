@@ -112,8 +112,10 @@ def forward(tape: Tape, outputs: int, values: Array) -> bool:
 
 @inlined
 def narrow(values: Array, index: int, bound: Interval) -> bool:
+    """An empty result is not written: the value may be a constant, which later boxes need."""
     value = iv.meet(get(values, index), bound)
-    put(values, index, value)
+    if value[0] <= value[1]:
+        put(values, index, value)
     return value[0] <= value[1]
 
 

@@ -76,6 +76,13 @@ def substitute(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], place: Pla
         return rebuild(formula)
 
 
+def with_decimals(formula: sp.Expr) -> sp.Expr:
+    """For display: 0.25 as it was typed, and not as 1/4. A square root stays one."""
+    fractions = {r for r in formula.atoms(sp.Rational) if r.q > 1 and 10**20 % r.q == 0}
+    kept = {power: power for power in formula.atoms(sp.Pow) if abs(power.exp) == sp.S.Half}
+    return formula.xreplace({r: sp.Float(r, 15) for r in fractions} | kept)
+
+
 @contextmanager
 def _reported(text: str | None, place: Place) -> Iterator[None]:
     try:

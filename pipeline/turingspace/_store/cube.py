@@ -16,7 +16,7 @@ from turingspace._analyses.layout import Arrays, Layout
 from turingspace._analyses.variables import Variable
 from turingspace._classes import Status
 from turingspace._spec.cells import SAMPLE, Cells, Region
-from turingspace._spec.document import from_mapping
+from turingspace._spec.document import Document, from_mapping
 from turingspace._spec.study import Study, build_study
 from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
 from turingspace._store.identity import CREATOR, FORMAT_VERSION, fingerprint
@@ -127,10 +127,15 @@ def stored_statuses(blocks: Blocks, numbers: list[int]) -> np.ndarray:
     return sum((count_statuses(np.asarray(status[blocks.region(n)])) for n in numbers), np.zeros(len(Status), int))
 
 
+def stored_document(attributes: Mapping[str, Any]) -> Document:
+    written = json.loads(attributes["study"]) | {"model": json.loads(attributes["model"]), "title": attributes["title"]}
+    return from_mapping(written, attributes["name"])
+
+
 def stored_study(attributes: Mapping[str, Any], coordinates: Any) -> Study:
     """The study that a cube was computed from. `coordinates` gives arrays by name, as a Dataset or a group does."""
-    written = json.loads(attributes["study"]) | {"model": json.loads(attributes["model"]), "title": attributes["title"]}
+    document = stored_document(attributes)
     values = {name: np.asarray(coordinates[name][:]) for name in json.loads(attributes["varied"])}
     logarithmic = frozenset(name for name in values if coordinates[name].attrs.get("scale") == "log")
-    cells = Cells(values, logarithmic, sampled=bool(written.get("samples") or written.get("table")))
-    return build_study(from_mapping(written, attributes["name"]), attributes["name"], cells)
+    cells = Cells(values, logarithmic, sampled=bool(document.data.get("samples") or document.data.get("table")))
+    return build_study(document, attributes["name"], cells)

@@ -12,6 +12,8 @@ from turingspace._paths import PACKAGE, write_atomically
 FORMAT_VERSION = 1
 CREATOR = "turingspace"
 METADATA = "zarr.json"
+RESULTS = Path("results")
+STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}  # in results/<study>/, by kind
 NUMERICS = ("_spec", "_symbolic", "_kernels", "_analyses")
 
 
@@ -19,7 +21,7 @@ NUMERICS = ("_spec", "_symbolic", "_kernels", "_analyses")
 def code_version(*layers: str) -> str:
     """Changes with any source file of these layers."""
     digest = hashlib.sha256(b"".join((PACKAGE / name).read_bytes() for name in ("_classes.py", "_outcomes.py")))
-    for path in sorted(path for layer in layers for path in (PACKAGE / layer).rglob("*.py")):
+    for path in sorted(path for layer in layers for path in (PACKAGE / layer).rglob("*.*") if path.suffix != ".pyc"):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -1,12 +1,13 @@
 """Open a finished cube."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import xarray as xr
 
 from turingspace._errors import InputError
-from turingspace._store.identity import CREATOR, require_attributes
+from turingspace._store.identity import CREATOR, STORES, read_attributes, require_attributes
 
 
 def open_cube(path: Path) -> xr.Dataset:
@@ -22,3 +23,17 @@ def as_cube(cube: str | os.PathLike[str] | xr.Dataset) -> xr.Dataset:
     if cube.attrs.get("creator") != CREATOR or not cube.attrs["complete"] or "status" not in cube:
         raise InputError("The Dataset is not a finished turingspace cube. Give what `sweep` or `simulate` returned.")
     return cube
+
+
+def finished_studies(results: Path, names: Sequence[str] | None) -> dict[str, dict[str, xr.Dataset]]:
+    """By study and kind, the cubes in a folder of results: of the named studies, or of all that are finished."""
+    if not results.is_dir():
+        raise InputError(f"{results}: is not a folder. Give the folder of results that the workflow wrote.")
+    found = {}
+    for name in names or sorted(path.name for path in results.iterdir()):
+        paths = {kind: results / name / store for kind, store in STORES.items()}
+        if cubes := {kind: open_cube(path) for kind, path in paths.items() if read_attributes(path).get("complete")}:
+            found[name] = cubes
+        elif names:
+            raise InputError(f"{results / name}: holds no finished cube. Run the study first.")
+    return found

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from turingspace import _outcomes  # noqa: F401 (its classes must exist for `flags` to find them)
+import turingspace._outcomes  # noqa: F401 (its classes must exist for `flags` to find them)
 from turingspace._classes import NOT_COMPUTED, Flag
 
 CONFIDENCE = 0.95

@@ -1,0 +1,71 @@
+source: Banerjee and Abbas 2014
+claims:
+  - claim: Prey at the equilibrium
+    study: banerjee_abbas_alpha
+    select: {alpha: 2}
+    value: state_0_u
+    recomputed: 0.22871355
+  - claim: Growth rate of the fastest mode
+    study: banerjee_abbas_alpha
+    select: {alpha: 2}
+    value: growth
+    recomputed: 0.06483276
+  - claim: Its wavenumber
+    study: banerjee_abbas_alpha
+    select: {alpha: 2}
+    value: wavenumber
+    recomputed: 0.2726605
+  - claim: d = 5.2217 is too little for Turing instability
+    study: banerjee_abbas_alpha
+    at: {d: 5.2217}
+    value: turing
+    recomputed: none
+  - claim: And 5.2218 is enough
+    study: banerjee_abbas_alpha
+    at: {d: 5.2218}
+    value: turing
+    recomputed: stationary
+  - claim: Hopf bifurcation, in alpha
+    study: banerjee_abbas_alpha
+    in: points
+    select: {kind: hopf, interior: 1}
+    value: alpha
+    recomputed: 2.00870101
+  - claim: The regime at alpha = 2.1
+    study: banerjee_abbas_alpha
+    select: {alpha: 2.1}
+    value: regime
+    recomputed: turing_hopf
+  - claim: The pattern at t = 1000
+    study: banerjee_abbas_spots
+    in: simulation
+    value: pattern
+    recomputed: cold_spots
+  - claim: Runs in the Turing and Turing-Hopf domains that show hot spots
+    study: banerjee_abbas_patterns
+    in: simulation
+    select: {pattern: hot_spots}
+    take: count
+    printed: "> 0"
+    why: &our_values The paper's values are not in the text that we have, so this map has ours.
+  - claim: Runs in the Turing and Turing-Hopf domains that show cold spots
+    study: banerjee_abbas_patterns
+    in: simulation
+    select: {pattern: cold_spots}
+    take: count
+    printed: "> 0"
+    why: *our_values
+  - claim: Runs in the Turing and Turing-Hopf domains that show a labyrinth
+    study: banerjee_abbas_patterns
+    in: simulation
+    select: {pattern: stripes}
+    take: count
+    printed: "> 0"
+    why: *our_values
+  - claim: Runs in the Turing and Turing-Hopf domains that show chaos
+    study: banerjee_abbas_patterns
+    in: simulation
+    select: {pattern: waves_or_chaos}
+    take: count
+    printed: "> 0"
+    why: *our_values

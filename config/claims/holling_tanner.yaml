@@ -1,0 +1,86 @@
+source: Basheer, Quansah, Bhowmick and Parshad 2016
+claims:
+  - claim: Figs 2 to 4. The equilibrium is past a Hopf bifurcation
+    study: holling_tanner_c_beta
+    at: &fig_2 {alpha: 0.73, beta: 5.21, c1: 0.25, c: 1, d: 0.11, delta: 0.013}
+    value: n_hopf
+    printed: 1
+  - claim: Prey at that equilibrium
+    study: holling_tanner_c_beta
+    at: *fig_2
+    value: state_0_u
+    recomputed: 0.01887425
+  - claim: The baseline dies out, so the cycle is a life boat
+    study: holling_tanner_c_beta
+    at: *fig_2
+    value: lifeboat_u
+    recomputed: lifeboat
+  - claim: Fig. 5. The equilibrium is stable
+    study: holling_tanner_c_beta
+    at: &fig_5 {alpha: 0.9, beta: 2.2, c1: 0.01, c: 0.25, d: 0.1, delta: 0.1}
+    value: n_stable
+    printed: 1
+  - claim: Prey at that equilibrium
+    study: holling_tanner_c_beta
+    at: *fig_5
+    value: state_0_u
+    recomputed: 0.13029934
+  - claim: Figs 6 and 7a. Prey cannibalism induces Turing instability
+    study: holling_tanner_c_beta
+    at: &fig_6 {alpha: 1, beta: 7.35, c1: 0.01, c: 0.17, d: 0.01, delta: 0.32}
+    value: effect
+    printed: induces_turing
+  - claim: Prey at that equilibrium
+    study: holling_tanner_c_beta
+    at: *fig_6
+    value: state_0_u
+    recomputed: 0.01879615
+  - claim: The mode of its pattern at t = 5000
+    study: holling_tanner_figs_6_7
+    in: simulation
+    select: {c: 0.17}
+    value: dominant_wavenumber
+    recomputed: 40
+    within: 0.5
+  - claim: Fig. 7b. Without cannibalism there is no Turing instability
+    study: holling_tanner_figs_6_7
+    select: {c: 0}
+    value: turing
+    printed: none
+  - claim: Fig. 8. There is Turing instability
+    study: holling_tanner_c_beta
+    at: &fig_8 {alpha: 1, beta: 2.72, c1: 0.01, c: 0.17, d: 0.01, delta: 0.32}
+    value: turing
+    printed: stationary
+  - claim: Prey at that equilibrium
+    study: holling_tanner_c_beta
+    at: *fig_8
+    value: state_0_u
+    recomputed: 0.12172307
+  - claim: Fig. 9. There is none
+    study: holling_tanner_c_beta
+    at: &fig_9 {alpha: 1.05, beta: 7.34, c1: 0.01, c: 0.2, d: 0.1, delta: 0.32}
+    value: turing
+    printed: none
+  - claim: Prey at that equilibrium
+    study: holling_tanner_c_beta
+    at: *fig_9
+    value: state_0_u
+    recomputed: 0.07883503
+  - claim: Fig. 1. Predator cannibalism stabilises
+    study: holling_tanner_c_rho
+    at: {c: 0, rho: 0.18}
+    value: effect
+    printed: stabilises
+  - claim: Conjecture 1. Samples in which prey cannibalism stabilises
+    study: holling_tanner_samples
+    select: {effect: stabilises}
+    take: count
+    printed: 0
+    why: They are rare, because few samples have a baseline that cycles. cases.csv lists them.
+  - claim: Lemma 2.3. In its range, prey cannibalism leaves an unstable equilibrium unstable
+    study: holling_tanner_c_beta
+    at: {alpha: 0.5, beta: 1.5, c1: 0.9, c: 0.91, d: 0.12, delta: 0.1}
+    value: n_stable
+    printed: 0
+    why: Here the trace of the Jacobian goes from +0.197 to -0.191.

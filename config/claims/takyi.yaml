@@ -1,0 +1,138 @@
+source: Takyi, Cooper, Dreher and McCrorey 2023
+claims:
+  - claim: Hopf bifurcation, in c
+    study: takyi_c
+    in: points
+    select: {kind: hopf, interior: 1}
+    value: c
+    printed: 0.442259
+    why: &digits The two are close; the paper's value came from numerical continuation.
+  - claim: Its first Lyapunov coefficient
+    study: takyi_c
+    in: points
+    select: {kind: hopf, interior: 1}
+    value: l1
+    printed: -6.6677e-4
+    why: *digits
+  - claim: Its frequency
+    study: takyi_c
+    in: points
+    select: {kind: hopf, interior: 1}
+    value: omega
+    recomputed: 0.05148025
+  - claim: First fold, in c
+    study: takyi_c
+    in: points
+    select: {kind: fold, interior: 1}
+    value: c
+    take: min
+    printed: 0.21777
+  - claim: Second fold, in c
+    study: takyi_c
+    in: points
+    select: {kind: fold, interior: 1}
+    value: c
+    take: max
+    printed: 0.711034
+  - claim: Bogdanov-Takens point, in c
+    study: takyi_c_K
+    in: points
+    select: {kind: bogdanov_takens, interior: 1}
+    where: c < 0.2
+    value: c
+    printed: 0.0564
+  - claim: Bogdanov-Takens point, in K
+    study: takyi_c_K
+    in: points
+    select: {kind: bogdanov_takens, interior: 1}
+    where: c < 0.2
+    value: K
+    printed: 3.5405
+  - claim: Cusp, in c
+    study: takyi_c_K
+    in: points
+    select: {kind: cusp, interior: 1}
+    where: c < 0.2
+    value: c
+    printed: 0.03167
+  - claim: Cusp, in K
+    study: takyi_c_K
+    in: points
+    select: {kind: cusp, interior: 1}
+    where: c < 0.2
+    value: K
+    printed: 3.29397
+  - claim: Without cannibalism one equilibrium is stable
+    study: takyi_c
+    select: {c: 0}
+    value: regime
+    printed: stable
+  - claim: Adults at that equilibrium
+    study: takyi_c
+    select: {c: 0}
+    value: state_0_y
+    recomputed: 27.32339417
+  - claim: Stable branches between the folds, at c = 0.3
+    study: takyi_c
+    select: {c: 0.3}
+    value: n_stable
+    printed: 2
+    why: The lower branch becomes stable only at the Hopf point, c = 0.44226.
+  - claim: The lowest equilibrium at c = 0.6
+    study: takyi_c
+    select: {c: 0.6}
+    value: stability_0
+    printed: stable
+  - claim: Stable equilibria at c = 0.6
+    study: takyi_c
+    select: {c: 0.6}
+    value: n_stable
+    recomputed: 2
+  - claim: Fig. 3. Without cannibalism the populations oscillate
+    study: takyi_figs_3_4
+    select: {c: 0}
+    value: regime
+    printed: oscillatory
+  - claim: Fig. 4. With cannibalism they settle
+    study: takyi_figs_3_4
+    select: {c: 0.05}
+    value: regime
+    printed: stable
+  - claim: Adults at that equilibrium
+    study: takyi_figs_3_4
+    select: {c: 0.05}
+    value: state_0_y
+    recomputed: 0.03485318
+  - claim: Fig. 6. All die out when r < delta and c1 < mu
+    study: takyi_fig_6
+    in: simulation
+    value: outcome
+    printed: extinction
+  - claim: Fig. 7. Cannibalism is a life boat for the juveniles
+    study: takyi_fig_7
+    select: {c: 0.9}
+    value: lifeboat_x
+    printed: lifeboat
+  - claim: Fig. 7. Cannibalism is a life boat for the adults
+    study: takyi_fig_7
+    select: {c: 0.9}
+    value: lifeboat_y
+    printed: lifeboat
+  - claim: Fig. 7. Cannibalism is a life boat for the predators
+    study: takyi_fig_7
+    select: {c: 0.9}
+    value: lifeboat_z
+    printed: lifeboat
+  - claim: The least c1 with that life boat, to one step of the grid
+    study: takyi_lifeboat
+    select: {lifeboat_z: lifeboat}
+    value: c1
+    take: min
+    recomputed: 0.558333
+    within: 0.002
+  - claim: Theorem 5.1. Runs without predators that have a period
+    study: takyi_no_predators
+    in: simulation
+    where: period > 0
+    take: count
+    printed: 0

@@ -1,0 +1,1 @@
+"""The replication table, and the page that shows a whole run."""

@@ -1,0 +1,126 @@
+"""What the page says of one study."""
+
+import base64
+import io
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import sympy as sp
+import xarray as xr
+from markupsafe import Markup
+from PIL import Image
+from sympy.printing.mathml import MathMLPresentationPrinter
+
+from turingspace._figures.palette import classes
+from turingspace._figures.words import assumption_note, cell_count, empty_note
+from turingspace._report.explorer import explorer
+from turingspace._spec.formula import symbol, with_decimals
+from turingspace._store.cube import stored_study
+from turingspace._store.diagram import read_table
+from turingspace._store.identity import STORES
+from turingspace._store.tally import flags, shares, varied
+
+_PICTURE_WIDTH = 1400
+_MOST_ROWS = 60
+_SHARED = ["regime", "turing", "turing_possible", "lifeboat", "effect", "outcome", "pattern", "status"]
+
+
+class _Printer(MathMLPresentationPrinter):
+    def _print_Float(self, number: sp.Float) -> Any:
+        element = self.dom.createElement("mn")
+        element.appendChild(self.dom.createTextNode(f"{float(number):.12g}"))
+        return element
+
+
+def typeset(formula: sp.Expr) -> Markup:
+    """MathML. Its only text is numbers and declared names, which hold no markup."""
+    return Markup(_Printer({"mul_symbol": "\u2009"}).doprint(with_decimals(formula)))
+
+
+def pictures(paths: Iterable[Path]) -> list[dict[str, str]]:
+    """Inside the page, so that one file is all there is to copy."""
+    shown = []
+    for path in sorted(paths):
+        with Image.open(path) as image:
+            image.thumbnail((_PICTURE_WIDTH, 4 * _PICTURE_WIDTH))
+            image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=85, method=0)
+        shown.append({"name": path.stem, "data": base64.b64encode(packed.getvalue()).decode()})
+    return shown
+
+
+def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
+    sweep, cube = cubes.get("sweep"), next(iter(cubes.values()))
+    study = stored_study(cube.attrs, cube)
+    model, values = study.model, study.cells.values
+    tables = {kind: shares(cubes[kind][[name for name in _SHARED if name in cubes[kind]]]) for kind in cubes}
+    diagram = sweep is not None and (folder / "points.csv").is_file() and 1 <= len(sweep["status"].dims) <= 2
+    return {
+        "name": folder.name,
+        "title": study.title,
+        "source": model.source,
+        "cells": cell_count(cube),
+        "completeness": cube.attrs.get("completeness"),
+        "equations": [
+            (typeset(s.symbol), typeset(rate), s.label) for s, rate in zip(model.species, model.rates, strict=True)
+        ],
+        "diffusion": [
+            (typeset(s.symbol), typeset(other.symbol) if i != j else "", typeset(model.diffusion[i, j]))
+            for i, s in enumerate(model.species)
+            for j, other in enumerate(model.species)
+            if model.diffusion is not None and (i == j or model.diffusion[i, j] != 0)
+        ],
+        "assumed": [(typeset(s.symbol), typeset(f)) for s, f in zip(model.species, study.assume or (), strict=False)],
+        "parameters": [
+            (typeset(symbol(name)), typeset(f)) for name, f in study.parameters.items() if name not in values
+        ],
+        "varied": [(typeset(symbol(name)), v.min(), v.max(), len(v)) for name, v in values.items()],
+        "baseline": [
+            (typeset(symbol(name)), typeset(f))
+            for name, f in (study.baseline or {}).items()
+            if f != study.parameters[name]
+        ],
+        "notes": _notes(sweep, tables["sweep"], folder) if sweep is not None else [],
+        "shares": [group for kind, table in tables.items() for group in _grouped(cubes[kind], table, kind)],
+        "explorer": explorer(sweep, folder) if sweep is not None and varied(sweep) else None,
+        "points": _rows(read_table(folder, "points")) if diagram else None,
+        "diagram": pictures(folder.glob("diagram.png")) if diagram and len(values) == 1 else [],
+        "simulations": pictures(folder.glob("simulation/*.png")) if "simulation" in cubes else [],
+        "loads": {
+            kind: json.dumps(f"{folder.parent.resolve().name}/{folder.name}/{STORES[kind]}", ensure_ascii=False)
+            for kind in cubes
+        },
+    }
+
+
+def _notes(cube: xr.Dataset, table: pd.DataFrame, folder: Path) -> list[str]:
+    notes = [assumption_note(cube)]
+    for name in (name for name in ("turing", "lifeboat") if name in cube):
+        present = set(table.loc[(table["variable"] == name) & (table["cells"] > 0), "class"])
+        notes.append(empty_note(cube, name, {int(m): 1 for m in flags(cube[name]) or () if m.meaning in present}))
+    if (folder / "unfinished.csv").is_file():
+        notes.append("Some curves could not be finished; unfinished.csv lists them.")
+    return list(filter(None, notes))
+
+
+def _grouped(cube: xr.Dataset, table: pd.DataFrame, kind: str) -> Iterable[dict[str, Any]]:
+    for (name, species), rows in table.groupby(["variable", "species"], sort=False):
+        looks = classes(cube[name])
+        yield {
+            "name": "simulated " * (kind == "simulation" and name == "status")
+            + name
+            + f" of {species}" * bool(species),
+            "classes": [
+                row | dict(zip(("colour", "legend"), looks[code], strict=True))
+                for code, row in enumerate(rows.to_dict("records"))
+                if row["cells"] and not (kind == "simulation" and name == "regime")
+            ],
+        }
+
+
+def _rows(table: pd.DataFrame) -> dict[str, Any]:
+    table = table.replace("", None).dropna(axis=1, how="all")
+    text = table.head(_MOST_ROWS).map(lambda v: "" if pd.isna(v) else f"{v:.9g}" if isinstance(v, float) else str(v))
+    return {"columns": list(table), "rows": text.to_numpy().tolist(), "more": max(0, len(table) - _MOST_ROWS)}

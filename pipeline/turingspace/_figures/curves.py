@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from turingspace._classes import Regime
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
-from turingspace._figures.style import heading, new_figure, save, symbol
+from turingspace._figures.style import fill_axes, heading, new_figure, save, symbol
 from turingspace._spec.study import Study
 from turingspace._store.diagram import read_table
 
@@ -65,8 +65,7 @@ def draw_curves(study: Study, diagram: "Diagram", grid: "Grid", stem: Path) -> l
         pixels = (np.geomspace if logarithmic else np.linspace)(line[0], line[-1], _PIXELS)
         nearest.append(np.searchsorted((line[1:] + line[:-1]) / 2, pixels))
     colours = np.round(255 * to_rgba_array([kind.colour for kind in Regime])).astype(np.uint8)
-    placed = {"origin": "lower", "extent": (0, 1, 0, 1), "transform": axes.transAxes, "aspect": "auto"}
-    axes.imshow(colours[grid.regime[np.ix_(*nearest)].T], interpolation="none", **placed)
+    fill_axes(axes, colours[grid.regime[np.ix_(*nearest)].T])
     regions = [
         Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in map(Regime, np.unique(grid.regime))
     ]

@@ -61,7 +61,13 @@ def draw_points(axes: Axes, x: pd.Series, y: pd.Series, kinds: pd.Series) -> Leg
     drawn: Legend = {}
     for kind, (label, marker, fill) in POINTS.items():
         if (chosen := kinds == kind).any():
-            look = {"mfc": fill, "mec": "black", "mew": 0.7, "ms": 8 if marker == "*" else 5, "zorder": 5}
+            look: dict[str, Any] = {
+                "mfc": fill,
+                "mec": "black",
+                "mew": 0.7,
+                "ms": 8 if marker == "*" else 5,
+                "zorder": 5,
+            }
             drawn[label] = axes.plot(x[chosen], y[chosen], marker, label=label, clip_on=False, **look)[0]
     return drawn
 

@@ -26,7 +26,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
 def read_table(folder: Path, name: str) -> pd.DataFrame:
     path = folder / f"{name}.csv"
     try:
-        table = pd.read_csv(path, dtype=dict.fromkeys(_WORDS, str), float_precision="round_trip")
+        table = pd.read_csv(path, dtype=dict.fromkeys(_WORDS, str))
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Run `turingspace bifurcations` again.") from None
     if not {"kind", "interior"} <= set(table):

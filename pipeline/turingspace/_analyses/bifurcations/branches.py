@@ -18,6 +18,7 @@ BAND = "band"  # stationary modes start to grow on an equilibrium that oscillate
 Seeds = Iterable[tuple[Face, np.ndarray, np.ndarray]]
 
 _PAST_THE_END = 1e-8  # a seed whose axis drifts less than this lies beyond the point at which its tail is cut
+_SOLVED = 1e-10  # relative slope along the axis below which a singular point is a crossing, and no fold
 _SYMMETRIC = 1e-6  # relative quadratic term below which a crossing is a pitchfork
 _MOST_STALLS = 8  # on one face; more seeds would only fail in the same way
 
@@ -48,7 +49,7 @@ def _examine(path: Path, axis: int, found: Findings) -> None:
     for wave in face.instabilities:
         mark_zeros(path, {"wave" if wave else "stationary": functools.partial(Local.margin, wave=wave)})
     kinds = np.full(len(path.z), "", object)
-    for index in np.flatnonzero(path.marks):
+    for index in np.flatnonzero(path.marks).tolist():
         if point := _identify(path, index, axis):
             found.add(point)
             kinds[index], path.z[index] = "" if point.kind == BAND else point.kind, point.z
@@ -108,9 +109,10 @@ def _crossing(face: Face, guess: np.ndarray, axis: int) -> Point | None:
     """A branch's own equations are singular here, so the point is solved from those of the crossing."""
     equations = Crossing(face, "", (axis,))
     z = _solve(equations, guess, equations.free)
-    if not (np.abs(z - guess).max() < np.sqrt(SAME) and Local(face, z[None]).at_rest()[0]):
+    (residuals, _), null, hessian = equations.reduce(z)
+    solved = np.abs(residuals).max() < _SOLVED and Local(face, z[None]).at_rest()[0]
+    if not (solved and np.abs(z - guess).max() < np.sqrt(SAME)):
         return None
-    _, null, hessian = equations.reduce(z)
     upright = np.array([null[1, -1], -null[0, -1]])  # the direction in which the axis does not move
     symmetric = abs(upright @ hessian @ upright) < _SYMMETRIC * np.abs(hessian).max() * (upright @ upright)
     kind = "pitchfork" if symmetric else "transcritical"

@@ -3,7 +3,7 @@
 The method is that of Doedel, Keller and Kernevez (1991). Time runs from 0 to 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -66,6 +66,7 @@ class Orbit:
     face: Face
     mesh: Mesh
     y: np.ndarray
+    reach: float = 1.0  # the stretch of the axis that counts as much as a doubling of the amplitude
 
     @property
     def w(self) -> np.ndarray:
@@ -88,10 +89,10 @@ class Orbit:
         return float(np.sqrt(self.mesh.weights @ np.sum((self.w - self.mean) ** 2, axis=1)))
 
     def like(self, y: np.ndarray) -> "Orbit":
-        return Orbit(self.face, self.mesh, y)
+        return replace(self, y=y)
 
     def on(self, mesh: Mesh) -> "Orbit":
-        return Orbit(self.face, mesh, np.append(self.mesh.at(self.w, mesh.knots), self.y[-2:]))
+        return replace(self, mesh=mesh, y=np.append(self.mesh.at(self.w, mesh.knots), self.y[-2:]))
 
     def embed(self, w: np.ndarray) -> np.ndarray:
         """As points of the face."""
@@ -103,7 +104,7 @@ class Orbit:
         """The inner product with `change`. A change of shape counts relative to the amplitude."""
         other = self.like(change)
         shape = (other.w - other.mean) / self.amplitude**2 + other.mean
-        return np.append(self.mesh.weights[:, None] * shape, change[-2:])
+        return np.append(self.mesh.weights[:, None] * shape, change[-2:] / [1.0, self.reach**2])
 
     def norm(self, change: np.ndarray) -> float:
         return float(np.sqrt(self.dual(change) @ change))

@@ -71,9 +71,8 @@ class Step:
     def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Orbit]:
         def at(fraction: float) -> Solution:
             guess = self.start.orbit.like(polynomial.polyval(fraction, self.cubic))
-            return solve(guess, self.normal, SETTLED) or Solution(
-                guess, polynomial.polyval(fraction, polynomial.polyder(self.cubic))
-            )
+            slope = np.asarray(polynomial.polyval(fraction, polynomial.polyder(self.cubic)))
+            return solve(guess, self.normal, SETTLED) or Solution(guess, slope)
 
         root = brentq(lambda s: first if s == 0 else last if s == 1 else np.nan_to_num(test(at(s))), 0, 1, xtol=1e-7)
         return root, at(root).orbit

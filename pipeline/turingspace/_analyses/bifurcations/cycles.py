@@ -1,7 +1,7 @@
 """The limit cycles that are born at Hopf points, each family followed to its end."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ _FIRST_SHIFT = 1e-4  # of the window: the farthest that the first cycle may be f
 _LONGEST, _SHORTEST = 0.3, 1e-5  # steps; under 1, so that none passes through amplitude 0
 _FINE = 1e-3  # the shortest step that is taken to look for a stable stretch
 _STRIDE = 1 / 30  # of the window
+_LEAST_REACH = 1e-3  # of the window; a narrow family is measured by its own width, down to this
 _TURN = 0.35  # radians in one step
 _NEARLY_SETTLED = 1e-2  # is enough where the densities leave the range of floating point first
 _DEEPEST = 300.0  # e-folds from a typical density; a product of two such is about to underflow
@@ -105,7 +106,9 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
         if (reason := _natural_end(birth.face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
             return cycles, reason or STALLED
         mesh = new.orbit.mesh.fitted(new.orbit.w)
-        here = Solution(new.orbit.on(mesh), new.orbit.like(new.tangent).on(mesh).y)
+        reach = np.clip(4 * np.ptp([cycle.position for cycle in cycles]), _LEAST_REACH, 1.0)
+        orbit, tangent = replace(new.orbit.on(mesh), reach=reach), new.orbit.like(new.tangent).on(mesh).y
+        here = Solution(orbit, tangent / orbit.norm(tangent))
         length *= 1.5 if new.iterations <= 4 else 1.0
     return cycles, _natural_end(birth.face, cycles, _NEARLY_SETTLED) or TOO_LONG
 

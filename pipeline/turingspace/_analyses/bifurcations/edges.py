@@ -21,9 +21,9 @@ class Edges:
 def changing_edges(grid: Grid) -> Edges:
     """Between each usable cell and the next along either axis, where the two differ."""
     values, changes = [], []
-    for axis, turn in enumerate((np.transpose, np.asarray)):
-        row, column = np.nonzero(turn(grid.usable))
-        signature = turn(grid.signature)[row, column]
+    for axis in range(2):
+        row, column = np.nonzero(grid.usable.swapaxes(axis, 1))
+        signature = grid.signature.swapaxes(axis, 1)[row, column]
         first = np.flatnonzero((np.diff(row) == 0) & (np.diff(signature) != 0))
         values.append(_along(grid, axis, row[first], column[first], column[first + 1]))
         changes.append(signature[first] ^ signature[first + 1])
@@ -41,10 +41,12 @@ def hidden_edges(seeder: Seeder) -> tuple[Edges, Edges]:
         for shift in range(1, np.bincount(cells).max()):
             pairs = np.flatnonzero(cells[shift:] == cells[:-shift])
             np.fmin.at(closest, cells[pairs], np.abs(z[pairs] - z[pairs + shift]).max(axis=1))
-        for axis, turn in enumerate((np.transpose, np.asarray)):
-            gaps = turn(closest.reshape(grid.signature.shape))
+        for axis in range(2):
+            gaps = closest.reshape(grid.signature.shape).swapaxes(axis, 1)
             before, after = gaps[:, :-2], gaps[:, 2:]
-            here = np.where(turn(grid.usable), gaps, 0.0)[:, 1:-1]  # a cell on the crossing has one equilibrium there
+            here = np.where(grid.usable.swapaxes(axis, 1), gaps, 0.0)[
+                :, 1:-1
+            ]  # a cell on the crossing has one equilibrium there
             row, column = np.nonzero(
                 (here <= np.minimum(before, after)) & (here < _CLOSING * np.maximum(before, after))
             )

@@ -74,7 +74,7 @@ class Tables:
 
     def _curve(self, curve: Curve) -> Columns:
         equations, local = curve.equations, Local(curve.equations.face, curve.z)
-        rows = {"kind": equations.kind, "point": curve.marks, "end": _ends(len(curve.z), *curve.ends)}
+        rows: Columns = {"kind": equations.kind, "point": curve.marks, "end": _ends(len(curve.z), *curve.ends)}
         rows |= self._place(local.face, curve.z)
         settled = untailed(curve.z, local.face.n)
         if equations.kind in ("equilibrium", "turing"):

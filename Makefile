@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: maps test test-slurm lint benchmarks
+.PHONY: maps test test-slurm test-wheel lint benchmarks
 
 maps: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -13,6 +13,9 @@ test: $(INSTALLED)
 
 test-slurm: $(INSTALLED)
 	tests/slurm/with_slurm.sh $(BIN)/pytest -m slurm tests/slurm
+
+test-wheel: $(INSTALLED)
+	$(BIN)/pytest -m wheel tests/workflow
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

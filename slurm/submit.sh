@@ -15,4 +15,6 @@ if [[ -z "${SLURM_JOB_ID:-}" ]]; then
   account=$(setting account) partition=$(setting partition) minutes=$(setting most_minutes)
   exec sbatch ${account:+--account="$account"} ${partition:+--partition="$partition"} --time="${minutes:-1440}" "$0" "$@"
 fi
+# This job's variables must not reach the jobs that it submits. Snakemake would drop SLURM_CONF along with them.
+for name in "${!SLURM_@}"; do [[ $name == SLURM_CONF* ]] || unset "$name"; done
 exec turingspace run "$@" --profile slurm

@@ -44,7 +44,7 @@ claims:
     within: 0.5
   - claim: Fig. 7b. Without cannibalism there is no Turing instability
     study: holling_tanner_figs_6_7
-    select: {c: 0}
+    at: {c: 0}
     value: turing
     printed: none
   - claim: Fig. 8. There is Turing instability

@@ -90,17 +90,17 @@ claims:
     recomputed: 2
   - claim: Fig. 3. Without cannibalism the populations oscillate
     study: takyi_figs_3_4
-    select: {c: 0}
+    at: {c: 0}
     value: regime
     printed: oscillatory
   - claim: Fig. 4. With cannibalism they settle
     study: takyi_figs_3_4
-    select: {c: 0.05}
+    at: {c: 0.05}
     value: regime
     printed: stable
   - claim: Adults at that equilibrium
     study: takyi_figs_3_4
-    select: {c: 0.05}
+    at: {c: 0.05}
     value: state_0_y
     recomputed: 0.03485318
   - claim: Fig. 6. All die out when r < delta and c1 < mu

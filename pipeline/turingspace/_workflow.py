@@ -22,7 +22,8 @@ from turingspace._store.identity import RESULTS, STORES, code_version, fingerpri
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
 _CELL_SECONDS = {"rational": 2e-5, "general": 5e-4, "drawn": 2e-7, "simulated": 0.01, "field": 30.0}
-_FEWEST_TRACED = 5
+_FEWEST_TRACED = 5  # points along each axis
+_FEWEST_MAPPED = 10  # cells of a simulation; fewer are cases to run, and not a region to map
 _LONG_SECONDS = 100.0  # a job with more work than this is worth every core
 
 
@@ -35,12 +36,12 @@ class Entry:
     @property
     def traced(self) -> bool:
         """A short list of values names cases, and not a range to trace curves over."""
-        return has_diagram(self.study) and min(self.study.cells.shape) >= _FEWEST_TRACED
+        return "sweep" in self.kinds() and has_diagram(self.study) and min(self.study.cells.shape) >= _FEWEST_TRACED
 
     def kinds(self) -> list[str]:
         if self.study.file.simulate is None:
             return ["sweep"]
-        return ["sweep", "simulation"] if self.study.cells.values else ["simulation"]
+        return ["sweep", "simulation"] if self.study.cells.count >= _FEWEST_MAPPED else ["simulation"]
 
     def seconds(self, kind: str) -> float:
         """On one core."""

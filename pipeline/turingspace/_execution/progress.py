@@ -28,7 +28,7 @@ def progress(name: str, done: int, total: int, shown: bool) -> Iterator[Callable
             left = timedelta(seconds=round((total - done - fresh) / rate))
             state = f"{(done + fresh) / total:.0%}, {rate:,.{1 if rate < 100 else 0}f} cells/s, {left} left"
             bar.update(task, advance=cells, state=state)
-            if not live and now - logged > _LOG_SECONDS:
+            if not live and now - logged > _LOG_SECONDS and done + fresh < total:
                 logged = now
                 console.print(f"{name}: {state}")
 

@@ -14,7 +14,7 @@ SOUGHT = {
     "regime": ("Turing cell", [Regime.TURING]),
     "turing": ("Turing cell", [Turing.STATIONARY, Turing.WAVE]),
     "turing_possible": ("cell that any diffusion could destabilise", [Possible.YES, Possible.UNDECIDED]),
-    "lifeboat": ("life boat", [Lifeboat.LIFEBOAT, Lifeboat.CONDITIONAL, Lifeboat.UNDECIDED]),
+    "lifeboat": ("life-boat cell", [Lifeboat.LIFEBOAT, Lifeboat.CONDITIONAL, Lifeboat.UNDECIDED]),
 }
 
 

@@ -37,7 +37,8 @@ class _Printer(MathMLPresentationPrinter):
 
 def typeset(formula: sp.Expr) -> Markup:
     """MathML. Its only text is numbers and declared names, which hold no markup."""
-    return Markup(_Printer({"mul_symbol": "\u2009"}).doprint(with_decimals(formula)))
+    text = _Printer({"mul_symbol": "*"}).doprint(with_decimals(formula))
+    return Markup(text.replace("<mo>*</mo>", '<mspace width="0.17em"/>').replace("<mo>-</mo>", "<mo>−</mo>"))
 
 
 def pictures(paths: Iterable[Path]) -> list[dict[str, str]]:

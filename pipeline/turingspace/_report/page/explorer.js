@@ -79,7 +79,7 @@ class Explorer {
 
   trace() {
     const { x, y, layer } = this;
-    const hovertemplate = `${x.name} = %{x:.6g}<br>${y ? `${y.name} = %{y:.6g}<br>` : ""}%{text}<extra></extra>`;
+    const hovertemplate = `${x.name} = %{x:.6~g}<br>${y ? `${y.name} = %{y:.6~g}<br>` : ""}%{text}<extra></extra>`;
     const common = { x: x.values, hovertemplate, showlegend: false };
     if (this.sampled) {
       const each = (read) => x.values.map((_, cell) => read(layer, cell));
@@ -113,7 +113,7 @@ class Explorer {
       hovermode: "closest",
     };
     await Plotly.react(this.plot, [this.trace(), ...curves], layout, { responsive: true, displaylogo: false, showSendToCloud: false });
-    const legend = this.root.querySelector(".legend");
+    const legend = this.root.querySelector(".key");
     legend.replaceChildren();
     element("li", legend, { textContent: this.layer.label, className: "quiet" });
     for (const [, colour, name] of this.layer.classes ?? []) {

@@ -1,0 +1,101 @@
+"""The report in a real browser, from a file URL."""
+
+import json
+import os
+import shutil
+
+import numpy as np
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+import turingspace
+from helpers import words
+
+TITLE = "<img src=x onerror=alert(1)></script> $a$ {{ 7*7 }} &amp;"
+AXES = {"c": {"from": 0, "to": 1, "points": 21}, "K": {"from": 1, "to": 100, "points": 17, "scale": "log"}}
+STUDIES = {
+    "cube": {"title": TITLE, "model": "takyi", "axes": {"m": [0.3, 0.8], **AXES}},
+    "curves": {"model": "takyi", "axes": AXES},
+    "empty": {
+        "model": "magnusson",
+        "set": {"gamma": 0.1},
+        "axes": {"s": {"from": 0, "to": 1, "points": 600}, "u": [0.1, 1]},
+    },
+    "line": {"model": "brusselator", "axes": {"b": [1, 4, 9]}},
+    "point": {"model": "brusselator"},
+    "samples": {"model": "brusselator", "samples": {"count": 40, "ranges": {"a": [1, 2], "b": [1, 9], "d": [1, 20]}}},
+}
+QUIET = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+
+
+@pytest.fixture
+def browser(tmp_path):
+    binary, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
+    if not (binary and driver):
+        pytest.skip("needs chromium and chromedriver on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    for flag in ["headless", "window-size=1400,1200", *QUIET.split(), *["no-sandbox"] * (os.geteuid() == 0)]:
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+def show(browser, name):
+    explorer = browser.find_element("css selector", f"#study-{name} .explorer")
+    browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", explorer)
+    WebDriverWait(browser, 60).until(lambda _: "ready" in explorer.get_attribute("class"))
+    return explorer
+
+
+def hover(browser, explorer, across, up):
+    """At shares of the map's width and height. Return the readout."""
+    area = explorer.find_element("css selector", ".nsewdrag")
+    offset = round((across - 0.5) * area.rect["width"]), round((0.5 - up) * area.rect["height"])
+    browser.execute_script("arguments[0].querySelector('.readout').replaceChildren()", explorer)
+    ActionChains(browser).move_to_element_with_offset(area, 0, -int(area.rect["height"] / 2) - 9).pause(0.1).perform()
+    ActionChains(browser).move_to_element_with_offset(area, *offset).perform()
+    rows = WebDriverWait(browser, 30).until(lambda _: explorer.find_elements("css selector", ".readout tr"))
+    return {row.find_element("tag name", "th").text: row.find_element("tag name", "td").text for row in rows}
+
+
+def test_the_page(tmp_path, browser):
+    cubes = {name: turingspace.sweep(study, tmp_path / name / "cube.zarr").load() for name, study in STUDIES.items()}
+    turingspace.bifurcations(STUDIES["curves"], tmp_path / "curves", figures=False)
+    page = shutil.move(turingspace.report(tmp_path), tmp_path / "moved.html")
+    browser.get(page.as_uri())
+    assert browser.find_element("css selector", "#study-cube h2").text == TITLE
+    assert "No Turing cell among 1,200" in browser.find_element("id", "study-empty").text
+    assert "Thinned to 512 of 600 values of s" in browser.find_element("id", "study-empty").text
+    assert browser.find_element("css selector", "#study-cube math mfrac").size["height"] > 20
+
+    explorer, images = show(browser, "cube"), []
+    for m in (0.3, 0.8):
+        for i, j in ((2, 3), (12, 9), (19, 15)):
+            cell, readout = (
+                cubes["cube"].sel(m=m).isel(c=i, K=j),
+                hover(browser, explorer, (i + 0.5) / 21, (j + 0.5) / 17),
+            )
+            np.testing.assert_allclose([float(readout[name]) for name in "mcK"], [m, cell.c, cell.K], rtol=1e-5)
+            assert (readout["regime"], readout["n_stable"]) == (words(cell.regime), str(int(cell.n_stable)))
+            assert words(cell.regime) in explorer.find_element("css selector", ".hovertext").text
+        images.append(explorer.find_element("css selector", ".hm image").get_attribute("href"))
+        explorer.find_element("css selector", "input[type=range]").send_keys(Keys.RIGHT)
+    Select(explorer.find_element("name", "variable")).select_by_visible_text("n_interior")
+    WebDriverWait(browser, 30).until(lambda _: "interior equilibria" in explorer.find_element("class name", "key").text)
+    assert len({*images, explorer.find_element("css selector", ".hm image").get_attribute("href")}) == 3
+
+    area = explorer.find_element("css selector", ".nsewdrag")
+    ActionChains(browser).click_and_hold(area).move_by_offset(60, 60).move_by_offset(40, 40).release().perform()
+    assert float(hover(browser, explorer, 0.1, 0.5)["c"]) > 0.45
+
+    assert "Bogdanov" in show(browser, "curves").text
+    assert hover(browser, show(browser, "line"), 0.4, 0.5)["regime"] == "Turing"
+    assert len(show(browser, "samples").find_elements("css selector", ".scatterlayer .point")) == 40
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    urls = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
+    assert {url for url in urls if not url.startswith(("data:", "blob:"))} == {page.as_uri()}

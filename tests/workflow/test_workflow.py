@@ -1,0 +1,64 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from helpers import ROOT, cli
+from turingspace._paths import bundled
+from turingspace._workflow import Plan
+
+ODD = "it's $HOME; 1e5"  # a study's name stays text in the shell and in Snakemake
+
+
+def planned(folder):
+    """The (rule, study) of each job that a run would start."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--dry-run", "--cores", "1"]
+    output = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+    return set(re.findall(r"^rule (\w+):\n(?:    .*\n)*?    wildcards: study=(.*)$", output, re.MULTILINE))
+
+
+def test_only_what_changed_is_run_again(tmp_path):
+    (tmp_path / "config/studies").mkdir(parents=True)
+    (tmp_path / "config/config.yaml").write_text(json.dumps({"studies": ["first", ODD]}))
+    model = shutil.copy(bundled("models")["takyi"], tmp_path / "config/studies/own.yaml")
+    for name, reference in (("first", "own.yaml"), (ODD, "takyi")):
+        (tmp_path / f"config/studies/{name}.yaml").write_text(
+            f"model: {reference}\naxes: {{c: [0, 0.5], K: [5, 10]}}\n"
+        )
+    result = cli("run", "--cores", "1", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    for file in ("index.html", "replication.csv", f"{ODD}/regime.png", "first/regime.pdf", "first/cube.zarr/zarr.json"):
+        assert (tmp_path / "results" / file).is_file()
+    model.write_text(model.read_text() + "# a comment changes nothing\n")
+    assert "Nothing to be done" in cli("run", cwd=tmp_path).stderr
+    original = model.read_text()
+    model.write_text(original.replace("m: 0.8", "m: 0.7"))
+    assert planned(tmp_path) == {("sweep", "first"), ("maps", "first")}
+    shutil.rmtree(tmp_path / "results" / ODD / "cube.zarr")
+    assert ("sweep", ODD) in planned(tmp_path)
+
+
+def test_every_default_study_is_sound_and_a_retry_asks_for_more(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    plan = Plan({}, None)
+    assert set(plan.entries) <= set(bundled("studies"))
+    resources = plan.resources("sweep")
+    for resource in resources.values():
+        assert resource(["takyi_c_K"], threads=1, attempt=2) == 2 * resource(["takyi_c_K"], threads=1, attempt=1)
+    (tmp_path / "huge.yaml").write_text("model: takyi\naxes: {c: &a {from: 1, to: 2, points: 1000}, K: *a, m: *a}\n")
+    huge = Plan({"studies": "huge.yaml"}, None)
+    assert list(huge.entries) == ["huge"]
+    assert huge.resources("sweep")["runtime"](["huge"], 1, 1) > 10 * resources["runtime"](["takyi_c_K"], 1, 1)
+
+
+@pytest.mark.parametrize("text", ["study: [takyi_c_K]\n", "studies: [takyi_cK]\n"])
+def test_a_bad_config_is_refused(monkeypatch, tmp_path, capsys, text):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/config.yaml").write_text(text)
+    with pytest.raises(SystemExit, match="2"):
+        Plan({}, 1)
+    assert re.search("config.yaml:1: .*Did you mean", capsys.readouterr().err)

@@ -101,9 +101,9 @@ class Orbit:
         return z
 
     def dual(self, change: np.ndarray) -> np.ndarray:
-        """The inner product with `change`. A change of shape counts relative to the amplitude."""
+        """The inner product with `change`. It counts relative to the amplitude; a shift, only if that is large."""
         other = self.like(change)
-        shape = (other.w - other.mean) / self.amplitude**2 + other.mean
+        shape = (other.w - other.mean) / self.amplitude**2 + other.mean / max(self.amplitude, 1.0) ** 2
         return np.append(self.mesh.weights[:, None] * shape, change[-2:] / [1.0, self.reach**2])
 
     def norm(self, change: np.ndarray) -> float:
@@ -127,7 +127,7 @@ class Solution(NamedTuple):
 
 
 def solve(guess: Orbit, normal: np.ndarray, tolerance: float = _CONVERGED) -> Solution | None:
-    """The orbit in phase with the guess, in the plane through it with this normal. The tangent errs by the tolerance."""
+    """In phase with the guess, and in the plane through it with this normal. The tangent errs by the tolerance."""
     phase = guess.mesh.weights[:, None] * np.gradient(guess.w, guess.mesh.knots, axis=0)
     borders = np.stack([np.append(phase / np.abs(phase).sum(), [0.0, 0.0]), normal])
     orbit, previous = guess, np.inf

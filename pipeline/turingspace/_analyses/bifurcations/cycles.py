@@ -7,7 +7,16 @@ import numpy as np
 
 from turingspace._analyses.bifurcations.collocation import Mesh, Orbit, Solution, solve
 from turingspace._analyses.bifurcations.cycle_step import SETTLED, Cycle, Step, measure
-from turingspace._analyses.bifurcations.ends import HOPF, INFINITE_PERIOD, LIMIT, RANGE, STALLED, TOO_LONG, WINDOW
+from turingspace._analyses.bifurcations.ends import (
+    HOPF,
+    INFINITE_PERIOD,
+    LIMIT,
+    RANGE,
+    STALLED,
+    TOO_LONG,
+    TOO_RARE,
+    WINDOW,
+)
 from turingspace._analyses.bifurcations.face import Face
 from turingspace._analyses.bifurcations.floquet import Multiplier
 from turingspace._analyses.bifurcations.local import Local
@@ -104,7 +113,7 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
             return cycles, end
         deep = np.abs(cycles[-1].extremes).max() > _DEEPEST
         if (reason := _natural_end(birth.face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
-            return cycles, reason or STALLED
+            return cycles, reason or TOO_RARE
         mesh = new.orbit.mesh.fitted(new.orbit.w)
         reach = np.clip(4 * np.ptp([cycle.position for cycle in cycles]), _LEAST_REACH, 1.0)
         orbit, tangent = replace(new.orbit.on(mesh), reach=reach), new.orbit.like(new.tangent).on(mesh).y

@@ -11,8 +11,10 @@ HOPF = "hopf"
 INFINITE_PERIOD = "infinite_period"
 STALLED = "stalled"
 TOO_LONG = "too_long"
+TOO_RARE = "too_rare"
 
 UNFINISHED = {
     STALLED: "Newton's method did not converge, even for the shortest step",
     TOO_LONG: "it had not ended after the most steps allowed",
+    TOO_RARE: "a density on the cycle is about to leave the range of floating point",
 }

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import assert_same_cube, cli, words
-from simulating import model, study
 
 import turingspace
+from helpers import assert_same_cube, cli, words
+from simulating import model, study
 from turingspace._analyses.simulation.variables import SIMULATION
 from turingspace._analyses.variables import SWEEP
 from turingspace._errors import InputError

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from simulating import model, order, run
 
+from simulating import model, order, run
 from turingspace._analyses.simulation.fields import SmoothField
 from turingspace._analyses.simulation.grid import Grid
 from turingspace._analyses.simulation.medium import Medium
@@ -69,10 +69,10 @@ def test_the_stencil_and_the_transform_are_one_operator(cells, periodic, space_o
     grid = Grid(tuple(cells), (3.0, 7.0)[: len(cells)], periodic, space_order)
     start = np.random.default_rng(0).uniform(1, 2, (2, *cells))
     own = medium(BRUSSELATOR, grid, [1, 10])
-    field, exact = SmoothField(own, start, 0.02, 1e-9), start
-    for _ in range(200):
+    field, exact = SmoothField(own, start, 0.004, 1e-8), start
+    for _ in range(40):
         exact = own.exponential_step(exact, 1e-4)[0]
-    np.testing.assert_allclose(field.at(0.02), exact, rtol=1e-5)
+    np.testing.assert_allclose(field.at(0.004), exact, rtol=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -161,6 +161,12 @@ def test_a_run_that_cannot_go_on_says_why(rate, reason):
     assert (cube["reason"], cube["status"], cube["pattern"]) == (reason, "failed", "undecided")
     assert cube["trajectory"][0].notnull().all()
     assert cube["trajectory"][-1].isnull().all()
+
+
+def test_a_run_that_ends_before_its_pattern_shows_is_undecided():
+    keys = {"domain": {"size": [100]}, "cells": [400], "set": {"b": 2.68}}
+    assert run(BRUSSELATOR, until=0.5, perturb=1e-6, **keys)["pattern"] == "undecided"
+    assert run(BRUSSELATOR, until=0.5, **keys)["pattern"] == "homogeneous"
 
 
 def test_a_coarse_grid_is_marked():

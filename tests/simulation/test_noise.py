@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+
 from simulating import model, order, run
 
 STEPS = 2.0 ** -np.arange(3, 8)

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
-from simulating import model, order, run
 
+from simulating import model, order, run
 from turingspace._analyses.simulation.ode import integrate
 from turingspace._spec.study import load_study
 
@@ -50,6 +50,17 @@ def test_robertson_is_stiff_and_starts_at_zero():
     cube = run(model(rates), until=40, start={"a": 1, "b": 0, "c": 0})
     np.testing.assert_allclose(cube["trajectory"][-1], [0.7158270687, 9.185534765e-6, 0.2841637457], rtol=1e-6)
     assert cube["extinct"].values.tolist() == ["yes", "yes", "no"]
+
+
+def test_stiff_steps_do_not_revive_an_absent_species():
+    system = model({"x": "3*y - x", "y": "x - y", "z": "1e6*(1 + 50*x + 70*y - z^2) + z*w", "w": "-w/100"})
+    cube = run(system, until=500, start={"x": 0, "y": 0, "z": 3, "w": 1})
+    assert cube["trajectory"].sel(species=["x", "y"]).max() == 0
+
+
+def test_a_species_that_is_fed_only_later():
+    cube = run(model({"t": "1", "x": "max(0, t - 5)"}), until=10, start={"t": 0, "x": 0}, snapshots=1)
+    assert cube["trajectory"][0, 1] == pytest.approx(12.5, rel=1e-6)
 
 
 def test_stiff_relaxation_cycle():

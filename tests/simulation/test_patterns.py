@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from simulating import model, run
 
+from simulating import model, run
 from turingspace._analyses.simulation.grid import Grid
 from turingspace._analyses.simulation.patterns import FRAMES, classify, is_flat
 from turingspace._analyses.simulation.shapes import dominant_wavenumber, shape
@@ -106,6 +106,11 @@ def test_a_lambda_omega_system_oscillates_as_one_or_carries_a_wave_train():
 def test_chaos_in_the_wake_of_a_gradient():
     system = model({"u": "u*(1 - u) - u*v/(u + 0.3)", "v": "2*u*v/(u + 0.3) - 0.8*v"}, diffusion={"u": 1, "v": 1})
     cube = run(
-        system, domain={"size": [400]}, cells=[400], until=1200, start={"u": "u", "v": "v + 1e-4*(space_x - 150)"}
+        system,
+        domain={"size": [400]},
+        cells=[400],
+        tolerance=1e-3,
+        until=1200,
+        start={"u": "u", "v": "v + 1e-4*(space_x - 150)"},
     )
     assert (cube["pattern"], cube["outcome"]) == ("waves_or_chaos", "fluctuating")

@@ -26,8 +26,8 @@ def _shown(cube: xr.Dataset) -> tuple[xr.DataArray, str]:
 def _limits(values: np.ndarray) -> tuple[float, float]:
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
-    margin = max(_LEAST_RANGE * max(-low, high) - (high - low), 0.0) / 2 if low or high else 1.0
-    return low - margin, high + margin
+    margin = max(_LEAST_RANGE * max(-low, high) - (high - low), 0.0) / 2
+    return (low - margin, high + margin) if low or high else (0.0, 1.0)
 
 
 def _side(cube: xr.Dataset, dim: str) -> tuple[float, str]:
@@ -110,7 +110,7 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
         if np.isfinite(values).any():
             thinned = values[:: -(-len(values) // (4 * _TILE_POINTS))]
             _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), _limits(values))
-        frame = Rectangle((x - 0.49, y - 0.49), 0.98, 0.98, fc=Pattern(classes[x, y]).colour, zorder=-1)
+        frame = Rectangle((x - 0.49, y - 0.49), 0.98, 0.98, fc=Pattern(int(classes[x, y])).colour, zorder=-1)
         axes.add_patch(frame)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(-0.5, rows - 0.5), aspect="equal", yticks=[])
     for axis, dim in zip((axes.xaxis, axes.yaxis), plane, strict=False):

@@ -56,7 +56,7 @@ def draw_phase_portraits(cube: xr.Dataset, folder: Path) -> list[Path]:
             getattr(axes, f"set_{side}label")(species_label(cube, cube["species"].values[index]), fontsize=9)
         axes.locator_params(nbins=4)
         if solid:
-            axes.set_box_aspect(None, zoom=0.8)
+            axes.set_box_aspect(None, zoom=0.8)  # type: ignore[call-arg]
             axes.tick_params(labelsize=7, pad=0)
     figure.legend(handles=list(panels[0].lines), loc="outside lower center", ncols=4)
     return save(figure, folder / "phase_portrait")

@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 
 from turingspace._figures.style import heading, new_figure, plain, symbol
 from turingspace._outcomes import Outcome, Pattern, Reason
+from turingspace._store.tally import varied
 
 REPLICATE = "replicate"
+_MOST_NAMES = 2  # of parameters in a title
 _ARRIVED = 0.05  # relative; a panel that ends farther from its equilibrium says that it comes later
 
 
@@ -83,10 +85,9 @@ class Page:
         runs = [
             cube.isel({dim: pick[i] for dim, pick, i in zip(dims, picks, at, strict=True)}) for at in np.ndindex(*kept)
         ]
-        names = [str(name) for name, values in cube.coords.items() if values.ndim == 1 and values.dims[0] in dims]
-        names = [name for name in names if cube[name].dtype.kind == "f"]
+        names = varied(cube)[:_MOST_NAMES] + [dim for dim in dims if dim in cube.coords and dim not in varied(cube)]
         settings = [
-            ", ".join(f"{parameter_label(name, cube)} = {run[name].item():.4g}" for name in names[:3]) for run in runs
+            ", ".join(f"{parameter_label(name, cube)} = {run[name].item():.4g}" for name in names) for run in runs
         ]
         titles = [f"{setting}\n{verdict(run)}".strip() for setting, run in zip(settings, runs, strict=True)]
         note = f"{len(runs)} of {math.prod(shape):,} cases." if kept != shape else ""

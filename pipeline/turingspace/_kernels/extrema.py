@@ -1,10 +1,11 @@
 """The turning points of one species in a window of time, and what they say: a cycle, a steady scatter, or neither."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from turingspace._kernels.jit import Array, inlined, kernel
+from turingspace._kernels.jit import inlined, kernel
 
 KEPT = 512  # the latest turning points; maxima and minima alternate
 _MOST_LAG = 128
@@ -13,6 +14,7 @@ _SETTLED = 2e-5  # of the range: the drift over a whole window. Interpolation er
 _DYING_AWAY, _SLOWING = 2e-4, 0.1  # or the drift over its later half: of the range, and of the whole drift
 _SAME_SCATTER = 0.1  # the shift of the maxima's own range between two halves of the record
 
+Trace = Any  # one record of this type:
 TRACE = np.dtype(
     [
         *(
@@ -20,6 +22,7 @@ TRACE = np.dtype(
             for name in ("low", "high", "last_low", "last_high", "direction", "best", "best_time", "slope", "step")
         ),
         ("count", "i8"),
+        ("falls", "i8"),  # windows in a row in which the highest level fell
         ("times", "f8", KEPT),
         ("levels", "f8", KEPT),
     ]
@@ -27,13 +30,14 @@ TRACE = np.dtype(
 
 
 @inlined
-def open_window(trace: Array, level: float) -> None:
+def open_window(trace: Trace, level: float) -> None:
+    trace.falls = trace.falls + 1 if trace.high < trace.last_high else 0
     trace.last_low, trace.last_high = trace.low, trace.high
     trace.low, trace.high, trace.best, trace.direction, trace.count = level, level, level, 0.0, 0
 
 
 @inlined
-def _visit(trace: Array, t: float, level: float, noise: float) -> None:
+def _visit(trace: Trace, t: float, level: float, noise: float) -> None:
     """A turn counts once the level has come back by more than the `noise`."""
     trace.low, trace.high = min(trace.low, level), max(trace.high, level)
     gain = (level - trace.best) * trace.direction
@@ -49,7 +53,7 @@ def _visit(trace: Array, t: float, level: float, noise: float) -> None:
 
 @inlined
 def note_step(
-    trace: Array,
+    trace: Trace,
     t: float,
     h: float,
     old: float,
@@ -76,17 +80,17 @@ def note_step(
 
 
 @inlined
-def _level(trace: Array, back: int) -> float:
+def _level(trace: Trace, back: int) -> float:
     return trace.levels[(trace.count - 1 - back) % KEPT]
 
 
 @inlined
-def _time(trace: Array, back: int) -> float:
+def _time(trace: Trace, back: int) -> float:
     return trace.times[(trace.count - 1 - back) % KEPT]
 
 
 @inlined
-def _gap(trace: Array, lag: int, distance: int) -> float:
+def _gap(trace: Trace, lag: int, distance: int) -> float:
     """Between the last `lag` turning points and those `distance` before."""
     gap = 0.0
     for back in range(lag):
@@ -95,7 +99,7 @@ def _gap(trace: Array, lag: int, distance: int) -> float:
 
 
 @kernel
-def period(trace: Array, now: float, noise: float) -> float:
+def period(trace: Trace, now: float, noise: float) -> float:
     """The time after which the turning points repeat, or NaN unless their drift has died away by `now`.
 
     On success the window's range is narrowed to that of the last period.
@@ -121,7 +125,7 @@ def period(trace: Array, now: float, noise: float) -> float:
 
 
 @kernel
-def scatters(trace: Array) -> bool:
+def scatters(trace: Trace) -> bool:
     """Whether the peaks vary, and over the same range in both halves of a full record."""
     if trace.count < KEPT:
         return False
@@ -139,6 +143,6 @@ def scatters(trace: Array) -> bool:
 
 
 @inlined
-def turn_time(trace: Array) -> float:
+def turn_time(trace: Trace) -> float:
     """The mean time from peak to peak in a full record."""
     return 2.0 * (_time(trace, 0) - _time(trace, KEPT - 1)) / (KEPT - 1)

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from turingspace._kernels.compiled import Formulas
 from turingspace._kernels.jit import Array, N, call, entry, inlined, kernel, matrix, vector
 from turingspace._kernels.linear import has
-from turingspace._kernels.ode import stopped
 from turingspace._kernels.stepper import GOING, Orbit, advance, begin, density, pace, place, refresh
+from turingspace._kernels.verdict import stopped
 
 _PAIRS = N * N
 _DRIFT_SHARE = 0.1  # of the drift's time scale, in a step; the splitting errs by about its square over 6
@@ -25,7 +25,7 @@ _AREA_TERMS, _MOST_AREA_TERMS = 10, 1000  # ten terms hold 94% of an area's vari
 class Noises(NamedTuple):
     """The functions are addresses. For the `proportional` species they give the noise of the logarithm."""
 
-    count: int
+    number: int
     terms: int  # g, by noise and species
     second: int  # the derivative of g_k along g_j, by (j, k) and species
     slopes: int  # the derivative of each species' own g by its own density
@@ -39,7 +39,7 @@ def _double_integrals(
     random: Any, noises: Noises, h: float, area_terms: int, increments: Array, integrals: Array
 ) -> None:
     """Draw the increments and the integrals of dW_j dW_k, with Levy's areas as a series (Kloeden and Platen 1992)."""
-    m, cosine, sine = noises.count, vector(N), vector(N)
+    m, cosine, sine = noises.number, vector(N), vector(N)
     for j in range(m):
         increments[j] = math.sqrt(h) * random.standard_normal()
     for j in range(m):
@@ -60,7 +60,7 @@ def _noise_pace(noises: Noises, p: Array, intensity: Array, x: Array, n: int) ->
     call(noises.slopes, (x, p, slopes, slopes))
     for i in range(n):
         total = 0.0
-        for j in range(noises.count):
+        for j in range(noises.number):
             total += (intensity[j] * slopes[j, i]) ** 2
         if fastest < total < math.inf and x[i] != 0.0:
             fastest = total
@@ -84,10 +84,10 @@ def _kick(
     call(noises.second, (orbit.x, p, second, second))
     for i in range(n):
         change, variance, absent = 0.0, 0.0, has(mortal, i) and orbit.x[i] == 0.0
-        for j in range(noises.count):
+        for j in range(noises.number):
             change += intensity[j] * terms[j, i] * increments[j]
             variance += (intensity[j] * terms[j, i]) ** 2 * h
-            for k in range(0 if absent else noises.count):
+            for k in range(0 if absent else noises.number):
                 change += intensity[j] * intensity[k] * second[N * j + k, i] * integrals[j, k]
         if has(noises.proportional, i):
             orbit.w[i] += 0.0 if absent else change - 0.5 * variance

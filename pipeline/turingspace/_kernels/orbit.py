@@ -17,6 +17,7 @@ _RECOVERED = -8.0
 _VANISHING = -12.0
 _GONE = -200.0
 _BLOWN_UP = 25.0  # above the largest equilibrium value
+_IN_STEP = 1e-2  # a rate of decline, over the rate of a blow-up
 _ARRIVED = 1e-2  # from a stable equilibrium
 _FALL = 0.1  # from one window to the next; decay like 1/t gives log 2
 _TOLERANCE = 1e-4  # of a step: a fate needs the right attractor, not the right phase
@@ -55,6 +56,21 @@ def _judge(windows: Array, n: int, mortal: int) -> tuple[int, int, bool]:
     return kept, lost, final
 
 
+@inlined
+def _in_blow_up(w: Array, change: Array, n: int, mortal: int) -> tuple[int, int]:
+    """Kept and lost species. One that sinks in step with another's rise is lost, however high it still is.
+
+    It goes by the `change` in the last step, as a stiff species' speed is mostly its error times a huge rate.
+    """
+    kept, lost, rise = 0, 0, 0.0
+    for i in range(n):
+        rise = max(rise, change[i] if has(mortal, i) else change[i] / w[i])
+    for i in range(n):
+        sinking = change[i] < (-_IN_STEP * rise if w[i] > _VANISHING else 0.0)
+        kept, lost = kept | int(w[i] > _VANISHING and not sinking) << i, lost | int(sinking) << i
+    return kept, lost
+
+
 @kernel
 def follow(
     model: Formulas,
@@ -70,6 +86,7 @@ def follow(
     """Return the kept and the lost species; one that is in neither set is undecided."""
     n, mortal = model.n, coordinates.logarithmic
     x, speed, new, error, windows = vector(N), vector(N), vector(N), vector(N), matrix(4, N)
+    change = vector(N)
     velocity(model, p, coordinates, w, x, speed)
     h = 1e-8 * horizon
     for i in range(n):
@@ -84,7 +101,8 @@ def follow(
             h *= step_factor(misfit)
             continue
         t, h = t + h, h * step_factor(misfit)
-        copy(new, w, n)
+        for i in range(n):
+            change[i], w[i] = new[i] - w[i], new[i]
         copy(speed, error, n)
         velocity(model, p, coordinates, w, x, speed)
         recovered, blown_up, turned = until_recovered, False, False
@@ -100,16 +118,13 @@ def follow(
         if present >= 0:
             return mortal & present, mortal & ~present
         if blown_up:
-            kept, lost = 0, 0
-            for i in range(n):
-                kept |= int(w[i] > _VANISHING) << i
-                lost |= int(w[i] <= _VANISHING and speed[i] < 0.0) << i
+            kept, lost = _in_blow_up(w, change, n, mortal)
             break
         if t >= window_end:
             if closed > 0:
                 kept, lost, final = _judge(windows, n, mortal)
                 for i in range(n if t > horizon else 0):  # under z' = -z^2 a very rare species falls too slowly to see
-                    sinking = speed[i] < 0.0 and windows[_HIGH, i] <= min(windows[_LAST_HIGH, i], _VANISHING)
+                    sinking = change[i] < 0.0 and windows[_HIGH, i] <= min(windows[_LAST_HIGH, i], _VANISHING)
                     lost |= int(sinking) << i
                 if t > horizon or (final and turns > _TURNS * n):
                     break

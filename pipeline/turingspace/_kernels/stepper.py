@@ -21,6 +21,7 @@ STEP_FAILED, LEFT_RANGE = Reason.STEP_FAILED.value, Reason.LEFT_RANGE.value
 
 HUGE = 1e100  # a product of three such densities still fits a double
 UNIT = math.exp(-60.0)  # of the logarithms; `densities` narrows the gaps far below it, where no real density lies
+_FIRST_STEP = 1e-6  # of the run
 _RARE = 1e-3  # of its peak
 _INSTANT = 1e-14  # of the time so far: a step that the clock can hardly count
 _MOST_INSTANTS = 5000  # in a row; enough to follow a blow-up all the way to HUGE
@@ -77,7 +78,7 @@ def refresh(model: Formulas, p: Array, orbit: Orbit) -> None:
 @inlined
 def begin(model: Formulas, p: Array, orbit: Orbit, mortal: int, start: Array, until: float) -> None:
     clock = orbit.clock[0]
-    clock.t, clock.h, clock.until, clock.lap_start = 0.0, 1e-6 * until, until, 0.0
+    clock.t, clock.h, clock.until, clock.lap_start = 0.0, _FIRST_STEP * until, until, 0.0
     clock.logarithmic, clock.stiff, clock.steps, clock.instants = 0, 0, 0, 0
     for i in range(model.n):
         place(orbit, mortal, i, start[i])
@@ -160,13 +161,17 @@ def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float,
         if not clock.stiff:
             _explicit(model, p, orbit, h, new, new_x, new_speed, error)
         elif step(model, p, coordinates, w, x, speed, h, new, error):
+            for i in range(n):  # the rounding of the linear solve must not revive an absent species
+                new[i] = 0.0 if has(mortal & ~clock.logarithmic, i) and speed[i] == 0.0 else new[i]
             velocity(model, p, coordinates, new, new_x, new_speed)
         else:
             misfit, clock.stiff = math.inf, 0
         for i in range(n):
             if has(clock.logarithmic, i):
                 misfit += abs(error[i]) / (tolerance * (1.0 + 0.01 * max(0.0, -w[i])))
-            elif orbit.peak[i] > 0.0:  # a species has no scale before it first moves
+            elif w[i] == 0.0 and speed[i] == 0.0:  # it has no scale, so it may begin to move only in a short step
+                misfit += 100.0 * (new_speed[i] != 0.0 and h > _FIRST_STEP * max(clock.t, clock.until))
+            elif orbit.peak[i] > 0.0:
                 misfit += abs(error[i]) / (tolerance * max(orbit.peak[i], abs(new[i])))
             misfit += 0.0 * (new[i] + new_speed[i])  # a step must not end below 0, or where the rates are undefined
         if misfit <= 1.0:

@@ -22,6 +22,7 @@ from turingspace._spec.study import Study
 _FEW_BLOCKS = 64  # enough to balance a cluster
 _SMALL_BLOCK = {"ode": 1024, "sde": 32}  # runs; fewer would cost less than starting workers and writing files
 _SMALL_SPATIAL_BLOCK, _LARGE_BLOCK = 2**13, 16  # cells of all its runs' grids; and a block's most, in small blocks
+_AT_REST = 1e-6  # relative; a ripple below its square is rounding
 _BLOCK_VALUES = 2**24
 _DEFAULTS = {"outcome": Outcome.UNDECIDED, "reason": Reason.NONE, "extinct": Extinct.NO}
 _DEFAULTS |= {"pattern": Pattern.UNDECIDED, "resolved": Answer.YES}
@@ -127,6 +128,11 @@ class Simulation:
             linear = predict(batch.jacobian(run), diffusion[run], grid)
             _put(out, run, {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber})
             out["resolved"][run] &= linear.resolved
+            # Noise on the start fades before its few unstable modes show.
+            rest, ripple = batch.equilibria[run], out["amplitude"][run]
+            unstable = linear.growth > 0 and np.allclose(out["maximum"][run], rest, rtol=_AT_REST, atol=0)
+            if unstable and out["pattern"][run] == Pattern.HOMOGENEOUS and np.any(ripple > _AT_REST**2 * np.abs(rest)):
+                out["pattern"][run], out["outcome"][run] = Pattern.UNDECIDED, Outcome.UNDECIDED
 
 
 def _put(out: Arrays, runs: int | np.ndarray, results: Mapping[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """A field carried through time: with error control, or under noise."""
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
@@ -34,20 +35,26 @@ class Stopped(Exception):
         self.reason = reason
 
 
+def _tops(field: np.ndarray) -> np.ndarray:
+    return np.abs(field).reshape(len(field), -1).max(axis=1)
+
+
 def _rung(h: float) -> float:
     return 2.0 ** (math.floor(_RUNGS * math.log2(h)) / _RUNGS)
 
 
-class Field:
+class Field(ABC):
+    field: np.ndarray  # by species first
+
     def __init__(self, medium: Medium, start: np.ndarray, until: float) -> None:
         self.medium, self.until, self.t, self.steps, self.lap_start = medium, until, 0.0, 0, 0.0
-        self.start = np.abs(start).reshape(len(start), -1).max(axis=1)
+        self.start = _tops(start)
         self.peak = self.start.copy()
         self.mortal = bits(medium.mortal, len(start))
 
+    @abstractmethod
     def at(self, target: float) -> np.ndarray:
         """Go on to a later time, and return the field there."""
-        raise NotImplementedError
 
     def _part(self, h: float, target: float) -> tuple[float, float]:
         """An equal part of the way to the target that is at most h, and the time at its end."""
@@ -58,10 +65,7 @@ class Field:
 
     def _stall(self, otherwise: Reason) -> Stopped:
         runaway = (self.peak > _RUNAWAY * self.start) & (self.start > 0)
-        return Stopped(Reason.BLOW_UP if np.any(runaway & (self._top() > 0.99 * self.peak)) else otherwise)
-
-    def _top(self) -> np.ndarray:
-        raise NotImplementedError
+        return Stopped(Reason.BLOW_UP if np.any(runaway & (_tops(self.field) > 0.99 * self.peak)) else otherwise)
 
     def _accept(self, field: np.ndarray, transformed: bool) -> None:
         flat = field.reshape(len(field), -1)
@@ -92,9 +96,6 @@ class SmoothField(Field):
         self.new, self.error = np.empty_like(self.field), np.empty_like(self.field)
         self.scratch = np.empty((3, *self.field.shape))
         self.exponential_cost = _EXPONENTIAL_COST + _CALL_COST / self.field.size
-
-    def _top(self) -> np.ndarray:
-        return np.abs(self.field).max(axis=1)
 
     def at(self, target: float) -> np.ndarray:
         rejections = 0
@@ -159,9 +160,6 @@ class NoisyField(Field):
             colour = np.exp(-((grid.magnitudes * correlation) ** 2) / 4)
             self.colour = colour / math.sqrt(np.average(colour**2, weights=grid.multiplicity))
         self.intensity = intensity.reshape(-1, *[1] * len(grid.cells))
-
-    def _top(self) -> np.ndarray:
-        return np.abs(self.field).reshape(len(self.field), -1).max(axis=1)
 
     def _by_noise(self, name: str) -> np.ndarray:
         """By species, noise and cell."""

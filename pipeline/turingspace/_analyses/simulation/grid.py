@@ -85,7 +85,8 @@ class Grid:
         return field.reshape(len(field), -1).take(self._sources.ravel(), axis=1)
 
     def unpadded(self, field: np.ndarray) -> np.ndarray:
-        return field.reshape(-1, *self._sources.shape)[(..., *[slice(RIM, -RIM)] * len(self.cells))]
+        rows = field.reshape(-1, *self._sources.shape)[..., RIM:-RIM]
+        return rows[:, RIM:-RIM] if len(self.cells) == 2 else rows
 
     def stencil(self, diffusion: np.ndarray) -> Stencil:
         points = self.unpadded(np.arange(self._sources.size)).ravel()

@@ -1,8 +1,9 @@
 """Runs in space."""
 
+from typing import Any
+
 import numpy as np
 
-from turingspace._analyses.layout import Arrays
 from turingspace._analyses.mechanism import mortal_species
 from turingspace._analyses.simulation.fields import Field, NoisyField, SmoothField, Stopped
 from turingspace._analyses.simulation.grid import Grid
@@ -34,7 +35,7 @@ class SpatialRuns:
         intensity: np.ndarray,
         start: np.ndarray,
         random: np.random.Generator,
-    ) -> dict:
+    ) -> dict[str, Any]:
         settings, medium = self.settings, Medium(grid, self.functions, p, diffusion, mortal_species(self.model))
         field: Field
         if intensity.any():
@@ -60,7 +61,7 @@ class SpatialRuns:
             }
         return self._judge(field, frames, noisy=bool(intensity.any())) | {"trajectory": trajectory}
 
-    def _judge(self, field: Field, frames: np.ndarray, noisy: bool) -> dict:
+    def _judge(self, field: Field, frames: np.ndarray, noisy: bool) -> dict[str, Any]:
         grid, n = field.medium.grid, frames.shape[1]
         points = frames.reshape(len(frames), n, -1)
         top = points.max(axis=2)
@@ -86,7 +87,7 @@ class SpatialRuns:
         outcome = Outcome.FLUCTUATING if noisy else _UNSETTLED.get(pattern, Outcome.EQUILIBRIUM)
         return result | {"pattern": pattern, "outcome": Outcome.EXTINCTION if extinct.any() else outcome}
 
-    def _uniform(self, field: Field, state: np.ndarray, extinct: np.ndarray) -> Arrays:
+    def _uniform(self, field: Field, state: np.ndarray, extinct: np.ndarray) -> dict[str, Any]:
         """A flat field goes on as the model without space does."""
         runs = deterministic(
             self.model,

@@ -1,8 +1,9 @@
 """Runs under noise, without space."""
 
+from typing import Any
+
 import numpy as np
 
-from turingspace._analyses.layout import Arrays
 from turingspace._analyses.mechanism import mortal_species
 from turingspace._analyses.simulation.ode import bits
 from turingspace._kernels.compiled import addresses, formulas
@@ -27,7 +28,9 @@ class NoisyRuns:
             len(terms), proportional=proportional, touched=touched, commute=commute, **addresses(source)
         )
 
-    def __call__(self, p: np.ndarray, intensity: np.ndarray, start: np.ndarray, random: np.random.Generator) -> Arrays:
+    def __call__(
+        self, p: np.ndarray, intensity: np.ndarray, start: np.ndarray, random: np.random.Generator
+    ) -> dict[str, Any]:
         settings, n, mortal, orbit = self.settings, len(start), mortal_species(self.model), Orbit.empty()
         trajectory, extremes = np.full((len(settings.times), n), np.nan), np.array([[np.inf] * n, [-np.inf] * n])
         control = settings.times, settings.tolerance, settings.step or 0.0, settings.extinct_below or 0.0

@@ -26,7 +26,7 @@ def cube_of(source):
         "takyi_c_K",
         "banerjee_abbas_alpha_d",
         "holling_tanner_c_rho",
-        "magnusson_s_r",
+        "magnusson_s_m",
         "magnusson_predator_lifeboat",
     ],
 )
@@ -38,7 +38,7 @@ def test_bundled_maps(name):
 
 def test_a_missing_curve_would_be_noticed():
     curves = bundled("takyi_c_K").curves
-    regions = cube_of("takyi_c_K")
+    regions = cube_of("takyi_c_K").thin(4)
     for number in set(curves["curve"]):
         assert uncrossed_edges(regions, curves[curves["curve"] != number])[1]
 

@@ -155,3 +155,19 @@ def test_a_wave_threshold():
     assert point.omega == pytest.approx(values[100].imag.max())
     plain = diagram.curves[diagram.curves["point"] == ""]
     assert list(plain["turing"]) == list(plain["a"] > point.a)
+
+
+def test_a_relaxation_oscillation_over_dozens_of_decades():
+    equations = {"x": "x*(1 - x/K - y/(1 + x))", "y": "y*(x/(1 + x) - 0.3)"}
+    cycle = finished(study(equations, {"K": (1, 40)}, points=2)).cycles.iloc[-1]
+
+    def rates(_, w):
+        x, y = np.exp(w)
+        return [1 - x / 40 - y / (1 + x), x / (1 + x) - 0.3]
+
+    turns = [lambda t, w: rates(t, w)[1], lambda t, w: rates(t, w)[0]]
+    orbit = solve_ivp(rates, (0, 900), [0, 0], "DOP853", rtol=1e-12, atol=1e-12, events=turns)
+    assert (cycle["K"], cycle["stability"]) == (40, "stable")
+    assert cycle["period"] == pytest.approx(orbit.t_events[0][-1] - orbit.t_events[0][-3], rel=1e-7)
+    assert np.log(cycle["x_min"]) == pytest.approx(orbit.y_events[1][-2:, 0].min(), abs=1e-5)
+    assert cycle["x_min"] < 1e-30

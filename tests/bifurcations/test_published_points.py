@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.integrate import solve_ivp
 
 from diagrams import bundled, curve_kinds, finished, only
+from turingspace._spec.study import load_study
+from turingspace._symbolic.system import System
 
 DIGITS = 6e-9  # the values are given to eight decimals
 
@@ -113,3 +116,19 @@ def test_the_ratio_dependent_cycle_ends_where_orbits_start_to_die_out():
     assert last["end"] == "infinite_period"
     assert log_prey(last["alpha"] - 1e-6) > -30
     assert log_prey(last["alpha"] + 1e-6) < -60
+
+
+def test_l1_by_symbolic_derivatives_vanishes_at_the_generalised_hopf_point():
+    study, point = load_study("takyi_c_K"), only(bundled("takyi_c_K").points, kind="generalised_hopf")
+    tensor, tensors = sp.Array(System(study.model, study.parameters).rates), []
+    for _ in range(3):
+        tensor = sp.derive_by_array(tensor, study.model.state)
+        values = tensor.xreplace({name: point[name.name] for name in tensor.free_symbols})
+        tensors.append(np.array(values.tolist(), float).T)
+    a, b, c = tensors
+    values, vectors = np.linalg.eig(a)
+    value, q, p = (part[values.imag.argmax()] for part in (values, vectors.T, np.linalg.inv(vectors)))
+    mean, harmonic = np.linalg.solve(-a, b @ q @ q.conj()), np.linalg.solve(2 * value * np.eye(3) - a, b @ q @ q)
+    terms = np.real([p @ (c @ q @ q @ q.conj()), 2 * p @ (b @ q @ mean), p @ (b @ q.conj() @ harmonic)])
+    assert value == pytest.approx(1j * point["omega"], abs=1e-12)
+    assert abs(terms.sum()) < 1e-10 * np.abs(terms).sum()

@@ -1,6 +1,7 @@
 """The cycles within one step of continuation: those at given values of the axis, and their bifurcations."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 
 from turingspace._analyses.bifurcations.collocation import Orbit, Solution, solve
 from turingspace._analyses.bifurcations.floquet import Multiplier, leading_multiplier
+from turingspace._analyses.bifurcations.predictor import Predictor
 
 SETTLED = 1e-7  # of the window: the accuracy of the mesh
 _MOVING = 1e-5  # of the window in a step of length 1: well above that accuracy
@@ -31,13 +33,17 @@ def measure(orbit: Orbit, mark: str = "") -> Cycle:
 
 
 class Step:
-    """The cycles between two that share a mesh."""
+    """The cycles between two, of which the second was solved from a prediction of this length."""
 
-    def __init__(self, start: Solution, stop: Solution) -> None:
-        self.start, self.stop, chord = start, stop, stop.orbit.y - start.orbit.y
-        self.normal, length = start.orbit.dual(chord), start.orbit.norm(chord)
-        slopes = [length * tangent / start.orbit.norm(tangent) for tangent in (start.tangent, stop.tangent)]
-        self.cubic = _HERMITE @ [start.orbit.y, stop.orbit.y, *slopes]
+    def __init__(self, start: Solution, stop: Solution, predictor: Predictor, length: float) -> None:
+        self.start, self.stop, self.predictor, self.length = start, stop, predictor, length
+        self.normal = start.orbit.dual(start.tangent)
+        slopes = predictor.slope, predictor.carried(stop.orbit, stop.tangent / (self.normal @ stop.tangent))
+        self.cubic = _HERMITE @ [start.orbit.y, stop.orbit.y, length * slopes[0], length * slopes[1]]
+
+    def _guess(self, fraction: float) -> Orbit:
+        y = np.asarray(polynomial.polyval(fraction, self.cubic))
+        return replace(self.start.orbit, mesh=self.predictor.mesh(fraction * self.length), y=y)
 
     def cycles(self, previous: Cycle, last: Cycle, stops: np.ndarray) -> list[Cycle]:
         found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
@@ -45,7 +51,8 @@ class Step:
         for stop in stops[(min(reached) < stops) & (stops < max(reached))]:
             roots = polynomial.polyroots(self.cubic[:, -1] - [stop, 0, 0, 0])
             for fraction in roots.real[(roots.imag == 0) & (np.abs(roots - 0.5) <= 0.5)]:
-                guess = self.start.orbit.like(np.append(polynomial.polyval(fraction, self.cubic)[:-1], stop))
+                guess = self._guess(fraction)
+                guess.y[-1] = stop
                 if solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1):
                     found.append((fraction, measure(solved.orbit.like(np.append(solved.orbit.y[:-1], stop)))))
         return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
@@ -70,7 +77,7 @@ class Step:
 
     def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Orbit]:
         def at(fraction: float) -> Solution:
-            guess = self.start.orbit.like(polynomial.polyval(fraction, self.cubic))
+            guess = self._guess(fraction)
             slope = np.asarray(polynomial.polyval(fraction, polynomial.polyder(self.cubic)))
             return solve(guess, self.normal, SETTLED) or Solution(guess, slope)
 

@@ -21,6 +21,7 @@ from turingspace._analyses.bifurcations.face import Face
 from turingspace._analyses.bifurcations.floquet import Multiplier
 from turingspace._analyses.bifurcations.local import Local
 from turingspace._analyses.bifurcations.lyapunov import normal_form
+from turingspace._analyses.bifurcations.predictor import Predictor
 from turingspace._analyses.bifurcations.results import Point
 
 _FIRST_AMPLITUDE = 0.01  # of the one at which the normal form fails
@@ -93,8 +94,9 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
     cycles = [birth.cycle, measure(here.orbit)]
     for _ in range(_MOST_STEPS):
         orbit, tangent = here.orbit, here.tangent
-        length = min(length, _LONGEST, _STRIDE / abs(tangent[-1]))
-        new = solve(orbit.like(orbit.y + length * tangent), orbit.dual(tangent))
+        predictor = Predictor(orbit, tangent)
+        length = min(length, _LONGEST, _STRIDE / abs(tangent[-1]), predictor.longest)
+        new = solve(predictor(length), orbit.dual(tangent))
         if new and orbit.dual(tangent) @ new.tangent < np.cos(_TURN) * orbit.norm(new.tangent):
             new = None
         last = new and measure(new.orbit)
@@ -103,7 +105,7 @@ def _follow(birth: _Birth, births: list[_Birth], stops: np.ndarray) -> tuple[lis
             if length < _SHORTEST:
                 return cycles, _natural_end(birth.face, cycles, _NEARLY_SETTLED) or STALLED
             continue
-        for cycle in Step(here, new).cycles(cycles[-1], last, stops):
+        for cycle in Step(here, new, predictor, length).cycles(cycles[-1], last, stops):
             if not 0 <= cycle.position <= 1:
                 return cycles, WINDOW
             if _is_out_of_range(birth.face, cycle):

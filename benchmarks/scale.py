@@ -37,7 +37,8 @@ def grid(cells):
         sizes = [path.stat().st_size for path in Path(folder, "cube.zarr").rglob("*")]
         drawing, drawing_memory = measured("plot", "cube.zarr", "-v", "regime", folder=folder)
     print(
-        f"{cells:.0e} cells: {seconds:.1f} s, {memory:.0f} MB at peak, {sum(sizes) / 1e6:.1f} MB in {len(sizes):,} files; "
+        f"{cells:.0e} cells: {seconds:.1f} s, {memory:.0f} MB at peak, "
+        f"{sum(sizes) / 1e6:.1f} MB in {len(sizes):,} files; "
         f"its map and shares take {drawing:.1f} s and {drawing_memory:.0f} MB",
         flush=True,
     )

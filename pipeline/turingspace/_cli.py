@@ -147,7 +147,7 @@ def init(
 @app.command()
 def status(paths: Annotated[list[Path] | None, typer.Argument(help="Cubes, or folders of them.")] = None) -> None:
     """Show how far each cube is."""
-    print(*turingspace.status(*paths or ()) or ["No cube is there."], sep="\n")
+    print("\n".join(map(str, turingspace.status(*paths or ()))) or "No cube is there.")
 
 
 @app.command()

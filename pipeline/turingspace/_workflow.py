@@ -136,8 +136,12 @@ class Plan:
         for name, entry in self.entries.items():
             for kind in entry.kinds():
                 stored = read_attributes(RESULTS / name / STORES[kind])
-                if not stored.get("complete") or stored["fingerprint"] != fingerprint(kind, entry.study.digest):
+                changed = bool(stored) and stored["fingerprint"] != fingerprint(kind, entry.study.digest)
+                if changed or not stored.get("complete"):
                     (RESULTS / name / f".{kind}.done").unlink(missing_ok=True)
+                if changed and name not in self.diagrams:
+                    for table in ("points.csv", "curves.csv"):  # no rule will renew them, and the report reads them
+                        (RESULTS / name / table).unlink(missing_ok=True)
         Path(".snakemake").mkdir(exist_ok=True)
         self._alive = open(".snakemake/turingspace.alive", "a+b")  # noqa: SIM115 (held for as long as this run lives)
         try:

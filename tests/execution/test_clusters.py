@@ -22,7 +22,7 @@ def test_a_local_cluster_listens_on_loopback_and_admits_nobody_else():
     with local_client(2) as client:
         listening = [c.laddr.ip for c in psutil.Process().net_connections() if c.status == psutil.CONN_LISTEN]
         assert set(listening) == {"127.0.0.1"}
-        with pytest.raises(OSError, match="Timed out"):
+        with pytest.raises(OSError, match=r"reset|closed|Timed out"):
             Client(client.scheduler.address.replace("tls://", "tcp://"), timeout=1, set_as_default=False)
 
 

@@ -58,6 +58,7 @@ def test_tables_as_spreadsheets_save_them(tmp_path, text):
         ("c,K\n1,2\nNaN,2\n", "t.csv:3: c is 'NaN'"),
         ("c,K\n0,25,10\n", "t.csv:2: '10' stands under no column"),
         ("c;K\n1;1.000\n", "thousands"),
+        ("c,K\n1,2\n#DIV/0!,2\n", "t.csv:3: c is '#DIV/0!'"),
         ("c,c\n1,2\n", "given twice"),
         ("c,K\n", "0 rows"),
     ],

@@ -7,8 +7,8 @@ import sympy as sp
 
 from turingspace._analyses.elimination import Elimination
 from turingspace._analyses.search import Search
-from turingspace._kernels.found import Found
 from turingspace._kernels.compiled import ranges
+from turingspace._kernels.found import Found
 from turingspace._spec.numeric import Values
 from turingspace._spec.study import Study
 from turingspace._symbolic.rational import NotEliminableError, UndefinedError

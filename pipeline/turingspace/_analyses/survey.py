@@ -90,5 +90,7 @@ class Surveyor:
         """The lowest wavenumber along each side of the domain; 0 where there is no such side."""
         units = [sp.S.Zero, sp.S.Zero]
         if self.domain:
-            units[: len(self.domain.lengths)] = (sp.pi * (1 + self.domain.periodic) / side for side in self.domain.lengths)
+            units[: len(self.domain.lengths)] = (
+                sp.pi * (1 + self.domain.periodic) / side for side in self.domain.lengths
+            )
         return self.system.columns(units, values, count)

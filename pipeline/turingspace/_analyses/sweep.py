@@ -85,7 +85,7 @@ class Sweep:
 
     def __call__(self, cells: Cells) -> Arrays:
         """Each array has the shape of the cells, followed by its own dimensions."""
-        out = {v.name: np.empty((cells.count, *map(self.sizes.get, v.dims)), v.dtype) for v in self.variables}
+        out = {v.name: np.empty((cells.count, *(self.sizes[dim] for dim in v.dims)), v.dtype) for v in self.variables}
         baseline = self._baseline(self.baseline, cells) if self.baseline else {}
         twins = _first_twin(cells, self.here.kinetic) if self.baseline else None
         own = Fates(*np.zeros((3, cells.count if baseline else 0), np.int64))

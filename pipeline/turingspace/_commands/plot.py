@@ -52,7 +52,12 @@ def plot(
         from turingspace._figures.curves import overlay as draw_curves
 
         overlay = functools.partial(draw_curves, folder=Path(curves))
-    files = [path for name in variables or _telling(dataset) for path in draw_map(dataset, name, folder, overlay)]
+    drawn = variables or _telling(dataset)
+    if not variables and (folder / "shares.csv").is_file():  # an earlier cube's map must not pass for this one's
+        for name in set(_MAPS.split()) - set(drawn):
+            (folder / f"{name}.png").unlink(missing_ok=True)
+            (folder / f"{name}.pdf").unlink(missing_ok=True)
+    files = [path for name in drawn for path in draw_map(dataset, name, folder, overlay)]
     tables = {"shares.csv": shares(dataset)}
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)

@@ -1,6 +1,7 @@
 """`turingspace run`."""
 
 import hashlib
+import itertools
 import json
 import os
 import subprocess
@@ -46,7 +47,7 @@ def snakemake(
     options = [
         part for option in options for part in (option.split("=", 1) if option == "--profile=slurm" else [option])
     ]
-    for index, pair in enumerate(zip(options, options[1:], strict=False)):
+    for index, pair in enumerate(itertools.pairwise(options)):
         if pair == ("--profile", "slurm") and not Path("slurm/config.yaml").is_file():
             options[index + 1] = str(BUNDLE / "slurm")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(BUNDLE / "Snakefile")]

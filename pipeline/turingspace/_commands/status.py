@@ -23,7 +23,8 @@ class CubeStatus(NamedTuple):
     def __str__(self) -> str:
         state = f"complete, {self.failed:,} failed" if self.complete else "unfinished"
         share = math.floor(100 * self.finished_cells / self.cells)
-        return f"{self.path}: {share}% of {self.cells:,} cells, {self.finished_blocks:,} of {self.blocks:,} blocks; {state}"
+        blocks = f"{self.finished_blocks:,} of {self.blocks:,} blocks"
+        return f"{self.path}: {share}% of {self.cells:,} cells, {blocks}; {state}"
 
 
 def status(*paths: str | os.PathLike[str]) -> list[CubeStatus]:

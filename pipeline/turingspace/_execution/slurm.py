@@ -74,7 +74,7 @@ def _cluster(settings: ClusterFile, keys: str, path: Path) -> SLURMCluster:
         python=shlex.quote(sys.executable),
         log_directory=str(_LOGS),
         security=_security(Path(keys)),
-        job_cls=_Job,
+        job_cls=_Job,  # type: ignore[arg-type]
         job_script_prologue=[f"export {name}={shlex.quote(str(value))}" for name, value in exported.items()],
         worker_extra_args=f"{lifetime} --no-dashboard --dashboard-address {NO_DASHBOARD['dashboard_address']}".split(),
         scheduler_options=NO_DASHBOARD,
@@ -100,8 +100,8 @@ class _Job(SLURMJob):
     """dask-jobqueue writes the paths of the keys into a shell script unquoted."""
 
     def __init__(self, *arguments: Any, security: Security, worker_extra_args: list[str], **options: Any) -> None:
-        files = {"key": security.tls_worker_key, "cert": security.tls_worker_cert, "ca-file": security.tls_ca_file}
-        quoted = [f"--tls-{part} {shlex.quote(file)}" for part, file in files.items()]
+        files = security.get_tls_config_for_role("worker")
+        quoted = [f"--tls-{part.replace('_', '-')} {shlex.quote(files[part])}" for part in ("key", "cert", "ca_file")]
         super().__init__(*arguments, worker_extra_args=worker_extra_args + quoted, **options)
 
 

@@ -1,8 +1,8 @@
 """What a worker does: rebuild the analysis from the cube, compute one block, and write it."""
 
 import threading
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import zarr
@@ -25,7 +25,8 @@ def remember(fingerprint: str, analysis: Analysis) -> None:
             del _analyses[stale]
 
 
-class Task(NamedTuple):
+@dataclass(frozen=True)
+class Task:
     kind: type[Analysis]
     blocks: Blocks
     fingerprint: str

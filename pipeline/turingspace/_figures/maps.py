@@ -67,7 +67,7 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
 def draw_side_by_side(cubes: Mapping[str, xr.Dataset], variable: str, title: str, stem: Path) -> list[Path]:
     """One panel for each cube, under its caption: the first, where a cube has several."""
     figure = new_figure(3.0 * len(cubes) + 1.6, 3.6)
-    handles = {}
+    handles: dict[object, Artist] = {}
     for axes, (caption, cube) in zip(figure.subplots(1, len(cubes), squeeze=False).flat, cubes.items(), strict=True):
         view = plane(cube, variable, _MOST_POINTS, 1)
         palette, panel, counts = Palette.of(view.array), view.array.isel(view.panels()[0]), tally(cube[variable])

@@ -52,8 +52,8 @@ class Palette:
     def __call__(self, values: np.ndarray) -> np.ndarray:
         """Red, green, blue and alpha, as bytes. Infinity, as in a wavenumber, has a colour of its own."""
         if not self.codes:
-            above = np.where(values == np.inf, 2 * abs(self.scale.norm.vmax or 0) + 1, values)
-            return self.scale.cmap(self.scale.norm(np.ma.masked_invalid(above)), bytes=True)
+            above = np.where(values == np.inf, np.finfo(np.float32).max, values)
+            return self.scale.to_rgba(np.ma.masked_invalid(above), bytes=True)
         table = np.zeros((256, 4), np.uint8)
         table[list(self.codes)] = np.round(255 * to_rgba_array([colour for colour, _ in self.codes.values()]))
         return table[values]

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from turingspace._analyses.point import Point
-from turingspace._classes import Stability
 from turingspace._figures.style import LINES, heading, new_figure, save, symbol
 
 _POINTS = 500
@@ -71,7 +70,9 @@ def _phase_plane(axes: Axes, point: Point) -> None:
         low, high = max(float(species.low), values.min(initial=0) - margin), values.max(initial=0) + margin
         sides.append(np.linspace(low, min(float(species.high), max(high, low + margin)), _POINTS))
     rates = np.ma.masked_invalid(point.rates(np.stack(np.meshgrid(*sides), axis=-1)))
-    axes.streamplot(*sides, rates[..., 0], rates[..., 1], color="0.82", linewidth=0.5, density=0.8, arrowsize=0.7)
+    axes.streamplot(
+        sides[0], sides[1], rates[..., 0], rates[..., 1], color="0.82", linewidth=0.5, density=0.8, arrowsize=0.7
+    )
     for index, colour in enumerate(LINES[1:3]):
         rate = rates[..., index]
         if rate.min() < 0 < rate.max():

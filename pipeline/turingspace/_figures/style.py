@@ -5,6 +5,7 @@ import re
 import textwrap
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -17,7 +18,7 @@ logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the date
 _CHARACTERS_AN_INCH = 13
 
 LINES = ("#000000", "#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito
-STYLE = {
+_STYLE: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # the first is also several times quicker to embed in a PDF
     "font.size": 10,
     "axes.titlesize": 10,
@@ -36,7 +37,7 @@ _GREEK = (
 
 def new_figure(width: float = 5.6, height: float = 4.0) -> Figure:
     """Sizes are in inches. No window and no global state of pyplot are involved."""
-    matplotlib.rcParams.update(STYLE)
+    matplotlib.rcParams.update(_STYLE)
     return Figure(figsize=(width, height), layout="constrained")
 
 

@@ -10,7 +10,7 @@ from turingspace._classes import Answer, Lifeboat, Possible, Regime, Turing
 from turingspace._store.tally import tally, varied
 
 # The classes that a reader looks for, whose absence is a result.
-SOUGHT = {
+_SOUGHT: dict[str, tuple[str, list[int]]] = {
     "regime": ("Turing cell", [Regime.TURING]),
     "turing": ("Turing cell", [Turing.STATIONARY, Turing.WAVE]),
     "turing_possible": ("cell that any diffusion could destabilise", [Possible.YES, Possible.UNDECIDED]),
@@ -29,9 +29,9 @@ def cell_count(cube: xr.Dataset) -> int:
 def empty_note(cube: xr.Dataset, variable: str, counts: Mapping[int, int], shown: xr.DataArray | None = None) -> str:
     if shown is not None and shown.dtype.kind == "f" and np.isnan(shown.values).all():
         return "No cell that is shown has a value."
-    if variable not in SOUGHT or (variable == "regime" and "turing" not in cube):
+    if variable not in _SOUGHT or (variable == "regime" and "turing" not in cube):
         return ""
-    what, codes = SOUGHT[variable]
+    what, codes = _SOUGHT[variable]
     return "" if any(code in counts for code in codes) else f"No {what} among {cell_count(cube):,}."
 
 

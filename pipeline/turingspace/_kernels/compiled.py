@@ -56,7 +56,8 @@ def _compile(source: str) -> dict[str, Any]:
     if not path.is_file() or path.read_text() != source:
         write_atomically(path, source)
     spec = importlib.util.spec_from_file_location(name, path)
-    assert spec is not None and spec.loader is not None
+    assert spec is not None
+    assert spec.loader is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     own = {key: value for key, value in vars(module).items() if getattr(value, "__module__", None) == name}

@@ -20,7 +20,7 @@ _SAME = 1e-9  # relative; two equilibria this close are one, and its Jacobian is
 
 class Found(NamedTuple):
     state: Array  # by cell, equilibrium and species; only the first `count` equilibria are set
-    count: Array
+    count: Array  # type: ignore[assignment]
     notes: Array
 
     @classmethod

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
-import numba
+import numba.extending
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 from turingspace._errors import TuringspaceError
@@ -32,8 +31,10 @@ Kernel = Callable[..., Any]
 # Fused multiply-add only: the rest of fastmath would break the tests for NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Kernels allocate nothing, so reference counting, which doubles the cost of a call, is switched off.
-_KERNEL_OPTIONS = OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS: dict[str, Any] = OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
 _CACHE_LOCK = threading.RLock()
+_CONFIG: Any = numba.config
+intrinsic: Any = numba.extending.intrinsic  # its annotation keeps the first argument, which callers do not give
 
 
 @functools.cache
@@ -70,15 +71,15 @@ def kernel_folder(source: str) -> Path:
 def own_cache(source: str) -> Iterator[None]:
     """Functions that are decorated inside are cached in our folder; the user's own are left alone."""
     with _CACHE_LOCK:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_folder(source))
+        previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(kernel_folder(source))
         try:
             yield
         finally:
-            numba.config.CACHE_DIR = previous
+            _CONFIG.CACHE_DIR = previous
 
 
 def _compiled(function: Kernel, **options: Any) -> Kernel:
-    dispatcher = numba.njit(**_KERNEL_OPTIONS, **options)(function)
+    dispatcher: Any = numba.njit(**_KERNEL_OPTIONS, **options)(function)
     # Numba would compile a kernel once more for each constant that it is called with.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda kinds, named: template(tuple(map(types.unliteral, kinds)), named)
@@ -101,7 +102,7 @@ def inlined(function: Kernel) -> Kernel:
     return _compiled(function, no_cpython_wrapper=True, pipeline_class=INNER_PIPELINE, forceinline=True)
 
 
-def _on_stack(element: types.Type, *extents: types.Type) -> Any:
+def _on_stack(element: types.Type, *extents: Any) -> Any:
     if not all(isinstance(extent, types.IntegerLiteral) for extent in extents):
         return None
     shape = [extent.literal_value for extent in extents]

@@ -29,10 +29,9 @@ def horner(coefficient: Array, degree: int, x: float) -> float:
 @inlined
 def _root_between(coefficient: Array, degree: int, low: float, high: float, rising: bool, precision: float) -> float:
     """The one root in a bracket, whose ends may be 0 and infinity."""
+    x = math.sqrt(low * high) if low > 0.0 else 0.5 * high
     if high == math.inf:
         x = 2.0 * low if low > 0.0 else 1.0
-    else:
-        x = math.sqrt(low * high) if low > 0.0 else 0.5 * high
     stride, last_step = 2.0, math.inf
     for _ in range(_ITERATIONS):
         value, slope, half_bend = coefficient[degree], 0.0, 0.0

@@ -52,7 +52,7 @@ def _centre(a: iv.Interval) -> float:
 def _cut(a: iv.Interval) -> float:
     """Where to split. Of a stretch of many decades, those next to its end nearer to 1 need the most work."""
     small, large = iv.magnitude(a)
-    if large < _VAST * small or small < 1.0 / _VAST and large > _VAST:
+    if large < _VAST * small or (small < 1.0 / _VAST and large > _VAST):
         return _centre(a)
     share = math.sqrt(math.sqrt(math.sqrt(large / small)))
     return math.copysign(large / share if small * large < 1.0 else small * share, a[0])

@@ -154,7 +154,7 @@ def _has_stationary_band(table: Array, n: int, units: Array) -> bool:
     """Whether det(q D - J), which is positive at q = 0, is negative at an admitted q."""
     edges = vector(ROOM)
     count = _add_sign_changes(table[n], n, edges, 0)
-    for band in range(0, count, 2):  # noqa: SIM110 (Numba has no generator expressions)
+    for band in range(0, count, 2):
         if band == count - 1 or modes_around(edges[band], units)[1] < edges[band + 1]:
             return True
     return False

@@ -76,6 +76,10 @@ def _samples(cube: xr.Dataset, names: list[str]) -> tuple[dict[str, xr.DataArray
     )
 
 
+def _rounded(values: Any) -> list[float | None]:
+    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in np.asarray(values, float)]
+
+
 def _curves(folder: Path) -> list[dict[str, Any]]:
     """Read back from a drawing, so that the page and the printed maps have the same lines and marks."""
     axes = new_figure().subplots()
@@ -83,8 +87,8 @@ def _curves(folder: Path) -> list[dict[str, Any]]:
     return [
         {
             "name": line.get_label(),
-            "x": [float(f"{x:.6g}") if math.isfinite(x) else None for x in line.get_xydata()[:, 0]],
-            "y": [float(f"{y:.6g}") if math.isfinite(y) else None for y in line.get_xydata()[:, 1]],
+            "x": _rounded(line.get_xdata()),
+            "y": _rounded(line.get_ydata()),
             "mode": "markers" if line.get_linestyle() == "None" else "lines",
             "line": {
                 "color": line.get_color(),

@@ -39,7 +39,7 @@ class ClaimsFile(Strict):
     """Claims about a model, which turingspace checks against the results of a run."""
 
     source: Text
-    claims: list[Claim] = []
+    claims: list[Claim] = Field([])
     maps: list[Comparison] = Field([], description="Maps to show side by side.")
 
 

@@ -1,5 +1,6 @@
 """A YAML 1.2 file as plain data that remembers its line numbers."""
 
+import itertools
 import numbers
 import os
 import re
@@ -188,7 +189,7 @@ class _Reader:
 
 def _refuse_decimal_commas(entries: list[Node], place: Place) -> None:
     """[0,5, 0,8] is four numbers to YAML, and most likely two to its author."""
-    pairs = list(zip(entries, entries[1:], strict=False))
+    pairs = list(itertools.pairwise(entries))
     tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
     for a, b in tight if len(tight) < len(pairs) else ():
         if (

@@ -122,7 +122,7 @@ def require_all(species: Iterable[str], given: Iterable[str], place: Place, what
 
 def _species(name: str, entry: str | SpeciesEntry | None, place: Place) -> Species:
     if not isinstance(entry, SpeciesEntry):
-        entry = SpeciesEntry(label=entry)
+        entry = SpeciesEntry.model_validate({"label": entry})
     ends = [parse_bound(text, place / "range") for text in entry.range]
     low, high = (end if end.is_Rational or end.is_infinite else sp.Rational(repr(float(end))) for end in ends)
     if not low < high:

@@ -45,7 +45,9 @@ def match(keys: Iterable[str], declared: Iterable[str], place: Place, what: str)
     return found
 
 
-def entries(texts: Mapping[str, str], declared: Iterable[str], what: str, names: Names, place: Place) -> dict[str, Entry]:
+def entries(
+    texts: Mapping[str, str], declared: Iterable[str], what: str, names: Names, place: Place
+) -> dict[str, Entry]:
     keys = match(texts, declared, place, what)
     return {name: Entry(parse(texts[key], names, place / key), place / key) for name, key in keys.items()}
 

@@ -20,6 +20,7 @@ Row = tuple[int, list[str]]  # line number and cells
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50  # rows; titles and notes may stand above it
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+_SPREADSHEET_ERROR = re.compile(r"#[^\sa-z#]+|#{3,}")  # such as #DIV/0!, which is no comment
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a decimal, or a thousand?
 
 
@@ -47,7 +48,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for row in reader:
         cells = [cell.strip() for cell in row]
-        if any(cells) and not cells[0].startswith("#"):
+        if any(cells) and (not cells[0].startswith("#") or _SPREADSHEET_ERROR.fullmatch(cells[0])):
             yield reader.line_num, cells
 
 

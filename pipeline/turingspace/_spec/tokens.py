@@ -67,7 +67,9 @@ def tokenise(text: str) -> Iterator[Token]:
         else:
             letter = rest[0]
             remedy = _REMEDIES.get(letter, "Use only numbers, names, + - * / ^ and round brackets.")
-            raise FormulaError(f"{letter!r} ({unicodedata.name(letter, 'no name').lower()}) is not arithmetic. {remedy}")
+            raise FormulaError(
+                f"{letter!r} ({unicodedata.name(letter, 'no name').lower()}) is not arithmetic. {remedy}"
+            )
         yield Token("sign", "^") if token.text == "**" else token
         rest = rest[len(token.text) :].lstrip()
     yield Token("end", "")

@@ -31,7 +31,9 @@ def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     stand_ins = [sp.Dummy(real=True) if part.has(variable) else part for part in formula.args]
     shell, originals = formula.func(*stand_ins), dict(zip(stand_ins, formula.args, strict=True))
     inner = [(stand_in, part) for stand_in, part in originals.items() if part.has(variable)]
-    return sp.Add(*(sp.diff(shell, stand_in).xreplace(originals) * derivative(part, variable) for stand_in, part in inner))
+    return sp.Add(
+        *(sp.diff(shell, stand_in).xreplace(originals) * derivative(part, variable) for stand_in, part in inner)
+    )
 
 
 def matrix_outputs(rows: Sequence[Sequence[sp.Expr]]) -> dict[int, sp.Expr]:
@@ -103,7 +105,11 @@ class _Function:
             return (" + " if node.is_Add else " * ").join(parts)
         if node.is_Pow:
             special = {-1: "1.0 / {}", sp.S.Half: "sqrt({})"}.get(node.exp)
-            return special.format(parts[0]) if special else f"{parts[0]} ** {node.exp if node.exp.is_Integer else parts[1]}"
+            return (
+                special.format(parts[0])
+                if special
+                else f"{parts[0]} ** {node.exp if node.exp.is_Integer else parts[1]}"
+            )
         if node.func is sp.Heaviside:
             return f"0.5 + 0.5 * sign({parts[0]})"
         return f"{_NAMES.get(node.func, node.func.__name__)}({', '.join(parts)})"

@@ -8,13 +8,14 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from turingspace._spec.model import Model
 
-Polynomial = fmpq_mpoly
+Polynomial: TypeAlias = fmpq_mpoly
 Quotient = tuple[Polynomial, Polynomial]
 
 # Elimination is given up by size and never by the clock, so that every machine makes the same choice.

@@ -106,7 +106,9 @@ class _Builder:
             return self.fold(Operation.WHOLE_POWER if node.exp.is_Integer else Operation.POWER, node.args)
         if not (node.is_Add or node.is_Mul):
             operation = Operation[node.func.__name__.upper()]
-            return self.fold(operation, node.args) if len(node.args) > 1 else self.step(operation, self.visit(*node.args))
+            return (
+                self.fold(operation, node.args) if len(node.args) > 1 else self.step(operation, self.visit(*node.args))
+            )
         moving = [part for part in node.args if part.has(*self.state)]
         constant = node.func(*(part for part in node.args if part not in moving))
         below = [part for part in moving if node.is_Mul and part.is_Pow and part.exp.is_Integer and part.exp < 0]

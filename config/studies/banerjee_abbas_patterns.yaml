@@ -2,8 +2,8 @@
 title: Patterns of prey over predation and diffusion
 model: banerjee_abbas
 axes:
-  alpha: {from: 1.8, to: 2.25, points: 10}
-  d: [1, 3, 5, 7, 10, 14, 20, 30]
+  alpha: {from: 1.85, to: 2.25, points: 9}
+  d: [2, 5, 7, 10, 14, 20, 30]
 domain: {size: [128, 128], boundary: no_flux}
 simulate:
   until: 1200

@@ -7,5 +7,5 @@ domain: {size: [pi], boundary: no_flux}
 simulate:
   until: 700
   start: {u: u + 2e-4*cos(10*space_x)^2, v: v + 0.02*cos(10*space_x)^2}
-  cells: [512]
+  cells: [256]
   noise: {c: [0, 0.011, 0.044]}

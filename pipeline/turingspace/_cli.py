@@ -93,10 +93,12 @@ def run(
 
 
 @app.command()
-def bifurcations(study: Study, output: Folder = None) -> None:
+def bifurcations(
+    study: Study, output: Folder = None, figures: Annotated[bool, typer.Option(help="Draw the diagram too.")] = True
+) -> None:
     """Trace bifurcation curves and points over one or two axes."""
     folder = output or _default(study)
-    found = turingspace.bifurcations(study, folder)
+    found = turingspace.bifurcations(study, folder, figures=figures)
     print(f"{folder}: {len(found.points)} special points")
 
 

@@ -30,7 +30,11 @@ def lifeboats(at_stake: np.ndarray, in_doubt: np.ndarray, here: Fates, species: 
     kept, both = here.kept & at_stake, here.kept & here.lost
     undecided = at_stake & ((here.open & ~both) | (kept & in_doubt))
     classes = np.zeros((len(kept), species), np.int8)
-    for kind, members in ((Lifeboat.LIFEBOAT, kept), (Lifeboat.CONDITIONAL, kept & both), (Lifeboat.UNDECIDED, undecided)):
+    for kind, members in (
+        (Lifeboat.LIFEBOAT, kept),
+        (Lifeboat.CONDITIONAL, kept & both),
+        (Lifeboat.UNDECIDED, undecided),
+    ):
         for index in range(species):
             classes[(members & (1 << index)) != 0, index] = kind
     return classes

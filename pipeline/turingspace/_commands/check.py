@@ -7,7 +7,6 @@ from rich.filesize import decimal
 
 from turingspace._analyses.sweep import Sweep
 from turingspace._spec.formula import with_decimals
-from turingspace._spec.simulation import settings
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
 
@@ -32,10 +31,13 @@ class Checked:
 def check(study: Source) -> Checked:
     """Read a study or a model, and say how it was understood. Bad input raises InputError."""
     checked = load_study(study, or_model=True)
+    size = 0
     if checked.file.simulate is not None:
-        settings(checked)
+        from turingspace._analyses.simulation.analysis import Simulation
+
+        size = expected_bytes(Simulation(checked).layout)
     sweep = Sweep(checked)
-    size = expected_bytes(sweep.layout)
+    size += expected_bytes(sweep.layout)
     summary = (
         f"Cells: {checked.cells.count:,}\nSize on disk: about {decimal(size)}\nMethod: {_METHODS[sweep.completeness]}"
     )

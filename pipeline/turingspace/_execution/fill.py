@@ -68,7 +68,7 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space" if full else "Choose a folder that you can write to, or mend this one,"
         raise (TuringspaceError if full else InputError)(
-            f"{output}: cannot be written ({error.strerror or error}). {remedy} and run again; finished blocks are kept."
+            f"{output}: cannot be written ({error.strerror or error}). {remedy} and run again; it resumes."
         ) from None
     if where.progress:
         kept = f" ({before:,} were there already)" if before else ""

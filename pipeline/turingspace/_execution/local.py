@@ -5,7 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from types import ModuleType
 
 import dask
@@ -48,7 +48,7 @@ def local_client(cores: int) -> Iterator[Client]:
     with (
         tempfile.TemporaryDirectory(prefix="turingspace-") as scratch,
         dask.config.set(SETTINGS | {"temporary-directory": scratch}),
-        _without_main_module(),
+        _without_main_module() if processes > 1 else nullcontext(),
         SpecCluster(
             scheduler={"cls": Scheduler, "options": common | {"port": 0}},
             workers={

@@ -63,7 +63,15 @@ def velocity(model: Formulas, p: Array, coordinates: Coordinates, w: Array, x: A
 
 @kernel
 def step(
-    model: Formulas, p: Array, coordinates: Coordinates, w: Array, x: Array, speed: Array, h: float, new: Array, error: Array
+    model: Formulas,
+    p: Array,
+    coordinates: Coordinates,
+    w: Array,
+    x: Array,
+    speed: Array,
+    h: float,
+    new: Array,
+    error: Array,
 ) -> bool:
     """From w, where `velocity` gave x and speed, to `new`, with an estimate of the error. False if singular."""
     n = model.n

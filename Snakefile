@@ -2,8 +2,8 @@
 
 import os
 import re
-import sys
 
+from turingspace._jobs import run_job
 from turingspace._store.identity import STORES
 from turingspace._workflow import Plan
 
@@ -13,7 +13,9 @@ if workflow.is_main_process:
 if plan.cluster.account:  # the executor would check its own `slurm_account` against a database that may not exist
     os.environ["SBATCH_ACCOUNT"] = plan.cluster.account
 
-TURINGSPACE = [sys.executable, "-m", "turingspace"]
+
+def turingspace(log, *arguments):
+    run_job(arguments, log[0], many=workflow.is_main_process and workflow.local_exec)
 
 
 def one_of(names):

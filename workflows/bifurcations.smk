@@ -12,11 +12,10 @@ rule bifurcations:
         figures=plan.figure_version,
         file=study_file,
         # Over two axes the curves are drawn on the maps.
-        drawn=lambda wildcards: "--no-figures" * (len(plan.entries[wildcards.study].study.cells.dims) == 2),
+        drawn=lambda wildcards: ["--no-figures"] * (len(plan.entries[wildcards.study].study.cells.dims) == 2),
     log:
         "logs/{study}/bifurcations.log",
     resources:
         **plan.resources("figures"),
-    shell:
-        "{TURINGSPACE:q} bifurcations {params.file:q} -o results/{wildcards.study:q} {params.drawn}"
-        " 2>&1 | tee {log:q}"
+    run:
+        turingspace(log, "bifurcations", params.file, "-o", f"results/{wildcards.study}", *params.drawn)

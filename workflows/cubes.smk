@@ -3,8 +3,6 @@
 Snakemake deletes a failed job's outputs, so the store, which can resume, is not declared. A marker stands for it.
 """
 
-SPREAD = plan.spread_options()
-
 for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
 
     rule:
@@ -16,7 +14,7 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
             study=one_of(plan.names(kind, spread=False)),
         params:
             command=command,
-            store=STORES[kind],
+            store=f"results/{{study}}/{STORES[kind]}",
             fingerprint=plan.fingerprint(kind),
             file=study_file,
         log:
@@ -24,9 +22,8 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
         threads: plan.threads(kind)
         resources:
             **plan.resources(kind),
-        shell:
-            "{TURINGSPACE:q} {params.command} {params.file:q} -o results/{wildcards.study:q}/{params.store}"
-            " --cores {threads} 2>&1 | tee {log:q}"
+        run:
+            turingspace(log, params.command, params.file, "-o", params.store, "--cores", threads)
 
     # One layer submits: a spread study asks for its own workers, so its rule runs beside the controller.
     rule:
@@ -39,11 +36,10 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
             study=one_of(plan.names(kind, spread=True)),
         params:
             command=command,
-            store=STORES[kind],
+            store=f"results/{{study}}/{STORES[kind]}",
             fingerprint=plan.fingerprint(kind),
             file=study_file,
         log:
             f"logs/{{study}}/{command}.log",
-        shell:
-            "{TURINGSPACE:q} {params.command} {params.file:q} -o results/{wildcards.study:q}/{params.store}"
-            " {SPREAD:q} 2>&1 | tee {log:q}"
+        run:
+            turingspace(log, params.command, params.file, "-o", params.store, *plan.spread_options())

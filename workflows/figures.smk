@@ -17,8 +17,8 @@ rule maps:
         "logs/{study}/maps.log",
     resources:
         **plan.resources("figures"),
-    shell:
-        "{TURINGSPACE:q} plot results/{wildcards.study:q}/cube.zarr {params.curves:q} > {log:q}"
+    run:
+        turingspace(log, "plot", f"results/{wildcards.study}/cube.zarr", *params.curves)
 
 
 rule simulation_figures:
@@ -34,5 +34,5 @@ rule simulation_figures:
         "logs/{study}/simulation_figures.log",
     resources:
         **plan.resources("figures"),
-    shell:
-        "{TURINGSPACE:q} plot results/{wildcards.study:q}/simulation.zarr -o {output:q} > {log:q}"
+    run:
+        turingspace(log, "plot", f"results/{wildcards.study}/simulation.zarr", "-o", output[0])

@@ -18,8 +18,8 @@ rule replication:
         "logs/replication.log",
     resources:
         **plan.resources("figures"),
-    shell:
-        "{TURINGSPACE:q} replicate {params.claims:q} {STUDIES:q} 2>&1 | tee {log:q}"
+    run:
+        turingspace(log, "replicate", *params.claims, *STUDIES)
 
 
 rule report:
@@ -36,5 +36,5 @@ rule report:
         "logs/report.log",
     resources:
         **plan.resources("figures"),
-    shell:
-        "{TURINGSPACE:q} report {STUDIES:q} 2>&1 | tee {log:q}"
+    run:
+        turingspace(log, "report", *STUDIES)

@@ -1,2 +1,3 @@
-# Snakemake reads this in every run. A job that a kill cut short is simply run again.
-rerun-incomplete: true
+# Snakemake reads this in every run.
+rerun-incomplete: true   # a job that a kill cut short is simply run again
+force-use-threads: true  # each rule starts its own process, so Snakemake need not start another around it

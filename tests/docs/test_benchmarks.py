@@ -5,6 +5,7 @@ import runpy
 import numpy as np
 import pytest
 import xarray as xr
+
 from helpers import ROOT, cube
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
-from helpers import states, words
 
 import turingspace
+from helpers import states, words
 from turingspace._store.identity import FORMAT_VERSION
 
 

@@ -25,8 +25,8 @@ _BATCH_EQUILIBRIA = 2**19
 _PROBES = 64
 # A study is cut into about 16 blocks to share among cores, and a huge one into about 1,024 to spare the file system.
 _FEW_BLOCKS, _MANY_BLOCKS = 16, 1024
-_SMALL_BLOCK, _USUAL_BLOCK, _LARGE_BLOCK = 2**14, 2**18, 2**21  # cells
-_SLOWER = 16  # by this factor the smallest block shrinks where each cell needs a search or its own baseline
+_SMALL_BLOCK, _USUAL_BLOCK, _LARGE_BLOCK = 2**15, 2**18, 2**21  # cells
+_SLOWER = 32  # by this factor the smallest block shrinks where each cell needs a search or its own baseline
 _BLOCK_BYTES = 2**27
 _ROUNDED = 1e-8  # an assumed state with a smaller residual, relative to the terms of its rates, is an equilibrium
 

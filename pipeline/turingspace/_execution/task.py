@@ -37,7 +37,7 @@ class Task:
         region = self.blocks.region(number)
         arrays = self._analysis().compute(region)
         self._check_cube()  # a worker can outlive its run, and another study may have the output by now
-        write_block(self.blocks.path, region, arrays)
+        write_block(self.blocks, self.fingerprint, region, arrays)
         return count_statuses(arrays[STATUS])
 
     def _analysis(self) -> Analysis:

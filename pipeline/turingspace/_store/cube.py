@@ -1,5 +1,6 @@
 """Create and fill a Zarr cube."""
 
+import functools
 import json
 import math
 import warnings
@@ -112,10 +113,15 @@ def _chunk(block: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(chunk)
 
 
-def write_block(path: Path, region: Region, arrays: Arrays) -> None:
-    group = zarr.open_group(path, mode="r+")
+@functools.lru_cache(maxsize=4)
+def _opened(blocks: Blocks, fingerprint: str) -> dict[str, Any]:
+    """Kept, because parsing the metadata costs more than writing a block."""
+    return dict(zarr.open_group(blocks.path, mode="r+").arrays())
+
+
+def write_block(blocks: Blocks, fingerprint: str, region: Region, arrays: Arrays) -> None:
     for name in sorted(arrays, key=lambda name: name == STATUS):
-        group[name][(*region, ...)] = arrays[name]  # type: ignore[index]
+        _opened(blocks, fingerprint)[name][(*region, ...)] = arrays[name]
 
 
 def count_statuses(status: np.ndarray) -> np.ndarray:

@@ -1,0 +1,28 @@
+"""What every job of the workflow finds loaded. Nothing here may start a thread, because jobs are forked."""
+
+import gc
+import importlib
+
+from numba.core.registry import cpu_target
+
+_COMMANDS = ("sweep", "simulate", "bifurcations", "plot", "replicate", "report")
+_LATE_IMPORTS = (
+    "turingspace._cli",
+    "turingspace._execution.local",
+    "turingspace._figures.branches",
+    "turingspace._figures.simulations",
+    "cryptography.x509",
+    "dask.array",
+    "fontTools.subset",
+    "matplotlib.backends.backend_pdf",
+    "scipy.linalg.cython_lapack",
+    "sympy.tensor.tensor",
+    "snakemake.cli",  # multiprocessing runs the parent's script again in each child
+)
+
+gc.disable()
+for _name in (*(f"turingspace._commands.{command}" for command in _COMMANDS), *_LATE_IMPORTS):
+    importlib.import_module(_name)
+cpu_target.target_context.refresh()  # or Numba does it in each job, before it loads the first kernel
+gc.freeze()
+gc.enable()

@@ -9,7 +9,7 @@ maps: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal --durations 15
 
 test-slurm: $(INSTALLED)
 	tests/slurm/with_slurm.sh $(BIN)/pytest -m slurm tests/slurm

@@ -47,7 +47,7 @@ claims:
     select: {pattern: hot_spots}
     take: count
     printed: "> 0"
-    why: &our_values The paper's values are not in the text that we have, so this map has ours.
+    why: &our_values This map has our own parameter values, so a pattern that it lacks says nothing against the paper.
   - claim: Runs in the Turing and Turing-Hopf domains that show cold spots
     study: banerjee_abbas_patterns
     in: simulation

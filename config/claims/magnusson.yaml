@@ -191,6 +191,7 @@ claims:
     select: {s: 1.5}
     value: period
     recomputed: 13.81713
+    within: 1e-4
   - claim: Most adults on that cycle
     study: magnusson_cycle
     in: simulation

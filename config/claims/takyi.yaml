@@ -110,17 +110,17 @@ claims:
     printed: extinction
   - claim: Fig. 7. Cannibalism is a life boat for the juveniles
     study: takyi_fig_7
-    select: {c: 0.9}
+    at: {c: 0.9}
     value: lifeboat_x
     printed: lifeboat
   - claim: Fig. 7. Cannibalism is a life boat for the adults
     study: takyi_fig_7
-    select: {c: 0.9}
+    at: {c: 0.9}
     value: lifeboat_y
     printed: lifeboat
   - claim: Fig. 7. Cannibalism is a life boat for the predators
     study: takyi_fig_7
-    select: {c: 0.9}
+    at: {c: 0.9}
     value: lifeboat_z
     printed: lifeboat
   - claim: The least c1 with that life boat, to one step of the grid

@@ -9,13 +9,15 @@ import pandas as pd
 import sympy as sp
 import xarray as xr
 
+from turingspace._analyses.layout import study_coordinates
 from turingspace._errors import suggest
 from turingspace._spec.claims import Claim
 from turingspace._spec.document import Document, Place
 from turingspace._spec.formula import parse, parse_condition, symbol
 from turingspace._spec.numeric import evaluate
 from turingspace._spec.point import at_point
-from turingspace._store.cube import stored_document, stored_study
+from turingspace._spec.study import Study
+from turingspace._store.cube import cube_attributes, describe, stored_document, stored_study
 from turingspace._store.diagram import read_table
 from turingspace._store.tables import frames
 from turingspace._store.tally import flags
@@ -26,7 +28,7 @@ _SAME = 1e-9  # relative; a selected number and a coordinate
 def measure(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset], folder: Path) -> str | float | None:
     """None if no row is left to give a value."""
     cube = _cube(claim, place, cubes)
-    parameters = stored_study(cube.attrs, cube).parameters
+    parameters = stored_study(cube.attrs, cube).parameters if claim.where or claim.value else {}
     classes = {member.meaning for array in cube.data_vars.values() for member in flags(array) or ()}
     count, values = 0, []
     for table in _tables(claim, cube, folder):
@@ -52,17 +54,23 @@ def measure(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset], folder:
 
 def _cube(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset]) -> xr.Dataset:
     if claim.at is not None:
-        from turingspace._analyses.sweep import Sweep  # Numba is slow to load, and most claims need none
-        from turingspace._execution.run import run
-        from turingspace._execution.where import Where
-
-        document = stored_document(next(iter(cubes.values())).attrs)
-        point = at_point(document, claim.study, Document(claim.at, place / "at", Path()))
-        return run(Sweep(point), None, Where(progress=False))
+        attributes = next(iter(cubes.values())).attrs
+        point = at_point(stored_document(attributes), claim.study, Document(claim.at, place / "at", Path()))
+        return _solved(point)
     kind = "simulation" if claim.result == "simulation" else "sweep"
     if kind not in cubes:
         raise (place / "in").error(f"the study '{claim.study}' has no {kind}. Name a result that it has.")
     return cubes[kind]
+
+
+def _solved(point: Study) -> xr.Dataset:
+    """As its cube would be, with no store."""
+    from turingspace._analyses.sweep import Sweep  # Numba is slow to load, and many claims need none
+
+    sweep = Sweep(point)
+    arrays = sweep(point.cells)
+    variables = {v.name: (v.dims, arrays[v.name], describe(v)) for v in sweep.variables}
+    return xr.Dataset(variables, dict(study_coordinates(point)), cube_attributes(point, sweep.layout))
 
 
 def _tables(claim: Claim, cube: xr.Dataset, folder: Path) -> Iterable[pd.DataFrame]:

@@ -62,6 +62,10 @@ class Model:
         return {s.name: s.symbol for s in self.species} | self.parameter_symbols | self.shorthands
 
 
+_REMEMBERED = 64
+_recent: dict[str, Model] = {}
+
+
 def locate(reference: str, folder: Path, kind: str, place: Place) -> Path:
     """A file by its path, or else by its name in config/<kind>: the project's own first, then the bundled."""
     known = bundled(kind)
@@ -87,6 +91,16 @@ def load_model(path: Path) -> Model:
 
 
 def build_model(document: Document, name: str) -> Model:
+    """The same text gives the same object, so what was derived from it is not derived again."""
+    key = repr((document.data, name, document.place, dict(document.place.lines)))
+    if (model := _recent.get(key)) is None:
+        if len(_recent) >= _REMEMBERED:
+            _recent.clear()
+        model = _recent[key] = _build(document, name)
+    return model
+
+
+def _build(document: Document, name: str) -> Model:
     file, place = document.checked(ModelFile), document.place
     if not 1 <= len(file.species) <= limits.SPECIES:
         raise (place / "species").error(f"there are {len(file.species)}. Give 1 to {limits.SPECIES} species.")

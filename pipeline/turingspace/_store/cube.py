@@ -43,7 +43,7 @@ def expected_bytes(layout: Layout) -> int:
 
 def create(path: Path, study: Study, layout: Layout) -> None:
     """With every coordinate and attribute, and no block."""
-    group = zarr.open_group(path, mode="w-", zarr_format=3, attributes=_attributes(study, layout))
+    group = zarr.open_group(path, mode="w-", zarr_format=3, attributes=cube_attributes(study, layout))
     for name, (dim, values) in layout.coordinates.items():
         text = values.dtype.kind in "OUT"
         group.create_array(
@@ -69,7 +69,7 @@ def create(path: Path, study: Study, layout: Layout) -> None:
             chunks=chunk + own,
             shards=layout.block + own if chunk != layout.block else None,
             dimension_names=dims,
-            attributes=_describe(variable) | ({"coordinates": " ".join(labels)} if labels else {}),
+            attributes=describe(variable) | ({"coordinates": " ".join(labels)} if labels else {}),
             **_ARRAY_OPTIONS,
         )
     # Without this xarray warns on opening; with it Zarr warns, once, that the specification does not yet cover it.
@@ -77,7 +77,7 @@ def create(path: Path, study: Study, layout: Layout) -> None:
         zarr.consolidate_metadata(path)
 
 
-def _attributes(study: Study, layout: Layout) -> dict[str, Any]:
+def cube_attributes(study: Study, layout: Layout) -> dict[str, Any]:
     """The model and study are JSON text, which NetCDF can hold too."""
     return {
         "creator": CREATOR,
@@ -89,14 +89,19 @@ def _attributes(study: Study, layout: Layout) -> dict[str, Any]:
         "study": json.dumps(study.written),
         "varied": json.dumps(list(study.cells.values)),
         "parameters": json.dumps({name: str(value) for name, value in study.parameters.items()}),
-        "versions": json.dumps({package: version(package) for package in _PACKAGES}),
+        "versions": _versions(),
         "fingerprint": fingerprint(layout.kind, study.digest),
         "complete": 0,
         **layout.attributes,
     }
 
 
-def _describe(variable: Variable) -> dict[str, Any]:
+@functools.cache
+def _versions() -> str:
+    return json.dumps({package: version(package) for package in _PACKAGES})
+
+
+def describe(variable: Variable) -> dict[str, Any]:
     described: dict[str, Any] = {"long_name": variable.meaning}
     if not isinstance(variable.kind, str):
         described["flag_values"] = [int(member) for member in variable.kind]

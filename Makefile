@@ -3,7 +3,10 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: maps test test-slurm test-wheel lint benchmarks
+# uv writes no bytecode, so the first import must.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: maps test test-slurm test-slow lint benchmarks
 
 maps: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -12,10 +15,11 @@ test: $(INSTALLED)
 	$(BIN)/pytest -n auto --dist worksteal --durations 15
 
 test-slurm: $(INSTALLED)
-	tests/slurm/with_slurm.sh $(BIN)/pytest -m slurm tests/slurm
+	tests/slurm/with_slurm.sh $(BIN)/pytest -m 'slurm and not slow' tests/slurm
 
-test-wheel: $(INSTALLED)
-	$(BIN)/pytest -m wheel tests/workflow
+test-slow: $(INSTALLED)
+	$(BIN)/pytest -n auto -m 'slow and not slurm'
+	tests/slurm/with_slurm.sh $(BIN)/pytest -m 'slow and slurm' tests/slurm
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -27,8 +31,10 @@ benchmarks: $(INSTALLED)
 	$(BIN)/pip install --quiet --editable '.[benchmarks]'
 	for name in sweep studies search scale bifurcations simulation; do $(BIN)/python benchmarks/$$name.py || exit; done
 
+# uv is several times quicker. pip takes over where only it knows how to reach the packages.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/python -m compileall -q pipeline
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python .venv --editable '.[dev]' || $(BIN)/pip install --editable '.[dev]'
+	$(BIN)/python -c 'import turingspace._preloaded'
 	touch $@

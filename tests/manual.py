@@ -12,7 +12,7 @@ from turingspace._paths import bundled
 
 # The wheel's test installs in a clean environment. Here the tests' own stands for it.
 INSTALLING = re.compile(r"^(python3 -m venv|source|pip install) .*$", re.MULTILINE)
-# `make test` is what runs this, so it is only planned; `make maps` runs one study.
+# `make test` is only planned; `make maps` runs one study.
 MAKE = (
     'make() { command make --old-file .venv/installed BIN="$BIN" CORES=1 $([ "$1" = maps ] || echo --dry-run) "$@"; }'
 )

@@ -71,6 +71,7 @@ def test_a_scheduler_given_by_address(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     script = f"import turingspace\nprint(turingspace.sweep({STUDY}, cores=5, block_size=600).attrs['complete'])\n"
     (tmp_path / "script.py").write_text(script)

@@ -45,7 +45,7 @@ def start(arguments, folder, cube, blocks):
     return process
 
 
-@pytest.mark.parametrize(("command", "kills"), [("sweep", 2), ("run", 1)])
+@pytest.mark.parametrize(("command", "kills"), [("sweep", 2), pytest.param("run", 1, marks=pytest.mark.slow)])
 def test_a_killed_run_resumes(tmp_path, undisturbed, command, kills):
     (tmp_path / "big.yaml").write_text(json.dumps(STUDY))
     cube, draw, kept = tmp_path / "results/big/cube.zarr", random.Random(command), {}

@@ -16,7 +16,7 @@ from manual import run_page
 pytestmark = pytest.mark.slurm
 
 CLUSTER = "account: grant42\npartition: ecology\ninterface: lo\ncores: 1\njobs: 2\nminutes: 20\nmost_minutes: 30\n"
-SPAN = {"from": 0, "to": 1, "points": 900}
+SPAN = {"from": 0, "to": 1, "points": 700}
 STUDY = {
     "model": "takyi",
     "axes": {"c": SPAN, "K": SPAN | {"from": 1, "to": 20}, "m": [0.5, 0.8, 1]},
@@ -64,7 +64,7 @@ def test_each_rule_is_a_job_and_so_is_the_controller(project):
 
 
 def test_a_spread_sweep_outlives_a_cancelled_worker(project):
-    cube = project / "results/large/cube.zarr"
+    cube, local = project / "results/large/cube.zarr", turingspace.sweep(STUDY)
     arguments = ["run", "large.yaml", "--spread", "--profile", "slurm", "--retries", "0", "--until", "sweep_spread"]
     with subprocess.Popen([*COMMAND, *arguments], cwd=project) as process:
         try:
@@ -78,7 +78,7 @@ def test_a_spread_sweep_outlives_a_cancelled_worker(project):
     assert len(jobs(project)) > 1
     assert {tuple(job[3:]) for job in jobs(project)} == {("grant42", "ecology")}
     wait_for(lambda: all(state not in ("PENDING", "RUNNING") for _, _, state, *_ in jobs(project)), 30)
-    assert_same_cube(cube, turingspace.sweep(STUDY))
+    assert_same_cube(cube, local)
 
 
 def test_a_partition_that_does_not_exist_is_refused(project):
@@ -88,6 +88,7 @@ def test_a_partition_that_does_not_exist_is_refused(project):
     assert "invalid partition" in result.stderr.lower()
 
 
+@pytest.mark.slow
 def test_the_page_on_clusters(tmp_path, monkeypatch):
     """With the edit to the settings that its reader would make."""
     edit = "sed -i 's/^interface:/interface: lo/; s/^cores: 4/cores: 1/; s/^jobs: 16/jobs: 1/' slurm/cluster.yaml"

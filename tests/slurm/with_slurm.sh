@@ -26,8 +26,8 @@ setpriv --reuid munge --regid munge --clear-groups munged --key-file /run/munge/
 
 node=$(hostname -s)
 mkdir -p /run/slurm/{state,spool}
-export SLURM_CONF=/run/slurm/slurm.conf
-cat > "$SLURM_CONF" <<END
+mount -t tmpfs -o mode=755 tmpfs /etc/slurm  # Snakemake drops SLURM_CONF inside a job, so use the default place
+cat > /etc/slurm/slurm.conf <<END
 ClusterName=test
 SlurmctldHost=$node(127.0.0.1)
 SlurmUser=root

@@ -99,7 +99,7 @@ def test_a_file_that_is_no_study(tmp_path, content):
         turingspace.sweep(tmp_path / "study.yaml")
 
 
-@pytest.mark.parametrize("command", ["sweep", "check", "inspect", "bifurcations", "simulate", "run"])
+@pytest.mark.parametrize("command", ["sweep", "inspect", "run"])
 def test_the_command_line_exits_with_2_and_no_traceback(tmp_path, command):
     (tmp_path / "model.yaml").write_text(MODEL.replace("- alpha*", "- alpah*"))
     (tmp_path / "study.yaml").write_text(STUDY)

@@ -1,4 +1,4 @@
-"""The wheel, installed in a clean environment. `make test-wheel` runs this, because it downloads."""
+"""The wheel, installed in a clean environment."""
 
 import os
 import subprocess
@@ -9,7 +9,7 @@ import pytest
 
 from helpers import ROOT
 
-pytestmark = pytest.mark.wheel
+pytestmark = pytest.mark.slow
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 
@@ -21,15 +21,14 @@ def interpreter(version):
 
 
 @pytest.mark.parametrize("version", ["3.11", "3.13"])
-def test_a_study_runs_from_an_empty_folder(tmp_path, version):
+def test_a_study_runs_from_an_empty_folder(tmp_path, monkeypatch, version):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     if not (python := interpreter(version)):
         pytest.skip(f"Python {version} is not installed")
     environment, folder = tmp_path / "environment", tmp_path / "empty"
     subprocess.run([*UV, "build", "--wheel", "--out-dir", tmp_path, ROOT], check=True)
     subprocess.run([*UV, "venv", "--python", python, environment], check=True)
-    subprocess.run(
-        [*UV, "pip", "install", "--compile-bytecode", "--python", environment, *tmp_path.glob("*.whl")], check=True
-    )
+    subprocess.run([*UV, "pip", "install", "--python", environment, *tmp_path.glob("*.whl")], check=True)
     folder.mkdir()
     (tmp_path / "small.yaml").write_text("model: brusselator\naxes: {a: [1, 2], b: [1, 4]}\n")
     command = environment / "bin/turingspace"

@@ -8,14 +8,17 @@ import tempfile
 import time
 from pathlib import Path
 
+from ruamel.yaml import YAML
+
+import turingspace
 from timing import judge, machine
 from turingspace._execution.fill import on_cluster
 from turingspace._execution.local import local_client
 
-STUDY = """model: takyi
-axes: {{c: {{from: 0, to: 1, points: {0}}}, K: {{from: 1, to: 20, points: {0}}}}}
+# A harvested population. Its cells are cheap, so the cost of tasks and files shows the more.
+STUDY = """model: {{species: {{x: stock}}, parameters: {{h: 1, K: 1}}, equations: {{x: x*(1 - x/K) - h}}}}
+axes: {{h: {{from: 0.01, to: 4, points: {0}}}, K: {{from: 1, to: 20, points: {0}}}}}
 store: summary
-baseline: {{}}
 """
 TASKS = 4000
 
@@ -56,6 +59,7 @@ def scheduler_cost():
 if __name__ == "__main__":
     machine()
     scheduler_cost()
+    turingspace.sweep(YAML().load(STUDY.format(99)), progress=False)  # compile
     costs, memories = zip(*(grid(float(cells)) for cells in sys.argv[1:] or ["1e7", "1e8"]), strict=True)
     judge("time for a cell, largest grid against smallest", costs[-1] / costs[0], 1.1, most=True)
     judge("peak megabytes", max(memories), 1000, most=True)

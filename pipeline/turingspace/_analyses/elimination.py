@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from turingspace._kernels.chain_tables import chain_tables
-from turingspace._kernels.chains import Tables, solve_chains
+from turingspace._kernels.chains import Scratch, Tables, solve_chains
 from turingspace._kernels.compiled import formulas, ranges
 from turingspace._kernels.found import FAILED, MARGINAL, UNSURE, Found, record
 from turingspace._spec.cells import Cells
@@ -108,7 +108,7 @@ class Elimination:
     def _run(
         self, tables: Tables, inputs: np.ndarray, parameters: np.ndarray, found: Found, cells: np.ndarray
     ) -> np.ndarray:
-        scratch = np.empty(len(tables.monomials)), np.empty((len(tables.terms), 2))
+        scratch = Scratch.empty(tables, inputs.shape[1])
         zero_guard = np.empty(len(cells), np.int64)
         solve_chains(formulas(self.model), parameters, self.ranges, tables, inputs, cells, scratch, found, zero_guard)
         return zero_guard

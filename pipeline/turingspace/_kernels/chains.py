@@ -1,4 +1,7 @@
-"""Every equilibrium of a rational model, from its triangular chains, in double precision with error bounds."""
+"""Every equilibrium of a rational model, from its triangular chains, in double precision with error bounds.
+
+Several cells walk the tree of roots together, each in a lane. One that lacks a root sits that branch out.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,8 +10,9 @@ import numpy as np
 
 from turingspace._kernels.compiled import Formulas
 from turingspace._kernels.found import CONTINUUM, INTERIOR_CONTINUUM, UNSURE, Found, inside, record
-from turingspace._kernels.jit import EPS, Array, N, entry, inlined, integers, matrix, vector
-from turingspace._kernels.linear import copy, everyone
+from turingspace._kernels.jit import EPS, Array, N, entry, inlined, integers, vector
+from turingspace._kernels.lanes import WIDTH, Lanes, Mask, anywhere, as_floats, as_lanes, members, where, wide_vector
+from turingspace._kernels.linear import everyone, has
 from turingspace._kernels.newton import polish
 from turingspace._kernels.roots import ROOM, positive_roots, root_error
 
@@ -29,6 +33,8 @@ ACCURATE = 1e-10  # the relative error bound of a recorded state; a root with a 
 _POLISHABLE = 1e-4  # past this, first-order error bounds are not to be trusted
 _COEFFICIENT_ROUNDING = 8 * EPS
 _DECADES = 12.0  # a free species is tried from 10^-12 to 10^12
+_STRIDE = 2 * ROOM + 1  # between two levels, with roots of both signs; odd, or they would crowd one set of the cache
+_ALL_ROOTS = N * _STRIDE
 
 
 class Tables(NamedTuple):
@@ -40,8 +46,22 @@ class Tables(NamedTuple):
     guards: int  # the first polynomials
 
 
+class Scratch(NamedTuple):
+    """Each is a row of lanes for each item."""
+
+    inputs: Array
+    monomials: Array
+    sums: Array  # each term's factor in the inputs
+    sizes: Array  # of what was summed for it
+
+    @classmethod
+    def empty(cls, tables: Tables, inputs: int) -> "Scratch":
+        counts = inputs, len(tables.monomials), len(tables.terms), len(tables.terms)
+        return cls(*(np.empty((count, WIDTH)) for count in counts))
+
+
 @inlined
-def _product(product: np.void, values: Array) -> float:
+def _product(product: np.void, values: Array) -> Lanes:
     result = 1.0
     for index in range(product.order):  # type: ignore[attr-defined]
         result *= values[product.factors[index]]  # type: ignore[attr-defined]
@@ -49,33 +69,33 @@ def _product(product: np.void, values: Array) -> float:
 
 
 @inlined
-def _evaluate_terms(tables: Tables, inputs: Array, monomials: Array, sums: Array) -> None:
-    """Each term's factor in the inputs, and the size of what was summed."""
+def _evaluate_terms(tables: Tables, scratch: Scratch) -> None:
+    monomials = as_lanes(scratch.monomials)
     for index in range(len(tables.monomials)):
-        monomials[index] = _product(tables.monomials[index], inputs)
+        monomials[index] = _product(tables.monomials[index], as_lanes(scratch.inputs))
     for index in range(len(tables.terms)):
         term, value, size = tables.terms[index], 0.0, 0.0
         for position in range(term.start, term.stop):
             part = tables.weights[position].weight * monomials[tables.weights[position].monomial]
             value += part
             size += abs(part)
-        sums[index, 0], sums[index, 1] = value, size
+        as_lanes(scratch.sums)[index], as_lanes(scratch.sizes)[index] = value, size
 
 
 @inlined
-def _collect(tables: Tables, index: int, sums: Array, x: Array, drift: float, coefficient: Array, error: Array) -> None:
+def _collect(
+    tables: Tables, index: int, scratch: Scratch, x: Array, drift: Lanes, coefficient: Array, error: Array
+) -> None:
     """A polynomial's coefficients, given the species solved so far and their relative error `drift`."""
-    polynomial = tables.polynomials[index]
+    polynomial, sums, sizes = tables.polynomials[index], as_lanes(scratch.sums), as_lanes(scratch.sizes)
     value, bound = 0.0, 0.0
     for position in range(polynomial.start, polynomial.stop):  # every power has a term, and they are in order
         term = tables.terms[position]
         if position > polynomial.start and term.power != tables.terms[position - np.uint64(1)].power:
             value, bound = 0.0, 0.0
         product = _product(term, x)
-        value += sums[position, 0] * product
-        bound += abs(product) * (
-            sums[position, 1] * _COEFFICIENT_ROUNDING + abs(sums[position, 0]) * term.order * drift
-        )
+        value += sums[position] * product
+        bound += abs(product) * (sizes[position] * _COEFFICIENT_ROUNDING + abs(sums[position]) * term.order * drift)
         coefficient[term.power], error[term.power] = value, bound
 
 
@@ -95,18 +115,23 @@ def _trial_values(low: float, high: float, count: int, values: Array) -> int:
 
 
 @inlined
+def _is_clear(root: Lanes, drift: Lanes, low: float, high: float) -> Mask:
+    """Whether a root with this relative error can be polished, and is surely off the bounds."""
+    return (drift < _POLISHABLE) & (abs(root - low) > drift * abs(root)) & (abs(root - high) > drift * abs(root))
+
+
+@inlined
 def _roots_in_range(
     coefficient: Array, error: Array, degree: int, low: float, high: float, roots: Array, drifts: Array
-) -> tuple[int, bool]:
-    """Off 0 and strictly inside the range, with relative errors; and whether that is sure."""
+) -> tuple[int, Mask]:
+    """Off 0, with relative errors that are NaN unless the root is strictly inside the range; and where that is sure."""
     if degree == 1:
         first, second = abs(coefficient[0]), abs(coefficient[1])
         root, drift = -coefficient[0] / coefficient[1], error[0] / first + error[1] / second
-        roots[0], drifts[0], within = root, drift, low < root < high
-        if (root < 0.0 and low >= 0.0) or (root > 0.0 and high <= 0.0):
-            return 0, first > error[0] and second > error[1]
-        return int(within), drift < _POLISHABLE and min(abs(root - low), abs(root - high)) > drift * abs(root)
-    candidates = vector(ROOM)
+        roots[0], drifts[0] = root, where((low < root) & (root < high), drift, math.nan)
+        wrong_side = ((root < 0.0) & (low >= 0.0)) | ((root > 0.0) & (high <= 0.0))
+        return 1, (wrong_side & (first > error[0]) & (second > error[1])) | _is_clear(root, drift, low, high)
+    candidates = wide_vector(ROOM)
     kept, sure = 0, True
     for side in range(0 if high > 0.0 else 1, 2 if low < 0.0 else 1):
         if side == 1:
@@ -117,61 +142,94 @@ def _roots_in_range(
         for index in range(count):
             root = -candidates[index] if side == 1 else candidates[index]
             drift = root_error(coefficient, error, degree, candidates[index])
-            sure &= drift < _POLISHABLE and min(abs(root - low), abs(root - high)) > drift * abs(root)
-            if low < root < high:
-                roots[kept], drifts[kept] = root, drift
-                kept += 1
+            sure &= ~(candidates[index] > 0.0) | _is_clear(root, drift, low, high)
+            roots[kept], drifts[kept] = root, where((low < root) & (root < high), drift, math.nan)
+            kept += 1
     return kept, sure
 
 
 @inlined
+def _note(found: Found, cells: Array, lanes: int, note: int) -> None:
+    for lane in range(WIDTH if lanes else 0):
+        if has(lanes, lane):
+            found.notes[cells[lane]] |= note
+
+
+@inlined
+def _accept(
+    model: Formulas, p: Array, ranges: Array, chain: np.void, x: Array, drift: float, found: Found, cell: int
+) -> None:
+    if not chain.isolated:  # type: ignore[attr-defined]
+        found.notes[cell] |= CONTINUUM | (INTERIOR_CONTINUUM if inside(x, ranges) == everyone(model.n) else 0)
+    elif drift <= ACCURATE or polish(model, p, x, chain.moving, drift):  # type: ignore[attr-defined]
+        record(found, cell, x, ranges)
+    else:
+        found.notes[cell] |= UNSURE
+
+
+@inlined
 def _solve_chain(
-    model: Formulas, p: Array, ranges: Array, tables: Tables, index: int, sums: Array, found: Found, cell: int
-) -> int:
-    """Walk the tree of roots, level by level. Return notes."""
+    model: Formulas,
+    parameters: Array,
+    ranges: Array,
+    tables: Tables,
+    index: int,
+    scratch: Scratch,
+    found: Found,
+    cells: Array,
+    walking: Mask,
+) -> None:
+    """Walk the tree of roots, level by level."""
     chain = tables.chains[index]
-    x, polished, coefficient, error = vector(N), vector(N), vector(ROOM), vector(ROOM)
-    roots, drifts, waiting, drift = matrix(N, ROOM), matrix(N, ROOM), integers(N), vector(ROOM)
-    copy(chain.held, x, model.n)
+    x, state, coefficient, error = wide_vector(N), vector(N), wide_vector(ROOM), wide_vector(ROOM)
+    all_roots, all_drifts = wide_vector(_ALL_ROOTS), wide_vector(_ALL_ROOTS)
+    waiting, drift = integers(N), wide_vector(ROOM)
+    for i in range(model.n):
+        x[i] = chain.held[i]
     levels, level, drift[0] = chain.poles - chain.start, 0, 0.0
-    while True:
-        if level < levels:
+    while anywhere(walking):
+        active = walking & (drift[level] >= 0.0)
+        if not anywhere(active):
+            level -= 1
+        elif level < levels:
             polynomial = tables.polynomials[chain.start + level]
             low, high = ranges[polynomial.species, 0], ranges[polynomial.species, 1]
+            roots, drifts = all_roots[level * _STRIDE :], all_drifts[level * _STRIDE :]
             if polynomial.degree == 0:
-                waiting[level] = _trial_values(low, high, polynomial.trials, roots[level])
+                waiting[level] = _trial_values(low, high, polynomial.trials, roots)
                 for trial in range(polynomial.trials):
-                    drifts[level, trial] = 0.0
+                    drifts[trial] = 0.0
             else:
-                _collect(tables, chain.start + level, sums, x, drift[level], coefficient, error)
-                count, sure = _roots_in_range(
-                    coefficient, error, polynomial.degree, low, high, roots[level], drifts[level]
-                )
-                if not sure and chain.isolated:
-                    return UNSURE
-                waiting[level] = count if sure else 0
+                _collect(tables, chain.start + level, scratch, x, drift[level], coefficient, error)
+                waiting[level], sure = _roots_in_range(coefficient, error, polynomial.degree, low, high, roots, drifts)
+                drift[level] = where(sure, drift[level], math.nan)
+                if chain.isolated:
+                    _note(found, cells, members(active & ~sure), UNSURE)
         else:
-            off_poles = True
+            off_poles = active
             for pole in range(chain.poles, chain.stop):
-                _collect(tables, pole, sums, x, drift[level], coefficient, error)
+                _collect(tables, pole, scratch, x, drift[level], coefficient, error)
                 off_poles &= abs(coefficient[0]) > error[0]
             if chain.isolated:
-                copy(x, polished, model.n)
-                if not off_poles or (
-                    drift[level] > ACCURATE and not polish(model, p, polished, chain.moving, drift[level])
-                ):
-                    return UNSURE
-                record(found, cell, polished, ranges)
-            elif off_poles:  # one point of a continuum is witness enough
-                return CONTINUUM | (INTERIOR_CONTINUUM if inside(x, ranges) == everyone(model.n) else 0)
+                _note(found, cells, members(active & ~off_poles), UNSURE)
+            else:
+                walking &= ~off_poles  # one point of a continuum is witness enough
+            for lane in range(WIDTH):
+                if has(members(off_poles), lane):
+                    for i in range(model.n):
+                        state[i] = as_floats(x)[i * WIDTH + lane]
+                    cell, moved = cells[lane], as_floats(drift)[level * WIDTH + lane]
+                    _accept(model, parameters[cell], ranges, chain, state, moved, found, cell)
             level -= 1
         while level >= 0 and waiting[level] == 0:
             level -= 1
         if level < 0:
-            return 0
+            return
         waiting[level] -= 1
-        x[tables.polynomials[chain.start + level].species] = roots[level, waiting[level]]
-        drift[level + 1] = max(drift[level], drifts[level, waiting[level]])
+        place = level * _STRIDE + waiting[level]
+        x[tables.polynomials[chain.start + level].species] = all_roots[place]
+        own, earlier = all_drifts[place], drift[level]
+        drift[level + 1] = where(own >= 0.0, where(own > earlier, own, earlier), math.nan)
         level += 1
 
 
@@ -183,19 +241,25 @@ def solve_chains(
     tables: Tables,
     inputs: Array,
     cells: Array,
-    scratch: tuple[Array, Array],
+    scratch: Scratch,
     found: Found,
     zero_guard: Array,
 ) -> None:
     """Solve the listed cells, except those in which a guard is zero within rounding: note the first such guard."""
-    monomials, sums = scratch
-    for position in range(len(cells)):
-        cell = cells[position]
-        _evaluate_terms(tables, inputs[cell], monomials, sums)
-        zero_guard[position] = -1
+    first_zero = wide_vector(1)
+    for start in range(0, len(cells), WIDTH):
+        group = cells[start : start + WIDTH]
+        for lane in range(WIDTH):
+            for index in range(inputs.shape[1]):
+                scratch.inputs[index, lane] = inputs[group[min(lane, len(group) - 1)], index]
+            as_floats(first_zero)[lane] = -1.0 if lane < len(group) else math.nan
+        _evaluate_terms(tables, scratch)
+        used = first_zero[0] < 0.0
         for guard in range(tables.guards - 1, -1, -1):
             term = tables.polynomials[guard].start
-            if not abs(sums[term, 0]) > _COEFFICIENT_ROUNDING * sums[term, 1]:
-                zero_guard[position] = guard
-        for chain in range(len(tables.chains) if zero_guard[position] < 0 else 0):
-            found.notes[cell] |= _solve_chain(model, parameters[cell], ranges, tables, chain, sums, found, cell)
+            clear = abs(as_lanes(scratch.sums)[term]) > _COEFFICIENT_ROUNDING * as_lanes(scratch.sizes)[term]
+            first_zero[0] = where(clear, first_zero[0], guard)
+        for lane in range(len(group)):
+            zero_guard[start + lane] = int(as_floats(first_zero)[lane])
+        for chain in range(len(tables.chains)):
+            _solve_chain(model, parameters, ranges, tables, chain, scratch, found, group, used & (first_zero[0] < 0.0))

@@ -3,6 +3,8 @@
 import math
 import sys
 
+import numpy as np
+
 from turingspace._kernels.jit import EPS, inlined, kernel
 
 Interval = tuple[float, float]
@@ -105,7 +107,7 @@ def odd_power(a: Interval, exponent: float, slack: float) -> Interval:
 
 @inlined
 def is_even(exponent: float) -> bool:
-    return exponent % 2.0 == 0.0
+    return 2.0 * np.floor(0.5 * exponent) == exponent
 
 
 @kernel

@@ -102,7 +102,7 @@ def inlined(function: Kernel) -> Kernel:
     return _compiled(function, no_cpython_wrapper=True, pipeline_class=INNER_PIPELINE, forceinline=True)
 
 
-def _on_stack(element: types.Type, *extents: Any) -> Any:
+def on_stack(element: types.Type, *extents: Any) -> Any:
     if not all(isinstance(extent, types.IntegerLiteral) for extent in extents):
         return None
     shape = [extent.literal_value for extent in extents]
@@ -125,17 +125,17 @@ def _on_stack(element: types.Type, *extents: Any) -> Any:
 @intrinsic(prefer_literal=True)
 def vector(_: Any, length: Any) -> Any:
     """Uninitialised floats on the stack. The length is a constant, and the array must not be returned."""
-    return _on_stack(types.float64, length)
+    return on_stack(types.float64, length)
 
 
 @intrinsic(prefer_literal=True)
 def matrix(_: Any, rows: Any, columns: Any) -> Any:
-    return _on_stack(types.float64, rows, columns)
+    return on_stack(types.float64, rows, columns)
 
 
 @intrinsic(prefer_literal=True)
 def integers(_: Any, length: Any) -> Any:
-    return _on_stack(types.int64, length)
+    return on_stack(types.int64, length)
 
 
 @intrinsic

@@ -34,7 +34,7 @@ _LEFTOVER_STARTS = 64
 _NARROW = 1e-7  # log width; around a double root, rounding leaves about this much undecided
 _CLUSTER = 1e-4  # and around a triple root this much
 _VAST = 1e4  # a ratio of magnitudes
-_PROGRESS = 0.8  # a box is narrowed again while its total log width shrinks by this factor
+_PROGRESS = 0.6  # a box is narrowed again while its total log width shrinks by this factor
 
 
 class Work(NamedTuple):

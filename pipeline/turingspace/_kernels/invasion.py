@@ -4,13 +4,14 @@ import math
 
 from turingspace._kernels.compiled import Formulas
 from turingspace._kernels.jit import Array, N, call, inlined, integers, kernel, matrix, vector
-from turingspace._kernels.linear import everyone, has, invert
+from turingspace._kernels.linear import copy, everyone, has, invert
 from turingspace._kernels.linearise import ROWS, linearise
 from turingspace._kernels.spectrum import BROKEN, IMAGINARY, count_unstable
 from turingspace._kernels.stability import TYPICAL, scale
 
 _FACES = 2**N
 _MOST_EQUILIBRIA = 62  # they too are kept as bits
+_TRACE, _UNBOUNDED = 1e-120, 4.0  # a density, and a growth of the loss per head that no logarithm gives
 _SHIFT, _LITTLE_WAY = 1e-10, 1e-4  # relative; the square of the second must be well above the first
 
 
@@ -33,6 +34,18 @@ def unstable_within(model: Formulas, p: Array, x: Array, residents: int, invader
     inner, inner_doubts = count_unstable(model.dgeev, jacobian, error, residents, n)
     outer, outer_doubts = count_unstable(model.dgeev, jacobian, error, invaders, n)
     return inner, outer, inner_doubts | outer_doubts
+
+
+@kernel
+def is_emptied(model: Formulas, p: Array, x: Array, species: int) -> bool:
+    """Whether a rare species reaches 0 in finite time, as under u' = -v sqrt(u): its loss per head has no bound."""
+    probe, rate = vector(N), vector(N)
+    copy(x, probe, model.n)
+    probe[species] = _TRACE
+    call(model.rates, (probe, p, rate, rate))
+    per_head, probe[species] = rate[species] / _TRACE, _TRACE * _TRACE
+    call(model.rates, (probe, p, rate, rate))
+    return rate[species] / probe[species] < -_UNBOUNDED * abs(per_head)
 
 
 @inlined
@@ -102,11 +115,14 @@ def persistent(model: Formulas, p: Array, mortal: int, typical: Array, states: A
 
     Every invariant face without the species must lead to one equilibrium, with no sign of a cycle, a singular
     point or a threshold to unbounded growth; that equilibrium must be invadable; and invasions must not lead in
-    a circle, as they do in rock-paper-scissors.
+    a circle, as they do in rock-paper-scissors. A species that can reach 0 in finite time voids the argument.
     """
     n, successors = model.n, integers(_MOST_EQUILIBRIA)
     if count > _MOST_EQUILIBRIA:
         return 0
+    for i in range(n):
+        if has(mortal, i) and is_emptied(model, p, typical, i):
+            return 0
     for index in range(count):
         successors[index] = 0
     proven = mortal

@@ -11,7 +11,7 @@ import numpy as np
 
 from turingspace._kernels.compiled import Formulas
 from turingspace._kernels.jit import Array, N, call, inlined, integers, kernel, matrix, vector
-from turingspace._kernels.linear import copy, factorise, has, substitute
+from turingspace._kernels.linear import copy, everyone, factorise, has, restrict, substitute
 
 _STAGES = 4
 _GAMMA = 0.57282
@@ -27,7 +27,7 @@ _C = np.array(
 _WEIGHTS = np.array([2.255570073418735, 0.2870493262186792, 0.4353179431840180, 1.093502252409163])
 _ERRORS = np.array([-0.2815431932141155, -0.07276199124938920, -0.1082196201495311, -1.093502252409163])
 
-_WIDEST_GAP = 40.0  # e^-40 is below rounding, so a wider gap between two log densities changes no sum
+WIDEST_GAP = 40.0  # e^-40 is below rounding, so a wider gap between two log densities changes no sum
 
 
 class Coordinates(NamedTuple):
@@ -42,15 +42,36 @@ def densities(coordinates: Coordinates, w: Array, n: int, x: Array) -> None:
     """Gaps between log densities are narrowed, so that ratios of vanishing species survive and none underflows."""
     for i in range(n):
         level = w[i]
-        if has(coordinates.logarithmic, i) and level < -_WIDEST_GAP:
+        if has(coordinates.logarithmic, i) and level < -WIDEST_GAP:
             reached, level = 0.0, 0.0
             while reached > w[i]:
                 following = w[i]
                 for j in range(n):
                     if has(coordinates.logarithmic, j) and following < w[j] < reached:
                         following = w[j]
-                reached, level = following, level - min(reached - following, _WIDEST_GAP)
+                reached, level = following, level - min(reached - following, WIDEST_GAP)
         x[i] = coordinates.unit[i] * (math.exp(level) if has(coordinates.logarithmic, i) else level)
+
+
+@kernel
+def _allow_for_gaps(logarithmic: int, w: Array, n: int, system: Array) -> None:
+    """The chain rule through `densities`: a gap that was narrowed stays as it is when its ends move."""
+    plain = matrix(N, N)
+    restrict(system, everyone(n), n, plain)
+    for j in range(n):
+        if not has(logarithmic, j) or w[j] >= 0.0:
+            continue
+        lower, above, below = 0, -w[j], math.inf
+        for k in range(n):
+            if has(logarithmic, k) and (w[k] < w[j] or (w[k] == w[j] and k < j)):
+                lower, below = lower | 1 << k, min(below, w[j] - w[k])
+            elif has(logarithmic, k) and k != j:
+                above = min(above, w[k] - w[j])
+        own, dragged = int(above < WIDEST_GAP), int(above < WIDEST_GAP) - int(below < WIDEST_GAP)
+        for i in range(n):
+            system[i, j] = own * plain[i, j]
+            for k in range(n):
+                system[i, j] += dragged * plain[i, k] if has(lower, k) else 0.0
 
 
 @kernel
@@ -78,13 +99,19 @@ def step(
     system, pivots, stages = matrix(N, N), integers(N), matrix(_STAGES, N)
     stretch, stage_x, stage_speed = vector(N), vector(N), vector(N)
     call(model.jacobian, (x, p, system, system))
+    narrowed = False
     for i in range(n):
         stretch[i] = x[i] if has(coordinates.logarithmic, i) else coordinates.unit[i]
+        narrowed |= w[i] < -WIDEST_GAP
     for i in range(n):
         shrink = -1.0 / stretch[i]
         for j in range(n):
             system[i, j] *= stretch[j] * shrink
-        system[i, i] += 1.0 / (_GAMMA * h) + (speed[i] if has(coordinates.logarithmic, i) else 0.0)
+        system[i, i] += speed[i] if has(coordinates.logarithmic, i) else 0.0
+    if narrowed:
+        _allow_for_gaps(coordinates.logarithmic, w, n, system)
+    for i in range(n):
+        system[i, i] += 1.0 / (_GAMMA * h)
     if not factorise(system, n, pivots):
         return False
     copy(speed, stage_speed, n)

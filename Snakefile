@@ -32,6 +32,11 @@ include: "workflows/figures.smk"
 include: "workflows/report.smk"
 
 
+onsuccess:
+    if os.path.exists(rules.report.output[0]):
+        print(f"Open {rules.report.output[0]} to see the results.")
+
+
 rule all:
     default_target: True
     input:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+CONSERVED = "If a total is conserved, make it a parameter N and drop one species, as in `define: {S: N - I}`."
+
 
 class TuringspaceError(Exception):
     """A run that could not be finished. The message gives the cause and the remedy."""
@@ -12,10 +14,10 @@ class InputError(TuringspaceError, ValueError):
     """Bad input. The message names the file, the line, the cause and the remedy."""
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
+def suggest(name: str, known: Iterable[str], closeness: float = 0.6) -> str:
     """A remedy for an unknown name: the nearest known one, or else all of them."""
     names = list(known)
-    close = [other for other in names if other.lower() == name.lower()] or get_close_matches(name, names, n=1)
+    close = [other for other in names if other.lower() == name.lower()] or get_close_matches(name, names, 1, closeness)
     if close:
         return f"Did you mean '{close[0]}'?"
     return f"Use one of: {', '.join(names)}." if names else "Remove it."

@@ -15,6 +15,11 @@ from turingspace._store import tally
 AXES = {"c": {"from": 0, "to": 1, "points": 20}, "K": {"from": 1, "to": 100, "points": 30, "scale": "log"}}
 
 
+def test_a_conserved_total_comes_with_its_remedy():
+    model = {"species": {"S": "well", "I": "ill"}, "equations": {"S": "I - 2*S*I", "I": "2*S*I - I"}}
+    assert "drop one species" in str(turingspace.inspect({"model": model}))
+
+
 def test_init_writes_files_that_run_and_overwrites_nothing(tmp_path):
     turingspace.init(tmp_path)
     found = turingspace.sweep(tmp_path / "study.yaml", tmp_path / "cube.zarr")

@@ -49,7 +49,7 @@ def check(results, claim):
         ({"where": "b > a^2", "value": "state_0_v*a", "printed": "> 8.5"}, "9", "agrees"),
         ({"at": {"a": 3, "b": 1}, "value": "state_0_v", "printed": "0.333"}, "0.333333333", "agrees"),
         ({"at": {"a": 3, "b": 1}, "value": "state_0_v", "printed": "0.3330"}, "0.333333333", "differs"),
-        ({"select": {"b": 5}, "value": "regime", "printed": "stable"}, "", "differs"),
+        ({"select": {"n_stable": 5}, "value": "regime", "printed": "stable"}, "", "differs"),
         ({"study": "absent", "take": "count", "printed": 0}, "", "not checked"),
     ],
 )
@@ -60,6 +60,11 @@ def test_a_users_own_claim(results, claim, computed, verdict):
 def test_a_misspelt_class_is_refused_and_not_counted_as_none(results):
     with pytest.raises(turingspace.InputError, match="Did you mean 'turing'"):
         check(results, {"select": {"regime": "Turing"}, "take": "count", "printed": 0})
+
+
+def test_a_value_off_the_grid_is_refused_and_not_counted_as_none(results):
+    with pytest.raises(turingspace.InputError, match="Select the nearest, 4,"):
+        check(results, {"select": {"b": 5, "regime": "turing"}, "take": "count", "printed": 0})
 
 
 def test_every_bundled_claim_concerns_a_default_study(monkeypatch, tmp_path):

@@ -56,6 +56,8 @@ def test_the_command(tmp_path):
 
 
 def test_warnings():
+    with pytest.warns(UserWarning, match="starts exactly at an equilibrium"):
+        simulate(study("banerjee_abbas", until=1))
     with pytest.warns(UserWarning, match="in 1 of 1 runs the grid cannot resolve"):
         simulate(study("banerjee_abbas", domain={"size": [400]}, cells=[32], until=1))
     with pytest.warns(UserWarning, match="in 1 of 2 runs there is no interior equilibrium"):
@@ -80,7 +82,7 @@ def test_every_variable_keeps_its_name_free():
         ({"cells": [8, 8], "domain": {"size": [1]}}, "one number for each length"),
         ({"cells": [9000, 9000], "domain": {"size": [1, 1]}}, "Use fewer"),
         ({"snapshots": 10**10}, "Ask for fewer"),
-        ({"noise": {"x": 1}}, "is not a parameter"),
+        ({"noise": {"x": 1}}, "noise acts on parameters"),
         ({"noise": {"period": 1}}, "appears in no equation"),
         ({"noise": {"r": -1}}, "is negative"),
         ({"noise": {"r": [1, 1]}}, "more than once"),

@@ -43,6 +43,7 @@ def table(tmp_path, text):
         'c,K\n"0,25","10"\n"0,00001","2,5"',
         "c\tK\n0.25\t10\n1e-5\t2.5\n",
         '"","c","K"\n"1",0.25,10\n"2",1e-05,2.5\n',
+        "site,c,K,note\nnorth 1,0.25,10,\nsouth,1e-5,2.5,dry\n",
         "sep=;\nc;K;\n0.25;10;\n1e-5;2.5;\n",
     ],
 )

@@ -11,6 +11,8 @@ import xarray as xr
 
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
+from turingspace._classes import Status
+from turingspace._errors import CONSERVED
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.document import from_mapping
@@ -87,4 +89,6 @@ def _describe(point: Point, verdicts: pd.Series) -> str:
     table = (
         _table(point, False).map(_number).to_string() if point.equilibria else "No isolated equilibrium is in range."
     )
+    if verdicts["status"] == Status.DEGENERATE.meaning:
+        table += f"\nSome equilibria form a continuum. {CONSERVED}"
     return "\n".join([values, table, *(f"{name}: {_number(value)}" for name, value in verdicts.dropna().items())])

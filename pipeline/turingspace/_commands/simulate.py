@@ -32,13 +32,21 @@ def simulate(
 ) -> xr.Dataset:
     """Run a study's `simulate` section in every cell, and classify each run.
 
-    The arguments are those of `sweep`; `block_size` counts runs. It warns of runs that stopped early, and of
-    grids that are too coarse.
+    The arguments are those of `sweep`; `block_size` counts runs. It warns of runs that stopped early, of
+    grids that are too coarse, and of a start that cannot move.
     """
     where = Where(cores, client, scheduler, cluster, block_size, progress)
     checked = load_study(study)
     check_names(checked)
-    cube = run(Simulation(checked), output, where)
+    simulation = Simulation(checked)
+    own = simulation.settings
+    if own.start == checked.model.state and not own.perturb and not own.noise:
+        warnings.warn(
+            f"{checked.name}: every run starts exactly at an equilibrium, and may stay there even if it is unstable. "
+            "Add `perturb: 1e-3`, or a `start`, under `simulate`.",
+            stacklevel=2,
+        )
+    cube = run(simulation, output, where)
     total = f"of {cube['status'].size:,} runs"
     for code, count in tally(cube["reason"]).items():
         if code != Reason.NONE:

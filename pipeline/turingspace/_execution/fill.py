@@ -19,7 +19,7 @@ from rich.filesize import decimal
 
 from turingspace._analyses.layout import Analysis, Layout, block_shape
 from turingspace._classes import Status
-from turingspace._errors import InputError, TuringspaceError
+from turingspace._errors import CONSERVED, InputError, TuringspaceError
 from turingspace._execution.progress import progress
 from turingspace._execution.task import Task, remember
 from turingspace._execution.where import Where
@@ -77,6 +77,8 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
             f"{study.name}: {layout.count:,} cells{kept} in {time.monotonic() - started:.1f} s; {states}",
             file=sys.stderr,
         )
+        if summary[Status.DEGENERATE.meaning] == layout.count:
+            print(f"{study.name}: in no cell are the equilibria all isolated. {CONSERVED}", file=sys.stderr)
 
 
 def _check_space(layout: Layout, output: Path) -> None:

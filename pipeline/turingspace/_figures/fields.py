@@ -32,7 +32,8 @@ def _limits(values: np.ndarray) -> tuple[float, float]:
 
 def _side(cube: xr.Dataset, dim: str) -> tuple[float, str]:
     """Its length and its label."""
-    label = f"${dim[-1]}$" + " / length" * (cube.attrs["space_units"] == "fraction")
+    label = "position" + f" ${dim[-1]}$" * ("space_y" in cube.dims)
+    label += " / length" * (cube.attrs["space_units"] == "fraction")
     return float(cube[dim][0] + cube[dim][-1]), label
 
 

@@ -14,7 +14,7 @@ import llvmlite.binding
 import numba.extending
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, event, types
 from numba.np.arrayobj import populate_array
 
 from turingspace._errors import TuringspaceError
@@ -76,6 +76,24 @@ def own_cache(source: str) -> Iterator[None]:
             yield
         finally:
             _CONFIG.CACHE_DIR = previous
+
+
+class _Notice(event.Listener):
+    """Explains a long silence to someone at a terminal, once."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.given = True
+            if sys.stderr and sys.stderr.isatty():
+                print("Compiling kernels. That takes up to a minute, once for each installation.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to say."""
+
+
+event.register("numba:compile", _Notice())
 
 
 def _compiled(function: Kernel, **options: Any) -> Kernel:

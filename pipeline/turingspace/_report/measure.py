@@ -20,7 +20,7 @@ from turingspace._spec.study import Study
 from turingspace._store.cube import cube_attributes, describe, stored_document, stored_study
 from turingspace._store.diagram import read_table
 from turingspace._store.tables import frames
-from turingspace._store.tally import flags
+from turingspace._store.tally import flags, varied
 
 _SAME = 1e-9  # relative; a selected number and a coordinate
 
@@ -30,6 +30,8 @@ def measure(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset], folder:
     cube = _cube(claim, place, cubes)
     parameters = stored_study(cube.attrs, cube).parameters if claim.where or claim.value else {}
     classes = {member.meaning for array in cube.data_vars.values() for member in flags(array) or ()}
+    for name in claim.select.keys() & varied(cube) if claim.result != "points" else ():
+        _require_value(cube[name].values, claim.select[name], place / "select" / name)
     count, values = 0, []
     for table in _tables(claim, cube, folder):
         numbers = {name: table[name].to_numpy(float, na_value=np.nan) for name in table.select_dtypes("number")}
@@ -50,6 +52,14 @@ def measure(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset], folder:
         if claim.value is not None:
             values.append(pd.unique(_values(claim.value, table, numbers, names, place / "value")[kept]))
     return count if claim.take == "count" else _take(claim, np.concatenate(values), place)
+
+
+def _require_value(coordinate: np.ndarray, text: str, place: Place) -> None:
+    """Otherwise no cell is selected, and any claim that something never happens would hold."""
+    wanted = float(parse(text, {}, place))
+    nearest = coordinate[np.abs(coordinate - wanted).argmin()]
+    if not np.isclose(nearest, wanted, _SAME, 0):
+        raise place.error(f"no cell has this value. Select the nearest, {nearest:.12g}, or use `where` or `at`.")
 
 
 def _cube(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset]) -> xr.Dataset:

@@ -78,6 +78,8 @@ class Document:
             if entry is None:
                 return place.error("has no value. Write one after the colon.")
             return place.error("must be a single value. Write it without [ ] or { }; formulas take round brackets.")
+        if kind in ("list_type", "tuple_type") and isinstance(entry, str):
+            return place.error(f"must be a list. Write [{entry[:60]}].")
         reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
         shown = f", but is '{entry[:60]}'" if isinstance(entry, str) else ""
         return place.error(f"{reason}{shown}. Correct it.")

@@ -249,6 +249,8 @@ class _Parser:
     def named(self, spelling: str) -> sp.Expr:
         name = canonical(spelling)
         if name in self.names:
+            if [token.text for token in self.tokens[self.position :][:2]] == ["(", "t"] and "t" not in self.names:
+                raise FormulaError(f"'{name}' is given a time. Write '{name}' alone; delays are not supported.")
             return self.names[name]
         if name not in FUNCTIONS:
             raise self.unknown(name)
@@ -263,6 +265,13 @@ class _Parser:
     def unknown(self, name: str) -> FormulaError:
         if name == "e" and self.next.text == "^":
             return FormulaError("'e' is not declared. Write exp(...) for the exponential.")
+        if name in ("t", "time") and self.spellings:
+            return FormulaError(
+                f"'{name}' is not declared, and rates cannot depend on time. Declare it if it is a parameter, "
+                "or replace a forcing by its mean."
+            )
+        if name[0] == "Δ" and name[1:] in self.names and "Δ" not in self.names:
+            return FormulaError(f"'{name}' is not declared. Leave a Laplacian out, and use the key `diffusion`.")
         for cut in range(1, len(name)):
             if name[:cut] in self.names and name[cut:] in self.names:
                 return FormulaError(f"'{name}' is not declared. Did you mean '{name[:cut]}*{name[cut:]}'?")

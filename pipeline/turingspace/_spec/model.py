@@ -62,6 +62,7 @@ class Model:
         return {s.name: s.symbol for s in self.species} | self.parameter_symbols | self.shorthands
 
 
+_ALIKE = 0.75  # file names share their ending, so they must be more alike than other names
 _REMEMBERED = 64
 _recent: dict[str, Model] = {}
 
@@ -81,7 +82,8 @@ def locate(reference: str, folder: Path, kind: str, place: Place) -> Path:
     if path is None:
         nearby = [path.name for path in sorted(folder.glob("*.y*ml"))]
         raise place.error(
-            f"'{reference}' is neither a file nor one of the bundled {kind}. {suggest(reference, [*nearby, *known])}"
+            f"'{reference}' is neither a file in {folder.absolute()} nor one of the bundled {kind}. "
+            + suggest(reference, [*nearby, *known], closeness=_ALIKE)
         )
     return path
 

@@ -194,6 +194,11 @@ def _followers(study: Study, name: str) -> dict[sp.Symbol, sp.Expr]:
 def _noise(study: Study, file: Simulate, place: Place) -> tuple[Noise, ...]:
     model, noises = study.model, []
     spatial = [*(model.diffusion or ()), *(study.domain.lengths if study.domain else ())]
+    for name in file.noise.keys() & set(model.species_names):
+        raise (place / name).error(
+            f"is a species, and noise acts on parameters. Add a term such as 'eta*{name}' to its equation, "
+            "with the parameter 'eta: 0', and put the noise on eta."
+        )
     for name, key in match(file.noise, model.parameters, place, "parameter").items():
         at, given = place / key, file.noise[key]
         moved = _followers(study, name)

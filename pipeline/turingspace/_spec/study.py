@@ -95,7 +95,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None) -> St
     if isinstance(document.data, dict) and "equations" in document.data:
         raise place.error(f"is a model, not a study. Write a study file that starts with 'model: {name}.yaml'.")
     file = document.checked(StudyFile)
-    model = _model(file, document)
+    model = _model(file, document, name)
     names = model.parameter_symbols
     overrides = entries(file.set, names, "parameter", names, place / "set")
     varied_at, cells = (
@@ -127,11 +127,11 @@ def with_values(formula: sp.Expr, parameters: Parameters, place: Place) -> sp.Ex
     return substitute(formula, {symbol(name): value for name, value in parameters.items()}, place)
 
 
-def _model(file: StudyFile, document: Document) -> Model:
+def _model(file: StudyFile, document: Document, name: str) -> Model:
     place = document.place / "model"
     if isinstance(file.model, str):
         return load_model(locate(file.model, document.folder, "models", place))
-    return build_model(Document(file.model, place, document.folder), "model")
+    return build_model(Document(file.model, place, document.folder), name)
 
 
 def _override(
@@ -198,4 +198,4 @@ def _check_values(study: Study) -> None:
         place = model.place / "diffusion" / name
         coefficient = [with_values(entry, study.parameters, place) for entry in model.diffusion.row(index)][index]  # type: ignore[union-attr]
         if not coefficient.has(*model.state) and np.any(evaluate(coefficient, ends) < 0):
-            raise place.error(f"is negative with the values of {study.place.source}. Keep it at 0 or above.")
+            raise place.error("is negative with the values in use. Keep it at 0 or above in every cell.")

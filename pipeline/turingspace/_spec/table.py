@@ -35,10 +35,10 @@ def read_table(path: Path, parameters: Sequence[str]) -> dict[str, np.ndarray]:
         rows = [row for row in _rows(text, delimiter) if row[0] > header_line and row[1] != header]
     except csv.Error as error:
         raise InputError(f"{path}: is not a CSV file ({error}). Save it as CSV.") from None
-    columns = _columns(f"{path}:{header_line}", header, spellings)
+    columns = _columns(f"{path}:{header_line}", header, spellings, rows)
     if not 1 <= len(rows) <= limits.SAMPLES:
         raise InputError(f"{path}:{header_line}: {len(rows)} rows follow the header. Give 1 to {limits.SAMPLES:,}.")
-    cells = [cell for row in rows for cell in _cells(path, row, columns)]
+    cells = [cell for row in rows for cell in _cells(path, row, header, columns)]
     _check_decimal_marks(path, cells, delimiter)
     values = np.array([float(cell.replace(",", ".")) for _, cell in cells]).reshape(len(rows), len(columns))
     return dict(zip(columns.values(), values.T.copy(), strict=True))
@@ -68,14 +68,16 @@ def _find_header(path: Path, text: str, spellings: dict[str, str]) -> tuple[str,
     return best
 
 
-def _columns(where: str, header: list[str], spellings: dict[str, str]) -> dict[int, str]:
+def _columns(where: str, header: list[str], spellings: dict[str, str], rows: list[Row]) -> dict[int, str]:
+    """A column of words, such as the names of sites, is passed over. One of numbers may be a misspelt parameter."""
     columns: dict[int, str] = {}
     for index, cell in enumerate(header):
         name = spellings.get(canonical(cell))
-        if cell and name is None:
+        below = (row[index].replace("−", "-") for _, row in rows if index < len(row))
+        if cell and name is None and any(map(_NUMBER.fullmatch, below)):
             raise InputError(
                 f"{where}: the column '{cell}' is not a parameter of the model. {suggest(cell, spellings.values())} "
-                "Remove a column that is no parameter."
+                "Remove a column of numbers that is no parameter."
             )
         if name in columns.values():
             raise InputError(f"{where}: the column '{cell}' is given twice. Keep one.")
@@ -84,10 +86,10 @@ def _columns(where: str, header: list[str], spellings: dict[str, str]) -> dict[i
     return columns
 
 
-def _cells(path: Path, row: Row, columns: dict[int, str]) -> Iterator[tuple[int, str]]:
+def _cells(path: Path, row: Row, header: list[str], columns: dict[int, str]) -> Iterator[tuple[int, str]]:
     line, cells = row
     # R and pandas write row numbers in a first column with no name; any other nameless cell is a slip.
-    if stray := [cell for index, cell in enumerate(cells) if cell and index and index not in columns]:
+    if stray := [cell for index, cell in enumerate(cells) if cell and index and not any(header[index : index + 1])]:
         raise InputError(
             f"{path}:{line}: '{stray[0]}' stands under no column name. Remove it, or write decimals with a point."
         )

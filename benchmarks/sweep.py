@@ -100,7 +100,7 @@ def main():
         same = (counts[0] == cells.n_interior.values.ravel()) & (counts[1] == cells.n_stable.values.ravel())
         print(f"{name} gives the same counts in {same.sum():,} of {same.size:,} cells")
     seconds = best_of(
-        3,
+        5,
         one=lambda: swept(1),
         two=lambda: swept(2),
         numpy=lambda: with_numpy(*numpy_axes),

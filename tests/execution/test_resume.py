@@ -165,11 +165,11 @@ def test_one_cells_failure_is_counted_and_ends_nothing(method, capsys):
 
 
 def test_plain_xarray_opens_a_sharded_cube_without_a_warning(tmp_path):
-    turingspace.sweep(STUDY | {"store": "summary"}, tmp_path / "cube.zarr", block_size=10**6)
+    turingspace.sweep(STUDY, tmp_path / "cube.zarr", block_size=10**6)
     script = """
 import sys, xarray
 cube = xarray.open_zarr("cube.zarr")
-assert "turingspace" not in sys.modules and "state" not in cube
+assert "turingspace" not in sys.modules
 assert cube.regime.dtype == "int8" and cube.regime.encoding["shards"] != cube.regime.encoding["chunks"]
 print(cube.regime.flag_meanings.split()[int(cube.regime.sel(c=0, K=20))], int(cube.lifeboat.sel(species="z").max()))
 """

@@ -22,7 +22,9 @@ from turingspace._spec.study import Study, build_study
 from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
 from turingspace._store.identity import CREATOR, FORMAT_VERSION, fingerprint
 
-_CHUNK_CELLS = 2**16  # a larger block is a shard of chunks, so that a reader need not unpack all of it
+# A larger block is a shard of chunks, so that a reader need not unpack all of it. But a shard is five times slower
+# to write, so a cube with few values in a cell gets the larger chunks.
+_CHUNK_CELLS, _LIGHT_CHUNK_CELLS, _LIGHT_CELL_BYTES = 2**16, 2**18, 8
 _PACKAGES = ("turingspace", "numpy", "scipy", "sympy", "numba", "dask", "xarray", "zarr")
 _ARRAY_OPTIONS: dict[str, Any] = {
     "compressors": ZstdCodec(level=1),
@@ -56,7 +58,7 @@ def create(path: Path, study: Study, layout: Layout) -> None:
             attributes={"scale": "log"} if name in study.cells.logarithmic else {},
             **_ARRAY_OPTIONS,
         )[:] = values
-    chunk = _chunk(layout.block)
+    chunk = _chunk(layout)
     for variable in layout.variables:
         own = layout.shape(variable)[len(layout.outer) :]
         dims = (*layout.outer, *variable.dims)
@@ -109,11 +111,12 @@ def describe(variable: Variable) -> dict[str, Any]:
     return described
 
 
-def _chunk(block: tuple[int, ...]) -> tuple[int, ...]:
+def _chunk(layout: Layout) -> tuple[int, ...]:
     """Zarr needs the chunk to divide the block."""
-    chunk = list(block)
-    for axis, extent in enumerate(block):
-        room = math.prod(chunk) // _CHUNK_CELLS
+    widest = max(np.dtype(v.dtype).itemsize * math.prod(layout.shape(v)) for v in layout.variables) // layout.count
+    chunk, cells = list(layout.block), _LIGHT_CHUNK_CELLS if widest <= _LIGHT_CELL_BYTES else _CHUNK_CELLS
+    for axis, extent in enumerate(layout.block):
+        room = math.prod(chunk) // cells
         chunk[axis] //= max(factor for factor in range(1, max(room, 1) + 1) if extent % factor == 0)
     return tuple(chunk)
 

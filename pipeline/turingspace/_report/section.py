@@ -41,14 +41,15 @@ def typeset(formula: sp.Expr) -> Markup:
     return Markup(text.replace("<mo>*</mo>", '<mspace width="0.17em"/>').replace("<mo>-</mo>", "<mo>−</mo>"))
 
 
-def pictures(paths: Iterable[Path]) -> list[dict[str, str]]:
+def pictures(paths: Iterable[Path]) -> list[dict[str, Any]]:
     """Inside the page, so that one file is all there is to copy."""
     shown = []
     for path in sorted(paths):
         with Image.open(path) as image:
             image.thumbnail((_PICTURE_WIDTH, 4 * _PICTURE_WIDTH))
             image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=85, method=0)
-        shown.append({"name": path.stem, "data": base64.b64encode(packed.getvalue()).decode()})
+        data = base64.b64encode(packed.getvalue()).decode()
+        shown.append({"name": path.stem, "data": data, "aspect": round(image.width / image.height, 4)})
     return shown
 
 

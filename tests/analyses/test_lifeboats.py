@@ -1,7 +1,10 @@
 """Life boats where orbits do something that equilibria cannot foretell, against SciPy's orbits."""
 
+import re
+
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.integrate import solve_ivp
 
 from helpers import cube, words
@@ -48,4 +51,76 @@ def test_a_burst_that_ends_in_a_crash_is_no_survival(b, e):
 
     for start in [(1, 0.1, -2), (1, 1, 1), (3, 3, 0)]:
         assert ends(rates, start, lambda t, x: x[0] + x[1] - 1e-6)
-    assert set(words(cube(STAGES, values={"b": b, "e": e})["lifeboat"])) <= {"none", "undecided"}
+    assert set(words(cube(STAGES, values={"b": b, "e": e})["lifeboat"])) == {"none"}
+
+
+def lifeboats(equations, s, units=None, ranges=None):
+    """The mechanism is s. Each species is measured in its unit."""
+    units = dict(zip(equations, units or [1] * len(equations), strict=True))
+    scaled = {
+        name: f"{units[name]}*({re.sub('[xyz]', lambda found: f'({found[0]}/{units[found[0]]})', rate)})"
+        for name, rate in equations.items()
+    }
+    species = {name: {"range": (ranges or {}).get(name, [0, "inf"])} for name in equations}
+    model = {"species": species, "equations": scaled, "parameters": {"s": s}, "baseline": {"s": 0}}
+    return words(cube(model)["lifeboat"])
+
+
+def test_a_frequency_starts_inside_its_range():
+    assert lifeboats({"x": "x*(1 - x)*(s - 0.5)"}, 1, ranges={"x": [0, 1]}) == ["lifeboat"]
+
+
+@pytest.mark.parametrize(
+    ("gain", "death", "s", "expected"),
+    [(0.5, 0.6, 0.2, "lifeboat"), (0.01, 0.015, 0.05, "lifeboat"), (0.01, 0.03, 0.015, "none"), (1, 1, 2, "none")],
+)
+def test_a_predator_on_prey_that_grows_without_bound(gain, death, s, expected):
+    """In the end the predator grows at the rate gain - death + s, less its crowding."""
+    equations = {"x": "x - x*y/(1 + x)", "y": f"y*({gain}*x/(1 + x) - {death} + s - {0.01 * (gain < 1)}*y)"}
+    for units in ([1, 1], [1e9, 1e-6]):
+        assert lifeboats(equations, s, units) == ["none", expected]
+
+
+@pytest.mark.parametrize(
+    ("growth", "eaten", "s", "persists"), [("s*x - 0.15", "s*x*z", 1, True), ("s - x - z", "0", 0.15, False)]
+)
+def test_a_large_cycle_around_a_stable_equilibrium_has_its_own_verdict(growth, eaten, s, persists):
+    """z can invade just one of the two."""
+    response = "0.99*tanh(1.48*x)"
+    equations = {"x": f"x*(1 - x/4) - {response}*y - {eaten}", "y": f"y*({response} - 0.1)", "z": f"z*({growth})"}
+    state = sp.symbols("x y z")
+    per_head = sp.lambdify([state], [sp.sympify(equations[x.name]).subs("s", s) / x for x in state])
+    orbit = solve_ivp(lambda t, w: per_head(np.exp(np.maximum(w, -600))), (0, 1500), np.log([4, 1, 1e-8]), rtol=1e-8)
+    assert (orbit.y[2, orbit.t > 1000].max() > -5) == persists
+    assert lifeboats(equations, s) == ["none", "none", "conditional"]
+
+
+def test_a_slow_decline_after_a_deep_trough_is_no_survival():
+    """Without s, z has the rate 0.1/0.4 - 0.3 at the equilibrium of x and y, and it lives on a cycle with it."""
+    equations = {
+        "x": "x*(1 - x - y) - 5*x*y - x*z/(0.3 + x)",
+        "y": "5*x*y - 0.5*y - s*y*z",
+        "z": "z*(x/(0.3 + x) + 0.5*s*y - 0.3)",
+    }
+    for units in ([1, 1, 1], [1e9, 1e-6, 1e3]):
+        assert lifeboats(equations, 1, units) == ["none", "none", "lifeboat"]
+
+
+def test_the_top_of_a_chaotic_food_chain():
+    """Hastings and Powell 1991. Without s, z' = -z/100."""
+    equations = {
+        "x": "x*(1 - x) - 5*x*y/(1 + 3*x)",
+        "y": "5*x*y/(1 + 3*x) - s*y*z/(1 + 2*y) - 0.4*y",
+        "z": "s*y*z/(1 + 2*y) - 0.01*z",
+    }
+    assert lifeboats(equations, 0.1) == ["none", "none", "lifeboat"]
+
+
+def test_a_heteroclinic_cycle_is_undecided():
+    """May and Leonard 1975. Each species comes back for ever, from ever deeper."""
+    equations = {
+        "x": "x*(1 - x - 0.5*y - 2*z)",
+        "y": "y*(1 - y - 0.5*z - 2*x)",
+        "z": "z*(s - z - 0.5*x - 2*y)",
+    }
+    assert lifeboats(equations, 1) == ["none", "undecided", "undecided"]

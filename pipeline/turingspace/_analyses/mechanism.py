@@ -4,7 +4,7 @@ import numpy as np
 
 from turingspace._analyses.survey import Survey
 from turingspace._classes import Effect, Lifeboat, Regime
-from turingspace._kernels.compiled import formulas
+from turingspace._kernels.compiled import formulas, ranges
 from turingspace._kernels.fate import Fates, find_fates
 from turingspace._kernels.found import FAILED
 from turingspace._spec.model import Model
@@ -18,7 +18,7 @@ def mortal_species(model: Model) -> int:
 def fates(model: Model, survey: Survey, cells: np.ndarray, wanted: np.ndarray, rarity: bool) -> Fates:
     result = Fates(*np.zeros((3, len(cells)), np.int64))
     if len(cells):
-        arguments = survey.parameters, mortal_species(model), survey.found, survey.kinds
+        arguments = survey.parameters, ranges(model), mortal_species(model), survey.found, survey.kinds
         failed = survey.noted(FAILED)[cells]
         find_fates(formulas(model), *arguments, cells, np.where(failed, 0, wanted), rarity, result)
         result.kept[failed], result.lost[failed], result.open[failed] = 0, 0, wanted[failed]

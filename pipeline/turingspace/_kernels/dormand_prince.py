@@ -1,9 +1,12 @@
-"""One step of the explicit Runge-Kutta pair of orders 5 and 4 (Dormand and Prince 1980)."""
+"""One step of the explicit Runge-Kutta pair of orders 5 and 4 (Dormand and Prince 1980), and where it serves."""
+
+import math
 
 import numpy as np
 
 from turingspace._kernels.compiled import Formulas
-from turingspace._kernels.jit import Array, N, call, inlined, matrix
+from turingspace._kernels.jit import Array, N, call, inlined, kernel, matrix
+from turingspace._kernels.linear import has
 from turingspace._kernels.rosenbrock import Coordinates, velocity
 
 _STAGES = 7
@@ -19,6 +22,27 @@ _A = np.array(
     ]
 )
 _ERRORS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+
+_STIFF, _MILD = 2.0, 1.0  # step times pace; the method is stable up to 3.3
+
+
+@kernel
+def pace(model: Formulas, p: Array, x: Array, speed: Array, logarithmic: int, among: int) -> float:
+    """The fastest rate of response among some species. Unlike a norm of the Jacobian, it ignores their units."""
+    jacobian, fastest = matrix(N, N), 0.0
+    call(model.jacobian, (x, p, jacobian, jacobian))
+    for i in range(model.n):
+        total = abs(jacobian[i, i] - speed[i]) if has(logarithmic, i) else abs(jacobian[i, i])
+        for j in range(model.n):
+            total += math.sqrt(abs(jacobian[i, j] * jacobian[j, i])) if j != i else 0.0
+        if has(among, i) and fastest < total < math.inf:
+            fastest = total
+    return fastest
+
+
+@inlined
+def is_stiff(model: Formulas, p: Array, coordinates: Coordinates, x: Array, speed: Array, h: float, was: bool) -> bool:
+    return h * pace(model, p, x, speed, coordinates.logarithmic, ~coordinates.held) > (_MILD if was else _STIFF)
 
 
 @inlined

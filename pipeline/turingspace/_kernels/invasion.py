@@ -6,11 +6,12 @@ from turingspace._kernels.compiled import Formulas
 from turingspace._kernels.jit import Array, N, call, inlined, integers, kernel, matrix, vector
 from turingspace._kernels.linear import copy, everyone, has, invert
 from turingspace._kernels.linearise import ROWS, linearise
-from turingspace._kernels.spectrum import BROKEN, IMAGINARY, count_unstable
+from turingspace._kernels.scales import scales
+from turingspace._kernels.spectrum import BROKEN, EXACT_ZERO, IMAGINARY, count_unstable
 from turingspace._kernels.stability import TYPICAL, scale
 
 _FACES = 2**N
-_MOST_EQUILIBRIA = 62  # they too are kept as bits
+MOST_EQUILIBRIA = 62  # they too are kept as bits
 _TRACE, _UNBOUNDED = 1e-120, 4.0  # a density, and a growth of the loss per head that no logarithm gives
 _SHIFT, _LITTLE_WAY = 1e-10, 1e-4  # relative; the square of the second must be well above the first
 
@@ -97,6 +98,25 @@ def _decays_slowly(model: Formulas, p: Array, x: Array, face: int, invaders: int
     return total < 0.0
 
 
+@kernel
+def homeless(model: Formulas, p: Array, mortal: int, states: Array, asked: int) -> tuple[int, int]:
+    """The asked species that only a cycle could keep; and the equilibria that it trusts to have none around them.
+
+    Every equilibrium that holds such a species can be invaded, and some other one cannot.
+    """
+    n, typical, resisted, trusted = model.n, vector(N), False, 0
+    for index in range(len(states)):
+        present = support(states[index], mortal, n)
+        inner, outer, doubts = unstable_within(model, p, states[index], present, everyone(n) & ~present)
+        asked = 0 if inner >= 2 else asked if outer > 0 else asked & ~present
+        trusted |= int(inner == 0) << index
+        if asked and not resisted and inner + outer == 0 and doubts & ~EXACT_ZERO == 0:
+            if doubts:
+                scales(model, p, states, typical, vector(N))
+            resisted = not doubts or _decays_slowly(model, p, states[index], everyone(n), ~present, typical)
+    return asked if resisted else 0, trusted
+
+
 @inlined
 def _has_cycle(successors: Array, count: int) -> bool:
     """Warshall's closure of a graph whose rows are bit masks."""
@@ -110,19 +130,19 @@ def _has_cycle(successors: Array, count: int) -> bool:
 
 
 @kernel
-def persistent(model: Formulas, p: Array, mortal: int, typical: Array, states: Array, count: int) -> int:
-    """The species that surely recover from rarity, by an invasion graph (after Hofbauer and Schreiber 2022).
+def persistent(model: Formulas, p: Array, mortal: int, typical: Array, states: Array) -> tuple[int, int]:
+    """The species that recover from rarity, by an invasion graph (after Hofbauer and Schreiber 2022); and the
+    equilibria that it trusts to have no cycle around them.
 
     Every invariant face without the species must lead to one equilibrium, with no sign of a cycle, a singular
     point or a threshold to unbounded growth; that equilibrium must be invadable; and invasions must not lead in
     a circle, as they do in rock-paper-scissors. A species that can reach 0 in finite time voids the argument.
     """
-    n, successors = model.n, integers(_MOST_EQUILIBRIA)
-    if count > _MOST_EQUILIBRIA:
-        return 0
+    n, successors = model.n, integers(MOST_EQUILIBRIA)
+    count, trusted = len(states), 0
     for i in range(n):
         if has(mortal, i) and is_emptied(model, p, typical, i):
-            return 0
+            return 0, 0
     for index in range(count):
         successors[index] = 0
     proven = mortal
@@ -146,9 +166,9 @@ def persistent(model: Formulas, p: Array, mortal: int, typical: Array, states: A
         if not clear or sinks != 1:
             proven &= face
             continue
-        residents = support(states[sink], mortal, n)
+        residents, trusted = support(states[sink], mortal, n), trusted | 1 << sink
         if unstable_within(model, p, states[sink], 0, everyone(n) & ~residents)[1] == 0:
             proven &= residents
         for index in range(count):
             successors[index] |= int(has(others, index)) << sink
-    return 0 if _has_cycle(successors, count) else proven
+    return 0 if _has_cycle(successors, count) else proven, trusted

@@ -9,9 +9,10 @@ import math
 from typing import Any, NamedTuple
 
 from turingspace._kernels.compiled import Formulas
+from turingspace._kernels.dormand_prince import pace
 from turingspace._kernels.jit import Array, N, call, entry, inlined, kernel, matrix, vector
 from turingspace._kernels.linear import has
-from turingspace._kernels.stepper import GOING, Orbit, advance, begin, density, pace, place, refresh
+from turingspace._kernels.stepper import GOING, Orbit, advance, begin, density, place, refresh
 from turingspace._kernels.verdict import stopped
 
 _PAIRS = N * N

@@ -35,6 +35,7 @@ class Coordinates(NamedTuple):
 
     logarithmic: int
     unit: Array
+    held: int  # species that are not let move
 
 
 @inlined
@@ -79,7 +80,8 @@ def velocity(model: Formulas, p: Array, coordinates: Coordinates, w: Array, x: A
     densities(coordinates, w, model.n, x)
     call(model.rates, (x, p, speed, speed))
     for i in range(model.n):
-        speed[i] /= x[i] if has(coordinates.logarithmic, i) else coordinates.unit[i]
+        stretch = x[i] if has(coordinates.logarithmic, i) else coordinates.unit[i]
+        speed[i] = 0.0 if has(coordinates.held, i) else speed[i] / stretch
 
 
 @kernel
@@ -106,7 +108,7 @@ def step(
     for i in range(n):
         shrink = -1.0 / stretch[i]
         for j in range(n):
-            system[i, j] *= stretch[j] * shrink
+            system[i, j] = 0.0 if has(coordinates.held, i) else system[i, j] * stretch[j] * shrink
         system[i, i] += speed[i] if has(coordinates.logarithmic, i) else 0.0
     if narrowed:
         _allow_for_gaps(coordinates.logarithmic, w, n, system)

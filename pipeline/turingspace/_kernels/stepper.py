@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._kernels.compiled import Formulas
-from turingspace._kernels.dormand_prince import explicit_step
-from turingspace._kernels.jit import Array, N, call, inlined, kernel, matrix, vector
+from turingspace._kernels.dormand_prince import explicit_step, is_stiff
+from turingspace._kernels.jit import Array, N, inlined, vector
 from turingspace._kernels.linear import has
 from turingspace._kernels.rosenbrock import Coordinates, step, step_factor, velocity
 from turingspace._outcomes import Reason
@@ -29,7 +29,6 @@ _LAP, _MOST_LAPS = 2**17, 2**11  # steps; a run that would need more laps at its
 _MOST_REJECTIONS = 100  # in a row
 _RUNAWAY = 30.0  # times its start: a species that stalls the steps up there is blowing up
 _REVIEW = 16  # steps between two looks at stiffness
-_STIFF, _MILD = 2.0, 1.0  # step times pace; the explicit method is stable up to 3.3
 
 CLOCK = np.dtype(
     [(name, "f8") for name in ("t", "h", "until", "lap_start")]
@@ -72,7 +71,7 @@ def density(orbit: Orbit, i: int) -> float:
 
 @inlined
 def refresh(model: Formulas, p: Array, orbit: Orbit) -> None:
-    velocity(model, p, Coordinates(orbit.clock[0].logarithmic, orbit.unit), orbit.w, orbit.x, orbit.speed)
+    velocity(model, p, Coordinates(orbit.clock[0].logarithmic, orbit.unit, 0), orbit.w, orbit.x, orbit.speed)
 
 
 @inlined
@@ -84,20 +83,6 @@ def begin(model: Formulas, p: Array, orbit: Orbit, mortal: int, start: Array, un
         place(orbit, mortal, i, start[i])
         orbit.peak[i] = orbit.start[i] = abs(start[i])
     refresh(model, p, orbit)
-
-
-@kernel
-def pace(model: Formulas, p: Array, x: Array, speed: Array, logarithmic: int, among: int) -> float:
-    """The fastest rate of response among some species. Unlike a norm of the Jacobian, it ignores their units."""
-    jacobian, fastest = matrix(N, N), 0.0
-    call(model.jacobian, (x, p, jacobian, jacobian))
-    for i in range(model.n):
-        total = abs(jacobian[i, i] - speed[i]) if has(logarithmic, i) else abs(jacobian[i, i])
-        for j in range(model.n):
-            total += math.sqrt(abs(jacobian[i, j] * jacobian[j, i])) if j != i else 0.0
-        if has(among, i) and fastest < total < math.inf:
-            fastest = total
-    return fastest
 
 
 @inlined
@@ -120,10 +105,10 @@ def _explicit(
         common &= not has(logarithmic, i) or x[i] > max(_RARE * orbit.peak[i], UNIT)
     if not common:
         explicit_step(
-            model, p, Coordinates(logarithmic, orbit.unit), orbit.w, orbit.speed, h, new, new_x, new_speed, error
+            model, p, Coordinates(logarithmic, orbit.unit, 0), orbit.w, orbit.speed, h, new, new_x, new_speed, error
         )
         return
-    explicit_step(model, p, Coordinates(0, orbit.unit), x, rate, h, new_x, new_x, new_speed, error)
+    explicit_step(model, p, Coordinates(0, orbit.unit, 0), x, rate, h, new_x, new_x, new_speed, error)
     for i in range(n):
         new[i] = new_x[i]
         if has(logarithmic, i):
@@ -136,7 +121,7 @@ def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float,
     """Take one step, which ends at `target` at the latest. Return its length, and GOING or the reason to stop."""
     n, clock, w, x, speed = model.n, orbit.clock[0], orbit.w, orbit.x, orbit.speed
     new, new_x, new_speed, error = vector(N), vector(N), vector(N), vector(N)
-    coordinates, room = Coordinates(clock.logarithmic, orbit.unit), target - clock.t
+    coordinates, room = Coordinates(clock.logarithmic, orbit.unit, 0), target - clock.t
     motion, empty = 0.0, True
     for i in range(n):
         motion, empty = motion + speed[i], empty and x[i] == 0.0
@@ -153,8 +138,7 @@ def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float,
             return 0.0, STEP_FAILED
         clock.lap_start = clock.t
     if clock.steps % _REVIEW == 0:
-        reach = clock.h * pace(model, p, x, speed, clock.logarithmic, -1)
-        clock.stiff = reach > (_MILD if clock.stiff else _STIFF)
+        clock.stiff = is_stiff(model, p, coordinates, x, speed, clock.h, clock.stiff != 0)
     h, misfit = 0.0, math.inf
     for _ in range(_MOST_REJECTIONS):
         h, misfit = min(clock.h, room), 0.0

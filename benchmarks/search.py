@@ -56,7 +56,7 @@ def with_scipy(a, c):
 
 def main():
     machine()
-    cells = swept(316).thin(10)
+    cells = swept(316).thin(4)  # SciPy then runs about as long as the search, and meets as much noise
     axes = [axis.values.ravel() for axis in xr.broadcast(cells.a, cells.c)]
     theirs, ours = with_scipy(*axes)[0], cells.n_interior.values.ravel()
     print(f"interior roots in {ours.size:,} cells: {ours.sum():,} by the search, {theirs.sum():,} by SciPy")

@@ -13,7 +13,7 @@ import xarray as xr
 from scipy.optimize import fsolve
 
 import turingspace
-from timing import best_of, judge, machine
+from timing import best_of, confined, judge, machine
 
 POINTS = 2048
 NUMPY_STRIDE, SCIPY_STRIDE = 4, 128  # their cost for a cell is constant, so they run on a subgrid
@@ -84,7 +84,7 @@ def with_scipy(c, K):
 
 
 def swept(cores, study=STUDY):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, confined(cores):
         turingspace.sweep(study, Path(folder, "cube.zarr"), cores=cores, progress=False)
 
 

@@ -2,8 +2,10 @@
 
 import os
 import platform
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -16,6 +18,23 @@ def best_of(repeats: int, **contenders: Callable[[], object]) -> dict[str, float
             run()
             best[name] = min(best[name], time.perf_counter() - started)
     return best
+
+
+@contextmanager
+def confined(cores: int) -> Iterator[None]:
+    """Or Dask and Zarr would do their share of a one-core run on another core."""
+    allowed = sorted(os.sched_getaffinity(0))
+
+    def allow(these: list[int]) -> None:
+        for thread in threading.enumerate():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(thread.native_id, these)
+
+    allow(allowed[:cores])
+    try:
+        yield
+    finally:
+        allow(allowed)
 
 
 def judge(what: str, measured: float, target: float, most: bool = False) -> None:

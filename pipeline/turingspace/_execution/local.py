@@ -1,5 +1,6 @@
 """A Dask cluster on this machine that no other machine, and no other user, can reach."""
 
+import functools
 import logging
 import os
 import sys
@@ -24,6 +25,9 @@ SETTINGS = {
 }
 
 
+_security = functools.cache(Security.temporary)  # making a key takes a tenth of a second
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -40,7 +44,7 @@ def _without_main_module() -> Iterator[None]:
 
 @contextmanager
 def local_client(cores: int) -> Iterator[Client]:
-    security = Security.temporary()
+    security = _security()
     common = {"host": "127.0.0.1", "protocol": "tls://", "security": security, **NO_DASHBOARD}
     processes = -(-cores // _MOST_THREADS)
     threads = [len(range(first, cores, processes)) for first in range(processes)]

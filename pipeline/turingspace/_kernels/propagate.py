@@ -160,6 +160,8 @@ def differentiate(tape: Tape, outputs: int, values: Array, species: int, slopes:
             da, db = get(slopes, node.first), get(slopes, node.second)
             if node.operation == ADD:
                 slope = iv.add(da, db)
+            elif node.operation == MUL and not has(tape.nodes[node.second].species, species):
+                slope = iv.multiply(da, b)
             elif node.operation == MUL:
                 slope = iv.add(iv.multiply(da, b), iv.multiply(a, db))
             elif node.operation == DIV:

@@ -33,6 +33,7 @@ _MOST_BOXES = 4000  # for each start box
 _LEFTOVER_STARTS = 64
 _NARROW = 1e-7  # log width; around a double root, rounding leaves about this much undecided
 _CLUSTER = 1e-4  # and around a triple root this much
+_SMALL = 1.0  # a log width at which Newton narrows a box faster than propagation does
 _VAST = 1e4  # a ratio of magnitudes
 _PROGRESS = 0.6  # a box is narrowed again while its total log width shrinks by this factor
 
@@ -208,14 +209,19 @@ def _search_box(
             continue
         _copy_box(values, box, n)
         width, widest = _widths(box, n)
-        if not _NARROW < width < _PROGRESS * before:
+        if not _SMALL < width < _PROGRESS * before:
             verdict = _interval_newton(tape, work, box, moving, n)
             if verdict == _EMPTY:
                 continue
             width, widest = _widths(box, n)
             for i in range(n):
                 x[i] = _centre(get(box, i))
-            if verdict == _UNIQUE and width < 1.0 and polish(model, p, x, moving, 1.0) and _holds(box, x, n, RESIDUAL):
+            if (
+                verdict == _UNIQUE
+                and width < _SMALL
+                and polish(model, p, x, moving, 1.0)
+                and _holds(box, x, n, RESIDUAL)
+            ):
                 if _holds(start, x, n, 0.0) and residual(model, p, x) < RESIDUAL:
                     record(found, cell, x, ranges)
                 continue

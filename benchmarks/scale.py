@@ -8,12 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from ruamel.yaml import YAML
-
-import turingspace
 from timing import judge, machine
-from turingspace._execution.fill import on_cluster
-from turingspace._execution.local import local_client
 
 # A harvested population. Its cells are cheap, so the cost of tasks and files shows the more.
 STUDY = """model: {{species: {{x: stock}}, parameters: {{h: 1, K: 1}}, equations: {{x: x*(1 - x/K) - h}}}}
@@ -21,10 +16,11 @@ axes: {{h: {{from: 0.01, to: 4, points: {0}}}, K: {{from: 1, to: 20, points: {0}
 store: summary
 """
 TASKS = 4000
+THREADS = 8  # enough to put the workers in processes of their own
 
 
 def measured(*arguments, folder):
-    """Seconds, and peak megabytes."""
+    """Seconds, and peak megabytes. A child's peak starts from its parent's, so this process must still be small."""
     started = time.perf_counter()
     process = subprocess.Popen([sys.executable, "-m", "turingspace", *arguments], cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -49,8 +45,11 @@ def grid(cells):
 
 
 def scheduler_cost():
-    """With empty tasks. The worker's and the client's shares are counted too, so this is an upper bound."""
-    with local_client(1) as client:
+    """With empty tasks. As on a cluster, this process holds the scheduler and the client, and no worker."""
+    from turingspace._execution.fill import on_cluster
+    from turingspace._execution.local import local_client
+
+    with local_client(THREADS) as client:
         started = time.process_time()
         assert sum(on_cluster(client, lambda: None, bool, iter(range(1, TASKS + 1)))) == TASKS
         print(f"a task costs {1000 * (time.process_time() - started) / TASKS:.2f} ms of processor time")
@@ -58,8 +57,8 @@ def scheduler_cost():
 
 if __name__ == "__main__":
     machine()
-    scheduler_cost()
-    turingspace.sweep(YAML().load(STUDY.format(99)), progress=False)  # compile
+    grid(1e4)  # compiles
     costs, memories = zip(*(grid(float(cells)) for cells in sys.argv[1:] or ["1e7", "1e8"]), strict=True)
     judge("time for a cell, largest grid against smallest", costs[-1] / costs[0], 1.1, most=True)
     judge("peak megabytes", max(memories), 1000, most=True)
+    scheduler_cost()

@@ -113,12 +113,13 @@ def on_cluster(client: Any, tend: Any, task: Callable[[int], Any], waiting: Iter
             if not running:
                 return
             try:
-                future = ended.get(timeout=_TEND_SECONDS)
+                futures = [ended.get(timeout=_TEND_SECONDS)]
             except queue.Empty:
                 pass
             else:
-                yield future.result()
-                running.remove(future)
+                futures += [ended.get() for _ in range(ended.qsize())]  # one round trip fetches them all
+                yield from client.gather(futures)
+                running.difference_update(futures)
             tend()
     except KilledWorker:
         raise TuringspaceError("Workers keep dying. Give them more memory and run again; it resumes.") from None

@@ -1,6 +1,8 @@
-"""The benchmarks' rivals, at reduced size: a ratio means nothing unless both sides give the same answer."""
+"""The benchmarks, at reduced size. A ratio means nothing unless both sides give the same answer."""
 
 import runpy
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -24,3 +26,17 @@ def test_a_rival_gives_the_same_counts(monkeypatch, script, rival, model, axes):
     values = [axis.values.ravel().astype(float) for axis in xr.broadcast(*(cells[name] for name in axes))]
     counts = runpy.run_path(ROOT / f"benchmarks/{script}.py")[rival](*values)
     np.testing.assert_array_equal(counts, [cells.n_interior.values.ravel(), cells.n_stable.values.ravel()])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("script", "arguments", "reports"),
+    [
+        ("scale", ["1e5"], "a task costs"),
+        ("studies", ["takyi_c_K"], "cells a second"),
+        ("bifurcations", [], "the whole diagram"),
+    ],
+)
+def test_a_script_runs_to_its_end(script, arguments, reports):
+    command = [sys.executable, ROOT / f"benchmarks/{script}.py", *arguments]
+    assert reports in subprocess.check_output(command, text=True)

@@ -5,12 +5,11 @@ every equilibrium, while the others settle; and then let go. A burst that fed on
 the same species explode again they are held once more, higher, and one of the others that then rests lower is lost.
 """
 
-import math
-
 from turingspace._kernels.invasion import unstable_within
 from turingspace._kernels.jit import Array, N, inlined, kernel, vector
 from turingspace._kernels.linear import copy, everyone, has
 from turingspace._kernels.orbit import EMPTIED, EXPLODED, MERGED, RESTING, Flow, Orbit, height, rise, settle
+from turingspace._kernels.rosenbrock import Coordinates, densities
 
 # As logarithms of densities.
 CEILING, _LIFT, _LIFTS = 15.0, 5.0, 4
@@ -37,11 +36,12 @@ def _exploding(flow: Flow, orbit: Orbit) -> int:
 @inlined
 def _is_poised(flow: Flow, w: Array, kept: int) -> bool:
     """Whether the orbit rests where it cannot stay: long implicit steps damp a spiral that is too small to see."""
-    x = vector(N)
-    for i in range(flow.model.n):
-        level = w[i] if not has(flow.mortal, i) else math.exp(w[i]) if has(kept, i) else 0.0
-        x[i] = flow.unit[i] * level
-    return unstable_within(flow.model, flow.p, x, (kept | ~flow.mortal) & everyone(flow.model.n), 0)[0] >= 2
+    n, x = flow.model.n, vector(N)
+    present = (kept | ~flow.mortal) & everyone(n)
+    densities(Coordinates(flow.mortal, flow.unit, 0), w, n, x)
+    for i in range(n):
+        x[i] = x[i] if has(present, i) else 0.0
+    return unstable_within(flow.model, flow.p, x, present, 0)[0] >= 2
 
 
 @kernel

@@ -171,10 +171,11 @@ def settle(
         turns += turned
         if exploded:
             return 0, 0, EXPLODED
-        present, entered = _arrival(w, n, sinks, flow.near), box_of(w, n, mortal)
+        present = _arrival(w, n, sinks, flow.near)
         if present >= 0:
             return present, ~present, ARRIVED
-        if owner > 0 and entered != box:
+        entered = box_of(w, n, mortal) if owner > 0 else box
+        if entered != box:
             box, score = entered, visit(trail, entered, owner, score)
             if score >= JOINED:
                 return 0, 0, MERGED

@@ -35,7 +35,8 @@ class Search:
 
     def solve(self, values: Values, parameters: np.ndarray, found: Found) -> None:
         nodes = len(self.tape.nodes)
-        work = Work(np.empty((nodes, 2)), np.empty((nodes, 2)), np.empty((STACK, len(self.ranges), 2)))
+        stack = np.empty((STACK, len(self.ranges), 2))
+        work = Work(np.empty((nodes, 2)), np.zeros((nodes, 2)), np.empty((2, nodes), np.uint32), stack)
         constants = tabulate(self.constants, values, len(parameters))
         search(formulas(self.system.model), parameters, self.ranges, self.tape, constants, self.starts, work, found)
 

@@ -89,24 +89,33 @@ def _slope(operation: int, result: Interval, a: Interval, b: Interval) -> Interv
     return 1.0 if always else 0.0, 0.0 if never else 1.0
 
 
-@kernel
-def forward(tape: Tape, outputs: int, values: Array) -> bool:
-    """Evaluate what these outputs need. False if one is undefined on the whole box."""
+@inlined
+def needed(tape: Tape, outputs: int, steps: Array) -> int:
+    """List the operations that these outputs need, in order; return their count."""
+    count = 0
     for index in range(len(tape.nodes)):
+        if tape.nodes[index].operation != LEAF and tape.nodes[index].users & outputs:
+            steps[count], count = index, count + 1
+    return count
+
+
+@inlined
+def forward(tape: Tape, steps: Array, values: Array) -> bool:
+    """Evaluate these steps. False if one is undefined on the whole box."""
+    for index in steps:
         node = tape.nodes[index]
-        if node.operation != LEAF and node.users & outputs:
-            a, b = get(values, node.first), get(values, node.second)
-            if node.operation == ADD:
-                result = iv.add(a, b)
-            elif node.operation == MUL:
-                result = iv.multiply(a, b)
-            elif node.operation == DIV:
-                result = iv.divide(a, b)
-            else:
-                result = _function(node.operation, a, b)
-            if result[0] > result[1]:
-                return False
-            put(values, index, result)
+        a, b = get(values, node.first), get(values, node.second)
+        if node.operation == ADD:
+            result = iv.add(a, b)
+        elif node.operation == MUL:
+            result = iv.multiply(a, b)
+        elif node.operation == DIV:
+            result = iv.divide(a, b)
+        else:
+            result = _function(node.operation, a, b)
+        if result[0] > result[1]:
+            return False
+        put(values, index, result)
     return True
 
 
@@ -119,43 +128,41 @@ def narrow(values: Array, index: int, bound: Interval) -> bool:
     return value[0] <= value[1]
 
 
-@kernel
-def backward(tape: Tape, outputs: int, values: Array) -> bool:
+@inlined
+def backward(tape: Tape, outputs: int, steps: Array, values: Array) -> bool:
     """After `forward`: narrow the species to where these outputs can be 0. False if nowhere."""
     for output in range(len(tape.outputs)):
         if has(outputs, output):
             if not values[tape.outputs[output], 0] <= 0.0 <= values[tape.outputs[output], 1]:
                 return False
             put(values, tape.outputs[output], (0.0, 0.0))
-    for index in range(len(tape.nodes) - 1, -1, -1):
+    for position in range(len(steps) - 1, -1, -1):
+        index = steps[position]
         node = tape.nodes[index]
-        if node.operation == LEAF:
-            break
-        if node.users & outputs:
-            result, a, b = get(values, index), get(values, node.first), get(values, node.second)
-            moves = tape.nodes[node.second].species != 0
-            if node.operation == ADD:
-                first, second = iv.add(result, iv.negate(b)), iv.add(result, iv.negate(a))
-            elif node.operation == MUL:
-                first, second = iv.divide(result, b), iv.divide(result, a) if moves else b
-            elif node.operation == DIV:
-                first, second = iv.multiply(result, b), iv.divide(a, result)
-            else:
-                first = _preimage(node.operation, result, a, b)
-                second = _preimage(node.operation, result, b, a) if node.operation >= MIN else b
-            if not narrow(values, node.first, first) or (moves and not narrow(values, node.second, second)):
-                return False
+        result, a, b = get(values, index), get(values, node.first), get(values, node.second)
+        moves = tape.nodes[node.second].species != 0
+        if node.operation == ADD:
+            first, second = iv.add(result, iv.negate(b)), iv.add(result, iv.negate(a))
+        elif node.operation == MUL:
+            first, second = iv.divide(result, b), iv.divide(result, a) if moves else b
+        elif node.operation == DIV:
+            first, second = iv.multiply(result, b), iv.divide(a, result)
+        else:
+            first = _preimage(node.operation, result, a, b)
+            second = _preimage(node.operation, result, b, a) if node.operation >= MIN else b
+        if not narrow(values, node.first, first) or (moves and not narrow(values, node.second, second)):
+            return False
     return True
 
 
-@kernel
-def differentiate(tape: Tape, outputs: int, values: Array, species: int, slopes: Array) -> None:
-    """After `forward`: enclose the slope of each node in one species."""
-    for index in range(len(tape.nodes)):
+@inlined
+def differentiate(tape: Tape, steps: Array, values: Array, n: int, species: int, slopes: Array) -> None:
+    """After `forward`: enclose the slope of each step in one species. Those of the constants must be 0."""
+    for i in range(n):
+        put(slopes, i, _ONE if i == species else (0.0, 0.0))
+    for index in steps:
         node, slope = tape.nodes[index], (0.0, 0.0)
-        if node.operation == LEAF:
-            slope = _ONE if index == species else slope
-        elif node.users & outputs and has(node.species, species):
+        if has(node.species, species):
             result, a, b = get(values, index), get(values, node.first), get(values, node.second)
             da, db = get(slopes, node.first), get(slopes, node.second)
             if node.operation == ADD:

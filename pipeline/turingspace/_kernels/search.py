@@ -23,7 +23,7 @@ from turingspace._kernels.found import (
 from turingspace._kernels.jit import Array, N, entry, inlined, integers, kernel, matrix, vector
 from turingspace._kernels.linear import everyone, has, has_positive_pivots, invert
 from turingspace._kernels.newton import polish
-from turingspace._kernels.propagate import backward, differentiate, forward, get, narrow, put
+from turingspace._kernels.propagate import backward, differentiate, forward, get, narrow, needed, put
 from turingspace._symbolic.tape import CLEARED, PER_CAPITA, RATE, Tape
 
 STACK = 64 * N
@@ -40,7 +40,8 @@ _PROGRESS = 0.6  # a box is narrowed again while its total log width shrinks by 
 
 class Work(NamedTuple):
     values: Array  # an interval for each node
-    slopes: Array
+    slopes: Array  # 0 at first
+    steps: Array  # room for two lists of nodes
     stack: Array  # boxes
 
 
@@ -78,22 +79,22 @@ def _copy_box(source: Array, target: Array, n: int) -> None:
 
 
 @kernel
-def _interval_newton(tape: Tape, work: Work, box: Array, moving: int, n: int) -> int:
+def _interval_newton(tape: Tape, steps: Array, work: Work, box: Array, moving: int, n: int) -> int:
     """One preconditioned Gauss-Seidel step (Hansen and Sengupta 1981)."""
-    values, outputs, order, member = work.values, moving << CLEARED, 0, integers(N)
+    values, order, member = work.values, 0, integers(N)
     middle, radius, part, inverse = matrix(N, N), matrix(N, N), matrix(N, N), matrix(N, N)
     centre, offset, rest = vector(N), matrix(N, 2), matrix(N, 2)
     for i in range(n):
         member[order], order = i, order + has(moving, i)
     _copy_box(box, values, n)
-    if not forward(tape, outputs, values):
+    if not forward(tape, steps, values):
         return _EMPTY
     for row in range(order):
         low, high = get(values, tape.outputs[CLEARED + member[row]])
         if low > 0.0 or high < 0.0:
             return _EMPTY
     for column in range(order):
-        differentiate(tape, outputs, values, member[column], work.slopes)
+        differentiate(tape, steps, values, n, member[column], work.slopes)
         for row in range(order):
             low, high = get(work.slopes, tape.outputs[CLEARED + member[row]])
             middle[row, column] = part[row, column] = 0.5 * (low + high)
@@ -112,7 +113,7 @@ def _interval_newton(tape: Tape, work: Work, box: Array, moving: int, n: int) ->
                 product += inverse[row, k] * middle[k, column]
                 spread += abs(inverse[row, k]) * radius[k, column]
             part[row, column] = abs(product) + spread
-    if not forward(tape, outputs, values):
+    if not forward(tape, steps, values):
         return _OPEN
     for row in range(order):
         put(rest, row, get(values, tape.outputs[CLEARED + member[row]]))
@@ -191,6 +192,8 @@ def _search_box(
         if residual(model, p, x) < RESIDUAL:
             record(found, cell, x, ranges)
         return
+    steps = work.steps[0, : needed(tape, outputs, work.steps[0])]
+    cleared = work.steps[1, : needed(tape, moving << CLEARED, work.steps[1])]
     _copy_box(start, stack[0], n)
     waiting, width, fresh = 1, math.inf, True
     for _ in range(_MOST_BOXES):
@@ -205,12 +208,12 @@ def _search_box(
         remains = True
         for i in range(n):
             remains &= narrow(values, i, get(start, i))
-        if not (remains and forward(tape, outputs, values) and backward(tape, outputs, values)):
+        if not (remains and forward(tape, steps, values) and backward(tape, outputs, steps, values)):
             continue
         _copy_box(values, box, n)
         width, widest = _widths(box, n)
         if not _SMALL < width < _PROGRESS * before:
-            verdict = _interval_newton(tape, work, box, moving, n)
+            verdict = _interval_newton(tape, cleared, work, box, moving, n)
             if verdict == _EMPTY:
                 continue
             width, widest = _widths(box, n)

@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.optimize import fsolve
 
 import turingspace
-from timing import best_of, judge, machine
+from timing import best_of, confined, judge, machine
 from turingspace._paths import bundled
 from turingspace._spec.model import load_model
 
@@ -22,7 +22,8 @@ STARTS = [(u, v) for u in (0.02, 0.15, 0.5, 0.95) for v in (0.05, 0.5)]
 
 def swept(points):
     axes = {"a": {"from": 0.2, "to": 10, "points": points}, "c": {"from": 0, "to": 2, "points": points}}
-    return turingspace.sweep({"model": MODEL, "axes": axes, "store": "summary"}, cores=1, progress=False)
+    with confined(1):
+        return turingspace.sweep({"model": MODEL, "axes": axes, "store": "summary"}, cores=1, progress=False)
 
 
 def rates(state, a, c):

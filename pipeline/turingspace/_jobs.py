@@ -9,12 +9,14 @@ import os
 import sys
 import threading
 from collections.abc import Iterable
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, TextIO
 
 from turingspace._errors import TuringspaceError
 
-_STARTING = threading.Lock()
+# A child's exit code can be read only once, and starting one child polls all the others.
+_CHILDREN = threading.Lock()
 
 
 class _Logged:
@@ -46,10 +48,12 @@ def run_job(arguments: Iterable[object], log: str, many: bool) -> None:
     """`many` says that this process will start further jobs."""
     context = multiprocessing.get_context("forkserver")
     process = context.Process(target=_job, args=(list(map(str, arguments)), log))
-    with _STARTING:
+    with _CHILDREN:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         context.set_forkserver_preload(["turingspace._preloaded"] if many else [])
         process.start()
-    process.join()
+    wait([process.sentinel])
+    with _CHILDREN:
+        process.join()
     if process.exitcode:
         raise TuringspaceError(f"The job ended with code {process.exitcode}. Its messages are above, and in {log}.")

@@ -26,7 +26,7 @@ from turingspace._execution.where import Where
 from turingspace._store import cube
 from turingspace._store.blocks import Blocks
 from turingspace._store.claim import claim, refuse_foreign
-from turingspace._store.identity import NUMERICS, code_version, fingerprint, update_attributes
+from turingspace._store.identity import fingerprint, numerics_version, update_attributes
 
 _WINDOW = 2048  # tasks that the scheduler knows at a time: enough for it to ask for workers, and a bound on memory
 _TEND_SECONDS = 2.0
@@ -54,7 +54,7 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
             statuses = cube.stored_statuses(blocks, np.flatnonzero(finished).tolist())
             if missing := np.flatnonzero(~finished).tolist():
                 update_attributes(path, complete=0)
-            task = Task(type(analysis), blocks, identity, code_version(*NUMERICS))
+            task = Task(type(analysis), blocks, identity, numerics_version())
             shown = progress(study.name, before, layout.count, where.progress)
             with shown as advance, closing(_results(task, missing, where)) as results:
                 for counts in results:

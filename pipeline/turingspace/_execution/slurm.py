@@ -21,7 +21,6 @@ from distributed import Client, Security
 
 from turingspace._errors import InputError, TuringspaceError
 from turingspace._execution.local import NO_DASHBOARD, SETTINGS
-from turingspace._execution.where import Tend
 from turingspace._spec.project import ClusterFile, load_cluster
 
 _LOGS = Path("logs/workers")
@@ -31,7 +30,7 @@ _STILLBORN_ROUNDS = 2  # of jobs that end before any worker connects; more would
 
 
 @contextmanager
-def slurm_client(path: Path, tasks: int, folder: Path) -> Iterator[tuple[Client, Tend]]:
+def slurm_client(path: Path, tasks: int, folder: Path) -> Iterator[tuple[Client, "_Watch"]]:
     settings = load_cluster(path)
     if not shutil.which("sbatch"):
         raise InputError(f"{path}: there is no sbatch on this machine. Run on a SLURM cluster, or run locally.")

@@ -11,7 +11,7 @@ from turingspace._analyses.layout import Analysis
 from turingspace._errors import TuringspaceError
 from turingspace._store.blocks import STATUS, Blocks
 from turingspace._store.cube import count_statuses, stored_study, write_block
-from turingspace._store.identity import NUMERICS, code_version, read_attributes
+from turingspace._store.identity import numerics_version, read_attributes
 
 _REMEMBERED = 4  # analyses; a long-lived worker serves many runs
 _analyses: dict[str, Analysis] = {}
@@ -43,7 +43,7 @@ class Task:
     def _analysis(self) -> Analysis:
         with _LOCK:
             if self.fingerprint not in _analyses:
-                if code_version(*NUMERICS) != self.code:
+                if numerics_version() != self.code:
                     raise TuringspaceError(
                         "A worker has another version of turingspace. Install the same on all nodes."
                     )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from turingspace._analyses.bifurcations.diagram import Diagram
 from turingspace._analyses.bifurcations.ends import LIMIT
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
-from turingspace._figures.style import heading, new_figure, plain, save, symbol
+from turingspace._figures.style import heading, new_figure, paper_style, plain, save, symbol
 from turingspace._spec.study import Study
 
 _DASHED, _DOTTED = (0, (3, 1.5)), (0, (1, 1.5))
@@ -32,6 +32,7 @@ _NARROW = 0.05  # of the axis: cycles that span less get a closer view of their 
 _RUNAWAY = 3.0  # a branch that goes to infinity is shown up to this many times the rest of the panel
 
 
+@paper_style()
 def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
     ((name, values),), species = study.cells.values.items(), study.model.species
     count = len(species) + bool(len(diagram.cycles))

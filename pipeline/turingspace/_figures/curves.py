@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from turingspace._classes import Regime
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
-from turingspace._figures.style import fill_axes, heading, new_figure, save, symbol
+from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, save, symbol
 from turingspace._spec.study import Study
 from turingspace._store.diagram import read_table
 
@@ -55,6 +55,7 @@ def overlay(axes: Axes, folder: Path) -> list[Artist]:
     return _draw(axes, read_table(folder, "curves"), read_table(folder, "points"))
 
 
+@paper_style()
 def draw_curves(study: Study, diagram: "Diagram", grid: "Grid", stem: Path) -> list[Path]:
     figure = new_figure(6.3, 4.1)
     axes, nearest = figure.subplots(), []

@@ -9,7 +9,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch, Rectangle
 
 from turingspace._figures.panels import Page, parameter_label, run_dims, species_label, spread
-from turingspace._figures.style import LINES, heading, new_figure, save
+from turingspace._figures.style import LINES, heading, new_figure, paper_style, save
 from turingspace._outcomes import Pattern
 
 _MOST_PANELS, _MOST_ROWS, _MOMENTS, _MOST_TILES = 9, 4, 4, 12
@@ -43,6 +43,7 @@ def _paint(
     return axes.imshow(values, origin="lower", extent=extent, aspect="auto", vmin=limits[0], vmax=limits[1])
 
 
+@paper_style()
 def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
     figure, panels = page.lay_out(3.4, 2.7)
@@ -54,6 +55,7 @@ def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
     return save(figure, folder / "space_time")
 
 
+@paper_style()
 def draw_profiles(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
     figure, panels = page.lay_out(3.4, 2.3, f"At time {float(cube['time'][-1]):g}.")
@@ -74,6 +76,7 @@ def draw_profiles(cube: xr.Dataset, folder: Path) -> list[Path]:
     return save(figure, folder / "snapshots")
 
 
+@paper_style()
 def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
     """A row for each run, and a column for each of a few times."""
     page, moments = Page.of(cube, _MOST_ROWS), spread(cube.sizes["time"], _MOMENTS + 1)[-_MOMENTS:]
@@ -94,6 +97,7 @@ def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
     return save(figure, folder / "snapshots")
 
 
+@paper_style()
 def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
     """Each run's last field, or in one dimension its space-time plot, framed in the colour of its class."""
     dims = run_dims(cube)
@@ -130,6 +134,7 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
     return save(figure, folder / "gallery")
 
 
+@paper_style()
 def draw_wavenumbers(cube: xr.Dataset, folder: Path) -> list[Path]:
     """What formed, against what linear analysis predicts."""
     linear, formed, classes = (

@@ -15,7 +15,7 @@ from turingspace._classes import Answer
 from turingspace._figures.palette import Palette
 from turingspace._figures.plane import Plane, plane
 from turingspace._figures.projections import draw_projections
-from turingspace._figures.style import fill_axes, heading, new_figure, plain, save, symbol
+from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, plain, save, symbol
 from turingspace._figures.words import assumption_note, empty_note, label
 from turingspace._store.tally import tally
 
@@ -26,6 +26,7 @@ _EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as
 _HATCH, _HATCH_POINTS = "//", 256
 
 
+@paper_style()
 def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | None = None) -> list[Path]:
     if "sample" in cube.dims:
         return draw_projections(cube, variable, folder)
@@ -64,6 +65,7 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
     return save(figure, folder / variable)
 
 
+@paper_style()
 def draw_side_by_side(cubes: Mapping[str, xr.Dataset], variable: str, title: str, stem: Path) -> list[Path]:
     """One panel for each cube, under its caption: the first, where a cube has several."""
     figure = new_figure(3.0 * len(cubes) + 1.6, 3.6)

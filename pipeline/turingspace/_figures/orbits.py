@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._figures.panels import REPLICATE, Page, first_replicate, species_label
-from turingspace._figures.style import LINES, save
+from turingspace._figures.style import LINES, paper_style, save
 
 _MOST_PANELS, _MOST_REPLICATES = 9, 1000
 _BAND = 5, 95  # per cent
@@ -15,6 +15,7 @@ _COLOURS = (*LINES[3:4], *LINES[2:0:-1], *LINES[4:], LINES[0], "#999999")
 _UNEQUAL = 100  # species whose highest densities differ by more than this need a logarithmic scale
 
 
+@paper_style()
 def draw_time_series(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, ensemble = Page.of(cube, _MOST_PANELS), cube.sizes.get(REPLICATE, 1) > 1
     note = f"Lines: the first replicate. Bands: {_BAND[0]} to {_BAND[1]}% of the replicates." * ensemble
@@ -37,6 +38,7 @@ def draw_time_series(cube: xr.Dataset, folder: Path) -> list[Path]:
     return save(figure, folder / "time_series")
 
 
+@paper_style()
 def draw_phase_portraits(cube: xr.Dataset, folder: Path) -> list[Path]:
     """Of the first three species that are ever present."""
     page = Page.of(first_replicate(cube), _MOST_PANELS)

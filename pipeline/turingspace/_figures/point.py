@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from turingspace._analyses.point import Point
-from turingspace._figures.style import LINES, heading, new_figure, save, symbol
+from turingspace._figures.style import LINES, heading, new_figure, paper_style, save, symbol
 
 _POINTS = 500
 _MOST_PANELS = 6
@@ -18,6 +18,7 @@ def _name(point: Point) -> str:
     return ", ".join(f"{symbol(name)} = {value:g}" for name, value in point.setting.items())
 
 
+@paper_style()
 def draw_dispersion(points: Sequence[Point], title: str, folder: Path) -> list[Path]:
     curves = [(point, number, e) for point in points for number, e in enumerate(point.equilibria) if e.disperses]
     if not curves:
@@ -44,6 +45,7 @@ def draw_dispersion(points: Sequence[Point], title: str, folder: Path) -> list[P
     return save(figure, folder / "dispersion")
 
 
+@paper_style()
 def draw_nullclines(points: Sequence[Point], title: str, folder: Path) -> list[Path]:
     shown, names = points[:_MOST_PANELS], points[0].model.species_names
     if len(names) != 2:

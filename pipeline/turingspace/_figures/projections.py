@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._figures.palette import Palette
-from turingspace._figures.style import fill_axes, heading, new_figure, save, symbol
+from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, save, symbol
 from turingspace._figures.words import assumption_note, empty_note, label
 from turingspace._store.tally import tally, varied
 
@@ -25,6 +25,7 @@ def dots(values: np.ndarray, most: int) -> np.ndarray:
     return np.concatenate([np.flatnonzero(values == code)[:most] for code in codes[np.argsort(-counts, kind="stable")]])
 
 
+@paper_style()
 def draw_projections(cube: xr.Dataset, variable: str, folder: Path) -> list[Path]:
     array = cube[variable]
     array = array.isel({dim: 0 for dim in array.dims if dim not in ("sample", "species")})

@@ -4,6 +4,8 @@ import logging
 import re
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 _DPI = 200
-logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in Matplotlib's own fonts
 _CHARACTERS_AN_INCH = 13
 
 LINES = ("#000000", "#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito
@@ -35,9 +36,24 @@ _GREEK = (
 )
 
 
+@contextmanager
+def paper_style() -> Iterator[None]:
+    """Draw in our style, and then give the user's own settings back. It decorates each function that makes a figure.
+
+    Matplotlib reads its settings both when an artist is made and when the figure is saved, so both happen inside.
+    """
+    font_logger = logging.getLogger("fontTools")
+    users_level = font_logger.level
+    font_logger.setLevel(logging.ERROR)  # It remarks on the dates in Matplotlib's own fonts.
+    try:
+        with matplotlib.rc_context(_STYLE):
+            yield
+    finally:
+        font_logger.setLevel(users_level)
+
+
 def new_figure(width: float = 5.6, height: float = 4.0) -> Figure:
     """Sizes are in inches. No window and no global state of pyplot are involved."""
-    matplotlib.rcParams.update(_STYLE)
     return Figure(figsize=(width, height), layout="constrained")
 
 

@@ -32,6 +32,7 @@ Kernel = Callable[..., Any]
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Kernels allocate nothing, so reference counting, which doubles the cost of a call, is switched off.
 _KERNEL_OPTIONS: dict[str, Any] = OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+_IMPORT = re.compile(r"^ *(?:from|import) (turingspace\S*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _CACHE_LOCK = threading.RLock()
 _CONFIG: Any = numba.config
 intrinsic: Any = numba.extending.intrinsic  # its annotation keeps the first argument, which callers do not give
@@ -39,10 +40,23 @@ intrinsic: Any = numba.extending.intrinsic  # its annotation keeps the first arg
 
 @functools.cache
 def _sources(path: Path) -> set[Path]:
-    """A kernel's file and the files that it imports from, followed through other kernels."""
-    modules = re.findall(r"^(?:from|import) turingspace\.(\S+)", path.read_text("utf-8"), re.MULTILINE)
-    paths = {PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules}
-    return {path}.union(*(_sources(other) if other.parent == path.parent else {other} for other in paths))
+    """Return this file and every file of turingspace that it imports, directly or through others."""
+    reached, waiting = set(), [path]
+    while waiting:
+        if (source := waiting.pop()) not in reached:
+            reached.add(source)
+            waiting += _imported_by(source)
+    return reached
+
+
+@functools.cache
+def _imported_by(path: Path) -> list[Path]:
+    """A regular expression serves, and is many times quicker than parsing. The linter forbids relative imports."""
+    modules = []
+    for module, names in _IMPORT.findall(path.read_text("utf-8")):
+        modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
+    stems = [PACKAGE.joinpath(*module.split(".")[1:]) for module in modules]
+    return [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py") if file.is_file()]
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from turingspace._figures.curves import overlay
 from turingspace._figures.palette import classes
 from turingspace._figures.plane import map_axes, plane
 from turingspace._figures.projections import dots
-from turingspace._figures.style import new_figure
+from turingspace._figures.style import new_figure, paper_style
 from turingspace._figures.words import label
 from turingspace._store.tables import cell_variables
 from turingspace._store.tally import varied
@@ -80,6 +80,7 @@ def _rounded(values: Any) -> list[float | None]:
     return [float(f"{value:.6g}") if math.isfinite(value) else None for value in np.asarray(values, float)]
 
 
+@paper_style()
 def _curves(folder: Path) -> list[dict[str, Any]]:
     """Read back from a drawing, so that the page and the printed maps have the same lines and marks."""
     axes = new_figure().subplots()

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from turingspace._errors import InputError
+from turingspace._errors import InputError, TuringspaceError
 from turingspace._paths import PACKAGE, write_atomically
 
 FORMAT_VERSION = 1
@@ -14,21 +14,35 @@ CREATOR = "turingspace"
 METADATA = "zarr.json"
 RESULTS = Path("results")
 STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}  # in results/<study>/, by kind
-NUMERICS = ("_spec", "_symbolic", "_kernels", "_analyses")
+# Every package but these counts as numerical. So one that is added or renamed cannot be left out of a fingerprint.
+_NOT_NUMERICAL = {"_store", "_execution", "_figures", "_report", "_commands", "_bundle"}
+_SHARED_FILES = ("_classes.py", "_outcomes.py")
 
 
 @functools.cache
-def code_version(*layers: str) -> str:
-    """Changes with any source file of these layers."""
-    digest = hashlib.sha256(b"".join((PACKAGE / name).read_bytes() for name in ("_classes.py", "_outcomes.py")))
-    for path in sorted(path for layer in layers for path in (PACKAGE / layer).rglob("*.*") if path.suffix != ".pyc"):
-        digest.update(path.read_bytes())
+def code_version(*packages: str) -> str:
+    """Return a hash that changes with any source file of these packages."""
+    digest = hashlib.sha256(b"".join((PACKAGE / name).read_bytes() for name in _SHARED_FILES))
+    for package in packages:
+        paths = sorted(path for path in (PACKAGE / package).rglob("*.*") if path.suffix != ".pyc")
+        if not paths:
+            raise TuringspaceError(
+                f"{PACKAGE / package}: is missing from this installation. Install turingspace again."
+            )
+        for path in paths:
+            digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+@functools.cache
+def numerics_version() -> str:
+    """Return a hash of all the code on which the values in a cube depend."""
+    return code_version(*sorted({path.parent.name for path in PACKAGE.glob("*/__init__.py")} - _NOT_NUMERICAL))
 
 
 def fingerprint(kind: str, study_digest: str) -> str:
     """Blocks with the same fingerprint belong in the same cube."""
-    return hashlib.sha256(f"{kind} {study_digest} {code_version(*NUMERICS)}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{kind} {study_digest} {numerics_version()}".encode()).hexdigest()[:32]
 
 
 def read_metadata(path: Path) -> dict[str, Any]:

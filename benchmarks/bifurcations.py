@@ -18,7 +18,7 @@ import sympy as sp
 import turingspace
 from timing import best_of, judge, machine
 from turingspace._spec.study import load_study
-from turingspace._symbolic.system import System
+from turingspace._system.scenario import System
 
 STUDY, LINE = "takyi_c_K", "takyi_c"
 AUTO = Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p"))

@@ -14,7 +14,7 @@ from turingspace._analyses.sweep import Sweep
 from turingspace._classes import Lifeboat, Regime, Stability
 from turingspace._outcomes import Outcome
 from turingspace._spec.study import load_study
-from turingspace._symbolic.system import System
+from turingspace._system.scenario import System
 
 CELLS = 200
 # Wide enough to hold every class that the model has. Each range is sampled on a logarithmic scale.

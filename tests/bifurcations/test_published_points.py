@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 from diagrams import bundled, curve_kinds, finished, only
 from turingspace._spec.study import load_study
-from turingspace._symbolic.system import System
+from turingspace._system.scenario import System
 
 DIGITS = 6e-9  # the values are given to eight decimals
 

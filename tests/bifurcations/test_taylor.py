@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from turingspace._kernels.taylor import derivatives
+from turingspace._expressions.codegen import derivative
+from turingspace._expressions.program import build_program
+from turingspace._expressions.taylor import derivatives
 from turingspace._spec.formula import FUNCTIONS
-from turingspace._symbolic.codegen import derivative
-from turingspace._symbolic.program import build_program
 
 X, Y = VARIABLES = sp.symbols("x y", real=True)
 INNER = X * Y + X**2 / (1 + Y)

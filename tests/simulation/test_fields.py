@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulating import model, order, run
-from turingspace._analyses.simulation.fields import SmoothField
-from turingspace._analyses.simulation.grid import Grid
-from turingspace._analyses.simulation.medium import Medium
-from turingspace._kernels.chebyshev import chebyshev_step
-from turingspace._kernels.compiled import addresses
+from turingspace._space.fields.chebyshev import chebyshev_step
+from turingspace._space.fields.field import SmoothField
+from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.reaction_diffusion import Medium
 from turingspace._spec.study import load_study
-from turingspace._symbolic.dynamics import grid_source
+from turingspace._system.compilation import addresses
+from turingspace._system.noise import grid_source
 
 FISHER = model({"u": "u*(1 - u)"}, {"D": 1}, {"u": "D"})
 BRUSSELATOR = model({"u": "a - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"a": 2, "b": 4, "d": 10}, {"u": 1, "v": "d"})

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulating import model, run
-from turingspace._analyses.simulation.grid import Grid
-from turingspace._analyses.simulation.patterns import FRAMES, classify, is_flat
-from turingspace._analyses.simulation.shapes import dominant_wavenumber, shape
 from turingspace._outcomes import Pattern
+from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.patterns import FRAMES, classify, is_flat
+from turingspace._space.fields.shapes import dominant_wavenumber, shape
 
 GRIDS = st.builds(Grid, st.sampled_from([(64, 64), (160, 90), (200, 200)]), st.just((60.0, 50.0)), st.booleans())
 ANGLES = st.floats(0, np.pi)

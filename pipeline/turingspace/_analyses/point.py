@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from turingspace._classes import Stability
-from turingspace._kernels.compiled import formulas, ranges
-from turingspace._kernels.jit import N
-from turingspace._kernels.point import matrices_at, rates_at
+from turingspace._compile.kernels import N
 from turingspace._spec.model import Model
+from turingspace._system.compilation import formulas, ranges
+from turingspace._system.evaluation import matrices_at, rates_at
 
 _SCAN_POINTS, _SCAN_MARGIN = 600, 30.0  # the scan for a peak passes every scale of k by this factor
 

@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from turingspace._analyses.layout import Arrays, Layout, block_shape, study_coordinates
-from turingspace._analyses.mechanism import EFFECTS, fates, lifeboats, mortal_species
-from turingspace._analyses.solvers import Assumed, choose_solver
-from turingspace._analyses.survey import Survey, Surveyor
 from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
+from turingspace._attractors.lifeboats import EFFECTS, fates, lifeboats, mortal_species
+from turingspace._attractors.persistence.cells import Fates
 from turingspace._classes import NOT_COMPUTED, Possible
-from turingspace._kernels.compiled import formulas, ranges
-from turingspace._kernels.fate import Fates
-from turingspace._kernels.found import FAILED, INTERIOR_CONTINUUM, UNEXHAUSTED
-from turingspace._kernels.stability import leading_eigenvalues, residuals
+from turingspace._equilibria.found import FAILED, INTERIOR_CONTINUUM, UNEXHAUSTED
+from turingspace._equilibria.solvers import Assumed, choose_solver
+from turingspace._space.linear.analysis import Survey, Surveyor
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
-from turingspace._symbolic.system import System
+from turingspace._stability.classification import leading_eigenvalues, residuals
+from turingspace._system.compilation import formulas, ranges
+from turingspace._system.scenario import System
 
 _BATCH = 16384  # cells; their equilibria then stay in the processor's cache from one kernel to the next
 _BATCH_EQUILIBRIA = 2**19

@@ -19,7 +19,7 @@ from turingspace._spec.document import from_mapping
 from turingspace._spec.point import MOST_POINTS, at_point
 from turingspace._spec.study import Source, study_document
 from turingspace._store.tables import cell_variables, frame
-from turingspace._symbolic.system import System
+from turingspace._system.scenario import System
 
 
 @dataclass(frozen=True)

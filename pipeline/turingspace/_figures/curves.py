@@ -19,7 +19,7 @@ from turingspace._store.diagram import read_table
 
 if TYPE_CHECKING:  # these load Numba, which a map does not need
     from turingspace._analyses.bifurcations.diagram import Diagram
-    from turingspace._analyses.bifurcations.seeds import Grid
+    from turingspace._continuation.equilibria.seeds import Grid
 
 _PIXELS = 1024
 _HALO = {"path_effects": [withStroke(linewidth=2.2, foreground="white")], "lw": 1.2}  # to show on every region

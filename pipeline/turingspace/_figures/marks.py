@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from turingspace._analyses.bifurcations.ends import UNFINISHED
+from turingspace._continuation.ends import UNFINISHED
 
 Legend = dict[str, Artist]  # by label
 Styles = Mapping[str, Mapping[str, Any]]  # by label, in the order of the legend

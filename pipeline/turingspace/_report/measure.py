@@ -11,10 +11,10 @@ import xarray as xr
 
 from turingspace._analyses.layout import study_coordinates
 from turingspace._errors import suggest
+from turingspace._expressions.numeric import evaluate
 from turingspace._spec.claims import Claim
 from turingspace._spec.document import Document, Place
 from turingspace._spec.formula import parse, parse_condition, symbol
-from turingspace._spec.numeric import evaluate
 from turingspace._spec.point import at_point
 from turingspace._spec.study import Study
 from turingspace._store.cube import cube_attributes, describe, stored_document, stored_study

@@ -9,10 +9,10 @@ from fractions import Fraction
 import numpy as np
 import sympy as sp
 
-from turingspace._spec import limits
+from turingspace import _limits as limits
+from turingspace._expressions.numeric import evaluate
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse
-from turingspace._spec.numeric import evaluate
 from turingspace._spec.schema import Axis, Samples, Span
 
 SAMPLE = "sample"

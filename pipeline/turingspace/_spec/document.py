@@ -15,8 +15,8 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from turingspace import _limits as limits
 from turingspace._errors import InputError, suggest
-from turingspace._spec import limits
 from turingspace._spec.text import read_text
 
 Key = tuple[str | int, ...]

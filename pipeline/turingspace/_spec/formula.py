@@ -10,8 +10,8 @@ from typing import Any
 
 import sympy as sp
 
+from turingspace import _limits as limits
 from turingspace._errors import suggest
-from turingspace._spec import limits
 from turingspace._spec.document import Place
 from turingspace._spec.tokens import FormulaError, Token, canonical, tokenise
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
+from turingspace import _limits as limits
 from turingspace._errors import suggest
 from turingspace._paths import bundled
-from turingspace._spec import limits
 from turingspace._spec.document import Document, Place, read_document
 from turingspace._spec.formula import Names, parse, parse_bound, symbol
 from turingspace._spec.names import Entry, declare, entries, match, resolve, shorthands

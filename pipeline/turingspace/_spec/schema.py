@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
-from turingspace._spec import limits
+from turingspace import _limits as limits
 
 Formula = Annotated[str, WithJsonSchema({"type": ["number", "string"]})]
 Text = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]

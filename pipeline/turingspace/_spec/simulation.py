@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from turingspace._spec import limits
+from turingspace import _limits as limits
+from turingspace._expressions.numeric import evaluate
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse, symbol
 from turingspace._spec.model import require_all
 from turingspace._spec.names import entries, match, resolve
-from turingspace._spec.numeric import evaluate
 from turingspace._spec.schema import Simulate
 from turingspace._spec.study import Study, with_values
 

@@ -13,13 +13,13 @@ import numpy as np
 import sympy as sp
 
 from turingspace._errors import InputError
+from turingspace._expressions.numeric import evaluate
 from turingspace._paths import bundled
 from turingspace._spec.cells import Cells, grid, sobol
 from turingspace._spec.document import Document, Place, from_mapping, read_document
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol
 from turingspace._spec.model import Model, build_model, load_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, resolve, shorthands
-from turingspace._spec.numeric import evaluate
 from turingspace._spec.schema import StudyFile
 from turingspace._spec.table import read_table
 

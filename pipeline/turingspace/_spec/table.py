@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from turingspace import _limits as limits
 from turingspace._errors import InputError, suggest
-from turingspace._spec import limits
 from turingspace._spec.text import read_text
 from turingspace._spec.tokens import canonical
 

@@ -16,7 +16,7 @@ RESULTS = Path("results")
 STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}  # in results/<study>/, by kind
 # Every package but these counts as numerical. So one that is added or renamed cannot be left out of a fingerprint.
 _NOT_NUMERICAL = {"_store", "_execution", "_figures", "_report", "_commands", "_bundle"}
-_SHARED_FILES = ("_classes.py", "_outcomes.py")
+_SHARED_FILES = ("_classes.py", "_outcomes.py", "_limits.py")
 
 
 @functools.cache

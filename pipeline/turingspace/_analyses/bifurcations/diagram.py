@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from turingspace._analyses.bifurcations.branches import BAND, follow_branches
-from turingspace._analyses.bifurcations.cycles import Family, follow_cycles
-from turingspace._analyses.bifurcations.ends import UNFINISHED
-from turingspace._analyses.bifurcations.plane import follow_curves
-from turingspace._analyses.bifurcations.results import Findings, Gap
-from turingspace._analyses.bifurcations.seeds import Grid, Seeder, mesh, thinned
 from turingspace._analyses.bifurcations.tables import Tables
+from turingspace._continuation.cycles.families import Family, follow_cycles
+from turingspace._continuation.ends import UNFINISHED
+from turingspace._continuation.equilibria.branches import BAND, follow_branches
+from turingspace._continuation.equilibria.plane import follow_curves
+from turingspace._continuation.equilibria.results import Findings, Gap
+from turingspace._continuation.equilibria.seeds import Grid, Seeder, mesh, thinned
 from turingspace._spec.study import Study
 
 _MOST_STOPS = 129  # values of the axis at which every family of cycles is solved

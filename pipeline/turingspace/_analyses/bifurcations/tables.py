@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from turingspace._analyses.bifurcations.conditions import Threshold
-from turingspace._analyses.bifurcations.cycles import Family
-from turingspace._analyses.bifurcations.face import Face, Space
-from turingspace._analyses.bifurcations.local import Local, eigenvalues
-from turingspace._analyses.bifurcations.lyapunov import normal_form
-from turingspace._analyses.bifurcations.results import Curve, Gap, Point
-from turingspace._analyses.bifurcations.zeros import untailed
 from turingspace._classes import Stability
+from turingspace._continuation.coordinates.face import Face, Space
+from turingspace._continuation.cycles.families import Family
+from turingspace._continuation.equilibria.conditions import Threshold
+from turingspace._continuation.equilibria.hopf import normal_form
+from turingspace._continuation.equilibria.local import Local, eigenvalues
+from turingspace._continuation.equilibria.results import Curve, Gap, Point
+from turingspace._continuation.equilibria.zeros import untailed
 
 Columns = dict[str, Any]
 

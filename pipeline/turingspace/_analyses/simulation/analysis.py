@@ -104,8 +104,8 @@ class Simulation:
             _put(out, run, self.noisy(batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)))
 
     def _in_space(self, batch: Batch, out: Arrays) -> None:
-        from turingspace._analyses.simulation.dispersion import predict
-        from turingspace._analyses.simulation.grid import Grid
+        from turingspace._space.fields.grid import Grid
+        from turingspace._space.linear.prediction import predict
 
         own, model, domain = self.settings, self.study.model, self.study.domain
         assert domain is not None

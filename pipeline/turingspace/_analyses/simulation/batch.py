@@ -7,18 +7,18 @@ import numpy as np
 import sympy as sp
 
 from turingspace._analyses.simulation.variables import REPLICATE
-from turingspace._analyses.solvers import choose_solver
-from turingspace._analyses.survey import Survey, Surveyor
 from turingspace._classes import NOT_COMPUTED, Stability
-from turingspace._kernels.compiled import formulas, ranges
-from turingspace._kernels.jit import N
-from turingspace._kernels.point import matrices_at
+from turingspace._compile.kernels import N
+from turingspace._equilibria.solvers import choose_solver
+from turingspace._expressions.numeric import evaluate
 from turingspace._outcomes import Reason
+from turingspace._space.linear.analysis import Survey, Surveyor
 from turingspace._spec.cells import Region
-from turingspace._spec.numeric import evaluate
 from turingspace._spec.simulation import SPACE, Settings
 from turingspace._spec.study import Study
-from turingspace._symbolic.system import System
+from turingspace._system.compilation import formulas, ranges
+from turingspace._system.evaluation import matrices_at
+from turingspace._system.scenario import System
 
 _START, _NOISE = range(2)  # a run's two streams of random numbers
 

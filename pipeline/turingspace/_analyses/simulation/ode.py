@@ -3,14 +3,14 @@
 import numpy as np
 
 from turingspace._analyses.layout import Arrays
-from turingspace._analyses.mechanism import mortal_species
-from turingspace._kernels.compiled import formulas
-from turingspace._kernels.extrema import TRACE
-from turingspace._kernels.ode import Runs, run_odes
-from turingspace._kernels.stepper import Orbit
+from turingspace._attractors.lifeboats import mortal_species
+from turingspace._attractors.outcome.observer import Runs, run_odes
+from turingspace._attractors.outcome.turning_points import TRACE
+from turingspace._integrate.step import Orbit
 from turingspace._outcomes import Outcome
 from turingspace._spec.model import Model
 from turingspace._spec.simulation import ODE_TOLERANCE
+from turingspace._system.compilation import formulas
 
 _SEPARATION = 1e3 * ODE_TOLERANCE  # of two orbits: far above their error, and still linear
 _LEGS, _ALIGNING = 420, 20  # of about one turn each; the first few only turn the separation the right way

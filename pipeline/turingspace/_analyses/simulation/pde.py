@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from turingspace._analyses.mechanism import mortal_species
-from turingspace._analyses.simulation.fields import Field, NoisyField, SmoothField, Stopped
-from turingspace._analyses.simulation.grid import Grid
-from turingspace._analyses.simulation.medium import Medium
 from turingspace._analyses.simulation.ode import deterministic
-from turingspace._analyses.simulation.patterns import FRAMES, classify, classify_noisy, contrast, is_flat
 from turingspace._analyses.simulation.sde import LOST
-from turingspace._analyses.simulation.shapes import dominant_wavenumber, is_smooth
-from turingspace._kernels.compiled import addresses
+from turingspace._attractors.lifeboats import mortal_species
 from turingspace._outcomes import Outcome, Pattern, Reason
+from turingspace._space.fields.field import Field, NoisyField, SmoothField, Stopped
+from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.patterns import FRAMES, classify, classify_noisy, contrast, is_flat
+from turingspace._space.fields.reaction_diffusion import Medium
+from turingspace._space.fields.shapes import dominant_wavenumber, is_smooth
 from turingspace._spec.model import Model
 from turingspace._spec.simulation import ODE_TOLERANCE, Settings
-from turingspace._symbolic.dynamics import grid_source, noise_terms
+from turingspace._system.compilation import addresses
+from turingspace._system.noise import grid_source, noise_terms
 
 _STOPS = {Reason.BLOW_UP: Outcome.UNBOUNDED}
 _UNSETTLED = {Pattern.UNDECIDED: Outcome.UNDECIDED, Pattern.WAVES_OR_CHAOS: Outcome.FLUCTUATING}

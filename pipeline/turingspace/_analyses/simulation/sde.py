@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from turingspace._analyses.mechanism import mortal_species
 from turingspace._analyses.simulation.ode import bits
-from turingspace._kernels.compiled import addresses, formulas
-from turingspace._kernels.milstein import Noises, run_sde
-from turingspace._kernels.stepper import Orbit
+from turingspace._attractors.lifeboats import mortal_species
+from turingspace._integrate.milstein import Noises, run_sde
+from turingspace._integrate.step import Orbit
 from turingspace._outcomes import Outcome, Reason
 from turingspace._spec.model import Model
 from turingspace._spec.simulation import Settings
-from turingspace._symbolic.dynamics import noise_source, noise_terms, proportional_species
+from turingspace._system.compilation import addresses, formulas
+from turingspace._system.noise import noise_source, noise_terms, proportional_species
 
 LOST = 1e-9  # of its peak: under noise or in space, a species that ends below this counts as lost
 

@@ -1,0 +1,1 @@
+"""Small linear systems, eigenvalues, and the roots of polynomials."""

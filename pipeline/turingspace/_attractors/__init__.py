@@ -1,0 +1,1 @@
+"""Where orbits end: which species persist, and what a simulation settles into."""

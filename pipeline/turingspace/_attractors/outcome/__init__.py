@@ -1,0 +1,1 @@
+"""What one simulated orbit settles into: an equilibrium, a cycle, irregular motion or extinction."""

@@ -1,0 +1,144 @@
+"""Numbers that hold one value for each of several cells, and are computed in the processor's vector registers.
+
+Arithmetic works as on floats, and a comparison gives a mask. A kernel that chooses with `where` and branches on
+`anywhere` compiles for lanes and for plain floats alike. Every lane runs the same instructions, so a cell's result
+does not depend on its neighbours.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typeconv import Conversion
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
+
+from turingspace._compile.kernels import intrinsic, on_stack
+
+WIDTH = 8
+
+Lanes = Any  # or a float
+Mask = Any  # or a bool
+
+_INDEX = ir.IntType(32)
+
+
+class _Wide(types.Type):
+    """WIDTH values of one type, to which a single value converts."""
+
+    def __init__(self, element: types.Type) -> None:
+        self.element = element
+        super().__init__(f"{WIDTH} x {element}")
+
+    def can_convert_from(self, context: Any, other: types.Type) -> Conversion | None:
+        single = types.Boolean if self.element == types.boolean else (types.Float, types.Integer)
+        return Conversion.safe if isinstance(other, single) else None
+
+
+_LANES, _MASK = _Wide(types.float64), _Wide(types.boolean)
+
+
+@register_model(_Wide)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Wide) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.element).get_value_type(), WIDTH))
+
+
+@lower_cast(types.Number, _Wide)
+@lower_cast(types.Boolean, _Wide)
+def _repeat(context: Any, builder: Any, single: types.Type, wide: _Wide, value: Any) -> Any:
+    empty = context.get_value_type(wide)(ir.Undefined)
+    first = builder.insert_element(empty, context.cast(builder, value, single, wide.element), _INDEX(0))
+    return builder.shuffle_vector(first, empty, ir.VectorType(_INDEX, WIDTH)(None))
+
+
+def _define(function: Any, result: _Wide, kinds: tuple[_Wide, ...], emit: Callable[..., Any]) -> None:
+    """Let a function take these kinds, of which all but one may be single values."""
+
+    @type_callable(function)
+    def typed(context: Any) -> Any:
+        def check(a: Any, b: Any = None) -> Any:
+            return result(*kinds) if kinds[0] in (a, b) and len(kinds) == 1 + (b is not None) else None
+
+        return check
+
+    lower_builtin(function, *[_Wide] * len(kinds))(lambda context, builder, signature, values: emit(builder, *values))
+
+
+def _llvm(builder: Any, name: str, value: Any) -> Any:
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), [value])
+
+
+for _name, _method in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    for _prefix in ("", "i"):
+        _define(getattr(operator, _prefix + _name), _LANES, (_LANES, _LANES), getattr(ir.IRBuilder, _method))
+for _name, _method in {"and_": "and_", "iand": "and_", "or_": "or_", "ior": "or_", "xor": "xor"}.items():
+    _define(getattr(operator, _name), _MASK, (_MASK, _MASK), getattr(ir.IRBuilder, _method))
+for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
+    _define(getattr(operator, _name), _MASK, (_LANES, _LANES), lambda b, x, y, s=_sign: b.fcmp_ordered(s, x, y))
+_define(operator.invert, _MASK, (_MASK,), lambda builder, mask: builder.xor(mask, mask.type([1] * WIDTH)))
+_define(operator.neg, _LANES, (_LANES,), ir.IRBuilder.fneg)
+_define(abs, _LANES, (_LANES,), lambda builder, value: _llvm(builder, "fabs", value))
+_define(math.sqrt, _LANES, (_LANES,), lambda builder, value: _llvm(builder, "sqrt", value))
+
+
+@intrinsic
+def where(_: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    kind = _LANES if isinstance(condition, _Wide) or _LANES in (chosen, other) else types.float64
+    return kind(condition, kind, kind), lambda context, builder, signature, values: builder.select(*values)
+
+
+@intrinsic
+def anywhere(_: Any, mask: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(WIDTH if mask == _MASK else 1))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), generate
+
+
+@intrinsic
+def members(_: Any, mask: Any) -> Any:
+    """The lanes in which a mask holds, as bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(_MASK), generate
+
+
+@intrinsic(prefer_literal=True)
+def wide_vector(_: Any, length: Any) -> Any:
+    return on_stack(_LANES, length)
+
+
+@intrinsic(prefer_literal=True)
+def vector_like(_: Any, array: Any, length: Any) -> Any:
+    """Of lanes or of floats, as the array is."""
+    made = on_stack(array.dtype, length)
+    return made and (made[0].return_type(array, length), made[1])
+
+
+def _viewed(array: Any, element: types.Type) -> Any:
+    """The memory of a contiguous array, as a vector of another element. The view has no length to ask for."""
+    kind = types.Array(element, 1, "C", aligned=False)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        view = context.make_array(kind)(context, builder)
+        view.data = builder.bitcast(context.make_array(array)(context, builder, values[0]).data, view.data.type)
+        return view._getvalue()
+
+    return (kind(array), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def as_lanes(_: Any, floats: Any) -> Any:
+    return _viewed(floats, _LANES)
+
+
+@intrinsic
+def as_floats(_: Any, lanes: Any) -> Any:
+    return _viewed(lanes, types.float64)

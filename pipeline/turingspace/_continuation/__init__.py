@@ -1,0 +1,1 @@
+"""Equilibria, bifurcations and cycles, followed as parameters change."""

@@ -1,0 +1,1 @@
+"""The coordinates in which continuation works, and the system written in them."""

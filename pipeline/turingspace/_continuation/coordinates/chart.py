@@ -1,0 +1,112 @@
+"""Coordinates in which every model is well scaled.
+
+An axis runs from 0 to 1. A species is measured in the logarithm of its distance from a bound that it cannot
+cross, so a branch that dies out, falls into a singular origin or runs off to infinity has a straight, regular tail.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from scipy.special import expit
+
+from turingspace._spec.model import Species
+from turingspace._system.scenario import per_capita
+
+_CONSTANT = 1e-6  # relative spread below which a species does not vary, and its size sets its scale
+
+
+@dataclass(frozen=True)
+class AxisChart:
+    name: str
+    low: float
+    high: float
+    logarithmic: bool
+
+    def formula(self, a: sp.Symbol) -> sp.Expr:
+        if self.logarithmic:
+            return self.low * sp.exp(np.log(self.high / self.low) * a)
+        return self.low + (self.high - self.low) * a
+
+    def value(self, a: np.ndarray) -> np.ndarray:
+        inner = self.low * (self.high / self.low) ** a if self.logarithmic else self.low + (self.high - self.low) * a
+        return np.where(a >= 1, self.high, np.maximum(inner, self.low))
+
+    def coordinate(self, value: np.ndarray) -> np.ndarray:
+        if self.logarithmic:
+            return np.log(value / self.low) / np.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+
+class SpeciesChart:
+    """x as a function of w, with w = 0 at a typical equilibrium. The anchors are the bounds at w = ±infinity."""
+
+    def __init__(self, species: Species, rate: sp.Expr, seen: np.ndarray) -> None:
+        self.species, self.rate = species, rate
+        self.bounds = float(species.low), float(species.high)
+        self.low, self.high = (float(b) if _is_anchor(species, rate, b) else None for b in (species.low, species.high))
+        self.centre, self.unit = 0.0, 1.0
+        seen = seen[(self.bounds[0] < seen) & (seen < self.bounds[1])]
+        if len(seen) and self.anchored:
+            self.centre = float(np.median(self.coordinate(seen)))
+        elif len(seen):
+            lower, self.centre, upper = np.quantile(seen, [0.1, 0.5, 0.9]).tolist()
+            self.unit = upper - lower if upper - lower > _CONSTANT * abs(self.centre) else abs(self.centre) or 1.0
+
+    @property
+    def anchored(self) -> bool:
+        return self.low is not None or self.high is not None
+
+    @cached_property
+    def walls(self) -> tuple[float, float]:
+        """The ends of the range, in w."""
+        low, high = self.coordinate(np.array(self.bounds))
+        return low, high
+
+    def formula(self, w: sp.Symbol) -> sp.Expr:
+        # Unevaluated, or SymPy would split the exponential and the centre's factor could underflow.
+        if self.low is not None and self.high is not None:
+            return self.low + (self.high - self.low) / (1 + sp.exp(-w - self.centre, evaluate=False))
+        if self.low is not None:
+            return self.low + sp.exp(w + self.centre, evaluate=False)
+        if self.high is not None:
+            return self.high - sp.exp(-w - self.centre, evaluate=False)
+        return self.centre + self.unit * sp.sinh(w)
+
+    def value(self, w: np.ndarray) -> np.ndarray:
+        if self.low is not None and self.high is not None:
+            return self.low + (self.high - self.low) * expit(w + self.centre)
+        if self.low is not None:
+            return self.low + np.exp(w + self.centre)
+        if self.high is not None:
+            return self.high - np.exp(-w - self.centre)
+        return self.centre + self.unit * np.sinh(w)
+
+    def coordinate(self, x: np.ndarray) -> np.ndarray:
+        if not self.anchored:
+            return np.arcsinh((x - self.centre) / self.unit)
+        above = 0.0 if self.low is None else np.log(x - self.low)
+        below = 0.0 if self.high is None else np.log(self.high - x)
+        return np.asarray(above - below - self.centre)
+
+    @cached_property
+    def slope(self) -> sp.Expr:
+        """dx/dw, as a formula in x."""
+        x, low, high = self.species.symbol, self.species.low, self.species.high
+        if self.low is not None and self.high is not None:
+            return (x - low) * (high - x) / (high - low)
+        if self.anchored:
+            return high - x if self.low is None else x - low
+        return sp.sqrt(self.unit**2 + (x - self.centre) ** 2)
+
+    @cached_property
+    def velocity(self) -> sp.Expr:
+        """dw/dt, with the distance from an anchor cancelled wherever it is a factor of the rate."""
+        if self.slope == self.species.symbol:
+            return per_capita(self.rate, self.slope)
+        return sp.factor(self.rate) / sp.factor(self.slope) if self.anchored else self.rate / self.slope
+
+
+def _is_anchor(species: Species, rate: sp.Expr, bound: sp.Expr) -> bool:
+    return bool(bound == 0 or (bound.is_finite and rate.xreplace({species.symbol: bound}).expand() == 0))

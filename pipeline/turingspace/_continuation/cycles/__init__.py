@@ -1,0 +1,1 @@
+"""Families of limit cycles, followed from the Hopf points at which they are born."""

@@ -1,0 +1,85 @@
+"""The cycles within one step of continuation: those at given values of the axis, and their bifurcations."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+from scipy.optimize import brentq
+
+from turingspace._cycles.collocation import Orbit, Solution, solve
+from turingspace._cycles.floquet import Multiplier, leading_multiplier
+from turingspace._cycles.predictor import Predictor
+
+SETTLED = 1e-7  # of the window: the accuracy of the mesh
+_MOVING = 1e-5  # of the window in a step of length 1: well above that accuracy
+_HERMITE = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])  # from end values and slopes
+
+
+class Cycle(NamedTuple):
+    extremes: np.ndarray  # two points of the face
+    period: float
+    multiplier: Multiplier
+    mark: str = ""
+
+    @property
+    def position(self) -> float:
+        return float(self.extremes[0, -1])
+
+
+def measure(orbit: Orbit, mark: str = "") -> Cycle:
+    return Cycle(orbit.extremes(), orbit.period, leading_multiplier(orbit), mark)
+
+
+class Step:
+    """The cycles between two, of which the second was solved from a prediction of this length."""
+
+    def __init__(self, start: Solution, stop: Solution, predictor: Predictor, length: float) -> None:
+        self.start, self.stop, self.predictor, self.length = start, stop, predictor, length
+        self.normal = start.orbit.dual(start.tangent)
+        slopes = predictor.slope, predictor.carried(stop.orbit, stop.tangent / (self.normal @ stop.tangent))
+        self.cubic = _HERMITE @ [start.orbit.y, stop.orbit.y, length * slopes[0], length * slopes[1]]
+
+    def _guess(self, fraction: float) -> Orbit:
+        y = np.asarray(polynomial.polyval(fraction, self.cubic))
+        return replace(self.start.orbit, mesh=self.predictor.mesh(fraction * self.length), y=y)
+
+    def cycles(self, previous: Cycle, last: Cycle, stops: np.ndarray) -> list[Cycle]:
+        found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
+        reached = [previous.position, *(cycle.position for _, cycle in found)]
+        for stop in stops[(min(reached) < stops) & (stops < max(reached))]:
+            roots = polynomial.polyroots(self.cubic[:, -1] - [stop, 0, 0, 0])
+            for fraction in roots.real[(roots.imag == 0) & (np.abs(roots - 0.5) <= 0.5)]:
+                guess = self._guess(fraction)
+                guess.y[-1] = stop
+                if solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1):
+                    found.append((fraction, measure(solved.orbit.like(np.append(solved.orbit.y[:-1], stop)))))
+        return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
+
+    def _special(self, before: Multiplier, after: Multiplier) -> Iterator[tuple[float, Cycle]]:
+        speeds = self.start.tangent[-1], self.stop.tangent[-1]
+        decided = all(abs(each.exponent) > each.error for each in (before, after))
+        flips = decided and before.exponent * after.exponent < 0
+        # Near an infinite period the axis wavers within the error of the mesh; a fold needs a multiplier to cross 1.
+        hidden = not decided or (self.start.orbit.face.n > 2 and before.exponent > 0)
+        if speeds[0] * speeds[1] < 0 and (flips or (hidden and max(map(abs, speeds)) > _MOVING)):
+            fraction, orbit = self._zero(lambda solution: solution.tangent[-1], *speeds)
+            yield fraction, measure(orbit, "fold")
+        elif flips:
+            fraction, orbit = self._zero(
+                lambda s: leading_multiplier(s.orbit).exponent, before.exponent, after.exponent
+            )
+            cycle = measure(orbit)
+            real = "fold" if max(map(abs, speeds)) < _MOVING else "branch_point"
+            mark = {0.0: real, np.pi: "period_doubling"}.get(cycle.multiplier.angle, "torus")
+            yield fraction, cycle._replace(mark=mark)
+
+    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Orbit]:
+        def at(fraction: float) -> Solution:
+            guess = self._guess(fraction)
+            slope = np.asarray(polynomial.polyval(fraction, polynomial.polyder(self.cubic)))
+            return solve(guess, self.normal, SETTLED) or Solution(guess, slope)
+
+        root = brentq(lambda s: first if s == 0 else last if s == 1 else np.nan_to_num(test(at(s))), 0, 1, xtol=1e-7)
+        return root, at(root).orbit

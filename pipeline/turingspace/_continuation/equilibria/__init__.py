@@ -1,0 +1,1 @@
+"""Branches of equilibria on one axis, and their bifurcation curves on two."""

@@ -1,0 +1,60 @@
+"""Short stretches of a grid's lines through which a curve must pass, or may."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from turingspace._continuation.equilibria.local import Local
+from turingspace._continuation.equilibria.seeds import Grid, Seeder, mesh, scatter, thinned
+
+_COARSE_POINTS = 24
+_CLOSING = 0.4  # where two branches cross, their distance is at most a third of that in one of the next cells
+
+
+@dataclass(frozen=True)
+class Edges:
+    values: np.ndarray  # by edge, end and axis
+    change: np.ndarray  # the same for edges that are alike
+    certain: bool = True  # that a curve crosses each
+
+
+def changing_edges(grid: Grid) -> Edges:
+    """Between each usable cell and the next along either axis, where the two differ."""
+    values, changes = [], []
+    for axis in range(2):
+        row, column = np.nonzero(grid.usable.swapaxes(axis, 1))
+        signature = grid.signature.swapaxes(axis, 1)[row, column]
+        first = np.flatnonzero((np.diff(row) == 0) & (np.diff(signature) != 0))
+        values.append(_along(grid, axis, row[first], column[first], column[first + 1]))
+        changes.append(signature[first] ^ signature[first + 1])
+    return Edges(np.concatenate(values), np.concatenate(changes))
+
+
+def hidden_edges(seeder: Seeder) -> tuple[Edges, Edges]:
+    """What changes nothing in a cube: such as a Hopf point of a saddle; and two branches that swap their stability."""
+    grid = seeder.grid([thinned(line, _COARSE_POINTS) for line in seeder.lines])
+    values, changes = [np.empty((0, 2, 2))], [np.empty(0, int)]
+    for face, cells, z in seeder.equilibria(mesh(grid.lines)):
+        members = np.sum(2**face.living)
+        np.add.at(grid.signature.reshape(-1), cells, scatter(256 * Local(face, z).signature() + members))
+        closest = np.full(grid.signature.size, np.nan)
+        for shift in range(1, np.bincount(cells).max()):
+            pairs = np.flatnonzero(cells[shift:] == cells[:-shift])
+            np.fmin.at(closest, cells[pairs], np.abs(z[pairs] - z[pairs + shift]).max(axis=1))
+        for axis in range(2):
+            gaps = closest.reshape(grid.signature.shape).swapaxes(axis, 1)
+            before, after = gaps[:, :-2], gaps[:, 2:]
+            here = np.where(grid.usable.swapaxes(axis, 1), gaps, 0.0)[
+                :, 1:-1
+            ]  # a cell on the crossing has one equilibrium there
+            row, column = np.nonzero(
+                (here <= np.minimum(before, after)) & (here < _CLOSING * np.maximum(before, after))
+            )
+            values.append(_along(grid, axis, row, column, column + 2))
+            changes.append(np.full(len(row), members))
+    return changing_edges(grid), Edges(np.concatenate(values), np.concatenate(changes), certain=False)
+
+
+def _along(grid: Grid, axis: int, row: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    pair = grid.lines[axis][np.stack([start, stop], axis=1)], grid.lines[1 - axis][np.stack([row, row], axis=1)]
+    return np.stack(pair[:: 1 - 2 * axis], axis=2)

@@ -1,0 +1,126 @@
+"""A curve as a list of solved points with tangents, and Newton's method for any point between them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dgesv
+
+from turingspace._continuation.equilibria.conditions import Rest
+
+SAME = 1e-6  # two solved points this near, in the chart, are one
+_CONVERGED = 1e-8  # a Newton step this short leaves an error of about its square
+_ITERATIONS = 8
+_DEEP = 7.0  # a species this far from its typical value, in e-folds, may be on its way to 0 or infinity
+_NEAR = 0.1  # of a segment's length: no point of the curve is farther from the interpolant
+
+
+class Node(NamedTuple):
+    z: np.ndarray
+    tangent: np.ndarray  # of length 1
+    orientation: float  # the sign of the equations' determinant, bordered by the tangent
+
+
+def correct(equations: Rest, guess: np.ndarray, normal: np.ndarray, tolerance: float = _CONVERGED) -> Node | None:
+    """The point of the curve in the plane through `guess`. Its tangent is on the side of `normal`."""
+    free, z, previous = equations.free, guess.copy(), np.inf
+    matrix, sides = np.empty((len(free), len(free))), np.zeros((len(free), 2))
+    matrix[-1], sides[-1, 1] = normal[free], 1.0
+    for _ in range(_ITERATIONS):
+        residuals, gradients = equations(z)
+        gradients = gradients[:, free]
+        sizes = np.abs(gradients).max(axis=1)
+        matrix[:-1], sides[:-1, 0] = gradients / sizes[:, None], residuals / sizes
+        factors, pivots, solution, singular = dgesv(matrix, sides)
+        step = np.abs(solution[:, 0]).max()
+        if singular or not step < max(previous, _CONVERGED):
+            return None
+        z[free] -= solution[:, 0]
+        if step < tolerance or previous < _CONVERGED:
+            tangent = np.zeros_like(z)
+            tangent[free] = solution[:, 1] / np.sqrt(solution[:, 1] @ solution[:, 1])
+            flips = np.count_nonzero(pivots != np.arange(len(free))) + np.count_nonzero(factors.diagonal() < 0)
+            return Node(z, tangent, (-1.0) ** flips)
+        previous = step
+    return None
+
+
+def null_direction(equations: Rest, z: np.ndarray) -> Node | None:
+    """The tangent of positive orientation, at a point on or beside the curve."""
+    gradients = equations(z)[1][:, equations.free]
+    gradients = gradients / np.abs(gradients).max(axis=1, keepdims=True)
+    if not np.isfinite(gradients).all():
+        return None
+    tangent, null = np.zeros_like(z), np.linalg.svd(gradients)[2][-1]
+    tangent[equations.free] = np.copysign(1.0, np.linalg.det(np.vstack([gradients, null]))) * null
+    return Node(z, tangent, 1.0)
+
+
+def settle(equations: Rest, z: np.ndarray) -> Node | None:
+    """The nearest point of the curve."""
+    rough = null_direction(equations, z)
+    return rough and correct(equations, z, rough.tangent)
+
+
+def in_tail(z: np.ndarray, tangent: np.ndarray, n: int, drift: float) -> np.ndarray:
+    """Whether a species runs towards a limit while the axes move by less than `drift` in each e-fold."""
+    return (np.abs(tangent[..., n:]).max(axis=-1) < drift) & (np.abs(z[..., :n]).max(axis=-1) > _DEEP)
+
+
+def hermite(z: np.ndarray, tangent: np.ndarray, segment: np.ndarray, fraction: np.ndarray) -> np.ndarray:
+    chord, s = z[segment + 1] - z[segment], fraction[..., None]
+    length = np.linalg.norm(chord, axis=-1, keepdims=True)
+    bend = (1 - s) * (length * tangent[segment] - chord) - s * (length * tangent[segment + 1] - chord)
+    return z[segment] + s * chord + s * (1 - s) * bend
+
+
+@dataclass
+class Path:
+    equations: Rest
+    z: np.ndarray
+    tangent: np.ndarray
+    ends: tuple[str, str]  # why it stops
+    marks: np.ndarray = field(init=False)  # by point, the test function that is 0 there, or ""
+
+    def __post_init__(self) -> None:
+        self.marks = np.full(len(self.z), "", object)
+
+    def at(self, position: float) -> Node:
+        """Solved to rounding; interpolated where the equations are singular. Point k is at position k."""
+        segment = min(int(position), len(self.z) - 2)
+        guess = hermite(self.z, self.tangent, np.array(segment), np.array(position - segment))
+        chord = self.z[segment + 1] - self.z[segment]
+        length = np.linalg.norm(chord)
+        node = correct(self.equations, guess, chord / length, tolerance=1e-13)
+        if node is None or np.linalg.norm(node.z - guess) > _NEAR * length + SAME:
+            return Node(guess, chord / length, 0.0)
+        return node
+
+    def insert(self, found: list[tuple[float, Node, str]]) -> None:
+        for position, node, mark in sorted(found, key=lambda each: -each[0]):
+            nearest = round(position)
+            if np.abs(node.z - self.z[nearest]).max() < _CONVERGED**1.5:
+                self.marks[nearest] = self.marks[nearest] or mark
+                continue
+            index = int(position) + 1
+            self.z, self.tangent = np.insert(self.z, index, node.z, 0), np.insert(self.tangent, index, node.tangent, 0)
+            self.marks = np.insert(self.marks, index, mark)
+
+    def covers(self, points: np.ndarray) -> np.ndarray:
+        """Which of these solutions of the same equations lie on this path."""
+        if len(self.z) < 2:
+            return np.abs(points - self.z[0]).max(axis=1) < SAME
+        chords, offsets = np.diff(self.z, axis=0), points[:, None] - self.z[:-1]
+        squares = np.maximum(np.sum(chords**2, axis=1), np.finfo(float).tiny)
+        fractions = np.clip(np.einsum("psi,si->ps", offsets, chords) / squares, 0, 1)
+        gaps = np.linalg.norm(offsets - fractions[..., None] * chords, axis=2)
+        point, segment = np.nonzero(gaps < _NEAR * np.sqrt(squares) + SAME)
+        normals = chords[segment] / np.sqrt(squares[segment, None])
+        misses = hermite(self.z, self.tangent, segment, fractions[point, segment]) - points[point]
+        misses -= normals * np.sum(misses * normals, axis=1, keepdims=True)
+        covered = np.zeros(len(points), bool)
+        covered[point[np.abs(misses).max(axis=1) < 10 * SAME]] = True
+        for index, miss, normal in zip(point, misses, normals, strict=True):
+            if not covered[index] and (node := correct(self.equations, points[index] + miss, normal)):
+                covered[index] = np.abs(node.z - points[index]).max() < SAME
+        return covered

@@ -1,0 +1,76 @@
+"""The zeros of test functions along a path, solved to rounding and inserted as marked points."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from turingspace._continuation.equilibria.local import Local, Reading
+from turingspace._continuation.equilibria.path import Node, Path, in_tail
+
+Test = Callable[[Local], Reading]
+
+JUMP = "jump "  # starts the mark of a point at which a test function changes sign without passing through 0
+
+_TAIL = 1e-6  # of the window: this near its limit, a tail's test functions are mostly rounding
+_CONTINUOUS = 1e-3  # at a true zero a test function is below this share of its values at the points around
+_DIP = 0.5  # of its higher neighbour: a lower value may hide two zeros in one step
+
+
+def untailed(z: np.ndarray, n: int) -> np.ndarray:
+    """By point, its own index; or if it belongs to a tail at either end, that of the point before the tail."""
+    steps = np.gradient(z, axis=0) if len(z) > 1 else np.ones_like(z)
+    body = np.flatnonzero(~in_tail(z, steps / np.linalg.norm(steps, axis=1, keepdims=True), n, _TAIL))
+    return np.clip(np.arange(len(z)), *(body[[0, -1]] if len(body) else [np.abs(z[:, :n]).max(axis=1).argmin()] * 2))
+
+
+def tail(path: Path) -> np.ndarray:
+    return np.asarray(untailed(path.z, path.equations.face.n) != np.arange(len(path.z)))
+
+
+def mark_zeros(path: Path, tests: Mapping[str, Test]) -> None:
+    if len(path.z) < 2:
+        return
+    local, trusted, found = Local(path.equations.face, path.z, path.tangent), ~tail(path), []
+    for name, test in tests.items():
+        value, noise = test(local)
+        value = np.where(trusted, value, np.nan)
+        for position, node, continuous in _zeros(path, test, np.where(np.abs(value) <= noise, 0.0, value)):
+            found.append((position, node, name if continuous else JUMP + name))
+    path.insert(found)
+
+
+def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, Node, bool]]:
+    """`values` is 0 where its sign is lost in rounding, and NaN where the test does not apply."""
+
+    def read(position: float) -> Reading:
+        node = path.at(position)
+        return test(Local(path.equations.face, node.z[None], node.tangent[None]))
+
+    signed = np.flatnonzero(values != 0)
+    known = dict(zip(signed.astype(float).tolist(), values[signed].tolist(), strict=True))
+    before, here, after = values[:-2], values[1:-1], values[2:]
+    lowest = (here / before < 1) & (here / after <= 1) & (np.minimum(here / before, here / after) < _DIP)
+    for k in np.flatnonzero(lowest & (here / before > 0) & (here / after > 0)):
+        if not any(path.marks[k : k + 3]):
+            bottom = minimize_scalar(
+                lambda s, scale=here[k]: np.nan_to_num(read(s).value[0] / scale, nan=1.0),
+                bounds=(k, k + 2),
+                method="bounded",
+                options={"xatol": 1e-3, "maxiter": 12},
+            ).x
+            value, noise = read(bottom)
+            if np.abs(value) > noise:
+                known[bottom] = value[0]
+
+    def value_at(position: float) -> float:
+        return known[position] if position in known else float(np.nan_to_num(read(position).value[0]))
+
+    positions = sorted(known)
+    for start, stop in itertools.pairwise(positions):
+        if known[start] / known[stop] < 0:
+            root = brentq(value_at, start, stop, xtol=1e-12, disp=False)
+            size = max(abs(known[start]), abs(known[stop]))
+            value, noise = read(root)
+            yield root, path.at(root), bool(np.abs(value) <= np.maximum(_CONTINUOUS * size, noise))

@@ -1,0 +1,1 @@
+"""One periodic orbit: solved by collocation, and its stability by Floquet multipliers."""

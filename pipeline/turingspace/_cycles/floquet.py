@@ -1,0 +1,66 @@
+"""The leading Floquet multiplier of a cycle, beside the trivial one along the flow.
+
+The variational equation is solved by the commutator-free Magnus method of order 4 (Blanes and Moan 2006), which
+stays right on the long intervals near a saddle. The flow's own direction is projected out at every mesh point.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from turingspace._cycles.collocation import Orbit
+
+_SUBSTEPS = 2
+_OFFSETS = 0.5 + np.array([-1, 1]) * np.sqrt(3) / 6
+_FRACTIONS = ((np.arange(_SUBSTEPS)[:, None] + _OFFSETS) / _SUBSTEPS).ravel()
+_MIX = 0.25 + np.array([[1, -1], [-1, 1]]) * np.sqrt(3) / 6
+_LEAST_ERROR = 1e-7  # of the exponent: that of the mesh
+
+
+class Multiplier(NamedTuple):
+    exponent: float  # the logarithm of its modulus
+    angle: float
+    error: float  # of the exponent, judged by how far the trivial multiplier is from 1
+
+
+def leading_multiplier(orbit: Orbit) -> Multiplier:
+    face, mesh, n = orbit.face, orbit.mesh, orbit.face.n
+    jacobians = face.flow(orbit.embed(mesh.at(orbit.w, mesh.subdivided(_FRACTIONS))), 1)[1][:, :, :n]
+    steps = orbit.period * mesh.widths[:, None, None, None] / _SUBSTEPS
+    exponents = steps * (_MIX @ jacobians.reshape(-1, 2, n * n)).reshape(len(steps), -1, n, n)
+    if n == 2:  # Liouville's formula
+        return Multiplier(float(np.einsum("ksii->", exponents)), 0.0, _LEAST_ERROR)
+    if not np.isfinite(exponents).all():
+        return Multiplier(np.nan, np.nan, np.inf)
+    transfers, scales = _product(_exponential(exponents).swapaxes(0, 1))
+    flow = face.flow(orbit.embed(mesh.pieces(orbit.w)[:, 0]), 1)[0]
+    frames = np.linalg.qr(flow[..., None], mode="complete")[0]
+    turned = np.roll(frames, -1, axis=0).mT @ transfers @ frames
+    monodromy, scale = _product(turned[:, 1:, 1:])
+    trivial = np.log(np.abs(turned[:, 0, 0])).sum() + scales.sum()
+    if not np.isfinite(monodromy).all():
+        return Multiplier(np.nan, np.nan, np.inf)
+    leading = max(np.linalg.eigvals(monodromy), key=abs)
+    return Multiplier(np.log(abs(leading)) + scale + scales.sum(), abs(np.angle(leading)), abs(trivial) + _LEAST_ERROR)
+
+
+def _exponential(matrices: np.ndarray) -> np.ndarray:
+    """By scaling and squaring, all at once: SciPy's loop over the matrices would take most of a cycle's time."""
+    halvings = max(0, int(np.log2(np.abs(matrices).sum(axis=-1).max())) + 4)
+    small, result = matrices / 2.0**halvings, np.eye(matrices.shape[-1])
+    for order in range(7, 0, -1):
+        result = np.eye(matrices.shape[-1]) + small @ result / order
+    for _ in range(halvings):
+        result = result @ result
+    return result
+
+
+def _product(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of the matrices along the first axis, the first acting first: a matrix of size 1, and the log of its factor."""
+    scale = np.zeros(factors.shape[1:-2])
+    while len(factors) > 1:
+        paired = len(factors) // 2 * 2
+        factors = np.concatenate([factors[1:paired:2] @ factors[:paired:2], factors[paired:]])
+        sizes = np.abs(factors).max(axis=(-2, -1))
+        factors, scale = factors / sizes[..., None, None], scale + np.log(sizes).sum(axis=0)
+    return factors[0], scale

@@ -1,0 +1,1 @@
+"""Every equilibrium of a system, in each cell."""

@@ -1,0 +1,1 @@
+"""The equilibria of rational equations, by eliminating one species after another. No equilibrium is missed."""

@@ -1,0 +1,73 @@
+"""The solutions of a chain with numbers for coefficients, in ball arithmetic.
+
+This is the slow path, for the few cells where double precision cannot tell how many roots there are.
+"""
+
+import threading
+from collections.abc import Iterator
+
+from flint import arb, ctx, fmpq_poly
+
+from turingspace._equilibria.elimination.rational import NotEliminableError, Polynomial, coefficients, exact
+from turingspace._equilibria.elimination.triangular import Chain, Level
+from turingspace._spec.model import Model
+from turingspace._system.scenario import special_values
+
+_BITS = 512  # a ball this narrow that holds 0 is taken to be 0
+# A change of eps in a coefficient moves a double root by sqrt(eps), so a pair this near the real axis is a fold
+# within rounding.
+_NEARLY_REAL = 1e-7
+_PRECISION_LOCK = threading.Lock()  # FLINT's working precision is global
+
+Point = dict[int, arb]
+
+
+def solve(chain: Chain, model: Model) -> tuple[list[list[float]], bool]:
+    """The chain's equilibria in range, and whether a pair of them has only just left the real line."""
+    specials = special_values(model)
+    near_fold = False
+
+    def inside(value: arb, species: int) -> bool:
+        low, high = model.species[species].low, model.species[species].high
+        off_specials = all(not (value - exact(special)).contains(0) for special in specials[species])
+        return off_specials and (low.is_infinite or value > exact(low)) and (high.is_infinite or value < exact(high))
+
+    with _PRECISION_LOCK, ctx.workprec(_BITS):
+        points: list[Point] = [{}]
+        for depth, (species, polynomial) in enumerate(chain.levels):
+            assert polynomial is not None
+            parts = coefficients(polynomial, species)
+            points = [point for point in points if not _value(parts[-1], point).contains(0)]
+            if len(parts) == 2:
+                points = [p | {species: -_value(parts[0], p) / _value(parts[1], p)} for p in points]
+            elif points:
+                roots = list(_roots(polynomial, species, chain.levels[:depth]))
+                near_fold |= any(not real and inside(root, species) for root, real in roots)
+                points = [point | {species: root} for point in points for root, real in roots if real]
+                points = [point for point in points if _value(polynomial, point).contains(0)]
+            points = [point for point in points if inside(point[species], species)]
+        points = [point for point in points if not any(_value(pole, point).contains(0) for pole in chain.poles)]
+        return [[float((point | chain.face)[i]) for i in range(len(specials))] for point in points], near_fold
+
+
+def _value(polynomial: Polynomial, point: Point) -> arb:
+    total = arb(0)
+    for powers, coefficient in polynomial.terms():
+        term = arb(coefficient)
+        for species, value in point.items():
+            term *= value ** int(powers[species])
+        total += term
+    return total
+
+
+def _roots(polynomial: Polynomial, species: int, below: tuple[Level, ...]) -> Iterator[tuple[arb, bool]]:
+    """Every real or nearly real value that the species takes, over all solutions of the levels below."""
+    for other, divisor in reversed(below):
+        if polynomial.degrees()[other] > 0:
+            polynomial = polynomial.resultant(divisor, other)
+    if polynomial.is_zero():
+        raise NotEliminableError
+    univariate = fmpq_poly([(part.coeffs() or [0])[0] for part in coefficients(polynomial, species)])
+    for root, _ in univariate.complex_roots():
+        if abs(root.imag) <= _NEARLY_REAL * abs(root.real):
+            yield root.real, root.imag == 0

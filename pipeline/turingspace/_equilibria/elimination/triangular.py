@@ -1,0 +1,191 @@
+"""All solutions of rate = 0 as triangular chains, by Wang's method of pseudo-division with case splits.
+
+A chain gives its first species as the roots of one polynomial, the next from those, and so on. The chains hold
+for all values of the inputs except where one of the `guards`, polynomials in the inputs alone, is zero.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from turingspace._equilibria.elimination.rational import (
+    MOST_TERMS,
+    NotEliminableError,
+    Polynomial,
+    RationalSystem,
+    coefficients,
+    compose,
+    exact,
+    multiply,
+)
+from turingspace._system.scenario import Face, faces, special_values
+
+MOST_DEGREE = 63
+_MOST_WORK = 400_000  # terms factored in all, plus a charge for each case
+_WORK_OF_A_CASE = 25
+
+Polynomials = list[Polynomial]
+
+
+class Level(NamedTuple):
+    species: int
+    polynomial: Polynomial | None  # None: the species is free, so the equilibria are not isolated
+
+
+@dataclass(frozen=True)
+class Chain:
+    face: Face
+    levels: tuple[Level, ...]
+    poles: Polynomials  # factors of denominators; a solution that makes one zero is no equilibrium
+
+    @property
+    def isolated(self) -> bool:
+        return all(level.polynomial is not None for level in self.levels)
+
+    @property
+    def most_solutions(self) -> int:
+        return math.prod(0 if p is None else int(p.degrees()[species]) for species, p in self.levels)
+
+
+class Decomposition(NamedTuple):
+    chains: list[Chain]
+    guards: Polynomials
+
+
+def decompose(system: RationalSystem, positive_inputs: Sequence[bool]) -> Decomposition:
+    """`positive_inputs` marks the inputs that may be taken as strictly positive."""
+    model = system.model
+    splitter = _Splitter(len(model.species), [bool(s.low >= 0) for s in model.species] + list(positive_inputs))
+    generators = system.rates[0][0].context().gens()
+    specials = [[exact(value) for value in values] for values in special_values(model)]
+    chains = []
+    for face in faces(model):
+        held = {index: exact(value) for index, value in face.items()}
+        tops, bottoms = zip(*((top.subs(held), bottom.subs(held)) for top, bottom in system.rates), strict=True)
+        splitter.charge(_WORK_OF_A_CASE)
+        if any(bottom.is_zero() for bottom in bottoms):
+            continue
+        free = [index for index in range(len(model.species)) if index not in face]
+        poles = _distinct([factor for bottom in bottoms for factor in splitter.factors(bottom)])
+        edges = [f for index in free for value in specials[index] for f in splitter.factors(generators[index] - value)]
+        for levels in splitter.solve(list(tops), poles + edges, free, None):
+            chains.append(Chain(face, levels, poles))
+            if levels and (first := levels[0].polynomial) is not None:
+                # Not needed for soundness, but where an end coefficient is zero a whole edge can be redone at once.
+                parts = coefficients(first, levels[0].species)
+                splitter.factors(parts[0]), splitter.factors(parts[-1])
+    return Decomposition(chains, sorted(splitter.guards, key=lambda guard: (len(guard), guard.total_degree())))
+
+
+def _distinct(polynomials: Polynomials) -> Polynomials:
+    return [p for index, p in enumerate(polynomials) if p not in polynomials[:index]]
+
+
+class _Splitter:
+    def __init__(self, species: int, positive: list[bool]) -> None:
+        self.species, self.positive = species, positive
+        self.guards: Polynomials = []
+        self.work = 0
+
+    def charge(self, work: int) -> None:
+        self.work += work
+        if self.work > _MOST_WORK:
+            raise NotEliminableError
+
+    def one_signed(self, polynomial: Polynomial) -> bool:
+        """A sum of positive terms has no zero."""
+        terms = polynomial.coeffs()
+        signed = all(known or degree == 0 for known, degree in zip(self.positive, polynomial.degrees(), strict=True))
+        return signed and (min(terms) > 0 or max(terms) < 0)
+
+    def factors(self, polynomial: Polynomial, guarded: bool = True) -> Polynomials:
+        """The irreducible factors that hold a species and can be zero. Those with no species become guards."""
+        if self.one_signed(polynomial):
+            return []
+        self.charge(len(polynomial))
+        if len(polynomial) > MOST_TERMS:
+            raise NotEliminableError
+        kept = []
+        for factor, _ in polynomial.factor()[1]:
+            if self.one_signed(factor):
+                continue
+            if any(factor.degrees()[: self.species]):
+                kept.append(factor)
+            elif guarded and factor not in self.guards:
+                self.guards.append(factor)
+        return sorted(kept, key=len)
+
+    def solve(
+        self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
+    ) -> Iterator[tuple[Level, ...]]:
+        """Chains for the `free` species. `current` is the one that is being eliminated."""
+        self.charge(_WORK_OF_A_CASE)
+        equations = sorted((p for p in equations if not p.is_zero()), key=lambda p: (not self.one_signed(p), len(p)))
+        options = []
+        for equation in equations:
+            options.append([factor for factor in self.factors(equation) if factor not in nonzero])
+            if not options[-1]:
+                return
+        if (split := next((index for index, factors in enumerate(options) if len(factors) > 1), None)) is not None:
+            others = equations[:split] + equations[split + 1 :]
+            for index, factor in enumerate(options[split]):
+                yield from self.solve([factor, *others], nonzero + options[split][:index], free, current)
+        elif options:
+            yield from self.eliminate(_distinct([factor for (factor,) in options]), nonzero, free, current)
+        else:
+            yield tuple(Level(species, None) for species in free)
+
+    def eliminate(
+        self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
+    ) -> Iterator[tuple[Level, ...]]:
+        species, pivot = self.pivot(equations, nonzero, free, current)
+        others = [equation for equation in equations if equation is not pivot]
+        parts = coefficients(pivot, species)
+        if max(sum(powers[: self.species]) for powers in pivot.monoms()) > MOST_DEGREE:
+            raise NotEliminableError
+        without_lead = pivot - parts[-1] * pivot.context().gen(species) ** (len(parts) - 1)
+        for factor in self.factors(parts[-1]):
+            if factor not in nonzero:
+                yield from self.solve([*others, without_lead, factor], nonzero, free, species)
+                nonzero = [*nonzero, factor]
+        others = [_remainder(other, pivot, species) for other in others]
+        if any(other.degrees()[species] > 0 for other in others):
+            yield from self.solve([pivot, *others], nonzero, free, species)
+            return
+        reduced = [_remainder(p, pivot, species) if len(parts) == 2 else p for p in nonzero]
+        if any(p.is_zero() for p in reduced):
+            return
+        changed = [new for new, old in zip(reduced, nonzero, strict=True) if new is not old]
+        kept = [p for p in nonzero if p.degrees()[species] == 0]
+        nonzero = _distinct(kept + [factor for p in changed for factor in self.factors(p, guarded=False)])
+        for levels in self.solve(others, nonzero, [other for other in free if other != species], None):
+            yield (*levels, Level(species, pivot))
+
+    def pivot(
+        self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
+    ) -> tuple[int, Polynomial]:
+        """Low degree first; then a leading coefficient that cannot vanish; then the least growth of the others."""
+
+        def cost(choice: tuple[int, Polynomial]) -> tuple[int, bool, int, int]:
+            species, p = choice
+            lead = coefficients(p, species)[-1]
+            risky = any(lead.degrees()[: self.species]) and not self.one_signed(lead) and lead not in nonzero
+            growth = sum(other.degrees()[species] for other in equations if other is not p)
+            return p.degrees()[species], risky, growth * max(sum(m[: self.species]) for m in p.monoms()), len(p)
+
+        choices = [(species, p) for species in free for p in equations if p.degrees()[species] > 0]
+        return min([choice for choice in choices if choice[0] == current] or choices, key=cost)
+
+
+def _remainder(polynomial: Polynomial, pivot: Polynomial, species: int) -> Polynomial:
+    """The pseudo-remainder: zero exactly where the polynomial is, given pivot = 0 and its lead is not."""
+    parts, degree = coefficients(pivot, species), pivot.degrees()[species]
+    if degree == 1 and polynomial.degrees()[species] > 0:
+        return compose(polynomial, species, -parts[0], parts[1], polynomial.degrees()[species])
+    variable = pivot.context().gen(species)
+    while (excess := polynomial.degrees()[species] - degree) >= 0:
+        lead = coefficients(polynomial, species)[-1]
+        common = lead.gcd(parts[-1])
+        polynomial = multiply(polynomial, parts[-1] / common) - multiply(pivot, lead / common) * variable**excess
+    return polynomial

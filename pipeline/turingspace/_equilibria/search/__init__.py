@@ -1,0 +1,1 @@
+"""The equilibria of any equations, by searching the species' ranges with interval arithmetic."""

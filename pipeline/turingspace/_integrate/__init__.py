@@ -1,0 +1,1 @@
+"""Orbits in time: one adaptive driver, and one method in each file."""

@@ -1,1 +1,0 @@
-"""Numba kernels. They know no model: its formulas reach them as function pointers and tables."""

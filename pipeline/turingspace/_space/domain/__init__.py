@@ -1,0 +1,1 @@
+"""The habitat, and the spatial modes that it admits."""

@@ -1,0 +1,99 @@
+"""A grid of cells: its differences, and the transform that makes them diagonal."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+from scipy import fft
+
+from turingspace._space.fields.chebyshev import RIM, Stencil
+
+_WEIGHTS = {2: (1.0, 0.0), 4: (4 / 3, -1 / 12)}  # of the near and the far neighbours, by order
+
+
+def centres(cells: int, length: float) -> np.ndarray:
+    return (np.arange(cells) + 0.5) * (length / cells)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Fields are by species and cell. A `padded` field is by species and point, with a rim of ghosts."""
+
+    cells: tuple[int, ...]
+    lengths: tuple[float, ...]
+    periodic: bool
+    order: int = 4
+
+    @property
+    def spacing(self) -> np.ndarray:
+        return np.divide(self.lengths, self.cells)
+
+    @property
+    def lowest(self) -> np.ndarray:
+        """The lowest wavenumber along each side."""
+        return np.pi * (1 + self.periodic) / np.array(self.lengths)
+
+    @property
+    def positions(self) -> list[np.ndarray]:
+        return list(np.meshgrid(*map(centres, self.cells, self.lengths), indexing="ij"))
+
+    @cached_property
+    def wavenumbers(self) -> list[np.ndarray]:
+        """Along each side, shaped to broadcast over a transformed field."""
+        modes = [np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) for n in self.cells]
+        if self.periodic:
+            modes[-1] = modes[-1][: self.cells[-1] // 2 + 1]
+        return list(
+            np.meshgrid(*(m * unit for m, unit in zip(modes, self.lowest, strict=True)), indexing="ij", sparse=True)
+        )
+
+    @cached_property
+    def magnitudes(self) -> np.ndarray:
+        return np.sqrt(sum(k**2 for k in self.wavenumbers))
+
+    @cached_property
+    def multiplicity(self) -> np.ndarray:
+        """How many modes each entry of a transformed field stands for: the real FFT leaves out conjugates."""
+        index = np.arange(self.magnitudes.shape[-1])
+        return np.broadcast_to(1.0 + self.periodic * (2 * index % self.cells[-1] != 0), self.magnitudes.shape)
+
+    @cached_property
+    def decay(self) -> np.ndarray:
+        """What the differences make of k^2."""
+        near, far = _WEIGHTS[self.order]
+        sides = zip(self.wavenumbers, self.spacing, strict=True)
+        return reduce(np.add, (4 * (near * np.sin(k * h / 2) ** 2 + far * np.sin(k * h) ** 2) / h**2 for k, h in sides))
+
+    def forward(self, field: np.ndarray) -> np.ndarray:
+        if len(self.cells) == 1:  # the calls for any number of dimensions cost more than a short transform
+            return (fft.rfft if self.periodic else fft.dct)(field, norm="ortho")
+        return (fft.rfftn if self.periodic else fft.dctn)(field, axes=(-2, -1), norm="ortho")
+
+    def backward(self, modes: np.ndarray) -> np.ndarray:
+        if len(self.cells) == 1:
+            return (fft.irfft if self.periodic else fft.idct)(modes, n=self.cells[0], norm="ortho")
+        return (fft.irfftn if self.periodic else fft.idctn)(modes, s=self.cells, axes=(-2, -1), norm="ortho")
+
+    @cached_property
+    def _sources(self) -> np.ndarray:
+        """For each point, the cell whose value it holds."""
+        numbers = np.arange(math.prod(self.cells)).reshape(self.cells)
+        return np.pad(numbers, RIM, "wrap" if self.periodic else "symmetric")
+
+    def padded(self, field: np.ndarray) -> np.ndarray:
+        return field.reshape(len(field), -1).take(self._sources.ravel(), axis=1)
+
+    def unpadded(self, field: np.ndarray) -> np.ndarray:
+        rows = field.reshape(-1, *self._sources.shape)[..., RIM:-RIM]
+        return rows[:, RIM:-RIM] if len(self.cells) == 2 else rows
+
+    def stencil(self, diffusion: np.ndarray) -> Stencil:
+        points = self.unpadded(np.arange(self._sources.size)).ravel()
+        real = np.zeros(self._sources.size)
+        real[points] = 1.0
+        ghosts, scales = np.flatnonzero(real == 0), np.zeros(2)
+        scales[: len(self.cells)] = self.spacing[::-1] ** -2.0
+        weights = np.outer(diffusion, np.outer(scales, _WEIGHTS[self.order]))
+        row = self._sources.shape[1] if len(self.cells) == 2 else 0
+        return Stencil(weights, row, ghosts, points[self._sources.ravel()[ghosts]], real)

@@ -1,0 +1,58 @@
+"""What a field does in the last quarter of a run, judged from frames of one species."""
+
+import numpy as np
+
+from turingspace._outcomes import Pattern
+from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.shapes import shape
+
+# As fractions of the run. They are uneven, so that no period can hide between them.
+_COUNT = 24
+FRAMES = 1 - (np.arange(_COUNT) + 0.8 * (np.arange(_COUNT) * (5**0.5 - 1) / 2 % 1))[::-1] / (4 * _COUNT)
+
+# Contrast is the standard deviation over space, relative to the size of the field.
+_ROUNDING = 1e-9
+_FAINT = 1e-2  # a fainter field is flat if it is fading
+_FADING = 0.7  # from the first third of the frames to the last
+_STEADY = 0.05  # the change of contrast that a still pattern may show
+# Distances between frames are in standard deviations.
+_MOVED = 0.6  # defects that heal in a still pattern stay below this
+_TO_AND_FRO = 2.5  # the path through the frames, over the farthest that it gets
+_TREMOR = 0.02
+_LASTING = 0.6  # late motion over early motion
+_PERSISTENT = 0.7  # the share of the variance that survives the mean over time
+
+
+def contrast(frames: np.ndarray, least_size: float = 0.0) -> np.ndarray:
+    flat = frames.reshape(len(frames), -1)
+    size = np.maximum(np.abs(flat).max(axis=1), max(least_size, np.finfo(float).tiny))
+    return (flat / size[:, None]).std(axis=1)
+
+
+def is_flat(frames: np.ndarray, least_size: float = 0.0) -> bool:
+    """`least_size` is for a signed species, which can be near 0 without being rare."""
+    early, _, late = (part.max() for part in np.array_split(contrast(frames, least_size), 3))
+    return bool(late < _ROUNDING or (late < _FAINT and late < _FADING * early))
+
+
+def classify(frames: np.ndarray, grid: Grid) -> Pattern:
+    """Of a field that is not flat."""
+    flat = frames.reshape(len(frames), -1) / np.abs(frames).max()
+    uneven = flat.std(axis=1)
+    early, _, late = (part.mean() for part in np.array_split(uneven, 3))
+    hops = np.sqrt((np.diff(flat, axis=0) ** 2).mean(axis=1)) / uneven.mean()
+    farthest = np.sqrt(((flat - flat[-1]) ** 2).mean(axis=1)).max() / uneven.mean()
+    first_hops, _, last_hops = (part.mean() for part in np.array_split(hops, 3))
+    if hops.sum() > _TO_AND_FRO * farthest and last_hops > _TREMOR:
+        lasting = last_hops > _LASTING * first_hops and _LASTING < late / early < 1 / _LASTING
+        return Pattern.WAVES_OR_CHAOS if lasting and contrast(frames).max() > _FAINT else Pattern.UNDECIDED
+    if farthest < _MOVED and abs(late - early) < _STEADY * late * min(1.0, contrast(frames)[-1] / _FAINT):
+        return shape(frames[-1], grid)
+    return Pattern.UNDECIDED
+
+
+def classify_noisy(frames: np.ndarray, grid: Grid) -> Pattern:
+    """By the mean over time, if the pattern stands still enough to show in it."""
+    variance = frames.reshape(len(frames), -1).var(axis=1).mean()
+    mean = frames.mean(axis=0)
+    return shape(mean, grid) if mean.var() > _PERSISTENT * variance else Pattern.NOISY

@@ -1,0 +1,83 @@
+"""The shape of one still field: spots or stripes, and its dominant wavenumber."""
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from turingspace._outcomes import Pattern
+from turingspace._space.fields.grid import Grid
+
+_SKEWED = 0.5  # in one dimension; a sine has 0, and peaks that fill a third of the line have 0.7
+_ROUND = 2.2  # a patch's area over that of the largest disc in it; a stripe twice as long as wide has 2.3
+# Of a phase's area, in round patches. A short stripe has the area of about three spots, so at the upper value
+# there are four spots to every stripe.
+_MOSTLY, _HARDLY = 0.57, 0.25
+_OUTLIERS = 0.5  # per cent of the cells, at either end
+_SAMPLES_A_WAVE, _MOST_SAMPLES = 24, 1024  # patches are measured on a square lattice about this fine
+_RING = 0.15  # relative half-width of the ring of modes around the dominant wavenumber
+_TAIL, _MOST_IN_TAIL = 2 / 3, 1e-3  # modes this near the grid's limit may hold so much of the variance
+
+
+def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
+    uneven = field - field.mean()
+    return np.abs(grid.forward(uneven / (np.abs(uneven).max() or 1.0))) ** 2 * grid.multiplicity
+
+
+def dominant_wavenumber(field: np.ndarray, grid: Grid) -> float:
+    """Of the strongest mode; in two dimensions, where many share the power, the mean of the strongest ring."""
+    power, k = _power(field, grid).ravel(), grid.magnitudes.ravel()
+    if len(grid.cells) == 1:
+        return float(k[power.argmax()])
+    rings = np.rint(k / grid.lowest.max()).astype(int)
+    strongest = rings == np.bincount(rings, power).argmax()
+    centre = np.average(k[strongest], weights=power[strongest])
+    near = strongest | (np.abs(k - centre) <= _RING * centre)
+    return float(np.average(k[near], weights=power[near]))
+
+
+def is_smooth(field: np.ndarray, grid: Grid) -> bool:
+    power = _power(field, grid)
+    tail = sum(k * h > _TAIL * np.pi for k, h in zip(grid.wavenumbers, grid.spacing, strict=True)) > 0
+    return bool(power[tail].sum() <= _MOST_IN_TAIL * power.sum())
+
+
+def shape(field: np.ndarray, grid: Grid) -> Pattern:
+    if field.ndim == 1:
+        skew = np.mean(((field - field.mean()) / field.std()) ** 3)
+        return Pattern.STRIPES if abs(skew) < _SKEWED else Pattern.HOT_SPOTS if skew > 0 else Pattern.COLD_SPOTS
+    step = max(2 * np.pi / dominant_wavenumber(field, grid) / _SAMPLES_A_WAVE, max(grid.lengths) / _MOST_SAMPLES)
+    zoom = np.maximum(grid.spacing / min(step, grid.spacing.min()), 1.0)
+    field = ndimage.zoom(field, zoom, order=1, mode="grid-wrap" if grid.periodic else "reflect", grid_mode=True)
+    # Halfway between the mean, which suits unequal spots, and the middle of the range, which suits sparse ones.
+    high = field > (field.mean() + np.percentile(field, [_OUTLIERS, 100 - _OUTLIERS]).mean()) / 2
+    hot, cold = _round_share(high, grid.periodic), _round_share(~high, grid.periodic)
+    if max(hot, cold) < _HARDLY:
+        return Pattern.STRIPES
+    if max(hot, cold) < _MOSTLY or min(hot, cold) > _HARDLY:
+        return Pattern.MIXED
+    return Pattern.HOT_SPOTS if hot > cold else Pattern.COLD_SPOTS
+
+
+def _round_share(phase: np.ndarray, periodic: bool) -> float:
+    """The share of a phase that lies in round patches. One that spans the domain is not round."""
+    labels, count = ndimage.label(phase)
+    if not count:
+        return 0.0
+    if periodic:
+        ends = np.array([np.r_[labels[0], labels[:, 0]], np.r_[labels[-1], labels[:, -1]]])
+        ends = ends[:, ends.all(axis=0)]
+        links = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(count + 1, count + 1))
+        labels = sparse.csgraph.connected_components(links, directed=False)[1][labels]
+    rim = np.array(phase.shape) // 4 * periodic
+    depth = ndimage.distance_transform_edt(np.pad(phase, np.c_[rim, rim], "wrap"))
+    depth = depth[rim[0] :, rim[1] :][: phase.shape[0], : phase.shape[1]]
+    patches = np.arange(1, labels.max() + 1)
+    area, radius = np.bincount(labels.ravel())[1:], ndimage.maximum(depth, labels, patches)
+    boxes = ndimage.find_objects(labels)
+    spanning = np.array(
+        [any(s.stop - s.start == size for s, size in zip(box, phase.shape, strict=True)) for box in boxes]
+    )
+    if periodic:  # a patch that is cut by the edge has a full box, so count the rows and columns that it meets
+        for index in np.flatnonzero(spanning):
+            own = labels == index + 1
+            spanning[index] = own.any(axis=0).all() or own.any(axis=1).all()
+    return float(area[(area < _ROUND * np.pi * radius**2) & ~spanning].sum() / area.sum())

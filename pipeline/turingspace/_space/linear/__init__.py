@@ -1,0 +1,1 @@
+"""Whether a small spatial perturbation of an equilibrium grows."""

@@ -1,0 +1,1 @@
+"""The linear stability of an equilibrium without space, and normal forms at its bifurcations."""

@@ -1,0 +1,1 @@
+"""The system that is solved: its formulas, its derivatives, and their machine code."""

@@ -18,7 +18,7 @@ import sympy as sp
 import turingspace
 from timing import best_of, judge, machine
 from turingspace._spec.study import load_study
-from turingspace._system.scenario import System
+from turingspace._system.scenario import Scenario
 
 STUDY, LINE = "takyi_c_K", "takyi_c"
 AUTO = Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p"))
@@ -52,7 +52,7 @@ def compile_auto(folder):
     study = load_study(STUDY)
     u, par = [sp.Symbol(f"u({i})") for i in (1, 2, 3)], [sp.Symbol(f"par({i})") for i in (1, 2)]
     names = [*study.model.state, *(study.parameters[name] for name in study.cells.values)]
-    rates = sp.Matrix(System(study.model, study.parameters).rates).xreplace(dict(zip(names, u + par, strict=True)))
+    rates = sp.Matrix(Scenario.of(study).rates).xreplace(dict(zip(names, u + par, strict=True)))
 
     def assign(target, formula):
         return f"  {target} = {sp.fcode(formula, source_format='free', standard=95)}"

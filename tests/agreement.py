@@ -9,12 +9,14 @@ from collections import Counter
 
 import numpy as np
 
-from turingspace._analyses.simulation.ode import bits, integrate
+from turingspace._algebra.sets import as_flags
 from turingspace._analyses.sweep import Sweep
+from turingspace._attractors.outcome.runs import integrate
 from turingspace._classes import Lifeboat, Regime, Stability
 from turingspace._outcomes import Outcome
 from turingspace._spec.study import load_study
-from turingspace._system.scenario import System
+from turingspace._system.scenario import Scenario
+from turingspace._system.system import system_of
 
 CELLS = 200
 # Wide enough to hold every class that the model has. Each range is sampled on a logarithmic scale.
@@ -47,9 +49,15 @@ UNTIL, LOOK_AHEAD = 1000.0, 50_000
 
 
 def follow(study, parameters, cells, starts, tolerance=1e-6, look_ahead=LOOK_AHEAD):
-    table = System(study.model, parameters).table(study.cells.values, CELLS)[cells]
+    table = Scenario(system_of(study.model), parameters).table(study.cells.values, CELLS)[cells]
     return integrate(
-        study.model, table, np.ascontiguousarray(starts), np.full(len(starts), UNTIL), np.ones(1), tolerance, look_ahead
+        system_of(study.model),
+        table,
+        np.ascontiguousarray(starts),
+        np.full(len(starts), UNTIL),
+        np.ones(1),
+        tolerance,
+        look_ahead,
     )
 
 
@@ -88,7 +96,7 @@ def fates(study, parameters, swept, cells, enough):
     for number in range(starts.shape[1]):
         patience = LOOK_AHEAD * (1 if number else 100)  # a cycle beside a Hopf bifurcation settles very slowly
         runs = follow(study, parameters, cells, starts[cells, number], look_ahead=patience)
-        lost[cells, number] = bits(runs.lost, n)
+        lost[cells, number] = as_flags(runs.lost, n)
         kept[cells, number] = ~lost[cells, number] & (runs.outcome != Outcome.UNDECIDED)[:, None]
         coexist[cells] |= (runs.outcome == Outcome.EQUILIBRIUM) & (runs.minimum > 0).all(axis=1)
         cells = cells[~enough(kept.any(axis=1))[cells]]

@@ -17,3 +17,7 @@ AXIS_POINTS = 10**7
 SAMPLES = 10**7
 CELLS = 10**11
 EQUILIBRIA = 1024
+
+# These two say when a simulated density counts as growing without bound.
+UNBOUNDED_DENSITY = 1e100  # A product of three such densities still fits a double.
+RUNAWAY_GROWTH = 30.0  # A species that stalls the steps at this multiple of its start is blowing up.

@@ -2,6 +2,8 @@
 
 from turingspace._classes import _BLACK, _BLUE, _GREEN, _GREY, _ORANGE, _PALE, _PINK, _RED, _SKY, _WINE, _YELLOW, Flag
 
+LOST_SHARE_OF_PEAK = 1e-9  # Under noise or in space, a species that ends below this share of its peak is lost.
+
 
 class Outcome(Flag):
     EQUILIBRIUM = 0, _SKY, "equilibrium"

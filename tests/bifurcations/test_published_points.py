@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 from diagrams import bundled, curve_kinds, finished, only
 from turingspace._spec.study import load_study
-from turingspace._system.scenario import System
+from turingspace._system.scenario import Scenario
 
 DIGITS = 6e-9  # the values are given to eight decimals
 
@@ -120,7 +120,7 @@ def test_the_ratio_dependent_cycle_ends_where_orbits_start_to_die_out():
 
 def test_l1_by_symbolic_derivatives_vanishes_at_the_generalised_hopf_point():
     study, point = load_study("takyi_c_K"), only(bundled("takyi_c_K").points, kind="generalised_hopf")
-    tensor, tensors = sp.Array(System(study.model, study.parameters).rates), []
+    tensor, tensors = sp.Array(Scenario.of(study).rates), []
     for _ in range(3):
         tensor = sp.derive_by_array(tensor, study.model.state)
         values = tensor.xreplace({name: point[name.name] for name in tensor.free_symbols})

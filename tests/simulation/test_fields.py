@@ -6,21 +6,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulating import model, order, run
+from turingspace._space.domain.domain import Domain
 from turingspace._space.fields.chebyshev import chebyshev_step
-from turingspace._space.fields.field import SmoothField
+from turingspace._space.fields.deterministic import DeterministicField
+from turingspace._space.fields.exponential import ExponentialSteps
+from turingspace._space.fields.formulas import compile_for_fields
 from turingspace._space.fields.grid import Grid
-from turingspace._space.fields.reaction_diffusion import Medium
+from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 from turingspace._spec.study import load_study
-from turingspace._system.compilation import addresses
-from turingspace._system.noise import grid_source
+from turingspace._system.system import system_of
 
 FISHER = model({"u": "u*(1 - u)"}, {"D": 1}, {"u": "D"})
 BRUSSELATOR = model({"u": "a - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"a": 2, "b": 4, "d": 10}, {"u": 1, "v": "d"})
 
 
-def medium(system, grid, diffusion):
-    functions = addresses(grid_source(load_study({"model": system}).model, []))
-    return Medium(grid, functions, np.array(list(system["parameters"].values()), float), np.array(diffusion, float), 0)
+def equations(system, grid, diffusion):
+    formulas = compile_for_fields(system_of(load_study({"model": system}).model), [])
+    return ReactionDiffusion(
+        grid, formulas, np.array(list(system["parameters"].values()), float), np.array(diffusion, float), 0
+    )
 
 
 def front(x, t):
@@ -30,19 +34,17 @@ def front(x, t):
 
 @pytest.mark.parametrize(("scheme", "expected"), [("chebyshev", 2), ("exponential", 3)])
 def test_order_in_time(scheme, expected):
-    grid, steps, errors = Grid((1200,), (120.0,), periodic=False), np.array([0.4, 0.2, 0.1]), []
-    own, (x,) = medium(FISHER, grid, [1]), grid.positions
+    grid, steps, errors = Grid((1200,), Domain((120.0,))), np.array([0.4, 0.2, 0.1]), []
+    own, (x,) = equations(FISHER, grid, [1]), grid.positions
     for h in steps:
         field = front(x, 0)[None]
         for _ in range(round(4 / h)):
             if scheme == "exponential":
-                field = own.exponential_step(field, h)[0]
+                field = ExponentialSteps(own).step(field, h)[0]
             else:
                 old = grid.padded(field)
                 new, error, scratch = np.empty_like(old), np.empty_like(old), np.empty((3, *old.shape))
-                chebyshev_step(
-                    own.functions["rates"], own.p, grid.stencil(own.diffusion), old, h, 25, scratch, new, error
-                )
+                chebyshev_step(own.formulas.rates, own.p, grid.stencil(own.diffusion), old, h, 25, scratch, new, error)
                 field = grid.unpadded(new)
         errors.append(np.abs(field - front(x, 4)).max())
     assert order(steps, errors) == pytest.approx(expected, abs=0.25)
@@ -66,12 +68,12 @@ def test_order_in_space(space_order):
 
 @given(st.lists(st.integers(4, 11), min_size=1, max_size=2), st.booleans(), st.sampled_from([2, 4]))
 def test_the_stencil_and_the_transform_are_one_operator(cells, periodic, space_order):
-    grid = Grid(tuple(cells), (3.0, 7.0)[: len(cells)], periodic, space_order)
+    grid = Grid(tuple(cells), Domain((3.0, 7.0)[: len(cells)], periodic), space_order)
     start = np.random.default_rng(0).uniform(1, 2, (2, *cells))
-    own = medium(BRUSSELATOR, grid, [1, 10])
-    field, exact = SmoothField(own, start, 0.004, 1e-8), start
+    own = equations(BRUSSELATOR, grid, [1, 10])
+    field, exact = DeterministicField(own, start, 0.004, 1e-8), start
     for _ in range(40):
-        exact = own.exponential_step(exact, 1e-4)[0]
+        exact = ExponentialSteps(own).step(exact, 1e-4)[0]
     np.testing.assert_allclose(field.at(0.004), exact, rtol=1e-5)
 
 
@@ -106,10 +108,10 @@ def test_a_small_mode_grows_as_the_dispersion_relation_says(size, boundary, mode
 
 
 def test_diffusion_does_not_limit_the_step():
-    grid, steps = Grid((256,), (40.0,), periodic=False), []
+    grid, steps = Grid((256,), Domain((40.0,))), []
     for d in (1e2, 1e6, 1e10):
         start = 2 + 0.01 * np.cos(np.pi / 4 * np.array(grid.positions * 2))
-        field = SmoothField(medium(BRUSSELATOR, grid, [1, d]), start, 3.0, 1e-4)
+        field = DeterministicField(equations(BRUSSELATOR, grid, [1, d]), start, 3.0, 1e-4)
         field.at(3.0)
         steps.append(field.steps)
     assert max(steps) < 2 * steps[0]

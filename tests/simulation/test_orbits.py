@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
 
 from simulating import model, order, run
-from turingspace._analyses.simulation.ode import integrate
+from turingspace._attractors.outcome.runs import integrate
 from turingspace._spec.study import load_study
+from turingspace._system.system import system_of
 
 HOPF = model({"x": "m*x - w*y - x*(x^2 + y^2)", "y": "w*x + m*y - y*(x^2 + y^2)"}, {"m": 1, "w": 2}, signed=True)
 PREDATION = model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - d)"}, {"K": 2, "d": 0.5})
@@ -20,7 +21,7 @@ PREDATION = model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - d)"}, 
 def test_order_of_convergence(bystander, expected):
     """A second species decides the method. With a huge tolerance, the snapshots set the step."""
     system, counts, errors = (
-        load_study({"model": model({"x": "x*(1 - x^2)", "z": bystander})}).model,
+        system_of(load_study({"model": model({"x": "x*(1 - x^2)", "z": bystander})}).model),
         np.array([200, 400, 800]),
         [],
     )

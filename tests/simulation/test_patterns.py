@@ -7,11 +7,14 @@ from hypothesis import strategies as st
 
 from simulating import model, run
 from turingspace._outcomes import Pattern
+from turingspace._space.domain.domain import Domain
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.patterns import FRAMES, classify, is_flat
 from turingspace._space.fields.shapes import dominant_wavenumber, shape
 
-GRIDS = st.builds(Grid, st.sampled_from([(64, 64), (160, 90), (200, 200)]), st.just((60.0, 50.0)), st.booleans())
+GRIDS = st.builds(
+    Grid, st.sampled_from([(64, 64), (160, 90), (200, 200)]), st.builds(Domain, st.just((60.0, 50.0)), st.booleans())
+)
 ANGLES = st.floats(0, np.pi)
 
 
@@ -40,7 +43,7 @@ def test_skewed_stripes_are_no_spots(grid, angle):
 
 @pytest.mark.parametrize("periodic", [False, True])
 def test_labyrinth_mixture_and_sparse_spikes(periodic):
-    grid, random = Grid((128, 128), (80.0, 80.0), periodic), np.random.default_rng(1)
+    grid, random = Grid((128, 128), Domain((80.0, 80.0), periodic)), np.random.default_rng(1)
     x, y = grid.positions
     ring = grid.backward(grid.forward(random.normal(size=grid.cells)) * (abs(grid.magnitudes - 1) < 0.1))
     assert shape(np.tanh(3 * ring / ring.std()), grid) == Pattern.STRIPES
@@ -50,7 +53,7 @@ def test_labyrinth_mixture_and_sparse_spikes(periodic):
 
 
 def test_one_dimension():
-    grid = Grid((200,), (np.pi,), periodic=False)
+    grid = Grid((200,), Domain((np.pi,)))
     sine = np.cos(12 * grid.positions[0])
     shapes = [shape(field, grid) for field in (sine, np.exp(2 * sine), -np.exp(2 * sine))]
     assert shapes == [Pattern.STRIPES, Pattern.HOT_SPOTS, Pattern.COLD_SPOTS]
@@ -72,7 +75,7 @@ def test_one_dimension():
     ],
 )
 def test_motion(field, expected):
-    grid = Grid((200,), (np.pi,), periodic=False)
+    grid = Grid((200,), Domain((np.pi,)))
     frames = 1 + field(grid.positions[0], FRAMES[:, None])
     assert (None if is_flat(frames) else classify(frames, grid)) == expected
 

@@ -1,9 +1,18 @@
-"""The root of a characteristic polynomial with the largest real part."""
+"""The root with the largest real part of z^n + c1 z^(n-1) + ... + cn.
+
+For a characteristic polynomial this is the leading eigenvalue. It keeps its relative accuracy even where the roots
+differ by many decades, as they do when one species diffuses far faster than another.
+"""
 
 import math
 
-from turingspace._algebra.linear import eigenvalues
-from turingspace._compile.kernels import EPS, Array, N, inlined, kernel, matrix, vector
+from turingspace._algebra.eigenvalues import leading_eigenvalue
+from turingspace._compile.kernels import EPS, Array, inlined, kernel
+from turingspace._compile.stack import N, matrix
+
+_PLASTIC_NUMBER = 1.324718  # This root of x^3 = x + 1 bounds the roots of a scaled cubic with no square term.
+_MOST_ITERATIONS = 100
+_LARGEST_CORRECTION = 1e-3  # A longer Newton step, relative to the root, means a multiple root, and is not taken.
 
 
 @inlined
@@ -12,26 +21,26 @@ def _of_quadratic(c1: float, c2: float) -> complex:
     if discriminant < 0.0:
         return complex(-0.5 * c1, math.sqrt(-discriminant))
     root = math.sqrt(discriminant)
-    return complex(-c2 / (0.5 * c1 + root) if c1 > 0.0 else root - 0.5 * c1, 0.0)
+    return complex(-c2 / (0.5 * c1 + root) if c1 > 0.0 else root - 0.5 * c1, 0.0)  # Neither form cancels.
 
 
 @inlined
 def _of_cubic(c1: float, c2: float, c3: float) -> complex:
-    """Kahan's method: Newton's iteration from outside an outer root, then deflation from the stable end."""
-    x = -c1 / 3.0
+    """Use Kahan's method: Newton's iteration from beyond an outer real root, then the quadratic that is left."""
+    x = -c1 / 3.0  # This is the point of inflection.
     value, slope = ((x + c1) * x + c2) * x + c3, (3.0 * x + 2.0 * c1) * x + c2
     side = math.copysign(1.0, value)
     distance = math.exp(math.log(abs(value)) / 3.0)
     if slope < 0.0:
-        distance = 1.324718 * max(distance, math.sqrt(-slope))
+        distance = _PLASTIC_NUMBER * max(distance, math.sqrt(-slope))
     trial = x - side * distance if c3 != 0.0 else 0.0
-    for _ in range(100):
+    for _ in range(_MOST_ITERATIONS):
         x = trial
         value, slope = ((x + c1) * x + c2) * x + c3, (3.0 * x + 2.0 * c1) * x + c2
         trial = x - value / slope
         if not abs(trial - x) > 4.0 * EPS * abs(x) or abs(value) <= EPS * (abs(c3) + abs(c2 * x) + abs(c1 * x * x)):
             break
-    if abs(x * x * x) > abs(c3):
+    if abs(x * x * x) > abs(c3):  # Dividing out a large root is stable only from the constant term upwards.
         constant = -c3 / x
         other = _of_quadratic((constant - c2) / x, constant)
     else:
@@ -39,21 +48,9 @@ def _of_cubic(c1: float, c2: float, c3: float) -> complex:
     return other if other.real > x else complex(x, 0.0)
 
 
-@inlined
-def leading_eigenvalue(dgeev: int, a: Array, n: int) -> complex:
-    real, imaginary = vector(N), vector(N)
-    if not eigenvalues(dgeev, a, n, real, imaginary):
-        return complex(math.nan, math.nan)
-    best = 0
-    for k in range(1, n):
-        if real[k] > real[best]:
-            best = k
-    return complex(real[best], abs(imaginary[best]))
-
-
 @kernel
-def leading_root(dgeev: int, c: Array, n: int) -> complex:
-    """Of z^n + c[1] z^(n-1) + ... + c[n], in the upper half plane. Its roots may differ by many decades."""
+def leading_root(c: Array, n: int) -> complex:
+    """Return it for the coefficients c[1] to c[n]. Of a complex pair, it is the root in the upper half plane."""
     if n == 1:
         return complex(-c[1], 0.0)
     if n == 2:
@@ -64,9 +61,9 @@ def leading_root(dgeev: int, c: Array, n: int) -> complex:
     for i in range(n):
         for j in range(n):
             companion[i, j] = -c[j + 1] if i == 0 else 1.0 * (i == j + 1)
-    root = leading_eigenvalue(dgeev, companion, n)
+    root = leading_eigenvalue(companion, n)
     value, slope = 1.0 + 0.0j, 0.0j
-    for k in range(1, n + 1):  # one Newton step restores a small root beside large ones
+    for k in range(1, n + 1):  # One Newton step restores the digits that a small root loses beside large ones.
         slope = slope * root + value
         value = value * root + c[k]
-    return root - value / slope if abs(value) < 1e-3 * abs(slope * root) else root
+    return root - value / slope if abs(value) < _LARGEST_CORRECTION * abs(slope * root) else root

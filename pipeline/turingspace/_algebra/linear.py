@@ -1,21 +1,10 @@
-"""Small dense linear algebra. A set of species is a bit mask."""
+"""Small dense linear systems. A matrix may be larger than its order n: only its first n rows and columns count."""
 
 import math
 
-from turingspace._compile.kernels import Array, N, call, inlined, integers, kernel, matrix, vector
-
-_WORK = 16 * N
-_NO_VECTORS = ord("N")
-
-
-@inlined
-def has(members: int, species: int) -> bool:
-    return (members >> species) & 1 == 1
-
-
-@inlined
-def everyone(n: int) -> int:
-    return (1 << n) - 1
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N, integers, vector
 
 
 @inlined
@@ -25,8 +14,8 @@ def copy(source: Array, target: Array, n: int) -> None:
 
 
 @inlined
-def restrict(full: Array, members: int, n: int, part: Array) -> int:
-    """Copy a principal submatrix; return its order."""
+def submatrix(full: Array, members: int, n: int, part: Array) -> int:
+    """Copy the rows and columns of a set of species into `part`, and return its order."""
     order = 0
     for i in range(n):
         if has(members, i):
@@ -41,15 +30,18 @@ def restrict(full: Array, members: int, n: int, part: Array) -> int:
 
 @kernel
 def factorise(a: Array, n: int, pivots: Array) -> bool:
-    """LU in place with partial pivoting, and the diagonal stored as reciprocals. False if singular."""
+    """Overwrite `a` with its LU factors, by Gaussian elimination with partial pivoting. Return False if it is singular.
+
+    The diagonal of U is stored as reciprocals, which saves `solve_factorised` its divisions.
+    """
     for k in range(n):
-        best = k
+        largest = k
         for i in range(k + 1, n):
-            if abs(a[i, k]) > abs(a[best, k]):
-                best = i
-        pivots[k] = best
+            if abs(a[i, k]) > abs(a[largest, k]):
+                largest = i
+        pivots[k] = largest
         for j in range(n):
-            a[k, j], a[best, j] = a[best, j], a[k, j]
+            a[k, j], a[largest, j] = a[largest, j], a[k, j]
         a[k, k] = 1.0 / a[k, k]
         if not math.isfinite(a[k, k]):
             return False
@@ -61,8 +53,8 @@ def factorise(a: Array, n: int, pivots: Array) -> bool:
 
 
 @inlined
-def substitute(lu: Array, n: int, pivots: Array, b: Array) -> None:
-    """Solve in place, after `factorise`."""
+def solve_factorised(lu: Array, n: int, pivots: Array, b: Array) -> None:
+    """Overwrite b with the solution of A x = b, given what `factorise` made of A."""
     for i in range(n):
         b[i], b[pivots[i]] = b[pivots[i]], b[i]
         for j in range(i):
@@ -75,14 +67,14 @@ def substitute(lu: Array, n: int, pivots: Array, b: Array) -> None:
 
 @kernel
 def invert(a: Array, n: int, inverse: Array) -> bool:
-    """Destroys `a`. False if it is singular."""
+    """Write the inverse of `a`, which is overwritten on the way. Return False if it is singular."""
     pivots, column = integers(N), vector(N)
     if not factorise(a, n, pivots):
         return False
     for j in range(n):
         for i in range(n):
             column[i] = 1.0 if i == j else 0.0
-        substitute(a, n, pivots, column)
+        solve_factorised(a, n, pivots, column)
         for i in range(n):
             inverse[i, j] = column[i]
     return True
@@ -90,7 +82,11 @@ def invert(a: Array, n: int, inverse: Array) -> bool:
 
 @kernel
 def has_positive_pivots(a: Array, n: int) -> bool:
-    """Gaussian elimination in place. A row and column of zeros are passed over."""
+    """Return whether Gaussian elimination, which overwrites `a`, needs no exchange of rows and meets no negative pivot.
+
+    A symmetric matrix is then positive semidefinite, and one with no positive entry off its diagonal is an M-matrix.
+    A pivot may be 0 if all below it is 0 too.
+    """
     for k in range(n):
         for i in range(k + 1, n):
             if a[i, k] != 0.0:
@@ -101,19 +97,3 @@ def has_positive_pivots(a: Array, n: int) -> bool:
         if not a[k, k] >= 0.0:
             return False
     return True
-
-
-@kernel
-def eigenvalues(dgeev: int, a: Array, n: int, real: Array, imaginary: Array) -> bool:
-    """False if the matrix is not finite or LAPACK does not converge."""
-    scratch, work = matrix(N, N), vector(_WORK)
-    for i in range(n):
-        for j in range(n):
-            scratch[j, i] = a[i, j]
-            if not math.isfinite(a[i, j]):
-                return False
-    # LAPACK reads a char or a 32-bit integer from the low end of each of these.
-    job, order, stride, room, failure = integers(1), integers(1), integers(1), integers(1), integers(1)
-    job[0], order[0], stride[0], room[0], failure[0] = _NO_VECTORS, n, N, _WORK, 0
-    call(dgeev, (job, job, order, scratch, stride, real, imaginary, work, stride, work, stride, work, room, failure))
-    return failure[0] == 0

@@ -1,8 +1,10 @@
-"""The positive roots of a real polynomial, each isolated, with error bounds; for floats or for lanes.
+"""Every positive root of a real polynomial P, with error bounds. Coefficients are listed by rising power.
 
 If the coefficients of P change sign between the powers k - 1/2 and k + 1/2, those of (x^-k P)' change sign once
 less, and by Rolle's theorem its roots separate those of P. So a polynomial with V changes of sign is solved in
-V rounds, starting from one that by Descartes' rule has exactly one positive root.
+V rounds, starting from one that by Descartes' rule of signs has exactly one positive root.
+
+These kernels work on plain floats, and on the lanes of `_compile.lanes`, which hold several polynomials at once.
 """
 
 import math
@@ -10,17 +12,19 @@ import math
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
 from turingspace._compile.lanes import Lanes, Mask, anywhere, vector_like, where
 
-ROOM = 64  # coefficients
+MOST_COEFFICIENTS = 64
 
-_ALL_ROUNDS = ROOM * (ROOM + 1)
-_ITERATIONS = 200
-# Halley's steps converge cubically, so a step this small leaves an error near its cube.
+_ALL_ROUNDS = MOST_COEFFICIENTS * (MOST_COEFFICIENTS + 1)
+_MOST_ITERATIONS = 200
+# Halley's steps converge cubically, so a last step of this relative length leaves an error near its cube.
 _ROOT_STEP = 1e-5
-_SEPARATOR_STEP = 2e-3  # the value at a turning point errs by the square of that error
+_SEPARATOR_STEP = 2e-3  # A turning point needs less, for the value there errs by the square of its own error.
+_LONGEST_STRIDE = 1e4  # The search for a missing end of a bracket speeds up until it moves by this factor.
 
 
 @inlined
 def horner(coefficient: Array, degree: int, x: Lanes) -> Lanes:
+    """Return the polynomial's value at x."""
     total = coefficient[degree]
     for power in range(degree - 1, -1, -1):
         total = total * x + coefficient[power]
@@ -31,38 +35,41 @@ def horner(coefficient: Array, degree: int, x: Lanes) -> Lanes:
 def _root_between(
     coefficient: Array, degree: int, low: Lanes, high: Lanes, rising: Mask, precision: float, sought: Mask
 ) -> Lanes:
-    """The one root in a bracket, whose ends may be 0 and infinity. NaN where it is not sought, or not found."""
+    """Return the one root in a bracket, whose ends may be 0 and infinity; or NaN where it is not sought or not found.
+
+    Halley's method does the work. Where its step leaves the bracket or fails to shrink, the bracket is bisected.
+    """
     x = where(high < math.inf, where(low > 0.0, math.sqrt(low * high), 0.5 * high), where(low > 0.0, 2.0 * low, 1.0))
     root, stride, last_step = math.nan, 2.0, math.inf
-    for _ in range(_ITERATIONS):
-        value, slope, half_bend = coefficient[degree], 0.0, 0.0
+    for _ in range(_MOST_ITERATIONS):
+        value, slope, half_curvature = coefficient[degree], 0.0, 0.0
         for power in range(degree - 1, -1, -1):
-            half_bend = half_bend * x + slope
+            half_curvature = half_curvature * x + slope
             slope = slope * x + value
             value = value * x + coefficient[power]
-        square, bending = slope * slope, value * half_bend
+        square, bending = slope * slope, value * half_curvature
         step = value * slope / (square - bending)
         trial, length = x - step, abs(step)
-        near = (abs(bending) < precision * square) & (length < precision * x)
-        root, sought = where(sought & near, trial, root), sought & ~near
+        converged = (abs(bending) < precision * square) & (length < precision * x)
+        root, sought = where(sought & converged, trial, root), sought & ~converged
         if not anywhere(sought):
             break
-        before = (value > 0.0) ^ rising
-        low, high = where(before, x, low), where(before, high, x)
-        sound = (low < trial) & (trial < high) & (length < 0.5 * last_step) & (abs(bending) < square)
-        if anywhere(sought & ~sound):
-            closed = (low > 0.0) & (high < math.inf)
-            stuck = ~sound & ((abs(value) <= 0.0) | (closed & (high - low <= 4.0 * EPS * high)))
-            root, sought = where(sought & stuck, x, root), sought & ~stuck
-            trial = where(sound, trial, where(closed, math.sqrt(low * high), where(low > 0.0, x * stride, x / stride)))
-            stride = where(sound | (stride > 1e4), stride, 2.0 * stride)
-        x, last_step = trial, where(sound, length, math.inf)
+        below_root = (value > 0.0) ^ rising
+        low, high = where(below_root, x, low), where(below_root, high, x)
+        good = (low < trial) & (trial < high) & (length < 0.5 * last_step) & (abs(bending) < square)
+        if anywhere(sought & ~good):
+            finite = (low > 0.0) & (high < math.inf)
+            exhausted = ~good & ((abs(value) <= 0.0) | (finite & (high - low <= 4.0 * EPS * high)))
+            root, sought = where(sought & exhausted, x, root), sought & ~exhausted
+            trial = where(good, trial, where(finite, math.sqrt(low * high), where(low > 0.0, x * stride, x / stride)))
+            stride = where(good | (stride > _LONGEST_STRIDE), stride, 2.0 * stride)
+        x, last_step = trial, where(good, length, math.inf)
     return root
 
 
 @inlined
-def _remove_a_change(coefficient: Array, degree: int, result: Array) -> bool:
-    """The next round's polynomial, which lacks the first change of sign. False if there is none in any lane."""
+def _remove_a_sign_change(coefficient: Array, degree: int, result: Array) -> bool:
+    """Write x^(k+1) (x^-k P)', where k lies at P's first change of sign. Return False if no lane has such a change."""
     first = math.inf
     for power in range(degree, 0, -1):
         first = where(where(coefficient[0] > 0.0, coefficient[power], -coefficient[power]) < 0.0, power, first)
@@ -77,42 +84,58 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
 
     A lane with fewer roots than the count has NaN among them. The first and last coefficients must not be zero.
     """
-    rounds, separators, row = vector_like(roots, _ALL_ROUNDS), vector_like(roots, ROOM), degree + 1
+    rounds, separators, row = vector_like(roots, _ALL_ROUNDS), vector_like(roots, MOST_COEFFICIENTS), degree + 1
     sure = (abs(coefficient[0]) > error[0]) & (abs(coefficient[degree]) > error[degree])
     for power in range(row):
         rounds[power] = coefficient[power]
     changes = 0
-    while changes < degree and _remove_a_change(rounds[changes * row :], degree, rounds[(changes + 1) * row :]):
+    while changes < degree and _remove_a_sign_change(rounds[changes * row :], degree, rounds[(changes + 1) * row :]):
         changes += 1
     count = 0
-    for level in range(changes - 1, -1, -1):
+    for level in range(changes - 1, -1, -1):  # The roots of each round bracket those of the next.
         current, brackets = rounds[level * row :], count + 1
         for index in range(count):
             separators[index] = roots[index]
-        low, below, count = 0.0, current[0], 0
+        low, at_low, count = 0.0, current[0], 0
         for index in range(brackets):
-            high, above = math.inf, current[degree]
+            high, at_high = math.inf, current[degree]
             if index < brackets - 1:
                 high, present = separators[index], separators[index] > 0.0
-                high, above = where(present, high, low), where(present, horner(current, degree, high), below)
-                if level == 0:
-                    sure &= ~present | (abs(above) > horner(error, degree, high))
-            crossed = (above > 0.0) ^ (below > 0.0)
+                high, at_high = where(present, high, low), where(present, horner(current, degree, high), at_low)
+                if level == 0:  # A turning point that is 0 within the error may hide two roots.
+                    sure &= ~present | (abs(at_high) > horner(error, degree, high))
+            crossed = (at_high > 0.0) ^ (at_low > 0.0)
             if anywhere(crossed):
                 precision = _SEPARATOR_STEP if level else _ROOT_STEP
-                roots[count] = _root_between(current, degree, low, high, above > 0.0, precision, crossed)
+                roots[count] = _root_between(current, degree, low, high, at_high > 0.0, precision, crossed)
                 sure &= ~crossed | (roots[count] > 0.0)
                 count += 1
-            low, below = high, above
+            low, at_low = high, at_high
     return count, sure
 
 
 @inlined
 def root_error(coefficient: Array, error: Array, degree: int, x: Lanes) -> Lanes:
-    """To first order, relative to the root."""
+    """Return the relative error of the root x, to first order in its residual and in the coefficients' errors."""
     value, slope, bound = coefficient[degree], 0.0, error[degree]
     for power in range(degree - 1, -1, -1):
         slope = slope * x + value
         value = value * x + coefficient[power]
         bound = bound * x + error[power]
     return (abs(value) + bound) / abs(slope * x)
+
+
+@kernel
+def sign_changes(coefficient: Array, degree: int, roots: Array) -> int:
+    """Write the positive x at which a polynomial of floats changes sign, and return their count.
+
+    Unlike `positive_roots`, this takes the coefficients as exact, and allows zeros at either end.
+    """
+    no_error, lowest = vector_like(roots, MOST_COEFFICIENTS), 0
+    while degree > 0 and coefficient[degree] == 0.0:
+        degree -= 1
+    while lowest < degree and coefficient[lowest] == 0.0:
+        lowest += 1
+    for power in range(degree + 1):
+        no_error[power] = 0.0
+    return positive_roots(coefficient[lowest:], no_error, degree - lowest, roots)[0]

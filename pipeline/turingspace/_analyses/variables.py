@@ -1,9 +1,18 @@
-"""One record for each variable of a sweep's cube."""
+"""The table of a sweep's cube: one row for each variable, with its meaning and how it is computed.
 
-from typing import Literal, NamedTuple
+This file imports no Numba, because the workflow reads it before anything runs.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
 
 from turingspace import _classes as classes
 from turingspace._spec.study import Study
+
+if TYPE_CHECKING:
+    from turingspace._space.linear.analysis import LinearAnalysis
 
 SPECIES, EQUILIBRIUM = "species", "equilibrium"
 
@@ -12,8 +21,9 @@ class Variable(NamedTuple):
     name: str
     meaning: str
     kind: type[classes.Flag] | Literal["count", "real"]
-    needs: tuple[str, ...] = ()
-    dims: tuple[str, ...] = ()  # after those of the cells
+    needs: tuple[str, ...] = ()  # A cube has the variable only if its study offers these.
+    dims: tuple[str, ...] = ()  # These follow the dimensions of the cells.
+    compute: "Callable[[LinearAnalysis], np.ndarray] | None" = None  # With None, the analysis fills it in by name.
 
     @property
     def dtype(self) -> str:
@@ -24,27 +34,44 @@ class Variable(NamedTuple):
         return float("nan") if self.kind == "real" else classes.NOT_COMPUTED
 
 
+def _count(analysis: "LinearAnalysis", counts: np.ndarray) -> np.ndarray:
+    return analysis.unless_failed(np.minimum(counts, np.iinfo(np.int8).max))
+
+
 # `status` is last because it is written last: a block is finished when its status is on disk.
+# fmt: off
 SWEEP = (
-    Variable("regime", "regime", classes.Regime),
-    Variable("n_interior", "interior equilibria", "count"),
-    Variable("n_stable", "stable interior equilibria", "count"),
-    Variable("n_hopf", "interior equilibria past a Hopf bifurcation", "count"),
-    Variable("turing_possible", "Turing instability for some diffusion", classes.Possible),
-    Variable("turing", "Turing instability", classes.Turing, ("diffusion",)),
-    Variable("growth", "growth rate of the fastest mode", "real", ("diffusion",)),
-    Variable("wavenumber", "wavenumber of the fastest mode", "real", ("diffusion",)),
+    Variable("regime", "regime", classes.Regime, compute=lambda a: a.regime),
+    Variable("n_interior", "interior equilibria", "count", compute=lambda a: _count(a, a.counts.interior)),
+    Variable("n_stable", "stable interior equilibria", "count", compute=lambda a: _count(a, a.counts.stable)),
+    Variable("n_hopf", "interior equilibria past a Hopf bifurcation", "count",
+             compute=lambda a: _count(a, a.counts.hopf)),
+    Variable("turing_possible", "Turing instability for some diffusion", classes.Possible,
+             compute=lambda a: a.turing_possible),
+    Variable("turing", "Turing instability", classes.Turing, ("diffusion",),
+             compute=lambda a: a.unless_failed(a.instabilities.kind)),
+    Variable("growth", "growth rate of the fastest mode", "real", ("diffusion",),
+             compute=lambda a: a.instabilities.growth),
+    Variable("wavenumber", "wavenumber of the fastest mode", "real", ("diffusion",),
+             compute=lambda a: a.instabilities.wavenumber),
     Variable("lifeboat", "life boat", classes.Lifeboat, ("baseline",), (SPECIES,)),
     Variable("effect", "effect against the baseline", classes.Effect, ("baseline",)),
-    Variable("residual", "largest absolute rate at the assumed state", "real", ("assume",)),
-    Variable("is_equilibrium", "the assumed state is an equilibrium", classes.Answer, ("assume",)),
-    Variable("exhaustive", "the search covered the whole range", classes.Answer, ("search",)),
-    Variable("state", "equilibrium", "real", ("full",), (EQUILIBRIUM, SPECIES)),
-    Variable("eigenvalue_real", "real part of the leading eigenvalue", "real", ("full",), (EQUILIBRIUM,)),
-    Variable("eigenvalue_imag", "imaginary part of the leading eigenvalue", "real", ("full",), (EQUILIBRIUM,)),
-    Variable("stability", "stability without diffusion", classes.Stability, ("full",), (EQUILIBRIUM,)),
-    Variable("status", "status", classes.Status),
+    Variable("residual", "largest absolute rate at the assumed state", "real", ("assume",),
+             compute=lambda a: a.residuals[0]),
+    Variable("is_equilibrium", "the assumed state is an equilibrium", classes.Answer, ("assume",),
+             compute=lambda a: a.is_equilibrium),
+    Variable("exhaustive", "the search covered the whole range", classes.Answer, ("search",),
+             compute=lambda a: a.exhaustive),
+    Variable("state", "equilibrium", "real", ("full",), (EQUILIBRIUM, SPECIES), lambda a: a.padded_states),
+    Variable("eigenvalue_real", "real part of the leading eigenvalue", "real", ("full",), (EQUILIBRIUM,),
+             lambda a: a.leading_eigenvalues.real),
+    Variable("eigenvalue_imag", "imaginary part of the leading eigenvalue", "real", ("full",), (EQUILIBRIUM,),
+             lambda a: a.leading_eigenvalues.imag),
+    Variable("stability", "stability without diffusion", classes.Stability, ("full",), (EQUILIBRIUM,),
+             lambda a: a.stabilities),
+    Variable("status", "status", classes.Status, compute=lambda a: a.status),
 )
+# fmt: on
 
 # Names that simulations and bifurcation tables use are kept free as well.
 _RESERVED = {variable.name for variable in SWEEP} | {SPECIES, EQUILIBRIUM, "sample"}

@@ -1,63 +1,85 @@
-"""Each species' own scale in a cell, so that no fate depends on the units."""
+"""Each species' own scale of density in a cell, and the cell's scale of time.
+
+"Rare" and "for good" are measured by these, so no verdict depends on the units or on where an orbit started.
+"""
 
 import math
+from typing import Any
 
-from turingspace._algebra.linear import copy, has
-from turingspace._compile.kernels import Array, N, call, inlined, kernel, vector
-from turingspace._system.compilation import Formulas
+import numpy as np
 
-_HORIZON = 1e8  # in units of the slowest species' own time scale
-_MOST, _STRIDE, _RUNG = 1e28, 1e4, 10.0  # the densities at which a scale is sought, coarsely and then finely
-_BEND = 1.5  # a change in the factor by which a rate's terms grow from rung to rung
+from turingspace._algebra.linear import copy
+from turingspace._algebra.sets import has, member_if
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, vector
+from turingspace._system.compiled import CompiledSystem
+
+Scales = Any  # It is one record of this type:
+SCALES = np.dtype(
+    [
+        ("density", "f8", N),  # This is a species' smallest magnitude at an equilibrium, other than 0.
+        ("log_span", "f8", N),  # This is the logarithm of its largest over its smallest.
+        ("horizon", "f8"),  # What has not moved by this time is taken to be at rest for good.
+    ],
+    align=True,
+)
+
+_HORIZON = 1e8  # The horizon is this multiple of the slowest species' own time scale.
+_LARGEST_SCALE = 1e28  # A scale is sought between the reciprocal of this and itself,
+_COARSE_RUNG, _FINE_RUNG = 1e4, 10.0  # on a ladder of densities that are first this factor apart, and then this.
+_BEND = 1.5  # A rate's terms cease to grow like one power where their growth from rung to rung changes by this factor.
 
 
 @kernel
-def _bend(model: Formulas, p: Array, others: Array, species: int, start: float, rung: float) -> float:
-    """Up a ladder of densities, the first at which some rate's terms cease to grow like a power; or 0."""
-    x, rate, size, last, factor = vector(N), vector(N), vector(N), vector(N), vector(N)
-    copy(others, x, model.n)
+def _first_bend(system: CompiledSystem, p: Array, others: Array, species: int, start: float, rung: float) -> float:
+    """Climb a ladder of densities. Return the first at which some rate's terms cease to grow like a power, or 0."""
+    x, rate, size, last_size, growth = vector(N), vector(N), vector(N), vector(N), vector(N)
+    copy(others, x, system.n)
     x[species], number = start, 0
-    while x[species] < _MOST:
-        call(model.sized_rates, (x, p, rate, size))
-        for j in range(model.n):
+    while x[species] < _LARGEST_SCALE:
+        call(system.sized_rates, (x, p, rate, size))
+        for j in range(system.n):
             if number == 1:
-                factor[j] = size[j] / last[j]
-            elif number > 1 and (size[j] > _BEND * factor[j] * last[j] or _BEND * size[j] < factor[j] * last[j]):
-                return x[species]
-            last[j] = size[j]
+                growth[j] = size[j] / last_size[j]
+            elif number > 1:
+                expected = growth[j] * last_size[j]
+                if size[j] > _BEND * expected or _BEND * size[j] < expected:
+                    return x[species]
+            last_size[j] = size[j]
         x[species], number = x[species] * rung, number + 1
     return 0.0
 
 
 @inlined
-def _own_scale(model: Formulas, p: Array, others: Array, species: int) -> float:
-    """The least density at which a species changes the balance of terms in some rate; 0 if it never does."""
-    rough = _bend(model, p, others, species, 1.0 / _MOST, _STRIDE)
-    return rough and (_bend(model, p, others, species, rough / (_STRIDE * _RUNG**2), _RUNG) or rough)
+def _scale_from_equations(system: CompiledSystem, p: Array, others: Array, species: int) -> float:
+    """Return the least density at which a species changes the balance of terms in some rate, or 0 if none does."""
+    rough = _first_bend(system, p, others, species, 1.0 / _LARGEST_SCALE, _COARSE_RUNG)
+    finer_from = rough / (_COARSE_RUNG * _FINE_RUNG**2)
+    return rough and (_first_bend(system, p, others, species, finer_from, _FINE_RUNG) or rough)
 
 
 @kernel
-def scales(model: Formulas, p: Array, states: Array, unit: Array, largest: Array) -> float:
-    """Write each species' smallest equilibrium magnitude, and the logarithm of its largest in that unit.
-
-    One that no equilibrium holds gets its unit from the equations. Return the horizon in time.
-    """
-    n, rate, size, horizon = model.n, vector(N), vector(N), 0.0
+def measure_scales(system: CompiledSystem, p: Array, equilibria: Array, scales: Scales) -> None:
+    """Fill `scales` from a cell's equilibria. A species that none of them holds gets its scale from the equations."""
+    n, density, rate, size = system.n, scales.density[:], vector(N), vector(N)
     for i in range(n):
         least, most = math.inf, 0.0
-        for index in range(len(states)):
-            if states[index, i] != 0.0:
-                least, most = min(least, abs(states[index, i])), max(most, abs(states[index, i]))
-        unit[i], largest[i] = (least, math.log(most / least)) if most > 0.0 else (0.0, 0.0)
-    for i in range(n):
-        unit[i] = unit[i] or _own_scale(model, p, unit, i)
+        for index in range(len(equilibria)):
+            if equilibria[index, i] != 0.0:
+                least, most = min(least, abs(equilibria[index, i])), max(most, abs(equilibria[index, i]))
+        density[i], scales.log_span[i] = (least, math.log(most / least)) if most > 0.0 else (0.0, 0.0)
     unknown = 0
     for i in range(n):
-        unknown, unit[i] = unknown | int(unit[i] == 0.0) << i, unit[i] or 1.0
-    for i in range(n):  # these matter only in company
-        unit[i] = (_own_scale(model, p, unit, i) or 1.0) if has(unknown, i) else unit[i]
-    call(model.sized_rates, (unit, p, rate, size))
+        density[i] = density[i] or _scale_from_equations(system, p, density, i)
+    for i in range(n):
+        unknown, density[i] = unknown | member_if(i, density[i] == 0.0), density[i] or 1.0
+    for i in range(n):  # These species change a balance only in the company of others.
+        if has(unknown, i):
+            density[i] = _scale_from_equations(system, p, density, i) or 1.0
+    call(system.sized_rates, (density, p, rate, size))
+    slowest = 0.0
     for i in range(n):
         if size[i] > 0.0:
-            horizon = max(horizon, _HORIZON * unit[i] / size[i])
-    return horizon or 1.0
+            slowest = max(slowest, density[i] / size[i])
+    scales.horizon = _HORIZON * slowest or 1.0

@@ -19,7 +19,7 @@ from turingspace._spec.document import from_mapping
 from turingspace._spec.point import MOST_POINTS, at_point
 from turingspace._spec.study import Source, study_document
 from turingspace._store.tables import cell_variables, frame
-from turingspace._system.scenario import System
+from turingspace._system.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def inspect(
     pointed = at_point(*study_document(study, or_model=True), from_mapping(at or {}, "--at"))
     cube = run(Sweep(pointed), None, Where(cores=1, block_size=MOST_POINTS, progress=False))
     model, values, count = pointed.model, pointed.cells.flat(), pointed.cells.count
-    parameters = System(model, pointed.parameters).table(values, count)
+    parameters = Scenario.of(pointed).table(values, count)
     states, kinds = (
         cube[name].values.reshape(count, *cube[name].shape[len(values) :]) for name in ("state", "stability")
     )

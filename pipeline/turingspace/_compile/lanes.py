@@ -15,18 +15,18 @@ from numba.core import cgutils, types
 from numba.core.typeconv import Conversion
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
-from turingspace._compile.kernels import intrinsic, on_stack
+from turingspace._compile.stack import intrinsic, on_stack
 
 WIDTH = 8
 
-Lanes = Any  # or a float
-Mask = Any  # or a bool
+Lanes = Any  # This is WIDTH floats, or a single one.
+Mask = Any  # This is WIDTH booleans, or a single one.
 
 _INDEX = ir.IntType(32)
 
 
 class _Wide(types.Type):
-    """WIDTH values of one type, to which a single value converts."""
+    """Numba's type for WIDTH values of one kind. A single value converts to it by being repeated."""
 
     def __init__(self, element: types.Type) -> None:
         self.element = element
@@ -87,12 +87,15 @@ _define(math.sqrt, _LANES, (_LANES,), lambda builder, value: _llvm(builder, "sqr
 
 @intrinsic
 def where(_: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    """Choose between two values lane by lane, as `numpy.where` does."""
     kind = _LANES if isinstance(condition, _Wide) or _LANES in (chosen, other) else types.float64
     return kind(condition, kind, kind), lambda context, builder, signature, values: builder.select(*values)
 
 
 @intrinsic
 def anywhere(_: Any, mask: Any) -> Any:
+    """Return whether a mask holds in any lane."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = builder.bitcast(values[0], ir.IntType(WIDTH if mask == _MASK else 1))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
@@ -102,7 +105,7 @@ def anywhere(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def members(_: Any, mask: Any) -> Any:
-    """The lanes in which a mask holds, as bits."""
+    """Return the set of lanes in which a mask holds."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
@@ -117,13 +120,13 @@ def wide_vector(_: Any, length: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def vector_like(_: Any, array: Any, length: Any) -> Any:
-    """Of lanes or of floats, as the array is."""
+    """Make a stack vector of lanes or of floats, whichever the array holds."""
     made = on_stack(array.dtype, length)
     return made and (made[0].return_type(array, length), made[1])
 
 
 def _viewed(array: Any, element: types.Type) -> Any:
-    """The memory of a contiguous array, as a vector of another element. The view has no length to ask for."""
+    """View the memory of a contiguous array as a vector of another element. The view does not know its length."""
     kind = types.Array(element, 1, "C", aligned=False)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:

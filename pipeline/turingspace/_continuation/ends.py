@@ -2,11 +2,11 @@
 
 WINDOW = "window"
 CLOSED = "closed"
-RANGE = "range"  # a species reaches a bound that it could cross
-LIMIT = "limit"  # a species dies out, or grows without bound
-MEETS = "meets_another"  # the curve goes on as something that is no bifurcation
+RANGE = "range"  # A species reaches a bound that it could cross.
+LIMIT = "limit"  # A species dies out, or grows without bound.
+MEETS = "meets_another"  # The curve goes on as something that is no bifurcation.
 LONG_WAVE = "long_wave"
-CORNER = "corner"  # of abs, min or max
+CORNER = "corner"  # It ends at a corner of abs, min or max.
 HOPF = "hopf"
 INFINITE_PERIOD = "infinite_period"
 STALLED = "stalled"

@@ -8,32 +8,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._cycles.collocation import Orbit
+from turingspace._cycles.collocation import PeriodicOrbit
 
 _SUBSTEPS = 2
 _OFFSETS = 0.5 + np.array([-1, 1]) * np.sqrt(3) / 6
 _FRACTIONS = ((np.arange(_SUBSTEPS)[:, None] + _OFFSETS) / _SUBSTEPS).ravel()
 _MIX = 0.25 + np.array([[1, -1], [-1, 1]]) * np.sqrt(3) / 6
-_LEAST_ERROR = 1e-7  # of the exponent: that of the mesh
+_LEAST_ERROR = 1e-7  # The mesh leaves this error in an exponent.
 
 
 class Multiplier(NamedTuple):
-    exponent: float  # the logarithm of its modulus
+    exponent: float  # This is the logarithm of its modulus, so a cycle is stable where it is negative.
     angle: float
-    error: float  # of the exponent, judged by how far the trivial multiplier is from 1
+    error: float  # This is the exponent's, judged by how far the trivial multiplier is from 1.
 
 
-def leading_multiplier(orbit: Orbit) -> Multiplier:
+def leading_multiplier(orbit: PeriodicOrbit) -> Multiplier:
+    """Return the multiplier of largest modulus: the factor by which a displacement grows in one period."""
     face, mesh, n = orbit.face, orbit.mesh, orbit.face.n
-    jacobians = face.flow(orbit.embed(mesh.at(orbit.w, mesh.subdivided(_FRACTIONS))), 1)[1][:, :, :n]
+    jacobians = face.derivatives(orbit.embed(mesh.at(orbit.w, mesh.subdivided(_FRACTIONS))), 1)[1][:, :, :n]
     steps = orbit.period * mesh.widths[:, None, None, None] / _SUBSTEPS
     exponents = steps * (_MIX @ jacobians.reshape(-1, 2, n * n)).reshape(len(steps), -1, n, n)
-    if n == 2:  # Liouville's formula
+    if n == 2:  # By Liouville's formula, the exponent is the integral of the trace.
         return Multiplier(float(np.einsum("ksii->", exponents)), 0.0, _LEAST_ERROR)
     if not np.isfinite(exponents).all():
         return Multiplier(np.nan, np.nan, np.inf)
     transfers, scales = _product(_exponential(exponents).swapaxes(0, 1))
-    flow = face.flow(orbit.embed(mesh.pieces(orbit.w)[:, 0]), 1)[0]
+    flow = face.derivatives(orbit.embed(mesh.pieces(orbit.w)[:, 0]), 1)[0]
     frames = np.linalg.qr(flow[..., None], mode="complete")[0]
     turned = np.roll(frames, -1, axis=0).mT @ transfers @ frames
     monodromy, scale = _product(turned[:, 1:, 1:])
@@ -45,7 +46,7 @@ def leading_multiplier(orbit: Orbit) -> Multiplier:
 
 
 def _exponential(matrices: np.ndarray) -> np.ndarray:
-    """By scaling and squaring, all at once: SciPy's loop over the matrices would take most of a cycle's time."""
+    """Return each matrix's exponential, by scaling and squaring. SciPy's loop would take most of a cycle's time."""
     halvings = max(0, int(np.log2(np.abs(matrices).sum(axis=-1).max())) + 4)
     small, result = matrices / 2.0**halvings, np.eye(matrices.shape[-1])
     for order in range(7, 0, -1):
@@ -56,7 +57,10 @@ def _exponential(matrices: np.ndarray) -> np.ndarray:
 
 
 def _product(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the matrices along the first axis, the first acting first: a matrix of size 1, and the log of its factor."""
+    """Multiply the matrices along the first axis, of which the first acts first.
+
+    Return the product scaled to a size of 1, and the logarithm of the scale.
+    """
     scale = np.zeros(factors.shape[1:-2])
     while len(factors) > 1:
         paired = len(factors) // 2 * 2

@@ -6,38 +6,40 @@ more than its own width. So the part of the tangent that only shifts the orbit i
 
 import numpy as np
 
-from turingspace._cycles.collocation import DEGREE, Mesh, Orbit
+from turingspace._cycles.collocation import DEGREE, Mesh, PeriodicOrbit
 
-_STIFFNESS = 1.0  # doubling an interval costs as much as a change in the orbit of this many amplitudes
-_MOST_STRAIN = 0.5  # of an interval in one step
+_COST_OF_STRETCHING = 1.0  # Doubling an interval costs as much as a change in the orbit of so many amplitudes.
+_MOST_STRETCH = 0.5  # One step may change an interval by this share of its length.
 
 
 class Predictor:
-    def __init__(self, orbit: Orbit, tangent: np.ndarray) -> None:
+    """Calling it with the length of a step gives the guess. No step may be longer than `longest`."""
+
+    def __init__(self, orbit: PeriodicOrbit, tangent: np.ndarray) -> None:
         self.orbit, widths = orbit, orbit.mesh.widths
-        points = slice(DEGREE - 1, None, DEGREE)  # the end of each interval
+        points = slice(DEGREE - 1, None, DEGREE)  # These are the ends of the intervals.
         velocity, change = _velocity(orbit)[points], orbit.like(tangent).w[points]
-        # Least squares: the shift that best explains the change, and stretches the intervals least.
-        springs = (_STIFFNESS * orbit.amplitude / widths) ** 2
+        # Find by least squares the shift that best explains the change, and stretches the intervals least.
+        springs = (_COST_OF_STRETCHING * orbit.amplitude / widths) ** 2
         this, before = np.arange(len(widths)), np.arange(-1, len(widths) - 1)
         matrix = np.diag(np.sum(velocity**2, axis=1) + springs + np.roll(springs, -1))
         matrix[this, before] = matrix[before, this] = -springs
         shift = np.nan_to_num(np.linalg.solve(matrix, -np.sum(velocity * change, axis=1)))
-        self.shift = np.append(shift[-1], shift)  # by mesh point
-        self.longest = _MOST_STRAIN / np.abs(np.diff(self.shift) / widths).max()
+        self.shift = np.append(shift[-1], shift)  # This is by mesh point.
+        self.longest = _MOST_STRETCH / np.abs(np.diff(self.shift) / widths).max()
         self.slope = self.carried(orbit, tangent)
 
-    def carried(self, orbit: Orbit, tangent: np.ndarray) -> np.ndarray:
-        """A tangent, as it is seen from the knots that move."""
+    def carried(self, orbit: PeriodicOrbit, tangent: np.ndarray) -> np.ndarray:
+        """Return a tangent as it is seen from the knots that move."""
         mesh = self.orbit.mesh
         return tangent + np.append(np.interp(mesh.knots, mesh.times, self.shift)[:, None] * _velocity(orbit), [0, 0])
 
     def mesh(self, length: float) -> Mesh:
         return Mesh(self.orbit.mesh.times + length * (self.shift - self.shift[0]))
 
-    def __call__(self, length: float) -> Orbit:
-        return Orbit(self.orbit.face, self.mesh(length), self.orbit.y + length * self.slope, self.orbit.reach)
+    def __call__(self, length: float) -> PeriodicOrbit:
+        return PeriodicOrbit(self.orbit.face, self.mesh(length), self.orbit.y + length * self.slope, self.orbit.reach)
 
 
-def _velocity(orbit: Orbit) -> np.ndarray:
-    return np.asarray(orbit.period * orbit.face.flow(orbit.embed(orbit.w), 1)[0][:, orbit.face.living])
+def _velocity(orbit: PeriodicOrbit) -> np.ndarray:
+    return np.asarray(orbit.period * orbit.face.derivatives(orbit.embed(orbit.w), 1)[0][:, orbit.face.residents])

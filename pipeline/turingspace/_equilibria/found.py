@@ -5,21 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._algebra.linear import copy
+from turingspace._algebra.sets import everyone, member_if
 from turingspace._compile.kernels import Array, entry, inlined
 
-# Notes on a cell, as bits.
-UNSURE = 1  # double precision did not settle it; the solver's caller must
-MARGINAL = 2
-CONTINUUM = 4
-INTERIOR_CONTINUUM = 8
+# A cell's notes are a sum of these.
+UNSURE = 1  # Double precision did not settle the cell, so exact arithmetic must.
+MARGINAL = 2  # The cell lies on a boundary between two classes, within rounding.
+CONTINUUM = 4  # Some equilibria are not isolated.
+INTERIOR_CONTINUUM = 8  # Some of those have every species inside its range.
 FAILED = 16
-UNEXHAUSTED = 32  # a search ran out of boxes
+UNEXHAUSTED = 32  # A search ran out of boxes before it had covered the whole range.
 
-_SAME = 1e-9  # relative; two equilibria this close are one, and its Jacobian is singular within rounding
+_SAME_STATE = 1e-9  # Two equilibria this close, relatively, are one: the Jacobian is singular there within rounding.
 
 
 class Found(NamedTuple):
-    state: Array  # by cell, equilibrium and species; only the first `count` equilibria are set
+    state: Array  # It is by cell, equilibrium and species. Only the first `count` equilibria of a cell are set.
     count: Array  # type: ignore[assignment]
     notes: Array
 
@@ -30,32 +31,40 @@ class Found(NamedTuple):
 
 @inlined
 def inside(x: Array, ranges: Array) -> int:
-    """The species that are strictly inside their range."""
+    """Return the set of species that are strictly inside their range."""
     members = 0
     for i in range(len(ranges)):
-        if ranges[i, 0] < x[i] < ranges[i, 1]:
-            members |= 1 << i
+        members |= member_if(i, ranges[i, 0] < x[i] < ranges[i, 1])
     return members
 
 
 @inlined
-def _order(x: Array, other: Array, ranges: Array) -> int:
-    """Negative if x comes first: more species inside their range, and then by rising state. 0 if they are one."""
-    lead, tie_break = 0, 0
+def continuum_notes(x: Array, ranges: Array) -> int:
+    """Return the notes for a cell that has a continuum of equilibria through x."""
+    return CONTINUUM | (INTERIOR_CONTINUUM if inside(x, ranges) == everyone(len(ranges)) else 0)
+
+
+@inlined
+def _compare(x: Array, other: Array, ranges: Array) -> int:
+    """Return a negative number if x comes first, a positive one if the other does, and 0 if they are the same."""
+    fewer_inside, tie_break = 0, 0
     for i in range(len(ranges)):
-        lead += int(ranges[i, 0] < other[i] < ranges[i, 1]) - int(ranges[i, 0] < x[i] < ranges[i, 1])
-        if tie_break == 0 and abs(x[i] - other[i]) > _SAME * abs(x[i]):
+        fewer_inside += int(ranges[i, 0] < other[i] < ranges[i, 1]) - int(ranges[i, 0] < x[i] < ranges[i, 1])
+        if tie_break == 0 and abs(x[i] - other[i]) > _SAME_STATE * abs(x[i]):
             tie_break = -1 if x[i] < other[i] else 1
-    return lead if lead != 0 else tie_break
+    return fewer_inside if fewer_inside != 0 else tie_break
 
 
 @entry
 def record(found: Found, cell: int, x: Array, ranges: Array) -> None:
-    """Insert an equilibrium in order, unless it is there already."""
+    """Insert an equilibrium, unless it is there already.
+
+    Those with more species inside their range come first. Then they rise by the first species, the second, and so on.
+    """
     state, count, n = found.state[cell], found.count[cell], len(ranges)
     place = count
     while place > 0:
-        order = _order(x, state[place - 1], ranges)
+        order = _compare(x, state[place - 1], ranges)
         if order == 0:
             return
         if order > 0:

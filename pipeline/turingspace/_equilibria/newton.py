@@ -1,57 +1,66 @@
-"""Newton's method on the model's own equations."""
+"""Newton's method for f(x) = 0 on the system's own rates. Only a given set of `free` species moves."""
 
 import math
 
-from turingspace._algebra.linear import copy, has, invert, restrict
-from turingspace._compile.kernels import EPS, Array, N, call, kernel, matrix, vector
-from turingspace._system.compilation import Formulas
-from turingspace._system.linearisation import ROWS, limit_rates, linearise
+from turingspace._algebra.linear import copy, invert, submatrix
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import EPS, Array, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.linearisation import ROUNDING, linearise, rates_or_limits
 
-ROUNDING = 8 * EPS  # the error of a formula, relative to the size of its terms
+_MOST_ITERATIONS = 8  # Each one doubles the correct digits, so a start that needs more is no rough root.
 
 
 @kernel
-def newton_step(model: Formulas, p: Array, x: Array, moving: int, step: Array, noise: Array) -> bool:
-    """The step for the `moving` species, and how much of it rounding alone could cause. False if singular."""
-    n = model.n
-    rate, size, jacobian, part, inverse = vector(N), vector(N), matrix(ROWS, N), matrix(N, N), matrix(N, N)
-    if limit_rates(model, p, x, rate, size):
-        call(model.jacobian, (x, p, jacobian, jacobian))
+def newton_step(system: CompiledSystem, p: Array, x: Array, free: int, step: Array, uncertainty: Array) -> bool:
+    """Write the step -J^-1 f, and how large a step the rounding of f alone could cause.
+
+    Return False if J is singular.
+    """
+    n = system.n
+    rate, size, jacobian, part, inverse = vector(N), vector(N), matrix(N, N), matrix(N, N), matrix(N, N)
+    if rates_or_limits(system, p, x, rate, size):
+        call(system.jacobian, (x, p, jacobian))
     else:
-        linearise(model, p, x, False, jacobian, matrix(ROWS, N))
-    if not invert(part, restrict(jacobian, moving, n, part), inverse):
+        linearise(system, p, x, False, jacobian, matrix(N, N))
+    if not invert(part, submatrix(jacobian, free, n, part), inverse):
         return False
     row = 0
     for i in range(n):
-        step[i], noise[i] = 0.0, 0.0
-        if has(moving, i):
+        step[i], uncertainty[i] = 0.0, 0.0
+        if has(free, i):
             column = 0
             for j in range(n):
-                if has(moving, j):
+                if has(free, j):
                     step[i] -= inverse[row, column] * rate[j]
-                    noise[i] += abs(inverse[row, column]) * size[j] * ROUNDING
+                    uncertainty[i] += abs(inverse[row, column]) * size[j] * ROUNDING
                     column += 1
             row += 1
-            if not math.isfinite(step[i] + noise[i]):
+            if not math.isfinite(step[i] + uncertainty[i]):
                 return False
     return True
 
 
 @kernel
-def polish(model: Formulas, p: Array, x: Array, moving: int, reach: float) -> bool:
-    """Refine a root until rounding stops it. False, with x unchanged, if it would move by over `reach` (relative)."""
-    trial, step, noise = vector(N), vector(N), vector(N)
-    copy(x, trial, model.n)
-    for _ in range(8):
-        if not newton_step(model, p, trial, moving, step, noise):
+def polish(system: CompiledSystem, p: Array, x: Array, free: int, farthest: float) -> bool:
+    """Refine a rough root in place, until the steps are down to rounding.
+
+    Return False, with x unchanged, if some species would move or be uncertain by more than the share `farthest`.
+    """
+    trial, step, uncertainty = vector(N), vector(N), vector(N)
+    copy(x, trial, system.n)
+    for _ in range(_MOST_ITERATIONS):
+        if not newton_step(system, p, trial, free, step, uncertainty):
             return False
-        settled = True
-        for i in range(model.n):
+        converged = True
+        for i in range(system.n):
             trial[i] += step[i]
-            settled &= abs(step[i]) <= noise[i] + EPS * abs(x[i])
-            if abs(trial[i] - x[i]) + noise[i] > reach * abs(x[i]):
+            converged &= abs(step[i]) <= uncertainty[i] + EPS * abs(x[i])
+            if abs(trial[i] - x[i]) + uncertainty[i] > farthest * abs(x[i]):
                 return False
-        if settled:
-            copy(trial, x, model.n)
+        if converged:
+            copy(trial, x, system.n)
             return True
     return False

@@ -1,4 +1,8 @@
-"""Interval arithmetic, rounded outwards. An interval is (low, high), and is empty if low > high."""
+"""Interval arithmetic. An interval is a pair (low, high), and is empty if low > high.
+
+Each result encloses every value that the operation can take on its arguments. Ends are moved outwards to allow for
+rounding, so a root is never lost to it.
+"""
 
 import math
 import sys
@@ -6,6 +10,7 @@ import sys
 import numpy as np
 
 from turingspace._compile.kernels import EPS, inlined, kernel
+from turingspace._expressions.functions import FIRST_TURN, TURN_SPACING, curve_at
 
 Interval = tuple[float, float]
 
@@ -13,9 +18,10 @@ EVERYTHING = (-math.inf, math.inf)
 NOTHING = (math.inf, -math.inf)
 POSITIVE = (0.0, math.inf)
 
-_LARGEST = 0.5 * sys.float_info.max
-_SMALLEST = 1e-290  # stands for what underflows; near the subnormals, arithmetic is a hundred times slower
+_LARGEST = 0.5 * sys.float_info.max  # An end that overflows inwards is brought back to this.
+_SMALLEST = 1e-290  # It stands for what underflows, because arithmetic on subnormal numbers is a hundred times slower.
 _OUTWARD = 2 * EPS
+_MOST_PERIODS = 1e8  # Farther out, rounding could misplace the turning points of a periodic function.
 
 
 @inlined
@@ -25,7 +31,8 @@ def widen(low: float, high: float) -> Interval:
 
 
 @inlined
-def meet(a: Interval, b: Interval) -> Interval:
+def intersect(a: Interval, b: Interval) -> Interval:
+    """An end of b that is NaN is passed over."""
     return b[0] if b[0] > a[0] else a[0], b[1] if b[1] < a[1] else a[1]
 
 
@@ -42,12 +49,12 @@ def negate(a: Interval) -> Interval:
 @inlined
 def _product(a: float, b: float) -> float:
     result = a * b
-    return result if result == result else 0.0  # 0 times an infinite end
+    return result if result == result else 0.0  # An infinite end is never reached, so 0 times it is 0.
 
 
 @inlined
 def multiply(a: Interval, b: Interval) -> Interval:
-    if b[0] > 0.0 and b[1] < math.inf:  # the usual case, as densities and most constants are positive
+    if b[0] > 0.0 and b[1] < math.inf:  # This is the usual case, as densities and most constants are positive.
         return widen(min(a[0] * b[0], a[0] * b[1]), max(a[1] * b[0], a[1] * b[1]))
     p, q, r, s = _product(a[0], b[0]), _product(a[0], b[1]), _product(a[1], b[0]), _product(a[1], b[1])
     return widen(min(min(p, q), min(r, s)), max(max(p, q), max(r, s)))
@@ -55,7 +62,7 @@ def multiply(a: Interval, b: Interval) -> Interval:
 
 @inlined
 def divide(a: Interval, b: Interval) -> Interval:
-    """Every z with z b = a."""
+    """Enclose every z for which z b = a is possible."""
     if b[0] > 0.0 or b[1] < 0.0:
         return multiply(a, (1.0 / b[1], 1.0 / b[0]))
     if a[0] <= 0.0 <= a[1] or b[0] < 0.0 < b[1]:
@@ -72,26 +79,35 @@ def magnitude(a: Interval) -> Interval:
 
 @inlined
 def with_magnitude(a: Interval, size: Interval) -> Interval:
-    """The part of `a` whose absolute value is in `size`."""
-    right, left = meet(a, size), meet(a, negate(size))
+    """Enclose the part of `a` whose absolute value is in `size`."""
+    right, left = intersect(a, size), intersect(a, negate(size))
     if right[0] > right[1]:
         return left
     return right if left[0] > left[1] else (left[0], right[1])
 
 
-@inlined
-def exp(a: Interval) -> Interval:
-    return widen(math.exp(a[0]) if a[0] > -660.0 else 0.0, math.exp(a[1]) if a[1] > -660.0 else _SMALLEST)
+@kernel
+def enclose(curve: int, a: Interval) -> Interval:
+    """Enclose a curve of `functions` over `a`, by its values at both ends and at the turning points between them."""
+    first, second = curve_at(curve, a[0]), curve_at(curve, a[1])
+    low, high = min(first, second), max(first, second)
+    turn, spacing = FIRST_TURN[curve], TURN_SPACING[curve]
+    if spacing < math.inf:  # A periodic curve takes its extremes at any two turning points in a row.
+        if not magnitude(a)[1] < _MOST_PERIODS * spacing:
+            low, high, a = math.inf, -math.inf, (0.0, 3.0 * spacing)
+        turn += spacing * np.ceil((a[0] - turn) / spacing)
+    for _ in range(2):
+        if not a[0] <= turn <= a[1]:
+            break
+        extreme = curve_at(curve, turn)
+        low, high, turn = min(low, extreme), max(high, extreme), turn + spacing if spacing < math.inf else math.nan
+    if abs(low) < _SMALLEST:
+        low = 0.0 if low >= 0.0 else -_SMALLEST
+    return widen(low, _SMALLEST if abs(high) < _SMALLEST else high)
 
 
 @inlined
-def log(a: Interval) -> Interval:
-    return widen(math.log(a[0]) if a[0] > 0.0 else -math.inf, math.log(a[1])) if a[1] > 0.0 else NOTHING
-
-
-@inlined
-def _raised(x: float, exponent: float) -> float:
-    """Odd in x."""
+def _signed_power(x: float, exponent: float) -> float:
     size = abs(x)
     size = size * size if exponent == 2.0 else math.sqrt(size) if exponent == 0.5 else size**exponent
     return math.copysign(size, x)
@@ -99,8 +115,8 @@ def _raised(x: float, exponent: float) -> float:
 
 @kernel
 def odd_power(a: Interval, exponent: float, slack: float) -> Interval:
-    """sign(a) |a|^exponent. `slack` allows for an exponent that was itself rounded."""
-    first, second = _raised(a[0], exponent), _raised(a[1], exponent)
+    """Enclose sign(a) |a|^exponent. The relative `slack` allows for an exponent that was itself rounded."""
+    first, second = _signed_power(a[0], exponent), _signed_power(a[1], exponent)
     low, high = widen(min(first, second), max(first, second))
     return low - slack * abs(low) if slack else low, high + slack * abs(high) if slack else high
 
@@ -112,28 +128,20 @@ def is_even(exponent: float) -> bool:
 
 @kernel
 def power(a: Interval, exponent: float) -> Interval:
-    """A negative base counts only under a whole exponent."""
+    """Enclose a^exponent. A negative base counts only under a whole exponent."""
     if exponent == 0.0 or exponent == 1.0:
         return a if exponent else (1.0, 1.0)
-    base = magnitude(a) if is_even(exponent) else a if is_even(exponent + 1.0) else meet(a, POSITIVE)
+    base = magnitude(a) if is_even(exponent) else a if is_even(exponent + 1.0) else intersect(a, POSITIVE)
     if base[0] > base[1]:
         return NOTHING
     return EVERYTHING if exponent < 0.0 and base[0] < 0.0 <= base[1] else odd_power(base, exponent, 0.0)
 
 
 @kernel
-def cos(a: Interval) -> Interval:
-    if not a[1] - a[0] < 2.0 * math.pi or abs(a[0]) > 1e9:
-        return -1.0, 1.0
-    first, second, slack = math.cos(a[0]), math.cos(a[1]), _OUTWARD * (1.0 + abs(a[0]))
-    low, high = min(first, second) - slack, max(first, second) + slack
-    for turn in range(math.ceil(a[0] / math.pi), math.floor(a[1] / math.pi) + 1):
-        low, high = (-1.0, high) if turn % 2 else (low, 1.0)
-    return low, high
-
-
-@inlined
-def sin(a: Interval) -> Interval:
-    if max(-a[0], a[1]) < 0.5 * math.pi:  # where it is monotonic; a shifted cosine would lose small values
-        return widen(math.sin(a[0]), math.sin(a[1]))
-    return cos(add(a, widen(-0.5 * math.pi, -0.5 * math.pi)))
+def varying_power(a: Interval, b: Interval) -> Interval:
+    """Enclose a^b for a >= 0. It is monotonic in each argument, so its extremes lie at the ends of the exponent."""
+    base = intersect(a, POSITIVE)
+    if base[0] > base[1]:
+        return NOTHING
+    first, second = power(base, b[0]), power(base, b[1])
+    return min(first[0], second[0]), max(first[1], second[1])

@@ -1,4 +1,4 @@
-"""Parameter formulas over NumPy arrays."""
+"""Formulas and conditions, evaluated over NumPy arrays."""
 
 import functools
 from collections.abc import Callable, Mapping
@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from turingspace._expressions.operations import BY_SYMPY_CLASS, FOLDED
+
 Values = Mapping[str, np.ndarray]
 
 _FOLDED: dict[type, Callable[[Any, Any], Any]] = {
-    sp.Add: np.add,
-    sp.Mul: np.multiply,
-    sp.Pow: np.power,
-    sp.Min: np.minimum,
-    sp.Max: np.maximum,
+    **{kind: ufunc for kind, (_, ufunc) in FOLDED.items()},
     sp.And: np.logical_and,
     sp.Or: np.logical_or,
     sp.Lt: np.less,
@@ -25,20 +23,31 @@ _FOLDED: dict[type, Callable[[Any, Any], Any]] = {
 
 
 def evaluate(formula: sp.Basic, values: Values) -> np.ndarray:
-    """NaN or infinite where the formula is undefined."""
+    """Return the formula's values, which are NaN or infinite where it is undefined."""
     with np.errstate(all="ignore"):
-        return np.asarray(_compiled(formula)(values))
+        return np.asarray(_as_function(formula)(values))
+
+
+def tabulate(formulas: list[sp.Expr], values: Values, count: int) -> np.ndarray:
+    """Return the values of several formulas, by cell and formula."""
+    results = [evaluate(formula, values) for formula in formulas]
+    table = np.empty((count, len(results)))
+    table[:] = [0.0 if result.ndim else result for result in results]
+    for column, result in enumerate(results):
+        if result.ndim:
+            table[:, column] = result
+    return table
 
 
 @functools.lru_cache(maxsize=4096)
-def _compiled(formula: sp.Basic) -> Callable[[Values], Any]:
+def _as_function(formula: sp.Basic) -> Callable[[Values], Any]:
     if formula.is_Symbol:
         return lambda values: values[formula.name]
     if not formula.free_symbols:
         constant = bool(formula) if formula.is_Boolean else float(formula)
         return lambda values: constant
-    parts = [_compiled(part) for part in formula.args]
+    parts = [_as_function(part) for part in formula.args]
     if operation := _FOLDED.get(formula.func):
         return lambda values: functools.reduce(operation, (part(values) for part in parts))
-    function = getattr(np, formula.func.__name__.lower())
+    function = eval(f"lambda u: {BY_SYMPY_CLASS[formula.func].value}", dict(vars(np)))  # The text is our table's own.
     return lambda values: function(parts[0](values))

@@ -1,118 +1,110 @@
-"""The equations as a list of elementary operations, which the search runs forwards and backwards over intervals."""
+"""Formulas as a tape: a list of elementary operations, each of which uses the results of earlier ones.
+
+A tape is data, so nothing is compiled for it. `propagation` runs one over intervals, and `taylor` over Taylor series.
+"""
 
 import functools
-from collections import Counter
-from collections.abc import Sequence
-from enum import IntEnum
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from turingspace._limits import SPECIES
-from turingspace._system.scenario import per_capita
+from turingspace._expressions.operations import BY_SYMPY_CLASS, FOLDED, FUNCTIONS, Binary
 
-Operation = IntEnum("Operation", "LEAF ADD MUL DIV WHOLE_POWER POWER EXP LOG SINH COSH TANH ATAN SIN COS ABS MIN MAX")
+LEAF = len(FUNCTIONS)  # This is the operation of a variable or a constant.
 
-# `species` has a bit for each species that the node depends on; `users` one for each output that needs it.
-NODE = np.dtype([(name, "u4") for name in ("operation", "first", "second", "species", "users")])
-
-# Outputs, each at this offset plus the index of its species.
-PER_CAPITA = 0  # rate / species, as written: best for excluding boxes
-RATE = SPECIES  # for a species that is held at a bound or at 0
-CLEARED = 2 * SPECIES  # with no denominators, and so nearly linear even beside a singular corner: best for Newton
+NODE = np.dtype(
+    [
+        ("operation", "i4"),  # It is LEAF, a `Binary`, or the index of a row of FUNCTIONS.
+        ("first", "u4"),  # These are the nodes of its arguments. A function of one argument has it twice.
+        ("second", "u4"),
+        ("depends_on", "u4"),  # This is a set of variables.
+    ]
+)
 
 
 class Tape(NamedTuple):
-    nodes: np.ndarray  # the species, then the constants, then the operations
-    outputs: np.ndarray
-    vanishing: int  # the species whose rate is 0 when they are, as bits
+    nodes: np.ndarray  # The variables come first, then the constants, and then the operations.
+    outputs: np.ndarray  # This is the node of each formula.
 
 
-def build_tape(state: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) -> tuple[Tape, list[sp.Expr]]:
-    """The tape, and the formulas for its constants."""
-    outputs = {}
-    for index, (x, rate) in enumerate(zip(state, rates, strict=True)):
-        outputs[PER_CAPITA + index] = per_capita(rate, x)
-        outputs[RATE + index] = rate
-        outputs[CLEARED + index] = _fraction(outputs[PER_CAPITA + index], tuple(state))[0]
-    builder = _Builder(state)
-    steps = {offset: builder.visit(formula) for offset, formula in outputs.items()}
-    order = sorted(builder.steps, key=lambda step: step.operation != Operation.LEAF)
+def build_tape(
+    formulas: Sequence[sp.Expr], variables: Sequence[sp.Symbol], meanings: Mapping[sp.Symbol, sp.Expr] | None = None
+) -> tuple[Tape, list[sp.Expr]]:
+    """Return the tape, and the formulas of its constants. A constant is any part that depends on no variable.
+
+    A symbol may have a meaning: a formula in the variables, which takes its place.
+    """
+    builder = _Builder(variables, meanings or {})
+    outputs = [builder.visit(formula) for formula in formulas]
+    order = sorted(builder.steps, key=lambda step: step.operation != LEAF)
     position = {step: index for index, step in enumerate(order)}
-    nodes, places = np.zeros(len(order), NODE), np.zeros(3 * SPECIES, np.uint32)
+    rows: list[tuple[int, int, int, int]] = []
     for index, step in enumerate(order):
-        first, second = (position[part] for part in (step.parts * 2)[:2]) if step.parts else (index, index)
-        species = 1 << index if index < len(state) else nodes[first]["species"] | nodes[second]["species"]
-        nodes[index] = step.operation, first, second, species, 0
-    for offset, step in steps.items():
-        places[offset] = position[step]
-        nodes["users"][position[step]] |= 1 << offset
-    for node in nodes[::-1]:
-        nodes["users"][[node["first"], node["second"]]] |= node["users"]
-    vanishing = sum(1 << i for i, (x, rate) in enumerate(zip(state, rates, strict=True)) if rate.xreplace({x: 0}) == 0)
-    return Tape(nodes, places, vanishing), [step.leaf for step in order[len(state) :] if not step.parts]
-
-
-def _fraction(node: sp.Expr, state: tuple[sp.Symbol, ...]) -> tuple[sp.Expr, Counter[sp.Expr]]:
-    """The numerator, unexpanded, and the factors of the denominator that hold a species."""
-    if node.is_Pow and node.exp.is_Integer and node.has(*state):
-        top, bottom = _fraction(node.base, state)
-        if node.exp > 0:
-            return top**node.exp, Counter({base: power * int(node.exp) for base, power in bottom.items()})
-        return _product(bottom) ** -node.exp, Counter({top: -int(node.exp)})
-    if not (node.is_Add or node.is_Mul):
-        return node, Counter()
-    tops, bottoms = zip(*(_fraction(part, state) for part in node.args), strict=True)
-    if node.is_Mul:
-        return sp.Mul(*tops), sum(bottoms, Counter())
-    common = functools.reduce(Counter.__or__, bottoms)
-    return sp.Add(*(top * _product(common - bottom) for top, bottom in zip(tops, bottoms, strict=True))), common
-
-
-def _product(factors: Counter[sp.Expr]) -> sp.Expr:
-    return sp.Mul(*(base**power for base, power in factors.items()))
+        if step.arguments:
+            first, second = position[step.arguments[0]], position[step.arguments[-1]]
+            rows.append((step.operation, first, second, rows[first][-1] | rows[second][-1]))
+        else:
+            rows.append((LEAF, index, index, 1 << index if index < len(variables) else 0))
+    tape = Tape(np.array(rows, NODE), np.array([position[step] for step in outputs], np.uint32))
+    return tape, [step.leaf for step in order[len(variables) :] if not step.arguments]
 
 
 class _Step:
-    def __init__(self, operation: Operation, parts: tuple["_Step", ...], leaf: sp.Expr) -> None:
-        self.operation, self.parts, self.leaf = operation, parts, leaf
+    def __init__(self, operation: int, arguments: tuple["_Step", ...], leaf: sp.Expr) -> None:
+        self.operation, self.arguments, self.leaf = operation, arguments, leaf
 
 
 class _Builder:
-    def __init__(self, state: Sequence[sp.Symbol]) -> None:
-        self.state = state
+    """Each distinct step is made once, however many formulas share it."""
+
+    def __init__(self, variables: Sequence[sp.Symbol], meanings: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.varying, self.meanings = {*variables, *meanings}, meanings
         self.steps: list[_Step] = []
         self.step = functools.cache(self._step)
         self.visit = functools.cache(self._visit)
-        for x in state:
-            self.visit(x)
+        self.varies = functools.cache(self._varies)
+        for variable in variables:
+            self.visit(variable)
 
-    def _step(self, operation: Operation, *parts: _Step, leaf: sp.Expr = None) -> _Step:
-        self.steps.append(_Step(operation, parts, leaf))
+    def _step(self, operation: int, *arguments: _Step, leaf: sp.Expr = None) -> _Step:
+        self.steps.append(_Step(operation, arguments, leaf))
         return self.steps[-1]
 
-    def fold(self, operation: Operation, parts: Sequence[sp.Expr]) -> _Step:
+    def _varies(self, node: sp.Expr) -> bool:
+        return node in self.varying or any(map(self.varies, node.args))
+
+    def _fold(self, operation: Binary, parts: Sequence[sp.Expr]) -> _Step:
         return functools.reduce(functools.partial(self.step, operation), map(self.visit, parts))
 
     def _visit(self, node: sp.Expr) -> _Step:
-        if node in self.state or not node.has(*self.state):
-            return self.step(Operation.LEAF, leaf=node)
-        if node.is_Pow:
-            if node.exp.has(*self.state):
-                return self.step(Operation.EXP, self.visit(node.exp * sp.log(node.base)))
-            if node.exp.is_Integer and node.exp < 0:
-                return self.fold(Operation.DIV, [sp.S.One, node.base**-node.exp])
-            return self.fold(Operation.WHOLE_POWER if node.exp.is_Integer else Operation.POWER, node.args)
-        if not (node.is_Add or node.is_Mul):
-            operation = Operation[node.func.__name__.upper()]
-            return (
-                self.fold(operation, node.args) if len(node.args) > 1 else self.step(operation, self.visit(*node.args))
-            )
-        moving = [part for part in node.args if part.has(*self.state)]
-        constant = node.func(*(part for part in node.args if part not in moving))
-        below = [part for part in moving if node.is_Mul and part.is_Pow and part.exp.is_Integer and part.exp < 0]
-        above = [part for part in moving if part not in below]
+        if node in self.meanings:
+            return self.visit(self.meanings[node])
+        if node.is_Symbol or not self.varies(node):
+            return self.step(LEAF, leaf=node)
+        if node.is_Add or node.is_Mul:
+            return self._sum_or_product(node)
+        if _is_reciprocal(node):
+            return self._fold(Binary.DIVIDE, [sp.S.One, node.base**-node.exp])
+        if node.is_Pow and self.varies(node.exp):
+            return self._fold(Binary.VARYING_POWER, node.args)
+        if node.func in FOLDED:
+            return self._fold(FOLDED[node.func][0], node.args)
+        return self.step(FUNCTIONS.index(BY_SYMPY_CLASS[node.func]), self.visit(*node.args))
+
+    def _sum_or_product(self, node: sp.Expr) -> _Step:
+        """The constant parts become one constant, and the denominators of a product one division."""
+        varying = [part for part in node.args if self.varies(part)]
+        constant = node.func(*(part for part in node.args if part not in varying))
+        below = [part for part in varying if node.is_Mul and _is_reciprocal(part)]
+        above = [part for part in varying if part not in below]
         above += [constant] if constant != node.func.identity or not above else []
-        top = self.fold(Operation.MUL if node.is_Mul else Operation.ADD, above)
-        return self.step(Operation.DIV, top, self.fold(Operation.MUL, [1 / part for part in below])) if below else top
+        top = self._fold(FOLDED[node.func][0], above)
+        if not below:
+            return top
+        return self.step(Binary.DIVIDE, top, self._fold(Binary.MULTIPLY, [1 / part for part in below]))
+
+
+def _is_reciprocal(node: sp.Expr) -> bool:
+    return bool(node.is_Pow and node.exp.is_Integer and node.exp < 0)

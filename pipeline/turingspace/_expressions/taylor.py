@@ -1,146 +1,187 @@
-"""Exact derivatives up to the third, by arithmetic on truncated Taylor series in several variables.
+"""Exact derivatives up to the third, by running a tape over truncated Taylor series in several variables.
 
-A series is a row of coefficients: the value, one for each variable, and then the higher monomials.
+A series is a row of coefficients: the value, one for each variable, and then those of the higher monomials.
 """
 
 import functools
 import itertools
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
-import turingspace._expressions.program as op
-from turingspace._compile.kernels import Array, entry, inlined, kernel, vector
+from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._expressions.functions import derivatives_at
+from turingspace._expressions.operations import BY_SYMPY_CLASS, FUNCTIONS, Binary
+from turingspace._expressions.tape import build_tape
+
+ADD, MULTIPLY, DIVIDE, POWER, VARYING_POWER, MIN, MAX = map(int, Binary)
+
+_EXP, _LOG = (FUNCTIONS.index(BY_SYMPY_CLASS[function]) for function in (sp.exp, sp.log))
+_PRODUCT = np.dtype([("first", "u4"), ("second", "u4"), ("result", "u4")])
+_HIGHEST_ORDER = 3
 
 
-def derivatives(program: op.Program, points: Array, order: int) -> list[Array]:
-    """The values, gradients, ... of the outputs, each by point, output, and once by variable for every order."""
-    count, variables = points.shape
-    products, places, weights = _tables(variables, order)
-    series = np.empty((len(program.constants) + 3, places.max() + 1 if order > 1 else len(places)))
-    out = np.empty((count, len(program.outputs), len(places)))
-    _expand(*program, products, places, weights, order, np.ascontiguousarray(points), series, out)
-    tensors, start = [], 0
-    for rank in range(order + 1):
-        tensors.append(out[:, :, start : start + variables**rank].reshape(out.shape[:2] + (variables,) * rank))
-        start += variables**rank
-    return tensors
+class Differentiable:
+    """Formulas in some variables, with numbers for all else. `build_tape` explains the `meanings`."""
+
+    def __init__(
+        self,
+        formulas: Sequence[sp.Expr],
+        variables: Sequence[sp.Symbol],
+        meanings: Mapping[sp.Symbol, sp.Expr] | None = None,
+    ) -> None:
+        self.tape, constants = build_tape(formulas, variables, meanings)
+        self.constants = np.array([float(number) if number.is_real else math.nan for number in constants])
+
+    def __call__(self, points: Array, order: int) -> list[Array]:
+        """Return the values, the gradients, and so on up to this order.
+
+        Each is an array by point, by formula, and then once by variable for every order.
+        """
+        count, variables = points.shape
+        monomials, (nodes, outputs) = _monomials(variables, order), self.tape
+        series = np.empty((len(nodes) + 2 + _HIGHEST_ORDER, monomials.count))
+        out = np.empty((count, len(outputs), len(monomials.of_derivative)))
+        _expand(nodes, outputs, self.constants, *monomials[1:], order, np.ascontiguousarray(points), series, out)
+        tensors, start = [], 0
+        for rank in range(order + 1):
+            tensors.append(out[:, :, start : start + variables**rank].reshape(out.shape[:2] + (variables,) * rank))
+            start += variables**rank
+        return tensors
+
+
+class _Monomials(NamedTuple):
+    count: int  # type: ignore[assignment]
+    products: Array  # These say which two monomials multiply to which.
+    of_derivative: Array  # Each entry of the derivatives is the coefficient of this monomial,
+    factorials: Array  # times this number.
 
 
 @functools.cache
-def _tables(variables: int, order: int) -> tuple[Array, Array, Array]:
-    """Which monomials multiply to which; and for each entry of the derivatives, its monomial and factorial."""
+def _monomials(variables: int, order: int) -> _Monomials:
     ranks = range(order + 1)
     monomials = [m for rank in ranks for m in itertools.combinations_with_replacement(range(variables), rank)]
     index = {monomial: place for place, monomial in enumerate(monomials)}
     pairs = ((a, b) for a in monomials for b in monomials if len(a) + len(b) <= order)
-    products = [(index[a], index[b], index[tuple(sorted(a + b))]) for a, b in pairs]
+    products = np.array([(index[a], index[b], index[tuple(sorted(a + b))]) for a, b in pairs], _PRODUCT)
     entries = [tuple(sorted(e)) for rank in ranks for e in itertools.product(range(variables), repeat=rank)]
-    weights = [math.prod(map(math.factorial, Counter(e).values())) for e in entries]
-    return np.array(products, np.uint32), np.array([index[e] for e in entries]), np.array(weights, float)
+    factorials = [math.prod(map(math.factorial, Counter(e).values())) for e in entries]
+    return _Monomials(len(monomials), products, np.array([index[e] for e in entries]), np.array(factorials, float))
 
 
 @inlined
-def _fill(series: Array, value: float) -> None:
+def _set_constant(series: Array, value: float) -> None:
     for i in range(len(series)):
-        series[i] = value
+        series[i] = 0.0
+    series[0] = value
 
 
 @inlined
 def _add(factor: float, series: Array, total: Array) -> None:
     for i in range(len(series)):
-        if series[i] != 0.0:  # an infinite slope, as of sqrt at 0, must not spoil the other variables
+        if series[i] != 0.0:  # An infinite slope, as of sqrt at 0, must not spoil those in the other variables.
             total[i] += factor * series[i]
 
 
 @kernel
 def _multiply(products: Array, a: Array, b: Array, result: Array) -> None:
-    _fill(result, 0.0)
+    _set_constant(result, 0.0)
     for row in range(len(products)):
-        first, second = a[products[row, 0]], b[products[row, 1]]
+        first, second = a[products[row].first], b[products[row].second]
         if first != 0.0 and second != 0.0:
-            result[products[row, 2]] += first * second
+            result[products[row].result] += first * second
     result[0] = a[0] * b[0]
 
 
+@inlined
+def _power_derivatives(u: float, exponent: float) -> tuple[float, float, float, float]:
+    """Return v^exponent at u, and its derivatives in v / u, which stay in range at tiny densities.
+
+    At 0 they are in v.
+    """
+    first, second, third = exponent, exponent * (exponent - 1.0), exponent * (exponent - 1.0) * (exponent - 2.0)
+    value = 1.0 / u if exponent == -1.0 else u**exponent
+    if u != 0.0:
+        return value, first * value, second * value, third * value
+    return (
+        value,
+        first and first * u ** (exponent - 1.0),
+        second and second * u ** (exponent - 2.0),
+        third and third * u ** (exponent - 3.0),
+    )
+
+
 @kernel
-def _coefficients(operation: int, u: float, exponent: float, c: Array) -> float:
-    """Of the function's series in (v - u) / unit. Return the unit; a relative one keeps tiny densities in range."""
-    if operation == op.POWER:
-        binomial, value = 1.0, 1.0 / u if exponent == -1.0 else u**exponent
-        for k in range(4):
-            c[k] = 0.0 if binomial == 0.0 else binomial * (value if u != 0.0 else u ** (exponent - k))
-            binomial *= (exponent - k) / (k + 1)
-        return u if u != 0.0 else 1.0
-    if operation == op.LOG:
-        c[0], c[1], c[2], c[3] = math.log(u), 1.0, -1 / 2, 1 / 3
-        return u
-    if operation == op.TANH:
-        value, slope = math.tanh(u), 1.0 / math.cosh(u) ** 2
-        c[0], c[1], c[2], c[3] = value, slope, -value * slope, slope * (value * value - 1 / 3)
-    elif operation == op.ATAN:
-        slope = 1.0 / (1.0 + u * u)
-        c[0], c[1], c[2], c[3] = math.atan(u), slope, -u * slope**2, (u * u - 1 / 3) * slope**3
-    elif operation == op.ABS:
-        c[0], c[1], c[2], c[3] = abs(u), -1.0 if u < 0.0 else 1.0, 0.0, 0.0
-    else:  # the rest are their own second derivative, up to sign
-        if operation == op.EXP:
-            c[0] = c[1] = math.exp(u)
-        elif operation == op.SIN:
-            c[0], c[1] = math.sin(u), math.cos(u)
-        elif operation == op.COS:
-            c[0], c[1] = math.cos(u), -math.sin(u)
-        else:
-            c[0], c[1] = (math.sinh(u), math.cosh(u)) if operation == op.SINH else (math.cosh(u), math.sinh(u))
-        sign = -1.0 if op.SIN <= operation <= op.COS else 1.0
-        c[2], c[3] = sign * c[0] / 2, sign * c[1] / 6
-    return 1.0
+def _compose(
+    products: Array, order: int, operation: int, exponent: float, a: Array, powers: Array, result: Array
+) -> None:
+    """Write the series of f(a), for a row of FUNCTIONS or a POWER: the sum over k of f^(k)(a0) (a - a0)^k / k!."""
+    derivatives = _power_derivatives(a[0], exponent) if operation == POWER else derivatives_at(operation, a[0])
+    unit, factorial = a[0] if operation == POWER and a[0] != 0.0 else 1.0, 1.0
+    for i in range(len(a)):
+        powers[0, i] = a[i] / unit if i else 0.0
+    _set_constant(result, derivatives[0])
+    for k in range(order):
+        if k:
+            _multiply(products, powers[0], powers[k - 1], powers[k])
+        factorial *= k + 1
+        _add(derivatives[k + 1] / factorial, powers[k], result)
+
+
+@inlined
+def _apply(products: Array, order: int, operation: int, a: Array, b: Array, scratch: Array, result: Array) -> None:
+    """Write the series of one operation's result."""
+    inner, product, powers = scratch[0], scratch[1], scratch[2:]
+    if operation == ADD:
+        for i in range(len(result)):
+            result[i] = a[i] + b[i]
+    elif operation == MULTIPLY:
+        _multiply(products, a, b, result)
+    elif operation == DIVIDE:
+        _compose(products, order, POWER, -1.0, b, powers, inner)
+        _multiply(products, a, inner, result)
+    elif operation in (MIN, MAX):
+        _set_constant(result, 0.0)
+        _add(1.0, a if (a[0] < b[0]) == (operation == MIN) or math.isnan(a[0]) else b, result)
+    elif operation == VARYING_POWER and a[0] != 0.0:  # It is exp(b log a). Where a is 0, b does not matter.
+        _compose(products, order, _LOG, 0.0, a, powers, inner)
+        _multiply(products, b, inner, product)
+        _compose(products, order, _EXP, 0.0, product, powers, result)
+    else:
+        _compose(products, order, POWER if operation == VARYING_POWER else operation, b[0], a, powers, result)
 
 
 @entry
 def _expand(
-    operations: Array,
-    constants: Array,
+    nodes: Array,
     outputs: Array,
+    constants: Array,
     products: Array,
-    places: Array,
-    weights: Array,
+    of_derivative: Array,
+    factorials: Array,
     order: int,
     points: Array,
     series: Array,
     out: Array,
 ) -> None:
-    """`series` has a row for each node, and three more for the powers of a function's argument."""
-    nodes, c = len(operations), vector(4)
+    """Fill `out` by point, formula and derivative. `series` has a row for each node, and then some for scratch."""
+    variables = points.shape[1]
+    for index in range(len(constants)):
+        _set_constant(series[variables + index], constants[index])
     for point in range(len(points)):
-        for node in range(nodes):
-            operation, first, second = operations[node, 0], operations[node, 1], operations[node, 2]
-            result, a, b = series[node], series[first], series[second]
-            _fill(result, 0.0)
-            if operation == op.CONSTANT:
-                result[0] = constants[node]
-            elif operation == op.VARIABLE:
-                result[0], result[1 + first] = points[point, first], 1.0
-            elif operation == op.ADD:
-                for i in range(len(result)):
-                    result[i] = a[i] + b[i]
-            elif operation == op.MULTIPLY:
-                _multiply(products, a, b, result)
-            elif op.MIN <= operation <= op.MAX:
-                _add(1.0, a if (a[0] < b[0]) == (operation == op.MIN) or math.isnan(a[0]) else b, result)
-            elif operations[node, 3] >= 0 and a[0] != 0.0:
-                _add(1.0, series[operations[node, 3]], result)
-            else:
-                unit = _coefficients(operation, a[0], b[0], c)
-                for i in range(len(result)):
-                    series[nodes, i] = a[i] / unit if i else 0.0
-                result[0] = c[0]
-                for k in range(order):
-                    if k:
-                        _multiply(products, series[nodes], series[nodes + k - 1], series[nodes + k])
-                    _add(c[k + 1], series[nodes + k], result)
+        for index in range(variables):
+            _set_constant(series[index], points[point, index])
+            series[index, 1 + index] = 1.0
+        for index in range(variables + len(constants), len(nodes)):
+            node = nodes[index]
+            a, b = series[node.first], series[node.second]
+            _apply(products, order, node.operation, a, b, series[len(nodes) :], series[index])
         for output in range(len(outputs)):
             result = series[outputs[output]]
-            for i in range(len(places)):
-                out[point, output, i] = weights[i] * result[places[i]] if math.isfinite(result[0]) else math.nan
+            for i in range(len(factorials)):
+                defined = math.isfinite(result[0])
+                out[point, output, i] = factorials[i] * result[of_derivative[i]] if defined else math.nan

@@ -140,7 +140,7 @@ def draw_wavenumbers(cube: xr.Dataset, folder: Path) -> list[Path]:
     linear, formed, classes = (
         cube[name].values.ravel() for name in ("linear_wavenumber", "dominant_wavenumber", "pattern")
     )
-    shown = (cube["linear_growth"].values.ravel() > 0) & np.isfinite(formed)
+    shown = (cube["linear_growth"].values.ravel() > 0) & np.isfinite(formed + linear)
     if shown.sum() < 2:
         return []
     figure = new_figure(5.8, 3.9)

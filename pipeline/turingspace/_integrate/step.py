@@ -1,184 +1,140 @@
-"""Adaptive steps along one orbit: explicit where that is stable, and Rosenbrock where the model is stiff.
-
-A species whose range starts at 0 is `mortal`. While it is positive it is followed in logarithms, and so stays
-positive; at exactly 0 it is followed as it is, so that it can stay absent or be fed by another.
-"""
+"""One adaptive step along an orbit: explicit where that is stable, and implicit where the equations are stiff."""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from turingspace._algebra.linear import has
-from turingspace._compile.kernels import Array, N, inlined, vector
-from turingspace._integrate.dormand_prince import explicit_step, is_stiff
-from turingspace._integrate.rosenbrock import Coordinates, step, step_factor, velocity
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, inlined
+from turingspace._integrate.dormand_prince import dormand_prince_step
+from turingspace._integrate.orbit import FIRST_STEP, WIDEST_GAP, Orbit, at_zero, refresh, set_density
+from turingspace._integrate.rosenbrock import rosenbrock_step
+from turingspace._integrate.stiffness import is_stiff
+from turingspace._limits import RUNAWAY_GROWTH, UNBOUNDED_DENSITY
 from turingspace._outcomes import Reason
-from turingspace._system.compilation import Formulas
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.finite_time import reaches_zero_in_finite_time
 
 GOING, BLOW_UP, UNDEFINED = Reason.NONE.value, Reason.BLOW_UP.value, Reason.UNDEFINED.value
 STEP_FAILED, LEFT_RANGE = Reason.STEP_FAILED.value, Reason.LEFT_RANGE.value
 
-HUGE = 1e100  # a product of three such densities still fits a double
-UNIT = math.exp(-60.0)  # of the logarithms; `densities` narrows the gaps far below it, where no real density lies
-_FIRST_STEP = 1e-6  # of the run
-_RARE = 1e-3  # of its peak
-_INSTANT = 1e-14  # of the time so far: a step that the clock can hardly count
-_MOST_INSTANTS = 5000  # in a row; enough to follow a blow-up all the way to HUGE
-_LAP, _MOST_LAPS = 2**17, 2**11  # steps; a run that would need more laps at its present rate is given up at once
-_MOST_REJECTIONS = 100  # in a row
-_RUNAWAY = 30.0  # times its start: a species that stalls the steps up there is blowing up
-_REVIEW = 16  # steps between two looks at stiffness
-
-CLOCK = np.dtype(
-    [(name, "f8") for name in ("t", "h", "until", "lap_start")]
-    + [(name, "i8") for name in ("logarithmic", "stiff", "steps", "instants")]
-)
-
-
-class Orbit(NamedTuple):
-    """Scratch space for one run at a time. The arrays are by species, but for the one record of `clock`."""
-
-    w: Array
-    x: Array
-    speed: Array  # of w
-    unit: Array
-    peak: Array  # the largest magnitude so far
-    start: Array
-    clock: Array
-
-    @classmethod
-    def empty(cls) -> "Orbit":
-        return cls(*np.zeros((6, N)), np.zeros(1, CLOCK))  # type: ignore[call-arg]
+_STEPS_BETWEEN_STIFFNESS_TESTS = 16
+_MOST_REJECTIONS = 100  # A step is given up after so many trials in a row.
+_VANISHING_STEP = 1e-14  # The clock can hardly count a step that is this share of the time so far.
+_MOST_VANISHING_STEPS = 5000  # So many in a row are enough to follow a blow-up all the way to UNBOUNDED_DENSITY.
+# Progress is checked at intervals of so many steps. A run that would need too many more of them is given up at once.
+_STEPS_BETWEEN_CHECKS, _MOST_CHECKS = 2**17, 2**11
+_OVERSHOOT = math.e  # A step may end this factor above the ceiling.
+_FAR_TOO_LONG = 30.0  # This error is charged to a step that must be much shorter, for some other reason than accuracy.
+_DEEPEST_TEST = -200.0  # Below this log density, a species has already been tested for reaching 0 in finite time.
 
 
 @inlined
-def place(orbit: Orbit, mortal: int, i: int, density: float) -> None:
-    """Set one species. `refresh` must follow."""
-    clock = orbit.clock[0]
-    if has(mortal, i) and density > 0.0:
-        orbit.w[i], orbit.unit[i] = math.log(density / UNIT), UNIT
-        clock.logarithmic |= 1 << i
-    else:
-        orbit.w[i], orbit.unit[i] = density, 1.0
-        clock.logarithmic &= ~(1 << i)
-
-
-@inlined
-def density(orbit: Orbit, i: int) -> float:
-    return UNIT * math.exp(orbit.w[i]) if has(orbit.clock[0].logarithmic, i) else orbit.w[i]
-
-
-@inlined
-def refresh(model: Formulas, p: Array, orbit: Orbit) -> None:
-    velocity(model, p, Coordinates(orbit.clock[0].logarithmic, orbit.unit, 0), orbit.w, orbit.x, orbit.speed)
-
-
-@inlined
-def begin(model: Formulas, p: Array, orbit: Orbit, mortal: int, start: Array, until: float) -> None:
-    clock = orbit.clock[0]
-    clock.t, clock.h, clock.until, clock.lap_start = 0.0, _FIRST_STEP * until, until, 0.0
-    clock.logarithmic, clock.stiff, clock.steps, clock.instants = 0, 0, 0, 0
-    for i in range(model.n):
-        place(orbit, mortal, i, start[i])
-        orbit.peak[i] = orbit.start[i] = abs(start[i])
-    refresh(model, p, orbit)
-
-
-@inlined
-def _stall(orbit: Orbit, n: int, otherwise: int) -> int:
+def _why_stalled(n: int, orbit: Orbit, otherwise: int) -> int:
+    """Return BLOW_UP if the steps fail while a species is at its peak and far above its start."""
     for i in range(n):
-        if abs(orbit.x[i]) > max(0.99 * orbit.peak[i], _RUNAWAY * orbit.start[i]) and orbit.start[i] > 0.0:
+        if abs(orbit.x[i]) > max(0.99 * orbit.peak[i], RUNAWAY_GROWTH * orbit.start[i]) and orbit.start[i] > 0.0:
             return BLOW_UP
     return otherwise
 
 
 @inlined
-def _explicit(
-    model: Formulas, p: Array, orbit: Orbit, h: float, new: Array, new_x: Array, new_speed: Array, error: Array
-) -> None:
-    """While no species is rare the stages need no logarithms, which cost more than the rates do."""
-    n, logarithmic, x, rate = model.n, orbit.clock[0].logarithmic, orbit.x, vector(N)
-    common = True
-    for i in range(n):
-        rate[i] = orbit.speed[i] * x[i] if has(logarithmic, i) else orbit.speed[i]
-        common &= not has(logarithmic, i) or x[i] > max(_RARE * orbit.peak[i], UNIT)
-    if not common:
-        explicit_step(
-            model, p, Coordinates(logarithmic, orbit.unit, 0), orbit.w, orbit.speed, h, new, new_x, new_speed, error
-        )
-        return
-    explicit_step(model, p, Coordinates(0, orbit.unit, 0), x, rate, h, new_x, new_x, new_speed, error)
-    for i in range(n):
-        new[i] = new_x[i]
-        if has(logarithmic, i):
-            new[i], inverse = math.log(new_x[i] * (1.0 / UNIT)), 1.0 / new_x[i]
-            new_speed[i], error[i] = new_speed[i] * inverse, error[i] * inverse
+def _is_too_slow(orbit: Orbit) -> bool:
+    if orbit.steps % _STEPS_BETWEEN_CHECKS != 0:
+        return False
+    covered, orbit.last_check = orbit.t - orbit.last_check, orbit.t
+    return orbit.until - orbit.t > _MOST_CHECKS * covered
 
 
 @inlined
-def advance(model: Formulas, p: Array, orbit: Orbit, mortal: int, target: float, tolerance: float) -> tuple[float, int]:
-    """Take one step, which ends at `target` at the latest. Return its length, and GOING or the reason to stop."""
-    n, clock, w, x, speed = model.n, orbit.clock[0], orbit.w, orbit.x, orbit.speed
-    new, new_x, new_speed, error = vector(N), vector(N), vector(N), vector(N)
-    coordinates, room = Coordinates(clock.logarithmic, orbit.unit, 0), target - clock.t
-    motion, empty = 0.0, True
+def _scaled_error(n: int, orbit: Orbit, h: float) -> float:
+    """Return the error of the trial step, in units of the tolerance. It is NaN if the step ends where it must not."""
+    total = 0.0
     for i in range(n):
-        motion, empty = motion + speed[i], empty and x[i] == 0.0
-        if has(mortal & ~clock.logarithmic, i) and speed[i] < 0.0:
-            return 0.0, LEFT_RANGE
-    if not math.isfinite(motion):
-        if not empty:
-            return 0.0, _stall(orbit, n, UNDEFINED)
-        clock.t = target  # a ratio-dependent model is 0/0 once everything is lost
-        return room, GOING
-    clock.steps += 1
-    if clock.steps % _LAP == 0:
-        if clock.until - clock.t > _MOST_LAPS * (clock.t - clock.lap_start):
-            return 0.0, STEP_FAILED
-        clock.lap_start = clock.t
-    if clock.steps % _REVIEW == 0:
-        clock.stiff = is_stiff(model, p, coordinates, x, speed, clock.h, clock.stiff != 0)
-    h, misfit = 0.0, math.inf
+        error, w = abs(orbit.error[i]), orbit.w[i]
+        if has(orbit.logarithmic, i):
+            total += error / (orbit.tolerance * (1.0 + orbit.depth_allowance * max(0.0, -w)))
+        elif w == 0.0 and orbit.velocity[i] == 0.0:  # It has no scale, so it may begin to move only in a short step.
+            total += _FAR_TOO_LONG * (orbit.new_velocity[i] != 0.0 and h > FIRST_STEP * max(orbit.t, orbit.until))
+        elif orbit.peak[i] > 0.0:
+            total += error / (orbit.tolerance * max(orbit.peak[i], abs(orbit.new_w[i])))
+        total += _FAR_TOO_LONG * (abs(orbit.new_x[i]) > _OVERSHOOT * max(orbit.ceiling[i], abs(orbit.x[i])))
+        total += 0.0 * (orbit.new_w[i] + orbit.new_velocity[i])
+    return total
+
+
+@inlined
+def _step_factor(error: float) -> float:
+    """Return the factor for the next step's length. The error of either method grows about like its fourth power."""
+    return min(6.0, max(0.2, 0.9 / math.sqrt(math.sqrt(error)))) if error < math.inf else 0.2
+
+
+@inlined
+def _find_step(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
+    """Shorten the trial step until it is accurate enough. Return its scaled error, which is above 1 if none was."""
+    room, error = orbit.next_stop - orbit.t, math.inf
     for _ in range(_MOST_REJECTIONS):
-        h, misfit = min(clock.h, room), 0.0
-        if not clock.stiff:
-            _explicit(model, p, orbit, h, new, new_x, new_speed, error)
-        elif step(model, p, coordinates, w, x, speed, h, new, error):
-            for i in range(n):  # the rounding of the linear solve must not revive an absent species
-                new[i] = 0.0 if has(mortal & ~clock.logarithmic, i) and speed[i] == 0.0 else new[i]
-            velocity(model, p, coordinates, new, new_x, new_speed)
-        else:
-            misfit, clock.stiff = math.inf, 0
-        for i in range(n):
-            if has(clock.logarithmic, i):
-                misfit += abs(error[i]) / (tolerance * (1.0 + 0.01 * max(0.0, -w[i])))
-            elif w[i] == 0.0 and speed[i] == 0.0:  # it has no scale, so it may begin to move only in a short step
-                misfit += 100.0 * (new_speed[i] != 0.0 and h > _FIRST_STEP * max(clock.t, clock.until))
-            elif orbit.peak[i] > 0.0:
-                misfit += abs(error[i]) / (tolerance * max(orbit.peak[i], abs(new[i])))
-            misfit += 0.0 * (new[i] + new_speed[i])  # a step must not end below 0, or where the rates are undefined
-        if misfit <= 1.0:
+        h = orbit.last_step = min(orbit.step, room)
+        orbit.trials += 1
+        if not orbit.stiff:
+            dormand_prince_step(system, p, orbit, h)
+        elif not rosenbrock_step(system, p, orbit, h):
+            orbit.stiff, orbit.step = 0, h * _step_factor(math.inf)
+            continue
+        error = _scaled_error(system.n, orbit, h)
+        if error <= 1.0:  # A step that was cut short by a stop says little about the next one.
+            orbit.step = max(h * _step_factor(error), orbit.step if h == room else 0.0)
+            orbit.t = orbit.next_stop if h == room else min(orbit.t + h, orbit.next_stop)
             break
-        clock.h = h * step_factor(misfit)
-    if not misfit <= 1.0:
-        return 0.0, _stall(orbit, n, STEP_FAILED if misfit < math.inf else UNDEFINED)
-    clock.h = max(h * step_factor(misfit), clock.h if h == room else 0.0)
-    clock.t = target if h == room else min(clock.t + h, target)
-    clock.instants = clock.instants + 1 if h < _INSTANT * clock.t else 0
-    moved = False
+        orbit.step = h * _step_factor(error)
+    return error
+
+
+@inlined
+def _accept(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
+    """Move to the end of the trial step, and change the coordinate of each species that reaches 0 or leaves it."""
+    reason, changed = GOING, False
+    for i in range(system.n):
+        orbit.last_w[i], orbit.last_velocity[i] = orbit.w[i], orbit.velocity[i]
+        orbit.w[i], orbit.x[i], orbit.velocity[i] = orbit.new_w[i], orbit.new_x[i], orbit.new_velocity[i]
+        orbit.peak[i] = max(orbit.peak[i], abs(orbit.x[i]))
+        if abs(orbit.x[i]) > UNBOUNDED_DENSITY:
+            reason = BLOW_UP
+    for i in range(system.n):
+        if has(orbit.logarithmic, i):
+            plunging = orbit.last_w[i] > _DEEPEST_TEST and orbit.w[i] < min(orbit.last_w[i], -WIDEST_GAP)
+            if plunging and reaches_zero_in_finite_time(system, p, orbit.x[:], i):
+                changed = True
+                set_density(system, orbit, i, 0.0)
+        elif has(system.nonnegative, i) and orbit.w[i] != 0.0:
+            changed = True
+            set_density(system, orbit, i, max(orbit.w[i], 0.0))
+    if changed:
+        refresh(system, p, orbit)
+    return reason
+
+
+@inlined
+def advance(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
+    """Take one step, which ends at `orbit.next_stop` at the latest. Return GOING, or the `Reason` to stop."""
+    n, motion, all_lost = system.n, 0.0, True
     for i in range(n):
-        w[i], x[i], speed[i] = new[i], new_x[i], new_speed[i]
-        orbit.peak[i] = max(orbit.peak[i], abs(x[i]))
-        if abs(x[i]) > HUGE:
-            return h, BLOW_UP
-        if has(clock.logarithmic, i):
-            if w[i] < 0.0 and -speed[i] * _INSTANT * min(clock.t, clock.until) > 1.0:  # it reaches 0 in finite time
-                place(orbit, mortal, i, 0.0)
-                moved = True
-        elif has(mortal, i) and w[i] != 0.0:
-            place(orbit, mortal, i, max(w[i], 0.0))
-            moved = True
-    if moved:
-        refresh(model, p, orbit)
-    return h, _stall(orbit, n, STEP_FAILED) if clock.instants > _MOST_INSTANTS else GOING
+        motion, all_lost = motion + orbit.velocity[i], all_lost and orbit.x[i] == 0.0
+        if has(at_zero(system, orbit), i) and orbit.velocity[i] < 0.0:
+            return LEFT_RANGE
+    if not math.isfinite(motion):
+        if not all_lost:
+            return _why_stalled(n, orbit, UNDEFINED)
+        orbit.last_step, orbit.t = orbit.next_stop - orbit.t, orbit.next_stop  # A ratio-dependent model is 0/0 here.
+        return GOING
+    orbit.steps += 1
+    if _is_too_slow(orbit):
+        return STEP_FAILED
+    if orbit.steps % _STEPS_BETWEEN_STIFFNESS_TESTS == 0:
+        orbit.stiff = is_stiff(system, p, orbit)
+    error = _find_step(system, p, orbit)
+    if not error <= 1.0:
+        return _why_stalled(n, orbit, STEP_FAILED if error < math.inf else UNDEFINED)
+    orbit.vanishing_steps = orbit.vanishing_steps + 1 if orbit.last_step < _VANISHING_STEP * orbit.t else 0
+    reason = _accept(system, p, orbit)
+    if reason == GOING and orbit.vanishing_steps > _MOST_VANISHING_STEPS:
+        return _why_stalled(n, orbit, STEP_FAILED)
+    return reason

@@ -12,27 +12,10 @@ import sympy as sp
 
 from turingspace import _limits as limits
 from turingspace._errors import suggest
+from turingspace._expressions.operations import BY_NAME, OF_SEVERAL_ARGUMENTS
 from turingspace._spec.document import Place
 from turingspace._spec.tokens import FormulaError, Token, canonical, tokenise
 
-FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
-    "exp": sp.exp,
-    "log": sp.log,
-    "ln": sp.log,
-    "log10": lambda x: sp.log(x) / sp.log(10),
-    "log2": lambda x: sp.log(x) / sp.log(2),
-    "sqrt": sp.sqrt,
-    "sinh": sp.sinh,
-    "cosh": sp.cosh,
-    "tanh": sp.tanh,
-    "sin": sp.sin,
-    "cos": sp.cos,
-    "atan": sp.atan,
-    "abs": sp.Abs,
-    "min": sp.Min,
-    "max": sp.Max,
-}
-_VARIADIC = ("min", "max")
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi}
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 
@@ -252,15 +235,15 @@ class _Parser:
             if [token.text for token in self.tokens[self.position :][:2]] == ["(", "t"] and "t" not in self.names:
                 raise FormulaError(f"'{name}' is given a time. Write '{name}' alone; delays are not supported.")
             return self.names[name]
-        if name not in FUNCTIONS:
+        if name not in BY_NAME:
             raise self.unknown(name)
         if not self.take("("):
             raise FormulaError(f"'{name}' is a function. Write {name}(...).")
         arguments = self.closed(self.separated(",", self.sum))
-        if (len(arguments) > 1) != (name in _VARIADIC):
-            wanted = "two or more arguments" if name in _VARIADIC else "one argument"
+        if (len(arguments) > 1) != (name in OF_SEVERAL_ARGUMENTS):
+            wanted = "two or more arguments" if name in OF_SEVERAL_ARGUMENTS else "one argument"
             raise FormulaError(f"{name} takes {wanted}. Write it so, with decimal points and not commas.")
-        return _build(FUNCTIONS[name], *arguments)
+        return _build(BY_NAME[name], *arguments)
 
     def unknown(self, name: str) -> FormulaError:
         if name == "e" and self.next.text == "^":
@@ -278,7 +261,7 @@ class _Parser:
             if name[:cut] in self.names and name[cut:] in ("2", "3"):
                 return FormulaError(f"'{name}' is not declared. Did you mean '{name[:cut]}^{name[cut:]}'?")
         if self.next.text == "(":
-            return FormulaError(f"'{name}' is not a known function. {suggest(name, FUNCTIONS)}")
+            return FormulaError(f"'{name}' is not a known function. {suggest(name, BY_NAME)}")
         if not self.spellings:
             return FormulaError(f"'{name}' cannot be used here. Give a number.")
         return FormulaError(f"'{name}' is not declared, or cannot be used here. {suggest(name, self.spellings)}")

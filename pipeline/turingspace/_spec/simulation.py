@@ -141,10 +141,10 @@ def _cells(study: Study, file: Simulate, place: Place) -> tuple[int, ...]:
     model, place = study.model, place / "cells"
     if file.cells is None:
         return ()
-    if study.domain is None:
+    if not study.lengths:
         raise place.error("needs a domain. Add, for example, 'domain: {size: [100]}' to the study.")
-    if len(file.cells) != len(study.domain.lengths):
-        raise place.error(f"needs one number for each length of the domain. Give {len(study.domain.lengths)}.")
+    if len(file.cells) != len(study.lengths):
+        raise place.error(f"needs one number for each length of the domain. Give {len(study.lengths)}.")
     if math.prod(file.cells) > _GRID_CELLS:
         raise place.error(f"makes a grid of over {_GRID_CELLS:,} cells. Use fewer.")
     if model.diffusion is None:
@@ -193,7 +193,7 @@ def _followers(study: Study, name: str) -> dict[sp.Symbol, sp.Expr]:
 
 def _noise(study: Study, file: Simulate, place: Place) -> tuple[Noise, ...]:
     model, noises = study.model, []
-    spatial = [*(model.diffusion or ()), *(study.domain.lengths if study.domain else ())]
+    spatial = [*(model.diffusion or ()), *study.lengths]
     for name in file.noise.keys() & set(model.species_names):
         raise (place / name).error(
             f"is a species, and noise acts on parameters. Add a term such as 'eta*{name}' to its equation, "

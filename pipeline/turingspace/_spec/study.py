@@ -29,12 +29,6 @@ Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in t
 _PROBES = 256  # cells in which the signs of diffusion and lengths are checked
 
 
-@dataclass(frozen=True)
-class Domain:
-    lengths: tuple[sp.Expr, ...]  # formulas in the parameters
-    periodic: bool
-
-
 @dataclass(frozen=True, eq=False)
 class Study:
     name: str
@@ -45,7 +39,7 @@ class Study:
     varied_at: dict[str, Place]
     parameters: Parameters
     baseline: Parameters | None
-    domain: Domain | None
+    lengths: tuple[sp.Expr, ...]  # of the domain, as formulas in the parameters; empty without one
     assume: tuple[sp.Expr, ...] | None  # by species, formulas in the parameters
 
     @property
@@ -116,7 +110,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None) -> St
         varied_at=varied_at,
         parameters=names | resolve(formulas),
         baseline=names | resolve(_override(formulas, switched, {})) if switched else None,
-        domain=_domain(file, model, place / "domain"),
+        lengths=_lengths(file, model, place / "domain"),
         assume=_assume(file, model, place) if file.assume else None,
     )
     _check_values(study)
@@ -167,11 +161,9 @@ def _cells(
     return {name: place / key for name, key in keys.items()}, grid(axes, place)
 
 
-def _domain(file: StudyFile, model: Model, place: Place) -> Domain | None:
-    if file.domain is None:
-        return None
-    lengths = tuple(parse(text, model.parameter_symbols, place / "size") for text in file.domain.size)
-    return Domain(lengths, file.domain.boundary == "periodic")
+def _lengths(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]:
+    sizes = file.domain.size if file.domain else ()
+    return tuple(parse(text, model.parameter_symbols, place / "size") for text in sizes)
 
 
 def _assume(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]:
@@ -190,7 +182,7 @@ def _check_values(study: Study) -> None:
             with_values(equation.formula, parameters, equation.place)
     probe = study.cells.probe(_PROBES).values
     ends = {name: np.append(probe[name], [all_.min(), all_.max()]) for name, all_ in study.cells.values.items()}
-    for length in study.domain.lengths if study.domain else ():
+    for length in study.lengths:
         place = study.place / "domain" / "size"
         if not np.all(evaluate(with_values(length, study.parameters, place), ends) > 0):
             raise place.error("is not positive in every cell. Give a positive length.")

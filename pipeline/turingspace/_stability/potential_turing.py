@@ -1,24 +1,36 @@
-"""Whether any choice of self-diffusion could destabilise a stable Jacobian."""
+"""Whether any choice of self-diffusion could destabilise an equilibrium whose Jacobian J is stable.
 
-from turingspace._algebra.linear import everyone, has, has_positive_pivots
+It can if some species are unstable among themselves: let those move slowly and the others fast. Up to three species
+that is also necessary (Cross 1978). It cannot if J is diagonally stable, which means that P J + J^T P is negative
+semidefinite for some diagonal P > 0, because the same P then serves for J - k^2 D.
+"""
+
+from turingspace._algebra.balls import minor
+from turingspace._algebra.linear import has_positive_pivots
+from turingspace._algebra.sets import everyone, has
 from turingspace._classes import Possible
-from turingspace._compile.kernels import Array, N, inlined, kernel, matrix, vector
-from turingspace._stability.spectrum import count_unstable, minor
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._stability.spectrum import count_unstable
 
 NO, YES, UNDECIDED = int(Possible.NO), int(Possible.YES), int(Possible.UNDECIDED)
 
 
 @inlined
-def _is_diagonally_stable(a: Array, error: Array, n: int) -> bool:
-    """Two sufficient tests for a diagonal P > 0 with P J + J^T P <= 0, which then holds for J - k^2 D too."""
-    form, weight = matrix(N, N), vector(N)
+def _self_limitation_dominates(a: Array, n: int) -> bool:
+    """If -J is an M-matrix even with every interaction taken as harmful to stability, J is diagonally stable."""
+    comparison = matrix(N, N)
     for i in range(n):
         for j in range(n):
-            form[i, j] = -a[i, i] if i == j else -abs(a[i, j])
-    if has_positive_pivots(form, n):  # an M-matrix: self-limitation outweighs the interactions
-        return True
-    weighted = 0
-    for _ in range(n):  # Volterra's weights, which cancel each predator-prey pair along a spanning tree
+            comparison[i, j] = -a[i, i] if i == j else -abs(a[i, j])
+    return has_positive_pivots(comparison, n)
+
+
+@inlined
+def _volterra_weights_serve(a: Array, error: Array, n: int) -> bool:
+    """Try as P the weights of Volterra, which cancel each predator-prey pair along a spanning tree of the food web."""
+    form, weight, weighted = matrix(N, N), vector(N), 0
+    for _ in range(n):
         newcomer, value = -1, 1.0
         for i in range(n):
             for j in range(n):
@@ -35,21 +47,18 @@ def _is_diagonally_stable(a: Array, error: Array, n: int) -> bool:
 
 
 @kernel
-def turing_possible(dgeev: int, a: Array, error: Array, n: int) -> int:
-    """Yes if some species are unstable among themselves, for the others may then move fast.
-
-    Up to three species that is also necessary (Cross 1978).
-    """
-    for i in range(n):
+def turing_possible(a: Array, error: Array, n: int) -> int:
+    """Return YES, NO or UNDECIDED for the stable Jacobian `a`, whose entries have these errors."""
+    for i in range(n):  # Look first for an activator, or for a pair with positive feedback.
         if a[i, i] > error[i, i]:
             return YES
         for j in range(i):
-            value, bound = minor(a, error, j, i, j, i)
-            if value < -bound:
+            determinant, bound = minor(a, error, j, i, j, i)
+            if determinant < -bound:
                 return YES
-    if n <= 3 or _is_diagonally_stable(a, error, n):
+    if n <= 3 or _self_limitation_dominates(a, n) or _volterra_weights_serve(a, error, n):
         return NO
     for members in range(1, everyone(n)):
-        if count_unstable(dgeev, a, error, members, n)[0] > 0:
+        if count_unstable(a, error, members, n)[0] > 0:
             return YES
     return UNDECIDED

@@ -26,9 +26,7 @@ def code_version(*packages: str) -> str:
     for package in packages:
         paths = sorted(path for path in (PACKAGE / package).rglob("*.*") if path.suffix != ".pyc")
         if not paths:
-            raise TuringspaceError(
-                f"{PACKAGE / package}: is missing from this installation. Install turingspace again."
-            )
+            raise TuringspaceError(f"{PACKAGE / package}: is missing. Install turingspace again.")
         for path in paths:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -1,65 +1,32 @@
-"""A model's formulas as machine code, compiled once and cached by content."""
+"""A system's formulas as machine code, which is compiled once and cached by its content."""
 
 import functools
-import hashlib
-import importlib.util
-import sys
-import threading
-from typing import Any, NamedTuple
 
-import numba
-import numpy as np
-from numba import types
-from numba.extending import get_cython_function_address
+import sympy as sp
 
-from turingspace._compile.kernels import OPTIONS, Array, kernel_folder, own_cache
-from turingspace._expressions.codegen import model_source
-from turingspace._paths import write_atomically
-from turingspace._spec.model import Model
-
-_SIGNATURE = types.void(*[types.CPointer(types.float64)] * 4)
-_LOCK = threading.Lock()
-
-
-class Formulas(NamedTuple):
-    """What a kernel knows of a model. The functions are addresses, valid in this process alone."""
-
-    n: int
-    rates: int
-    sized_rates: int
-    jacobian: int
-    sized_jacobian: int
-    diffusion: int
-    dgeev: int  # LAPACK's eigenvalue routine; kernels that held its address as a constant could not be cached
+from turingspace._compile.native import addresses
+from turingspace._expressions.calculus import derivative, per_capita
+from turingspace._expressions.codegen import HEADER, function_source, matrix_outputs
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.system import System
 
 
 @functools.lru_cache(maxsize=64)
-def formulas(model: Model) -> Formulas:
-    dgeev = get_cython_function_address("scipy.linalg.cython_lapack", "dgeev")
-    return Formulas(n=len(model.species), dgeev=dgeev, **addresses(model_source(model)))
+def compiled(system: System) -> CompiledSystem:
+    inputs, rates, jacobian = input_code(system), dict(enumerate(system.rates)), matrix_outputs(system.jacobian)
+    # With f = x g, the slope df/dx is g + x dg/dx. At an equilibrium with x != 0, g is exactly 0 and can be left out.
+    diagonal = [x * derivative(per_capita(rate, x), x) for x, rate in zip(system.state, system.rates, strict=True)]
+    functions = [
+        function_source("rates", inputs, rates),
+        function_source("sized_rates", inputs, rates, sized=True),
+        function_source("jacobian", inputs, jacobian),
+        function_source("sized_jacobian", inputs, jacobian, dict(enumerate(diagonal)), sized=True),
+        function_source("diffusion", inputs, matrix_outputs(system.diffusion.tolist() if system.diffusion else [])),
+    ]
+    return CompiledSystem(system.n, system.nonnegative, **addresses("\n\n".join([HEADER, *functions])))
 
 
-def ranges(model: Model) -> Array:
-    """By species, (low, high)."""
-    return np.array([[float(species.low), float(species.high)] for species in model.species])
-
-
-def addresses(source: str) -> dict[str, int]:
-    with _LOCK:
-        return {name: function.address for name, function in _compile(source).items()}
-
-
-@functools.cache  # never emptied: the machine code lives only as long as these objects
-def _compile(source: str) -> dict[str, Any]:
-    name = f"turingspace_formulas_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
-    path = kernel_folder(__file__) / f"{name}.py"
-    if not path.is_file() or path.read_text() != source:
-        write_atomically(path, source)
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec is not None
-    assert spec.loader is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    own = {key: value for key, value in vars(module).items() if getattr(value, "__module__", None) == name}
-    with own_cache(__file__):
-        return {key: numba.cfunc(_SIGNATURE, cache=True, **OPTIONS)(function) for key, function in own.items()}
+def input_code(system: System) -> dict[sp.Symbol, str]:
+    """Return the code that stands for each species and parameter in a generated function."""
+    inputs = {x: f"x[{i}]" for i, x in enumerate(system.state)}
+    return inputs | {p: f"p[{i}]" for i, p in enumerate(system.parameters)}

@@ -1,22 +1,40 @@
-"""A model's formulas at states that Python chooses."""
+"""A system's compiled formulas at states that Python chooses."""
 
-from turingspace._compile.kernels import Array, N, call, entry, matrix
-from turingspace._system.compilation import Formulas
-from turingspace._system.linearisation import ROWS, linearise
+import numpy as np
+
+from turingspace._compile.kernels import Array, entry
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, matrix
+from turingspace._system.compilation import compiled
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.linearisation import linearise
+from turingspace._system.system import System
+
+
+def rates_at(system: System, p: Array, states: Array) -> Array:
+    """Return the rates. Species are the last dimension of both arrays."""
+    flat = np.ascontiguousarray(states.reshape(-1, system.n))
+    rates = np.empty_like(flat)
+    _rates(compiled(system), p, flat, rates)
+    return rates.reshape(states.shape)
+
+
+def matrices_at(system: System, p: Array, x: Array, at_equilibrium: bool) -> tuple[Array, Array]:
+    """Return the Jacobian and the diffusion matrix, which is 0 if the system has none."""
+    jacobian, diffusion = np.zeros((2, N, N))
+    _matrices(compiled(system), p, x, at_equilibrium, jacobian, diffusion)
+    return jacobian[: system.n, : system.n].copy(), diffusion[: system.n, : system.n].copy()
 
 
 @entry
-def rates_at(model: Formulas, p: Array, states: Array, rates: Array) -> None:
+def _rates(system: CompiledSystem, p: Array, states: Array, rates: Array) -> None:
     for index in range(len(states)):
-        call(model.rates, (states[index], p, rates[index], rates[index]))
+        call(system.rates, (states[index], p, rates[index]))
 
 
 @entry
-def matrices_at(model: Formulas, p: Array, x: Array, at_rest: bool, jacobian: Array, diffusion: Array) -> None:
-    """`diffusion` is N by N, and stays as it is if the model has none."""
-    full, size = matrix(ROWS, N), matrix(ROWS, N)
-    linearise(model, p, x, at_rest, full, size)
-    call(model.diffusion, (x, p, diffusion, diffusion))
-    for i in range(model.n):
-        for j in range(model.n):
-            jacobian[i, j] = full[i, j]
+def _matrices(
+    system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, jacobian: Array, diffusion: Array
+) -> None:
+    linearise(system, p, x, at_equilibrium, jacobian, matrix(N, N))
+    call(system.diffusion, (x, p, diffusion))

@@ -1,58 +1,64 @@
-"""The rates and the Jacobian at an equilibrium, with the size of the terms behind each entry."""
+"""The rates and the Jacobian at a state, each with the size of the terms behind it.
+
+A formula may be 0/0 where a density is 0, as x^2/(x + d) is with d = 0. Its limit from inside is then taken.
+"""
 
 import math
 
-from turingspace._compile.kernels import Array, N, call, inlined, kernel, vector
-from turingspace._expressions.codegen import RESTING_ROW
-from turingspace._system.compilation import Formulas
+from turingspace._compile.kernels import EPS, Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, vector
+from turingspace._system.compiled import CompiledSystem
 
-ROWS = RESTING_ROW + 1  # of the matrices that `linearise` fills
+ROUNDING = 8 * EPS  # This bounds the error of a formula, relative to its size.
 
-# Where a formula is 0/0 at a density of 0, such as x^2/(x + d) with d = 0, its limit is taken from this far
-# inside, and what is then still tiny is 0.
-_NUDGE = 1e-60
-_NEGLIGIBLE = 1e-40
+JUST_ABOVE_ZERO = 1e-60  # The limit at a density of 0 is taken here,
+_VANISHES_IN_THE_LIMIT = 1e-40  # and what is then still smaller than this is 0.
 
 
 @inlined
-def _nudge(x: Array, n: int, nudged: Array) -> None:
+def _just_inside(x: Array, n: int, moved: Array) -> None:
     for i in range(n):
-        nudged[i] = x[i] if x[i] != 0.0 else _NUDGE
+        moved[i] = x[i] if x[i] != 0.0 else JUST_ABOVE_ZERO
 
 
 @kernel
-def limit_rates(model: Formulas, p: Array, x: Array, rate: Array, size: Array) -> bool:
-    """The rates and their sizes. False if a limit had to be taken."""
-    total, nudged = 0.0, vector(N)
-    call(model.sized_rates, (x, p, rate, size))
-    for i in range(model.n):
+def rates_or_limits(system: CompiledSystem, p: Array, x: Array, rate: Array, size: Array) -> bool:
+    """Write the rates and their sizes. Return False if a limit had to be taken."""
+    total, moved = 0.0, vector(N)
+    call(system.sized_rates, (x, p, rate, size))
+    for i in range(system.n):
         total += size[i]
     if math.isfinite(total):
         return True
-    _nudge(x, model.n, nudged)
-    call(model.sized_rates, (nudged, p, rate, size))
-    for i in range(model.n):
-        if size[i] < _NEGLIGIBLE:
+    _just_inside(x, system.n, moved)
+    call(system.sized_rates, (moved, p, rate, size))
+    for i in range(system.n):
+        if size[i] < _VANISHES_IN_THE_LIMIT:
             rate[i], size[i] = 0.0, 0.0
     return False
 
 
 @kernel
-def linearise(model: Formulas, p: Array, x: Array, at_rest: bool, jacobian: Array, size: Array) -> None:
-    """`at_rest` says that the rates are 0 at x, which lets a per-capita rate drop out of the diagonal exactly."""
-    n, total = model.n, 0.0
-    call(model.sized_jacobian, (x, p, jacobian, size))
+def linearise(system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, jacobian: Array, size: Array) -> None:
+    """Write the Jacobian and the size of each entry.
+
+    At an equilibrium, a species' per-capita growth is exactly 0 and can be left out of its diagonal entry. That form
+    is used wherever it has the smaller terms, and so the smaller error.
+    """
+    n, total, diagonal, diagonal_size = system.n, 0.0, vector(N), vector(N)
+    call(system.sized_jacobian, (x, p, jacobian, size, diagonal, diagonal_size))
     for i in range(n):
         for j in range(n):
             total += size[i, j]
     if not math.isfinite(total):
-        nudged = vector(N)
-        _nudge(x, n, nudged)
-        call(model.sized_jacobian, (nudged, p, jacobian, size))
+        moved = vector(N)
+        _just_inside(x, n, moved)
+        call(system.sized_jacobian, (moved, p, jacobian, size, diagonal, diagonal_size))
         for i in range(n):
             for j in range(n):
-                if size[i, j] < _NEGLIGIBLE:
+                if size[i, j] < _VANISHES_IN_THE_LIMIT:
                     jacobian[i, j], size[i, j] = 0.0, 0.0
     for i in range(n):
-        if at_rest and x[i] != 0.0 and size[RESTING_ROW, i] < size[i, i]:
-            jacobian[i, i], size[i, i] = jacobian[RESTING_ROW, i], size[RESTING_ROW, i]
+        if at_equilibrium and x[i] != 0.0 and diagonal_size[i] < size[i, i]:
+            jacobian[i, i], size[i, i] = diagonal[i], diagonal_size[i]

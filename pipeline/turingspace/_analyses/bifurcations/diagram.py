@@ -11,11 +11,11 @@ from turingspace._continuation.cycles.families import Family, follow_cycles
 from turingspace._continuation.ends import UNFINISHED
 from turingspace._continuation.equilibria.branches import BAND, follow_branches
 from turingspace._continuation.equilibria.plane import follow_curves
-from turingspace._continuation.equilibria.results import Findings, Gap
+from turingspace._continuation.equilibria.results import Findings, Unfinished
 from turingspace._continuation.equilibria.seeds import Grid, Seeder, mesh, thinned
 from turingspace._spec.study import Study
 
-_MOST_STOPS = 129  # values of the axis at which every family of cycles is solved
+_MOST_STOPS = 129  # Every family of cycles is solved at up to so many values of the axis.
 
 
 class Diagram(NamedTuple):
@@ -28,7 +28,7 @@ class Diagram(NamedTuple):
 
 
 def find_diagram(study: Study) -> tuple[Diagram, Grid]:
-    """And the survey that seeded it."""
+    """Return the diagram, and the survey that seeded it."""
     # A trial step may land where the model is undefined. The NaN that it gets there is tested for.
     with np.errstate(all="ignore"):
         seeder, families = Seeder(study), []
@@ -42,18 +42,26 @@ def find_diagram(study: Study) -> tuple[Diagram, Grid]:
             (axis,), (values,) = seeder.axes, study.cells.values.values()
             stops = axis.coordinate(thinned(np.sort(values), _MOST_STOPS)).clip(0, 1)
             families = list(follow_cycles(found.points, stops))
-        tables, gaps = Tables(seeder.space), [*_loose_ends(found, families), *found.gaps, *seeder.gaps(grid)]
-        parts = tables.points(found.points), tables.curves(found.curves), tables.cycles(families), tables.gaps(gaps)
+        tables, gaps = (
+            Tables(seeder.charts),
+            [*_loose_ends(found, families), *found.unfinished, *seeder.unfinished(grid)],
+        )
+        parts = (
+            tables.points(found.points),
+            tables.curves(found.curves),
+            tables.cycles(families),
+            tables.unfinished(gaps),
+        )
         return Diagram(*parts), grid
 
 
-def _loose_ends(found: Findings, families: list[Family]) -> Iterator[Gap]:
+def _loose_ends(found: Findings, families: list[Family]) -> Iterator[Unfinished]:
     for number, curve in enumerate(found.curves):
         for end, z in list(zip(curve.ends, curve.z[[0, -1]], strict=True))[: len(curve.z)]:
             if end in UNFINISHED:
                 reason = f"curve {number} stops here: {UNFINISHED[end]}"
-                yield Gap(curve.equations.kind, z[curve.equations.face.n :], reason)
+                yield Unfinished(curve.equations.kind, z[curve.equations.face.n :], reason)
     for number, family in enumerate(families):
         if family.end in UNFINISHED:
             reason = f"family {number} stops here: {UNFINISHED[family.end]}"
-            yield Gap("cycle", family.cycles[-1].extremes[0, -1:], reason)
+            yield Unfinished("cycle", family.cycles[-1].extremes[0, -1:], reason)

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from turingspace._classes import Stability
-from turingspace._continuation.coordinates.face import Face, Space
+from turingspace._continuation.coordinates.face import Charts, Face
 from turingspace._continuation.cycles.families import Family
 from turingspace._continuation.equilibria.conditions import Threshold
 from turingspace._continuation.equilibria.hopf import normal_form
-from turingspace._continuation.equilibria.local import Local, eigenvalues
-from turingspace._continuation.equilibria.results import Curve, Gap, Point
-from turingspace._continuation.equilibria.zeros import untailed
+from turingspace._continuation.equilibria.local import LocalAnalysis
+from turingspace._continuation.equilibria.results import Curve, Point, Unfinished
+from turingspace._continuation.equilibria.zeros import nearest_outside_tails
+from turingspace._space.linear.by_eigenvalues import leading_roots
 
 Columns = dict[str, Any]
 
@@ -27,12 +28,12 @@ _WORDS = np.array([kind.meaning for kind in Stability], object)
 
 
 class Tables:
-    def __init__(self, space: Space) -> None:
-        self.space, names = space, space.study.model.species_names
+    def __init__(self, charts: Charts) -> None:
+        self.charts, names = charts, charts.study.model.species_names
         self.extremes = [f"{name}_{side}" for name in names for side in ("min", "max")]
-        given = [*(axis.name for axis in space.axes), *names]
+        given = [*(axis.name for axis in charts.axes), *names]
         columns = [_free(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
-        self.axes, self.species = columns[: len(space.axes)], columns[len(space.axes) :]
+        self.axes, self.species = columns[: len(charts.axes)], columns[len(charts.axes) :]
 
     def points(self, points: Iterable[Point]) -> pd.DataFrame:
         table = self._join(_POINTS, self.species, map(self._point, points))
@@ -44,7 +45,7 @@ class Tables:
     def cycles(self, families: Iterable[Family]) -> pd.DataFrame:
         return self._join(_CYCLES, self.extremes, ({"family": i} | self._family(f) for i, f in enumerate(families)))
 
-    def gaps(self, gaps: Iterable[Gap]) -> pd.DataFrame:
+    def unfinished(self, gaps: Iterable[Unfinished]) -> pd.DataFrame:
         rows = ({"kind": gap.kind, "reason": gap.reason} | self._axes(gap.position[None]) for gap in gaps)
         return self._join(_GAPS, [], rows)
 
@@ -53,14 +54,14 @@ class Tables:
         return pd.concat(frames, ignore_index=True).reindex(columns=names) if frames else pd.DataFrame(columns=names)
 
     def _axes(self, positions: np.ndarray) -> Columns:
-        return {name: axis.value(a) for name, axis, a in zip(self.axes, self.space.axes, positions.T, strict=True)}
+        return {name: axis.value(a) for name, axis, a in zip(self.axes, self.charts.axes, positions.T, strict=True)}
 
     def _place(self, face: Face, z: np.ndarray) -> Columns:
         state = dict(zip(self.species, face.state(z).T, strict=True))
         return self._axes(z[:, face.n :]) | state | {"interior": face.interior}
 
     def _point(self, point: Point) -> Columns:
-        local = Local(point.equations.face, point.z[None])
+        local = LocalAnalysis(point.equations.face, point.z[None])
         row = {"kind": point.kind, "criticality": ""} | self._place(local.face, local.z)
         if isinstance(point.equations, Threshold):
             row |= _mode(local, point.equations.wave)
@@ -73,10 +74,10 @@ class Tables:
         return row
 
     def _curve(self, curve: Curve) -> Columns:
-        equations, local = curve.equations, Local(curve.equations.face, curve.z)
+        equations, local = curve.equations, LocalAnalysis(curve.equations.face, curve.z)
         rows: Columns = {"kind": equations.kind, "point": curve.marks, "end": _ends(len(curve.z), *curve.ends)}
         rows |= self._place(local.face, curve.z)
-        settled = untailed(curve.z, local.face.n)
+        settled = nearest_outside_tails(curve.z, local.face.n)
         if equations.kind in ("equilibrium", "turing"):
             stability = local.stability[settled]
             stability[(curve.marks != "") & (curve.marks != "turing")] = Stability.NONHYPERBOLIC
@@ -101,8 +102,8 @@ class Tables:
         exponent, _, error = np.array([cycle.multiplier for cycle in cycles]).T
         marks = np.array([cycle.mark for cycle in cycles], object)
         rows = self._axes(z[::2, -1:]) | dict(zip(self.extremes, extremes, strict=True))
-        (axis,), (given,) = self.space.axes, self.space.study.cells.values.values()
-        exact = dict(zip(axis.coordinate(given), given, strict=True))  # so that a user can select a row by its value
+        (axis,), (given,) = self.charts.axes, self.charts.study.cells.values.values()
+        exact = dict(zip(axis.coordinate(given), given, strict=True))  # A user can then select a row by its value.
         rows[self.axes[0]] = [exact.get(a, value) for a, value in zip(z[::2, -1], rows[self.axes[0]], strict=True)]
         return rows | {
             "period": [cycle.period for cycle in cycles],
@@ -127,17 +128,15 @@ def _ends(count: int, first: str, last: str) -> np.ndarray:
     return ends
 
 
-def _oscillation(local: Local) -> Columns:
+def _oscillation(local: LocalAnalysis) -> Columns:
     form = normal_form(local)
     return {"omega": form.omega, "l1": np.where(np.abs(form.l1.value) <= form.l1.noise, 0.0, form.l1.value)}
 
 
-def _mode(local: Local, wave: bool) -> Columns:
-    q = local.modes(wave)[:, 1]
-    rows = {"wavenumber": np.where(q < 0, np.inf, np.sqrt(np.abs(q)))}
+def _mode(local: LocalAnalysis, wave: bool) -> Columns:
+    critical = local.margins(wave)
+    rows = {"wavenumber": np.where(critical.is_short_wave_limit, np.inf, np.sqrt(critical.q))}
     if wave:
-        jacobians = local.block(local.face.living)
-        diffusion = local.face.transport(local.z)[0][:, :-2].reshape(jacobians.shape)
-        values = eigenvalues(jacobians - np.abs(q)[:, None, None] * diffusion)
-        rows["omega"] = np.abs(values[np.arange(len(q)), values.real.argmax(axis=1)].imag)
+        jacobians, diffusion = local.block(local.face.residents), local.face.transport(local.z)[0].diffusion
+        rows["omega"] = np.abs(leading_roots(jacobians, diffusion, critical.q).imag)
     return rows

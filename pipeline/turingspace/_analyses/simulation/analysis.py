@@ -15,14 +15,16 @@ from turingspace._analyses.simulation.variables import REPLICATE, TIME, simulati
 from turingspace._analyses.variables import SPECIES
 from turingspace._classes import Answer, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
+from turingspace._space.domain.domain import Domain
 from turingspace._spec.cells import Region
 from turingspace._spec.simulation import SPACE, settings
 from turingspace._spec.study import Study
 
-_FEW_BLOCKS = 64  # enough to balance a cluster
-_SMALL_BLOCK = {"ode": 1024, "sde": 32}  # runs; fewer would cost less than starting workers and writing files
-_SMALL_SPATIAL_BLOCK, _LARGE_BLOCK = 2**13, 16  # cells of all its runs' grids; and a block's most, in small blocks
-_AT_REST = 1e-6  # relative; a ripple below its square is rounding
+_FEW_BLOCKS = 64  # So many are enough to balance a cluster.
+_SMALL_BLOCK = {"ode": 1024, "sde": 32}  # Fewer runs would cost less than starting workers and writing files.
+# The first counts the cells of all the runs' grids. A block holds at most so many small ones.
+_SMALL_SPATIAL_BLOCK, _LARGE_BLOCK = 2**13, 16
+_AT_REST = 1e-6  # A field this near its equilibrium is at rest, and a ripple below the square of this is rounding.
 _BLOCK_VALUES = 2**24
 _DEFAULTS = {"outcome": Outcome.UNDECIDED, "reason": Reason.NONE, "extinct": Extinct.NO}
 _DEFAULTS |= {"pattern": Pattern.UNDECIDED, "resolved": Answer.YES}
@@ -31,7 +33,8 @@ _DEFAULTS |= {"pattern": Pattern.UNDECIDED, "resolved": Answer.YES}
 class Simulation:
     def __init__(self, study: Study) -> None:
         self.study, self.settings = study, settings(study)
-        self.batches = Batches(study, self.settings)
+        self.batches, self.domain = Batches(study, self.settings), Domain.of(study)
+        self.system = self.batches.scenario.system
         self.variables = simulation_variables(self.settings)
         self.inner = {TIME: len(self.settings.times), SPECIES: len(study.model.species)}
         self.inner |= dict(zip(SPACE, self.settings.cells, strict=False))
@@ -39,11 +42,11 @@ class Simulation:
         if self.settings.cells:
             from turingspace._analyses.simulation.pde import SpatialRuns
 
-            self.spatial = SpatialRuns(study.model, self.settings)
+            self.spatial = SpatialRuns(self.system, self.settings)
         elif self.settings.noise:
             from turingspace._analyses.simulation.sde import NoisyRuns
 
-            self.noisy = NoisyRuns(study.model, self.settings)
+            self.noisy = NoisyRuns(self.system, self.settings)
 
     @cached_property
     def layout(self) -> Layout:
@@ -63,10 +66,10 @@ class Simulation:
 
     def _sides(self) -> list[sp.Expr]:
         values = {self.study.model.parameter_symbols[name]: value for name, value in self.study.parameters.items()}
-        return [side.xreplace(values) for side in self.study.domain.lengths] if self.study.domain else []
+        return [side.xreplace(values) for side in self.domain.lengths]
 
     def _space(self) -> Coordinates:
-        """The centres of the cells; as fractions of the sides if one of those varies."""
+        """Return the centres of the cells, as fractions of the sides if one of those varies."""
         fixed = all(side.is_number for side in self._sides())
         return {
             name: (name, (np.arange(cells) + 0.5) * ((float(side) if fixed else 1.0) / cells))
@@ -93,13 +96,8 @@ class Simulation:
         starts, out["reason"][:] = batch.starts()
         sound, noisy = out["reason"] == Reason.NONE.value, batch.intensities.any(axis=1)
         if len(runs := np.flatnonzero(sound & ~noisy)):
-            _put(
-                out,
-                runs,
-                deterministic(
-                    self.study.model, batch.parameters[runs], starts[runs], own.times, own.tolerance, own.look_ahead
-                ),
-            )
+            control = own.times, own.tolerance, own.look_ahead
+            _put(out, runs, deterministic(self.system, batch.parameters[runs], starts[runs], *control))
         for run in np.flatnonzero(sound & noisy).tolist():
             _put(out, run, self.noisy(batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)))
 
@@ -107,11 +105,10 @@ class Simulation:
         from turingspace._space.fields.grid import Grid
         from turingspace._space.linear.prediction import predict
 
-        own, model, domain = self.settings, self.study.model, self.study.domain
-        assert domain is not None
-        assert model.diffusion is not None
-        lengths, diffusion = batch.columns(domain.lengths), batch.columns(model.diffusion.diagonal())
-        out["regime"][:] = batch.survey.regime()
+        own, domain = self.settings, self.domain
+        assert self.system.diffusion is not None
+        lengths, diffusion = batch.columns(domain.lengths), batch.columns(self.system.diffusion.diagonal())
+        out["regime"][:] = batch.linear.regime
         for run in range(batch.count):
             if not (
                 np.all(lengths[run] > 0)
@@ -120,15 +117,15 @@ class Simulation:
             ):
                 out["reason"][run] = Reason.UNDEFINED
                 continue
-            grid = Grid(own.cells, tuple(lengths[run]), domain.periodic, own.space_order)
+            grid = Grid(own.cells, Domain(tuple(lengths[run]), domain.periodic), own.space_order)
             start, out["reason"][run] = batch.start_field(run, grid.positions)
             if out["reason"][run] == Reason.NONE:
                 p, intensity = batch.parameters[run], batch.intensities[run]
                 _put(out, run, self.spatial(grid, p, diffusion[run], intensity, start, batch.random(run)))
-            linear = predict(batch.jacobian(run), diffusion[run], grid)
+            linear = predict(batch.jacobian(run), np.diag(diffusion[run]), grid.domain)
             _put(out, run, {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber})
-            out["resolved"][run] &= linear.resolved
-            # Noise on the start fades before its few unstable modes show.
+            out["resolved"][run] &= not linear.band_end or grid.resolves(linear.wavenumber, linear.band_end)
+            # Noise on the start fades before its few unstable modes show, so such a flat field may not stay flat.
             rest, ripple = batch.equilibria[run], out["amplitude"][run]
             unstable = linear.growth > 0 and np.allclose(out["maximum"][run], rest, rtol=_AT_REST, atol=0)
             if unstable and out["pattern"][run] == Pattern.HOMOGENEOUS and np.any(ripple > _AT_REST**2 * np.abs(rest)):

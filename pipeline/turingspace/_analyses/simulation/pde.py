@@ -1,31 +1,31 @@
-"""Runs in space."""
+"""The cube's variables for runs in space."""
 
 from typing import Any
 
 import numpy as np
 
 from turingspace._analyses.simulation.ode import deterministic
-from turingspace._analyses.simulation.sde import LOST
-from turingspace._attractors.lifeboats import mortal_species
-from turingspace._outcomes import Outcome, Pattern, Reason
-from turingspace._space.fields.field import Field, NoisyField, SmoothField, Stopped
+from turingspace._outcomes import LOST_SHARE_OF_PEAK, Outcome, Pattern, Reason
+from turingspace._space.fields.deterministic import DeterministicField
+from turingspace._space.fields.field import Field, Stopped
+from turingspace._space.fields.formulas import compile_for_fields
 from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.noisy import NoisyField
 from turingspace._space.fields.patterns import FRAMES, classify, classify_noisy, contrast, is_flat
-from turingspace._space.fields.reaction_diffusion import Medium
+from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 from turingspace._space.fields.shapes import dominant_wavenumber, is_smooth
-from turingspace._spec.model import Model
 from turingspace._spec.simulation import ODE_TOLERANCE, Settings
-from turingspace._system.compilation import addresses
-from turingspace._system.noise import grid_source, noise_terms
+from turingspace._system.noise import noise_terms
+from turingspace._system.system import System
 
 _STOPS = {Reason.BLOW_UP: Outcome.UNBOUNDED}
 _UNSETTLED = {Pattern.UNDECIDED: Outcome.UNDECIDED, Pattern.WAVES_OR_CHAOS: Outcome.FLUCTUATING}
 
 
 class SpatialRuns:
-    def __init__(self, model: Model, settings: Settings) -> None:
-        self.model, self.settings = model, settings
-        self.functions = addresses(grid_source(model, noise_terms(model, settings.noise)))
+    def __init__(self, system: System, settings: Settings) -> None:
+        self.system, self.settings = system, settings
+        self.formulas = compile_for_fields(system, noise_terms(system, settings.noise))
 
     def __call__(
         self,
@@ -36,12 +36,15 @@ class SpatialRuns:
         start: np.ndarray,
         random: np.random.Generator,
     ) -> dict[str, Any]:
-        settings, medium = self.settings, Medium(grid, self.functions, p, diffusion, mortal_species(self.model))
+        settings, equations = (
+            self.settings,
+            ReactionDiffusion(grid, self.formulas, p, diffusion, self.system.nonnegative),
+        )
         field: Field
         if intensity.any():
-            field = NoisyField(medium, start, settings.until, intensity, settings.correlation, settings.step, random)
+            field = NoisyField(equations, start, settings.until, intensity, settings.correlation, settings.step, random)
         else:
-            field = SmoothField(medium, start, settings.until, settings.tolerance)
+            field = DeterministicField(equations, start, settings.until, settings.tolerance)
         trajectory, frames = np.full((len(settings.times), *start.shape), np.nan), np.empty((len(FRAMES), *start.shape))
         stops = [
             (t, row)
@@ -62,11 +65,12 @@ class SpatialRuns:
         return self._judge(field, frames, noisy=bool(intensity.any())) | {"trajectory": trajectory}
 
     def _judge(self, field: Field, frames: np.ndarray, noisy: bool) -> dict[str, Any]:
-        grid, n = field.medium.grid, frames.shape[1]
+        grid, n = field.equations.grid, frames.shape[1]
         points = frames.reshape(len(frames), n, -1)
         top = points.max(axis=2)
-        extinct = field.mortal & (top[len(top) // 2 :].max(axis=0) < LOST * field.peak) & (top[-1] <= top[0])
-        sizes = np.where(field.mortal, 0.0, field.peak)
+        low = top[len(top) // 2 :].max(axis=0) < LOST_SHARE_OF_PEAK * field.peak
+        extinct = field.nonnegative & low & (top[-1] <= top[0])
+        sizes = np.where(field.nonnegative, 0.0, field.peak)
         uneven = [i for i in range(n) if not extinct[i] and not is_flat(frames[:, i], sizes[i])]
         result = {
             "extinct": extinct,
@@ -90,18 +94,20 @@ class SpatialRuns:
     def _uniform(self, field: Field, state: np.ndarray, extinct: np.ndarray) -> dict[str, Any]:
         """A flat field goes on as the model without space does."""
         runs = deterministic(
-            self.model,
-            field.medium.p[None],
+            self.system,
+            field.equations.p[None],
             state[None],
             np.array([self.settings.until]),
             ODE_TOLERANCE,
             self.settings.look_ahead,
         )
-        fate = {name: array[0] for name, array in runs.items() if name not in ("trajectory", "reason")}
-        fate["judged_at"] += field.t
-        fate["extinct"] |= extinct & ~(fate["maximum"] > 0)
-        if fate["extinct"].any() and fate["outcome"] != Outcome.UNBOUNDED:
-            fate["outcome"] = Outcome.EXTINCTION
-        if np.isfinite(fate["period"]) or np.isfinite(fate["lyapunov"]):
-            return fate | {"pattern": Pattern.UNIFORM_OSCILLATION}
-        return fate | {"pattern": Pattern.HOMOGENEOUS if np.isfinite(fate["maximum"]).all() else Pattern.UNDECIDED}
+        outcome = {name: array[0] for name, array in runs.items() if name not in ("trajectory", "reason")}
+        outcome["judged_at"] += field.t
+        outcome["extinct"] |= extinct & ~(outcome["maximum"] > 0)
+        if outcome["extinct"].any() and outcome["outcome"] != Outcome.UNBOUNDED:
+            outcome["outcome"] = Outcome.EXTINCTION
+        if np.isfinite(outcome["period"]) or np.isfinite(outcome["lyapunov"]):
+            return outcome | {"pattern": Pattern.UNIFORM_OSCILLATION}
+        return outcome | {
+            "pattern": Pattern.HOMOGENEOUS if np.isfinite(outcome["maximum"]).all() else Pattern.UNDECIDED
+        }

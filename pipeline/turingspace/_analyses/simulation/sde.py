@@ -1,45 +1,48 @@
-"""Runs under noise, without space."""
+"""The cube's variables for runs under noise, without space."""
 
 from typing import Any
 
 import numpy as np
 
-from turingspace._analyses.simulation.ode import bits
-from turingspace._attractors.lifeboats import mortal_species
-from turingspace._integrate.milstein import Noises, run_sde
-from turingspace._integrate.step import Orbit
-from turingspace._outcomes import Outcome, Reason
-from turingspace._spec.model import Model
+from turingspace._algebra.sets import as_flags
+from turingspace._integrate.milstein import compile_noise
+from turingspace._integrate.noisy import NoisyRun, run_with_noise
+from turingspace._integrate.orbit import new_orbit
+from turingspace._outcomes import LOST_SHARE_OF_PEAK, Outcome, Reason
 from turingspace._spec.simulation import Settings
-from turingspace._system.compilation import addresses, formulas
-from turingspace._system.noise import noise_source, noise_terms, proportional_species
+from turingspace._system.compilation import compiled
+from turingspace._system.noise import noise_terms
+from turingspace._system.system import System
 
-LOST = 1e-9  # of its peak: under noise or in space, a species that ends below this counts as lost
+_AFTER_A_STOP = {Reason.BLOW_UP: Outcome.UNBOUNDED, Reason.LEFT_RANGE: Outcome.EXTINCTION}
 
 
 class NoisyRuns:
-    def __init__(self, model: Model, settings: Settings) -> None:
-        self.model, self.settings = model, settings
-        terms = noise_terms(model, settings.noise)
-        proportional = proportional_species(model, terms)
-        source, commute = noise_source(model, terms, proportional)
-        touched = sum(1 << i for i, own in enumerate(zip(*terms, strict=True)) if any(term != 0 for term in own))
-        self.noises = Noises(
-            len(terms), proportional=proportional, touched=touched, commute=commute, **addresses(source)
-        )
+    def __init__(self, system: System, settings: Settings) -> None:
+        self.system, self.settings = system, settings
+        self.noise = compile_noise(system, noise_terms(system, settings.noise))
 
     def __call__(
         self, p: np.ndarray, intensity: np.ndarray, start: np.ndarray, random: np.random.Generator
     ) -> dict[str, Any]:
-        settings, n, mortal, orbit = self.settings, len(start), mortal_species(self.model), Orbit.empty()
-        trajectory, extremes = np.full((len(settings.times), n), np.nan), np.array([[np.inf] * n, [-np.inf] * n])
-        control = settings.times, settings.tolerance, settings.step or 0.0, settings.extinct_below or 0.0
-        arguments = formulas(self.model), self.noises, p, intensity, mortal, start, *control
-        reason, outcome, lost = run_sde(*arguments, random, orbit, trajectory, extremes)
-        result = {"trajectory": trajectory, "judged_at": orbit.clock["t"][0], "reason": reason}
-        if reason != Reason.NONE:
-            return result | {"outcome": outcome, "extinct": bits(lost, n)}
-        peak = orbit.peak[:n]
-        extinct = bits(mortal, n) & (trajectory[-1] < (settings.extinct_below or LOST * peak)) & (peak > 0)
-        outcome = Outcome.EXTINCTION if extinct.any() else Outcome.FLUCTUATING
-        return result | {"outcome": outcome, "extinct": extinct, "minimum": extremes[0], "maximum": extremes[1]}
+        settings, n, orbits, last = self.settings, self.system.n, new_orbit(self.settings.tolerance), start.copy()
+        run = NoisyRun(
+            p,
+            intensity,
+            start,
+            settings.times,
+            fixed_step=settings.step or 0.0,
+            extinct_below=settings.extinct_below or 0.0,
+            trajectory=np.full((len(settings.times), n), np.nan),
+            minimum=np.full(n, np.inf),
+            maximum=np.full(n, -np.inf),
+        )
+        reason = Reason(run_with_noise(compiled(self.system), self.noise, run, random, orbits, last))
+        result = {"trajectory": run.trajectory, "judged_at": orbits["t"][0], "reason": reason}
+        peak, falling = orbits["peak"][0, :n], orbits["velocity"][0, :n] < 0
+        low = (last < (settings.extinct_below or LOST_SHARE_OF_PEAK * peak)) & (peak > 0)
+        extinct = as_flags(self.system.nonnegative, n) & (low | (falling & (last == 0)))
+        if reason == Reason.NONE:
+            outcome = Outcome.EXTINCTION if extinct.any() else Outcome.FLUCTUATING
+            return result | {"outcome": outcome, "extinct": extinct, "minimum": run.minimum, "maximum": run.maximum}
+        return result | ({"outcome": _AFTER_A_STOP[reason], "extinct": extinct} if reason in _AFTER_A_STOP else {})

@@ -1,147 +1,150 @@
-"""Deterministic runs, and where each is heading.
+"""Follow one simulated orbit: take its snapshots, and go on until it is clear what it settles into.
 
-A run is watched in windows of time that double in length; the first to be judged is its second half. If that
-does not settle the outcome, the orbit is followed beyond the end of the run, for a bounded number of steps.
+The first window to be judged is the second half of the run. If that does not settle the outcome, the orbit is followed
+beyond the end of the run, in windows that double in length, for a bounded number of steps.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.linear import has
-from turingspace._attractors.outcome.turning_points import note_step, open_window
+from turingspace._algebra.sets import has
+from turingspace._attractors.outcome.turning_points import forget, note_step
 from turingspace._attractors.outcome.verdict import (
     EQUILIBRIUM,
     NOISE,
     UNDECIDED,
     emptied,
-    has_arrived,
+    is_closing_in,
     judge,
-    scale,
-    stopped,
+    level_scale,
 )
-from turingspace._compile.kernels import Array, N, entry, vector
-from turingspace._integrate.step import (
-    GOING,
-    STEP_FAILED,
-    UNIT,
-    Orbit,
-    advance,
-    begin,
-    density,
-    place,
-    refresh,
+from turingspace._attractors.scales import SCALES
+from turingspace._attractors.windows import WINDOWS, fall_of_high, open_window
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N
+from turingspace._integrate.driver import driver
+from turingspace._integrate.orbit import Orbit, density, refresh, set_density, start_from
+from turingspace._integrate.step import GOING, STEP_FAILED
+from turingspace._system.compiled import CompiledSystem
+
+_LOOSER, _LOOSEST = (
+    10.0,
+    1e-7,
+)  # Beyond the run the phase no longer matters, so the tolerance grows so much, up to this.
+_MOST_WINDOWS = 400  # Growth like t needs 333 doublings to count as unbounded.
+_WINDOWS_OF_REST = 8  # Rest must last for so many, so that a slow drift shows. They cost about one step each.
+_WINDOWS_OF_LOSS = 2  # A loss beside an oscillation must show in so many.
+# A species that has fallen in so many windows in a row, and below this level, is set to 0. Its logarithm would soon
+# lose the digits that tie it to its other stages, and stall the steps.
+_FALLS_BEFORE_ZERO, _LEVEL_OF_ZERO = 8, -1e6
+
+Progress = Any  # It is one record of this type:
+PROGRESS = np.dtype(
+    [
+        ("tolerance", "f8"),  # This holds up to the end of the run.
+        ("look_ahead", "i8"),  # So many steps may be taken after that.
+        ("scales", SCALES),
+        ("windows", WINDOWS),
+        ("falls", "i8", N),  # A species' highest level has fallen in so many windows in a row.
+        ("snapshots", "i8"),  # So many have been taken.
+        ("last_step_allowed", "f8"),
+        # These are the latest window's verdict.
+        ("outcome", "i8"),
+        ("lost", "i8"),
+        ("period", "f8"),
+        ("repeats", "i8"),  # So many windows in a row gave this verdict.
+        ("settled", "i8"),
+        ("closing_in", "i8"),  # If so, it is on this equilibrium:
+        ("equilibrium", "f8", N),
+    ],
+    align=True,
 )
-from turingspace._system.compilation import Formulas
-
-_LOOSER, _LOOSEST = 10.0, 1e-7  # the tolerance beyond the run, where the phase no longer matters
-_MOST_WINDOWS = 400  # growth like t reaches HUGE in 333 doublings
-# A species that has sunk this long and this far is set to 0: its logarithm would soon lose the digits that tie it
-# to its other stages, and stall the steps.
-_BURIAL_FALLS, _BURIED = 8, -1e6
-_QUIET_WINDOWS = 8  # that rest must last, so that a slow drift shows; they cost about a step each
 
 
-class Runs(NamedTuple):
-    """The results, by run."""
-
-    trajectory: Array  # by run, time and species
-    outcome: Array
-    reason: Array
-    lost: Array  # as bits
-    period: Array  # of an irregular run, the mean time between peaks
-    minimum: Array  # by run and species, in the last window
-    maximum: Array
-    judged_at: Array
-    last: Array  # the state at that time
-
-    @classmethod
-    def empty(cls, count: int, times: int, n: int) -> "Runs":
-        codes = np.full(count, UNDECIDED), np.zeros(count, np.int64), np.zeros(count, np.int64)
-        reals = (np.full(shape, np.nan) for shape in (count, (count, n), (count, n), count, (count, n)))
-        return cls(np.full((count, times, n), np.nan), *codes, *reals)
+class Observer(NamedTuple):
+    progress: Progress
+    turning_points: Array  # These are by species.
+    fractions: Array  # Snapshots are taken at these fractions of the run.
+    trajectory: Array  # This is by snapshot and species.
 
 
-@entry
-def run_odes(
-    model: Formulas,
-    parameters: Array,
-    mortal: int,
-    starts: Array,
-    untils: Array,
-    fractions: Array,
-    tolerance: float,
-    look_ahead: int,
-    orbit: Orbit,
-    traces: Array,
-    runs: Runs,
-) -> None:
-    """Snapshots are taken at `fractions` of each run's own end."""
-    n, clock, old, old_speed, rest = model.n, orbit.clock[0], vector(N), vector(N), vector(N)
-    for run in range(len(starts)):
-        p, until = parameters[run], untils[run]
-        begin(model, p, orbit, mortal, starts[run], until)
-        for i in range(n):
-            traces[i].slope, traces[i].step = 0.0, math.inf
-        arrived, accuracy = False, tolerance
-        snapshot, windows, edge, budget = 0, 0, 0.25 * until, math.inf
-        outcome, lost, length, held, reason = UNDECIDED, 0, math.nan, 0, GOING
-        while reason == GOING:
-            if snapshot < len(fractions) and clock.t >= fractions[snapshot] * until:
-                for i in range(n):
-                    runs.trajectory[run, snapshot, i] = density(orbit, i) if clock.t > 0.0 else starts[run, i]
-                snapshot += 1
-                continue
-            if clock.t >= edge:
-                if clock.t == until:
-                    budget = clock.steps + look_ahead
-                if clock.t >= until:
-                    arrived = has_arrived(model, p, orbit, traces, mortal, rest)
-                    before = outcome, lost
-                    outcome, lost, length = judge(orbit, traces, n, mortal, accuracy)
-                    held = held + 1 if before == (outcome, lost) else 1
-                    needed = _QUIET_WINDOWS if outcome == EQUILIBRIUM else 2 if lost else 1
-                    if arrived:
-                        outcome, lost, length = EQUILIBRIUM, emptied(orbit, n, mortal), math.nan
-                    if arrived or (outcome != UNDECIDED and held >= needed):
-                        break
-                    accuracy = min(_LOOSER * tolerance, _LOOSEST)
-                for i in range(n):
-                    open_window(traces[i], orbit.w[i])
-                    if (
-                        has(mortal, i)
-                        and windows > _BURIAL_FALLS
-                        and traces[i].falls >= _BURIAL_FALLS
-                        and orbit.w[i] < _BURIED
-                    ):
-                        place(orbit, mortal, i, 0.0)
-                refresh(model, p, orbit)
-                windows, edge = windows + 1, 2.0 * edge
-            if clock.steps >= budget or windows > _MOST_WINDOWS:
-                reason = STEP_FAILED
-                break
-            for i in range(n):
-                old[i], old_speed[i] = orbit.w[i], orbit.speed[i]
-            target = min(edge, fractions[snapshot] * until) if snapshot < len(fractions) else edge
-            h, reason = advance(model, p, orbit, mortal, target, accuracy)
-            for i in range(n if windows else 0):
-                noise = NOISE * accuracy * scale(orbit, mortal, i)
-                note_step(
-                    traces[i], clock.t, h, old[i], old_speed[i], orbit.w[i], orbit.speed[i], clock.stiff != 0, noise
-                )
-        if reason != GOING:
-            outcome, lost = stopped(orbit, n, mortal, reason)
-            runs.reason[run] = reason if snapshot < len(fractions) else GOING
-        else:
-            runs.period[run] = length
-            for i in range(n):
-                low, high = traces[i].low, traces[i].high
-                if has(lost | (mortal & ~clock.logarithmic), i):
-                    low, high = 0.0, 0.0
-                elif arrived:
-                    low, high = rest[i], rest[i]
-                elif has(mortal, i):
-                    low, high = UNIT * math.exp(low), UNIT * math.exp(high)
-                runs.minimum[run, i], runs.maximum[run, i], runs.last[run, i] = low, high, density(orbit, i)
-        runs.outcome[run], runs.lost[run], runs.judged_at[run] = outcome, lost, clock.t
+@inlined
+def _next_snapshot(orbit: Orbit, observer: Observer) -> float:
+    taken = observer.progress.snapshots
+    return observer.fractions[taken] * orbit.until if taken < len(observer.fractions) else math.inf
+
+
+@inlined
+def _settles(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
+    """Judge the window that has just ended, and return whether its verdict is final."""
+    progress = observer.progress
+    progress.closing_in = is_closing_in(system, p, orbit, progress.windows, progress.equilibrium[:])
+    if progress.closing_in:
+        progress.outcome, progress.lost, progress.period = EQUILIBRIUM, emptied(system, orbit), math.nan
+        return True
+    outcome, lost, period = judge(system, p, orbit, progress.scales, progress.windows, observer.turning_points)
+    progress.repeats = progress.repeats + 1 if outcome == progress.outcome and lost == progress.lost else 1
+    progress.outcome, progress.lost, progress.period = outcome, lost, period
+    needed = _WINDOWS_OF_REST if outcome == EQUILIBRIUM else _WINDOWS_OF_LOSS if lost else 1
+    return outcome != UNDECIDED and progress.repeats >= needed
+
+
+@kernel
+def _close_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> None:
+    """Settle the outcome if that is possible, and otherwise open the next window."""
+    progress, windows = observer.progress, observer.progress.windows
+    if orbit.t == orbit.until:
+        progress.last_step_allowed = orbit.steps + progress.look_ahead
+    if orbit.t >= orbit.until:
+        progress.settled = _settles(system, p, orbit, observer)
+        if progress.settled:
+            return
+        orbit.tolerance = min(_LOOSER * progress.tolerance, _LOOSEST)
+    for i in range(system.n):
+        progress.falls[i] = progress.falls[i] + 1 if windows.closed > 1 and fall_of_high(windows, i) > 0.0 else 0
+        open_window(windows, i, orbit.w[i])
+        forget(observer.turning_points[i], orbit.w[i])
+        if has(orbit.logarithmic, i) and progress.falls[i] >= _FALLS_BEFORE_ZERO and orbit.w[i] < _LEVEL_OF_ZERO:
+            set_density(system, orbit, i, 0.0)
+    refresh(system, p, orbit)
+    windows.closed, windows.end = windows.closed + 1, 2.0 * windows.end
+
+
+@inlined
+def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
+    progress, windows = observer.progress, observer.progress.windows
+    for i in range(system.n if windows.closed else 0):  # The first quarter of the run is in no window.
+        note_step(
+            observer.turning_points[i], windows, orbit, i, NOISE * orbit.tolerance * level_scale(system, orbit, i)
+        )
+    if orbit.t >= orbit.next_stop:
+        while orbit.t >= _next_snapshot(orbit, observer):
+            for i in range(system.n):
+                observer.trajectory[progress.snapshots, i] = density(orbit, i)
+            progress.snapshots += 1
+        if orbit.t >= windows.end:
+            _close_window(system, p, orbit, observer)
+        orbit.next_stop = min(windows.end, _next_snapshot(orbit, observer))
+    return progress.settled != 0 or orbit.steps >= progress.last_step_allowed or windows.closed > _MOST_WINDOWS
+
+
+_follow = driver(_observe)
+
+
+@inlined
+def follow_run(system: CompiledSystem, p: Array, start: Array, until: float, orbit: Orbit, observer: Observer) -> int:
+    """Return GOING if the outcome is settled, and otherwise the `Reason` why the orbit was followed no further."""
+    progress = observer.progress
+    start_from(system, p, orbit, start, until)
+    progress.snapshots, progress.last_step_allowed, orbit.tolerance = 0, math.inf, progress.tolerance
+    progress.outcome, progress.lost, progress.repeats, progress.settled = UNDECIDED, 0, 0, False
+    progress.windows.closed, progress.windows.end = 0, 0.25 * until
+    for i in range(system.n):
+        observer.turning_points[i].last_slope, observer.turning_points[i].last_step = 0.0, math.inf
+        if observer.fractions[0] == 0.0:
+            observer.trajectory[0, i], progress.snapshots = start[i], 1
+    orbit.next_stop = min(progress.windows.end, _next_snapshot(orbit, observer))
+    reason = _follow(system, p, orbit, observer)
+    return STEP_FAILED if reason == GOING and not progress.settled else reason

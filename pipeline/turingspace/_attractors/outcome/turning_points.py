@@ -1,148 +1,147 @@
-"""The turning points of one species in a window of time, and what they say: a cycle, a steady scatter, or neither."""
+"""The maxima and minima of one species in a window of time, and whether they show a cycle or a steady scatter."""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from turingspace._attractors.windows import Windows, include, span
 from turingspace._compile.kernels import inlined, kernel
+from turingspace._integrate.orbit import Orbit
 
-KEPT = 512  # the latest turning points; maxima and minima alternate
-_MOST_LAG = 128
-_CLOSED = 1e-3  # of the range: a turning point this near an earlier one repeats it
-_SETTLED = 2e-5  # of the range: the drift over a whole window. Interpolation errs by about a tenth of it
-_DYING_AWAY, _SLOWING = 2e-4, 0.1  # or the drift over its later half: of the range, and of the whole drift
-_SAME_SCATTER = 0.1  # the shift of the maxima's own range between two halves of the record
+REMEMBERED = 512  # So many of the latest turning points are kept. Maxima and minima alternate.
 
-Trace = Any  # one record of this type:
-TRACE = np.dtype(
+_LONGEST_PERIOD = 128  # A period may hold so many turning points.
+# These four are shares of the species' range.
+_REPEATS_WITHIN = 1e-3  # A turning point this near an earlier one repeats it.
+_NO_DRIFT = 2e-5  # A cycle drifts by less over a whole window. Interpolation errs by about a tenth of this.
+_LATE_DRIFT = 2e-4  # Or it drifts by less than this over the later half of the window,
+_LATE_SHARE_OF_DRIFT = 0.1  # which must also be under this share of the whole drift.
+_SAME_SCATTER = 0.1  # In a steady scatter, the range of the peaks moves by under this share between two halves.
+
+TurningPoints = Any  # It is one record of this type:
+TURNING_POINTS = np.dtype(
     [
-        *(
-            (name, "f8")
-            for name in ("low", "high", "last_low", "last_high", "direction", "best", "best_time", "slope", "step")
-        ),
         ("count", "i8"),
-        ("falls", "i8"),  # windows in a row in which the highest level fell
-        ("times", "f8", KEPT),
-        ("levels", "f8", KEPT),
+        ("times", "f8", REMEMBERED),  # These two are rings.
+        ("levels", "f8", REMEMBERED),
+        ("direction", "f8"),  # It is 1 while the level rises, -1 while it falls, and 0 until that is known.
+        ("farthest", "f8"),  # This is the farthest level in that direction, and so the next turning point.
+        ("farthest_time", "f8"),
+        ("last_slope", "f8"),  # These two are of the step before.
+        ("last_step", "f8"),
     ]
 )
 
 
 @inlined
-def open_window(trace: Trace, level: float) -> None:
-    trace.falls = trace.falls + 1 if trace.high < trace.last_high else 0
-    trace.last_low, trace.last_high = trace.low, trace.high
-    trace.low, trace.high, trace.best, trace.direction, trace.count = level, level, level, 0.0, 0
+def forget(points: TurningPoints, level: float) -> None:
+    points.farthest, points.direction, points.count = level, 0.0, 0
 
 
 @inlined
-def _visit(trace: Trace, t: float, level: float, noise: float) -> None:
-    """A turn counts once the level has come back by more than the `noise`."""
-    trace.low, trace.high = min(trace.low, level), max(trace.high, level)
-    gain = (level - trace.best) * trace.direction
-    if trace.direction == 0.0:
-        if abs(level - trace.best) > noise:
-            trace.direction, trace.best, trace.best_time = math.copysign(1.0, level - trace.best), level, t
-    elif gain > 0.0:
-        trace.best, trace.best_time = level, t
+def _note_level(points: TurningPoints, t: float, level: float, noise: float) -> None:
+    """A turn counts once the level has come back by more than the noise."""
+    gain = (level - points.farthest) * points.direction
+    if points.direction == 0.0:
+        if not abs(level - points.farthest) > noise:
+            return
+        points.direction = math.copysign(1.0, level - points.farthest)
     elif gain < -noise:
-        trace.times[trace.count % KEPT], trace.levels[trace.count % KEPT] = trace.best_time, trace.best
-        trace.count, trace.direction, trace.best, trace.best_time = trace.count + 1, -trace.direction, level, t
+        slot = points.count % REMEMBERED
+        points.times[slot], points.levels[slot] = points.farthest_time, points.farthest
+        points.count, points.direction = points.count + 1, -points.direction
+    elif not gain > 0.0:
+        return
+    points.farthest, points.farthest_time = level, t
 
 
 @inlined
-def note_step(
-    trace: Trace,
-    t: float,
-    h: float,
-    old: float,
-    old_speed: float,
-    new: float,
-    new_speed: float,
-    stiff: bool,
-    noise: float,
-) -> None:
-    """A step that ended at t. A turn inside it is found on Hermite's cubic."""
-    slope = (new - old) / h
-    if stiff:  # a fast species' speed is then its error times a huge rate, so the last three levels stand in
-        bend = (slope - trace.slope) * h / (h + trace.step)
-        old_speed, new_speed = slope - bend, slope + bend
-    trace.slope, trace.step = slope, h
-    if old_speed * new_speed < 0.0:
-        a = h * old_speed
-        b = 3.0 * (new - old) - h * (2.0 * old_speed + new_speed)
-        c = 2.0 * (old - new) + h * (old_speed + new_speed)
+def note_step(points: TurningPoints, windows: Windows, orbit: Orbit, i: int, noise: float) -> None:
+    """Take in species i's last step. A turn inside it is found on Hermite's cubic through its two ends."""
+    h, old, new = orbit.last_step, orbit.last_w[i], orbit.w[i]
+    old_velocity, new_velocity, slope = orbit.last_velocity[i], orbit.velocity[i], (new - old) / h
+    if orbit.stiff:  # A fast species' velocity is then its error times a huge rate, so the last three levels stand in.
+        bend = (slope - points.last_slope) * h / (h + points.last_step)
+        old_velocity, new_velocity = slope - bend, slope + bend
+    points.last_slope, points.last_step = slope, h
+    if old_velocity * new_velocity < 0.0:
+        a = h * old_velocity
+        b = 3.0 * (new - old) - h * (2.0 * old_velocity + new_velocity)
+        c = 2.0 * (old - new) + h * (old_velocity + new_velocity)
         s = a / (-b - math.copysign(math.sqrt(max(b * b - 3.0 * a * c, 0.0)), -a))
         if 0.0 < s < 1.0:
-            _visit(trace, t - (1.0 - s) * h, old + s * (a + s * (b + s * c)), noise)
-    _visit(trace, t, new, noise)
+            turn = old + s * (a + s * (b + s * c))
+            include(windows, i, turn)
+            _note_level(points, orbit.t - (1.0 - s) * h, turn, noise)
+    include(windows, i, new)
+    _note_level(points, orbit.t, new, noise)
 
 
 @inlined
-def _level(trace: Trace, back: int) -> float:
-    return trace.levels[(trace.count - 1 - back) % KEPT]
+def _level(points: TurningPoints, back: int) -> float:
+    return points.levels[(points.count - 1 - back) % REMEMBERED]
 
 
 @inlined
-def _time(trace: Trace, back: int) -> float:
-    return trace.times[(trace.count - 1 - back) % KEPT]
+def _time(points: TurningPoints, back: int) -> float:
+    return points.times[(points.count - 1 - back) % REMEMBERED]
 
 
 @inlined
-def _gap(trace: Trace, lag: int, distance: int) -> float:
-    """Between the last `lag` turning points and those `distance` before."""
-    gap = 0.0
-    for back in range(lag):
-        gap = max(gap, abs(_level(trace, back) - _level(trace, back + distance)))
-    return gap
+def _mismatch(points: TurningPoints, length: int, lag: int) -> float:
+    """Return the largest difference between the last `length` turning points and those that came `lag` before."""
+    largest = 0.0
+    for back in range(length):
+        largest = max(largest, abs(_level(points, back) - _level(points, back + lag)))
+    return largest
 
 
 @kernel
-def period(trace: Trace, now: float, noise: float) -> float:
-    """The time after which the turning points repeat, or NaN unless their drift has died away by `now`.
+def period(points: TurningPoints, windows: Windows, i: int, now: float, noise: float) -> float:
+    """Return the time after which the turning points repeat, or NaN unless their drift has died away by `now`.
 
-    On success the window's range is narrowed to that of the last period.
+    If there is a period, the window's range is narrowed to that of the last one.
     """
-    count, span = min(trace.count, KEPT), trace.high - trace.low
-    for lag in range(2, min(count // 3, _MOST_LAG) + 1, 2):
-        if _gap(trace, lag, lag) <= _CLOSED * span:
-            repeats = count // lag - 1
-            whole, late = _gap(trace, lag, repeats * lag), _gap(trace, lag, repeats // 2 * lag)
-            # Where noise would hide a slow spiral's drift, only a full record can rule it out.
-            if whole > _SETTLED * span + (noise if count == KEPT else 0.0):
-                if not late < min(_DYING_AWAY * span, _SLOWING * whole):
-                    return math.nan
-                repeats = 1
-            length = (_time(trace, 0) - _time(trace, repeats * lag)) / repeats
-            if now - _time(trace, 0) > 2.0 * length:
+    count, width = min(points.count, REMEMBERED), span(windows, i)
+    for length in range(2, min(count // 3, _LONGEST_PERIOD) + 1, 2):
+        if _mismatch(points, length, length) > _REPEATS_WITHIN * width:
+            continue
+        repeats = count // length - 1
+        drift, late_drift = (
+            _mismatch(points, length, repeats * length),
+            _mismatch(points, length, repeats // 2 * length),
+        )
+        # Where noise would hide a slow spiral's drift, only a full record can rule it out.
+        if drift > _NO_DRIFT * width + (noise if count == REMEMBERED else 0.0):
+            if not late_drift < min(_LATE_DRIFT * width, _LATE_SHARE_OF_DRIFT * drift):
                 return math.nan
-            trace.low, trace.high = math.inf, -math.inf
-            for back in range(lag):
-                trace.low, trace.high = min(trace.low, _level(trace, back)), max(trace.high, _level(trace, back))
-            return length
+            repeats = 1
+        duration = (_time(points, 0) - _time(points, repeats * length)) / repeats
+        if now - _time(points, 0) > 2.0 * duration:  # The oscillation has stopped since.
+            return math.nan
+        windows.low[i], windows.high[i] = math.inf, -math.inf
+        for back in range(length):
+            include(windows, i, _level(points, back))
+        return duration
     return math.nan
 
 
 @kernel
-def scatters(trace: Trace) -> bool:
-    """Whether the peaks vary, and over the same range in both halves of a full record."""
-    if trace.count < KEPT:
+def scatters(points: TurningPoints, width: float) -> bool:
+    """Return whether the peaks vary, and over the same range in both halves of a full record."""
+    if points.count < REMEMBERED:
         return False
     low, high, early_low, early_high = math.inf, -math.inf, math.inf, -math.inf
-    for back in range(int(_level(trace, 1) > _level(trace, 0)), KEPT // 2, 2):
-        late, early = _level(trace, back), _level(trace, back + KEPT // 2)
-        low, high, early_low, early_high = (
-            min(low, late),
-            max(high, late),
-            min(early_low, early),
-            max(early_high, early),
-        )
+    for back in range(int(_level(points, 1) > _level(points, 0)), REMEMBERED // 2, 2):
+        late, early = _level(points, back), _level(points, back + REMEMBERED // 2)
+        low, high = min(low, late), max(high, late)
+        early_low, early_high = min(early_low, early), max(early_high, early)
     shift = abs(high - early_high) + abs(low - early_low)
-    return high - low > _CLOSED * (trace.high - trace.low) and shift < _SAME_SCATTER * (high - low)
+    return high - low > _REPEATS_WITHIN * width and shift < _SAME_SCATTER * (high - low)
 
 
 @inlined
-def turn_time(trace: Trace) -> float:
-    """The mean time from peak to peak in a full record."""
-    return 2.0 * (_time(trace, 0) - _time(trace, KEPT - 1)) / (KEPT - 1)
+def time_between_peaks(points: TurningPoints) -> float:
+    """Return its mean over a full record."""
+    return 2.0 * (_time(points, 0) - _time(points, REMEMBERED - 1)) / (REMEMBERED - 1)

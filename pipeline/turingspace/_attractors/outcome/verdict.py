@@ -1,128 +1,165 @@
-"""What one window of time says about where an orbit is heading."""
+"""What one window of time says about where a simulated orbit is heading."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.linear import eigenvalues, has, restrict
-from turingspace._attractors.outcome.turning_points import period, scatters, turn_time
-from turingspace._compile.kernels import Array, N, call, inlined, kernel, matrix, vector
+from turingspace._algebra.eigenvalues import eigenvalues
+from turingspace._algebra.linear import submatrix
+from turingspace._algebra.sets import has, member_if
+from turingspace._attractors.loss import heading, is_lost, is_rare
+from turingspace._attractors.outcome.turning_points import period, scatters, time_between_peaks
+from turingspace._attractors.scales import Scales
+from turingspace._attractors.windows import Windows, last_span, span
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, matrix, vector
 from turingspace._equilibria.newton import newton_step
-from turingspace._integrate.step import (
-    BLOW_UP,
-    LEFT_RANGE,
-    UNIT,
-    Orbit,
-    density,
-)
+from turingspace._integrate.orbit import Orbit, at_zero
+from turingspace._integrate.step import BLOW_UP, LEFT_RANGE
 from turingspace._outcomes import Outcome
-from turingspace._system.compilation import Formulas
+from turingspace._system.compiled import CompiledSystem
 
 EQUILIBRIUM, CYCLE, IRREGULAR = Outcome.EQUILIBRIUM.value, Outcome.CYCLE.value, Outcome.IRREGULAR.value
 EXTINCTION, UNBOUNDED, UNDECIDED = Outcome.EXTINCTION.value, Outcome.UNBOUNDED.value, Outcome.UNDECIDED.value
 
-NOISE, _STEADY, _SWINGING = 10.0, 100.0, 3e3  # ranges in a window, in units of the tolerance
-_GONE = 100.0  # e-folds below its peak, for a species that falls exponentially
-_FADED, _SLOW_FALL = 16.0, 5.0  # the same for one that falls like a power of t: by a few e-folds a window
-_FALL = 0.1
-_NEAR, _CLOSING, _STILL = 0.05, 0.7, 1e-6  # a window's range: relative; over the last window's; and as good as none
-_NEWTON_STEPS, _EXACT = 5, 1e-9
-_COMMENSURATE = 1e-3
+# These three are ranges of a level in one window, as multiples of the error that one step may make.
+NOISE = 10.0  # A smaller turn is not counted.
+_AT_REST = 100.0  # A smaller range that does not grow is rest.
+_OSCILLATING = 3e3  # Only a larger range is searched for a period.
+
+_FEWEST_TURNS = 4  # A species with fewer in a window may still be on its way somewhere.
+_WHOLE_NUMBER = 1e-3  # On a cycle, the longest period is this near a whole multiple of each species' own.
+_TRUE_MOTION = 1e-6  # A rate that cancels to less than this share of its terms may be the error of the steps.
+_NEAR_EQUILIBRIUM = 0.05  # An orbit is closing in on an equilibrium if it stays relatively this near,
+_SHRINKING, _MOTIONLESS = 0.7, 1e-6  # and its range shrinks by this factor from window to window, or is below this.
+_NEWTON_STEPS, _CONVERGED = 5, 1e-9
+
+
+class Verdict(NamedTuple):
+    outcome: int  # This is what the species do that are not lost.
+    lost: int
+    period: float  # For an irregular orbit, it is the mean time between peaks.
 
 
 @inlined
-def scale(orbit: Orbit, mortal: int, i: int) -> float:
-    return 1.0 if has(mortal, i) else orbit.peak[i]
+def level_scale(system: CompiledSystem, orbit: Orbit, i: int) -> float:
+    """Return the size against which a species' level is measured. That of a logarithm is 1."""
+    return 1.0 if has(system.nonnegative, i) else orbit.peak[i]
 
 
 @inlined
-def emptied(orbit: Orbit, n: int, mortal: int) -> int:
-    """The species at exactly 0, but for those that never were present."""
-    lost = 0
+def emptied(system: CompiledSystem, orbit: Orbit) -> int:
+    """Return the species that are exactly 0, but for those that were never present and lose nothing."""
+    were_present = 0
+    for i in range(system.n):
+        were_present |= member_if(i, orbit.peak[i] > 0.0 or orbit.velocity[i] < 0.0)
+    return at_zero(system, orbit) & were_present
+
+
+@inlined
+def _lost_and_creeping(
+    system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, windows: Windows
+) -> tuple[int, int]:
+    """Return the lost species, and the other rare ones that would still move if the lost ones were gone.
+
+    Such a species may look at rest only because it is so rare, as under z' = z^2. The horizon tells where it goes.
+    """
+    x, rate, size, lost, rare, creeping = vector(N), vector(N), vector(N), emptied(system, orbit), 0, 0
+    for i in range(system.n):
+        if has(orbit.logarithmic, i):
+            lost |= member_if(i, is_lost(orbit, scales, windows, i, False))
+            rare |= member_if(i, is_rare(orbit, scales, i, windows.high[i]))
+        x[i] = 0.0 if has(lost, i) else orbit.x[i]
+    call(system.sized_rates, (x, p, rate, size))
+    for i in range(system.n):
+        if has(rare & ~lost, i) and abs(rate[i]) > _TRUE_MOTION * size[i]:
+            sinks = is_lost(orbit, scales, windows, i, orbit.t > scales.horizon)
+            lost, creeping = lost | member_if(i, sinks), creeping | member_if(i, not sinks)
+    return lost, creeping
+
+
+@inlined
+def _fit_one_period(periods: Array, n: int, longest: float) -> bool:
+    """Return whether every species' own period divides the longest. One of 0 is passed over, and NaN fits nothing."""
     for i in range(n):
-        lost |= int(has(mortal, i) and density(orbit, i) == 0.0 and (orbit.peak[i] > 0.0 or orbit.speed[i] < 0.0)) << i
-    return lost
+        if periods[i] != 0.0 and not abs(longest / periods[i] - np.rint(longest / periods[i])) < _WHOLE_NUMBER:
+            return False
+    return True
 
 
 @kernel
-def judge(orbit: Orbit, traces: Array, n: int, mortal: int, tolerance: float) -> tuple[int, int, float]:
-    """What the survivors do in this window, the lost species, and the period."""
-    clock, periods = orbit.clock[0], vector(N)
-    lost, longest, between_peaks, resting, unclear = emptied(orbit, n, mortal), 0.0, 0.0, True, False
-    for i in range(n):
-        trace, unit, periods[i] = traces[i], tolerance * scale(orbit, mortal, i), 0.0
-        span, fall = trace.high - trace.low, trace.last_high - trace.high
-        if has(mortal & ~clock.logarithmic, i):
+def judge(system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, windows: Windows, points: Array) -> Verdict:
+    """Judge the window that has just ended. `points` holds each species' turning points in it."""
+    lost, creeping = _lost_and_creeping(system, p, orbit, scales, windows)
+    periods, longest, between_peaks, resting, unclear = vector(N), 0.0, 0.0, True, False
+    for i in range(system.n):
+        step_error, width, periods[i] = orbit.tolerance * level_scale(system, orbit, i), span(windows, i), 0.0
+        still = width <= step_error or width <= min(_AT_REST * step_error, last_span(windows, i))
+        if has(lost | at_zero(system, orbit), i) or (still and not has(creeping, i)):
             continue
-        if has(mortal, i) and fall > _FALL and orbit.w[i] - trace.low < 0.1 * span:
-            depth = math.log(orbit.peak[i] / UNIT) - trace.high
-            if depth > (_FADED if fall < _SLOW_FALL else _GONE):
-                lost |= 1 << i
-                continue
-        if span <= unit or span <= min(_STEADY * unit, trace.last_high - trace.last_low):
+        resting, turning = False, points[i].count >= _FEWEST_TURNS
+        if width < _OSCILLATING * step_error:
+            unclear |= not turning
             continue
-        resting = False
-        if span < _SWINGING * unit:
-            unclear |= trace.count < 4
-            continue
-        periods[i] = period(trace, clock.t, NOISE * unit)
+        periods[i] = period(points[i], windows, i, orbit.t, NOISE * step_error)
         if periods[i] > 0.0:
             longest = max(longest, periods[i])
-        elif scatters(trace):
-            between_peaks = max(between_peaks, turn_time(trace))
-        else:
-            # The peaks of a slow or bursting species say little, but it must be turning and not sinking.
-            unclear |= trace.count < 4 or trace.high < trace.last_low
+        elif scatters(points[i], width):
+            between_peaks = max(between_peaks, time_between_peaks(points[i]))
+        else:  # The peaks of a slow or bursting species say little, but it must be turning and not sinking.
+            unclear |= not turning or windows.high[i] < windows.last_low[i]
     if resting:
-        return EQUILIBRIUM, lost, math.nan
+        return Verdict(EQUILIBRIUM, lost, math.nan)
     if between_peaks > 0.0 and not unclear:
-        return IRREGULAR, lost, between_peaks
-    for i in range(n):
-        if periods[i] != 0.0:
-            turns = longest / periods[i]
-            unclear |= not abs(turns - np.rint(turns)) < _COMMENSURATE
-    return (UNDECIDED, 0, math.nan) if unclear or longest == 0.0 else (CYCLE, lost, longest)
+        return Verdict(IRREGULAR, lost, between_peaks)
+    if longest > 0.0 and not unclear and _fit_one_period(periods, system.n, longest):
+        return Verdict(CYCLE, lost, longest)
+    return Verdict(UNDECIDED, 0, math.nan)
 
 
-@kernel
-def has_arrived(model: Formulas, p: Array, orbit: Orbit, traces: Array, mortal: int, rest: Array) -> bool:
-    """Whether the orbit is closing in on a stable equilibrium beside it. This saves following a slow spiral."""
-    n, moving = model.n, orbit.clock[0].logarithmic | ~mortal
-    change, noise, jacobian, part = vector(N), vector(N), matrix(N, N), matrix(N, N)
-    for i in range(n):
-        trace, rest[i] = traces[i], orbit.x[i]
-        span, size = trace.high - trace.low, scale(orbit, mortal, i)
-        if has(moving, i) and span > min(
-            _NEAR * size, max(_CLOSING * (trace.last_high - trace.last_low), _STILL * size)
-        ):
-            return False
-    for _ in range(_NEWTON_STEPS):
-        if not newton_step(model, p, rest, moving, change, noise):
-            return False
-        for i in range(n):
-            rest[i] += change[i]
-    for i in range(n):
-        size = orbit.x[i] if has(mortal, i) else orbit.peak[i]
-        if has(moving, i) and not (
-            abs(rest[i] - orbit.x[i]) <= _NEAR * size and abs(change[i]) + noise[i] <= _EXACT * size
-        ):
-            return False
-    call(model.jacobian, (rest, p, jacobian, jacobian))
-    order, real, imaginary = restrict(jacobian, moving, n, part), change, noise
-    stable = order > 0 and eigenvalues(model.dgeev, part, order, real, imaginary)
+@inlined
+def _is_stable(system: CompiledSystem, p: Array, x: Array, members: int) -> bool:
+    jacobian, part, real, imaginary = matrix(N, N), matrix(N, N), vector(N), vector(N)
+    call(system.jacobian, (x, p, jacobian))
+    order = submatrix(jacobian, members, system.n, part)
+    stable = order > 0 and eigenvalues(part, order, real, imaginary)
     for i in range(order):
-        stable &= real[i] < -_EXACT * abs(imaginary[i])
+        stable &= real[i] < -_CONVERGED * abs(imaginary[i])
     return stable
 
 
+@kernel
+def is_closing_in(system: CompiledSystem, p: Array, orbit: Orbit, windows: Windows, equilibrium: Array) -> bool:
+    """Return whether the orbit closes in on a stable equilibrium beside it, and write that. It saves a slow spiral."""
+    n, present, step, uncertainty = system.n, ~at_zero(system, orbit), vector(N), vector(N)
+    for i in range(n):
+        equilibrium[i], size = orbit.x[i], level_scale(system, orbit, i)
+        allowed = min(_NEAR_EQUILIBRIUM * size, max(_SHRINKING * last_span(windows, i), _MOTIONLESS * size))
+        if has(present, i) and span(windows, i) > allowed:
+            return False
+    for _ in range(_NEWTON_STEPS):
+        if not newton_step(system, p, equilibrium, present, step, uncertainty):
+            return False
+        for i in range(n):
+            equilibrium[i] += step[i]
+    for i in range(n):
+        size = orbit.x[i] if has(system.nonnegative, i) else orbit.peak[i]
+        near = abs(equilibrium[i] - orbit.x[i]) <= _NEAR_EQUILIBRIUM * size
+        if has(present, i) and not (near and abs(step[i]) + uncertainty[i] <= _CONVERGED * size):
+            return False
+    return _is_stable(system, p, equilibrium, present)
+
+
 @inlined
-def stopped(orbit: Orbit, n: int, mortal: int, reason: int) -> tuple[int, int]:
-    """The outcome and the lost species of a run that cannot go on."""
+def after_a_stop(system: CompiledSystem, orbit: Orbit, scales: Scales, reason: int) -> Verdict:
+    """Judge an orbit that cannot be followed any further. In a blow-up, a rare species that still falls is lost."""
     if reason not in (BLOW_UP, LEFT_RANGE):
-        return UNDECIDED, 0
-    lost = emptied(orbit, n, mortal)
-    for i in range(n if reason == BLOW_UP else 0):
-        lost |= (
-            int(has(mortal, i) and orbit.speed[i] < 0.0 and density(orbit, i) < math.exp(-_FADED) * orbit.peak[i]) << i
+        return Verdict(UNDECIDED, 0, math.nan)
+    lost = emptied(system, orbit)
+    for i in range(system.n if reason == BLOW_UP else 0):
+        lost |= member_if(
+            i, has(orbit.logarithmic, i) and is_rare(orbit, scales, i, orbit.w[i]) and heading(orbit, i) < 0
         )
-    return UNBOUNDED if reason == BLOW_UP else EXTINCTION, lost
+    return Verdict(UNBOUNDED if reason == BLOW_UP else EXTINCTION, lost, math.nan)

@@ -1,125 +1,155 @@
-"""What the equilibria alone prove about each species' fate. A set of species is a bit mask."""
+"""What a cell's equilibria alone prove about which species persist.
+
+The *residents* of an equilibrium are the species that it holds. The others can *invade* it if their block of the
+Jacobian is unstable. Both arguments here assume that no large cycle surrounds a stable equilibrium, on which invaders
+might fare otherwise. So each also returns the equilibria for which `outer_cycles` must check that.
+"""
 
 import math
 
-from turingspace._algebra.linear import copy, everyone, has, invert
-from turingspace._attractors.scales import scales
-from turingspace._compile.kernels import Array, N, call, inlined, integers, kernel, matrix, vector
-from turingspace._stability.classification import TYPICAL, scale
-from turingspace._stability.spectrum import BROKEN, EXACT_ZERO, IMAGINARY, count_unstable
-from turingspace._system.compilation import Formulas
-from turingspace._system.linearisation import ROWS, linearise
+from turingspace._algebra.linear import invert
+from turingspace._algebra.sets import everyone, has, member_if
+from turingspace._attractors.scales import Scales, measure_scales
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, integers, matrix, vector
+from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, NOT_FINITE
+from turingspace._stability.spectrum import TYPICAL_ERROR, count_unstable, entry_errors
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.finite_time import reaches_zero_in_finite_time
+from turingspace._system.linearisation import linearise
 
-_FACES = 2**N
-MOST_EQUILIBRIA = 62  # they too are kept as bits
-_TRACE, _UNBOUNDED = 1e-120, 4.0  # a density, and a growth of the loss per head that no logarithm gives
-_SHIFT, _LITTLE_WAY = 1e-10, 1e-4  # relative; the square of the second must be well above the first
+MOST_EQUILIBRIA = 62  # A set of equilibria must fit in one integer.
+
+# The centre direction is found with this shift of J, and then followed so far. Both are relative, and the square of
+# the second must be well above the first.
+_RESOLVENT_SHIFT, _CENTRE_STEP = 1e-10, 1e-4
 
 
 @inlined
-def support(x: Array, mortal: int, n: int) -> int:
-    """The species that are present. One that cannot be lost always is."""
+def residents_of(system: CompiledSystem, x: Array) -> int:
+    """Return the set of species that are present at x. One that may be negative always is."""
     present = 0
-    for i in range(n):
-        present |= int(x[i] != 0.0 or not has(mortal, i)) << i
+    for i in range(system.n):
+        present |= member_if(i, x[i] != 0.0 or not has(system.nonnegative, i))
     return present
 
 
 @kernel
-def unstable_within(model: Formulas, p: Array, x: Array, residents: int, invaders: int) -> tuple[int, int, int]:
-    """Unstable directions among the residents and among the invaders, and the doubts about either."""
-    n = model.n
-    jacobian, size, error = matrix(ROWS, N), matrix(ROWS, N), matrix(N, N)
-    linearise(model, p, x, True, jacobian, size)
-    scale(size, TYPICAL, n, error)
-    inner, inner_doubts = count_unstable(model.dgeev, jacobian, error, residents, n)
-    outer, outer_doubts = count_unstable(model.dgeev, jacobian, error, invaders, n)
-    return inner, outer, inner_doubts | outer_doubts
+def unstable_directions(
+    system: CompiledSystem, p: Array, x: Array, residents: int, invaders: int
+) -> tuple[int, int, int]:
+    """At the equilibrium x, count the unstable eigenvalues among residents and among invaders. Add the `doubts`."""
+    n, jacobian, size, error = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
+    linearise(system, p, x, True, jacobian, size)
+    entry_errors(size, TYPICAL_ERROR, n, error)
+    internal, internal_doubts = count_unstable(jacobian, error, residents, n)
+    invading, invading_doubts = count_unstable(jacobian, error, invaders, n)
+    return internal, invading, internal_doubts | invading_doubts
 
 
 @kernel
-def is_emptied(model: Formulas, p: Array, x: Array, species: int) -> bool:
-    """Whether a rare species reaches 0 in finite time, as under u' = -v sqrt(u): its loss per head has no bound."""
-    probe, rate = vector(N), vector(N)
-    copy(x, probe, model.n)
-    probe[species] = _TRACE
-    call(model.rates, (probe, p, rate, rate))
-    per_head, probe[species] = rate[species] / _TRACE, _TRACE * _TRACE
-    call(model.rates, (probe, p, rate, rate))
-    return rate[species] / probe[species] < -_UNBOUNDED * abs(per_head)
+def _neutral_invaders_decay(
+    system: CompiledSystem, p: Array, x: Array, face: int, invaders: int, scales: Scales
+) -> bool:
+    """Return whether invaders with an eigenvalue of 0 die out all the same, as under z' = -z^2.
 
-
-@inlined
-def _face_flow(model: Formulas, p: Array, face: int, typical: Array) -> tuple[bool, bool]:
-    """Whether orbits can stay on the face, and whether the rates are defined on it."""
-    x, rate = vector(N), vector(N)
-    for i in range(model.n):
-        x[i] = typical[i] * (1.0 + 0.1 * math.sqrt(2.0 + i)) if has(face, i) else 0.0
-    call(model.rates, (x, p, rate, rate))
-    invariant, defined = True, True
-    for i in range(model.n):
-        invariant &= has(face, i) or not rate[i] > 0.0
-        defined &= math.isfinite(rate[i])
-    return invariant, defined
-
-
-@kernel
-def _decays_slowly(model: Formulas, p: Array, x: Array, face: int, invaders: int, typical: Array) -> bool:
-    """Whether invaders with a zero eigenvalue die out all the same, as under z' = -z^2.
-
-    The resolvent at a tiny shift projects onto the centre direction. Step a little way along it, and project
-    the rates there.
+    The resolvent of J at a tiny shift projects onto the centre direction. So step a little way along that direction,
+    and project the rates there.
     """
-    n, jacobian, size, resolvent = model.n, matrix(ROWS, N), matrix(ROWS, N), matrix(N, N)
-    along, rate = vector(N), vector(N)
-    linearise(model, p, x, True, jacobian, size)
+    n, jacobian, size, resolvent = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
+    moved, rate, typical = vector(N), vector(N), scales.density
+    linearise(system, p, x, True, jacobian, size)
     fastest = 1e-100
     for i in range(n):
         fastest = max(fastest, size[i, i])
     for i in range(n):
         for j in range(n):
             jacobian[i, j] = -jacobian[i, j] if has(face, i) and has(face, j) else 0.0
-        jacobian[i, i] += _SHIFT * fastest
+        jacobian[i, i] += _RESOLVENT_SHIFT * fastest
     if not invert(jacobian, n, resolvent):
         return False
     longest = 0.0
     for i in range(n):
-        along[i] = 0.0
+        moved[i] = 0.0
         for j in range(n):
-            along[i] += resolvent[i, j] * typical[j] if has(invaders, j) else 0.0
-        longest = max(longest, abs(along[i]) / typical[i])
+            moved[i] += resolvent[i, j] * typical[j] if has(invaders, j) else 0.0
+        longest = max(longest, abs(moved[i]) / typical[i])
     for i in range(n):
-        along[i] = x[i] + _LITTLE_WAY * along[i] / longest
-    call(model.rates, (along, p, rate, rate))
-    total = 0.0
+        moved[i] = x[i] + _CENTRE_STEP * moved[i] / longest
+    call(system.rates, (moved, p, rate))
+    growth = 0.0
     for i in range(n):
         for j in range(n):
-            total += resolvent[i, j] * rate[j] / typical[i] if has(invaders, i) else 0.0
-    return total < 0.0
+            growth += resolvent[i, j] * rate[j] / typical[i] if has(invaders, i) else 0.0
+    return growth < 0.0
 
 
 @kernel
-def homeless(model: Formulas, p: Array, mortal: int, states: Array, asked: int) -> tuple[int, int]:
-    """The asked species that only a cycle could keep; and the equilibria that it trusts to have none around them.
+def excluded_species(
+    system: CompiledSystem, p: Array, equilibria: Array, asked: int, scales: Scales
+) -> tuple[int, int]:
+    """Find which of the asked species no equilibrium can sustain.
 
-    Every equilibrium that holds such a species can be invaded, and some other one cannot.
+    A species is excluded if every equilibrium that holds it can be invaded, some other one cannot, and none has the
+    two unstable directions that a cycle would need. Return two sets: those species, and the equilibria that were
+    assumed to have no cycle around them. `scales` is only scratch.
     """
-    n, typical, resisted, trusted = model.n, vector(N), False, 0
-    for index in range(len(states)):
-        present = support(states[index], mortal, n)
-        inner, outer, doubts = unstable_within(model, p, states[index], present, everyone(n) & ~present)
-        asked = 0 if inner >= 2 else asked if outer > 0 else asked & ~present
-        trusted |= int(inner == 0) << index
-        if asked and not resisted and inner + outer == 0 and doubts & ~EXACT_ZERO == 0:
+    n, some_resists, assumed = system.n, False, 0
+    for index in range(len(equilibria)):
+        x = equilibria[index]
+        residents = residents_of(system, x)
+        internal, invading, doubts = unstable_directions(system, p, x, residents, everyone(n) & ~residents)
+        asked = 0 if internal >= 2 else asked if invading > 0 else asked & ~residents
+        assumed |= member_if(index, internal == 0)
+        if asked and not some_resists and internal + invading == 0 and doubts & ~EXACT_ZERO == 0:
             if doubts:
-                scales(model, p, states, typical, vector(N))
-            resisted = not doubts or _decays_slowly(model, p, states[index], everyone(n), ~present, typical)
-    return asked if resisted else 0, trusted
+                measure_scales(system, p, equilibria, scales)
+            some_resists = not doubts or _neutral_invaders_decay(system, p, x, everyone(n), ~residents, scales)
+    return asked if some_resists else 0, assumed
+
+
+@inlined
+def _flow_on_face(system: CompiledSystem, p: Array, face: int, scales: Scales) -> tuple[bool, bool]:
+    """For the face with only these species, return whether orbits can stay on it, and whether its rates are defined."""
+    x, rate = vector(N), vector(N)
+    for i in range(system.n):  # Take a point of no special kind.
+        x[i] = scales.density[i] * (1.0 + 0.1 * math.sqrt(2.0 + i)) if has(face, i) else 0.0
+    call(system.rates, (x, p, rate))
+    invariant, defined = True, True
+    for i in range(system.n):
+        invariant &= has(face, i) or not rate[i] > 0.0
+        defined &= math.isfinite(rate[i])
+    return invariant, defined
+
+
+@inlined
+def _only_attractor(system: CompiledSystem, p: Array, equilibria: Array, face: int, scales: Scales) -> tuple[int, int]:
+    """Return the one equilibrium to which a face leads, and the set of its others, which can all be invaded.
+
+    The first is -1 if there is no such equilibrium, or if some other one shows signs of a cycle or of a threshold.
+    """
+    attractor, invaded = -1, 0
+    for index in range(len(equilibria)):
+        x = equilibria[index]
+        residents = residents_of(system, x)
+        if residents & ~face:
+            continue
+        internal, invading, doubts = unstable_directions(system, p, x, residents, face & ~residents)
+        if invading > 0 and internal < 2:
+            invaded |= 1 << index
+            continue
+        if attractor >= 0 or internal > 0 or doubts & (IMAGINARY_PAIR | NOT_FINITE):
+            return -1, 0
+        if doubts and not _neutral_invaders_decay(system, p, x, face, face & ~residents, scales):
+            return -1, 0
+        attractor = index
+    return attractor, invaded
 
 
 @inlined
 def _has_cycle(successors: Array, count: int) -> bool:
-    """Warshall's closure of a graph whose rows are bit masks."""
+    """Return whether a graph, given by the set of each node's successors, has a cycle. This is Warshall's closure."""
     for via in range(count):
         for start in range(count):
             if has(successors[start], via):
@@ -130,45 +160,38 @@ def _has_cycle(successors: Array, count: int) -> bool:
 
 
 @kernel
-def persistent(model: Formulas, p: Array, mortal: int, typical: Array, states: Array) -> tuple[int, int]:
-    """The species that recover from rarity, by an invasion graph (after Hofbauer and Schreiber 2022); and the
-    equilibria that it trusts to have no cycle around them.
+def permanent_species(system: CompiledSystem, p: Array, equilibria: Array, scales: Scales) -> tuple[int, int]:
+    """Find the species that recover from rarity, by an invasion graph (after Hofbauer and Schreiber 2022).
 
-    Every invariant face without the species must lead to one equilibrium, with no sign of a cycle, a singular
-    point or a threshold to unbounded growth; that equilibrium must be invadable; and invasions must not lead in
-    a circle, as they do in rock-paper-scissors. A species that can reach 0 in finite time voids the argument.
+    Every invariant face without the species must lead to one equilibrium, which can be invaded. And invasions must not
+    lead in a circle, as they do in rock-paper-scissors. A species that can reach 0 in finite time voids the argument.
+    Return two sets: those species, and the equilibria that were assumed to have no cycle around them.
     """
-    n, successors = model.n, integers(MOST_EQUILIBRIA)
-    count, trusted = len(states), 0
+    n, count, successors, permanent, assumed = (
+        system.n,
+        len(equilibria),
+        integers(MOST_EQUILIBRIA),
+        system.nonnegative,
+        0,
+    )
     for i in range(n):
-        if has(mortal, i) and is_emptied(model, p, typical, i):
+        if has(system.nonnegative, i) and reaches_zero_in_finite_time(system, p, scales.density[:], i):
             return 0, 0
     for index in range(count):
         successors[index] = 0
-    proven = mortal
     for face in range(everyone(n)):
-        if (face | mortal) != everyone(n) or proven & ~face == 0:
+        if (face | system.nonnegative) != everyone(n) or permanent & ~face == 0:
             continue
-        invariant, defined = _face_flow(model, p, face, typical)
+        invariant, defined = _flow_on_face(system, p, face, scales)
         if not invariant:
             continue
-        sink, sinks, others, clear = 0, 0, 0, defined
-        for index in range(count if clear else 0):
-            residents = support(states[index], mortal, n)
-            if residents & ~face == 0:
-                inner, outer, doubts = unstable_within(model, p, states[index], residents, face & ~residents)
-                if outer > 0:
-                    others, clear = others | 1 << index, clear and inner < 2
-                else:
-                    sink, sinks, clear = index, sinks + 1, clear and inner == 0 and doubts & (IMAGINARY | BROKEN) == 0
-                    if clear and doubts:
-                        clear = _decays_slowly(model, p, states[index], face, face & ~residents, typical)
-        if not clear or sinks != 1:
-            proven &= face
+        attractor, invaded = _only_attractor(system, p, equilibria, face, scales) if defined else (-1, 0)
+        if attractor < 0:
+            permanent &= face
             continue
-        residents, trusted = support(states[sink], mortal, n), trusted | 1 << sink
-        if unstable_within(model, p, states[sink], 0, everyone(n) & ~residents)[1] == 0:
-            proven &= residents
+        residents, assumed = residents_of(system, equilibria[attractor]), assumed | 1 << attractor
+        if unstable_directions(system, p, equilibria[attractor], 0, everyone(n) & ~residents)[1] == 0:
+            permanent &= residents
         for index in range(count):
-            successors[index] |= int(has(others, index)) << sink
-    return 0 if _has_cycle(successors, count) else proven, trusted
+            successors[index] |= member_if(attractor, has(invaded, index))
+    return 0 if _has_cycle(successors, count) else permanent, assumed

@@ -1,216 +1,268 @@
 """Follow one orbit until it is clear which species it keeps and which it loses.
 
-Time is cut into windows that double in length. A species is lost if it is rare and its highest value falls from
-window to window, as it does under exponential and under algebraic decay. It is kept if its range holds.
+An orbit ends when it reaches a stable equilibrium, runs along an earlier orbit, or rises above its ceiling. Otherwise
+it is judged by windows of time, once it has oscillated steadily for long or has rested past the horizon. A species is
+then kept if it is not rare and its range holds. `loss` says when it is lost.
+
+The orbit's unit of density must be each species' scale, so a level of 0 is the species' smallest equilibrium value.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any
 
-from turingspace._algebra.linear import copy, has
-from turingspace._attractors.persistence.invasion import is_emptied
-from turingspace._attractors.persistence.visited_boxes import JOINED, box_of, visit
-from turingspace._compile.kernels import Array, N, inlined, kernel, matrix, vector
-from turingspace._integrate.dormand_prince import explicit_step, is_stiff
-from turingspace._integrate.rosenbrock import WIDEST_GAP, Coordinates, step, step_factor, velocity
-from turingspace._system.compilation import Formulas
+import numpy as np
 
-JUDGED, RESTING, ARRIVED, EXPLODED, MERGED = range(5)  # how an orbit ends
+from turingspace._algebra.sets import has, member_if
+from turingspace._attractors.loss import AS_GOOD_AS_ZERO, CLEAR_TREND, RARE, is_lost
+from turingspace._attractors.persistence.visited_boxes import ENOUGH_OVERLAP, SLOTS, box_of, visit
+from turingspace._attractors.scales import SCALES
+from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, last_span, open_window, span
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N
+from turingspace._integrate.driver import driver
+from turingspace._integrate.orbit import Orbit, at_zero, refresh, restart, set_log_density
+from turingspace._system.compiled import CompiledSystem
 
-# All in log densities, where 0 is a species' smallest positive equilibrium value.
-RARE = -30.0  # a start from rarity
-EMPTIED = -1e30  # stands for exactly 0
-_VANISHING = -12.0
-_NOTICEABLE = -4.0
-_GONE = -200.0
-_SWING = 1e-2  # the least range in which turns count
-_FALL = 0.1  # from one window to the next; decay like 1/t gives log 2
-_STILL, _HOLDING = 1e-3, 0.02  # drifts of an extreme from one window to the next, to which a share of the range adds
-_CYCLING, _WANDERING, _SAGGING = 0.01, 0.05, 0.2  # those shares
+# An orbit ends in one of these ways.
+UNSETTLED, OSCILLATING, RESTING, AT_EQUILIBRIUM, ABOVE_CEILING, ALONG_AN_EARLIER_ORBIT = range(6)
 
-_TOLERANCE = 1e-4  # of a step: a fate needs the right attractor, not the right phase
-_OVERSHOT = 30.0  # the misfit of a step that ends well above the ceiling
-_REVIEW = 4  # steps between two looks at stiffness
+MOST_STABLE_EQUILIBRIA = 64
+TOLERANCE = 1e-4  # This serves for a step, because the right attractor matters here, but not the phase on it.
+DEPTH_ALLOWANCE = 0.1  # Nor does the exact depth of a trough.
+
 _MOST_STEPS = 30_000
-_TURNS = 8  # of each species in a window, for its extremes to stand for an attractor's
-_PATIENCE = 1e10  # times the horizon, while a rare species is on its way back
-_LOW, _HIGH, _LAST_LOW, _LAST_HIGH = range(4)
+_FIRST_STEP = 1e-8  # The first step is at most this share of the horizon,
+_FIRST_CHANGE = 0.1  # and moves no level by more than this.
+_LEAST_SWING = 1e-2  # A change of direction counts as a turn only if the level has a range of this much.
+_TURNS_A_SPECIES = 8  # With so many turns in a window, its extremes stand for those of an attractor.
+_NO_DRIFT = 1e-3  # An extreme that moves so little from one window to the next has not moved.
+_CYCLE_DRIFT = 0.01  # On a cycle, the extremes move by under this share of the range,
+_CHAOS_DRIFT = 0.05  # and under chaos by under this share, twice in a row.
+_HOLDING_FALL, _HOLDING_SHARE_OF_LOW = 0.02, 0.2  # A range holds if its low falls by less than this plus this share.
+_NOTICEABLE = -4.0  # A rare species that is on its way back is moved up to this level.
+_LONGEST_WAIT = 1e10  # A rare species that creeps upwards is awaited for this multiple of the horizon.
 
-
-class Flow(NamedTuple):
-    """One cell's dynamics, in w = log(x / unit) for the `mortal` species and w = x / unit for the rest."""
-
-    model: Formulas
-    p: Array
-    mortal: int
-    unit: Array
-    largest: Array  # the logarithm of each species' largest equilibrium magnitude, in its unit
-    horizon: float  # a time after which what has stopped moving is taken to rest
-    near: float  # to a stable equilibrium, for an orbit to have arrived
-
-
-class Orbit(NamedTuple):
-    w: Array
-    change: Array  # in the last step; a stiff species' speed would be mostly its error times a huge rate
-    high: Array  # in the last window
+Observer = Any  # It is one record of this type:
+OBSERVER = np.dtype(
+    [
+        # These describe the cell.
+        ("scales", SCALES),
+        ("stable_levels", "f8", (MOST_STABLE_EQUILIBRIA, N)),  # An absent species has the level -inf.
+        ("visited_boxes", "i8", SLOTS),
+        # The caller sets these for each orbit.
+        ("stable_count", "i8"),
+        ("arrival_distance", "f8"),  # An orbit whose levels are this near a stable equilibrium has reached it.
+        ("orbit_number", "i8"),  # With 0, the orbit neither marks boxes nor stops at those of others.
+        ("horizon", "f8"),
+        # These are kept along the orbit.
+        ("windows", WINDOWS),
+        ("last_change", "f8", N),
+        ("turns", "i8"),  # The orbit has turned in so many steps of this window.
+        ("last_drift", "f8"),
+        ("box", "i8"),
+        ("overlap", "f8"),
+        # These are the result. A species that is neither kept nor lost is undecided.
+        ("ending", "i8"),
+        ("kept", "i8"),
+        ("lost", "i8"),
+    ],
+    align=True,
+)
 
 
 @inlined
-def height(flow: Flow, w: Array, i: int) -> float:
-    """Above the largest equilibrium, as a logarithm."""
-    return (w[i] if has(flow.mortal, i) else math.log(abs(w[i]))) - flow.largest[i]
+def level(orbit: Orbit, i: int) -> float:
+    return orbit.w[i] if has(orbit.logarithmic, i) else orbit.w[i] / orbit.unit[i]
 
 
 @inlined
-def rise(flow: Flow, orbit: Orbit, i: int) -> float:
-    return orbit.change[i] if has(flow.mortal, i) else orbit.change[i] / orbit.w[i]
+def growth_in_last_step(orbit: Orbit, i: int) -> float:
+    """Return the relative change of a species' magnitude."""
+    change = orbit.w[i] - orbit.last_w[i]
+    return change if has(orbit.logarithmic, i) else change / orbit.w[i]
 
 
 @inlined
-def _arrival(w: Array, n: int, sinks: Array, near: float) -> int:
-    """The species of the stable equilibrium that w has reached, or -1. An absent species has -inf in `sinks`."""
-    for index in range(len(sinks)):
-        present, arrived = 0, True
+def _end(observer: Observer, ending: int, kept: int, lost: int) -> bool:
+    observer.ending, observer.kept, observer.lost = ending, kept, lost
+    return True
+
+
+@inlined
+def _hold_species_at_zero(system: CompiledSystem, p: Array, orbit: Orbit) -> None:
+    """One that has reached 0 stays there, even if the equations would take it below, and the others go on."""
+    emptied = at_zero(system, orbit)
+    if emptied:
+        orbit.held |= emptied
+        for i in range(system.n):
+            if has(emptied, i):
+                set_log_density(orbit, i, AS_GOOD_AS_ZERO)
+        refresh(system, p, orbit)
+
+
+@inlined
+def _note_step(n: int, orbit: Orbit, observer: Observer) -> bool:
+    """Extend the windows and count a turn. Return whether some species is above its ceiling and still growing."""
+    turned, above = False, False
+    for i in range(n):
+        include(observer.windows, i, level(orbit, i))
+        if not has(orbit.held, i):
+            change = orbit.w[i] - orbit.last_w[i]
+            turned |= change * observer.last_change[i] < 0.0 and span(observer.windows, i) > _LEAST_SWING
+            above |= abs(orbit.x[i]) > orbit.ceiling[i] and growth_in_last_step(orbit, i) > 0.0
+            observer.last_change[i] = change
+    observer.turns += turned
+    return above
+
+
+@inlined
+def _residents_reached(n: int, orbit: Orbit, observer: Observer) -> int:
+    """Return the species of the stable equilibrium that the orbit has reached, or -1."""
+    for index in range(observer.stable_count):
+        residents, reached = 0, True
         for i in range(n):
-            absent = sinks[index, i] == -math.inf
-            arrived &= w[i] < _VANISHING if absent else abs(w[i] - sinks[index, i]) < near
-            present |= int(not absent) << i
-        if arrived:
-            return present
+            target = observer.stable_levels[index, i]
+            if target == -math.inf:
+                reached &= orbit.w[i] < RARE
+            else:
+                reached &= abs(level(orbit, i) - target) < observer.arrival_distance
+                residents |= 1 << i
+        if reached:
+            return residents
     return -1
 
 
 @inlined
-def _judge(windows: Array, n: int, mortal: int) -> tuple[int, int, int, float]:
-    """From two windows: the kept, the lost, the rare that climb, and the others' largest drift as a share of range."""
-    kept, lost, climbing, drift = 0, 0, 0, 0.0
-    for i in range(n):
-        low, high = windows[_LOW, i], windows[_HIGH, i]
-        span, fall, sag = high - low, windows[_LAST_HIGH, i] - high, windows[_LAST_LOW, i] - low
-        if has(mortal, i) and (high == EMPTIED or (high < _VANISHING and fall > _FALL)):
-            lost |= 1 << i
-            continue
-        if has(mortal, i) and high < _VANISHING and max(fall, sag) < -_FALL:
+def _joins_an_earlier_orbit(n: int, orbit: Orbit, observer: Observer) -> bool:
+    box = box_of(n, orbit) if observer.orbit_number else observer.box
+    if box != observer.box:
+        observer.box, observer.overlap = (
+            box,
+            visit(observer.visited_boxes, box, observer.orbit_number, observer.overlap),
+        )
+    return observer.overlap >= ENOUGH_OVERLAP
+
+
+@inlined
+def _compare_windows(system: CompiledSystem, orbit: Orbit, observer: Observer, at_rest: bool) -> tuple[int, float]:
+    """Set the kept and the lost species. Return the rare ones that climb, and the largest drift among the rest.
+
+    A drift is the move of an extreme from one window to the next, as a share of the range.
+    """
+    windows, climbing, drift = observer.windows, 0, 0.0
+    observer.kept, observer.lost = 0, 0
+    for i in range(system.n):
+        width, fall, sag = span(windows, i), fall_of_high(windows, i), fall_of_low(windows, i)
+        rare = has(system.nonnegative, i) and windows.high[i] < RARE
+        if has(system.nonnegative, i) and is_lost(orbit, observer.scales, windows, i, at_rest):
+            observer.lost |= 1 << i
+        elif rare and max(fall, sag) < -CLEAR_TREND:
             climbing |= 1 << i
-            continue
-        holds = fall < _HOLDING + _WANDERING * span and sag < _HOLDING + _SAGGING * span
-        kept |= int(high > _VANISHING and holds) << i
-        if max(abs(fall), abs(sag)) > _STILL:
-            drift = max(drift, (max(abs(fall), abs(sag)) - _STILL) / span)
-        if has(mortal, i) and high < _VANISHING and span > _FALL:
-            drift = math.inf
-    return kept, lost, climbing, drift
+        else:
+            holds = fall < _HOLDING_FALL + _CHAOS_DRIFT * width and sag < _HOLDING_FALL + _HOLDING_SHARE_OF_LOW * width
+            observer.kept |= member_if(i, holds and not rare)
+            if max(abs(fall), abs(sag)) > _NO_DRIFT:
+                drift = max(drift, (max(abs(fall), abs(sag)) - _NO_DRIFT) / width)
+            if rare and width > CLEAR_TREND:  # It is not yet clear where this one is going.
+                drift = math.inf
+    return climbing, drift
 
 
 @inlined
-def _hasten(w: Array, windows: Array, n: int, climbing: int) -> None:
-    """Rare species that grow on a settled attractor skip the wait."""
+def _skip_the_climb(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, climbing: int) -> None:
+    """Rare species that grow on a settled attractor are moved up together, to where the first is about to matter."""
     leap = math.inf
-    for i in range(n):
-        leap = min(leap, _NOTICEABLE - windows[_HIGH, i]) if has(climbing, i) else leap
-    for i in range(n):
-        w[i] += leap if has(climbing, i) else 0.0
+    for i in range(system.n):
+        leap = min(leap, _NOTICEABLE - observer.windows.high[i]) if has(climbing, i) else leap
+    for i in range(system.n):
+        orbit.w[i] += leap if has(climbing, i) else 0.0
+    refresh(system, p, orbit)
 
 
 @inlined
-def _at_horizon(orbit: Orbit, windows: Array, n: int, mortal: int, steps_so_far: float) -> tuple[int, bool]:
-    """The rare species that sink too slowly for a window to show, as under z' = -z^2; and whether one is returning."""
-    sinking, returning = 0, False
-    for i in range(n):
-        if has(mortal, i) and orbit.w[i] < _VANISHING:
-            sinking |= int(orbit.change[i] < 0.0 and windows[_HIGH, i] <= min(windows[_LAST_HIGH, i], _VANISHING)) << i
-            returning |= orbit.change[i] * steps_so_far > _FALL
-    return sinking, returning
+def _some_rare_species_returns(system: CompiledSystem, orbit: Orbit) -> bool:
+    """Return whether one would rise clearly if its last step's growth went on for the whole time so far."""
+    for i in range(system.n):
+        rise = growth_in_last_step(orbit, i) * (orbit.t / orbit.last_step)
+        if has(system.nonnegative, i) and orbit.w[i] < RARE and rise > CLEAR_TREND:
+            return True
+    return False
+
+
+@inlined
+def _judge_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
+    """Return whether the window that has just ended settles the orbit."""
+    oscillating = observer.turns > _TURNS_A_SPECIES * system.n
+    resting = not oscillating and orbit.t > observer.horizon
+    climbing, drift = _compare_windows(system, orbit, observer, resting)
+    if oscillating:
+        if drift < _CYCLE_DRIFT or max(drift, observer.last_drift) < _CHAOS_DRIFT:
+            if not climbing:
+                return _end(observer, OSCILLATING, observer.kept, observer.lost)
+            _skip_the_climb(system, p, orbit, observer, climbing)
+            drift = math.inf
+        observer.last_drift = drift
+        return False
+    if resting and not _some_rare_species_returns(system, orbit):
+        return _end(observer, RESTING, observer.kept, observer.lost)
+    # Should the steps run out, only a long oscillation speaks for anything.
+    observer.kept, observer.lost, observer.last_drift = 0, 0, math.inf
+    return orbit.t > _LONGEST_WAIT * observer.horizon
+
+
+@inlined
+def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
+    n, windows = system.n, observer.windows
+    _hold_species_at_zero(system, p, orbit)
+    if _note_step(n, orbit, observer):
+        return _end(observer, ABOVE_CEILING, 0, 0)
+    residents = _residents_reached(n, orbit, observer)
+    if residents >= 0:
+        return _end(observer, AT_EQUILIBRIUM, residents, ~residents)
+    if _joins_an_earlier_orbit(n, orbit, observer):
+        return _end(observer, ALONG_AN_EARLIER_ORBIT, 0, 0)
+    if orbit.t >= windows.end:
+        if windows.closed > 0 and _judge_window(system, p, orbit, observer):
+            return True
+        for i in range(n):
+            open_window(windows, i, level(orbit, i))
+        windows.end, windows.closed, observer.turns = 2.0 * orbit.t, windows.closed + 1, 0
+    return orbit.trials >= _MOST_STEPS
+
+
+_follow = driver(_observe)
+
+
+@inlined
+def _begin(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, held: int, ceiling: float) -> None:
+    orbit.held = held
+    for i in range(system.n):
+        orbit.held |= member_if(i, orbit.w[i] == AS_GOOD_AS_ZERO)
+        orbit.ceiling[i] = orbit.unit[i] * math.exp(observer.scales.log_span[i] + ceiling)
+        open_window(observer.windows, i, level(orbit, i))
+        observer.last_change[i] = 0.0
+    restart(system, p, orbit, observer.horizon)
+    orbit.step = _FIRST_STEP * observer.horizon
+    for i in range(system.n):
+        speed = abs(orbit.velocity[i]) if has(orbit.logarithmic, i) else abs(orbit.velocity[i]) / orbit.unit[i]
+        orbit.step = min(orbit.step, _FIRST_CHANGE / speed)
+    observer.windows.end, observer.windows.closed, observer.turns, observer.last_drift = orbit.step, 0, 0, math.inf
+    observer.box, observer.overlap = 0, 0.0
+    _end(observer, UNSETTLED, 0, 0)
 
 
 @kernel
-def settle(
-    flow: Flow, orbit: Orbit, held: int, ceiling: float, sinks: Array, trail: Array, owner: int
-) -> tuple[int, int, int]:
-    """Return the kept species, the lost ones, and how the orbit ended. One that is in neither set is undecided.
+def follow_orbit(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, held: int, ceiling: float) -> int:
+    """Follow the orbit from where it is. Leave the result in the observer, and return the ending.
 
-    The `held` species do not move. An `owner` above 0 leaves a trail, and stops on that of another.
+    The `held` species do not move. The ceiling is the logarithm of a density over the largest at an equilibrium.
     """
-    model, p, n, mortal, w = flow.model, flow.p, flow.model.n, flow.mortal, orbit.w
-    x, speed, new, error, windows = vector(N), vector(N), vector(N), vector(N), matrix(4, N)
-    new_x, new_speed, stiff = vector(N), vector(N), False
-    for i in range(n):
-        held |= int(w[i] == EMPTIED) << i
-        windows[_LOW, i], windows[_HIGH, i], orbit.change[i] = w[i], w[i], 0.0
-    velocity(model, p, Coordinates(mortal, flow.unit, held), w, x, speed)
-    h = 1e-8 * flow.horizon
-    for i in range(n):
-        h = min(h, 0.1 / abs(speed[i]))
-    t, window_end, closed, turns, box, score = 0.0, h, 0, 0, 0, 0.0
-    kept, lost, last_drift = 0, 0, math.inf
-    for number in range(_MOST_STEPS):
-        coordinates, misfit = Coordinates(mortal, flow.unit, held), 0.0
-        if number % _REVIEW == 0:
-            stiff = is_stiff(model, p, coordinates, x, speed, h, stiff)
-        if not stiff:
-            explicit_step(model, p, coordinates, w, speed, h, new, new_x, new_speed, error)
-        elif not step(model, p, coordinates, w, x, speed, h, new, error):
-            misfit = math.inf
-        for i in range(n):
-            misfit += abs(error[i]) / (_TOLERANCE * (1.0 + 0.1 * min(abs(w[i]), abs(new[i]))))
-            misfit += _OVERSHOT * (not has(held, i) and height(flow, new, i) > max(ceiling, height(flow, w, i)) + 1.0)
-        last_step, h = h, h * step_factor(misfit)
-        if not misfit <= 1.0:
-            continue
-        t, turned, exploded = t + last_step, False, False
-        for i in range(n):
-            if has(held, i):
-                continue
-            if has(mortal, i) and w[i] > _GONE and new[i] < min(w[i], -WIDEST_GAP) and is_emptied(model, p, x, i):
-                held, new[i] = held | 1 << i, EMPTIED
-            windows[_LOW, i], windows[_HIGH, i] = min(windows[_LOW, i], new[i]), max(windows[_HIGH, i], new[i])
-            change = new[i] - w[i]
-            turned |= change * orbit.change[i] < 0.0 and windows[_HIGH, i] - windows[_LOW, i] > _SWING
-            w[i], orbit.change[i] = new[i], change
-            exploded |= height(flow, w, i) > ceiling and rise(flow, orbit, i) > 0.0
-        turns += turned
-        if exploded:
-            return 0, 0, EXPLODED
-        present = _arrival(w, n, sinks, flow.near)
-        if present >= 0:
-            return present, ~present, ARRIVED
-        entered = box_of(w, n, mortal) if owner > 0 else box
-        if entered != box:
-            box, score = entered, visit(trail, entered, owner, score)
-            if score >= JOINED:
-                return 0, 0, MERGED
-        if stiff or held != coordinates.held:
-            velocity(model, p, Coordinates(mortal, flow.unit, held), w, x, speed)
-        else:
-            copy(new_x, x, n)
-            copy(new_speed, speed, n)
-        if t < window_end:
-            continue
-        copy(windows[_HIGH], orbit.high, n)
-        if closed > 0:
-            kept, lost, climbing, drift = _judge(windows, n, mortal)
-            if turns > _TURNS * n:
-                if drift < _CYCLING or max(drift, last_drift) < _WANDERING:
-                    if not climbing:
-                        return kept, lost, JUDGED
-                    _hasten(w, windows, n, climbing)
-                    velocity(model, p, Coordinates(mortal, flow.unit, held), w, x, speed)
-                    drift = math.inf
-            elif t > flow.horizon:
-                sinking, returning = _at_horizon(orbit, windows, n, mortal, t / last_step)
-                if not returning:
-                    return kept, lost | sinking, RESTING
-                if t > _PATIENCE * flow.horizon:
-                    return 0, 0, JUDGED
-            if turns <= _TURNS * n:  # should the steps run out, only a long oscillation speaks for anything
-                kept, lost, drift = 0, 0, math.inf
-            last_drift = drift
-        for i in range(n):
-            windows[_LAST_LOW, i], windows[_LAST_HIGH, i] = windows[_LOW, i], windows[_HIGH, i]
-            windows[_LOW, i], windows[_HIGH, i] = w[i], w[i]
-        window_end, closed, turns = 2.0 * t, closed + 1, 0
-    for i in range(n):
-        sag = windows[_LAST_LOW, i] - windows[_LOW, i]
-        kept &= ~(int(sag > _HOLDING + _SAGGING * (windows[_LAST_HIGH, i] - windows[_LAST_LOW, i])) << i)
-        lost &= ~(int(windows[_HIGH, i] > windows[_LAST_HIGH, i]) << i)
-    return kept, lost, JUDGED
+    _begin(system, p, orbit, observer, held, ceiling)
+    _follow(system, p, orbit, observer)
+    if observer.ending == UNSETTLED:  # The last whole window's verdicts stand, unless the steps since then belie them.
+        windows = observer.windows
+        for i in range(system.n):
+            sags = fall_of_low(windows, i) > _HOLDING_FALL + _HOLDING_SHARE_OF_LOW * last_span(windows, i)
+            observer.kept &= ~member_if(i, sags)
+            observer.lost &= ~member_if(i, fall_of_high(windows, i) < 0.0)
+    return observer.ending

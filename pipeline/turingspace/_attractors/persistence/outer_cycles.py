@@ -1,80 +1,102 @@
-"""Whether a community that has a stable equilibrium also has a large cycle, on which invaders would fare otherwise."""
+"""Whether a large cycle surrounds an equilibrium that is stable among its residents.
+
+An invader may fail at the equilibrium and succeed on such a cycle, or the reverse, which would void the arguments of
+`invasion`. To rule the cycle out, one orbit of the residents is started far from the equilibrium. It must reach it.
+"""
 
 import math
 
 import numpy as np
 
-from turingspace._algebra.linear import has
-from turingspace._attractors.persistence.invasion import support
-from turingspace._attractors.persistence.observer import ARRIVED, EMPTIED, Flow, Orbit, settle
-from turingspace._attractors.persistence.starts import bring_inside, place
-from turingspace._attractors.persistence.unbounded import CEILING
-from turingspace._attractors.persistence.visited_boxes import mix
-from turingspace._attractors.scales import scales
-from turingspace._compile.kernels import Array, N, call, inlined, integers, kernel, matrix, vector
-from turingspace._system.compilation import Formulas
-from turingspace._system.linearisation import ROWS, linearise
+from turingspace._algebra.hashing import combine
+from turingspace._algebra.sets import has, size_of
+from turingspace._attractors.loss import AS_GOOD_AS_ZERO
+from turingspace._attractors.persistence.invasion import residents_of
+from turingspace._attractors.persistence.observer import AT_EQUILIBRIUM, Observer, follow_orbit
+from turingspace._attractors.persistence.starts import level_of, place_orbit
+from turingspace._attractors.persistence.unbounded import FIRST_CEILING
+from turingspace._attractors.scales import measure_scales
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._integrate.orbit import Orbit
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.linearisation import linearise
 
-MEMORY = 2**13  # answers, for the many cells whose axes leave a community as it is
+# Answers are remembered in a hash table, because in many cells the axes leave the residents' dynamics as they are.
+ANSWER = np.dtype([("key", "i8"), ("reached", "i8")])
+REMEMBERED_ANSWERS = 2**13
 
-# In log density, from the equilibrium.
-_AFAR = -6.0
-_NEAR = 0.3  # on a smaller cycle an invader fares much as it does at the equilibrium
+_FAR_BELOW = -6.0  # Each resident starts so far below the equilibrium, in log density.
+_ARRIVAL_DISTANCE = 0.3  # On a cycle that is smaller than this, an invader fares much as it does at the equilibrium.
 
 
 @kernel
-def _may_cycle(model: Formulas, p: Array, x: Array, residents: int) -> bool:
-    """Not if the residents all help one another, as stages do, or are two that hinder one another."""
-    jacobian, size, count, hindered, opposed = matrix(ROWS, N), matrix(ROWS, N), 0, False, False
-    if residents & (residents - 1) == 0:
+def _could_cycle(system: CompiledSystem, p: Array, x: Array, residents: int) -> bool:
+    """They cannot if all help one another, as stages do, or if they are two that hinder one another."""
+    jacobian, some_hinder, some_exploit = matrix(N, N), False, False
+    if size_of(residents) < 2:
         return False
-    linearise(model, p, x, True, jacobian, size)
-    for i in range(model.n):
-        count += has(residents, i)
-        for j in range(i if has(residents, i) else 0):
-            if has(residents, j):
-                hindered |= min(jacobian[i, j], jacobian[j, i]) < 0.0
-                opposed |= jacobian[i, j] * jacobian[j, i] < 0.0
-    return opposed or (hindered and count > 2)
+    linearise(system, p, x, True, jacobian, matrix(N, N))
+    for i in range(system.n):
+        for j in range(i):
+            if has(residents, i) and has(residents, j):
+                some_hinder |= min(jacobian[i, j], jacobian[j, i]) < 0.0
+                some_exploit |= jacobian[i, j] * jacobian[j, i] < 0.0
+    return some_exploit or (some_hinder and size_of(residents) > 2)
 
 
 @inlined
-def _fingerprint(model: Formulas, p: Array, x: Array, residents: int) -> int:
-    """Of the community's own dynamics: its equilibrium, and its rates at a point that is not special."""
+def _hash_of_dynamics(system: CompiledSystem, p: Array, x: Array, residents: int) -> int:
+    """Return a hash of the residents' equilibrium, and of their rates at a point of no special kind."""
     probe, rate, key = vector(N), vector(N), residents
-    for i in range(model.n):
+    for i in range(system.n):
         probe[i] = x[i] * math.sqrt(2.5 + i)
-    call(model.rates, (probe, p, rate, rate))
-    for i in range(model.n):
+    call(system.rates, (probe, p, rate))
+    for i in range(system.n):
         if has(residents, i):
-            key = mix(mix(key, np.float64(x[i]).view(np.int64)), np.float64(rate[i]).view(np.int64))
+            key = combine(combine(key, np.float64(x[i]).view(np.int64)), np.float64(rate[i]).view(np.int64))
     return key
 
 
 @kernel
-def _is_reached(model: Formulas, p: Array, mortal: int, ranges: Array, equilibrium: Array) -> bool:
-    unit, largest, sink = vector(N), vector(N), matrix(1, N)
-    horizon, orbit = scales(model, p, equilibrium, unit, largest), Orbit(vector(N), vector(N), vector(N))
-    flow = Flow(model, p, mortal, unit, largest, horizon, _NEAR)
-    place(flow, equilibrium[0], -math.inf, sink[0])
-    for i in range(model.n):
-        orbit.w[i] = sink[0, i] + 1.0 if not has(mortal, i) else _AFAR if equilibrium[0, i] > 0.0 else EMPTIED
-    bring_inside(flow, ranges, orbit.w)
-    return settle(flow, orbit, 0, CEILING, sink, integers(1), 0)[2] == ARRIVED
+def _is_reached_from_far_away(
+    system: CompiledSystem, p: Array, ranges: Array, alone: Array, orbit: Orbit, observer: Observer
+) -> bool:
+    """`alone` is a list of that one equilibrium. The scales come from it only, so the answer can be remembered."""
+    scales, levels = observer.scales, vector(N)
+    measure_scales(system, p, alone, scales)
+    for i in range(system.n):
+        target = observer.stable_levels[0, i] = level_of(system, scales, i, alone[0, i], -math.inf)
+        if has(system.nonnegative, i):
+            levels[i] = _FAR_BELOW if target > -math.inf else AS_GOOD_AS_ZERO
+        else:
+            levels[i] = target + 1.0
+    place_orbit(system, scales, ranges, levels, orbit)
+    observer.stable_count, observer.arrival_distance = 1, _ARRIVAL_DISTANCE
+    observer.orbit_number, observer.horizon = 0, scales.horizon
+    return follow_orbit(system, p, orbit, observer, 0, FIRST_CEILING) == AT_EQUILIBRIUM
 
 
 @kernel
-def stand_alone(
-    model: Formulas, p: Array, mortal: int, ranges: Array, states: Array, trusted: int, memory: Array
+def have_no_outer_cycle(
+    system: CompiledSystem,
+    p: Array,
+    ranges: Array,
+    equilibria: Array,
+    members: int,
+    answers: Array,
+    orbit: Orbit,
+    observer: Observer,
 ) -> bool:
-    """Whether an orbit from afar reaches each of the `trusted` equilibria that could have a cycle around it."""
-    for index in range(len(states)):
-        residents = support(states[index], mortal, model.n)
-        if has(trusted, index) and _may_cycle(model, p, states[index], residents):
-            key = _fingerprint(model, p, states[index], residents) << 1
-            slot = (key >> 32) & (MEMORY - 1)
-            if memory[slot] & ~1 != key:
-                memory[slot] = key | _is_reached(model, p, mortal, ranges, states[index : index + 1])
-            if not memory[slot] & 1:
+    """Check a set of the cell's equilibria. The orbit and the observer, its scales included, are only scratch."""
+    for index in range(len(equilibria)):
+        x = equilibria[index]
+        if has(members, index) and _could_cycle(system, p, x, residents_of(system, x)):
+            key = _hash_of_dynamics(system, p, x, residents_of(system, x))
+            answer, alone = answers[(key >> 32) & (REMEMBERED_ANSWERS - 1)], equilibria[index : index + 1]
+            if answer.key != key:
+                answer.key, answer.reached = key, _is_reached_from_far_away(system, p, ranges, alone, orbit, observer)
+            if not answer.reached:
                 return False
     return True

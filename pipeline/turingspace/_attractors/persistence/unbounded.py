@@ -1,87 +1,106 @@
-"""The fates along an orbit to its very end, which may lie at infinity.
+"""Which species an orbit keeps and loses in the very end, which may lie at infinity.
 
-One on which species grow without bound cannot be followed for long. So the exploding species are held, far above
-every equilibrium, while the others settle; and then let go. A burst that fed on a sinking species now falls back. If
-the same species explode again they are held once more, higher, and one of the others that then rests lower is lost.
+An orbit on which species grow without bound cannot be followed for long. So those species are held, far above every
+equilibrium, while the others settle, and are then let go. A burst that fed on a sinking species now falls back. If the
+same species rise again they are held once more, higher, and any other that then rests lower than before is lost.
 """
 
-from turingspace._algebra.linear import copy, everyone, has
-from turingspace._attractors.persistence.invasion import unstable_within
+import math
+
+from turingspace._algebra.linear import copy
+from turingspace._algebra.sets import everyone, has, member_if
+from turingspace._attractors.loss import AS_GOOD_AS_ZERO
+from turingspace._attractors.persistence.invasion import unstable_directions
 from turingspace._attractors.persistence.observer import (
-    EMPTIED,
-    EXPLODED,
-    MERGED,
+    ABOVE_CEILING,
+    ALONG_AN_EARLIER_ORBIT,
     RESTING,
-    Flow,
-    Orbit,
-    height,
-    rise,
-    settle,
+    UNSETTLED,
+    Observer,
+    follow_orbit,
+    growth_in_last_step,
 )
-from turingspace._compile.kernels import Array, N, inlined, kernel, vector
-from turingspace._integrate.rosenbrock import Coordinates, densities
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N, vector
+from turingspace._integrate.orbit import Orbit
+from turingspace._system.compiled import CompiledSystem
 
-# As logarithms of densities.
-CEILING, _LIFT, _LIFTS = 15.0, 5.0, 4
-_HIGH = 2.0  # above its largest equilibrium, for a species to be one of those that explode
-_LOWER = 0.25
-_FLOOR = -1e3  # for a species that sank while others were held, so that it can still return
+# These are logarithms of a density over the species' largest at an equilibrium.
+FIRST_CEILING, _CEILING_STEP = 15.0, 5.0
+_FAR_ABOVE = 2.0  # Only a species above this can be one of those that grow without bound,
+_LEAST_SHARE_OF_GROWTH = 1e-2  # and only if it grows at this share of the fastest one's rate.
 
-_KICK = 0.1
-_BRIEF = 1e-4
-_IN_STEP = 1e-2  # a rate of growth, over that of the fastest
-
-
-@inlined
-def _exploding(flow: Flow, orbit: Orbit) -> int:
-    fastest, members = 0.0, 0
-    for i in range(flow.model.n):
-        if height(flow, orbit.w, i) > _HIGH:
-            fastest = max(fastest, rise(flow, orbit, i))
-    for i in range(flow.model.n):
-        members |= int(height(flow, orbit.w, i) > _HIGH and rise(flow, orbit, i) > _IN_STEP * fastest) << i
-    return members
+_MOST_ROUNDS = 4
+_CLEARLY_LOWER = 0.25  # A species that rests so much lower, in log density, under the higher ceiling is lost.
+_LOWEST_RETURN = -1e3  # One that sank while others were held is raised to this level, so that it can still come back.
+_PUSH = 0.1  # An orbit that rests on an unstable focus is pushed off it by this much, in log density.
+# The others get this share of the horizon to settle. A loss that fades as the held species rise, such as y' = -y/x,
+# must not have the time to show.
+_SHARE_OF_HORIZON = 1e-4
 
 
 @inlined
-def _is_poised(flow: Flow, w: Array, kept: int) -> bool:
-    """Whether the orbit rests where it cannot stay: long implicit steps damp a spiral that is too small to see."""
-    n, x = flow.model.n, vector(N)
-    present = (kept | ~flow.mortal) & everyone(n)
-    densities(Coordinates(flow.mortal, flow.unit, 0), w, n, x)
+def _growing_without_bound(n: int, orbit: Orbit, observer: Observer) -> int:
+    far_above, fastest, members = 0, 0.0, 0
     for i in range(n):
-        x[i] = x[i] if has(present, i) else 0.0
-    return unstable_within(flow.model, flow.p, x, present, 0)[0] >= 2
+        if abs(orbit.x[i]) > orbit.unit[i] * math.exp(observer.scales.log_span[i] + _FAR_ABOVE):
+            far_above, fastest = far_above | 1 << i, max(fastest, growth_in_last_step(orbit, i))
+    for i in range(n):
+        members |= member_if(i, growth_in_last_step(orbit, i) > _LEAST_SHARE_OF_GROWTH * fastest)
+    return members & far_above
+
+
+@inlined
+def _push_off_unstable_focus(system: CompiledSystem, p: Array, orbit: Orbit, kept: int) -> bool:
+    """Return whether a push was needed. Long implicit steps damp a spiral that is still too small to see."""
+    x, present = vector(N), (kept | ~system.nonnegative) & everyone(system.n)
+    for i in range(system.n):
+        x[i] = orbit.x[i] if has(present, i) else 0.0
+    if unstable_directions(system, p, x, present, 0)[0] < 2:
+        return False
+    for i in range(system.n):
+        if has(kept, i):
+            orbit.w[i] += _PUSH / (1.0 + i) * (1.0 if has(orbit.logarithmic, i) else orbit.unit[i])
+    return True
+
+
+@inlined
+def _settle_the_others(
+    system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, held: int, ceiling: float
+) -> int:
+    stable_count, horizon = observer.stable_count, observer.horizon
+    observer.stable_count, observer.horizon = 0, _SHARE_OF_HORIZON * horizon
+    ending = follow_orbit(system, p, orbit, observer, held, ceiling)
+    observer.stable_count, observer.horizon = stable_count, horizon
+    return ending
 
 
 @kernel
-def follow(flow: Flow, orbit: Orbit, sinks: Array, trail: Array, owner: int) -> tuple[int, int, int]:
+def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> tuple[int, int, int]:
     """Return the kept, the lost and the undecided species. All are empty if an earlier orbit speaks for this one."""
-    n, before, held_before = flow.model.n, vector(N), 0
-    # A loss that fades as the held species rise, such as y' = -y/x, must not have the time to show.
-    briefly = Flow(flow.model, flow.p, flow.mortal, flow.unit, flow.largest, _BRIEF * flow.horizon, flow.near)
-    ceiling = CEILING
-    for lift in range(_LIFTS):
-        kept, lost, ending = settle(flow, orbit, 0, ceiling, sinks, trail, 0 if lift else owner)
-        if ending == RESTING and _is_poised(flow, orbit.w, kept):
-            for i in range(n):
-                orbit.w[i] += _KICK / (1.0 + i) if has(kept, i) else 0.0
+    n, ceiling, held_before, high_before = system.n, FIRST_CEILING, 0, vector(N)
+    for _ in range(_MOST_ROUNDS):
+        ending = follow_orbit(system, p, orbit, observer, 0, ceiling)
+        observer.orbit_number = 0  # From here on, the orbit has been moved by hand.
+        if ending == RESTING and _push_off_unstable_focus(system, p, orbit, observer.kept):
             continue
-        if ending != EXPLODED:
-            return kept, lost, 0 if ending == MERGED else ~(kept | lost)
-        held = _exploding(flow, orbit)
-        ceiling += _LIFT
-        kept, lost, ending = settle(briefly, orbit, held, ceiling, sinks[:0], trail, 0)
-        if ending == EXPLODED:
-            kept = held | _exploding(flow, orbit)
+        if ending != ABOVE_CEILING:
+            undecided = 0 if ending == ALONG_AN_EARLIER_ORBIT else ~(observer.kept | observer.lost)
+            return observer.kept, observer.lost, undecided
+        held, ceiling = _growing_without_bound(n, orbit, observer), ceiling + _CEILING_STEP
+        ending = _settle_the_others(system, p, orbit, observer, held, ceiling)
+        if ending == ABOVE_CEILING:
+            kept = held | _growing_without_bound(n, orbit, observer)
             return kept, 0, ~kept
+        high = observer.windows.last_high[:] if ending == UNSETTLED else observer.windows.high[:]
         if held == held_before:
+            kept, lost = observer.kept, observer.lost
             for i in range(n):
-                lost |= int(orbit.high[i] < before[i] - _LOWER) << i
+                lost |= member_if(i, high[i] < high_before[i] - _CLEARLY_LOWER)
             return kept & ~lost, lost, ~(kept | lost)
         held_before = held
-        copy(orbit.high, before, n)
+        copy(high, high_before, n)
         for i in range(n):
-            if has(flow.mortal, i) and orbit.w[i] != EMPTIED:
-                orbit.w[i] = max(orbit.w[i], _FLOOR)
-    return 0, 0, -1
+            if has(system.nonnegative, i) and orbit.w[i] != AS_GOOD_AS_ZERO:
+                orbit.w[i] = max(orbit.w[i], _LOWEST_RETURN)
+    return 0, 0, everyone(n)

@@ -1,50 +1,48 @@
-"""The boxes of log density that a cell's orbits have crossed.
+"""The boxes of state space that a cell's orbits have crossed.
 
-An orbit that runs into the trail of an earlier one is followed no further. That is as if its start had been moved a
-little: it can miss an attractor with a narrow basin, but cannot invent one.
+An orbit that runs along an earlier one is followed no further. That is as if its start had been moved a little: it can
+miss an attractor with a narrow basin, but cannot invent one.
 """
 
 import math
 
 import numpy as np
 
-from turingspace._algebra.linear import has
+from turingspace._algebra.hashing import combine
+from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined
+from turingspace._integrate.orbit import Orbit
 
-_BITS, _OWNER_BITS = 13, 16
-TRAIL = 2**_BITS  # a hash table, in which a later box may push out an earlier one
-JOINED = 4.0  # the score at which an orbit is on a trail
+_SLOT_BITS, _ORBIT_BITS = 13, 16
+SLOTS = 2**_SLOT_BITS  # The boxes are kept in a hash table, in which a later one may push out an earlier one.
+ENOUGH_OVERLAP = 4.0  # An orbit with this score runs along an earlier one.
 
-_BOX = 0.25
-_COARSE = -8.0  # below this, boxes widen with their depth
-_MISS = 0.25  # against 1 for a hit, because long steps leave gaps in a trail
-_MIXER = 0x5851F42D4C957F2D
-
-
-@inlined
-def mix(key: int, number: int) -> int:
-    """A hash of both."""
-    key = (key + number) * _MIXER
-    return (key ^ (key >> 29)) * _MIXER
+_BOX_WIDTH = 0.25  # This is in log density.
+_WIDER_BELOW = -8.0  # Below this log density, boxes widen with their depth.
+_COST_OF_A_NEW_BOX = 0.25  # A visited box scores 1. A new one costs less, because long steps leave gaps.
 
 
 @inlined
-def box_of(w: Array, n: int, logarithmic: int) -> int:
+def box_of(n: int, orbit: Orbit) -> int:
+    """Return a hash of the box in which the orbit is."""
     key = 1
     for i in range(n):
-        level = w[i] if has(logarithmic, i) else math.asinh(w[i])
-        if level < _COARSE:
-            level = _COARSE - math.log(level / _COARSE)
-        key = mix(key, int(np.floor(level / _BOX)))
+        level = orbit.w[i] if has(orbit.logarithmic, i) else math.asinh(orbit.w[i] / orbit.unit[i])
+        if level < _WIDER_BELOW:
+            level = _WIDER_BELOW - math.log(level / _WIDER_BELOW)
+        key = combine(key, int(np.floor(level / _BOX_WIDTH)))
     return key
 
 
 @inlined
-def visit(trail: Array, box: int, owner: int, score: float) -> float:
-    """Mark a box for this orbit, unless another has. Return the new score."""
-    slot, mark = (box >> (64 - _BITS)) & (TRAIL - 1), box << _OWNER_BITS
-    other = trail[slot] ^ mark
-    if 0 < other < 1 << _OWNER_BITS and other != owner:
-        return score + 1.0
-    trail[slot] = mark | owner
-    return max(score - _MISS, 0.0)
+def visit(visited_boxes: Array, box: int, orbit_number: int, overlap: float) -> float:
+    """Mark a box as this orbit's, unless it is another's. Return the orbit's new score of overlap.
+
+    A slot holds the low bits of the box's hash, followed by the orbit's number, which starts at 1.
+    """
+    slot, mark = (box >> (64 - _SLOT_BITS)) & (SLOTS - 1), box << _ORBIT_BITS
+    visitor = visited_boxes[slot] ^ mark
+    if 0 < visitor < 1 << _ORBIT_BITS and visitor != orbit_number:
+        return overlap + 1.0
+    visited_boxes[slot] = mark | orbit_number
+    return max(overlap - _COST_OF_A_NEW_BOX, 0.0)

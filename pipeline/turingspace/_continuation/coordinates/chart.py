@@ -1,7 +1,8 @@
-"""Coordinates in which every model is well scaled.
+"""Coordinates in which every model is well scaled. A *chart* gives one axis or one species its coordinate.
 
-An axis runs from 0 to 1. A species is measured in the logarithm of its distance from a bound that it cannot
-cross, so a branch that dies out, falls into a singular origin or runs off to infinity has a straight, regular tail.
+An axis runs from 0 to 1 across the window. A species is measured by the logarithm of its distance from a *barrier*: a
+bound that it cannot cross. So a branch that dies out, falls into a singular origin or runs off to infinity ends in a
+straight and regular *tail*, along which the axes hardly move.
 """
 
 from dataclasses import dataclass
@@ -11,10 +12,10 @@ import numpy as np
 import sympy as sp
 from scipy.special import expit
 
-from turingspace._spec.model import Species
-from turingspace._system.scenario import per_capita
+from turingspace._expressions.calculus import per_capita
+from turingspace._system.system import Species
 
-_CONSTANT = 1e-6  # relative spread below which a species does not vary, and its size sets its scale
+_LEAST_SPREAD = 1e-6  # A species whose equilibria vary by less than this share gets its scale from its size.
 
 
 @dataclass(frozen=True)
@@ -40,32 +41,35 @@ class AxisChart:
 
 
 class SpeciesChart:
-    """x as a function of w, with w = 0 at a typical equilibrium. The anchors are the bounds at w = ±infinity."""
+    """The density x as a function of the coordinate w, with w = 0 at a typical equilibrium.
+
+    `low` and `high` are the barriers, which lie at w = ±infinity, or None. `seen` holds densities at some equilibria.
+    """
 
     def __init__(self, species: Species, rate: sp.Expr, seen: np.ndarray) -> None:
         self.species, self.rate = species, rate
         self.bounds = float(species.low), float(species.high)
-        self.low, self.high = (float(b) if _is_anchor(species, rate, b) else None for b in (species.low, species.high))
+        self.low, self.high = (float(b) if _is_barrier(species, rate, b) else None for b in (species.low, species.high))
         self.centre, self.unit = 0.0, 1.0
         seen = seen[(self.bounds[0] < seen) & (seen < self.bounds[1])]
-        if len(seen) and self.anchored:
+        if len(seen) and self.has_barrier:
             self.centre = float(np.median(self.coordinate(seen)))
         elif len(seen):
             lower, self.centre, upper = np.quantile(seen, [0.1, 0.5, 0.9]).tolist()
-            self.unit = upper - lower if upper - lower > _CONSTANT * abs(self.centre) else abs(self.centre) or 1.0
+            self.unit = upper - lower if upper - lower > _LEAST_SPREAD * abs(self.centre) else abs(self.centre) or 1.0
 
     @property
-    def anchored(self) -> bool:
+    def has_barrier(self) -> bool:
         return self.low is not None or self.high is not None
 
     @cached_property
-    def walls(self) -> tuple[float, float]:
-        """The ends of the range, in w."""
+    def range_ends(self) -> tuple[float, float]:
+        """The ends of the species' range, in w."""
         low, high = self.coordinate(np.array(self.bounds))
         return low, high
 
     def formula(self, w: sp.Symbol) -> sp.Expr:
-        # Unevaluated, or SymPy would split the exponential and the centre's factor could underflow.
+        # SymPy must not evaluate these, or it would split the exponential, and the centre's factor could underflow.
         if self.low is not None and self.high is not None:
             return self.low + (self.high - self.low) / (1 + sp.exp(-w - self.centre, evaluate=False))
         if self.low is not None:
@@ -84,7 +88,7 @@ class SpeciesChart:
         return self.centre + self.unit * np.sinh(w)
 
     def coordinate(self, x: np.ndarray) -> np.ndarray:
-        if not self.anchored:
+        if not self.has_barrier:
             return np.arcsinh((x - self.centre) / self.unit)
         above = 0.0 if self.low is None else np.log(x - self.low)
         below = 0.0 if self.high is None else np.log(self.high - x)
@@ -92,21 +96,21 @@ class SpeciesChart:
 
     @cached_property
     def slope(self) -> sp.Expr:
-        """dx/dw, as a formula in x."""
+        """The formula for dx/dw, in terms of x."""
         x, low, high = self.species.symbol, self.species.low, self.species.high
         if self.low is not None and self.high is not None:
             return (x - low) * (high - x) / (high - low)
-        if self.anchored:
+        if self.has_barrier:
             return high - x if self.low is None else x - low
         return sp.sqrt(self.unit**2 + (x - self.centre) ** 2)
 
     @cached_property
     def velocity(self) -> sp.Expr:
-        """dw/dt, with the distance from an anchor cancelled wherever it is a factor of the rate."""
+        """The formula for dw/dt. The distance from a barrier is cancelled wherever it is a factor of the rate."""
         if self.slope == self.species.symbol:
             return per_capita(self.rate, self.slope)
-        return sp.factor(self.rate) / sp.factor(self.slope) if self.anchored else self.rate / self.slope
+        return sp.factor(self.rate) / sp.factor(self.slope) if self.has_barrier else self.rate / self.slope
 
 
-def _is_anchor(species: Species, rate: sp.Expr, bound: sp.Expr) -> bool:
+def _is_barrier(species: Species, rate: sp.Expr, bound: sp.Expr) -> bool:
     return bool(bound == 0 or (bound.is_finite and rate.xreplace({species.symbol: bound}).expand() == 0))

@@ -1,37 +1,52 @@
-"""A model in the coordinates of `chart`. A point z holds every species, and then the axes."""
+"""A system in the coordinates of `chart`, on each face of its state space.
+
+Throughout continuation, a point z holds the coordinate of every species, and then those of the axes.
+"""
 
 import functools
 import itertools
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 from scipy.sparse.csgraph import connected_components
 
 from turingspace._continuation.coordinates.chart import AxisChart, SpeciesChart
-from turingspace._expressions.program import Program, build_program
-from turingspace._expressions.taylor import derivatives
+from turingspace._expressions.taylor import Differentiable
+from turingspace._space.domain.domain import Domain
 from turingspace._spec.formula import symbol
 from turingspace._spec.study import Study, with_values
-from turingspace._system.scenario import System
+from turingspace._system.scenario import Scenario
 
-Held = tuple[float | None, ...]  # by species, the bound at which it stays
+Held = tuple[float | None, ...]  # By species, this is the bound at which it stays, or None.
 
-_ROUNDED = 1e-12  # a rate this small beside its own derivatives is 0
+_NEGLIGIBLE_RATE = 1e-12  # A rate that is this share of its own derivatives is 0.
 
 
-class Space:
-    """The charts of a study, and its faces."""
+class Transport(NamedTuple):
+    """What the dispersion relation needs beside the Jacobian. Each field is by point first."""
 
-    def __init__(self, study: Study, system: System, axes: list[AxisChart], seen: np.ndarray) -> None:
-        self.study, self.axes, self.n = study, axes, len(study.model.species)
-        self.species = [SpeciesChart(*each) for each in zip(study.model.species, system.rates, seen.T, strict=True)]
+    diffusion: np.ndarray
+    lowest_wavenumbers: np.ndarray
+
+    @classmethod
+    def split(cls, formulas: np.ndarray, n: int) -> "Transport":
+        return cls(formulas[..., : n * n].reshape(*formulas.shape[:-1], n, n), formulas[..., n * n :])
+
+
+class Charts:
+    """The charts of a study. `face(held)` gives the one `Face` on which those species are held."""
+
+    def __init__(self, study: Study, scenario: Scenario, axes: list[AxisChart], seen: np.ndarray) -> None:
+        self.study, self.system, self.axes, self.n = study, scenario.system, axes, scenario.system.n
+        self.species = [SpeciesChart(*each) for each in zip(self.system.species, scenario.rates, seen.T, strict=True)]
         self.variables = [sp.Dummy(real=True) for _ in range(self.n + len(axes))]
-        self.switches = _switches(system.rates)
+        self.corners = _corners(scenario.rates)
         self.face = functools.cache(functools.partial(Face, self))
 
     def sort(self, states: np.ndarray, positions: np.ndarray) -> list[tuple["Face", np.ndarray, np.ndarray]]:
-        """Equilibria by face: their indices, and their points."""
+        """Group equilibria by their face. Return each invariant face, with the indices and the points of its own."""
         low, high = np.array([chart.bounds for chart in self.species]).T
         sides, groups = np.unique((states >= high).astype(int) - (states <= low), axis=0, return_inverse=True)
         found = []
@@ -39,7 +54,7 @@ class Space:
             face = self.face(tuple((None, high[i], low[i])[side] for i, side in enumerate(sides[group])))
             members = np.flatnonzero(groups == group)
             z = np.hstack([np.zeros((len(members), self.n)), positions[members]])
-            for i in face.living:
+            for i in face.residents:
                 z[:, i] = self.species[i].coordinate(states[members, i])
             if face.is_invariant:
                 found.append((face, members, z))
@@ -47,82 +62,80 @@ class Space:
 
 
 class Face:
-    """The flow where some species stay at a bound. Their coordinate is their distance from it, so 0."""
+    """The flow where some species stay at a bound. Their coordinate is their distance from it, and so is 0."""
 
-    def __init__(self, space: Space, held: Held) -> None:
-        self.space, self.held, self.n = space, held, space.n
-        self.living = np.array([i for i, bound in enumerate(held) if bound is None], int)
+    def __init__(self, charts: Charts, held: Held) -> None:
+        self.charts, self.held, self.n = charts, held, charts.n
+        self.residents = np.array([i for i, bound in enumerate(held) if bound is None], int)
         self.absent = np.array([i for i, bound in enumerate(held) if bound is not None], int)
         self.interior = len(self.absent) == 0
-        # Those that diffusion can cause: stationary (False), and with three species or cross-diffusion, waves (True).
-        diffusion = space.study.model.diffusion if self.interior else None
+        # Diffusion can cause stationary modes (False), and with three species or cross-diffusion also waves (True).
+        diffusion = charts.system.diffusion if self.interior else None
         self.instabilities = (
             () if diffusion is None else (False, True)[: 1 + (self.n > 2 or not diffusion.is_diagonal())]
         )
-        plane = zip(space.axes, space.variables[self.n :], strict=True)
+        plane = zip(charts.axes, charts.variables[self.n :], strict=True)
         self._meanings = {symbol(axis.name): axis.formula(a) for axis, a in plane}
         rates = []
-        for chart, w, bound in zip(space.species, space.variables, held, strict=False):
+        for chart, w, bound in zip(charts.species, charts.variables, held, strict=False):
             self._meanings[chart.species.symbol] = chart.formula(w) if bound is None else bound + w
             rates.append(chart.velocity if bound is None else chart.rate)
-        self._flow = self._program(rates)
+        self._flow = self._differentiable(rates)
 
-    def _program(self, formulas: list[sp.Expr]) -> Program:
-        return build_program(formulas, self.space.variables, self._meanings)
+    def _differentiable(self, formulas: list[sp.Expr]) -> Differentiable:
+        return Differentiable(formulas, self.charts.variables, self._meanings)
 
-    def flow(self, z: np.ndarray, order: int) -> list[np.ndarray]:
-        """dw/dt and its derivatives in z, by point."""
-        return derivatives(self._flow, z, order)
+    def derivatives(self, z: np.ndarray, order: int) -> list[np.ndarray]:
+        """Return dw/dt and its derivatives in z up to this order, each by point first."""
+        return self._flow(z, order)
 
     def state(self, z: np.ndarray) -> np.ndarray:
-        columns = zip(self.space.species, self.held, z.T, strict=False)
+        """Return the densities, by point and species."""
+        columns = zip(self.charts.species, self.held, z.T, strict=False)
         return np.stack([chart.value(w) if bound is None else bound + w for chart, bound, w in columns], axis=1)
 
     def slopes(self, z: np.ndarray) -> np.ndarray:
-        """dx/dw, by point and living species."""
-        return derivatives(self._slopes, z, 1)[0]
+        """Return dx/dw, by point and resident."""
+        return self._slopes(z, 1)[0]
 
-    def transport(self, z: np.ndarray) -> list[np.ndarray]:
-        """The diffusion matrix, flattened, and then the lowest wavenumber of each side; and their gradients."""
-        return derivatives(self._transport, z, 1)
+    def transport(self, z: np.ndarray) -> tuple[Transport, Transport]:
+        """Return the transport at each point, and its derivatives, which are by point and then by entry of z."""
+        values, gradients = self._transport(z, 1)
+        return Transport.split(values, self.n), Transport.split(gradients.swapaxes(1, 2), self.n)
 
-    def switches(self, z: np.ndarray) -> list[np.ndarray]:
-        """The formulas at whose zeros the rates have a corner, and their gradients."""
-        return derivatives(self._switches, z, 1)
-
-    @cached_property
-    def _switches(self) -> Program:
-        return self._program(self.space.switches)
+    def corners(self, z: np.ndarray) -> list[np.ndarray]:
+        """Return the formulas at whose zeros abs, min or max gives the rates a corner, and their gradients."""
+        return self._corners(z, 1)
 
     @cached_property
-    def _slopes(self) -> Program:
-        return self._program([self.space.species[i].slope for i in self.living])
+    def _corners(self) -> Differentiable:
+        return self._differentiable(self.charts.corners)
 
     @cached_property
-    def _transport(self) -> Program:
-        study, charts = self.space.study, self.space.species
-        assert study.model.diffusion is not None
-        matrix = [
-            [study.model.diffusion[i, j] * b.slope / a.slope for j, b in enumerate(charts)]
-            for i, a in enumerate(charts)
-        ]
-        units = [sp.pi * (1 + study.domain.periodic) / side for side in study.domain.lengths] if study.domain else []
-        formulas = [entry for row in matrix for entry in row] + [*units, sp.S.Zero, sp.S.Zero][:2]
-        return self._program([with_values(formula, study.parameters, study.place) for formula in formulas])
+    def _slopes(self) -> Differentiable:
+        return self._differentiable([self.charts.species[i].slope for i in self.residents])
+
+    @cached_property
+    def _transport(self) -> Differentiable:
+        study, diffusion, charts = self.charts.study, self.charts.system.diffusion, self.charts.species
+        assert diffusion is not None
+        formulas = [diffusion[i, j] * b.slope / a.slope for i, a in enumerate(charts) for j, b in enumerate(charts)]
+        formulas += Domain.of(study).lowest_wavenumbers
+        return self._differentiable([with_values(formula, study.parameters, study.place) for formula in formulas])
 
     @cached_property
     def _probe(self) -> tuple[np.ndarray, np.ndarray]:
         """The absent species' rates and their gradients, at a few points of no special kind."""
-        z = np.random.default_rng(0).uniform(0.05, 0.95, (8, len(self.space.variables)))
+        z = np.random.default_rng(0).uniform(0.05, 0.95, (8, len(self.charts.variables)))
         z[:, self.absent] = 0.0
-        rates, gradients = self.flow(z, 1)
+        rates, gradients = self.derivatives(z, 1)
         return np.nan_to_num(rates[:, self.absent]), np.nan_to_num(gradients[:, self.absent])
 
     @cached_property
     def is_invariant(self) -> bool:
-        """If not, an equilibrium lies on it only in passing."""
+        """Whether orbits stay on the face. If not, an equilibrium lies on it only in passing."""
         rates, gradients = self._probe
-        return bool(np.all(np.abs(rates) <= _ROUNDED * np.minimum(np.abs(gradients).max(axis=2), 1.0)))
+        return bool(np.all(np.abs(rates) <= _NEGLIGIBLE_RATE * np.minimum(np.abs(gradients).max(axis=2), 1.0)))
 
     @cached_property
     def invaders(self) -> list[np.ndarray]:
@@ -133,7 +146,7 @@ class Face:
         return [self.absent[labels == label] for label in range(count)]
 
 
-def _switches(rates: tuple[sp.Expr, ...]) -> list[sp.Expr]:
+def _corners(rates: tuple[sp.Expr, ...]) -> list[sp.Expr]:
     corners = sp.ordered(sp.Tuple(*rates).atoms(sp.Abs, sp.Min, sp.Max))
     pairs = (itertools.combinations((*part.args, 0) if part.func is sp.Abs else part.args, 2) for part in corners)
     return list(dict.fromkeys(first - second for each in pairs for first, second in each))

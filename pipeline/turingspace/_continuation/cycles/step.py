@@ -8,17 +8,18 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.optimize import brentq
 
-from turingspace._cycles.collocation import Orbit, Solution, solve
+from turingspace._cycles.collocation import PeriodicOrbit, Solution, solve
 from turingspace._cycles.floquet import Multiplier, leading_multiplier
 from turingspace._cycles.predictor import Predictor
 
-SETTLED = 1e-7  # of the window: the accuracy of the mesh
-_MOVING = 1e-5  # of the window in a step of length 1: well above that accuracy
-_HERMITE = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])  # from end values and slopes
+SETTLED = 1e-7  # The mesh fixes a cycle's place to this share of the window.
+_MOVING = 1e-5  # An axis that moves so far in a step of length 1 does so well above that error.
+# This takes the values and slopes at both ends to a cubic.
+_HERMITE = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])
 
 
 class Cycle(NamedTuple):
-    extremes: np.ndarray  # two points of the face
+    extremes: np.ndarray  # These are two points z, with the lowest and the highest values.
     period: float
     multiplier: Multiplier
     mark: str = ""
@@ -28,7 +29,7 @@ class Cycle(NamedTuple):
         return float(self.extremes[0, -1])
 
 
-def measure(orbit: Orbit, mark: str = "") -> Cycle:
+def measure(orbit: PeriodicOrbit, mark: str = "") -> Cycle:
     return Cycle(orbit.extremes(), orbit.period, leading_multiplier(orbit), mark)
 
 
@@ -41,11 +42,12 @@ class Step:
         slopes = predictor.slope, predictor.carried(stop.orbit, stop.tangent / (self.normal @ stop.tangent))
         self.cubic = _HERMITE @ [start.orbit.y, stop.orbit.y, length * slopes[0], length * slopes[1]]
 
-    def _guess(self, fraction: float) -> Orbit:
+    def _guess(self, fraction: float) -> PeriodicOrbit:
         y = np.asarray(polynomial.polyval(fraction, self.cubic))
         return replace(self.start.orbit, mesh=self.predictor.mesh(fraction * self.length), y=y)
 
     def cycles(self, previous: Cycle, last: Cycle, stops: np.ndarray) -> list[Cycle]:
+        """Return, in order, the step's bifurcations, its cycles at the `stops`, and its last cycle."""
         found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
         reached = [previous.position, *(cycle.position for _, cycle in found)]
         for stop in stops[(min(reached) < stops) & (stops < max(reached))]:
@@ -58,6 +60,7 @@ class Step:
         return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
 
     def _special(self, before: Multiplier, after: Multiplier) -> Iterator[tuple[float, Cycle]]:
+        """Yield the bifurcation within the step, if there is one, with the fraction at which it lies."""
         speeds = self.start.tangent[-1], self.stop.tangent[-1]
         decided = all(abs(each.exponent) > each.error for each in (before, after))
         flips = decided and before.exponent * after.exponent < 0
@@ -75,7 +78,9 @@ class Step:
             mark = {0.0: real, np.pi: "period_doubling"}.get(cycle.multiplier.angle, "torus")
             yield fraction, cycle._replace(mark=mark)
 
-    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Orbit]:
+    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, PeriodicOrbit]:
+        """Return the fraction of the step at which a test is 0, and the cycle there."""
+
         def at(fraction: float) -> Solution:
             guess = self._guess(fraction)
             slope = np.asarray(polynomial.polyval(fraction, polynomial.polyder(self.cubic)))

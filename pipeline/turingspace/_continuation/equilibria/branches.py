@@ -7,27 +7,35 @@ import numpy as np
 
 from turingspace._classes import Stability
 from turingspace._continuation.coordinates.face import Face
-from turingspace._continuation.equilibria.conditions import Corner, Crossing, Fold, Hopf, Invasion, Rest, Threshold
-from turingspace._continuation.equilibria.local import Local
+from turingspace._continuation.equilibria.conditions import (
+    BranchPoint,
+    Corner,
+    EquilibriumEquations,
+    Fold,
+    Hopf,
+    Invasion,
+    Threshold,
+)
+from turingspace._continuation.equilibria.local import LocalAnalysis
 from turingspace._continuation.equilibria.path import SAME, Path, in_tail, null_direction
-from turingspace._continuation.equilibria.results import Curve, Findings, Gap, Point
+from turingspace._continuation.equilibria.results import Curve, Findings, Point, Unfinished
 from turingspace._continuation.equilibria.tracer import Box, trace
 from turingspace._continuation.equilibria.zeros import JUMP, Test, mark_zeros, tail
 
-BAND = "band"  # stationary modes start to grow on an equilibrium that oscillates already
+BAND = "band"  # This marks where stationary modes start to grow on an equilibrium that oscillates already.
 Seeds = Iterable[tuple[Face, np.ndarray, np.ndarray]]
 
-_PAST_THE_END = 1e-8  # a seed whose axis drifts less than this lies beyond the point at which its tail is cut
-_SOLVED = 1e-10  # relative slope along the axis below which a singular point is a crossing, and no fold
-_SYMMETRIC = 1e-6  # relative quadratic term below which a crossing is a pitchfork
-_MOST_STALLS = 8  # on one face; more seeds would only fail in the same way
+_PAST_THE_END = 1e-8  # A seed whose axis drifts by less than this lies beyond the point at which its tail is cut.
+_SOLVED = 1e-10  # A singular point is a crossing, and no fold, if the equations of a crossing hold so well.
+_SYMMETRIC = 1e-6  # A crossing is a pitchfork if its relative quadratic term is below this.
+_MOST_STALLS = 8  # After so many on one face, more seeds would only fail in the same way.
 
 
 def follow_branches(seeds: Seeds, axis: int, low: np.ndarray, high: np.ndarray) -> Findings:
-    """Each branch once, between two corners that differ in this axis alone."""
+    """Trace each branch once, between two corners of the window that differ in this axis alone."""
     found = Findings()
     for face, _, z in seeds:
-        equations, stalls = Rest(face, (axis,)), 0
+        equations, stalls = EquilibriumEquations(face, (axis,)), 0
         box = Box.around(equations, low, high)
         while len(z) and stalls < _MOST_STALLS:
             seed, z = z[len(z) // 2], np.delete(z, len(z) // 2, axis=0)
@@ -42,12 +50,15 @@ def follow_branches(seeds: Seeds, axis: int, low: np.ndarray, high: np.ndarray) 
 
 
 def _examine(path: Path, axis: int, found: Findings) -> None:
+    """Add a branch to the findings, with its bifurcations."""
     face = path.equations.face
-    tests: dict[str, Test] = {"determinant": Local.determinant, "pair": Local.pair} if len(face.living) else {}
-    tests |= {f"invasion {i}": functools.partial(Local.invasion, group=g) for i, g in enumerate(face.invaders)}
+    tests: dict[str, Test] = (
+        {"determinant": LocalAnalysis.determinant, "pair": LocalAnalysis.pair} if len(face.residents) else {}
+    )
+    tests |= {f"invasion {i}": functools.partial(LocalAnalysis.invasion, group=g) for i, g in enumerate(face.invaders)}
     mark_zeros(path, tests)
     for wave in face.instabilities:
-        mark_zeros(path, {"wave" if wave else "stationary": functools.partial(Local.margin, wave=wave)})
+        mark_zeros(path, {"wave" if wave else "stationary": functools.partial(LocalAnalysis.margin, wave=wave)})
     kinds = np.full(len(path.z), "", object)
     for index in np.flatnonzero(path.marks).tolist():
         if point := _identify(path, index, axis):
@@ -55,24 +66,27 @@ def _examine(path: Path, axis: int, found: Findings) -> None:
             kinds[index], path.z[index] = "" if point.kind == BAND else point.kind, point.z
     found.curves.append(Curve(path.equations, path.z, kinds, path.ends))
     # Stability can also change unseen, when several eigenvalues cross at once.
-    local = Local(face, path.z)
+    local = LocalAnalysis(face, path.z)
     plain = np.flatnonzero((kinds == "") & ~tail(path) & np.isfinite(local.whole_spectrum).all(axis=1))
     specials = np.cumsum(kinds != "")[plain]
     for index in plain[1:][(np.diff(local.directions()[plain]) != 0) & (np.diff(specials) == 0)]:
         if _is_hyperbolic(local, index) and _is_hyperbolic(local, plain[plain < index][-1]):
-            found.gaps.append(Gap("point", path.z[index, face.n :], "stability changes at no simple bifurcation"))
+            found.unfinished.append(
+                Unfinished("point", path.z[index, face.n :], "stability changes at no simple bifurcation")
+            )
 
 
-def _is_hyperbolic(local: Local, index: int) -> bool:
+def _is_hyperbolic(local: LocalAnalysis, index: int) -> bool:
     real = np.abs(local.whole_spectrum[index].real)
     return bool(np.all((real > local.rounding[index]) | (real == 0)))
 
 
 def _identify(path: Path, index: int, axis: int) -> Point | None:
+    """Return the bifurcation at a zero of a test function, or None if it is none, as at a neutral saddle."""
     face, z, mark = path.equations.face, path.z[index].copy(), path.marks[index]
-    local = Local(face, z[None])
+    local = LocalAnalysis(face, z[None])
     before, after = path.tangent[[max(index - 1, 0), min(index + 1, len(path.z) - 1)], face.n + axis]
-    if mark.startswith(JUMP) and face.space.switches and (corner := Corner.near(face, z)):
+    if mark.startswith(JUMP) and face.charts.corners and (corner := Corner.near(face, z)):
         z = _solve(corner, z, path.equations.free)
         kind = "fold" if before * after < 0 else corner.kind
         return Point(kind, corner, z) if _matters(path, index) else None
@@ -89,14 +103,14 @@ def _identify(path: Path, index: int, axis: int) -> Point | None:
 
 
 def _matters(path: Path, index: int) -> bool:
-    """Whether the points on either side of this one differ in stability."""
+    """Return whether the points on either side of this one differ in stability."""
     plain = np.flatnonzero(path.marks == "")
     sides = np.concatenate([plain[plain < index][-1:], plain[plain > index][:1]])
-    return len(set(Local(path.equations.face, path.z[sides]).signature())) > 1
+    return len(set(LocalAnalysis(path.equations.face, path.z[sides]).signature())) > 1
 
 
-def _solve(equations: Rest, guess: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """For a point, from a guess that is good to several digits."""
+def _solve(equations: EquilibriumEquations, guess: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """Return a point, from a guess that is good to several digits."""
     z = guess.copy()
     for _ in range(3):
         residuals, gradients = equations(z)
@@ -107,13 +121,13 @@ def _solve(equations: Rest, guess: np.ndarray, free: np.ndarray) -> np.ndarray:
 
 def _crossing(face: Face, guess: np.ndarray, axis: int) -> Point | None:
     """A branch's own equations are singular here, so the point is solved from those of the crossing."""
-    equations = Crossing(face, "", (axis,))
+    equations = BranchPoint(face, "", (axis,))
     z = _solve(equations, guess, equations.free)
     (residuals, _), null, hessian = equations.reduce(z)
-    solved = np.abs(residuals).max() < _SOLVED and Local(face, z[None]).at_rest()[0]
+    solved = np.abs(residuals).max() < _SOLVED and LocalAnalysis(face, z[None]).is_equilibrium()[0]
     if not (solved and np.abs(z - guess).max() < np.sqrt(SAME)):
         return None
-    upright = np.array([null[1, -1], -null[0, -1]])  # the direction in which the axis does not move
+    upright = np.array([null[1, -1], -null[0, -1]])  # In this direction the axis does not move.
     symmetric = abs(upright @ hessian @ upright) < _SYMMETRIC * np.abs(hessian).max() * (upright @ upright)
     kind = "pitchfork" if symmetric else "transcritical"
-    return Point(kind, Crossing(face, kind), z)
+    return Point(kind, BranchPoint(face, kind), z)

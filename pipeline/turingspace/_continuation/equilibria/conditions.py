@@ -1,4 +1,7 @@
-"""The equations of each kind of curve: the living species at rest, and on two axes one condition more."""
+"""The defining equations of each kind of curve. The residents' rates are 0, and on two axes one more condition holds.
+
+There is always one more unknown than there are equations. Calling an object gives its residuals and their gradients.
+"""
 
 import functools
 
@@ -6,60 +9,63 @@ import numpy as np
 
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.ends import CORNER, LONG_WAVE
-from turingspace._continuation.equilibria.local import Local, mode_margins
+from turingspace._continuation.equilibria.local import LocalAnalysis
+from turingspace._space.linear.margin import margins
 
-Equations = tuple[np.ndarray, np.ndarray]  # residuals, and their gradients in z
+Equations = tuple[np.ndarray, np.ndarray]  # These are the residuals, and their gradients in z.
 
-_STEP = 1e-30  # imaginary, so nothing cancels: the derivative of a determinant is exact to rounding
-_AT_CORNER = 1e-3  # in the chart: continuation gets nearer than this before it steps over a corner
-_LONG_WAVE = 1e-4  # a test function this small shows that a threshold has reached k = 0
+_COMPLEX_STEP = 1e-30  # An imaginary step cancels nothing, so it gives a determinant's derivative to rounding.
+_AT_CORNER = 1e-3  # Continuation gets nearer to a corner than this, in the chart, before it steps over it.
+_LONG_WAVE = 1e-4  # A test function this small shows that a threshold has reached k = 0.
 
 
-class Rest:
-    """A branch of equilibria. The axes that are not named stay as they are."""
+class EquilibriumEquations:
+    """Those of a branch of equilibria. `free` lists the unknowns, and the axes that are not among them stay fixed."""
 
     kind = "equilibrium"
-    oriented = True  # the equations' signs are continuous, so a jump to another curve shows in their determinant
+    oriented = True  # The equations' signs are continuous, so a jump to another curve shows in their determinant.
 
     def __init__(self, face: Face, axes: tuple[int, ...] = (0, 1)) -> None:
-        self.face, self.kinked = face, bool(face.space.switches)
-        self.free = np.array([*face.living, *(face.n + axis for axis in axes)])
+        self.face, self.has_corners = face, bool(face.charts.corners)
+        self.free = np.array([*face.residents, *(face.n + axis for axis in axes)])
 
     @property
     def key(self) -> tuple[object, ...]:
-        """Equal for equal equations."""
+        """A value that is equal for equal equations."""
         return type(self), self.face
 
     def __call__(self, z: np.ndarray) -> Equations:
-        rates, gradients = self.face.flow(z[None], 1)
-        return rates[0, self.face.living], gradients[0, self.face.living]
+        rates, gradients = self.face.derivatives(z[None], 1)
+        return rates[0, self.face.residents], gradients[0, self.face.residents]
 
     def natural_end(self, z: np.ndarray) -> str | None:
-        """Why the curve ceases to exist here, if that is in its nature."""
-        return CORNER if self.face.space.switches and Corner.near(self.face, z) else None
+        """Return why the curve ceases to exist here, if that is in its nature and no failure."""
+        return CORNER if self.face.charts.corners and Corner.near(self.face, z) else None
 
 
-class _Singular(Rest):
+class _Singular(EquilibriumEquations):
     """Equilibria at which a matrix that is made from the Jacobian is singular."""
 
     def __call__(self, z: np.ndarray) -> Equations:
-        rates, gradients, hessians = self.face.flow(z[None], 2)
-        n, living = self.face.n, self.face.living
-        moved = gradients[:, :, :n] + 1j * _STEP * hessians[0, :, :n].transpose(2, 0, 1)
+        rates, gradients, hessians = self.face.derivatives(z[None], 2)
+        n, residents = self.face.n, self.face.residents
+        moved = gradients[:, :, :n] + 1j * _COMPLEX_STEP * hessians[0, :, :n].transpose(2, 0, 1)
         determinant = np.linalg.det(self.matrix(moved, z))
-        residuals = np.concatenate([rates[0, living], determinant.real[:1]])
-        return residuals, np.concatenate([gradients[0, living], determinant.imag[None] / _STEP])
+        residuals = np.concatenate([rates[0, residents], determinant.real[:1]])
+        return residuals, np.concatenate([gradients[0, residents], determinant.imag[None] / _COMPLEX_STEP])
 
     def matrix(self, jacobians: np.ndarray, z: np.ndarray) -> np.ndarray:
-        return jacobians if self.face.interior else jacobians[:, self.face.living[:, None], self.face.living]
+        return jacobians if self.face.interior else jacobians[:, self.face.residents[:, None], self.face.residents]
 
 
 class Fold(_Singular):
+    """The Jacobian is singular, so two equilibria meet."""
+
     kind = "fold"
 
 
 class Hopf(_Singular):
-    """Goes on through a Bogdanov-Takens point, as a curve of neutral saddles."""
+    """Two eigenvalues sum to 0. Past a Bogdanov-Takens point they are real, and the curve is one of neutral saddles."""
 
     kind = "hopf"
 
@@ -68,6 +74,8 @@ class Hopf(_Singular):
 
 
 class Invasion(_Singular):
+    """A group of absent species has a growth rate of 0: a transcritical bifurcation."""
+
     kind = "transcritical"
 
     def __init__(self, face: Face, group: np.ndarray) -> None:
@@ -83,7 +91,7 @@ class Invasion(_Singular):
 
 
 class Threshold(_Singular):
-    """Of Turing or wave instability. The critical mode is a minimum, so it may be held fixed in the gradient.
+    """A stationary mode, or a wave, is neutral. That mode is a minimum, so it may be held fixed in the gradient.
 
     In a bounded domain the curve has a corner wherever another mode becomes the critical one.
     """
@@ -92,29 +100,31 @@ class Threshold(_Singular):
 
     def __init__(self, face: Face, wave: bool) -> None:
         super().__init__(face)
-        self.wave, self.kinked = wave, True
+        self.wave, self.has_corners = wave, True
 
     @property
     def key(self) -> tuple[object, ...]:
         return *super().key, self.wave
 
     def matrix(self, jacobians: np.ndarray, z: np.ndarray) -> np.ndarray:
-        values, gradients = self.face.transport(z[None])
-        _, q, share = mode_margins(jacobians[:1].real, values, self.wave)[0]
-        moved = values + 1j * _STEP * gradients[0].T
-        stretch = np.divide(moved[:, -2:], values[:, -2:], out=np.ones((len(z), 2), complex), where=values[:, -2:] > 0)
-        modes = abs(q) * (stretch**2 @ [share, 1 - share])
-        matrices = modes[:, None, None] * moved[:, :-2].reshape(jacobians.shape) - jacobians
+        transport, slopes = self.face.transport(z[None])
+        _, (q,), _, (share,) = margins(jacobians[:1].real, *transport, self.wave)
+        diffusion, lowest = (
+            value + 1j * _COMPLEX_STEP * slope[0] for value, slope in zip(transport, slopes, strict=True)
+        )
+        unmoved = transport.lowest_wavenumbers
+        stretch = np.divide(lowest, unmoved, out=np.ones((len(z), 2), complex), where=unmoved > 0)
+        matrices = (q * (stretch**2 @ [share, 1 - share]))[:, None, None] * diffusion - jacobians
         return _bialternate(matrices) if self.wave else matrices
 
     def natural_end(self, z: np.ndarray) -> str | None:
-        local = Local(self.face, z[None])
+        local = LocalAnalysis(self.face, z[None])
         reached = abs((local.pair() if self.wave else local.determinant()).value[0]) < _LONG_WAVE
         return LONG_WAVE if reached else super().natural_end(z)
 
 
-class Crossing(Rest):
-    """Where two branches cross within a face, as symmetry makes them do.
+class BranchPoint(EquilibriumEquations):
+    """Two branches cross within a face, as symmetry makes them do.
 
     All but one combination of the rates vanish regularly. That one has a saddle there, so its gradient is 0.
     """
@@ -126,8 +136,12 @@ class Crossing(Rest):
         self.kind = kind
 
     def reduce(self, z: np.ndarray) -> tuple[Equations, np.ndarray, np.ndarray]:
-        """The equations; a basis of the directions in which the regular rates stay 0; the last one's Hessian in it."""
-        rates, gradients, hessians = (np.nan_to_num(t[0, self.face.living]) for t in self.face.flow(z[None], 2))
+        """Return the equations, a basis of the directions that keep the regular rates 0, and the last rate's Hessian in
+        it.
+        """
+        rates, gradients, hessians = (
+            np.nan_to_num(t[0, self.face.residents]) for t in self.face.derivatives(z[None], 2)
+        )
         free, hessians = self.free, hessians[:, self.free]
         sizes = np.abs(gradients[:, free]).max(axis=1) + np.abs(hessians[:, :, free]).max(axis=(1, 2))
         left, _, right = np.linalg.svd(gradients[:, free] / np.maximum(sizes, np.finfo(float).tiny)[:, None])
@@ -142,33 +156,33 @@ class Crossing(Rest):
         return self.reduce(z)[0]
 
 
-class Corner(Rest):
+class Corner(EquilibriumEquations):
     """Equilibria on a corner of abs, min or max, where their eigenvalues jump."""
 
     kind = CORNER
     oriented = False
 
-    def __init__(self, face: Face, switch: int) -> None:
+    def __init__(self, face: Face, corner: int) -> None:
         super().__init__(face)
-        self.switch = switch
+        self.corner = corner
 
     @classmethod
     def near(cls, face: Face, z: np.ndarray) -> "Corner | None":
-        values, gradients = face.switches(z[None])
+        values, gradients = face.corners(z[None])
         distances = np.nan_to_num(np.abs(values[0]) / np.linalg.norm(gradients[0], axis=1), nan=np.inf)
         return cls(face, int(distances.argmin())) if distances.min() < _AT_CORNER else None
 
     @property
     def key(self) -> tuple[object, ...]:
-        return *super().key, self.switch
+        return *super().key, self.corner
 
     def __call__(self, z: np.ndarray) -> Equations:
-        (rates, gradients), (values, slopes) = super().__call__(z), self.face.switches(z[None])
-        return np.append(rates, values[0, self.switch]), np.vstack([gradients, slopes[0, self.switch]])
+        (rates, gradients), (values, slopes) = super().__call__(z), self.face.corners(z[None])
+        return np.append(rates, values[0, self.corner]), np.vstack([gradients, slopes[0, self.corner]])
 
 
-class Exit(Rest):
-    """Where a branch leaves the range or runs off to infinity, and meets no other.
+class Exit(EquilibriumEquations):
+    """A branch leaves the range or runs off to infinity, and meets no other.
 
     The species that leave are held, in sum, as near their limit as they are at `start`.
     """
@@ -189,7 +203,7 @@ class Exit(Rest):
 
 
 def _bialternate(matrices: np.ndarray) -> np.ndarray:
-    """2 A ⊙ I, whose eigenvalues are the sums of pairs of those of A."""
+    """Return the bialternate product 2 A ⊙ I of each matrix, whose eigenvalues are the sums of pairs of those of A."""
     n = matrices.shape[1]
     pairs = n * (n - 1) // 2
     return (matrices.reshape(-1, n * n) @ _bialternate_map(n)).reshape(-1, pairs, pairs)
@@ -197,7 +211,7 @@ def _bialternate(matrices: np.ndarray) -> np.ndarray:
 
 @functools.cache
 def _bialternate_map(n: int) -> np.ndarray:
-    """A acts on an antisymmetric X as A X + X A^T."""
+    """Return the linear map from A to that product, which acts on an antisymmetric X as A X + X A^T."""
     first, second = np.triu_indices(n, 1)
     basis = np.zeros((len(first), n, n))
     basis[np.arange(len(first)), first, second] = 1.0

@@ -6,39 +6,41 @@ from collections.abc import Callable
 import numpy as np
 
 from turingspace._continuation.ends import MEETS
-from turingspace._continuation.equilibria.conditions import Crossing, Fold, Hopf, Invasion, Threshold
+from turingspace._continuation.equilibria.conditions import BranchPoint, Fold, Hopf, Invasion, Threshold
 from turingspace._continuation.equilibria.hopf import normal_form
-from turingspace._continuation.equilibria.local import Local, Reading, pair_test, split_pair
+from turingspace._continuation.equilibria.local import LocalAnalysis, TestValue, pair_test, split_pair
 from turingspace._continuation.equilibria.path import SAME, Path, hermite
 from turingspace._continuation.equilibria.results import Curve, Findings, Point
-from turingspace._continuation.equilibria.zeros import Test, mark_zeros, untailed
+from turingspace._continuation.equilibria.zeros import Test, mark_zeros, nearest_outside_tails
 
 _NAMED = ("bogdanov_takens", "cusp", "generalised_hopf", "turing_hopf", "zero_hopf", "double_hopf")
 
 
 def examine(path: Path, found: Findings) -> None:
+    """Add the true parts of a curve to the findings, with its points of codimension two."""
     equations, face = path.equations, path.equations.face
-    valid: Callable[[Local], np.ndarray] = lambda local: np.ones(len(local.z), bool)  # noqa: E731
+    valid: Callable[[LocalAnalysis], np.ndarray] = lambda local: np.ones(len(local.z), bool)  # noqa: E731
     if isinstance(equations, Fold):
-        mark_zeros(path, {"bogdanov_takens": Local.double_zero, "cusp": _cusp_test(path)})
+        mark_zeros(path, {"bogdanov_takens": LocalAnalysis.double_zero, "cusp": _cusp_test(path)})
     elif isinstance(equations, Hopf):
-        mark_zeros(path, {"bogdanov_takens": Local.omega_squared})
+        mark_zeros(path, {"bogdanov_takens": LocalAnalysis.omega_squared})
         mark_zeros(path, {"generalised_hopf": _l1, "zero_hopf": _third_zero, "double_hopf": _second_pair})
         valid = lambda local: local.omega_squared().value > 0  # noqa: E731
     elif isinstance(equations, Threshold):
-        tests: dict[str, Test] = {"turing_hopf": Local.pair, "fold": Local.determinant}
+        tests: dict[str, Test] = {"turing_hopf": LocalAnalysis.pair, "fold": LocalAnalysis.determinant}
         mark_zeros(
-            path, tests | ({"stationary": functools.partial(Local.margin, wave=False)} if equations.wave else {})
+            path,
+            tests | ({"stationary": functools.partial(LocalAnalysis.margin, wave=False)} if equations.wave else {}),
         )
-        valid = functools.partial(Local.has_threshold, wave=equations.wave)
+        valid = functools.partial(LocalAnalysis.has_threshold, wave=equations.wave)
     elif isinstance(equations, Invasion):
         valid = functools.partial(_is_leading, group=equations.group)
-    elif isinstance(equations, Crossing):
-        valid = Local.at_rest  # a crossing that holds only for special values comes apart
+    elif isinstance(equations, BranchPoint):
+        valid = LocalAnalysis.is_equilibrium  # a crossing that holds only for special values comes apart
     for span in _spans(path, valid):
         marks = path.marks[span].copy()
         for index, (mark, z) in enumerate(zip(marks, path.z[span], strict=True)):
-            if mark in _NAMED and _is_genuine(mark, Local(face, z[None])):
+            if mark in _NAMED and _is_genuine(mark, LocalAnalysis(face, z[None])):
                 found.add(Point(mark, equations, z))
             else:
                 marks[index] = ""
@@ -47,52 +49,57 @@ def examine(path: Path, found: Findings) -> None:
         found.curves.append(Curve(equations, path.z[span], marks, (first, last)))
 
 
-def _spans(path: Path, valid: Callable[[Local], np.ndarray]) -> list[slice]:
+def _spans(path: Path, valid: Callable[[LocalAnalysis], np.ndarray]) -> list[slice]:
+    """Return the stretches of a path on which it is a valid bifurcation."""
     if len(path.z) < 2:
         return [slice(0, 1)]
     face, marked = path.equations.face, path.marks != ""
-    good = (valid(Local(face, path.z)) | marked)[untailed(path.z, face.n)]
+    good = (valid(LocalAnalysis(face, path.z)) | marked)[nearest_outside_tails(path.z, face.n)]
     segments = good[:-1] & good[1:]
     if len(between := np.flatnonzero(marked[:-1] & marked[1:])):
-        segments[between] = valid(Local(face, hermite(path.z, path.tangent, between, np.full(len(between), 0.5))))
+        segments[between] = valid(
+            LocalAnalysis(face, hermite(path.z, path.tangent, between, np.full(len(between), 0.5)))
+        )
     changes = np.flatnonzero(np.diff(segments, prepend=False, append=False))
     return [slice(start, stop + 1) for start, stop in changes.reshape(-1, 2)]
 
 
 def _cusp_test(path: Path) -> Test:
-    """Seen in the window, a fold curve stops at a cusp and turns back. This is its speed, with that sign."""
+    """Return a test for the signed speed of a fold curve in the window. At a cusp the curve stops and turns back."""
     n = path.equations.face.n
     motion = path.tangent[:, n:]
     moving = np.abs(motion).max(axis=1) > SAME**2
     z, motion = path.z[moving], motion[moving] / np.linalg.norm(motion[moving], axis=1, keepdims=True)
     motion[1:] *= np.cumprod(np.where(np.sum(motion[1:] * motion[:-1], axis=1) < 0, -1, 1))[:, None]
 
-    def speed(local: Local) -> Reading:
+    def speed(local: LocalAnalysis) -> TestValue:
         if len(z) == 0:
-            return Reading(np.zeros(len(local.z)))
+            return TestValue(np.zeros(len(local.z)))
         nearest = np.argmin(np.sum(z**2, axis=1) - 2 * local.z @ z.T, axis=1)
-        return Reading(np.sum(local.tangent[:, n:] * motion[nearest], axis=1))
+        return TestValue(np.sum(local.tangent[:, n:] * motion[nearest], axis=1))
 
     return speed
 
 
-def _l1(local: Local) -> Reading:
+def _l1(local: LocalAnalysis) -> TestValue:
     return normal_form(local).l1
 
 
-def _third_zero(local: Local) -> Reading:
+def _third_zero(local: LocalAnalysis) -> TestValue:
+    """On a Hopf curve, this test is 0 where a third eigenvalue is."""
     squared, others = split_pair(local.spectrum)
     smallest = np.abs(others).min(axis=1, initial=np.abs(local.spectrum).max())
-    return Reading(np.where(squared > 0, np.sign(others.prod(axis=1).real) * smallest, np.nan), local.rounding)
+    return TestValue(np.where(squared > 0, np.sign(others.prod(axis=1).real) * smallest, np.nan), local.rounding)
 
 
-def _second_pair(local: Local) -> Reading:
+def _second_pair(local: LocalAnalysis) -> TestValue:
+    """On a Hopf curve, this test is 0 where two more eigenvalues sum to 0."""
     squared, others = split_pair(local.spectrum)
     value, noise = pair_test(others)
-    return Reading(np.where(squared > 0, value, np.nan), noise)
+    return TestValue(np.where(squared > 0, value, np.nan), noise)
 
 
-def _is_genuine(mark: str, local: Local) -> bool:
+def _is_genuine(mark: str, local: LocalAnalysis) -> bool:
     """A pair of eigenvalues that sums to 0 must be imaginary, and not a neutral saddle."""
     if mark not in ("turing_hopf", "double_hopf"):
         return True
@@ -100,6 +107,6 @@ def _is_genuine(mark: str, local: Local) -> bool:
     return bool(squared > 0 and (np.all(others.real < 0) if mark == "turing_hopf" else split_pair(others)[0] > 0))
 
 
-def _is_leading(local: Local, group: np.ndarray) -> np.ndarray:
+def _is_leading(local: LocalAnalysis, group: np.ndarray) -> np.ndarray:
     """Only the leading eigenvalue of a group of invaders has a branch in range."""
     return (len(group) == 1) | (local.invasion(group).value <= SAME * np.abs(local.whole_spectrum).max(axis=1))

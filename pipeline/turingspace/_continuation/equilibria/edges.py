@@ -4,22 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from turingspace._continuation.equilibria.local import Local
-from turingspace._continuation.equilibria.seeds import Grid, Seeder, mesh, scatter, thinned
+from turingspace._continuation.equilibria.local import LocalAnalysis
+from turingspace._continuation.equilibria.seeds import Grid, Seeder, hashed, mesh, thinned
 
 _COARSE_POINTS = 24
-_CLOSING = 0.4  # where two branches cross, their distance is at most a third of that in one of the next cells
+_CLOSING = 0.4  # Where two branches cross, their distance is at most a third of that in one of the next cells.
 
 
 @dataclass(frozen=True)
 class Edges:
-    values: np.ndarray  # by edge, end and axis
-    change: np.ndarray  # the same for edges that are alike
-    certain: bool = True  # that a curve crosses each
+    values: np.ndarray  # These are by edge, end and axis.
+    change: np.ndarray  # This code is the same for edges that are alike.
+    certain: bool = True  # If so, a curve must cross each of them.
 
 
 def changing_edges(grid: Grid) -> Edges:
-    """Between each usable cell and the next along either axis, where the two differ."""
+    """Return the edges between each usable cell and the next along either axis, where the two differ."""
     values, changes = [], []
     for axis in range(2):
         row, column = np.nonzero(grid.usable.swapaxes(axis, 1))
@@ -31,12 +31,16 @@ def changing_edges(grid: Grid) -> Edges:
 
 
 def hidden_edges(seeder: Seeder) -> tuple[Edges, Edges]:
-    """What changes nothing in a cube: such as a Hopf point of a saddle; and two branches that swap their stability."""
+    """Return two kinds of edge across which a cube shows no change.
+
+    On the first, an unstable equilibrium bifurcates, as at a Hopf point of a saddle. On the second, two branches may
+    cross and swap their stability.
+    """
     grid = seeder.grid([thinned(line, _COARSE_POINTS) for line in seeder.lines])
     values, changes = [np.empty((0, 2, 2))], [np.empty(0, int)]
     for face, cells, z in seeder.equilibria(mesh(grid.lines)):
-        members = np.sum(2**face.living)
-        np.add.at(grid.signature.reshape(-1), cells, scatter(256 * Local(face, z).signature() + members))
+        members = np.sum(2**face.residents)
+        np.add.at(grid.signature.reshape(-1), cells, hashed(256 * LocalAnalysis(face, z).signature() + members))
         closest = np.full(grid.signature.size, np.nan)
         for shift in range(1, np.bincount(cells).max()):
             pairs = np.flatnonzero(cells[shift:] == cells[:-shift])
@@ -44,9 +48,8 @@ def hidden_edges(seeder: Seeder) -> tuple[Edges, Edges]:
         for axis in range(2):
             gaps = closest.reshape(grid.signature.shape).swapaxes(axis, 1)
             before, after = gaps[:, :-2], gaps[:, 2:]
-            here = np.where(grid.usable.swapaxes(axis, 1), gaps, 0.0)[
-                :, 1:-1
-            ]  # a cell on the crossing has one equilibrium there
+            # A cell on the crossing itself has only one equilibrium there.
+            here = np.where(grid.usable.swapaxes(axis, 1), gaps, 0.0)[:, 1:-1]
             row, column = np.nonzero(
                 (here <= np.minimum(before, after)) & (here < _CLOSING * np.maximum(before, after))
             )

@@ -6,23 +6,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from turingspace._continuation.equilibria.conditions import Rest
+from turingspace._continuation.equilibria.conditions import EquilibriumEquations
 
-SAME = 1e-6  # two solved points this near, in the chart, are one
-_CONVERGED = 1e-8  # a Newton step this short leaves an error of about its square
+SAME = 1e-6  # Two solved points that are this near in the chart are one.
+_CONVERGED = 1e-8  # A Newton step this short leaves an error of about its square.
 _ITERATIONS = 8
-_DEEP = 7.0  # a species this far from its typical value, in e-folds, may be on its way to 0 or infinity
-_NEAR = 0.1  # of a segment's length: no point of the curve is farther from the interpolant
+_FAR_FROM_TYPICAL = 7.0  # A species so many e-folds from its typical value may be on its way to 0 or infinity.
+_MOST_DEVIATION = 0.1  # The curve stays within this share of a segment's length from the interpolant.
 
 
 class Node(NamedTuple):
     z: np.ndarray
-    tangent: np.ndarray  # of length 1
-    orientation: float  # the sign of the equations' determinant, bordered by the tangent
+    tangent: np.ndarray  # This has the length 1.
+    orientation: float  # This is the sign of the equations' determinant, bordered by the tangent.
 
 
-def correct(equations: Rest, guess: np.ndarray, normal: np.ndarray, tolerance: float = _CONVERGED) -> Node | None:
-    """The point of the curve in the plane through `guess`. Its tangent is on the side of `normal`."""
+def correct(
+    equations: EquilibriumEquations, guess: np.ndarray, normal: np.ndarray, tolerance: float = _CONVERGED
+) -> Node | None:
+    """Return the curve's point in the plane through `guess` with this normal, by Newton's method; or None.
+
+    Its tangent points to the side of the normal.
+    """
     free, z, previous = equations.free, guess.copy(), np.inf
     matrix, sides = np.empty((len(free), len(free))), np.zeros((len(free), 2))
     matrix[-1], sides[-1, 1] = normal[free], 1.0
@@ -45,8 +50,8 @@ def correct(equations: Rest, guess: np.ndarray, normal: np.ndarray, tolerance: f
     return None
 
 
-def null_direction(equations: Rest, z: np.ndarray) -> Node | None:
-    """The tangent of positive orientation, at a point on or beside the curve."""
+def null_direction(equations: EquilibriumEquations, z: np.ndarray) -> Node | None:
+    """Return the tangent of positive orientation, at a point on or beside the curve."""
     gradients = equations(z)[1][:, equations.free]
     gradients = gradients / np.abs(gradients).max(axis=1, keepdims=True)
     if not np.isfinite(gradients).all():
@@ -56,18 +61,19 @@ def null_direction(equations: Rest, z: np.ndarray) -> Node | None:
     return Node(z, tangent, 1.0)
 
 
-def settle(equations: Rest, z: np.ndarray) -> Node | None:
-    """The nearest point of the curve."""
+def nearest_point(equations: EquilibriumEquations, z: np.ndarray) -> Node | None:
+    """Return the point of the curve that is nearest to z, or None."""
     rough = null_direction(equations, z)
     return rough and correct(equations, z, rough.tangent)
 
 
 def in_tail(z: np.ndarray, tangent: np.ndarray, n: int, drift: float) -> np.ndarray:
-    """Whether a species runs towards a limit while the axes move by less than `drift` in each e-fold."""
-    return (np.abs(tangent[..., n:]).max(axis=-1) < drift) & (np.abs(z[..., :n]).max(axis=-1) > _DEEP)
+    """Return whether a species runs towards a limit while the axes move by less than `drift` in each e-fold."""
+    return (np.abs(tangent[..., n:]).max(axis=-1) < drift) & (np.abs(z[..., :n]).max(axis=-1) > _FAR_FROM_TYPICAL)
 
 
 def hermite(z: np.ndarray, tangent: np.ndarray, segment: np.ndarray, fraction: np.ndarray) -> np.ndarray:
+    """Interpolate between two solved points by the cubic that has their tangents."""
     chord, s = z[segment + 1] - z[segment], fraction[..., None]
     length = np.linalg.norm(chord, axis=-1, keepdims=True)
     bend = (1 - s) * (length * tangent[segment] - chord) - s * (length * tangent[segment + 1] - chord)
@@ -76,27 +82,31 @@ def hermite(z: np.ndarray, tangent: np.ndarray, segment: np.ndarray, fraction: n
 
 @dataclass
 class Path:
-    equations: Rest
+    equations: EquilibriumEquations
     z: np.ndarray
     tangent: np.ndarray
-    ends: tuple[str, str]  # why it stops
-    marks: np.ndarray = field(init=False)  # by point, the test function that is 0 there, or ""
+    ends: tuple[str, str]  # These say why it stops.
+    marks: np.ndarray = field(init=False)  # By point, this names the test function that is 0 there, or is "".
 
     def __post_init__(self) -> None:
         self.marks = np.full(len(self.z), "", object)
 
     def at(self, position: float) -> Node:
-        """Solved to rounding; interpolated where the equations are singular. Point k is at position k."""
+        """Return a point solved to rounding, or interpolated where the equations are singular.
+
+        Point k has position k.
+        """
         segment = min(int(position), len(self.z) - 2)
         guess = hermite(self.z, self.tangent, np.array(segment), np.array(position - segment))
         chord = self.z[segment + 1] - self.z[segment]
         length = np.linalg.norm(chord)
         node = correct(self.equations, guess, chord / length, tolerance=1e-13)
-        if node is None or np.linalg.norm(node.z - guess) > _NEAR * length + SAME:
+        if node is None or np.linalg.norm(node.z - guess) > _MOST_DEVIATION * length + SAME:
             return Node(guess, chord / length, 0.0)
         return node
 
     def insert(self, found: list[tuple[float, Node, str]]) -> None:
+        """Add marked points, each given with its position and its mark."""
         for position, node, mark in sorted(found, key=lambda each: -each[0]):
             nearest = round(position)
             if np.abs(node.z - self.z[nearest]).max() < _CONVERGED**1.5:
@@ -107,14 +117,14 @@ class Path:
             self.marks = np.insert(self.marks, index, mark)
 
     def covers(self, points: np.ndarray) -> np.ndarray:
-        """Which of these solutions of the same equations lie on this path."""
+        """Return which of these solutions of the same equations lie on this path."""
         if len(self.z) < 2:
             return np.abs(points - self.z[0]).max(axis=1) < SAME
         chords, offsets = np.diff(self.z, axis=0), points[:, None] - self.z[:-1]
         squares = np.maximum(np.sum(chords**2, axis=1), np.finfo(float).tiny)
         fractions = np.clip(np.einsum("psi,si->ps", offsets, chords) / squares, 0, 1)
         gaps = np.linalg.norm(offsets - fractions[..., None] * chords, axis=2)
-        point, segment = np.nonzero(gaps < _NEAR * np.sqrt(squares) + SAME)
+        point, segment = np.nonzero(gaps < _MOST_DEVIATION * np.sqrt(squares) + SAME)
         normals = chords[segment] / np.sqrt(squares[segment, None])
         misses = hermite(self.z, self.tangent, segment, fractions[point, segment]) - points[point]
         misses -= normals * np.sum(misses * normals, axis=1, keepdims=True)

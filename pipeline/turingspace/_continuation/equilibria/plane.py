@@ -11,19 +11,19 @@ from scipy.spatial import KDTree
 
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.equilibria.branches import follow_branches
-from turingspace._continuation.equilibria.conditions import Exit, Hopf, Rest
+from turingspace._continuation.equilibria.conditions import EquilibriumEquations, Exit, Hopf
 from turingspace._continuation.equilibria.curves import examine
 from turingspace._continuation.equilibria.edges import Edges, changing_edges, hidden_edges
 from turingspace._continuation.equilibria.exits import as_invasion, exits
-from turingspace._continuation.equilibria.local import Local
-from turingspace._continuation.equilibria.path import Path, settle
-from turingspace._continuation.equilibria.results import Findings, Gap
+from turingspace._continuation.equilibria.local import LocalAnalysis
+from turingspace._continuation.equilibria.path import Path, nearest_point
+from turingspace._continuation.equilibria.results import Findings, Unfinished
 from turingspace._continuation.equilibria.seeds import Grid, Seeder
 from turingspace._continuation.equilibria.tracer import Box, trace
 
-_SPACING = 5e-4  # of the window, between the points that stand for a curve when edges are checked against it
-_OVERLAP = 0.1  # of an edge, at both ends, as a curve may pass exactly through a cell
-_MOST_FAILURES = 3  # of edges that are alike, before the rest are reported and left
+_SPACING = 5e-4  # When edges are checked against a curve, dots this far apart in the window stand for it.
+_OVERLAP = 0.1  # An edge is extended by this share at both ends, as a curve may pass exactly through a cell.
+_MOST_FAILURES = 3  # After so many among edges that are alike, the rest are reported and left.
 _MOST_PATHS = 400
 
 
@@ -40,10 +40,11 @@ def follow_curves(seeder: Seeder, grid: Grid) -> Findings:
 
 class _Plane:
     def __init__(self, seeder: Seeder) -> None:
-        self.seeder, self.n, self.found = seeder, seeder.space.n, Findings()
+        self.seeder, self.n, self.found = seeder, seeder.charts.n, Findings()
         self.paths: list[Path] = []
 
     def explain(self, edges: Edges) -> None:
+        """Trace curves until one crosses each edge, and report the edges that stay unexplained."""
         ends = self.seeder.positions(edges.values)
         crossed, scanned = np.zeros((2, len(ends)), bool)
         checked, failures = 0, Counter[int]()
@@ -53,7 +54,9 @@ class _Plane:
         while samples or waiting.any():
             edge = samples.pop() if samples else _middle(waiting)
             if len(self.paths) >= _MOST_PATHS:
-                self.found.gaps.append(Gap("region", ends[edge, 0], f"there are more than {_MOST_PATHS} curves"))
+                self.found.unfinished.append(
+                    Unfinished("region", ends[edge, 0], f"there are more than {_MOST_PATHS} curves")
+                )
                 return
             scanned[edge] = self._scan(edges.values[edge], edges.certain)
             for curve in self.found.curves[checked:]:
@@ -68,12 +71,12 @@ class _Plane:
         left = ~(crossed | scanned | on_rim) & edges.certain
         for change in np.unique(edges.change[left]):
             middle = ends[_middle(left & (edges.change == change))].mean(axis=0)
-            self.found.gaps.append(
-                Gap("curve", middle, "neighbouring cells differ, and no curve was found between them")
+            self.found.unfinished.append(
+                Unfinished("curve", middle, "neighbouring cells differ, and no curve was found between them")
             )
 
     def _scan(self, values: np.ndarray, changing: bool) -> bool:
-        """Trace what crosses an edge. False if nothing is seen to, or it cannot be traced."""
+        """Trace what crosses an edge. Return False if nothing is seen to, or if it cannot be traced."""
         low, high = self.seeder.positions(values)
         margin = _OVERLAP * (high - low)
         axis, corners = int(np.argmax(margin)), np.clip([low - margin, high + margin], 0, 1)
@@ -83,38 +86,38 @@ class _Plane:
         starts += [start for branch in along.curves for start in exits(branch)]
         return sum(self.follow(*start) for start in starts) > 0
 
-    def follow(self, equations: Rest, z: np.ndarray) -> bool:
-        """Unless its curve has been traced. False if not one step can be taken."""
+    def follow(self, equations: EquilibriumEquations, z: np.ndarray) -> bool:
+        """Trace the curve through z, unless it is known. Return False if not one step can be taken."""
         if invasion := as_invasion(equations, z):
             equations, z = invasion
-        z = solved.z if (solved := settle(equations, z)) else z
+        z = solved.z if (solved := nearest_point(equations, z)) else z
         if any(path.equations.key == equations.key and _lies_on(path, z) for path in self.paths):
             return True
         path = trace(equations, z, Box.around(equations))
         self.paths.append(path)
-        if invasion := as_invasion(equations, path.z[len(path.z) // 2]):  # it was only degenerate where it started
+        if invasion := as_invasion(equations, path.z[len(path.z) // 2]):  # It was degenerate only where it started.
             return self.follow(*invasion)
         examine(path, self.found)
         return len(path.z) > 1
 
 
 def _crosses(line: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """By edge: whether the line comes within the circle around it."""
+    """Return, by edge, whether the line comes within the circle around it."""
     reach = np.abs(ends[:, 1] - ends[:, 0]).max(axis=1) / 2 + _SPACING
     distance = KDTree(_dots(line)).query(ends.mean(axis=1), distance_upper_bound=reach.max(initial=0))[0]
     return np.asarray(distance <= reach)
 
 
 def _changes(face: Face, ends: np.ndarray, z: np.ndarray) -> bool:
-    """Whether the equilibria of a face differ between the two ends of an edge."""
-    signature = Local(face, z).signature()
+    """Return whether the equilibria of a face differ between the two ends of an edge."""
+    signature = LocalAnalysis(face, z).signature()
     return sorted(signature[ends == 0]) != sorted(signature[ends == 1])
 
 
 def _lies_on(path: Path, z: np.ndarray) -> bool:
     if not isinstance(path.equations, Exit):
         return bool(path.covers(z[None])[0])
-    n = path.equations.face.n  # each tail is cut at its own depth, so only the place in the window can agree
+    n = path.equations.face.n  # Each tail is cut at its own depth, so only the place in the window can agree.
     return bool(np.linalg.norm(_dots(path.z[:, n:]) - z[n:], axis=1).min() < _SPACING)
 
 

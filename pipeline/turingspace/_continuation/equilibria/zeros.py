@@ -6,33 +6,34 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from turingspace._continuation.equilibria.local import Local, Reading
+from turingspace._continuation.equilibria.local import LocalAnalysis, TestValue
 from turingspace._continuation.equilibria.path import Node, Path, in_tail
 
-Test = Callable[[Local], Reading]
+Test = Callable[[LocalAnalysis], TestValue]
 
-JUMP = "jump "  # starts the mark of a point at which a test function changes sign without passing through 0
+JUMP = "jump "  # This starts the mark of a point at which a test function changes sign without passing through 0.
 
-_TAIL = 1e-6  # of the window: this near its limit, a tail's test functions are mostly rounding
-_CONTINUOUS = 1e-3  # at a true zero a test function is below this share of its values at the points around
-_DIP = 0.5  # of its higher neighbour: a lower value may hide two zeros in one step
+_TAIL_DRIFT = 1e-6  # Where the axes are this near their limit, a tail's test functions are mostly rounding.
+_CONTINUOUS = 1e-3  # At a true zero, a test function is below this share of its values at the points around.
+_DIP = 0.5  # A value below this share of its higher neighbour may hide two zeros in one step.
 
 
-def untailed(z: np.ndarray, n: int) -> np.ndarray:
-    """By point, its own index; or if it belongs to a tail at either end, that of the point before the tail."""
+def nearest_outside_tails(z: np.ndarray, n: int) -> np.ndarray:
+    """Return each point's own index, or if it belongs to a tail, that of the last point before the tail."""
     steps = np.gradient(z, axis=0) if len(z) > 1 else np.ones_like(z)
-    body = np.flatnonzero(~in_tail(z, steps / np.linalg.norm(steps, axis=1, keepdims=True), n, _TAIL))
+    body = np.flatnonzero(~in_tail(z, steps / np.linalg.norm(steps, axis=1, keepdims=True), n, _TAIL_DRIFT))
     return np.clip(np.arange(len(z)), *(body[[0, -1]] if len(body) else [np.abs(z[:, :n]).max(axis=1).argmin()] * 2))
 
 
 def tail(path: Path) -> np.ndarray:
-    return np.asarray(untailed(path.z, path.equations.face.n) != np.arange(len(path.z)))
+    """Return which points belong to a tail, at either end of the path."""
+    return np.asarray(nearest_outside_tails(path.z, path.equations.face.n) != np.arange(len(path.z)))
 
 
 def mark_zeros(path: Path, tests: Mapping[str, Test]) -> None:
     if len(path.z) < 2:
         return
-    local, trusted, found = Local(path.equations.face, path.z, path.tangent), ~tail(path), []
+    local, trusted, found = LocalAnalysis(path.equations.face, path.z, path.tangent), ~tail(path), []
     for name, test in tests.items():
         value, noise = test(local)
         value = np.where(trusted, value, np.nan)
@@ -42,11 +43,14 @@ def mark_zeros(path: Path, tests: Mapping[str, Test]) -> None:
 
 
 def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, Node, bool]]:
-    """`values` is 0 where its sign is lost in rounding, and NaN where the test does not apply."""
+    """Yield the position and the point of each change of sign, and whether the test passes through 0 there.
 
-    def read(position: float) -> Reading:
+    `values` is 0 where its sign is lost in rounding, and NaN where the test does not apply.
+    """
+
+    def read(position: float) -> TestValue:
         node = path.at(position)
-        return test(Local(path.equations.face, node.z[None], node.tangent[None]))
+        return test(LocalAnalysis(path.equations.face, node.z[None], node.tangent[None]))
 
     signed = np.flatnonzero(values != 0)
     known = dict(zip(signed.astype(float).tolist(), values[signed].tolist(), strict=True))

@@ -1,112 +1,57 @@
-"""Every equilibrium of a rational model, from its triangular chains, in double precision with error bounds.
+"""Every equilibrium of a rational system, from its triangular chains, in double precision with error bounds.
 
-Several cells walk the tree of roots together, each in a lane. One that lacks a root sits that branch out.
+A chain gives its first species as the roots of one polynomial. Each of those roots is substituted into the next
+polynomial, whose roots give the next species, and so on. The roots thus form a tree, with one level for each species
+and an equilibrium at each leaf. Several cells walk this tree together, one in each lane. A cell that lacks a root has
+NaN for its error there, and sits that branch out.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from turingspace._algebra.linear import everyone, has
-from turingspace._algebra.polynomials import ROOM, positive_roots, root_error
-from turingspace._compile.kernels import EPS, Array, N, entry, inlined, integers, vector
+from turingspace._algebra.polynomials import MOST_COEFFICIENTS, positive_roots, root_error
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._compile.lanes import WIDTH, Lanes, Mask, anywhere, as_floats, as_lanes, members, where, wide_vector
-from turingspace._equilibria.found import CONTINUUM, INTERIOR_CONTINUUM, UNSURE, Found, inside, record
-from turingspace._equilibria.newton import polish
-from turingspace._system.compilation import Formulas
-
-# A product of inputs or of species, as the list of its factors.
-_PRODUCT = [("order", "i8"), ("factors", "u2", ROOM)]
-MONOMIAL = np.dtype(_PRODUCT, align=True)
-WEIGHT = np.dtype([("weight", "f8"), ("monomial", "u8")], align=True)
-# (The sum of weights[start:stop], each times its monomial) * (a product of solved species) * unknown^power.
-TERM = np.dtype([("start", "u8"), ("stop", "u8"), ("power", "u8"), *_PRODUCT], align=True)
-# The sum of terms[start:stop]. With degree 0 and a species, that species is free and takes `trials` values.
-POLYNOMIAL = np.dtype([("start", "u8"), ("stop", "u8"), ("species", "i8"), ("degree", "i8"), ("trials", "i8")])
-# polynomials[start:poles] are its levels, and polynomials[poles:stop] must not be zero.
-CHAIN = np.dtype(
-    [("start", "i8"), ("poles", "i8"), ("stop", "i8"), ("moving", "i8"), ("isolated", "i8"), ("held", "f8", N)]
+from turingspace._compile.stack import N, integers, vector
+from turingspace._equilibria.elimination.polynomials import (
+    COEFFICIENT_ROUNDING,
+    CellValues,
+    Tables,
+    collect_coefficients,
+    evaluate_terms,
 )
+from turingspace._equilibria.found import UNSURE, Found, continuum_notes, record
+from turingspace._equilibria.newton import polish
+from turingspace._system.compiled import CompiledSystem
 
-ACCURATE = 1e-10  # the relative error bound of a recorded state; a root with a larger one is polished
-_POLISHABLE = 1e-4  # past this, first-order error bounds are not to be trusted
-_COEFFICIENT_ROUNDING = 8 * EPS
-_DECADES = 12.0  # a free species is tried from 10^-12 to 10^12
-_STRIDE = 2 * ROOM + 1  # between two levels, with roots of both signs; odd, or they would crowd one set of the cache
-_ALL_ROOTS = N * _STRIDE
-
-
-class Tables(NamedTuple):
-    monomials: Array
-    weights: Array
-    terms: Array
-    polynomials: Array
-    chains: Array
-    guards: int  # the first polynomials
+_ACCURATE = 1e-10  # A root with a larger relative error than this is polished by Newton's method.
+_POLISHABLE = 1e-4  # Past this relative error, bounds of the first order are not to be trusted.
+_TRIAL_DECADES = 12.0  # On a continuum, a species with no upper bound is tried from 10^-12 to 10^12.
+# Each level has room for roots of both signs. The number is odd, or the levels would crowd one set of the cache.
+_ROOTS_A_LEVEL = 2 * MOST_COEFFICIENTS + 1
+_ALL_ROOTS = N * _ROOTS_A_LEVEL
 
 
-class Scratch(NamedTuple):
-    """Each is a row of lanes for each item."""
+class _Group(NamedTuple):
+    """The cells that walk together, and where their equilibria go."""
 
-    inputs: Array
-    monomials: Array
-    sums: Array  # each term's factor in the inputs
-    sizes: Array  # of what was summed for it
-
-    @classmethod
-    def empty(cls, tables: Tables, inputs: int) -> "Scratch":
-        counts = inputs, len(tables.monomials), len(tables.terms), len(tables.terms)
-        return cls(*(np.empty((count, WIDTH)) for count in counts))
+    system: CompiledSystem
+    parameters: Array
+    ranges: Array
+    found: Found
+    cells: Array  # These are by lane.
 
 
 @inlined
-def _product(product: np.void, values: Array) -> Lanes:
-    result = 1.0
-    for index in range(product.order):  # type: ignore[attr-defined]
-        result *= values[product.factors[index]]  # type: ignore[attr-defined]
-    return result
-
-
-@inlined
-def _evaluate_terms(tables: Tables, scratch: Scratch) -> None:
-    monomials = as_lanes(scratch.monomials)
-    for index in range(len(tables.monomials)):
-        monomials[index] = _product(tables.monomials[index], as_lanes(scratch.inputs))
-    for index in range(len(tables.terms)):
-        term, value, size = tables.terms[index], 0.0, 0.0
-        for position in range(term.start, term.stop):
-            part = tables.weights[position].weight * monomials[tables.weights[position].monomial]
-            value += part
-            size += abs(part)
-        as_lanes(scratch.sums)[index], as_lanes(scratch.sizes)[index] = value, size
-
-
-@inlined
-def _collect(
-    tables: Tables, index: int, scratch: Scratch, x: Array, drift: Lanes, coefficient: Array, error: Array
-) -> None:
-    """A polynomial's coefficients, given the species solved so far and their relative error `drift`."""
-    polynomial, sums, sizes = tables.polynomials[index], as_lanes(scratch.sums), as_lanes(scratch.sizes)
-    value, bound = 0.0, 0.0
-    for position in range(polynomial.start, polynomial.stop):  # every power has a term, and they are in order
-        term = tables.terms[position]
-        if position > polynomial.start and term.power != tables.terms[position - np.uint64(1)].power:
-            value, bound = 0.0, 0.0
-        product = _product(term, x)
-        value += sums[position] * product
-        bound += abs(product) * (sizes[position] * _COEFFICIENT_ROUNDING + abs(sums[position]) * term.order * drift)
-        coefficient[term.power], error[term.power] = value, bound
-
-
-@inlined
-def _trial_values(low: float, high: float, count: int, values: Array) -> int:
+def _trial_values(low: float, high: float, count: int, values: Array, errors: Array) -> int:
+    """Spread values over the range of a species that is free on a continuum, and return their count."""
     for index in range(count):
-        share = (index + 0.5 * math.sqrt(0.5)) / count
+        share, errors[index] = (index + 0.5 * math.sqrt(0.5)) / count, 0.0
         if high - low < math.inf:
             values[index] = low + share * (high - low)
         else:
-            distance = 10.0 ** (_DECADES * (2.0 * share - 1.0))
+            distance = 10.0 ** (_TRIAL_DECADES * (2.0 * share - 1.0))
             upward = low > -math.inf or (high == math.inf and index % 2 == 0)
             values[index] = max(low, 0.0) + distance if upward else min(high, 0.0) - distance
             if upward and -math.inf < low < 0.0:
@@ -115,151 +60,151 @@ def _trial_values(low: float, high: float, count: int, values: Array) -> int:
 
 
 @inlined
-def _is_clear(root: Lanes, drift: Lanes, low: float, high: float) -> Mask:
-    """Whether a root with this relative error can be polished, and is surely off the bounds."""
-    return (drift < _POLISHABLE) & (abs(root - low) > drift * abs(root)) & (abs(root - high) > drift * abs(root))
+def _is_clear(root: Lanes, error: Lanes, low: float, high: float) -> Mask:
+    """Return whether a root with this relative error can be polished, and is surely off both bounds."""
+    return (error < _POLISHABLE) & (abs(root - low) > error * abs(root)) & (abs(root - high) > error * abs(root))
 
 
 @inlined
 def _roots_in_range(
-    coefficient: Array, error: Array, degree: int, low: float, high: float, roots: Array, drifts: Array
+    coefficient: Array, error: Array, degree: int, low: float, high: float, roots: Array, root_errors: Array
 ) -> tuple[int, Mask]:
-    """Off 0, with relative errors that are NaN unless the root is strictly inside the range; and where that is sure."""
+    """Write the roots other than 0, and their relative errors, which are NaN for a root that is out of range.
+
+    Return their count, and the lanes in which rounding leaves no doubt about them.
+    """
     if degree == 1:
         first, second = abs(coefficient[0]), abs(coefficient[1])
-        root, drift = -coefficient[0] / coefficient[1], error[0] / first + error[1] / second
-        roots[0], drifts[0] = root, where((low < root) & (root < high), drift, math.nan)
-        wrong_side = ((root < 0.0) & (low >= 0.0)) | ((root > 0.0) & (high <= 0.0))
-        return 1, (wrong_side & (first > error[0]) & (second > error[1])) | _is_clear(root, drift, low, high)
-    candidates = wide_vector(ROOM)
+        root, relative = -coefficient[0] / coefficient[1], error[0] / first + error[1] / second
+        roots[0], root_errors[0] = root, where((low < root) & (root < high), relative, math.nan)
+        wrong_sign = ((root < 0.0) & (low >= 0.0)) | ((root > 0.0) & (high <= 0.0))
+        return 1, (wrong_sign & (first > error[0]) & (second > error[1])) | _is_clear(root, relative, low, high)
+    magnitudes = wide_vector(MOST_COEFFICIENTS)
     kept, sure = 0, True
-    for side in range(0 if high > 0.0 else 1, 2 if low < 0.0 else 1):
-        if side == 1:
+    for negative in range(0 if high > 0.0 else 1, 2 if low < 0.0 else 1):
+        if negative:  # The negative roots of P(x) are the positive ones of P(-x).
             for power in range(1, degree + 1, 2):
                 coefficient[power] = -coefficient[power]
-        count, clear = positive_roots(coefficient, error, degree, candidates)
-        sure &= clear
+        count, counted_surely = positive_roots(coefficient, error, degree, magnitudes)
+        sure &= counted_surely
         for index in range(count):
-            root = -candidates[index] if side == 1 else candidates[index]
-            drift = root_error(coefficient, error, degree, candidates[index])
-            sure &= ~(candidates[index] > 0.0) | _is_clear(root, drift, low, high)
-            roots[kept], drifts[kept] = root, where((low < root) & (root < high), drift, math.nan)
+            root = -magnitudes[index] if negative else magnitudes[index]
+            relative = root_error(coefficient, error, degree, magnitudes[index])
+            sure &= ~(magnitudes[index] > 0.0) | _is_clear(root, relative, low, high)
+            roots[kept], root_errors[kept] = root, where((low < root) & (root < high), relative, math.nan)
             kept += 1
     return kept, sure
 
 
 @inlined
-def _note(found: Found, cells: Array, lanes: int, note: int) -> None:
+def _leave_to_exact_arithmetic(group: _Group, lanes: int) -> None:
     for lane in range(WIDTH if lanes else 0):
         if has(lanes, lane):
-            found.notes[cells[lane]] |= note
+            group.found.notes[group.cells[lane]] |= UNSURE
 
 
 @inlined
-def _accept(
-    model: Formulas, p: Array, ranges: Array, chain: np.void, x: Array, drift: float, found: Found, cell: int
-) -> None:
-    if not chain.isolated:  # type: ignore[attr-defined]
-        found.notes[cell] |= CONTINUUM | (INTERIOR_CONTINUUM if inside(x, ranges) == everyone(model.n) else 0)
-    elif drift <= ACCURATE or polish(model, p, x, chain.moving, drift):  # type: ignore[attr-defined]
-        record(found, cell, x, ranges)
-    else:
-        found.notes[cell] |= UNSURE
+def _off_poles(tables: Tables, chain: Any, values: CellValues, x: Array, x_error: Lanes, active: Mask) -> Mask:
+    """Return the active lanes in which no denominator may be 0 at the solved state."""
+    value, error = wide_vector(1), wide_vector(1)
+    for pole in range(chain.poles, chain.stop):
+        collect_coefficients(tables, pole, values, x, x_error, value, error)
+        active &= abs(value[0]) > error[0]
+    return active
 
 
 @inlined
-def _solve_chain(
-    model: Formulas,
-    parameters: Array,
-    ranges: Array,
-    tables: Tables,
-    index: int,
-    scratch: Scratch,
-    found: Found,
-    cells: Array,
-    walking: Mask,
-) -> None:
-    """Walk the tree of roots, level by level."""
-    chain = tables.chains[index]
-    x, state, coefficient, error = wide_vector(N), vector(N), wide_vector(ROOM), wide_vector(ROOM)
-    all_roots, all_drifts = wide_vector(_ALL_ROOTS), wide_vector(_ALL_ROOTS)
-    waiting, drift = integers(N), wide_vector(ROOM)
-    for i in range(model.n):
+def _record_leaf(group: _Group, chain: Any, x: Array, x_errors: Array, lanes: int) -> None:
+    """Record the solved state of each of these lanes. Here x and its errors are views of lanes as floats."""
+    state, found = vector(N), group.found
+    for lane in range(WIDTH):
+        if has(lanes, lane):
+            cell, error = group.cells[lane], x_errors[lane]
+            for i in range(group.system.n):
+                state[i] = x[i * WIDTH + lane]
+            if not chain.isolated:
+                found.notes[cell] |= continuum_notes(state, group.ranges)
+            elif error <= _ACCURATE or polish(group.system, group.parameters[cell], state, chain.free, error):
+                record(found, cell, state, group.ranges)
+            else:
+                found.notes[cell] |= UNSURE
+
+
+@inlined
+def _solve_chain(group: _Group, tables: Tables, chain: Any, values: CellValues, walking: Mask) -> None:
+    """Walk the chain's tree of roots, depth first, in the lanes that are `walking`."""
+    x, coefficient, error = wide_vector(N), wide_vector(MOST_COEFFICIENTS), wide_vector(MOST_COEFFICIENTS)
+    roots, root_errors, unvisited = wide_vector(_ALL_ROOTS), wide_vector(_ALL_ROOTS), integers(N)
+    x_error = wide_vector(MOST_COEFFICIENTS)  # By level, it is the largest relative error of the species solved before.
+    for i in range(group.system.n):
         x[i] = chain.held[i]
-    levels, level, drift[0] = chain.poles - chain.start, 0, 0.0
+    levels, level, x_error[0] = chain.poles - chain.start, 0, 0.0
     while anywhere(walking):
-        active = walking & (drift[level] >= 0.0)
+        active = walking & (x_error[level] >= 0.0)
         if not anywhere(active):
             level -= 1
-        elif level < levels:
-            polynomial = tables.polynomials[chain.start + level]
-            low, high = ranges[polynomial.species, 0], ranges[polynomial.species, 1]
-            roots, drifts = all_roots[level * _STRIDE :], all_drifts[level * _STRIDE :]
-            if polynomial.degree == 0:
-                waiting[level] = _trial_values(low, high, polynomial.trials, roots)
-                for trial in range(polynomial.trials):
-                    drifts[trial] = 0.0
-            else:
-                _collect(tables, chain.start + level, scratch, x, drift[level], coefficient, error)
-                waiting[level], sure = _roots_in_range(coefficient, error, polynomial.degree, low, high, roots, drifts)
-                drift[level] = where(sure, drift[level], math.nan)
-                if chain.isolated:
-                    _note(found, cells, members(active & ~sure), UNSURE)
-        else:
-            off_poles = active
-            for pole in range(chain.poles, chain.stop):
-                _collect(tables, pole, scratch, x, drift[level], coefficient, error)
-                off_poles &= abs(coefficient[0]) > error[0]
+        elif level == levels:
+            solved = _off_poles(tables, chain, values, x, x_error[level], active)
             if chain.isolated:
-                _note(found, cells, members(active & ~off_poles), UNSURE)
+                _leave_to_exact_arithmetic(group, members(active & ~solved))
             else:
-                walking &= ~off_poles  # one point of a continuum is witness enough
-            for lane in range(WIDTH):
-                if has(members(off_poles), lane):
-                    for i in range(model.n):
-                        state[i] = as_floats(x)[i * WIDTH + lane]
-                    cell, moved = cells[lane], as_floats(drift)[level * WIDTH + lane]
-                    _accept(model, parameters[cell], ranges, chain, state, moved, found, cell)
+                walking &= ~solved  # One point is enough to show a continuum.
+            _record_leaf(group, chain, as_floats(x), as_floats(x_error[level:]), members(solved))
             level -= 1
-        while level >= 0 and waiting[level] == 0:
+        else:
+            polynomial = tables.polynomials[chain.start + level]
+            low, high = group.ranges[polynomial.species, 0], group.ranges[polynomial.species, 1]
+            own, own_errors = roots[level * _ROOTS_A_LEVEL :], root_errors[level * _ROOTS_A_LEVEL :]
+            if polynomial.degree == 0:
+                unvisited[level] = _trial_values(low, high, polynomial.trials, own, own_errors)
+            else:
+                collect_coefficients(tables, chain.start + level, values, x, x_error[level], coefficient, error)
+                count, sure = _roots_in_range(coefficient, error, polynomial.degree, low, high, own, own_errors)
+                unvisited[level], x_error[level] = count, where(sure, x_error[level], math.nan)
+                _leave_to_exact_arithmetic(group, members(active & ~sure) if chain.isolated else 0)
+        while level >= 0 and unvisited[level] == 0:  # Go back to the deepest level that has a root left,
             level -= 1
         if level < 0:
             return
-        waiting[level] -= 1
-        place = level * _STRIDE + waiting[level]
-        x[tables.polynomials[chain.start + level].species] = all_roots[place]
-        own, earlier = all_drifts[place], drift[level]
-        drift[level + 1] = where(own >= 0.0, where(own > earlier, own, earlier), math.nan)
+        unvisited[level] -= 1  # and on from that root.
+        place = level * _ROOTS_A_LEVEL + unvisited[level]
+        x[tables.polynomials[chain.start + level].species] = roots[place]
+        newest, earlier = root_errors[place], x_error[level]
+        x_error[level + 1] = where(newest >= 0.0, where(newest > earlier, newest, earlier), math.nan)
         level += 1
 
 
 @entry
 def solve_chains(
-    model: Formulas,
+    system: CompiledSystem,
     parameters: Array,
     ranges: Array,
     tables: Tables,
     inputs: Array,
     cells: Array,
-    scratch: Scratch,
+    values: CellValues,
     found: Found,
     zero_guard: Array,
 ) -> None:
-    """Solve the listed cells, except those in which a guard is zero within rounding: note the first such guard."""
+    """Solve the listed cells, except those in which a guard is 0 within rounding.
+
+    For each listed cell, `zero_guard` gets the index of the first such guard, or -1.
+    """
     first_zero = wide_vector(1)
     for start in range(0, len(cells), WIDTH):
-        group = cells[start : start + WIDTH]
+        group = _Group(system, parameters, ranges, found, cells[start : start + WIDTH])
+        count = len(group.cells)
         for lane in range(WIDTH):
             for index in range(inputs.shape[1]):
-                scratch.inputs[index, lane] = inputs[group[min(lane, len(group) - 1)], index]
-            as_floats(first_zero)[lane] = -1.0 if lane < len(group) else math.nan
-        _evaluate_terms(tables, scratch)
-        used = first_zero[0] < 0.0
+                values.inputs[index, lane] = inputs[group.cells[min(lane, count - 1)], index]
+            as_floats(first_zero)[lane] = -1.0 if lane < count else math.nan
+        evaluate_terms(tables, values)
+        occupied = first_zero[0] < 0.0
         for guard in range(tables.guards - 1, -1, -1):
             term = tables.polynomials[guard].start
-            clear = abs(as_lanes(scratch.sums)[term]) > _COEFFICIENT_ROUNDING * as_lanes(scratch.sizes)[term]
-            first_zero[0] = where(clear, first_zero[0], guard)
-        for lane in range(len(group)):
+            nonzero = abs(as_lanes(values.sums)[term]) > COEFFICIENT_ROUNDING * as_lanes(values.sizes)[term]
+            first_zero[0] = where(nonzero, first_zero[0], guard)
+        for lane in range(count):
             zero_guard[start + lane] = int(as_floats(first_zero)[lane])
-        for chain in range(len(tables.chains)):
-            _solve_chain(model, parameters, ranges, tables, chain, scratch, found, group, used & (first_zero[0] < 0.0))
+        for index in range(len(tables.chains)):
+            _solve_chain(group, tables, tables.chains[index], values, occupied & (first_zero[0] < 0.0))

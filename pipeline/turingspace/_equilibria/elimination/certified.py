@@ -10,25 +10,25 @@ from flint import arb, ctx, fmpq_poly
 
 from turingspace._equilibria.elimination.rational import NotEliminableError, Polynomial, coefficients, exact
 from turingspace._equilibria.elimination.triangular import Chain, Level
-from turingspace._spec.model import Model
-from turingspace._system.scenario import special_values
+from turingspace._system.faces import special_values
+from turingspace._system.system import System
 
-_BITS = 512  # a ball this narrow that holds 0 is taken to be 0
+_BITS = 512  # A ball of this precision that holds 0 is taken to be 0.
 # A change of eps in a coefficient moves a double root by sqrt(eps), so a pair this near the real axis is a fold
 # within rounding.
 _NEARLY_REAL = 1e-7
-_PRECISION_LOCK = threading.Lock()  # FLINT's working precision is global
+_PRECISION_LOCK = threading.Lock()  # FLINT's working precision is global.
 
 Point = dict[int, arb]
 
 
-def solve(chain: Chain, model: Model) -> tuple[list[list[float]], bool]:
-    """The chain's equilibria in range, and whether a pair of them has only just left the real line."""
-    specials = special_values(model)
+def solve(chain: Chain, system: System) -> tuple[list[list[float]], bool]:
+    """Return the chain's equilibria in range, and whether a pair of them has only just left the real line."""
+    specials = special_values(system)
     near_fold = False
 
     def inside(value: arb, species: int) -> bool:
-        low, high = model.species[species].low, model.species[species].high
+        low, high = system.species[species].low, system.species[species].high
         off_specials = all(not (value - exact(special)).contains(0) for special in specials[species])
         return off_specials and (low.is_infinite or value > exact(low)) and (high.is_infinite or value < exact(high))
 
@@ -61,7 +61,7 @@ def _value(polynomial: Polynomial, point: Point) -> arb:
 
 
 def _roots(polynomial: Polynomial, species: int, below: tuple[Level, ...]) -> Iterator[tuple[arb, bool]]:
-    """Every real or nearly real value that the species takes, over all solutions of the levels below."""
+    """Yield each real or nearly real value of the species, over all solutions of the levels below, and which it is."""
     for other, divisor in reversed(below):
         if polynomial.degrees()[other] > 0:
             polynomial = polynomial.resultant(divisor, other)

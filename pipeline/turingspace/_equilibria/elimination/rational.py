@@ -13,7 +13,7 @@ from typing import TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from turingspace._spec.model import Model
+from turingspace._system.system import System
 
 Polynomial: TypeAlias = fmpq_mpoly
 Quotient = tuple[Polynomial, Polynomial]
@@ -33,20 +33,23 @@ class UndefinedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class RationalSystem:
-    """The ring's generators are the species, then the `inputs`: formulas in the varied parameters."""
+    """Each rate as a quotient of polynomials in the species and the `inputs`, which are formulas in varied parameters."""
 
-    model: Model
+    system: System
     inputs: tuple[sp.Expr, ...]
     rates: tuple[Quotient, ...]
 
     def at(self, values: Sequence[float]) -> "RationalSystem":
-        """In one cell."""
-        first = len(self.model.species)
+        """Return the system in the one cell whose inputs have these values."""
+        first = self.system.n
         exact = {first + index: decimal(value) for index, value in enumerate(values)}
         return replace(self, rates=tuple(_cancelled(top.subs(exact), bottom.subs(exact)) for top, bottom in self.rates))
 
     def on(self, guard: Polynomial, generator: int) -> "RationalSystem":
-        """Where a polynomial in the inputs is zero. It must be linear in `generator`, which then drops out."""
+        """Return the system where a polynomial in the inputs is 0.
+
+        It must be linear in `generator`, which drops out.
+        """
         offset, slope = coefficients(guard, generator)
 
         def restricted(quotient: Quotient) -> Quotient:
@@ -58,7 +61,7 @@ class RationalSystem:
 
 
 def decimal(value: float) -> fmpq:
-    """The number that was meant: 0.1 is one tenth."""
+    """Return the number that was meant: 0.1 is one tenth."""
     return fmpq(*Fraction(repr(float(value))).as_integer_ratio())
 
 
@@ -73,7 +76,7 @@ def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
 
 
 def coefficients(polynomial: Polynomial, generator: int) -> list[Polynomial]:
-    """By rising power of one generator."""
+    """Return the coefficients by rising power of one generator. Each is a polynomial in the others."""
     variable, parts = polynomial.context().gen(generator), []
     while not polynomial.is_zero():
         polynomial, rest = divmod(polynomial, variable)
@@ -82,7 +85,7 @@ def coefficients(polynomial: Polynomial, generator: int) -> list[Polynomial]:
 
 
 def compose(polynomial: Polynomial, generator: int, top: Polynomial, bottom: Polynomial, degree: int) -> Polynomial:
-    """bottom^degree times the polynomial at generator = top / bottom."""
+    """Substitute top / bottom for a generator, and multiply by bottom^degree to keep a polynomial."""
     parts = coefficients(polynomial, generator)
     total, scale = top * 0, top * 0 + 1
     for power in range(degree, -1, -1):
@@ -108,10 +111,10 @@ def _inputs(node: sp.Expr, state: Sequence[sp.Symbol]) -> set[sp.Expr]:
     return {node}
 
 
-def rational_system(model: Model, rates: Sequence[sp.Expr]) -> RationalSystem:
-    inputs = tuple(sorted(_inputs(sp.Add(*rates, evaluate=False), model.state), key=sp.default_sort_key))
-    ring = fmpq_mpoly_ctx.get(("x", len(model.species) + len(inputs)), "lex")
-    generators = dict(zip((*model.state, *inputs), ring.gens(), strict=True))
+def rational_system(system: System, rates: Sequence[sp.Expr]) -> RationalSystem:
+    inputs = tuple(sorted(_inputs(sp.Add(*rates, evaluate=False), system.state), key=sp.default_sort_key))
+    ring = fmpq_mpoly_ctx.get(("x", system.n + len(inputs)), "lex")
+    generators = dict(zip((*system.state, *inputs), ring.gens(), strict=True))
     one = ring.constant(1)
 
     @functools.cache
@@ -129,4 +132,4 @@ def rational_system(model: Model, rates: Sequence[sp.Expr]) -> RationalSystem:
             top, bottom = _cancelled(top, multiply(bottom, other_bottom))
         return top, bottom
 
-    return RationalSystem(model, inputs, tuple(map(quotient, rates)))
+    return RationalSystem(system, inputs, tuple(map(quotient, rates)))

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from turingspace._algebra.polynomials import ROOM
-from turingspace._compile.kernels import N
-from turingspace._equilibria.elimination.back_substitution import CHAIN, MONOMIAL, POLYNOMIAL, TERM, WEIGHT, Tables
+from turingspace._algebra.polynomials import MOST_COEFFICIENTS
+from turingspace._compile.stack import N
+from turingspace._equilibria.elimination.polynomials import CHAIN, MONOMIAL, POLYNOMIAL, TERM, WEIGHT, Tables
 from turingspace._equilibria.elimination.rational import NotEliminableError, Polynomial
 from turingspace._equilibria.elimination.triangular import Chain
 
-_SMALLEST_WEIGHT = 1e-200  # beside the largest, 1; a smaller one could underflow unseen
-_TRIAL_POINTS = 4096  # on a continuum of any dimension
+_SMALLEST_WEIGHT = 1e-200  # The largest weight of a polynomial is 1, and one below this could underflow unseen.
+_TRIAL_POINTS = 4096  # A continuum of any dimension is tried at so many points.
 
 
 def chain_tables(chains: Sequence[Chain], guards: Sequence[Polynomial], species: int) -> Tables:
@@ -23,18 +23,19 @@ def chain_tables(chains: Sequence[Chain], guards: Sequence[Polynomial], species:
     rows = []
     for chain in chains:
         start = len(builder.polynomials)
-        free = sum(level.polynomial is None for level in chain.levels)
+        dimensions = sum(level.polynomial is None for level in chain.levels)
         for unknown, polynomial in chain.levels:
             if polynomial is None:
-                builder.polynomials.append((0, 0, unknown, 0, min(ROOM, int(_TRIAL_POINTS ** (1 / free)))))
+                trials = min(MOST_COEFFICIENTS, int(_TRIAL_POINTS ** (1 / dimensions)))
+                builder.polynomials.append((0, 0, unknown, 0, trials))
             else:
                 builder.add(polynomial, unknown)
         poles = len(builder.polynomials)
         for pole in chain.poles:
             builder.add(pole, -1)
-        moving = sum(1 << level.species for level in chain.levels)
+        free = sum(1 << level.species for level in chain.levels)
         held = [float(chain.face.get(index, 0)) for index in range(N)]
-        rows.append((start, poles, len(builder.polynomials), moving, chain.isolated, held))
+        rows.append((start, poles, len(builder.polynomials), free, chain.isolated, held))
     return Tables(
         monomials=np.array([_factors(powers) for powers in builder.monomials], MONOMIAL),
         weights=np.array(builder.weights, WEIGHT),
@@ -47,9 +48,9 @@ def chain_tables(chains: Sequence[Chain], guards: Sequence[Polynomial], species:
 
 def _factors(powers: Sequence[int]) -> tuple[int, list[int]]:
     factors = [index for index, power in enumerate(powers) for _ in range(power)]
-    if len(factors) > ROOM:
+    if len(factors) > MOST_COEFFICIENTS:
         raise NotEliminableError
-    return len(factors), factors + [0] * (ROOM - len(factors))
+    return len(factors), factors + [0] * (MOST_COEFFICIENTS - len(factors))
 
 
 class _Builder:
@@ -61,7 +62,7 @@ class _Builder:
         self.polynomials: list[tuple[int, ...]] = []
 
     def add(self, polynomial: Polynomial, unknown: int) -> None:
-        """`unknown` is -1 for a polynomial that is only evaluated."""
+        """Add a polynomial that is solved for the species `unknown`, which is -1 if it is only evaluated."""
         largest = max(map(abs, polynomial.coeffs()))
         degree = int(polynomial.degrees()[unknown]) if unknown >= 0 else 0
         grouped: dict[tuple[int, tuple[int, ...]], list[tuple[float, int]]] = defaultdict(list)

@@ -19,10 +19,10 @@ from turingspace._equilibria.elimination.rational import (
     exact,
     multiply,
 )
-from turingspace._system.scenario import Face, faces, special_values
+from turingspace._system.faces import HeldSpecies, faces, special_values
 
 MOST_DEGREE = 63
-_MOST_WORK = 400_000  # terms factored in all, plus a charge for each case
+_MOST_WORK = 400_000  # Work is the number of terms that were factored, plus a charge for each case.
 _WORK_OF_A_CASE = 25
 
 Polynomials = list[Polynomial]
@@ -30,14 +30,14 @@ Polynomials = list[Polynomial]
 
 class Level(NamedTuple):
     species: int
-    polynomial: Polynomial | None  # None: the species is free, so the equilibria are not isolated
+    polynomial: Polynomial | None  # With None the species can take any value, so the equilibria are not isolated.
 
 
 @dataclass(frozen=True)
 class Chain:
-    face: Face
+    face: HeldSpecies
     levels: tuple[Level, ...]
-    poles: Polynomials  # factors of denominators; a solution that makes one zero is no equilibrium
+    poles: Polynomials  # These are factors of denominators. A solution that makes one of them 0 is no equilibrium.
 
     @property
     def isolated(self) -> bool:
@@ -53,20 +53,20 @@ class Decomposition(NamedTuple):
     guards: Polynomials
 
 
-def decompose(system: RationalSystem, positive_inputs: Sequence[bool]) -> Decomposition:
-    """`positive_inputs` marks the inputs that may be taken as strictly positive."""
-    model = system.model
-    splitter = _Splitter(len(model.species), [bool(s.low >= 0) for s in model.species] + list(positive_inputs))
-    generators = system.rates[0][0].context().gens()
-    specials = [[exact(value) for value in values] for values in special_values(model)]
+def decompose(rational: RationalSystem, positive_inputs: Sequence[bool]) -> Decomposition:
+    """Return the chains of every face. `positive_inputs` marks the inputs that may be taken as strictly positive."""
+    system = rational.system
+    splitter = _Splitter(system.n, [bool(s.low >= 0) for s in system.species] + list(positive_inputs))
+    generators = rational.rates[0][0].context().gens()
+    specials = [[exact(value) for value in values] for values in special_values(system)]
     chains = []
-    for face in faces(model):
+    for face in faces(system):
         held = {index: exact(value) for index, value in face.items()}
-        tops, bottoms = zip(*((top.subs(held), bottom.subs(held)) for top, bottom in system.rates), strict=True)
+        tops, bottoms = zip(*((top.subs(held), bottom.subs(held)) for top, bottom in rational.rates), strict=True)
         splitter.charge(_WORK_OF_A_CASE)
         if any(bottom.is_zero() for bottom in bottoms):
             continue
-        free = [index for index in range(len(model.species)) if index not in face]
+        free = [index for index in range(system.n) if index not in face]
         poles = _distinct([factor for bottom in bottoms for factor in splitter.factors(bottom)])
         edges = [f for index in free for value in specials[index] for f in splitter.factors(generators[index] - value)]
         for levels in splitter.solve(list(tops), poles + edges, free, None):
@@ -83,6 +83,8 @@ def _distinct(polynomials: Polynomials) -> Polynomials:
 
 
 class _Splitter:
+    """It splits a system into cases, and collects the guards on the way."""
+
     def __init__(self, species: int, positive: list[bool]) -> None:
         self.species, self.positive = species, positive
         self.guards: Polynomials = []
@@ -94,13 +96,13 @@ class _Splitter:
             raise NotEliminableError
 
     def one_signed(self, polynomial: Polynomial) -> bool:
-        """A sum of positive terms has no zero."""
+        """Return whether all terms have one sign, so that the polynomial cannot be 0."""
         terms = polynomial.coeffs()
         signed = all(known or degree == 0 for known, degree in zip(self.positive, polynomial.degrees(), strict=True))
         return signed and (min(terms) > 0 or max(terms) < 0)
 
     def factors(self, polynomial: Polynomial, guarded: bool = True) -> Polynomials:
-        """The irreducible factors that hold a species and can be zero. Those with no species become guards."""
+        """Return the irreducible factors that hold a species and can be 0. Those with no species become guards."""
         if self.one_signed(polynomial):
             return []
         self.charge(len(polynomial))
@@ -119,7 +121,10 @@ class _Splitter:
     def solve(
         self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
     ) -> Iterator[tuple[Level, ...]]:
-        """Chains for the `free` species. `current` is the one that is being eliminated."""
+        """Yield the chains that solve the equations for the `free` species, with no polynomial of `nonzero` at 0.
+
+        An equation that factors is split into one case for each factor. `current` is the species being eliminated.
+        """
         self.charge(_WORK_OF_A_CASE)
         equations = sorted((p for p in equations if not p.is_zero()), key=lambda p: (not self.one_signed(p), len(p)))
         options = []
@@ -139,6 +144,10 @@ class _Splitter:
     def eliminate(
         self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
     ) -> Iterator[tuple[Level, ...]]:
+        """Divide the other equations by a pivot until its species has left them.
+
+        Division needs the pivot's leading coefficient not to be 0, so the cases in which it is are solved first.
+        """
         species, pivot = self.pivot(equations, nonzero, free, current)
         others = [equation for equation in equations if equation is not pivot]
         parts = coefficients(pivot, species)
@@ -165,7 +174,7 @@ class _Splitter:
     def pivot(
         self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
     ) -> tuple[int, Polynomial]:
-        """Low degree first; then a leading coefficient that cannot vanish; then the least growth of the others."""
+        """Prefer a low degree, then a leading coefficient that cannot vanish, then the least growth of the others."""
 
         def cost(choice: tuple[int, Polynomial]) -> tuple[int, bool, int, int]:
             species, p = choice
@@ -179,7 +188,7 @@ class _Splitter:
 
 
 def _remainder(polynomial: Polynomial, pivot: Polynomial, species: int) -> Polynomial:
-    """The pseudo-remainder: zero exactly where the polynomial is, given pivot = 0 and its lead is not."""
+    """Return the pseudo-remainder. Where the pivot is 0 and its leading coefficient is not, it has the same zeros."""
     parts, degree = coefficients(pivot, species), pivot.degrees()[species]
     if degree == 1 and polynomial.degrees()[species] > 0:
         return compose(polynomial, species, -parts[0], parts[1], polynomial.degrees()[species])

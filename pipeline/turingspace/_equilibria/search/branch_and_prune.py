@@ -1,275 +1,226 @@
-"""Every equilibrium in a box, for any equations: interval branch and prune.
+"""Every equilibrium on each face of the state space, for any equations, by interval branch and prune.
 
-A box is dropped only when interval arithmetic shows that it holds no root, and closed only when it can hold at
-most one and Newton's method has found it. If the boxes run out, those that are left give starts for a descent.
+A box is narrowed by constraint propagation and by interval Newton steps, and is split when that stops helping. It is
+dropped only when interval arithmetic shows that it holds no root, or when it can hold at most one and Newton's method
+has found that. If a face uses up its boxes, those that are left give starts for a descent.
 """
 
 import math
 from typing import NamedTuple
 
-import turingspace._expressions.interval as iv
-from turingspace._algebra.linear import everyone, has, has_positive_pivots, invert
-from turingspace._compile.kernels import Array, N, entry, inlined, integers, kernel, matrix, vector
-from turingspace._equilibria.found import (
-    CONTINUUM,
-    FAILED,
-    INTERIOR_CONTINUUM,
-    MARGINAL,
-    UNEXHAUSTED,
-    Found,
-    inside,
-    record,
-)
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._equilibria.found import FAILED, MARGINAL, UNEXHAUSTED, Found, continuum_notes, record
 from turingspace._equilibria.newton import polish
-from turingspace._equilibria.search.descent import RESIDUAL, descend, fades_at, free_species, residual
-from turingspace._expressions.propagation import backward, differentiate, forward, get, narrow, needed, put
-from turingspace._expressions.tape import CLEARED, PER_CAPITA, RATE, Tape
-from turingspace._system.compilation import Formulas
+from turingspace._equilibria.search.boxes import centre, contains, copy_box, measure, split_point
+from turingspace._equilibria.search.descent import (
+    ROOT_RESIDUAL,
+    descend,
+    end_of_false_continuum,
+    residual,
+    species_along_continuum,
+)
+from turingspace._equilibria.search.equations import NUMERATOR, PER_CAPITA, RATE, Equations, list_steps
+from turingspace._equilibria.search.interval_newton import AT_MOST_ONE_ROOT, NO_ROOT, interval_newton
+from turingspace._expressions.propagation import backward, forward, get, narrow, put
+from turingspace._system.compiled import CompiledSystem
 
-STACK = 64 * N
+MOST_WAITING_BOXES = 64 * N
 
-_EMPTY, _OPEN, _UNIQUE = range(3)
-_MOST_BOXES = 4000  # for each start box
-_LEFTOVER_STARTS = 64
-_NARROW = 1e-7  # log width; around a double root, rounding leaves about this much undecided
-_CLUSTER = 1e-4  # and around a triple root this much
-_SMALL = 1.0  # a log width at which Newton narrows a box faster than propagation does
-_VAST = 1e4  # a ratio of magnitudes
-_PROGRESS = 0.6  # a box is narrowed again while its total log width shrinks by this factor
+_MOST_BOXES = 4000  # One face may look at so many.
+_FURTHER_STARTS = 64  # A face that runs out of boxes gets so many more starts for a descent.
+_DOUBLE_ROOT_WIDTH = 1e-7  # Rounding leaves a box about this wide undecided around a double root,
+_TRIPLE_ROOT_WIDTH = 1e-4  # and about this wide around a triple one.
+_NEWTON_WIDTH = 1.0  # Below this width, Newton's step narrows a box faster than propagation does.
+_GOOD_PROGRESS = 0.6  # A box is narrowed again, and not split, while each round shrinks its width by this factor.
+
+_STILL_OPEN, _BOX_DONE, _FACE_DONE = range(3)
 
 
-class Work(NamedTuple):
-    values: Array  # an interval for each node
-    slopes: Array  # 0 at first
-    steps: Array  # room for two lists of nodes
-    stack: Array  # boxes
+class Workspace(NamedTuple):
+    values: Array  # These two hold an interval for each node. The slopes must be 0 at first.
+    slopes: Array
+    steps: Array  # These two have room for a list of nodes.
+    numerator_steps: Array
+    waiting: Array  # This is a stack of boxes.
+
+
+class _Cell(NamedTuple):
+    system: CompiledSystem
+    p: Array
+    ranges: Array
+    found: Found
+    number: int
+
+
+class _Face(NamedTuple):
+    box: Array  # This is the whole of it.
+    free: int  # This is the set of species that are not held at one value.
+    outputs: int  # This is the set of outputs that must be 0.
+    steps: Array
+    numerator_steps: Array
 
 
 @inlined
-def _centre(a: iv.Interval) -> float:
-    return math.copysign(math.sqrt(a[0] * a[1]), a[0]) if a[0] != a[1] else a[0]
-
-
-@inlined
-def _cut(a: iv.Interval) -> float:
-    """Where to split. Of a stretch of many decades, those next to its end nearer to 1 need the most work."""
-    small, large = iv.magnitude(a)
-    if large < _VAST * small or (small < 1.0 / _VAST and large > _VAST):
-        return _centre(a)
-    share = math.sqrt(math.sqrt(math.sqrt(large / small)))
-    return math.copysign(large / share if small * large < 1.0 else small * share, a[0])
-
-
-@inlined
-def _widths(box: Array, n: int) -> tuple[float, int]:
-    """The total log width, and the widest species."""
-    product, widest, most = 1.0, 0, 1.0
+def _propagate(equations: Equations, face: _Face, values: Array, box: Array, n: int) -> bool:
+    """Narrow a box to where each of the face's outputs can be 0. Return False if that is nowhere."""
+    copy_box(box, values, n)
     for i in range(n):
-        ratio = max(box[i, 1] / box[i, 0], box[i, 0] / box[i, 1]) if box[i, 0] != box[i, 1] else 1.0
-        product *= math.sqrt(ratio)
-        if ratio > most:
-            widest, most = i, ratio
-    return 2.0 * math.log(product), widest
-
-
-@inlined
-def _copy_box(source: Array, target: Array, n: int) -> None:
-    for i in range(n):
-        put(target, i, get(source, i))
-
-
-@kernel
-def _interval_newton(tape: Tape, steps: Array, work: Work, box: Array, moving: int, n: int) -> int:
-    """One preconditioned Gauss-Seidel step (Hansen and Sengupta 1981)."""
-    values, order, member = work.values, 0, integers(N)
-    middle, radius, part, inverse = matrix(N, N), matrix(N, N), matrix(N, N), matrix(N, N)
-    centre, offset, rest = vector(N), matrix(N, 2), matrix(N, 2)
-    for i in range(n):
-        member[order], order = i, order + has(moving, i)
-    _copy_box(box, values, n)
-    if not forward(tape, steps, values):
-        return _EMPTY
-    for row in range(order):
-        low, high = get(values, tape.outputs[CLEARED + member[row]])
-        if low > 0.0 or high < 0.0:
-            return _EMPTY
-    for column in range(order):
-        differentiate(tape, steps, values, n, member[column], work.slopes)
-        for row in range(order):
-            low, high = get(work.slopes, tape.outputs[CLEARED + member[row]])
-            middle[row, column] = part[row, column] = 0.5 * (low + high)
-            radius[row, column] = 0.5 * (high - low) + 1e-15 * (abs(low) + abs(high))
-            if not radius[row, column] < math.inf:
-                return _OPEN
-    if not invert(part, order, inverse):
-        return _OPEN
-    for row in range(order):  # inverse * slopes is the identity, give or take `part`
-        centre[row] = _centre(get(box, member[row]))
-        put(values, member[row], (centre[row], centre[row]))
-        put(offset, row, iv.add(get(box, member[row]), (-centre[row], -centre[row])))
-        for column in range(order):
-            product, spread = -1.0 * (row == column), 0.0
-            for k in range(order):
-                product += inverse[row, k] * middle[k, column]
-                spread += abs(inverse[row, k]) * radius[k, column]
-            part[row, column] = abs(product) + spread
-    if not forward(tape, steps, values):
-        return _OPEN
-    for row in range(order):
-        put(rest, row, get(values, tape.outputs[CLEARED + member[row]]))
-    regular = True
-    for row in range(order):
-        total = (0.0, 0.0)
-        for k in range(order):
-            reach = part[row, k] * max(-offset[k, 0], offset[k, 1]) if k != row else 0.0
-            total = iv.add(
-                iv.add(total, (-reach, reach)), iv.multiply((-inverse[row, k], -inverse[row, k]), get(rest, k))
-            )
-        regular &= part[row, row] < 1.0
-        if not narrow(offset, row, iv.divide(total, (1.0 - part[row, row], 1.0 + part[row, row]))):
-            return _EMPTY
-        if not narrow(box, member[row], iv.add(get(offset, row), (centre[row], centre[row]))):
-            return _EMPTY
-    for row in range(order):
-        for column in range(order):
-            part[row, column] = 1.0 * (row == column) - part[row, column]
-    return _UNIQUE if regular and has_positive_pivots(part, order) else _OPEN
-
-
-@inlined
-def _holds(box: Array, x: Array, n: int, slack: float) -> bool:
-    within = True
-    for i in range(n):
-        within &= box[i, 0] - slack * abs(x[i]) <= x[i] <= box[i, 1] + slack * abs(x[i])
-    return within
-
-
-@kernel
-def _accept_doubtful(
-    model: Formulas, p: Array, ranges: Array, start: Array, x: Array, moving: int, found: Found, cell: int
-) -> bool:
-    """Descend to a root that is not known to be simple. True if it lies on a continuum, which ends the search.
-
-    What rounding cannot tell from the boundary is cut off the `start` box.
-    """
-    n = model.n
-    if not descend(model, p, x, moving) or not _holds(start, x, n, 0.0):
-        return False
-    simple = polish(model, p, x, moving, _NARROW)
-    free = -1 if simple else free_species(model, p, x, moving)
-    if free >= 0:
-        floor = fades_at(model, p, x, moving, free)
-        if floor > 0.0:
-            found.notes[cell] |= MARGINAL
-            return not narrow(start, free, (floor, math.inf) if x[free] > 0.0 else (-math.inf, -floor))
-        found.notes[cell] |= CONTINUUM | (INTERIOR_CONTINUUM if inside(x, ranges) == everyone(n) else 0)
-        return True
-    for index in range(found.count[cell]):
-        near = True
-        for i in range(n):
-            near &= abs(found.state[cell, index, i] - x[i]) <= (_NARROW if simple else _CLUSTER) * abs(x[i])
-        if near:
+        if not narrow(values, i, get(face.box, i)):
             return False
-    record(found, cell, x, ranges)
+    if not forward(equations.nodes, face.steps, values):
+        return False
+    for output in range(len(equations.outputs)):
+        if has(face.outputs, output) and not narrow(values, equations.outputs[output], (0.0, 0.0)):
+            return False
+    if not backward(equations.nodes, face.steps, values):
+        return False
+    copy_box(values, box, n)
+    return True
+
+
+@inlined
+def _is_known(cell: _Cell, x: Array, distance: float) -> bool:
+    """Return whether an equilibrium within this relative distance of x has been recorded."""
+    for index in range(cell.found.count[cell.number]):
+        near = True
+        for i in range(cell.system.n):
+            near &= abs(cell.found.state[cell.number, index, i] - x[i]) <= distance * abs(x[i])
+        if near:
+            return True
     return False
 
 
 @kernel
-def _search_box(
-    model: Formulas, p: Array, ranges: Array, tape: Tape, work: Work, whole: Array, found: Found, cell: int
-) -> None:
-    n, stack, values = model.n, work.stack, work.values
-    x, box, start = vector(N), matrix(N, 2), matrix(N, 2)
-    _copy_box(whole, start, n)
-    moving, outputs = 0, 0
+def _descend_from(cell: _Cell, face: _Face, x: Array) -> int:
+    """Record the root that a descent reaches, which need not be simple. A continuum ends the search of the face.
+
+    What rounding cannot tell from the boundary is cut off the face's box.
+    """
+    system, p, notes = cell.system, cell.p, cell.found.notes
+    if not descend(system, p, x, face.free) or not contains(face.box, x, system.n, 0.0):
+        return _BOX_DONE
+    simple = polish(system, p, x, face.free, _DOUBLE_ROOT_WIDTH)
+    along = -1 if simple else species_along_continuum(system, p, x, face.free)
+    if along < 0:
+        if not _is_known(cell, x, _DOUBLE_ROOT_WIDTH if simple else _TRIPLE_ROOT_WIDTH):
+            record(cell.found, cell.number, x, cell.ranges)
+        return _BOX_DONE
+    end = end_of_false_continuum(system, p, x, face.free, along)
+    if end == 0.0:
+        notes[cell.number] |= continuum_notes(x, cell.ranges)
+        return _FACE_DONE
+    notes[cell.number] |= MARGINAL
+    beyond = (end, math.inf) if x[along] > 0.0 else (-math.inf, -end)
+    return _BOX_DONE if narrow(face.box, along, beyond) else _FACE_DONE
+
+
+@inlined
+def _try_newton(cell: _Cell, equations: Equations, face: _Face, work: Workspace, box: Array) -> int:
+    """Narrow a box by an interval Newton step, and record its root if that can now be told."""
+    system, p, n, x = cell.system, cell.p, cell.system.n, vector(N)
+    roots = interval_newton(equations, face.numerator_steps, work.values, work.slopes, box, face.free, n)
+    if roots == NO_ROOT:
+        return _BOX_DONE
+    width = measure(box, n)[0]
     for i in range(n):
-        if start[i, 0] < start[i, 1]:
-            moving, outputs = moving | 1 << i, outputs | 1 << (PER_CAPITA + i)
-        elif start[i, 0] != 0.0 or not has(tape.vanishing, i):
-            outputs |= 1 << (RATE + i)
-        x[i] = start[i, 0]
-    if moving == 0:
-        if residual(model, p, x) < RESIDUAL:
-            record(found, cell, x, ranges)
-        return
-    steps = work.steps[0, : needed(tape, outputs, work.steps[0])]
-    cleared = work.steps[1, : needed(tape, moving << CLEARED, work.steps[1])]
-    _copy_box(start, stack[0], n)
-    waiting, width, fresh = 1, math.inf, True
+        x[i] = centre(get(box, i))
+    worth_polishing = roots == AT_MOST_ONE_ROOT and width < _NEWTON_WIDTH
+    if worth_polishing and polish(system, p, x, face.free, 1.0) and contains(box, x, n, ROOT_RESIDUAL):
+        if contains(face.box, x, n, 0.0) and residual(system, p, x) < ROOT_RESIDUAL:
+            record(cell.found, cell.number, x, cell.ranges)
+        return _BOX_DONE
+    return _descend_from(cell, face, x) if width <= _DOUBLE_ROOT_WIDTH else _STILL_OPEN
+
+
+@inlined
+def _branch_and_prune(cell: _Cell, equations: Equations, face: _Face, work: Workspace) -> int:
+    """Search the face's box. Return -1 if all of it was settled, and otherwise the number of boxes left waiting."""
+    n, box, waiting = cell.system.n, matrix(N, 2), 0
+    copy_box(face.box, box, n)
+    width = measure(box, n)[0]
     for _ in range(_MOST_BOXES):
-        if fresh:
-            if waiting == 0:
-                return
+        before, state, widest = width, _BOX_DONE, 0
+        if _propagate(equations, face, work.values, box, n):
+            (width, widest), state = measure(box, n), _STILL_OPEN
+            if not _NEWTON_WIDTH < width < _GOOD_PROGRESS * before:
+                state = _try_newton(cell, equations, face, work, box)
+                if state == _STILL_OPEN:
+                    width, widest = measure(box, n)
+        if state == _FACE_DONE or (state == _BOX_DONE and waiting == 0):
+            return -1
+        if state == _BOX_DONE:
             waiting -= 1
-            _copy_box(stack[waiting], box, n)
-            width = _widths(box, n)[0]
-        before, fresh = width, True
-        _copy_box(box, values, n)
-        remains = True
-        for i in range(n):
-            remains &= narrow(values, i, get(start, i))
-        if not (remains and forward(tape, steps, values) and backward(tape, outputs, steps, values)):
+            copy_box(work.waiting[waiting], box, n)
+        elif not width < _GOOD_PROGRESS * before and waiting < MOST_WAITING_BOXES:
+            copy_box(box, work.waiting[waiting], n)
+            work.waiting[waiting, widest, 1] = box[widest, 0] = split_point(get(box, widest))
+            waiting += 1
+        else:
             continue
-        _copy_box(values, box, n)
-        width, widest = _widths(box, n)
-        if not _SMALL < width < _PROGRESS * before:
-            verdict = _interval_newton(tape, cleared, work, box, moving, n)
-            if verdict == _EMPTY:
-                continue
-            width, widest = _widths(box, n)
-            for i in range(n):
-                x[i] = _centre(get(box, i))
-            if (
-                verdict == _UNIQUE
-                and width < _SMALL
-                and polish(model, p, x, moving, 1.0)
-                and _holds(box, x, n, RESIDUAL)
-            ):
-                if _holds(start, x, n, 0.0) and residual(model, p, x) < RESIDUAL:
-                    record(found, cell, x, ranges)
-                continue
-            if width <= _NARROW:
-                if _accept_doubtful(model, p, ranges, start, x, moving, found, cell):
-                    return
-                continue
-        fresh = False
-        if not width < _PROGRESS * before and waiting < STACK:
-            cut = _cut(get(box, widest))
-            _copy_box(box, stack[waiting], n)
-            stack[waiting, widest, 1], box[widest, 0], waiting = cut, cut, waiting + 1
-            width = _widths(box, n)[0]
-    found.notes[cell] |= UNEXHAUSTED
-    for number in range(waiting + _LEFTOVER_STARTS):
-        for i in range(n):
-            if number < waiting:
-                x[i] = _centre(get(stack[number], i))
-            elif has(moving, i):  # a Kronecker sequence over the decades in which populations usually lie
-                size = 10.0 ** (10.0 * ((number * math.sqrt(1.7 + i * math.pi)) % 1.0) - 5.0)
-                x[i] = min(max(math.copysign(size, start[i, 0]), start[i, 0]), start[i, 1])
+        width = measure(box, n)[0]
+    return waiting
+
+
+@inlined
+def _descend_from_leftovers(cell: _Cell, face: _Face, leftovers: Array) -> None:
+    """Start at the centre of each box, and then at a Kronecker sequence over the usual densities, 1e-5 to 1e5."""
+    x, whole = vector(N), face.box
+    for number in range(len(leftovers) + _FURTHER_STARTS):
+        for i in range(cell.system.n):
+            if number < len(leftovers):
+                x[i] = centre(get(leftovers[number], i))
             else:
-                x[i] = start[i, 0]
-        if _accept_doubtful(model, p, ranges, start, x, moving, found, cell):
+                size = 10.0 ** (10.0 * ((number * math.sqrt(1.7 + i * math.pi)) % 1.0) - 5.0)
+                x[i] = min(max(math.copysign(size, whole[i, 0]), whole[i, 0]), whole[i, 1])
+        if _descend_from(cell, face, x) == _FACE_DONE:
             return
+
+
+@kernel
+def _search_face(cell: _Cell, equations: Equations, work: Workspace, whole: Array) -> None:
+    n, box, corner, free, outputs = cell.system.n, matrix(N, 2), vector(N), 0, 0
+    copy_box(whole, box, n)
+    for i in range(n):
+        corner[i] = box[i, 0]
+        if box[i, 0] < box[i, 1]:
+            free, outputs = free | 1 << i, outputs | 1 << (PER_CAPITA + i)
+        elif box[i, 0] != 0.0 or not has(equations.stay_absent, i):
+            outputs |= 1 << (RATE + i)
+    if free == 0:
+        if residual(cell.system, cell.p, corner) < ROOT_RESIDUAL:
+            record(cell.found, cell.number, corner, cell.ranges)
+        return
+    steps = work.steps[: list_steps(equations, outputs, work.steps)]
+    numerator_steps = work.numerator_steps[: list_steps(equations, free << NUMERATOR, work.numerator_steps)]
+    face = _Face(box, free, outputs, steps, numerator_steps)
+    left = _branch_and_prune(cell, equations, face, work)
+    if left >= 0:
+        cell.found.notes[cell.number] |= UNEXHAUSTED
+        _descend_from_leftovers(cell, face, work.waiting[:left])
 
 
 @entry
 def search(
-    model: Formulas,
+    system: CompiledSystem,
     parameters: Array,
     ranges: Array,
-    tape: Tape,
+    equations: Equations,
     constants: Array,
-    starts: Array,
-    work: Work,
+    faces: Array,
+    work: Workspace,
     found: Found,
 ) -> None:
-    for cell in range(len(parameters)):
+    """Fill `found`. The tape's `constants` are by cell, and `faces` holds the box of each face."""
+    for number in range(len(parameters)):
         total = 0.0
         for index in range(constants.shape[1]):
-            put(work.values, model.n + index, (constants[cell, index], constants[cell, index]))
-            total += constants[cell, index]
+            put(work.values, system.n + index, (constants[number, index], constants[number, index]))
+            total += constants[number, index]
         if not math.isfinite(total):
-            found.notes[cell] |= FAILED
+            found.notes[number] |= FAILED
             continue
-        for index in range(len(starts)):
-            _search_box(model, parameters[cell], ranges, tape, work, starts[index], found, cell)
+        cell = _Cell(system, parameters[number], ranges, found, number)
+        for index in range(len(faces)):
+            _search_face(cell, equations, work, faces[index])

@@ -2,111 +2,127 @@
 
 import math
 
-from turingspace._algebra.linear import copy, factorise, has, substitute
-from turingspace._compile.kernels import Array, N, call, inlined, integers, kernel, matrix, vector
-from turingspace._system.compilation import Formulas
-from turingspace._system.linearisation import ROWS, limit_rates, linearise
+from turingspace._algebra.linear import copy, factorise, solve_factorised
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, integers, matrix, vector
+from turingspace._system.compiled import CompiledSystem
+from turingspace._system.linearisation import JUST_ABOVE_ZERO, linearise, rates_or_limits
 
-RESIDUAL = 1e-13  # of an equilibrium, relative to the terms of its rates
+ROOT_RESIDUAL = 1e-13  # At a root, every rate cancels to this share of its terms.
 
-_ITERATIONS = 100
-_PROBE = 0.02  # a relative distance at which a multiple root's residual is well above rounding
-_DECADES = 16
-_FADING = 1e-9  # a residual one decade past the last root; where a true continuum ends, it is of order 1
-_NUDGE = 1e-60
+_MOST_ITERATIONS = 100
+_DAMPING, _LEAST_DAMPING = 1e-2, 1e-15  # Levenberg's damping is this share of the squared residual, plus a floor.
+_OFF_THE_ROOT = 0.02  # At this relative distance, the residual beside a multiple root is well above rounding.
+_MOST_DECADES = 16  # A seeming continuum is followed upwards so far.
+# One decade past its last root, a true continuum has a residual near 1, and a false one below this.
+_STILL_FAINT = 1e-9
 
 
 @inlined
-def _is_removable(model: Formulas, p: Array, x: Array, i: int) -> bool:
-    """Whether rate i, which is 0/0 at x, is so because of one species, as x^2/x is. x*y/(x + y) is not."""
-    nudged, rate, cures = vector(N), vector(N), 0
-    for j in range(model.n):
-        copy(x, nudged, model.n)
-        nudged[j] += _NUDGE
-        call(model.rates, (nudged, p, rate, rate))
+def _is_removable(system: CompiledSystem, p: Array, x: Array, i: int) -> bool:
+    """Return whether rate i, which is 0/0 at x, is so because of one species.
+
+    So it is for x^2/x, but not x*y/(x + y).
+    """
+    moved, rate, cures = vector(N), vector(N), 0
+    for j in range(system.n):
+        copy(x, moved, system.n)
+        moved[j] += JUST_ABOVE_ZERO
+        call(system.rates, (moved, p, rate))
         cures += math.isfinite(rate[i])
     return cures <= 1
 
 
 @kernel
-def residual(model: Formulas, p: Array, x: Array) -> float:
-    """The largest rate, relative to its terms. Where a rate is 0/0, its limit counts if it is removable."""
-    n, rate, size, plain = model.n, vector(N), vector(N), vector(N)
-    if not limit_rates(model, p, x, rate, size):
-        call(model.rates, (x, p, plain, plain))
+def residual(system: CompiledSystem, p: Array, x: Array) -> float:
+    """Return the largest rate, relative to its terms. Where a rate is 0/0, its limit counts if that is removable."""
+    n, rate, size, plain = system.n, vector(N), vector(N), vector(N)
+    if not rates_or_limits(system, p, x, rate, size):
+        call(system.rates, (x, p, plain))
         for i in range(n):
             if math.isfinite(plain[i]):
                 rate[i], size[i] = plain[i], size[i] if math.isfinite(size[i]) else 0.0
-            elif not _is_removable(model, p, x, i):
+            elif not _is_removable(system, p, x, i):
                 return math.inf
-    worst = 0.0
+    largest = 0.0
     for i in range(n):
         if rate[i] != 0.0:
-            worst = max(worst, abs(rate[i]) / size[i]) if math.isfinite(rate[i]) else math.inf
-    return worst
+            largest = max(largest, abs(rate[i]) / size[i]) if math.isfinite(rate[i]) else math.inf
+    return largest
+
+
+@inlined
+def _relative_rates(system: CompiledSystem, p: Array, x: Array, free: int, rate: Array, jacobian: Array) -> float:
+    """Write each rate over its size, and its slopes in log |x| of the free species. Return the sum of their squares."""
+    size, squares = vector(N), 0.0
+    rates_or_limits(system, p, x, rate, size)
+    linearise(system, p, x, False, jacobian, matrix(N, N))
+    for i in range(system.n):
+        rate[i] = rate[i] / size[i] if size[i] != 0.0 else 0.0
+        squares += rate[i] ** 2
+        for j in range(system.n):
+            jacobian[i, j] = jacobian[i, j] * x[j] / size[i] if has(free, j) and size[i] != 0.0 else 0.0
+        if has(free, i):  # The rate is treated as per capita, or every step would lead towards extinction.
+            jacobian[i, i] -= rate[i]
+    return squares
 
 
 @kernel
-def descend(model: Formulas, p: Array, x: Array, moving: int) -> bool:
-    """Levenberg-Marquardt on relative residuals in log |x|, so that no species changes sign. True at a root."""
-    n, rate, size = model.n, vector(N), vector(N)
-    jacobian, sizes, normal, step, pivots = matrix(ROWS, N), matrix(ROWS, N), matrix(N, N), vector(N), integers(N)
-    for _ in range(_ITERATIONS):
-        limit_rates(model, p, x, rate, size)
-        linearise(model, p, x, False, jacobian, sizes)
-        misfit = 0.0
-        for i in range(n):
-            rate[i] = rate[i] / size[i] if size[i] != 0.0 else 0.0
-            misfit += rate[i] ** 2
-            for j in range(n):
-                jacobian[i, j] = jacobian[i, j] * x[j] / size[i] if has(moving, j) and size[i] != 0.0 else 0.0
-            if has(moving, i):  # as if the rate were per capita, or every step would lead towards extinction
-                jacobian[i, i] -= rate[i]
-        if not misfit > (0.1 * RESIDUAL) ** 2:
+def descend(system: CompiledSystem, p: Array, x: Array, free: int) -> bool:
+    """Move the free species of x downhill by the Levenberg-Marquardt method, and return whether a root was reached.
+
+    The steps are taken in log |x|, so that no species changes its sign.
+    """
+    n, rate, jacobian, normal, step, pivots = system.n, vector(N), matrix(N, N), matrix(N, N), vector(N), integers(N)
+    for _ in range(_MOST_ITERATIONS):
+        squares = _relative_rates(system, p, x, free, rate, jacobian)
+        if not squares > (0.1 * ROOT_RESIDUAL) ** 2:
             break
         for j in range(n):
             step[j] = 0.0
             for k in range(n):
-                normal[j, k] = 1e-2 * misfit + 1e-15 if j == k else 0.0
+                normal[j, k] = _DAMPING * squares + _LEAST_DAMPING if j == k else 0.0
                 for i in range(n):
                     normal[j, k] += jacobian[i, j] * jacobian[i, k]
                 step[j] -= jacobian[k, j] * rate[k]
         if not factorise(normal, n, pivots):
             return False
-        substitute(normal, n, pivots, step)
+        solve_factorised(normal, n, pivots, step)
         longest = 1.0
         for j in range(n):
             longest = max(longest, abs(step[j]))
         for j in range(n):
             x[j] *= math.exp(step[j] / longest)
-    return residual(model, p, x) < RESIDUAL
+    return residual(system, p, x) < ROOT_RESIDUAL
 
 
 @kernel
-def free_species(model: Formulas, p: Array, x: Array, moving: int) -> int:
-    """One that can be held a little way off on either side while the root stays a root, or -1."""
+def species_along_continuum(system: CompiledSystem, p: Array, x: Array, free: int) -> int:
+    """Return a species that can be held a little way off the root x, on either side, with a root there too; or -1."""
     other = vector(N)
-    for i in range(model.n):
+    for i in range(system.n):
         sides = 0
-        for side in range(2 if has(moving, i) else 0):
-            copy(x, other, model.n)
-            other[i] *= 1.0 + _PROBE * (1.0 - 2.0 * side)
-            sides += descend(model, p, other, moving & ~(1 << i))
+        for side in range(2 if has(free, i) else 0):
+            copy(x, other, system.n)
+            other[i] *= 1.0 + _OFF_THE_ROOT * (1.0 - 2.0 * side)
+            sides += descend(system, p, other, free & ~(1 << i))
         if sides == 2:
             return i
     return -1
 
 
 @kernel
-def fades_at(model: Formulas, p: Array, x: Array, moving: int, free: int) -> float:
-    """The magnitude of the free species at which a seeming continuum fades out, or 0 for a true one.
+def end_of_false_continuum(system: CompiledSystem, p: Array, x: Array, free: int, along: int) -> float:
+    """Return the magnitude of the species `along` at which a seeming continuum fades out, or 0 for a true one.
 
-    Where a branch crosses the boundary, every state near enough to it is a root within rounding.
+    Where a branch of equilibria crosses the boundary, every state near enough to it is a root within rounding.
     """
     other = vector(N)
-    copy(x, other, model.n)
-    for _ in range(_DECADES):
-        other[free] *= 10.0
-        if not descend(model, p, other, moving & ~(1 << free)):
-            return 10.0 * abs(other[free]) if residual(model, p, other) < _FADING else 0.0
+    copy(x, other, system.n)
+    for _ in range(_MOST_DECADES):
+        other[along] *= 10.0
+        if not descend(system, p, other, free & ~(1 << along)):
+            return 10.0 * abs(other[along]) if residual(system, p, other) < _STILL_FAINT else 0.0
     return 0.0

@@ -1,4 +1,4 @@
-"""A grid of cells: its differences, and the transform that makes them diagonal."""
+"""A domain cut into cells: its finite differences, and the Fourier or cosine transform that makes them diagonal."""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +7,11 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy import fft
 
-from turingspace._space.fields.chebyshev import RIM, Stencil
+from turingspace._space.domain.domain import Domain
+from turingspace._space.fields.stencil import RIM, Stencil
 
-_WEIGHTS = {2: (1.0, 0.0), 4: (4 / 3, -1 / 12)}  # of the near and the far neighbours, by order
+_WEIGHTS = {2: (1.0, 0.0), 4: (4 / 3, -1 / 12)}  # By order, these weigh the near and the far neighbours.
+_CELLS_A_FAST_WAVE, _CELLS_A_LAST_WAVE = 6, 3  # With 6 cells a wavelength, the differences err by about 1%.
 
 
 def centres(cells: int, length: float) -> np.ndarray:
@@ -18,29 +20,37 @@ def centres(cells: int, length: float) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Grid:
-    """Fields are by species and cell. A `padded` field is by species and point, with a rim of ghosts."""
+    """A field is by species and cell. `stencil` explains a padded one. `order` is that of the differences."""
 
     cells: tuple[int, ...]
-    lengths: tuple[float, ...]
-    periodic: bool
+    domain: Domain
     order: int = 4
 
     @property
     def spacing(self) -> np.ndarray:
-        return np.divide(self.lengths, self.cells)
+        return np.divide(self.domain.lengths, self.cells)
 
     @property
     def lowest(self) -> np.ndarray:
         """The lowest wavenumber along each side."""
-        return np.pi * (1 + self.periodic) / np.array(self.lengths)
+        return np.array(self.domain.lowest_wavenumbers[: len(self.cells)])
+
+    @property
+    def periodic(self) -> bool:
+        return self.domain.periodic
+
+    def resolves(self, fastest: float, band_end: float) -> bool:
+        """Return whether the cells are small enough for the fastest mode, and for the last one that grows."""
+        cells_a_radian = 1 / self.spacing.max()
+        return bool(max(_CELLS_A_FAST_WAVE * fastest, _CELLS_A_LAST_WAVE * band_end) <= 2 * np.pi * cells_a_radian)
 
     @property
     def positions(self) -> list[np.ndarray]:
-        return list(np.meshgrid(*map(centres, self.cells, self.lengths), indexing="ij"))
+        return list(np.meshgrid(*map(centres, self.cells, self.domain.lengths), indexing="ij"))
 
     @cached_property
     def wavenumbers(self) -> list[np.ndarray]:
-        """Along each side, shaped to broadcast over a transformed field."""
+        """The wavenumber along each side, shaped to broadcast over a transformed field."""
         modes = [np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) for n in self.cells]
         if self.periodic:
             modes[-1] = modes[-1][: self.cells[-1] // 2 + 1]
@@ -60,7 +70,7 @@ class Grid:
 
     @cached_property
     def decay(self) -> np.ndarray:
-        """What the differences make of k^2."""
+        """The rate at which each mode decays under the differences, for a diffusion of 1. It is close to k^2."""
         near, far = _WEIGHTS[self.order]
         sides = zip(self.wavenumbers, self.spacing, strict=True)
         return reduce(np.add, (4 * (near * np.sin(k * h / 2) ** 2 + far * np.sin(k * h) ** 2) / h**2 for k, h in sides))
@@ -77,7 +87,7 @@ class Grid:
 
     @cached_property
     def _sources(self) -> np.ndarray:
-        """For each point, the cell whose value it holds."""
+        """For each point of a padded field, the cell whose value it holds."""
         numbers = np.arange(math.prod(self.cells)).reshape(self.cells)
         return np.pad(numbers, RIM, "wrap" if self.periodic else "symmetric")
 
@@ -94,6 +104,6 @@ class Grid:
         real[points] = 1.0
         ghosts, scales = np.flatnonzero(real == 0), np.zeros(2)
         scales[: len(self.cells)] = self.spacing[::-1] ** -2.0
-        weights = np.outer(diffusion, np.outer(scales, _WEIGHTS[self.order]))
+        near, far = (np.outer(diffusion, scales * weight) for weight in _WEIGHTS[self.order])
         row = self._sources.shape[1] if len(self.cells) == 2 else 0
-        return Stencil(weights, row, ghosts, points[self._sources.ravel()[ghosts]], real)
+        return Stencil(near, far, row, ghosts, points[self._sources.ravel()[ghosts]], real)

@@ -6,21 +6,21 @@ from turingspace._outcomes import Pattern
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.shapes import shape
 
-# As fractions of the run. They are uneven, so that no period can hide between them.
+# The frames are taken at these fractions of the run. They are uneven, so that no period can hide between them.
 _COUNT = 24
 FRAMES = 1 - (np.arange(_COUNT) + 0.8 * (np.arange(_COUNT) * (5**0.5 - 1) / 2 % 1))[::-1] / (4 * _COUNT)
 
 # Contrast is the standard deviation over space, relative to the size of the field.
-_ROUNDING = 1e-9
-_FAINT = 1e-2  # a fainter field is flat if it is fading
-_FADING = 0.7  # from the first third of the frames to the last
-_STEADY = 0.05  # the change of contrast that a still pattern may show
+_ROUNDING = 1e-9  # A field with less contrast than this is flat.
+_FAINT = 1e-2  # A field with less than this is flat if it is also fading,
+_FADING = 0.7  # which is by this factor from the first third of the frames to the last.
+_STEADY = 0.05  # The contrast of a still pattern changes by under this share.
 # Distances between frames are in standard deviations.
-_MOVED = 0.6  # defects that heal in a still pattern stay below this
-_TO_AND_FRO = 2.5  # the path through the frames, over the farthest that it gets
-_TREMOR = 0.02
-_LASTING = 0.6  # late motion over early motion
-_PERSISTENT = 0.7  # the share of the variance that survives the mean over time
+_FARTHEST_WHILE_STILL = 0.6  # Defects that heal in a still pattern move it by less than this.
+_TO_AND_FRO = 2.5  # A field goes to and fro if its path is this multiple of the farthest that it gets,
+_LEAST_HOP = 0.02  # and it still moves so far from frame to frame.
+_LASTING = 0.6  # Its motion lasts if the late motion is this share of the early one.
+_PERSISTENT = 0.7  # A noisy pattern stands still if this share of its variance survives the mean over time.
 
 
 def contrast(frames: np.ndarray, least_size: float = 0.0) -> np.ndarray:
@@ -30,29 +30,34 @@ def contrast(frames: np.ndarray, least_size: float = 0.0) -> np.ndarray:
 
 
 def is_flat(frames: np.ndarray, least_size: float = 0.0) -> bool:
-    """`least_size` is for a signed species, which can be near 0 without being rare."""
+    """Return whether the field is uniform.
+
+    `least_size` is for a signed species, which can be near 0 without being rare.
+    """
     early, _, late = (part.max() for part in np.array_split(contrast(frames, least_size), 3))
     return bool(late < _ROUNDING or (late < _FAINT and late < _FADING * early))
 
 
 def classify(frames: np.ndarray, grid: Grid) -> Pattern:
-    """Of a field that is not flat."""
+    """Return the pattern of a field that is not flat."""
     flat = frames.reshape(len(frames), -1) / np.abs(frames).max()
     uneven = flat.std(axis=1)
     early, _, late = (part.mean() for part in np.array_split(uneven, 3))
     hops = np.sqrt((np.diff(flat, axis=0) ** 2).mean(axis=1)) / uneven.mean()
     farthest = np.sqrt(((flat - flat[-1]) ** 2).mean(axis=1)).max() / uneven.mean()
     first_hops, _, last_hops = (part.mean() for part in np.array_split(hops, 3))
-    if hops.sum() > _TO_AND_FRO * farthest and last_hops > _TREMOR:
+    if hops.sum() > _TO_AND_FRO * farthest and last_hops > _LEAST_HOP:
         lasting = last_hops > _LASTING * first_hops and _LASTING < late / early < 1 / _LASTING
         return Pattern.WAVES_OR_CHAOS if lasting and contrast(frames).max() > _FAINT else Pattern.UNDECIDED
-    if farthest < _MOVED and abs(late - early) < _STEADY * late * min(1.0, contrast(frames)[-1] / _FAINT):
+    if farthest < _FARTHEST_WHILE_STILL and abs(late - early) < _STEADY * late * min(
+        1.0, contrast(frames)[-1] / _FAINT
+    ):
         return shape(frames[-1], grid)
     return Pattern.UNDECIDED
 
 
 def classify_noisy(frames: np.ndarray, grid: Grid) -> Pattern:
-    """By the mean over time, if the pattern stands still enough to show in it."""
+    """Return the pattern of the mean over time, if the field stands still enough to show in that."""
     variance = frames.reshape(len(frames), -1).var(axis=1).mean()
     mean = frames.mean(axis=0)
     return shape(mean, grid) if mean.var() > _PERSISTENT * variance else Pattern.NOISY

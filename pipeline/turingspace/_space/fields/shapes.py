@@ -6,15 +6,16 @@ from scipy import ndimage, sparse
 from turingspace._outcomes import Pattern
 from turingspace._space.fields.grid import Grid
 
-_SKEWED = 0.5  # in one dimension; a sine has 0, and peaks that fill a third of the line have 0.7
-_ROUND = 2.2  # a patch's area over that of the largest disc in it; a stripe twice as long as wide has 2.3
-# Of a phase's area, in round patches. A short stripe has the area of about three spots, so at the upper value
-# there are four spots to every stripe.
+_SKEWED = 0.5  # On a line, spots have this skewness. A sine has 0, and peaks that fill a third of it have 0.7.
+_ROUND = 2.2  # A round patch has under this multiple of the area of its largest disc. A stripe of 2 by 1 has 2.3.
+# These are shares of the high or the low area that lie in round patches. A short stripe has the area of about three
+# spots, so at the upper value there are four spots to every stripe.
 _MOSTLY, _HARDLY = 0.57, 0.25
-_OUTLIERS = 0.5  # per cent of the cells, at either end
-_SAMPLES_A_WAVE, _MOST_SAMPLES = 24, 1024  # patches are measured on a square lattice about this fine
-_RING = 0.15  # relative half-width of the ring of modes around the dominant wavenumber
-_TAIL, _MOST_IN_TAIL = 2 / 3, 1e-3  # modes this near the grid's limit may hold so much of the variance
+_OUTLIERS = 0.5  # This percentage of the cells is left out of the range, at either end.
+_SAMPLES_A_WAVE, _MOST_SAMPLES = 24, 1024  # Patches are measured on a square lattice about this fine.
+_RING = 0.15  # The ring of modes around the dominant wavenumber has this relative half-width.
+# In a smooth field, modes this near the grid's limit hold at most this share of the variance.
+_TAIL, _MOST_IN_TAIL = 2 / 3, 1e-3
 
 
 def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
@@ -23,7 +24,7 @@ def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
 
 
 def dominant_wavenumber(field: np.ndarray, grid: Grid) -> float:
-    """Of the strongest mode; in two dimensions, where many share the power, the mean of the strongest ring."""
+    """Return that of the strongest mode. In two dimensions many share the power, so it is the strongest ring's mean."""
     power, k = _power(field, grid).ravel(), grid.magnitudes.ravel()
     if len(grid.cells) == 1:
         return float(k[power.argmax()])
@@ -41,10 +42,11 @@ def is_smooth(field: np.ndarray, grid: Grid) -> bool:
 
 
 def shape(field: np.ndarray, grid: Grid) -> Pattern:
+    """Return spots, stripes or a mixture, for a field that is not flat."""
     if field.ndim == 1:
         skew = np.mean(((field - field.mean()) / field.std()) ** 3)
         return Pattern.STRIPES if abs(skew) < _SKEWED else Pattern.HOT_SPOTS if skew > 0 else Pattern.COLD_SPOTS
-    step = max(2 * np.pi / dominant_wavenumber(field, grid) / _SAMPLES_A_WAVE, max(grid.lengths) / _MOST_SAMPLES)
+    step = max(2 * np.pi / dominant_wavenumber(field, grid) / _SAMPLES_A_WAVE, max(grid.domain.lengths) / _MOST_SAMPLES)
     zoom = np.maximum(grid.spacing / min(step, grid.spacing.min()), 1.0)
     field = ndimage.zoom(field, zoom, order=1, mode="grid-wrap" if grid.periodic else "reflect", grid_mode=True)
     # Halfway between the mean, which suits unequal spots, and the middle of the range, which suits sparse ones.
@@ -58,7 +60,7 @@ def shape(field: np.ndarray, grid: Grid) -> Pattern:
 
 
 def _round_share(phase: np.ndarray, periodic: bool) -> float:
-    """The share of a phase that lies in round patches. One that spans the domain is not round."""
+    """Return the share of the marked area that lies in round patches. One that spans the domain is not round."""
     labels, count = ndimage.label(phase)
     if not count:
         return 0.0

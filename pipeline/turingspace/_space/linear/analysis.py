@@ -1,96 +1,134 @@
-"""The linear analysis of one system in a batch of cells."""
+"""The whole linear analysis of a batch of cells: their equilibria, the stability of those, and Turing instability."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import sympy as sp
 
-from turingspace._classes import NOT_COMPUTED, Regime, Status, Turing
-from turingspace._equilibria import found as notes
-from turingspace._equilibria.found import Found
-from turingspace._equilibria.solvers import Assumed, Solver
+from turingspace._classes import NOT_COMPUTED, Possible, Regime, Status, Turing
+from turingspace._equilibria.assumed import AT_EQUILIBRIUM, Assumed, residuals
+from turingspace._equilibria.found import CONTINUUM, FAILED, INTERIOR_CONTINUUM, MARGINAL, UNEXHAUSTED, Found
+from turingspace._equilibria.solvers import Solver, choose_solver
 from turingspace._expressions.numeric import Values
-from turingspace._space.linear.turing import Modes, find_modes
-from turingspace._spec.study import Domain
+from turingspace._space.domain.domain import Domain
+from turingspace._space.linear.turing import Instabilities, find_instabilities
+from turingspace._spec.study import Study
 from turingspace._stability.classification import Counts, classify
-from turingspace._system.compilation import formulas, ranges
-from turingspace._system.scenario import System
+from turingspace._stability.leading import leading_eigenvalues
+from turingspace._system.compilation import compiled
+from turingspace._system.scenario import Scenario
+from turingspace._system.system import System
 
 
 @dataclass(frozen=True)
-class Survey:
+class LinearAnalysis:
+    """Every array is by cell first."""
+
+    system: System
+    at_equilibrium: bool  # An assumed state need not be.
     parameters: np.ndarray
     found: Found
-    kinds: np.ndarray  # by cell and equilibrium
+    stabilities: np.ndarray  # These are by equilibrium too, and NOT_COMPUTED past a cell's last one.
     counts: Counts
-    modes: Modes
+    instabilities: Instabilities
 
-    def noted(self, bits: int) -> np.ndarray:
-        return (self.found.notes & bits) != 0
+    def noted(self, notes: int) -> np.ndarray:
+        return (self.found.notes & notes) != 0
 
+    def unless_failed(self, values: np.ndarray) -> np.ndarray:
+        return np.where(self.noted(FAILED), NOT_COMPUTED, values)
+
+    @property
+    def exhaustive(self) -> np.ndarray:
+        return ~self.noted(UNEXHAUSTED)
+
+    @property
     def status(self) -> np.ndarray:
-        status = self.noted(notes.MARGINAL).astype(np.int8) * np.int8(Status.MARGINAL)
-        status[self.noted(notes.CONTINUUM)] = Status.DEGENERATE
-        status[self.noted(notes.FAILED)] = Status.FAILED
+        status = self.noted(MARGINAL).astype(np.int8) * np.int8(Status.MARGINAL)
+        status[self.noted(CONTINUUM)] = Status.DEGENERATE
+        status[self.noted(FAILED)] = Status.FAILED
         return status
 
+    @cached_property
     def regime(self) -> np.ndarray:
-        """Each class overrides those before it."""
-        counts = self.counts
-        regime = np.full(len(self.kinds), Regime.NO_COEXISTENCE, np.int8)
-        for kind, applies in (
+        counts, regime = self.counts, np.full(len(self.parameters), Regime.NO_COEXISTENCE, np.int8)
+        for kind, applies in (  # Each class overrides those before it.
             (Regime.SADDLE, counts.interior > 0),
             (Regime.OSCILLATORY, counts.hopf > 0),
-            (Regime.TURING_HOPF, self.modes.turing_hopf),
-            (Regime.UNDECIDED, (counts.doubtful > 0) | self.noted(notes.INTERIOR_CONTINUUM)),
+            (Regime.TURING_HOPF, self.instabilities.turing_hopf),
+            (Regime.UNDECIDED, (counts.doubtful > 0) | self.noted(INTERIOR_CONTINUUM)),
             (Regime.STABLE, counts.stable == 1),
             (Regime.MULTISTABLE, counts.stable > 1),
-            (Regime.TURING, self.modes.kind != Turing.NONE.value),
-            (Regime.UNDECIDED, self.noted(notes.FAILED)),
+            (Regime.TURING, self.instabilities.kind != Turing.NONE.value),
+            (Regime.UNDECIDED, self.noted(FAILED)),
         ):
             regime[applies] = kind
         return regime
 
-
-@dataclass(frozen=True, eq=False)
-class Surveyor:
-    system: System
-    solver: Solver
-    room: int  # for a cell's equilibria
-    spatial: bool
-    domain: Domain | None
+    @property
+    def turing_possible(self) -> np.ndarray:
+        """A "no" counts only if every equilibrium that may be stable is known."""
+        possible = self.counts.turing_possible.astype(np.int8)
+        unclear = (self.counts.doubtful > 0) | self.noted(INTERIOR_CONTINUUM | FAILED)
+        possible[unclear & (possible == Possible.NO.value)] = Possible.UNDECIDED
+        return possible
 
     @property
-    def at_rest(self) -> bool:
-        return not isinstance(self.solver, Assumed)
+    def padded_states(self) -> np.ndarray:
+        """The states, with NaN past each cell's last equilibrium."""
+        self.found.state[self.stabilities == NOT_COMPUTED] = np.nan
+        return self.found.state
+
+    @cached_property
+    def leading_eigenvalues(self) -> np.ndarray:
+        leading, system = np.full(self.stabilities.shape, complex(np.nan, np.nan)), self.system
+        leading_eigenvalues(compiled(system), self.parameters, system.ranges, self.at_equilibrium, self.found, leading)
+        return leading
+
+    @cached_property
+    def residuals(self) -> tuple[np.ndarray, np.ndarray]:
+        """The largest rate at each cell's first state: as it is, and relative to its terms."""
+        absolute, relative = np.empty((2, len(self.parameters)))
+        residuals(compiled(self.system), self.parameters, self.found.state, absolute, relative)
+        return absolute, relative
+
+    @property
+    def is_equilibrium(self) -> np.ndarray:
+        return np.where(self.found.count > 0, self.residuals[1] < AT_EQUILIBRIUM, NOT_COMPUTED)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearAnalyser:
+    scenario: Scenario
+    solver: Solver
+    room: int  # A cell can hold this many equilibria.
+    domain: Domain | None  # With None, diffusion is left out.
+
+    @classmethod
+    def solving(cls, study: Study, scenario: Scenario, spatial: bool) -> "LinearAnalyser":
+        """Return one that finds the true equilibria, by the best method for this scenario."""
+        solver = choose_solver(study, scenario)
+        return cls(scenario, solver, study.file.max_equilibria or solver.most, Domain.of(study) if spatial else None)
 
     @property
     def varied(self) -> frozenset[str]:
-        """The varied parameters on which a survey depends."""
-        model = self.system.model
-        used = [*model.rates, *getattr(self.solver, "formulas", ())]
-        if self.spatial:
-            used += [*(model.diffusion or ()), *(self.domain.lengths if self.domain else ())]
-        return self.system.varied_in(used)
-
-    def __call__(self, values: Values, count: int) -> Survey:
-        model = self.system.model
-        compiled, parameters = formulas(model), self.system.table(values, count)
-        found = Found.empty(count, self.room, compiled.n)
-        self.solver.solve(values, parameters, found)
-        kinds = np.full((count, self.room), NOT_COMPUTED, np.int8)
-        counts = Counts(*np.zeros((len(Counts._fields), count), np.int16))
-        classify(compiled, parameters, ranges(model), self.at_rest, found, kinds, counts)
-        modes = Modes(np.zeros(count, np.int8), np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, bool))
-        if self.spatial:
-            find_modes(compiled, parameters, self._units(values, count), self.at_rest, found, kinds, counts, modes)
-        return Survey(parameters, found, kinds, counts, modes)
-
-    def _units(self, values: Values, count: int) -> np.ndarray:
-        """The lowest wavenumber along each side of the domain; 0 where there is no such side."""
-        units = [sp.S.Zero, sp.S.Zero]
+        """The varied parameters on which the analysis depends."""
+        system = self.scenario.system
+        used = [*system.rates, *(self.solver.formulas if isinstance(self.solver, Assumed) else ())]
         if self.domain:
-            units[: len(self.domain.lengths)] = (
-                sp.pi * (1 + self.domain.periodic) / side for side in self.domain.lengths
-            )
-        return self.system.columns(units, values, count)
+            used += [*(system.diffusion or ()), *self.domain.lengths]
+        return self.scenario.varied_in(used)
+
+    def __call__(self, values: Values, count: int) -> LinearAnalysis:
+        """Analyse the cells that have these values of the varied parameters."""
+        system, at_equilibrium = self.scenario.system, not isinstance(self.solver, Assumed)
+        code, parameters = compiled(system), self.scenario.table(values, count)
+        found = Found.empty(count, self.room, system.n)
+        self.solver.solve(values, parameters, found)
+        stabilities = np.full((count, self.room), NOT_COMPUTED, np.int8)
+        counts, instabilities = Counts(*np.zeros((len(Counts._fields), count), np.int16)), Instabilities.none(count)
+        classify(code, parameters, system.ranges, at_equilibrium, found, stabilities, counts)
+        if self.domain:
+            lowest = self.domain.modes_by_cell(self.scenario, values, count)
+            find_instabilities(code, parameters, lowest, at_equilibrium, found, stabilities, counts, instabilities)
+        return LinearAnalysis(system, at_equilibrium, parameters, found, stabilities, counts, instabilities)

@@ -1,22 +1,43 @@
-"""How far an equilibrium is from a Turing or a wave threshold, and at which mode.
+"""How far an equilibrium is from a Turing or a wave threshold, and at which mode. Continuation follows its zeros.
 
-det(q D - J) for stationary modes, and the Hurwitz determinant for waves, are polynomials in q = k^2. The margin
-is the least of their dips over the admitted q, relative to their terms. It is negative past the threshold.
+The margin is the least value that the threshold polynomial of the dispersion relation takes at its minima over the
+admitted q, relative to the size of its terms. It is positive before the threshold, and negative past it.
 """
 
 import math
+from typing import NamedTuple
 
-from turingspace._algebra.polynomials import ROOM, positive_roots
-from turingspace._compile.kernels import Array, entry, inlined, matrix, vector
+import numpy as np
+
+from turingspace._algebra.polynomials import MOST_COEFFICIENTS, sign_changes
+from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._compile.stack import matrix, vector
 from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.dispersion import SIDE, dispersion_table, hurwitz_determinant
+from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, threshold_polynomial
 
-_FAR = 1e13  # times the natural scale of q: stands for the limit of short waves, to that many digits
-_STRETCH = 1e-7  # of a side of the domain, to see how a mode depends on it; far below the gaps between modes
+_SHORT_WAVES = 1e13  # This multiple of the natural scale of q stands for infinity, to so many digits.
+_STRETCH = 1e-7  # A side of the domain is changed by this share, far below the gaps between modes, to see its effect.
+
+
+class Margins(NamedTuple):
+    """Each field is an array by point."""
+
+    margin: Array
+    q: Array  # This is the critical mode.
+    is_short_wave_limit: Array  # If so, q is large and stands for infinity.
+    first_side_share: Array  # So much of q comes from the first side of a rectangle, and the rest from the second.
+
+
+def margins(jacobians: Array, diffusions: Array, lowest_wavenumbers: Array, wave: bool) -> Margins:
+    """Every argument but the last is by point."""
+    count = len(jacobians)
+    result = Margins(np.empty(count), np.empty(count), np.zeros(count, bool), np.ones(count))
+    _fill(jacobians.copy(), diffusions.copy(), lowest_wavenumbers.copy(), wave, *result)
+    return result
 
 
 @inlined
-def _relative(c: Array, degree: int, q: float) -> float:
+def _relative_value(c: Array, degree: int, q: float) -> float:
     value, size = 0.0, 0.0
     for power in range(degree, -1, -1):
         value, size = value * q + c[power], size * q + abs(c[power])
@@ -24,8 +45,32 @@ def _relative(c: Array, degree: int, q: float) -> float:
 
 
 @inlined
+def _lowest_minimum(c: Array, degree: int, lowest: Array) -> tuple[float, float]:
+    """Return the least relative value, and its q, at the first admitted mode and at those around each minimum."""
+    slope, turning_points = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS)
+    for power in range(1, degree + 1):
+        slope[power - 1] = power * c[power]
+    count = sign_changes(slope, degree - 1, turning_points) if degree > 1 else 0
+    least, critical = 1.0, math.nan
+    for index in range(-1, count):
+        if index >= 0 and ((count - index) % 2 == 1) != (c[degree] > 0.0):
+            continue  # This is a maximum.
+        for q in modes_around(turning_points[index] if index >= 0 else 0.0, lowest):
+            if q > 0.0 and _relative_value(c, degree, q) < least:
+                least, critical = _relative_value(c, degree, q), q
+    return least, critical
+
+
+@inlined
+def _first_side_share(q: float, lowest: Array) -> float:
+    stretched = vector(2)
+    stretched[0], stretched[1] = lowest[0] * (1.0 + _STRETCH / 2), lowest[1]
+    return min(1.0, (modes_around(q * (1.0 - _STRETCH), stretched)[1] / q - 1.0) / _STRETCH)
+
+
+@inlined
 def _natural_scale(jacobian: Array, diffusion: Array, n: int) -> float:
-    """The q at which the slowest diffusion outruns the fastest reaction."""
+    """Return the q at which the slowest diffusion outruns the fastest reaction."""
     fastest, slowest = 0.0, math.inf
     for i in range(n):
         for j in range(n):
@@ -36,40 +81,32 @@ def _natural_scale(jacobian: Array, diffusion: Array, n: int) -> float:
 
 
 @entry
-def margins(jacobians: Array, diffusions: Array, units: Array, wave: bool, out: Array) -> None:
-    """By point: the margin; its q (negated if it stands for infinity); and the first side's share of that q."""
-    n = jacobians.shape[1]
-    table, c, slope, exact = matrix(SIDE, SIDE), vector(ROOM), vector(ROOM), vector(ROOM)
-    roots, stretched = vector(ROOM), vector(2)
+def _fill(
+    jacobians: Array,
+    diffusions: Array,
+    lowest_wavenumbers: Array,
+    wave: bool,
+    margin: Array,
+    q: Array,
+    is_short_wave_limit: Array,
+    first_side_share: Array,
+) -> None:
+    """The fields of `Margins` come one by one, because continuation calls this often and tuples are slow to pass."""
+    n, c = jacobians.shape[1], vector(MOST_COEFFICIENTS)
+    relation = DispersionRelation(n, matrix(SIDE, SIDE))
     for point in range(len(jacobians)):
-        dispersion_table(jacobians[point], diffusions[point], n, True, table)
-        for power in range(n + 1):
-            c[power] = table[n, power]
-        degree = full = hurwitz_determinant(table, n, c) if wave else n
+        lowest = lowest_wavenumbers[point]
+        expand(jacobians[point], diffusions[point], relation)
+        degree = full_degree = threshold_polynomial(relation, wave, c)
         while degree > 0 and c[degree] == 0.0:
             degree -= 1
-        terms = 0  # of the derivative, with any root at 0 divided out
-        for power in range(1, degree + 1):
-            slope[terms], exact[terms] = power * c[power], 0.0
-            terms += int(terms > 0 or c[power] != 0.0)
-        count = positive_roots(slope, exact, terms - 1, roots)[0] if terms > 1 else 0
-        best, mode = 1.0, math.nan
-        for index in range(-1, count):
-            if index >= 0 and ((count - index) % 2 == 1) != (c[degree] > 0.0):
-                continue  # a maximum
-            below, above = modes_around(roots[index] if index >= 0 else 0.0, units[point])
-            for side in range(2):
-                q = above if side else below
-                if q > 0.0 and _relative(c, degree, q) < best:
-                    best, mode = _relative(c, degree, q), q
-        share = 1.0
-        if units[point, 1] > 0.0 and mode > 0.0:
-            stretched[0], stretched[1] = units[point, 0] * (1.0 + _STRETCH / 2), units[point, 1]
-            share = min(1.0, (modes_around(mode * (1.0 - _STRETCH), stretched)[1] / mode - 1.0) / _STRETCH)
-        if degree > 0 and (degree < full or c[degree] < 0.0):  # with an immobile species, short waves may go first
-            q, size = _natural_scale(jacobians[point], diffusions[point], n), 0.0
+        margin[point], q[point] = _lowest_minimum(c, degree, lowest)
+        if lowest[1] > 0.0 and q[point] > 0.0:
+            first_side_share[point] = _first_side_share(q[point], lowest)
+        # With an immobile species, short waves may go first.
+        if degree > 0 and (degree < full_degree or c[degree] < 0.0):
+            scale, size = _natural_scale(jacobians[point], diffusions[point], n), 0.0
             for power in range(degree + 1):
-                size = size / q + abs(c[power])
-            if c[degree] / size < best:
-                best, mode = c[degree] / size, -_FAR * q
-        out[point, 0], out[point, 1], out[point, 2] = best, mode, share
+                size = size / scale + abs(c[power])
+            if c[degree] / size < margin[point]:
+                margin[point], q[point], is_short_wave_limit[point] = c[degree] / size, _SHORT_WAVES * scale, True

@@ -1,0 +1,84 @@
+"""Where compiled kernels are kept, and the key that says whether they are still valid."""
+
+import functools
+import hashlib
+import re
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+
+from turingspace._errors import TuringspaceError
+from turingspace._paths import PACKAGE, cache_folder
+
+_IMPORT = re.compile(r"^ *(?:from|import) (turingspace\S*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+_CACHE_LOCK = threading.RLock()
+_NUMBA_SETTINGS: Any = numba.config
+
+
+@functools.cache
+def kernel_folder(source: str) -> Path:
+    """Return the cache folder for the kernels of one source file.
+
+    Its name holds a hash of that file and of all that it imports, because Numba does not notice a change in a
+    function that a cached one calls. The processor is part of the hash too: two kinds of node that share a file
+    system would otherwise race for one index file.
+    """
+    processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(repr((processor, numba.__version__, sys.version_info[:2])).encode())
+    for path in sorted(_with_imports(Path(source).resolve())):
+        digest.update(_text(path).encode())
+    folder = cache_folder() / f"{Path(source).stem}-{digest.hexdigest()[:16]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise TuringspaceError(
+            f"{folder}: compiled kernels cannot be kept here ({error.strerror}). "
+            "Set TURINGSPACE_CACHE to a folder that you can write to."
+        ) from None
+    return folder
+
+
+@contextmanager
+def own_cache(source: str) -> Iterator[None]:
+    """Send the functions that are decorated inside to our cache folder. The user's own keep their usual one."""
+    with _CACHE_LOCK:
+        users_folder, _NUMBA_SETTINGS.CACHE_DIR = _NUMBA_SETTINGS.CACHE_DIR, str(kernel_folder(source))
+        try:
+            yield
+        finally:
+            _NUMBA_SETTINGS.CACHE_DIR = users_folder
+
+
+def _with_imports(path: Path) -> set[Path]:
+    """Return this file and every file of turingspace that it imports, directly or through others."""
+    reached, waiting = set(), [path]
+    while waiting:
+        if (source := waiting.pop()) not in reached:
+            reached.add(source)
+            waiting += _imported_by(source)
+    return reached
+
+
+@functools.cache
+def _imported_by(path: Path) -> list[Path]:
+    """A regular expression serves, and is many times quicker than parsing. The linter forbids relative imports."""
+    files = []
+    for module, names in _IMPORT.findall(_text(path)):
+        stem = PACKAGE.joinpath(*module.split(".")[1:])
+        if stem.is_dir():  # The imported names may then be modules.
+            files += [stem / "__init__.py"] * (stem != PACKAGE)
+            files += [file for name in re.findall(r"\w+", names) if (file := stem / f"{name}.py").is_file()]
+        else:
+            files.append(stem.with_suffix(".py"))
+    return files
+
+
+@functools.cache
+def _text(path: Path) -> str:
+    return path.read_text("utf-8")

@@ -1,0 +1,54 @@
+"""Boxes of states. A box has an interval for each species, which is one point or else lies on one side of 0.
+
+Densities span many decades, so widths and centres are those of the logarithm.
+"""
+
+import math
+
+import turingspace._expressions.interval as iv
+from turingspace._compile.kernels import Array, inlined
+from turingspace._expressions.propagation import get, put
+
+_MANY_DECADES = 1e4  # An interval whose ends differ by this factor is split off its centre.
+
+
+@inlined
+def centre(a: iv.Interval) -> float:
+    return math.copysign(math.sqrt(a[0] * a[1]), a[0]) if a[0] != a[1] else a[0]
+
+
+@inlined
+def split_point(a: iv.Interval) -> float:
+    """Return where to cut an interval in two. Of many decades, those nearest to 1 need most work, and are cut off."""
+    small, large = iv.magnitude(a)
+    if large < _MANY_DECADES * small or (small < 1.0 / _MANY_DECADES and large > _MANY_DECADES):
+        return centre(a)
+    eighth = math.sqrt(math.sqrt(math.sqrt(large / small)))
+    return math.copysign(large / eighth if small * large < 1.0 else small * eighth, a[0])
+
+
+@inlined
+def measure(box: Array, n: int) -> tuple[float, int]:
+    """Return the sum of the widths, and the species whose interval is widest."""
+    product, widest, most = 1.0, 0, 1.0
+    for i in range(n):
+        ratio = max(box[i, 1] / box[i, 0], box[i, 0] / box[i, 1]) if box[i, 0] != box[i, 1] else 1.0
+        product *= math.sqrt(ratio)
+        if ratio > most:
+            widest, most = i, ratio
+    return 2.0 * math.log(product), widest
+
+
+@inlined
+def copy_box(source: Array, target: Array, n: int) -> None:
+    for i in range(n):
+        put(target, i, get(source, i))
+
+
+@inlined
+def contains(box: Array, x: Array, n: int, slack: float) -> bool:
+    """Return whether x lies in the box, or outside it by no more than the share `slack`."""
+    within = True
+    for i in range(n):
+        within &= box[i, 0] - slack * abs(x[i]) <= x[i] <= box[i, 1] + slack * abs(x[i])
+    return within

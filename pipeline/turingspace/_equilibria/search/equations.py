@@ -1,0 +1,74 @@
+"""The equations of an equilibrium, on a tape, in the three forms that the search uses."""
+
+import functools
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from turingspace._compile.kernels import Array, inlined
+from turingspace._compile.stack import N
+from turingspace._expressions.calculus import per_capita
+from turingspace._expressions.tape import LEAF, build_tape
+
+# The number of an output is one of these plus the index of its species.
+PER_CAPITA = 0  # The rate over the density, as it was written, is best for ruling boxes out.
+RATE = N  # The rate itself serves for a species that is held at 0 or at a bound.
+NUMERATOR = 2 * N  # With no denominators an equation is nearly linear even beside a singular corner, as Newton likes.
+
+
+class Equations(NamedTuple):
+    nodes: Array
+    outputs: Array  # These are nodes, by the number of the output.
+    needed_by: Array  # By node, this is the set of outputs that need it.
+    stay_absent: int  # This is the set of species whose rate is 0 whenever they are.
+
+
+def build_equations(state: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) -> tuple[Equations, list[sp.Expr]]:
+    """Return the equations, and the formulas for the constants of their tape."""
+    formulas = {}
+    for i, (x, rate) in enumerate(zip(state, rates, strict=True)):
+        formulas[PER_CAPITA + i] = per_capita(rate, x)
+        formulas[RATE + i] = rate
+        formulas[NUMERATOR + i] = _fraction(formulas[PER_CAPITA + i], tuple(state))[0]
+    tape, constants = build_tape(list(formulas.values()), state)
+    outputs, needed_by = np.zeros(3 * N, np.uint32), np.zeros(len(tape.nodes), np.uint32)
+    for number, node in zip(formulas, tape.outputs, strict=True):
+        outputs[number] = node
+        needed_by[node] |= 1 << number
+    for index in reversed(range(len(tape.nodes))):
+        needed_by[[tape.nodes[index]["first"], tape.nodes[index]["second"]]] |= needed_by[index]
+    absent = sum(1 << i for i, (x, rate) in enumerate(zip(state, rates, strict=True)) if rate.xreplace({x: 0}) == 0)
+    return Equations(tape.nodes, outputs, needed_by, absent), constants
+
+
+@inlined
+def list_steps(equations: Equations, outputs: int, steps: Array) -> int:
+    """Write the operations that a set of outputs needs, in order, and return their count."""
+    count = 0
+    for index in range(len(equations.nodes)):
+        if equations.nodes[index].operation != LEAF and equations.needed_by[index] & outputs:
+            steps[count], count = index, count + 1
+    return count
+
+
+def _fraction(node: sp.Expr, state: tuple[sp.Symbol, ...]) -> tuple[sp.Expr, Counter[sp.Expr]]:
+    """Return the numerator, unexpanded, and the factors of the denominator that hold a species, with their powers."""
+    if node.is_Pow and node.exp.is_Integer and node.has(*state):
+        top, bottom = _fraction(node.base, state)
+        if node.exp > 0:
+            return top**node.exp, Counter({base: power * int(node.exp) for base, power in bottom.items()})
+        return _product(bottom) ** -node.exp, Counter({top: -int(node.exp)})
+    if not (node.is_Add or node.is_Mul):
+        return node, Counter()
+    tops, bottoms = zip(*(_fraction(part, state) for part in node.args), strict=True)
+    if node.is_Mul:
+        return sp.Mul(*tops), sum(bottoms, Counter())
+    common = functools.reduce(Counter.__or__, bottoms)
+    return sp.Add(*(top * _product(common - bottom) for top, bottom in zip(tops, bottoms, strict=True))), common
+
+
+def _product(factors: Counter[sp.Expr]) -> sp.Expr:
+    return sp.Mul(*(base**power for base, power in factors.items()))

@@ -1,0 +1,127 @@
+"""The interval Newton step of Hansen and Sengupta (1981), which narrows a box and can show that it has one root at
+most.
+
+Let c be the centre of the box, and let S enclose the Jacobian of the equations F over the box. By the mean value
+theorem every root x there satisfies S (x - c) = -F(c). This is multiplied by the inverse Y of the middle of S, which
+makes the matrix nearly the identity, and is then solved for one species after another, as Gauss and Seidel do.
+"""
+
+import math
+from typing import NamedTuple
+
+import turingspace._expressions.interval as iv
+from turingspace._algebra.linear import has_positive_pivots, invert
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N, integers, matrix, vector
+from turingspace._equilibria.search.boxes import centre, copy_box
+from turingspace._equilibria.search.equations import NUMERATOR, Equations
+from turingspace._expressions.propagation import differentiate, forward, get, narrow, put
+
+NO_ROOT, UNKNOWN, AT_MOST_ONE_ROOT = range(3)
+
+_PRODUCT_ROUNDING = 1e-15  # The slopes are widened by this share, which covers the rounding of their product with Y.
+
+
+class _Unknowns(NamedTuple):
+    """The species that are free on this face."""
+
+    order: int
+    species: Array
+
+
+@inlined
+def _precondition(
+    equations: Equations,
+    steps: Array,
+    values: Array,
+    slopes: Array,
+    n: int,
+    unknowns: _Unknowns,
+    inverse: Array,
+    deviation: Array,
+) -> bool:
+    """After `forward`, write Y, and a bound on each entry of |Y S - I|. Return False if there is no such Y."""
+    order, middle, radius = unknowns.order, matrix(N, N), matrix(N, N)
+    for column in range(order):
+        differentiate(equations.nodes, steps, values, n, unknowns.species[column], slopes)
+        for row in range(order):
+            low, high = get(slopes, equations.outputs[NUMERATOR + unknowns.species[row]])
+            middle[row, column] = deviation[row, column] = 0.5 * (low + high)
+            radius[row, column] = 0.5 * (high - low) + _PRODUCT_ROUNDING * (abs(low) + abs(high))
+            if not radius[row, column] < math.inf:
+                return False
+    if not invert(deviation, order, inverse):
+        return False
+    for row in range(order):
+        for column in range(order):
+            product, spread = -1.0 * (row == column), 0.0
+            for k in range(order):
+                product += inverse[row, k] * middle[k, column]
+                spread += abs(inverse[row, k]) * radius[k, column]
+            deviation[row, column] = abs(product) + spread
+    return True
+
+
+@inlined
+def _gauss_seidel(unknowns: _Unknowns, inverse: Array, deviation: Array, c: Array, at_c: Array, box: Array) -> bool:
+    """Narrow each species of the box in turn, given F(c). Return False if nothing is left."""
+    order, offset = unknowns.order, matrix(N, 2)
+    for row in range(order):
+        put(offset, row, iv.add(get(box, unknowns.species[row]), (-c[row], -c[row])))
+    for row in range(order):
+        total = (0.0, 0.0)
+        for k in range(order):
+            coupling = deviation[row, k] * max(-offset[k, 0], offset[k, 1]) if k != row else 0.0
+            newton = iv.multiply((-inverse[row, k], -inverse[row, k]), get(at_c, k))
+            total = iv.add(iv.add(total, (-coupling, coupling)), newton)
+        if not narrow(offset, row, iv.divide(total, (1.0 - deviation[row, row], 1.0 + deviation[row, row]))):
+            return False
+        if not narrow(box, unknowns.species[row], iv.add(get(offset, row), (c[row], c[row]))):
+            return False
+    return True
+
+
+@inlined
+def _is_regular(deviation: Array, order: int) -> bool:
+    """If I - |Y S - I| is an M-matrix, no matrix in S is singular, so no two points of the box have the same F."""
+    positive_diagonal = True
+    for row in range(order):
+        positive_diagonal &= deviation[row, row] < 1.0
+        for column in range(order):
+            deviation[row, column] = 1.0 * (row == column) - deviation[row, column]
+    return positive_diagonal and has_positive_pivots(deviation, order)
+
+
+@kernel
+def interval_newton(
+    equations: Equations, steps: Array, values: Array, slopes: Array, box: Array, free: int, n: int
+) -> int:
+    """Narrow the box in its `free` species, and return NO_ROOT, AT_MOST_ONE_ROOT or UNKNOWN.
+
+    `steps` must compute the numerators of their equations. `values` and `slopes` are scratch for `propagation`.
+    """
+    order, species = 0, integers(N)
+    for i in range(n):
+        species[order], order = i, order + has(free, i)
+    unknowns = _Unknowns(order, species)
+    inverse, deviation, c, at_c = matrix(N, N), matrix(N, N), vector(N), matrix(N, 2)
+    copy_box(box, values, n)
+    if not forward(equations.nodes, steps, values):
+        return NO_ROOT
+    for row in range(order):
+        low, high = get(values, equations.outputs[NUMERATOR + species[row]])
+        if low > 0.0 or high < 0.0:
+            return NO_ROOT
+    if not _precondition(equations, steps, values, slopes, n, unknowns, inverse, deviation):
+        return UNKNOWN
+    for row in range(order):
+        c[row] = centre(get(box, species[row]))
+        put(values, species[row], (c[row], c[row]))
+    if not forward(equations.nodes, steps, values):
+        return UNKNOWN
+    for row in range(order):
+        put(at_c, row, get(values, equations.outputs[NUMERATOR + species[row]]))
+    if not _gauss_seidel(unknowns, inverse, deviation, c, at_c, box):
+        return NO_ROOT
+    return AT_MOST_ONE_ROOT if _is_regular(deviation, order) else UNKNOWN

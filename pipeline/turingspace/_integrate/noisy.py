@@ -1,0 +1,116 @@
+"""A run under white noise: dx = f dt + sum over j of g_j dW_j.
+
+Each step is half a step of the drift f, a step of the noise, and half a step of the drift (Strang's splitting). The
+drift goes through the adaptive driver, so stiffness is safe and cycles gain no false amplitude. The length of a step
+depends on the past alone, so no increment is ever rejected, which would bias the paths.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._integrate.driver import driver
+from turingspace._integrate.milstein import CompiledNoise, milstein_step, variance_rate
+from turingspace._integrate.orbit import Orbit, density, refresh, set_density, start_from
+from turingspace._integrate.step import GOING
+from turingspace._integrate.stiffness import spectral_radius
+from turingspace._system.compiled import CompiledSystem
+
+# A step spans at most this share of the drift's time scale. The splitting errs by its square over 6.
+_DRIFT_SHARE = 0.1
+_MOST_VARIANCE = 0.02  # Noise may add this much relative variance in one step.
+_FEWEST_STEPS = 1000
+_MOST_REFINEMENT = 1e4  # Steps get at most this much shorter still, or noise like sqrt(x) would stall them near 0.
+_FEWEST_AREA_TERMS, _MOST_FURTHER_AREA_TERMS = 10, 1000  # Ten terms hold 94% of the variance of a Levy area.
+
+
+class NoisyRun(NamedTuple):
+    """What one run is given, and the arrays that it fills."""
+
+    p: Array
+    intensity: Array  # This is by noise.
+    start: Array
+    times: Array  # Snapshots are taken at these, and the last is the end.
+    fixed_step: float  # With 0, the step follows the local rates.
+    extinct_below: float  # A density below this is set to 0.
+    trajectory: Array  # This is by time and species.
+    minimum: Array  # These two are by species, over the second half of the run.
+    maximum: Array
+
+
+@inlined
+def _has_reached_the_stop(system: CompiledSystem, p: Array, orbit: Orbit, nothing: None) -> bool:
+    return orbit.t >= orbit.next_stop
+
+
+_follow_drift = driver(_has_reached_the_stop)
+
+
+@inlined
+def _plan_step(
+    system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, orbit: Orbit, room: float
+) -> tuple[int, int]:
+    """Return the number of equal steps that should cover `room`, and the number of terms for their Levy areas."""
+    noise_rate = variance_rate(noise, run.p, run.intensity, orbit, system.n)
+    drift_rate, longest = spectral_radius(system, run.p, orbit, noise.affected), orbit.until / _FEWEST_STEPS
+    h = run.fixed_step
+    if h == 0.0:
+        h = max(min(longest, _DRIFT_SHARE / drift_rate, _MOST_VARIANCE / noise_rate), longest / _MOST_REFINEMENT)
+    steps = math.ceil(room / h * (1.0 - 1e-9))
+    # The error of the series must shrink with the step, for the order to be 1.
+    further = 0.1 / (room / steps * max(noise_rate, drift_rate, 1.0 / orbit.until))
+    return steps, _FEWEST_AREA_TERMS + int(min(further, _MOST_FURTHER_AREA_TERMS))
+
+
+@inlined
+def _drift_to(system: CompiledSystem, p: Array, orbit: Orbit, time: float) -> int:
+    orbit.next_stop = time
+    return _follow_drift(system, p, orbit, None) if orbit.t < time else GOING
+
+
+@inlined
+def _note_extremes(n: int, orbit: Orbit, run: NoisyRun) -> None:
+    for i in range(n if 2.0 * orbit.t >= orbit.until else 0):
+        run.minimum[i], run.maximum[i] = min(run.minimum[i], orbit.x[i]), max(run.maximum[i], orbit.x[i])
+
+
+@inlined
+def _go_on_to(
+    system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, orbit: Orbit, end: float, random: Any
+) -> int:
+    """Carry both drift and noise on to `end`. On the way, the drift lags half a step behind the noise."""
+    t = orbit.t
+    while t < end:
+        steps, area_terms = _plan_step(system, noise, run, orbit, end - t)
+        h = (end - t) / steps
+        reason = _drift_to(system, run.p, orbit, t + 0.5 * h)
+        if reason != GOING:
+            return reason
+        milstein_step(system, noise, run.p, run.intensity, orbit, h, area_terms, random)
+        for i in range(system.n if run.extinct_below else 0):
+            if has(system.nonnegative, i) and density(orbit, i) < run.extinct_below:
+                set_density(system, orbit, i, 0.0)
+        refresh(system, run.p, orbit)
+        _note_extremes(system.n, orbit, run)
+        t = t + h if steps > 1 else end
+    return _drift_to(system, run.p, orbit, end)
+
+
+@entry
+def run_with_noise(
+    system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, random: Any, orbits: Array, last: Array
+) -> int:
+    """Fill the run's arrays, and write its last densities. Return GOING, or the `Reason` why it stopped early."""
+    orbit, reason = orbits[0], GOING
+    start_from(system, run.p, orbit, run.start, run.times[-1])
+    for snapshot in range(len(run.times)):
+        reason = _go_on_to(system, noise, run, orbit, run.times[snapshot], random)
+        if reason != GOING:
+            break
+        _note_extremes(system.n, orbit, run)
+        for i in range(system.n):
+            run.trajectory[snapshot, i] = density(orbit, i) if orbit.t > 0.0 else run.start[i]
+    for i in range(system.n):
+        last[i] = density(orbit, i)
+    return reason

@@ -1,0 +1,157 @@
+"""The state of one orbit while it is integrated.
+
+A species whose range starts at 0 is followed as w = log(x / unit) while it is positive. It then keeps its relative
+accuracy when it is rare, cannot turn negative, and dies along a straight line that long steps follow exactly. At
+exactly 0 it is followed as w = x, so that it can stay absent or be fed by another. So are the species that may be
+negative.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N
+from turingspace._system.compiled import CompiledSystem
+
+WIDEST_GAP = 40.0  # A factor of e^-40 is below rounding, so a wider gap between two log densities changes no sum.
+FIRST_STEP = 1e-6  # Unless the caller knows better, the first step is this share of the run.
+MOST_STAGES = 7
+
+Orbit = Any  # It is one record of this type:
+ORBIT = np.dtype(
+    [
+        # The caller sets these.
+        ("unit", "f8", N),
+        ("tolerance", "f8"),  # This bounds the relative error of one step.
+        # The tolerance grows by this share for each e-fold that a species is below its unit.
+        ("depth_allowance", "f8"),
+        ("ceiling", "f8", N),  # A step may end only a little above this density.
+        ("held", "i8"),  # This set of species is not let move.
+        ("next_stop", "f8"),  # No step goes past this time.
+        # These say where the orbit is.
+        ("t", "f8"),
+        ("logarithmic", "i8"),  # This is the set of species whose w is a logarithm.
+        ("w", "f8", N),
+        ("x", "f8", N),  # These are the densities that the rates see; see `densities_seen`.
+        ("velocity", "f8", N),  # This is dw/dt.
+        # These say where it has been.
+        ("last_step", "f8"),
+        ("last_w", "f8", N),
+        ("last_velocity", "f8", N),
+        ("start", "f8", N),  # This is the magnitude of each species at t = 0,
+        ("peak", "f8", N),  # and this is its largest so far.
+        # A method writes the end of its trial step here.
+        ("new_w", "f8", N),
+        ("new_x", "f8", N),
+        ("new_velocity", "f8", N),
+        ("error", "f8", N),
+        ("stages", "f8", (MOST_STAGES, N)),
+        # The control of the step length keeps these.
+        ("until", "f8"),  # This is the time that the run is meant to reach.
+        ("step", "f8"),  # This length is tried next.
+        ("stiff", "i8"),
+        ("steps", "i8"),
+        ("trials", "i8"),  # This counts the rejected steps too.
+        ("vanishing_steps", "i8"),  # So many steps in a row were too short for the clock to count.
+        ("last_check", "f8"),  # At this time the run was last checked for progress.
+    ],
+    align=True,
+)
+
+
+def new_orbit(tolerance: float, depth_allowance: float = 0.01) -> Array:
+    """Return an array of one orbit, for a kernel to fill.
+
+    Its unit is far below any real density, so that the rates see every real density as it is.
+    """
+    orbit = np.zeros(1, ORBIT)
+    orbit["unit"], orbit["ceiling"] = math.exp(-60.0), math.inf
+    orbit["tolerance"], orbit["depth_allowance"] = tolerance, depth_allowance
+    return orbit
+
+
+@inlined
+def density(orbit: Orbit, i: int) -> float:
+    return orbit.unit[i] * math.exp(orbit.w[i]) if has(orbit.logarithmic, i) else orbit.w[i]
+
+
+@inlined
+def set_log_density(orbit: Orbit, i: int, w: float) -> None:
+    """`refresh` or `restart` must follow."""
+    orbit.w[i] = w
+    orbit.logarithmic |= 1 << i
+
+
+@inlined
+def set_density(system: CompiledSystem, orbit: Orbit, i: int, x: float) -> None:
+    """`refresh` or `restart` must follow."""
+    if has(system.nonnegative, i) and x > 0.0:
+        set_log_density(orbit, i, math.log(x / orbit.unit[i]))
+    else:
+        orbit.w[i] = x
+        orbit.logarithmic &= ~(1 << i)
+
+
+@inlined
+def at_zero(system: CompiledSystem, orbit: Orbit) -> int:
+    """Return the set of species that cannot be negative and are exactly 0. One in a trough, however deep, is not."""
+    return system.nonnegative & ~orbit.logarithmic
+
+
+@inlined
+def densities_seen(n: int, orbit: Orbit, w: Array, x: Array) -> None:
+    """Write the densities for the coordinates w, with each gap below the unit narrowed to WIDEST_GAP.
+
+    No density then underflows, and the ratio of two that vanish together survives.
+    """
+    for i in range(n):
+        level = w[i]
+        if has(orbit.logarithmic, i) and level < -WIDEST_GAP:
+            reached, level = 0.0, 0.0
+            while reached > w[i]:  # Step down from one species to the next rarer one.
+                following = w[i]
+                for j in range(n):
+                    if has(orbit.logarithmic, j) and following < w[j] < reached:
+                        following = w[j]
+                reached, level = following, level - min(reached - following, WIDEST_GAP)
+        x[i] = orbit.unit[i] * math.exp(level) if has(orbit.logarithmic, i) else level
+
+
+@kernel
+def velocity_at(system: CompiledSystem, p: Array, orbit: Orbit, w: Array, x: Array, velocity: Array) -> None:
+    """Write the densities and dw/dt at the coordinates w."""
+    densities_seen(system.n, orbit, w, x)
+    call(system.rates, (x, p, velocity))
+    for i in range(system.n):
+        if has(orbit.held, i):
+            velocity[i] = 0.0
+        elif has(orbit.logarithmic, i):
+            velocity[i] /= x[i]
+
+
+@inlined
+def refresh(system: CompiledSystem, p: Array, orbit: Orbit) -> None:
+    """Bring the densities and the velocity up to date after w has been changed."""
+    velocity_at(system, p, orbit, orbit.w, orbit.x, orbit.velocity)
+
+
+@kernel
+def restart(system: CompiledSystem, p: Array, orbit: Orbit, until: float) -> None:
+    """Make the present state the start, at t = 0, of a run that is meant to reach `until`."""
+    orbit.t, orbit.until, orbit.next_stop, orbit.step, orbit.last_check = 0.0, until, math.inf, FIRST_STEP * until, 0.0
+    orbit.stiff, orbit.steps, orbit.trials, orbit.vanishing_steps = 0, 0, 0, 0
+    for i in range(system.n):
+        orbit.peak[i] = orbit.start[i] = abs(density(orbit, i))
+        orbit.last_w[i] = orbit.w[i]
+    refresh(system, p, orbit)
+
+
+@inlined
+def start_from(system: CompiledSystem, p: Array, orbit: Orbit, x: Array, until: float) -> None:
+    for i in range(system.n):
+        set_density(system, orbit, i, x[i])
+    restart(system, p, orbit, until)

@@ -1,0 +1,74 @@
+"""A field without noise. Each step is a Chebyshev step or an exponential one, whichever covers time at less cost."""
+
+import math
+
+import numpy as np
+
+from turingspace._outcomes import Reason
+from turingspace._space.fields.chebyshev import STABLE_REACH, chebyshev_step
+from turingspace._space.fields.exponential import ExponentialSteps, rounded_step
+from turingspace._space.fields.field import EXPLICIT_REACH, SHORTEST_STEP, STEPS_BETWEEN_REVIEWS, Field
+from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
+from turingspace._space.fields.step_error import scaled_error
+
+_CHEBYSHEV, _EXPONENTIAL = range(2)
+
+_FIRST_STEP = 1e-6  # This is a share of the run.
+_MOST_REJECTIONS = 60
+_MOST_STAGES = 1000  # Rounding grows with their square.
+_SAFE_REACH = STABLE_REACH / 1.2  # This leaves a margin for reactions that have become faster since the last review.
+_EXPONENTIAL_COST = 100  # An exponential step was measured to cost as much as so many Chebyshev stages,
+_PYTHON_COST = 1e5  # and Python adds so many stages of a single point to that.
+_IDLE_GROWTH = 1.1  # The step of the method that is not in use grows by this factor each time, so it gets another try.
+
+
+class DeterministicField(Field):
+    def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float, tolerance: float) -> None:
+        super().__init__(equations, start, until)
+        grid, self.exponential = equations.grid, ExponentialSteps(equations)
+        self.tolerance, self.next_step = tolerance, [_FIRST_STEP * until] * 2  # These are by method.
+        self.stencil, self.fastest_decay = grid.stencil(equations.diffusion), equations.diffusion * grid.decay.max()
+        self.field = grid.padded(start)
+        self.new, self.error = np.empty_like(self.field), np.empty_like(self.field)
+        self.scratch = np.empty((3, *self.field.shape))
+        self.exponential_cost = _EXPONENTIAL_COST + _PYTHON_COST / self.field.size
+
+    def at(self, target: float) -> np.ndarray:
+        rejections = 0
+        while self.t < target:
+            if rejections or self.steps % STEPS_BETWEEN_REVIEWS == 0:
+                self._review_rates()
+            h, end, method = self._try_step(target)
+            error = scaled_error(self.stencil.real, self.field, self.new, self.error, self.peak, self.tolerance)
+            factor = min(5.0, max(0.1, 0.8 * (error + 1e-9) ** (-1 / 3)))  # The error grows with the cube of the step.
+            if error <= 1:
+                self.field, self.new, self.t, rejections = self.new, self.field, end, 0
+                self.next_step[method] = max(h * factor, self.next_step[method] if factor > 1 else 0.0)
+                self.next_step[1 - method] = min(_IDLE_GROWTH * self.next_step[1 - method], self.until)
+                self._finish_step(transformed=method == _EXPONENTIAL)
+            else:
+                self.next_step[method], rejections = h * factor, rejections + 1
+                if rejections > _MOST_REJECTIONS or max(self.next_step) <= SHORTEST_STEP * self.t:
+                    raise self._stalled(Reason.STEP_FAILED if error < math.inf else Reason.UNDEFINED)
+        return self.equations.grid.unpadded(self.field)
+
+    def _try_step(self, target: float) -> tuple[float, float, int]:
+        """Fill `new` and `error`. Return the step's length, the time at its end, and its method."""
+        equations, grid, room = self.equations, self.equations.grid, target - self.t
+        chebyshev = min(self.next_step[_CHEBYSHEV], room, _SAFE_REACH * _MOST_STAGES**2 / self.fastest_rate)
+        exponential = min(self.next_step[_EXPONENTIAL], room, EXPLICIT_REACH / self.fastest_reaction)
+        if self.exponential_cost / exponential < math.sqrt(chebyshev * self.fastest_rate / _SAFE_REACH) / chebyshev:
+            h, end = self._step_towards(target, rounded_step(exponential) if exponential < room else exponential)
+            self.new[:], self.error[:] = map(grid.padded, self.exponential.step(grid.unpadded(self.field), h))
+            return h, end, _EXPONENTIAL
+        h, end = self._step_towards(target, chebyshev)
+        stages = 1 + int(math.sqrt(1 + h * self.fastest_rate / _SAFE_REACH))
+        arguments = equations.formulas.rates, equations.p, self.stencil, self.field, h, stages
+        chebyshev_step(*arguments, self.scratch, self.new, self.error)
+        return h, end, _CHEBYSHEV
+
+    def _review_rates(self) -> None:
+        radii = self.equations.spectral_radii(self.field)
+        radii[radii * SHORTEST_STEP * self.until > _MOST_STAGES**2] = 0.0  # No step could meet that of sqrt(u) at 0.
+        self.fastest_reaction = float(radii.max()) + 1 / self.until
+        self.fastest_rate = float((self.fastest_decay + radii).max()) + 1 / self.until

@@ -1,0 +1,74 @@
+"""A field under noise, by exponential steps of order 2 in the drift.
+
+Each mode gets the noise that diffusion would leave it at the end of the step (Jentzen and Kloeden 2009), so its
+variance is right however long the step is.
+"""
+
+import math
+
+import numpy as np
+
+from turingspace._outcomes import Reason
+from turingspace._space.fields.exponential import ExponentialSteps, rounded_step
+from turingspace._space.fields.field import EXPLICIT_REACH, STEPS_BETWEEN_REVIEWS, Field
+from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
+
+_DRIFT_SHARE = 0.2  # A step spans at most this share of the time scale of a noisy species' reactions.
+_MOST_VARIANCE = 0.02  # Noise may add this much relative variance in one step.
+_FEWEST_STEPS, _MOST_STEPS = 200, 1e7
+
+
+class NoisyField(Field):
+    def __init__(
+        self,
+        equations: ReactionDiffusion,
+        start: np.ndarray,
+        until: float,
+        intensity: np.ndarray,
+        correlation: float | None,
+        fixed_step: float | None,
+        random: np.random.Generator,
+    ) -> None:
+        super().__init__(equations, start, until)
+        self.field, self.fixed_step, self.random, grid = start.copy(), fixed_step, random, equations.grid
+        self.exponential, self.spectrum, self.next_step = ExponentialSteps(equations), None, until
+        if correlation is None:  # The noise is white, and a cell sees its mean over the cell's length.
+            intensity = intensity / math.sqrt(grid.spacing.prod())
+        else:
+            spectrum = np.exp(-((grid.magnitudes * correlation) ** 2) / 4)
+            self.spectrum = spectrum / math.sqrt(np.average(spectrum**2, weights=grid.multiplicity))
+        self.intensity = intensity.reshape(-1, *[1] * len(grid.cells))
+
+    def at(self, target: float) -> np.ndarray:
+        equations, grid = self.equations, self.equations.grid
+        while self.t < target:
+            if self.steps % STEPS_BETWEEN_REVIEWS == 0:
+                self.next_step = self.fixed_step or self._choose_step()
+            h, end = self._step_towards(target, self.next_step)
+            noise = self.random.standard_normal((len(self.intensity), *grid.cells))
+            if self.spectrum is not None:
+                noise = grid.backward(self.spectrum * grid.forward(noise))
+            forcing = (self._by_noise(equations.formulas.noise_terms) * (self.intensity * noise)).sum(axis=1)
+            weights = self.exponential.weights(h)
+            modes, first, forcing = grid.forward(np.array([self.field, equations.rates(self.field), forcing]))
+            deviation = np.sqrt(h / 2 * weights.phi1 * (1 + weights.exp))
+            euler = weights.exp * modes + h * weights.phi1 * first + deviation * forcing
+            second = self.exponential.reaction_modes(grid.backward(euler))
+            new = grid.backward(euler + h * weights.phi2 * (second - first))
+            if not math.isfinite(new.sum()):
+                raise self._stalled(Reason.UNDEFINED)
+            self.field, self.t = new, end
+            self._finish_step(transformed=True)
+        return self.field
+
+    def _by_noise(self, formulas: int) -> np.ndarray:
+        return self.equations.by_noise(formulas, self.field, len(self.intensity))
+
+    def _choose_step(self) -> float:
+        formulas = self.equations.formulas
+        variance_rates = ((self.intensity * self._by_noise(formulas.noise_slopes)) ** 2).sum(axis=1)
+        noisy = self._by_noise(formulas.noise_terms).reshape(len(self.field), -1).any(axis=1)
+        for_drift = self.equations.spectral_radii(self.field) / np.where(noisy, _DRIFT_SHARE, EXPLICIT_REACH / 2)
+        for_noise = np.where(self.field != 0, variance_rates, 0).max() / _MOST_VARIANCE
+        steps_a_time = max(_FEWEST_STEPS / self.until, for_drift.max(), for_noise)
+        return rounded_step(max(1 / steps_a_time, self.until / _MOST_STEPS))

@@ -1,0 +1,19 @@
+"""What a kernel knows of a system."""
+
+from typing import NamedTuple
+
+
+class CompiledSystem(NamedTuple):
+    """All but the first two fields are addresses of C functions, which a kernel runs with `_compile.native.call`.
+
+    Each takes the state x and the parameters p, and then writes the arrays that are named below. A matrix is N by N.
+    A size is the sum of the magnitudes of a value's terms, and so bounds its rounding error.
+    """
+
+    n: int  # This is the number of species.
+    nonnegative: int  # This is the set of species whose range starts at 0.
+    rates: int  # (x, p, rate)
+    sized_rates: int  # (x, p, rate, size)
+    jacobian: int  # (x, p, jacobian)
+    sized_jacobian: int  # (x, p, jacobian, size, diagonal, size): that diagonal holds only where the rates are 0.
+    diffusion: int  # (x, p, diffusion)

@@ -1,0 +1,25 @@
+"""Whether a rare species dies out in finite time."""
+
+from turingspace._algebra.linear import copy
+from turingspace._compile.kernels import Array, kernel
+from turingspace._compile.native import call
+from turingspace._compile.stack import N, vector
+from turingspace._system.compiled import CompiledSystem
+
+_TINY_DENSITY = 1e-120  # The loss per head is compared between this density and its square.
+_MOST_GROWTH_OF_LOSS = 4.0  # A loss per head that grows like log x doubles between the two, and takes for ever.
+
+
+@kernel
+def reaches_zero_in_finite_time(system: CompiledSystem, p: Array, x: Array, species: int) -> bool:
+    """It does if its loss per head grows without bound as it becomes rare, as under u' = -v sqrt(u).
+
+    The other species keep their densities in x.
+    """
+    probe, rate = vector(N), vector(N)
+    copy(x, probe, system.n)
+    probe[species] = _TINY_DENSITY
+    call(system.rates, (probe, p, rate))
+    per_head, probe[species] = rate[species] / _TINY_DENSITY, _TINY_DENSITY * _TINY_DENSITY
+    call(system.rates, (probe, p, rate))
+    return rate[species] / probe[species] < -_MOST_GROWTH_OF_LOSS * abs(per_head)

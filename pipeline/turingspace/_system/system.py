@@ -1,0 +1,74 @@
+"""The system that is solved, and the one step that makes it from the model as written.
+
+A `Model` is what a file says. A `System` is what the numerical core works on, and the core never sees a `Model`. So
+whatever changes the equations before they are solved belongs in `system_of`, and every analysis then gets it.
+"""
+
+import functools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+
+from turingspace._expressions.calculus import derivative
+from turingspace._spec.document import Place
+from turingspace._spec.model import Model
+
+
+@dataclass(frozen=True)
+class Species:
+    """One unknown of the system, and the range in which its equilibria are sought."""
+
+    symbol: sp.Symbol
+    low: sp.Expr
+    high: sp.Expr
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """dx/dt = rates(x, p) + div(diffusion grad x), where x is the state and p holds the parameters."""
+
+    species: tuple[Species, ...]
+    parameters: tuple[sp.Symbol, ...]
+    rates: tuple[sp.Expr, ...]
+    diffusion: sp.ImmutableMatrix | None
+    places: tuple[Place, ...]  # A message about a rate points to this place in the model's file.
+
+    @property
+    def n(self) -> int:
+        return len(self.species)
+
+    @property
+    def state(self) -> tuple[sp.Symbol, ...]:
+        return tuple(species.symbol for species in self.species)
+
+    @cached_property
+    def ranges(self) -> np.ndarray:
+        """By species, the low and the high end of its range."""
+        return np.array([[float(species.low), float(species.high)] for species in self.species])
+
+    @cached_property
+    def nonnegative(self) -> int:
+        """The set of species whose range starts at 0. Only they can die out."""
+        return sum(1 << i for i, species in enumerate(self.species) if species.low == 0)
+
+    @cached_property
+    def jacobian(self) -> list[list[sp.Expr]]:
+        return [[derivative(rate, x) for x in self.state] for rate in self.rates]
+
+    def is_interior(self, states: np.ndarray) -> np.ndarray:
+        """Return whether every species is strictly inside its range. Species are the last dimension of `states`."""
+        low, high = self.ranges.T
+        return np.asarray(np.all((low < states) & (states < high), axis=-1))
+
+
+@functools.lru_cache(maxsize=64)
+def system_of(model: Model) -> System:
+    return System(
+        species=tuple(Species(species.symbol, species.low, species.high) for species in model.species),
+        parameters=tuple(model.parameter_symbols.values()),
+        rates=model.rates,
+        diffusion=model.diffusion,
+        places=tuple(equation.place for equation in model.equations),
+    )

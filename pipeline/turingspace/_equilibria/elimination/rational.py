@@ -33,7 +33,7 @@ class UndefinedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class RationalSystem:
-    """Each rate as a quotient of polynomials in the species and the `inputs`, which are formulas in varied parameters."""
+    """Each rate is a quotient of polynomials in the species and the `inputs`: formulas in the varied parameters."""
 
     system: System
     inputs: tuple[sp.Expr, ...]

@@ -1,0 +1,52 @@
+"""Linear systems and roots, against NumPy."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from kernels import from_python, random_matrix
+from turingspace._algebra.leading_root import leading_root
+from turingspace._algebra.linear import has_positive_pivots, invert
+from turingspace._algebra.polynomials import positive_roots, sign_changes
+
+SEEDS, ORDERS = st.integers(0, 10**6), st.integers(1, 8)
+
+
+@given(SEEDS, ORDERS)
+def test_the_inverse(seed, n):
+    a, inverse = random_matrix(seed, n), np.empty((n, n))
+    assert from_python(invert)(a.copy(), n, inverse)
+    np.testing.assert_allclose(inverse, np.linalg.inv(a), rtol=1e-8)
+    assert not from_python(invert)(np.zeros((n, n)), n, inverse)
+
+
+@given(SEEDS, ORDERS)
+def test_positive_pivots_mean_positive_definite(seed, n):
+    a = random_matrix(seed, n) + random_matrix(seed, n).T + 3 * np.eye(n)
+    assert from_python(has_positive_pivots)(a.copy(), n) == (np.linalg.eigvalsh(a).min() > 0)
+
+
+@given(SEEDS, ORDERS)
+def test_the_leading_root_among_roots_of_many_decades(seed, n):
+    random = np.random.default_rng(seed)
+    roots = list(random.choice([-1, -1, 1], n) * 10 ** random.uniform(-3, 3, n) + 0j)
+    if n > 1 and seed % 2:
+        roots[:2] = roots[0] * (1 + 2j), roots[0] * (1 - 2j)
+    expected, found = max(roots, key=np.real), from_python(leading_root)(np.poly(roots).real.copy(), n)
+    np.testing.assert_allclose(found, complex(expected.real, abs(expected.imag)), rtol=1e-8)
+
+
+@given(SEEDS, st.integers(1, 12))
+def test_every_positive_root(seed, degree):
+    random = np.random.default_rng(seed)
+    roots = random.choice([-1, 1, 1], degree) * 10.0 ** random.choice(np.arange(-8, 8, 0.5), degree, replace=False)
+    coefficients, found = np.poly(roots)[::-1].copy(), np.empty(64)
+    count, sure = from_python(positive_roots)(coefficients, 1e-15 * abs(coefficients), degree, found)
+    assert sure
+    np.testing.assert_allclose(found[:count], np.sort(roots[roots > 0]), rtol=1e-10)
+    assert from_python(sign_changes)(np.r_[0, 0, coefficients, 0], degree + 3, found) == count
+
+
+def test_a_double_root_is_not_counted_surely():
+    coefficients = np.array([0.01, -0.2, 1.0])
+    assert not from_python(positive_roots)(coefficients, 1e-15 * abs(coefficients), 2, np.empty(64))[1]

@@ -1,0 +1,62 @@
+"""Keys that must change with the code, on an edited copy of the package; and calls from Python."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from kernels import from_python
+from turingspace._algebra.sets import size_of
+from turingspace._paths import PACKAGE
+
+KEY = (
+    "from turingspace._compile.cache import kernel_folder; from turingspace._paths import PACKAGE;"
+    "print(kernel_folder(PACKAGE / '_space/linear/turing.py').name)"
+)
+FINGERPRINT = "from turingspace._store.identity import fingerprint; print(fingerprint('sweep', ''))"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(PACKAGE, tmp_path / "turingspace", ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def run(copy, code):
+    environment = os.environ | {"PYTHONPATH": str(copy.parent), "TURINGSPACE_CACHE": str(copy.parent / "cache")}
+    return subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+
+
+def after_editing(copy, name, code):
+    with (copy / name).open("a") as file:
+        file.write("\n# edited\n")
+    return run(copy, code).stdout
+
+
+def test_the_cache_key_follows_imports_through_other_packages(copy):
+    before = run(copy, KEY).stdout
+    assert before.startswith("turing-")
+    assert after_editing(copy, "_integrate/rosenbrock.py", KEY) == before
+    assert after_editing(copy, "_algebra/balls.py", KEY) not in (before, "")  # It is reached through _stability.
+
+
+def test_the_fingerprint_covers_every_numerical_package(copy):
+    seen = [run(copy, FINGERPRINT).stdout]
+    assert after_editing(copy, "_figures/style.py", FINGERPRINT) == seen[0]
+    (copy / "_cycles").rename(copy / "_orbits")
+    seen.append(run(copy, FINGERPRINT).stdout)
+    seen += [after_editing(copy, name, FINGERPRINT) for name in ("_orbits/floquet.py", "_space/fields/grid.py")]
+    assert all(seen)
+    assert len(set(seen[1:])) == 3
+
+
+def test_a_missing_package_is_not_hashed_as_empty(copy):
+    shutil.rmtree(copy / "_figures")
+    assert "is missing" in run(copy, "from turingspace._store.identity import *; code_version('_figures')").stderr
+
+
+def test_an_inner_kernel_refuses_python():
+    assert from_python(size_of)(0b1011) == 3
+    with pytest.raises(TypeError, match="inner kernel"):
+        size_of(0b1011)

@@ -1,0 +1,75 @@
+"""The one dispersion relation, against the eigenvalues of J - k^2 D."""
+
+import numpy as np
+import pytest
+
+from kernels import from_python, random_matrix
+from simulating import run
+from turingspace._space.domain.domain import Domain
+from turingspace._space.domain.modes import modes_around
+from turingspace._space.linear.by_eigenvalues import leading_roots
+from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, growth_at
+from turingspace._space.linear.margin import margins
+from turingspace._space.linear.prediction import predict
+
+DOMAINS = [Domain((9.0,)), Domain((30.0,), periodic=True), Domain((7.0, 11.0))]
+
+
+def admitted(domain):
+    (a, b), m = domain.lowest_wavenumbers, np.arange(150 if len(domain.lengths) == 2 else 2000)
+    return np.unique((a * m[:, None]) ** 2 + (b * m[: 150 if b else 1]) ** 2)[1:]
+
+
+def matrices(seed, n):
+    return random_matrix(seed, n) - 0.5 * np.eye(n), np.diag(10 ** np.random.default_rng(seed).uniform(-1.5, 1, n))
+
+
+@pytest.mark.parametrize("n", range(1, 9))
+def test_growth_and_its_slope(n):
+    for seed in range(20):
+        jacobian, diffusion = matrices(seed, n)
+        diffusion += 0.01 * random_matrix(seed + 1, n) * (seed % 2)
+        relation, q = DispersionRelation(n, np.empty((SIDE, SIDE))), 0.3 * (1 + seed)
+        from_python(expand)(jacobian, diffusion, relation)
+        root, slope = from_python(growth_at)(relation, q)
+        below, here, above = leading_roots(jacobian, diffusion, q * np.exp([-1e-5, 0, 1e-5]))
+        assert root == pytest.approx(complex(here.real, abs(here.imag)), rel=1e-8)
+        assert slope == pytest.approx((above - below).real / 2e-5, rel=1e-4)
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_the_modes_around_a_wavenumber(domain):
+    modes = admitted(domain)
+    for q in np.geomspace(1.01 * modes[0], 50, 40):
+        found = from_python(modes_around)(q, np.array(domain.lowest_wavenumbers))
+        np.testing.assert_allclose(found, [modes[modes <= q][-1], modes[modes > q][0]])
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_the_prediction_is_the_fastest_of_all_admitted_modes(domain):
+    modes = admitted(domain)
+    for seed in range(30):
+        jacobian, diffusion = matrices(seed, 2 + seed % 3)
+        growth, predicted = leading_roots(jacobian, diffusion, modes).real, predict(jacobian, diffusion, domain)
+        assert predicted[:2] == pytest.approx((growth.max(), modes[growth.argmax()] ** 0.5))
+        assert np.all(growth[modes > predicted.band_end**2] < 0)
+
+
+def test_the_margin_is_negative_where_a_stationary_mode_grows():
+    modes, signs = admitted(DOMAINS[0]), set()
+    for seed in range(400):
+        jacobian, diffusion = matrices(seed, 2 + seed % 2)
+        if np.linalg.eigvals(jacobian).real.max() < 0:
+            (margin,) = margins(
+                jacobian[None], diffusion[None], np.array([DOMAINS[0].lowest_wavenumbers]), False
+            ).margin
+            assert (margin < 0) == (np.linalg.det(modes[:, None, None] * diffusion - jacobian).min() < 0)
+            signs.add(margin < 0)
+    assert signs == {True, False}
+
+
+def test_a_simulation_predicts_its_longest_wave_past_a_hopf_bifurcation():
+    """The Brusselator's mode k then grows at half the trace, (b - 1 - a^2 - (1 + d) k^2) / 2."""
+    cube = run("brusselator", set={"a": 1, "b": 2.6, "d": 3}, domain={"size": [8.5]}, until=1, cells=[32], perturb=1e-4)
+    assert cube["linear_wavenumber"] == pytest.approx(np.pi / 8.5)
+    assert cube["linear_growth"] == pytest.approx((0.6 - 4 * (np.pi / 8.5) ** 2) / 2)

@@ -1,0 +1,45 @@
+"""Counts of unstable eigenvalues, and potential Turing instability, against NumPy's eigenvalues."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from kernels import from_python, random_matrix
+from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, ROUNDED_ZERO
+from turingspace._stability.potential_turing import NO, YES, turing_possible
+from turingspace._stability.spectrum import count_unstable
+
+
+def count(a):
+    a = np.array(a, float)
+    return from_python(count_unstable)(a, 1e-14 * abs(a), 2 ** len(a) - 1, len(a))
+
+
+@pytest.mark.parametrize("n", range(1, 9))
+def test_the_count_is_that_of_the_eigenvalues(n):
+    for seed in range(200):
+        a = random_matrix(seed, n)
+        assert count(a) == ((np.linalg.eigvals(a).real > 0).sum(), 0)
+
+
+@pytest.mark.parametrize("n", [3, 5])
+@pytest.mark.parametrize(("corner", "doubt"), [([[0, 1], [-2, 0]], IMAGINARY_PAIR), ([[0, 1], [0, -1]], ROUNDED_ZERO)])
+def test_an_eigenvalue_on_the_axis_is_a_doubt_in_any_basis(n, corner, doubt):
+    a, basis = -np.eye(n), random_matrix(0, n)
+    a[:2, :2] = corner
+    assert count(basis @ a @ np.linalg.inv(basis)) == (0, doubt)
+    assert count([[0, 0], [1, -1]]) == (0, EXACT_ZERO)
+
+
+@pytest.mark.parametrize("n", [2, 3, 4])
+def test_potential_turing_against_a_scan_of_diffusion(n):
+    diffusions = np.array([np.diag(d) for d in itertools.product([0, 0.3, 3, 1e6], repeat=n)])
+    answers = set()
+    for seed in range(300):
+        a = random_matrix(seed, n) - np.eye(n)
+        if np.linalg.eigvals(a).real.max() < 0:
+            answer = from_python(turing_possible)(a, 1e-12 * abs(a), n)
+            answers.add(answer)
+            assert (answer == YES) == (np.linalg.eigvals(a - diffusions).real.max() > 0) or answer not in (YES, NO)
+    assert answers >= {YES, NO}

@@ -9,18 +9,24 @@ import distributed, matplotlib, numba, numpy as np, sympy as sp  # Dask sets up 
 import turingspace
 
 def settings():
-    loggers = {"": logging.root} | {name: logging.getLogger(name) for name in ("fontTools", "matplotlib",
-    "distributed")} return { "matplotlib": {key: value for key, value in dict.items(matplotlib.rcParams) if key !=
-    "backend"}, "logging": {name: (one.level, list(one.handlers), one.disabled) for name, one in loggers.items()},
-    "levels": {name: one.level for name, one in logging.root.manager.loggerDict.items() if getattr(one, "level", 0)},
-    "numba": (numba.config.CACHE_DIR, {k: list(v) for k, v in numba.core.event._registered.items() if v}), "numpy":
-    np.geterr(), "environment": dict(os.environ), }
+    named = {name: logging.getLogger(name) for name in ("", "fontTools", "matplotlib", "distributed")}
+    every = logging.root.manager.loggerDict
+    return {
+        "matplotlib": {key: value for key, value in dict.items(matplotlib.rcParams) if key != "backend"},
+        "logging": {name: (one.level, list(one.handlers), one.disabled) for name, one in named.items()},
+        "levels": {name: one.level for name, one in every.items() if getattr(one, "level", 0)},
+        "numba": (numba.config.CACHE_DIR, {k: list(v) for k, v in numba.core.event._registered.items() if v}),
+        "numpy": np.geterr(),
+        "environment": dict(os.environ),
+    }
 
 matplotlib.rcParams["font.size"] = 17
 before = settings()
-cube = turingspace.sweep({"model": "brusselator", "axes": {"a": [1, 2, 3], "b": [1, 4, 9]}}, block_size=5,
-progress=False) assert turingspace.plot(cube, "maps", variables=["regime"]) assert turingspace.inspect("brusselator",
-output="point").figures for name, value in settings().items(): assert value == before[name], (name, value, before[name])
+study = {"model": "brusselator", "axes": {"a": [1, 2, 3], "b": [1, 4, 9]}}
+cube = turingspace.sweep(study, block_size=5, progress=False)
+assert turingspace.plot(cube, "maps", variables=["regime"])
+assert turingspace.inspect("brusselator", output="point").figures
+for name, value in settings().items(): assert value == before[name], (name, value, before[name])
 x = sp.Symbol("x") assert numba.njit(sp.lambdify(x, sp.sqrt(x) + abs(-x), "math"))(4.0) == 6.0
 """
 

@@ -70,6 +70,8 @@ def test_the_margin_is_negative_where_a_stationary_mode_grows():
 
 def test_a_simulation_predicts_its_longest_wave_past_a_hopf_bifurcation():
     """The Brusselator's mode k then grows at half the trace, (b - 1 - a^2 - (1 + d) k^2) / 2."""
-    cube = run("brusselator", set={"a": 1, "b": 2.6, "d": 3}, domain={"size": [8.5]}, until=1, cells=[32], perturb=1e-4)
+    cube = run(
+        "brusselator", set={"a": 1, "b": 2.6, "d": 1.5}, domain={"size": [8.5]}, until=1, cells=[32], perturb=1e-4
+    )
     assert cube["linear_wavenumber"] == pytest.approx(np.pi / 8.5)
-    assert cube["linear_growth"] == pytest.approx((0.6 - 4 * (np.pi / 8.5) ** 2) / 2)
+    assert cube["linear_growth"] == pytest.approx((0.6 - 2.5 * (np.pi / 8.5) ** 2) / 2)

@@ -95,8 +95,8 @@ def _short_wave_limit(relation: DispersionRelation, nearly: complex) -> complex:
     return nearly
 
 
-@kernel
-def fastest_between(relation: DispersionRelation, lowest: Array, low: float, high: float, best: Mode) -> Mode:
+@inlined
+def _fastest_between(relation: DispersionRelation, lowest: Array, low: float, high: float, best: Mode) -> Mode:
     """Return the fastest of `best` and of the admitted modes on either side of each peak between two values of q."""
     unbounded = high == math.inf
     high = _past_every_scale(relation, low) if unbounded else high
@@ -124,16 +124,16 @@ def fastest_between(relation: DispersionRelation, lowest: Array, low: float, hig
 
 @inlined
 def fastest_growing_mode(relation: DispersionRelation, lowest: Array) -> Mode:
-    """For an equilibrium that is stable at q = 0, return the admitted mode that grows fastest.
+    """Return the admitted mode that grows fastest, or one whose q is 0 if none grows.
 
-    Its q is 0 if none grows.
+    A band that reaches down to q = 0 is left out.
     """
     edges, best = vector(MOST_COEFFICIENTS), Mode(0.0j, 0.0)
     count = band_edges(relation, True, edges)
     edges[count] = math.inf
     for band in range(count):
         if growth_in_band(relation, edges[band], edges[band + 1]) > 0.0:
-            best = fastest_between(relation, lowest, edges[band], edges[band + 1], best)
+            best = _fastest_between(relation, lowest, edges[band], edges[band + 1], best)
     return best
 
 

@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
-from turingspace._compile.kernels import Array, entry
-from turingspace._compile.stack import matrix, vector
+from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._compile.stack import N, matrix, vector
 from turingspace._space.domain.domain import Domain
 from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.bands import Mode, band_edges, fastest_between, growth_in_band
+from turingspace._space.linear.bands import Mode, band_edges, fastest_growing_mode, growth_in_band
 from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, growth_at
 from turingspace._stability.spectrum import TYPICAL_ERROR
+
+_MOST_ROUNDS = 8  # Each round finds a higher peak, and a dispersion relation has few.
 
 
 class Prediction(NamedTuple):
@@ -29,12 +31,33 @@ def predict(jacobian: Array, diffusion: Array, domain: Domain) -> Prediction:
     return Prediction(*_predict(jacobian, diffusion, np.array(domain.lowest_wavenumbers), neutral))
 
 
+@inlined
+def _faster_than(jacobian: Array, diffusion: Array, lowest: Array, rate: float) -> Mode:
+    """Return an admitted mode that grows faster than this rate, or one whose q is 0.
+
+    Those are the modes that grow for J - rate I, so its bands hold them all.
+    """
+    n, shifted = len(jacobian), matrix(N, N)
+    for i in range(n):
+        for j in range(n):
+            shifted[i, j] = jacobian[i, j] - rate * (i == j)
+    relation = DispersionRelation(n, matrix(SIDE, SIDE))
+    expand(shifted, diffusion, relation)
+    mode = fastest_growing_mode(relation, lowest)
+    return Mode(mode.root + rate, mode.q)
+
+
 @entry
 def _predict(jacobian: Array, diffusion: Array, lowest: Array, neutral: float) -> tuple[float, float, float]:
     relation, edges = DispersionRelation(len(jacobian), matrix(SIDE, SIDE)), vector(MOST_COEFFICIENTS)
     expand(jacobian, diffusion, relation)
     first = modes_around(0.0, lowest)[1]
-    fastest = fastest_between(relation, lowest, first, math.inf, Mode(growth_at(relation, first)[0], first))
+    fastest = Mode(growth_at(relation, first)[0], first)
+    for _ in range(_MOST_ROUNDS):
+        faster = _faster_than(jacobian, diffusion, lowest, fastest.root.real + neutral)
+        if faster.q == 0.0:
+            break
+        fastest = faster
     band_end = 0.0
     if fastest.root.real > neutral:
         band, band_end = band_edges(relation, True, edges), math.inf

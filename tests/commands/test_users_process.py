@@ -27,7 +27,8 @@ cube = turingspace.sweep(study, block_size=5, progress=False)
 assert turingspace.plot(cube, "maps", variables=["regime"])
 assert turingspace.inspect("brusselator", output="point").figures
 for name, value in settings().items(): assert value == before[name], (name, value, before[name])
-x = sp.Symbol("x") assert numba.njit(sp.lambdify(x, sp.sqrt(x) + abs(-x), "math"))(4.0) == 6.0
+x = sp.Symbol("x")
+assert numba.njit(sp.lambdify(x, sp.sqrt(x) + abs(-x), "math"))(4.0) == 6.0
 """
 
 

@@ -1,6 +1,7 @@
 """Formulas and conditions, evaluated over NumPy arrays."""
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -20,6 +21,8 @@ _FOLDED: dict[type, Callable[[Any, Any], Any]] = {
     sp.Gt: np.greater,
     sp.Ge: np.greater_equal,
 }
+# The table's texts use the functions of `math`. NumPy has most of them by the same name, and those are quicker.
+_NAMES = {name: getattr(np, name, None) or np.vectorize(f) for name, f in vars(math).items() if callable(f)}
 
 
 def evaluate(formula: sp.Basic, values: Values) -> np.ndarray:
@@ -49,5 +52,5 @@ def _as_function(formula: sp.Basic) -> Callable[[Values], Any]:
     parts = [_as_function(part) for part in formula.args]
     if operation := _FOLDED.get(formula.func):
         return lambda values: functools.reduce(operation, (part(values) for part in parts))
-    function = eval(f"lambda u: {BY_SYMPY_CLASS[formula.func].value}", dict(vars(np)))  # The text is our table's own.
+    function = eval(f"lambda u: {BY_SYMPY_CLASS[formula.func].value}", dict(_NAMES))  # The text is our table's own.
     return lambda values: function(parts[0](values))

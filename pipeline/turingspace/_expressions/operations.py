@@ -36,7 +36,7 @@ class Function:
 
     name: str  # Users write this in formulas.
     symbolic: type[sp.Function]
-    value: str  # NumPy must know the functions in this text by the same names.
+    value: str  # This one must also work on arrays, so it may hold no `if`.
     derivatives: tuple[str, str, str]  # These are f', f'' and f'''.
     inverse: str = ""  # It is optional, and speeds up the search. If f turns at 0, it gives the positive argument.
     turns: Turns = NEVER

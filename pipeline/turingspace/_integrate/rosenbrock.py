@@ -1,6 +1,7 @@
 """One step of an L-stable Rosenbrock method of order 4 (ROS4; Hairer and Wanner 1996), for stiff equations.
 
-Each stage solves one linear system with the matrix I / (gamma h) - dv/dw, where v is the orbit's velocity.
+Each stage solves one linear system with the matrix I / (gamma h) - dv/dw, where v = dw/dt. For the orbit's
+`logarithmic` species w is the logarithm of the density, and for the others the density itself.
 """
 
 import math
@@ -32,7 +33,12 @@ _ERROR_WEIGHTS = np.array([-0.2815431932141155, -0.07276199124938920, -0.1082196
 
 @kernel
 def _allow_for_gaps(n: int, orbit: Orbit, slopes: Array) -> None:
-    """Apply the chain rule through `densities_seen`: a gap that was narrowed stays as it is when its ends move."""
+    """Correct the slopes for the narrowing of gaps.
+
+    Below the unit, the rates see each gap between one log density and the next narrowed to WIDEST_GAP at most. So they
+    do not see a species move that is farther than that below the next, and see it carry along those that are far below
+    it.
+    """
     w, plain = orbit.w, matrix(N, N)
     submatrix(slopes, everyone(n), n, plain)
     for j in range(n):
@@ -54,7 +60,7 @@ def _allow_for_gaps(n: int, orbit: Orbit, slopes: Array) -> None:
 
 @inlined
 def _stage_matrix(system: CompiledSystem, p: Array, orbit: Orbit, h: float, still: int, a: Array) -> None:
-    """Write I / (gamma h) - dv/dw. The rows of the `still` species are those of the identity alone."""
+    """Write I / (gamma h) - dv/dw. The `still` species do not move in this step, so their dv/dw is 0."""
     n, x, narrowed = system.n, orbit.x, False
     call(system.jacobian, (x, p, a))
     for i in range(n):

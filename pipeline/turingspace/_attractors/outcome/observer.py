@@ -2,6 +2,9 @@
 
 The first window to be judged is the second half of the run. If that does not settle the outcome, the orbit is followed
 beyond the end of the run, in windows that double in length, for a bounded number of steps.
+
+A species is watched by its *level*, `orbit.w`: the logarithm of its density, or the density itself if that may be
+negative.
 """
 
 import math
@@ -32,12 +35,12 @@ from turingspace._system.compiled import CompiledSystem
 _LOOSER, _LOOSEST = (
     10.0,
     1e-7,
-)  # Beyond the run the phase no longer matters, so the tolerance grows so much, up to this.
-_MOST_WINDOWS = 400  # Growth like t needs 333 doublings to count as unbounded.
+)  # Beyond the run the phase no longer matters, so the tolerance is this multiple, but at most this.
+_MOST_WINDOWS = 400  # Growth like t needs 333 doublings to pass 1e100 and count as unbounded.
 _WINDOWS_OF_REST = 8  # Rest must last for so many, so that a slow drift shows. They cost about one step each.
-_WINDOWS_OF_LOSS = 2  # A loss beside an oscillation must show in so many.
+_WINDOWS_OF_LOSS = 2  # While the survivors oscillate, a loss must show in so many windows.
 # A species that has fallen in so many windows in a row, and below this level, is set to 0. Its logarithm would soon
-# lose the digits that tie it to its other stages, and stall the steps.
+# lose the digits that tie it to its other life stages, and stall the steps.
 _FALLS_BEFORE_ZERO, _LEVEL_OF_ZERO = 8, -1e6
 
 Progress = Any  # It is one record of this type:
@@ -56,7 +59,7 @@ PROGRESS = np.dtype(
         ("period", "f8"),
         ("repeats", "i8"),  # So many windows in a row gave this verdict.
         ("settled", "i8"),
-        ("closing_in", "i8"),  # If so, it is on this equilibrium:
+        ("closing_in", "i8"),  # If the orbit closes in on a stable equilibrium, that is kept here:
         ("equilibrium", "f8", N),
     ],
     align=True,
@@ -135,7 +138,10 @@ _follow = driver(_observe)
 
 @inlined
 def follow_run(system: CompiledSystem, p: Array, start: Array, until: float, orbit: Orbit, observer: Observer) -> int:
-    """Return GOING if the outcome is settled, and otherwise the `Reason` why the orbit was followed no further."""
+    """Return GOING if the outcome is settled, and otherwise the `Reason` why the orbit was followed no further.
+
+    That is STEP_FAILED too where the steps or the windows ran out.
+    """
     progress = observer.progress
     start_from(system, p, orbit, start, until)
     progress.snapshots, progress.last_step_allowed, orbit.tolerance = 0, math.inf, progress.tolerance

@@ -1,8 +1,11 @@
-"""What a cell's equilibria alone prove about which species persist.
+"""What a cell's equilibria alone say about which species persist.
 
 The *residents* of an equilibrium are the species that it holds. The others can *invade* it if their block of the
 Jacobian is unstable. Both arguments here assume that no large cycle surrounds a stable equilibrium, on which invaders
 might fare otherwise. So each also returns the equilibria for which `outer_cycles` must check that.
+
+A *face* is a set of species, with all others absent. *Doubts* are the flags of `_stability.doubts`, which say that an
+eigenvalue's real part is 0 within rounding. `scales.density` holds a typical density of each species.
 """
 
 import math
@@ -54,13 +57,13 @@ def _neutral_invaders_decay(
 ) -> bool:
     """Return whether invaders with an eigenvalue of 0 die out all the same, as under z' = -z^2.
 
-    The resolvent of J at a tiny shift projects onto the centre direction. So step a little way along that direction,
-    and project the rates there.
+    For a tiny shift s, the resolvent (s - J)^-1 projects onto the eigenvector of 0, which is the centre direction. So
+    step a little way along that direction, and project the rates there. With no invaders the answer is False.
     """
     n, jacobian, size, resolvent = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
     moved, rate, typical = vector(N), vector(N), scales.density
     linearise(system, p, x, True, jacobian, size)
-    fastest = 1e-100
+    fastest = 1e-100  # This only keeps the shift from being 0.
     for i in range(n):
         fastest = max(fastest, size[i, i])
     for i in range(n):
@@ -92,7 +95,7 @@ def excluded_species(
     """Find which of the asked species no equilibrium can sustain.
 
     A species is excluded if every equilibrium that holds it can be invaded, some other one cannot, and none has the
-    two unstable directions that a cycle would need. Return two sets: those species, and the equilibria that were
+    two unstable directions that usually signal a cycle. Return two sets: those species, and the equilibria that were
     assumed to have no cycle around them. `scales` is only scratch.
     """
     n, some_resists, assumed = system.n, False, 0
@@ -127,7 +130,8 @@ def _flow_on_face(system: CompiledSystem, p: Array, face: int, scales: Scales) -
 def _only_attractor(system: CompiledSystem, p: Array, equilibria: Array, face: int, scales: Scales) -> tuple[int, int]:
     """Return the one equilibrium to which a face leads, and the set of its others, which can all be invaded.
 
-    The first is -1 if there is no such equilibrium, or if some other one shows signs of a cycle or of a threshold.
+    The first is -1 if there is no such equilibrium, or if some other one is unstable among its residents
+    in a way that may mean a cycle, or a threshold between two outcomes.
     """
     attractor, invaded = -1, 0
     for index in range(len(equilibria)):

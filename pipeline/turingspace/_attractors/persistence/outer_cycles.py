@@ -1,7 +1,9 @@
 """Whether a large cycle surrounds an equilibrium that is stable among its residents.
 
 An invader may fail at the equilibrium and succeed on such a cycle, or the reverse, which would void the arguments of
-`invasion`. To rule the cycle out, one orbit of the residents is started far from the equilibrium. It must reach it.
+`invasion`. To look for such a cycle, one orbit of the residents is started far from the equilibrium. It must reach it.
+
+A species' *level* is the logarithm of its density over its scale, or that ratio itself if it may be negative.
 """
 
 import math
@@ -27,13 +29,18 @@ from turingspace._system.linearisation import linearise
 ANSWER = np.dtype([("key", "i8"), ("reached", "i8")])
 REMEMBERED_ANSWERS = 2**13
 
+_NONE_HELD = 0
 _FAR_BELOW = -6.0  # Each resident starts so far below the equilibrium, in log density.
-_ARRIVAL_DISTANCE = 0.3  # On a cycle that is smaller than this, an invader fares much as it does at the equilibrium.
+# On a cycle that is smaller than this in log density, an invader fares much as it does at the equilibrium.
+_ARRIVAL_DISTANCE = 0.3
 
 
 @kernel
 def _could_cycle(system: CompiledSystem, p: Array, x: Array, residents: int) -> bool:
-    """They cannot if all help one another, as stages do, or if they are two that hinder one another."""
+    """Return whether the residents might have an attracting cycle, if the signs of their interactions hold everywhere.
+
+    They have none if all help one another, as life stages do, or if they are two that hinder one another.
+    """
     jacobian, some_hinder, some_exploit = matrix(N, N), False, False
     if size_of(residents) < 2:
         return False
@@ -67,7 +74,7 @@ def _is_reached_from_far_away(
     scales, levels = observer.scales, vector(N)
     measure_scales(system, p, alone, scales)
     for i in range(system.n):
-        target = observer.stable_levels[0, i] = level_of(system, scales, i, alone[0, i], -math.inf)
+        target = observer.stable_levels[0, i] = level_of(system, scales, i, alone[0, i], if_absent=-math.inf)
         if has(system.nonnegative, i):
             levels[i] = _FAR_BELOW if target > -math.inf else AS_GOOD_AS_ZERO
         else:
@@ -75,7 +82,7 @@ def _is_reached_from_far_away(
     place_orbit(system, scales, ranges, levels, orbit)
     observer.stable_count, observer.arrival_distance = 1, _ARRIVAL_DISTANCE
     observer.orbit_number, observer.horizon = 0, scales.horizon
-    return follow_orbit(system, p, orbit, observer, 0, FIRST_CEILING) == AT_EQUILIBRIUM
+    return follow_orbit(system, p, orbit, observer, _NONE_HELD, FIRST_CEILING) == AT_EQUILIBRIUM
 
 
 @kernel
@@ -94,6 +101,7 @@ def have_no_outer_cycle(
         x = equilibria[index]
         if has(members, index) and _could_cycle(system, p, x, residents_of(system, x)):
             key = _hash_of_dynamics(system, p, x, residents_of(system, x))
+            # The high bits of the hash are the best mixed, so they choose the slot.
             answer, alone = answers[(key >> 32) & (REMEMBERED_ANSWERS - 1)], equilibria[index : index + 1]
             if answer.key != key:
                 answer.key, answer.reached = key, _is_reached_from_far_away(system, p, ranges, alone, orbit, observer)

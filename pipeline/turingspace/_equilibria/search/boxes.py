@@ -9,7 +9,7 @@ import turingspace._expressions.interval as iv
 from turingspace._compile.kernels import Array, inlined
 from turingspace._expressions.propagation import get, put
 
-_MANY_DECADES = 1e4  # An interval whose ends differ by this factor is split off its centre.
+_MANY_DECADES = 1e4  # An interval whose ends differ by this factor is not simply halved.
 
 
 @inlined
@@ -19,7 +19,11 @@ def centre(a: iv.Interval) -> float:
 
 @inlined
 def split_point(a: iv.Interval) -> float:
-    """Return where to cut an interval in two. Of many decades, those nearest to 1 need most work, and are cut off."""
+    """Return where to cut an interval in two.
+
+    Far from 1, one power of the density usually rules each rate, so many decades can be ruled out at once. An interval
+    of many decades on one side of 1 is therefore cut an eighth of the way from its end nearer to 1.
+    """
     small, large = iv.magnitude(a)
     if large < _MANY_DECADES * small or (small < 1.0 / _MANY_DECADES and large > _MANY_DECADES):
         return centre(a)

@@ -33,8 +33,8 @@ class Regime(Flag):
     STABLE = 1, _SKY, "stable"
     MULTISTABLE = 2, _BLUE, "multistable"
     TURING = 3, _RED, "Turing"
-    OSCILLATORY = 4, _YELLOW, "oscillatory"
-    TURING_HOPF = 5, _PINK, "Turing–Hopf"
+    OSCILLATORY = 4, _YELLOW, "unstable focus or node"
+    TURING_HOPF = 5, _PINK, "unstable, with a Turing band"
     SADDLE = 6, _GREY, "saddle"
     UNDECIDED = 7, _BLACK, "undecided"
 
@@ -79,11 +79,25 @@ class Status(Flag):
     FAILED = 3, _BLACK, "failed"
 
 
+class Trouble(Flag):
+    """Why a cell of a sweep is not simply ok. It has the highest that applies, and the legend is also the message."""
+
+    NONE = 0, _PALE, "none"
+    SEARCH_INCOMPLETE = 1, _YELLOW, "the search did not cover the whole range, so an equilibrium may be missing"
+    ON_A_THRESHOLD = 2, _ORANGE, "an eigenvalue or a growth rate is 0 within rounding"
+    NOT_ISOLATED = 3, _BLUE, "some equilibria form a continuum"
+    UNDEFINED_DIFFUSION = 4, _SKY, "the diffusion is undefined at an equilibrium"
+    UNDEFINED_JACOBIAN = 5, _GREEN, "the rates have no finite derivative at an equilibrium"
+    TOO_LARGE = 6, _PINK, "exact arithmetic was needed and grew too large; try `method: search`"
+    NO_ROOM = 7, _RED, "there is no room to store every equilibrium; raise `max_equilibria`, or use `store: summary`"
+    UNDEFINED_RATES = 8, _BLACK, "the equations are undefined at these parameter values"
+
+
 class Stability(Flag):
     """Of one equilibrium, without diffusion."""
 
     STABLE = 0, _BLUE, "stable"
-    OSCILLATORY = 1, _ORANGE, "past a Hopf bifurcation"
+    OSCILLATORY = 1, _ORANGE, "unstable focus or node"
     SADDLE = 2, _GREY, "saddle"
     NONHYPERBOLIC = 3, _BLACK, "not hyperbolic"
 

@@ -5,10 +5,11 @@ import pytest
 
 from kernels import from_python, random_matrix
 from simulating import run
+from turingspace._algebra.determinants import SIDE
 from turingspace._space.domain.domain import Domain
 from turingspace._space.domain.modes import modes_around
 from turingspace._space.linear.by_eigenvalues import leading_roots
-from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, growth_at
+from turingspace._space.linear.dispersion import DispersionRelation, expand, growth_at
 from turingspace._space.linear.margin import margins
 from turingspace._space.linear.prediction import predict
 

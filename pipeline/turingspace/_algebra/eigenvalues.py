@@ -1,22 +1,36 @@
-"""The eigenvalues of a small real matrix, from LAPACK. The leading one is that with the largest real part."""
+"""The eigenvalues of a small real matrix. The leading one is that with the largest real part.
+
+LAPACK finds each to within rounding of the largest. That loses the slow ones of a stiff model. So where they are far
+smaller, the fast ones are divided out of the characteristic polynomial, and the slow ones are the roots of what is
+left.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._algebra.determinants import SIDE, expand_by_minors
+from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.native import external
 from turingspace._compile.stack import N, integers, matrix, vector
 
 _dgeev = external("dgeev", get_cython_function_address("scipy.linalg.cython_lapack", "dgeev"))
 _WORKSPACE = 16 * N
 _NO_EIGENVECTORS = ord("N")
+_SLOW = 1e-4  # An eigenvalue below this share of the largest has lost four digits, and is found again.
+
+
+class Spectra(NamedTuple):
+    """Both fields are by matrix and eigenvalue."""
+
+    values: Array
+    scales: Array  # An eigenvalue is known to within rounding of this magnitude.
 
 
 @kernel
-def eigenvalues(a: Array, n: int, real: Array, imaginary: Array) -> bool:
-    """Write the real and imaginary parts. Return False if the matrix is not finite, or LAPACK does not converge."""
+def _lapack(a: Array, n: int, real: Array, imaginary: Array) -> bool:
     by_columns, work = matrix(N, N), vector(_WORKSPACE)
     for i in range(n):
         for j in range(n):
@@ -30,12 +44,78 @@ def eigenvalues(a: Array, n: int, real: Array, imaginary: Array) -> bool:
     return failure[0] == 0
 
 
+@kernel
+def polynomial_roots(c: Array, n: int, real: Array, imaginary: Array) -> bool:
+    """Write the roots of c[0] z^n + ... + c[n], which are the eigenvalues of its companion matrix."""
+    companion = matrix(N, N)
+    for i in range(n):
+        for j in range(n):
+            companion[i, j] = -c[j + 1] / c[0] if i == 0 else 1.0 * (i == j + 1)
+    return _lapack(companion, n, real, imaginary)
+
+
 @inlined
-def leading_eigenvalue(a: Array, n: int) -> complex:
-    """Return the leading eigenvalue, or NaN. Of a complex pair, it is the one in the upper half plane."""
-    real, imaginary = vector(N), vector(N)
-    if not eigenvalues(a, n, real, imaginary):
-        return complex(math.nan, math.nan)
+def _put_slow_first(count: int, real: Array, imaginary: Array, scales: Array, scale: float) -> int:
+    """Sort the first `count` eigenvalues into slow and fast, give them this scale at least, and count the slow."""
+    largest, slow = 0.0, 0
+    for k in range(count):
+        largest = max(largest, math.hypot(real[k], imaginary[k]))
+    for k in range(count):
+        scales[k] = max(scale, largest)
+        if math.hypot(real[k], imaginary[k]) < _SLOW * largest:
+            real[k], real[slow], imaginary[k], imaginary[slow] = real[slow], real[k], imaginary[slow], imaginary[k]
+            slow += 1
+    return slow
+
+
+@inlined
+def _divide_out(real: float, imaginary: float, n: int, c: Array, size: Array) -> None:
+    """Divide by 1 - z/r, and by its conjugate if r is complex. From the constant term c[n] up, a large r is stable."""
+    squared = real * real + imaginary * imaginary
+    linear, quadratic = (2.0 * real / squared, -1.0 / squared) if imaginary else (1.0 / real, 0.0)
+    for k in range(n - 1, -1, -1):
+        c[k] += linear * c[k + 1] + (quadratic * c[k + 2] if k + 2 <= n else 0.0)
+        size[k] += abs(linear) * size[k + 1] + (abs(quadratic) * size[k + 2] if k + 2 <= n else 0.0)
+
+
+@kernel
+def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array, scales: Array) -> None:
+    table, no_diffusion, c, size = matrix(SIDE, SIDE), matrix(N, N), vector(SIDE), vector(SIDE)
+    new_real, new_imaginary, count = vector(N), vector(N), n
+    for i in range(n):
+        for j in range(n):
+            no_diffusion[i, j] = 0.0
+    for signed in (True, False):
+        expand_by_minors(a, no_diffusion, n, signed, table)
+        for i in range(n + 1):
+            (c if signed else size)[i] = table[i, 0]
+    while slow:
+        for k in range(slow, count):
+            if imaginary[k] >= 0.0:
+                _divide_out(real[k], imaginary[k], n, c, size)
+        if not polynomial_roots(c[n - slow :], slow, new_real, new_imaginary):
+            return
+        scale = 0.0
+        for k in range(slow):
+            real[k], imaginary[k] = new_real[k], new_imaginary[k]
+            scale = max(scale, (size[n - slow + k + 1] / abs(c[n - slow])) ** (1.0 / (k + 1)))
+        count, slow = slow, _put_slow_first(slow, real, imaginary, scales, min(scale, scales[0]))
+
+
+@kernel
+def eigenvalues(a: Array, n: int, real: Array, imaginary: Array, scales: Array) -> bool:
+    """Write their parts, and the scale of each one's rounding. Return False if the matrix is not finite."""
+    if not _lapack(a, n, real, imaginary):
+        return False
+    slow = _put_slow_first(n, real, imaginary, scales, 0.0)
+    if slow:
+        _find_slow_again(a, n, slow, real, imaginary, scales)
+    return True
+
+
+@inlined
+def leading_of(real: Array, imaginary: Array, n: int) -> complex:
+    """Return the value with the largest real part. Of a complex pair, it is the one in the upper half plane."""
     leading = 0
     for k in range(1, n):
         if real[k] > real[leading]:
@@ -43,9 +123,17 @@ def leading_eigenvalue(a: Array, n: int) -> complex:
     return complex(real[leading], abs(imaginary[leading]))
 
 
-def spectra(matrices: Array) -> Array:
+def spectra(matrices: Array) -> Spectra:
     """Outside kernels, return the eigenvalues of each matrix in a stack. They are NaN where it is not finite."""
-    finite = np.isfinite(matrices).all(axis=(1, 2))
-    values = np.full(matrices.shape[:2], np.nan, complex)
-    values[finite] = np.linalg.eigvals(matrices[finite])
-    return values
+    result = Spectra(np.full(matrices.shape[:2], np.nan, complex), np.zeros(matrices.shape[:2]))
+    if matrices.size:
+        _fill(np.ascontiguousarray(matrices), *result)
+    return result
+
+
+@entry
+def _fill(matrices: Array, values: Array, scales: Array) -> None:
+    n, real, imaginary = matrices.shape[1], vector(N), vector(N)
+    for index in range(len(matrices)):
+        for k in range(n if eigenvalues(matrices[index], n, real, imaginary, scales[index]) else 0):
+            values[index, k] = complex(real[k], imaginary[k])

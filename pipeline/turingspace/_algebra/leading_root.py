@@ -6,9 +6,9 @@ differ by many decades, as they do when one species diffuses far faster than ano
 
 import math
 
-from turingspace._algebra.eigenvalues import leading_eigenvalue
+from turingspace._algebra.eigenvalues import leading_of, polynomial_roots
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
-from turingspace._compile.stack import N, matrix
+from turingspace._compile.stack import N, vector
 
 _PLASTIC_NUMBER = 1.324718  # This root of x^3 = x + 1 bounds the roots of a scaled cubic with no square term.
 _MOST_ITERATIONS = 100
@@ -50,18 +50,17 @@ def _of_cubic(c1: float, c2: float, c3: float) -> complex:
 
 @kernel
 def leading_root(c: Array, n: int) -> complex:
-    """Return it for the coefficients c[1] to c[n]. Of a complex pair, it is the root in the upper half plane."""
+    """Return it for the coefficients c[0] = 1 to c[n]. Of a complex pair, it is the root in the upper half plane."""
     if n == 1:
         return complex(-c[1], 0.0)
     if n == 2:
         return _of_quadratic(c[1], c[2])
     if n == 3:
         return _of_cubic(c[1], c[2], c[3])
-    companion = matrix(N, N)
-    for i in range(n):
-        for j in range(n):
-            companion[i, j] = -c[j + 1] if i == 0 else 1.0 * (i == j + 1)
-    root = leading_eigenvalue(companion, n)
+    real, imaginary = vector(N), vector(N)
+    if not polynomial_roots(c, n, real, imaginary):
+        return complex(math.nan, math.nan)
+    root = leading_of(real, imaginary, n)
     value, slope = 1.0 + 0.0j, 0.0j
     for k in range(1, n + 1):  # One Newton step restores the digits that a small root loses beside large ones.
         slope = slope * root + value

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turingspace._algebra.eigenvalues import spectra
 from turingspace._classes import Stability
 from turingspace._space.linear.by_eigenvalues import leading_roots
 from turingspace._spec.model import Model
@@ -24,9 +25,7 @@ class Equilibrium:
     @property
     def eigenvalues(self) -> np.ndarray:
         """All of them, by falling real part."""
-        if not np.isfinite(self.jacobian).all():
-            return np.full(len(self.state), complex(np.nan))
-        return np.sort_complex(np.linalg.eigvals(self.jacobian))[::-1]
+        return np.sort_complex(spectra(self.jacobian[None]).values[0])[::-1]
 
     @property
     def disperses(self) -> bool:

@@ -35,12 +35,12 @@ class _Analysers:
     The two differ only under `assume`.
     """
 
-    def __init__(self, study: Study, parameters: Parameters) -> None:
+    def __init__(self, study: Study, parameters: Parameters, stored: bool) -> None:
         scenario = Scenario(system_of(study.model), parameters)
-        spatial = scenario.system.diffusion is not None
+        spatial, stored = scenario.system.diffusion is not None, stored and not study.assume
         self.varied_in_rates = scenario.varied_in(scenario.system.rates)
         if study.assume is None or study.baseline is not None:
-            self.reported = self.solved = LinearAnalyser.solving(study, scenario, spatial and not study.assume)
+            self.reported = self.solved = LinearAnalyser.solving(study, scenario, spatial and not study.assume, stored)
         if study.assume is not None:
             domain = Domain.of(study) if spatial else None
             self.reported = LinearAnalyser(scenario, Assumed(scenario, study.assume), 1, domain)
@@ -50,12 +50,15 @@ class Sweep:
     def __init__(self, study: Study) -> None:
         check_names(study)
         self.study = study
-        self.here = _Analysers(study, study.parameters)
-        self.baseline = _Analysers(study, study.baseline) if study.baseline else None
+        self.here = _Analysers(study, study.parameters, stored=study.file.store == "full")
+        self.baseline = _Analysers(study, study.baseline, stored=False) if study.baseline else None
         self.completeness = self.here.reported.solver.completeness
         if self.completeness == "exact" and self.baseline:
             self.completeness = self.baseline.solved.solver.completeness
-        self.variables = sweep_variables(study, searched=self.completeness == "searched")
+        own = self.here.reported
+        # A search has no bound on the number of equilibria, unless the room for storing them gives one.
+        most = own.room if own.stored else math.inf if own.solver.completeness == "searched" else own.solver.most
+        self.variables = sweep_variables(study, searched=self.completeness == "searched", most_equilibria=most)
         self.sizes = {SPECIES: len(study.model.species), EQUILIBRIUM: self.here.reported.room}
 
     @cached_property

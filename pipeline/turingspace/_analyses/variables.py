@@ -20,32 +20,30 @@ SPECIES, EQUILIBRIUM = "species", "equilibrium"
 class Variable(NamedTuple):
     name: str
     meaning: str
-    kind: type[classes.Flag] | Literal["count", "real"]
+    kind: type[classes.Flag] | Literal["count", "large count", "real"]
     needs: tuple[str, ...] = ()  # A cube has the variable only if its study offers these.
     dims: tuple[str, ...] = ()  # These follow the dimensions of the cells.
     compute: "Callable[[LinearAnalysis], np.ndarray] | None" = None  # With None, the analysis fills it in by name.
 
     @property
     def dtype(self) -> str:
-        return "float64" if self.kind == "real" else "int8"
+        return "float64" if self.kind == "real" else "int16" if self.kind == "large count" else "int8"
 
     @property
     def fill(self) -> float:
         return float("nan") if self.kind == "real" else classes.NOT_COMPUTED
 
 
-def _count(analysis: "LinearAnalysis", counts: np.ndarray) -> np.ndarray:
-    return analysis.unless_failed(np.minimum(counts, np.iinfo(np.int8).max))
-
-
 # `status` is last because it is written last: a block is finished when its status is on disk.
 # fmt: off
 SWEEP = (
     Variable("regime", "regime", classes.Regime, compute=lambda a: a.regime),
-    Variable("n_interior", "interior equilibria", "count", compute=lambda a: _count(a, a.counts.interior)),
-    Variable("n_stable", "stable interior equilibria", "count", compute=lambda a: _count(a, a.counts.stable)),
-    Variable("n_hopf", "interior equilibria past a Hopf bifurcation", "count",
-             compute=lambda a: _count(a, a.counts.hopf)),
+    Variable("n_interior", "interior equilibria", "count", compute=lambda a: a.unless_failed(a.counts.interior)),
+    Variable("n_stable", "stable interior equilibria", "count", compute=lambda a: a.unless_failed(a.counts.stable)),
+    Variable("n_hopf", "interior equilibria with an even number of unstable directions", "count",
+             compute=lambda a: a.unless_failed(a.counts.hopf)),
+    Variable("n_unstable_focus", "interior equilibria that are unstable foci", "count",
+             compute=lambda a: a.unless_failed(a.counts.focus)),
     Variable("turing_possible", "Turing instability for some diffusion", classes.Possible,
              compute=lambda a: a.turing_possible),
     Variable("turing", "Turing instability", classes.Turing, ("diffusion",),
@@ -69,16 +67,20 @@ SWEEP = (
              lambda a: a.leading_eigenvalues.imag),
     Variable("stability", "stability without diffusion", classes.Stability, ("full",), (EQUILIBRIUM,),
              lambda a: a.stabilities),
+    Variable("reason", "why the cell is not simply ok", classes.Trouble, compute=lambda a: a.trouble),
     Variable("status", "status", classes.Status, compute=lambda a: a.status),
 )
 # fmt: on
 
-# Names that simulations and bifurcation tables use are kept free as well.
-_RESERVED = {variable.name for variable in SWEEP} | {SPECIES, EQUILIBRIUM, "sample"}
+# No varied parameter may have one of these names. The list is closed, so that no study that runs will be refused later:
+# any other variable gives way to a parameter of its name, and gets an underscore.
+_RESERVED = {"regime", "n_interior", "n_stable", "n_hopf", "turing_possible", "turing", "growth", "wavenumber"}
+_RESERVED |= {"lifeboat", "effect", "residual", "is_equilibrium", "exhaustive", "status", "state", "stability"}
+_RESERVED |= {"eigenvalue_real", "eigenvalue_imag", SPECIES, EQUILIBRIUM, "sample"}
 _RESERVED |= {"trajectory", "outcome", "time", "replicate", "space_x", "space_y"}
 
 
-def sweep_variables(study: Study, searched: bool) -> list[Variable]:
+def sweep_variables(study: Study, searched: bool, most_equilibria: float) -> list[Variable]:
     offered = {
         "diffusion": study.model.diffusion is not None,
         "baseline": study.baseline is not None,
@@ -86,7 +88,14 @@ def sweep_variables(study: Study, searched: bool) -> list[Variable]:
         "search": searched,
         "full": study.file.store == "full",
     }
-    return [variable for variable in SWEEP if all(offered[need] for need in variable.needs)]
+    variables = []
+    for variable in SWEEP:
+        while variable.name in study.cells.values:
+            variable = variable._replace(name=f"{variable.name}_")
+        if variable.kind == "count" and most_equilibria > np.iinfo(np.int8).max:
+            variable = variable._replace(kind="large count")
+        variables += [variable] * all(offered[need] for need in variable.needs)
+    return variables
 
 
 def check_names(study: Study) -> None:

@@ -24,9 +24,9 @@ EPS = float(np.finfo(float).eps)
 
 # Division by 0 gives infinity, as in NumPy. Of fastmath only fused multiply-add is allowed, because the rest would
 # break the tests for NaN.
-ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Reference counting would double the cost of a call, and has nothing to count here.
-_OPTIONS: dict[str, Any] = ARITHMETIC | {"nopython": True, "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = _ARITHMETIC | {"nopython": True, "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def entry(function: Kernel, pipeline: type[Compiler] = OUTER_PIPELINE) -> Kernel:

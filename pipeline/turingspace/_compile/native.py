@@ -1,56 +1,15 @@
-"""C functions that kernels call: a model's generated formulas, and routines from other libraries.
+"""How kernels call C functions: a model's generated formulas, and routines from other libraries.
 
 Every argument of such a function is a pointer to the data of an array.
 """
 
-import functools
-import hashlib
-import importlib.util
-import inspect
-import sys
-import threading
 from typing import Any
 
 import llvmlite.binding
-import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from turingspace._compile.cache import kernel_folder, own_cache
-from turingspace._compile.kernels import ARITHMETIC
 from turingspace._compile.stack import intrinsic
-from turingspace._paths import write_atomically
-
-_LOCK = threading.Lock()
-
-
-def addresses(source: str) -> dict[str, int]:
-    """Compile each function of a module's source, or load it from the cache, and return their addresses by name.
-
-    An address is valid in this process alone.
-    """
-    with _LOCK:
-        return {name: function.address for name, function in _compile(source).items()}
-
-
-@functools.cache  # This is never emptied, because the machine code lives only as long as these objects do.
-def _compile(source: str) -> dict[str, Any]:
-    name = f"turingspace_formulas_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
-    path = kernel_folder(__file__) / f"{name}.py"
-    if not path.is_file() or path.read_text() != source:
-        write_atomically(path, source)
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec is not None
-    assert spec.loader is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    own = {key: value for key, value in vars(module).items() if getattr(value, "__module__", None) == name}
-    with own_cache(__file__):
-        return {key: numba.cfunc(_signature(value), cache=True, **ARITHMETIC)(value) for key, value in own.items()}
-
-
-def _signature(function: Any) -> Any:
-    return types.void(*[types.CPointer(types.float64)] * len(inspect.signature(function).parameters))
 
 
 def _pointers(context: Any, builder: Any, kinds: Any, arrays: Any) -> tuple[list[Any], ir.FunctionType]:

@@ -13,8 +13,11 @@ UNSURE = 1  # Double precision did not settle the cell, so exact arithmetic must
 MARGINAL = 2  # The cell lies on a boundary between two classes, within rounding.
 CONTINUUM = 4  # Some equilibria are not isolated.
 INTERIOR_CONTINUUM = 8  # Some of those have every species inside its range.
-FAILED = 16
-UNEXHAUSTED = 32  # A search ran out of boxes before it had covered the whole range.
+UNEXHAUSTED = 16  # A search ran out of boxes before it had covered the whole range.
+NO_ROOM = 32
+UNDEFINED_RATES, UNDEFINED_JACOBIAN, UNDEFINED_DIFFUSION = 64, 128, 256
+TOO_LARGE = 512  # The cell needed exact arithmetic, and was too large for it.
+FAILED = NO_ROOM | UNDEFINED_RATES | UNDEFINED_JACOBIAN | UNDEFINED_DIFFUSION | TOO_LARGE
 
 _SAME_STATE = 1e-9  # Two equilibria this close, relatively, are one: the Jacobian is singular there within rounding.
 
@@ -71,7 +74,7 @@ def record(found: Found, cell: int, x: Array, ranges: Array) -> None:
             break
         place -= 1
     if count == len(state):
-        found.notes[cell] |= FAILED
+        found.notes[cell] |= NO_ROOM
         return
     for later in range(count, place, -1):
         copy(state[later - 1], state[later], n)

@@ -18,7 +18,7 @@ import numpy as np
 from rich.filesize import decimal
 
 from turingspace._analyses.layout import Analysis, Layout, block_shape
-from turingspace._classes import Status
+from turingspace._classes import Status, Trouble
 from turingspace._errors import CONSERVED, InputError, TuringspaceError
 from turingspace._execution.progress import progress
 from turingspace._execution.task import Task, remember
@@ -77,8 +77,18 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
             f"{study.name}: {layout.count:,} cells{kept} in {time.monotonic() - started:.1f} s; {states}",
             file=sys.stderr,
         )
+        if summary[Status.FAILED.meaning] or layout.attributes.get("completeness") == "searched":
+            _explain_trouble(study.name, layout, Blocks.of(output))
         if summary[Status.DEGENERATE.meaning] == layout.count:
             print(f"{study.name}: in no cell are the equilibria all isolated. {CONSERVED}", file=sys.stderr)
+
+
+def _explain_trouble(name: str, layout: Layout, blocks: Blocks) -> None:
+    for variable in (variable for variable in layout.variables if variable.kind is Trouble):
+        for code, count in cube.stored_classes(blocks, variable.name).items():
+            if count and code not in (Trouble.NONE, Trouble.ON_A_THRESHOLD, Trouble.NOT_ISOLATED):
+                where = f"in {count:,} of {layout.count:,} cells"
+                print(f"{name}: {where} {Trouble(code).legend}. `{variable.name}` marks them.", file=sys.stderr)
 
 
 def _check_space(layout: Layout, output: Path) -> None:

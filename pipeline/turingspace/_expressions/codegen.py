@@ -1,4 +1,4 @@
-"""Python source for formulas, which `_compile.native` turns into C functions. No name of a user's appears in it.
+"""Python source for formulas, which `_compile.formulas` turns into C functions. No name of a user's appears in it.
 
 Beside a formula's value, the code can give its *size*: the sum of the magnitudes of the terms that were added to get
 it. The rounding error is a small multiple of EPS times that size, which is how kernels tell a true sign from one that
@@ -12,8 +12,6 @@ import sympy as sp
 
 from turingspace._expressions.operations import BY_SYMPY_CLASS
 from turingspace._limits import SPECIES
-
-HEADER = "from math import *\nfrom numpy import sign\n"
 
 Outputs = Mapping[int, sp.Expr]  # Each formula is written at its offset in a flat array.
 

@@ -19,8 +19,9 @@ NOTHING = (math.inf, -math.inf)
 POSITIVE = (0.0, math.inf)
 
 _LARGEST = 0.5 * sys.float_info.max  # An end that overflows inwards is brought back to this.
-_SMALLEST = 1e-290  # It stands for what underflows, because arithmetic on subnormal numbers is a hundred times slower.
+_SMALLEST = 1e-300  # It stands for what underflows, because arithmetic on subnormal numbers is a hundred times slower.
 _OUTWARD = 2 * EPS
+_FUNCTION_ROUNDING = 6 * EPS  # A curve's formula may take several operations, so it is widened by this much more.
 _MOST_PERIODS = 1e8  # Farther out, rounding could misplace the turning points of a periodic function.
 
 
@@ -28,6 +29,16 @@ _MOST_PERIODS = 1e8  # Farther out, rounding could misplace the turning points o
 def widen(low: float, high: float) -> Interval:
     low, high = min(low, _LARGEST), max(high, -_LARGEST)
     return low - _OUTWARD * abs(low), high + _OUTWARD * abs(high)
+
+
+@inlined
+def _allow_for_underflow(low: float, high: float) -> Interval:
+    """Widen, where an end may have underflowed. Its sign survives that, even in a 0."""
+    if abs(low) < _SMALLEST:
+        low = min(math.copysign(_SMALLEST, low), 0.0)
+    if abs(high) < _SMALLEST:
+        high = max(math.copysign(_SMALLEST, high), -0.0)
+    return widen(low, high)
 
 
 @inlined
@@ -55,21 +66,19 @@ def _product(a: float, b: float) -> float:
 @inlined
 def multiply(a: Interval, b: Interval) -> Interval:
     if b[0] > 0.0 and b[1] < math.inf:  # This is the usual case, as densities and most constants are positive.
-        return widen(min(a[0] * b[0], a[0] * b[1]), max(a[1] * b[0], a[1] * b[1]))
+        return _allow_for_underflow(min(a[0] * b[0], a[0] * b[1]), max(a[1] * b[0], a[1] * b[1]))
     p, q, r, s = _product(a[0], b[0]), _product(a[0], b[1]), _product(a[1], b[0]), _product(a[1], b[1])
-    return widen(min(min(p, q), min(r, s)), max(max(p, q), max(r, s)))
+    return _allow_for_underflow(min(min(p, q), min(r, s)), max(max(p, q), max(r, s)))
 
 
 @inlined
 def divide(a: Interval, b: Interval) -> Interval:
-    """Enclose every z for which z b = a is possible."""
+    """Enclose every z for which z b = a is possible. A b of exactly 0 is taken as tiny, so 1/(1 + 1/b) is 0."""
     if b[0] > 0.0 or b[1] < 0.0:
         return multiply(a, (1.0 / b[1], 1.0 / b[0]))
     if a[0] <= 0.0 <= a[1] or b[0] < 0.0 < b[1]:
         return EVERYTHING
-    if b[0] == b[1]:
-        return NOTHING
-    return multiply(a, (1.0 / b[1], math.inf) if b[1] > 0.0 else (-math.inf, 1.0 / b[0]))
+    return multiply(a, (-math.inf, 1.0 / b[0]) if b[0] < 0.0 else (1.0 / max(b[1], _SMALLEST), math.inf))
 
 
 @inlined
@@ -91,6 +100,8 @@ def enclose(curve: int, a: Interval) -> Interval:
     """Enclose a curve of `functions` over `a`, by its values at both ends and at the turning points between them."""
     first, second = curve_at(curve, a[0]), curve_at(curve, a[1])
     low, high = min(first, second), max(first, second)
+    if first != first or second != second:  # An end is infinite, and the curve's formula has no limit there.
+        low, high = -math.inf, math.inf
     turn, spacing = FIRST_TURN[curve], TURN_SPACING[curve]
     if spacing < math.inf:  # A periodic curve takes its extremes at any two turning points in a row.
         if not magnitude(a)[1] < _MOST_PERIODS * spacing:
@@ -101,9 +112,8 @@ def enclose(curve: int, a: Interval) -> Interval:
             break
         extreme = curve_at(curve, turn)
         low, high, turn = min(low, extreme), max(high, extreme), turn + spacing if spacing < math.inf else math.nan
-    if abs(low) < _SMALLEST:
-        low = 0.0 if low >= 0.0 else -_SMALLEST
-    return widen(low, _SMALLEST if abs(high) < _SMALLEST else high)
+    low, high = _allow_for_underflow(low, high)
+    return low - _FUNCTION_ROUNDING * abs(low), high + _FUNCTION_ROUNDING * abs(high)
 
 
 @inlined
@@ -117,7 +127,7 @@ def _signed_power(x: float, exponent: float) -> float:
 def odd_power(a: Interval, exponent: float, slack: float) -> Interval:
     """Enclose sign(a) |a|^exponent. The relative `slack` allows for an exponent that was itself rounded."""
     first, second = _signed_power(a[0], exponent), _signed_power(a[1], exponent)
-    low, high = widen(min(first, second), max(first, second))
+    low, high = _allow_for_underflow(min(first, second), max(first, second))
     return low - slack * abs(low) if slack else low, high + slack * abs(high) if slack else high
 
 

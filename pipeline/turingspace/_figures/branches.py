@@ -17,14 +17,14 @@ _DASHED, _DOTTED = (0, (3, 1.5)), (0, (1, 1.5))
 _STYLES = {
     "stable": {"color": "#0072b2", "lw": 1.8, "zorder": 3},
     "Turing unstable": {"color": "#d55e00", "lw": 1.8, "zorder": 3},
-    "past a Hopf point": {"color": "#e69f00", "lw": 1.2, "ls": _DASHED},
+    "unstable focus or node": {"color": "#e69f00", "lw": 1.2, "ls": _DASHED},
     "saddle": {"color": "#777777", "lw": 0.9, "ls": _DASHED},
     "not hyperbolic": {"color": "#000000", "lw": 0.9, "ls": _DOTTED},
     "stable cycle": {"color": "#009e73", "lw": 1.4},
     "unstable cycle": {"color": "#009e73", "lw": 1.0, "ls": _DASHED},
     "cycle, stability undecided": {"color": "#009e73", "lw": 1.0, "ls": _DOTTED},
 }
-_BRANCHES = {"stable": "stable", "oscillatory": "past a Hopf point", "saddle": "saddle"}
+_BRANCHES = {"stable": "stable", "oscillatory": "unstable focus or node", "saddle": "saddle"}
 _CYCLES = {"stable": "stable cycle", "unstable": "unstable cycle", "undecided": "cycle, stability undecided"}
 _MOST_ROWS = 4
 _WIDE = 30.0  # a species whose branches differ in height by more than this factor gets a logarithmic scale
@@ -54,11 +54,8 @@ def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
             legend |= _species(axes, diagram, index)
         else:
             axes.set_ylabel("period", fontsize=9)
-            axes.set_yscale(
-                "log" if diagram.cycles["period"].max() > _WIDE * diagram.cycles["period"].min() else "linear"
-            )
             axes.set_title("enlarged" if narrow else "", loc="right")
-            legend |= _cycles(axes, diagram.cycles, "period")
+            legend |= _periods(axes, diagram.cycles)
         if index % rows == rows - 1 or index >= count - 1 - narrow:
             axes.set_xlabel(symbol(name))
         else:
@@ -91,7 +88,11 @@ def _species(axes: Axes, diagram: Diagram, index: int) -> Legend:
     kinds = points["kind"].mask(points["kind"] == "hopf", points["criticality"])
     legend |= draw_points(axes, points[x], points[y], kinds)
     legend |= draw_points(axes, curves[x], curves[y], loose(curves["end"]))
-    _frame(axes, [_body(curve, x, y) for _, curve in curves.groupby("curve")], [points[y], *map(cycles.get, extremes)])
+    _frame(
+        axes,
+        [_body(curve, x, y) for _, curve in curves.groupby("curve")],
+        [points[y], *(_bodies(cycles, column) for column in extremes)],
+    )
     return legend
 
 
@@ -105,8 +106,21 @@ def _cycles(axes: Axes, cycles: pd.DataFrame, y: str) -> Legend:
     return legend | draw_points(axes, cycles[x], cycles[y], loose(cycles["end"]))
 
 
+def _periods(axes: Axes, cycles: pd.DataFrame) -> Legend:
+    shown = _bodies(cycles, "period")
+    axes.set_yscale("log" if shown.max() > _WIDE * shown.min() else "linear")
+    legend = _cycles(axes, cycles, "period")
+    if len(shown) < len(cycles):
+        axes.set_ylim(0.9 * shown.min(), 1.05 * shown.max())
+    return legend
+
+
+def _bodies(cycles: pd.DataFrame, y: str) -> np.ndarray:
+    return np.concatenate([[], *(_body(family, cycles.columns[1], y) for _, family in cycles.groupby("family"))])
+
+
 def _body(curve: pd.DataFrame, x: str, y: str) -> np.ndarray:
-    """A branch's values, without a tail that runs off to infinity."""
+    """Return the values of a branch or a family of cycles, without a tail that runs off to infinity."""
     values = curve[y].to_numpy(float)
     if LIMIT not in set(curve["end"]) or len(values) < 2:
         return values
@@ -115,8 +129,8 @@ def _body(curve: pd.DataFrame, x: str, y: str) -> np.ndarray:
     return values[np.abs(values) <= _RUNAWAY * usual]
 
 
-def _frame(axes: Axes, branches: list[np.ndarray], marks: list[pd.Series]) -> None:
-    values = np.concatenate([[], *branches, *(mark.to_numpy(float) for mark in marks)])
+def _frame(axes: Axes, branches: list[np.ndarray], marks: list[pd.Series | np.ndarray]) -> None:
+    values = np.concatenate([[], *branches, *(np.asarray(mark, float) for mark in marks)])
     if not len(values) or values.min() == values.max():
         return
     heights = [np.abs(part).max() for part in (*branches, *marks) if len(part) and np.abs(part).max() > 0]

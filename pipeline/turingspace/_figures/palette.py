@@ -20,11 +20,12 @@ _DECADES_FOR_LOG = 2.5
 
 
 def classes(array: xr.DataArray) -> dict[int, tuple[str, str]]:
-    """The colour and legend text of each code of an int8 variable."""
+    """The colour and legend text of each code of a variable of classes or counts."""
     if kind := flags(array):
         known = {int(member): (member.colour, member.legend) for member in kind}
     else:
-        known = {count: (_COUNTS[count] if count < len(_COUNTS) else _grey(count), str(count)) for count in range(128)}
+        counts = range(max(int(array.max()), np.iinfo(np.int8).max) + 1 if array.dtype != np.int8 else 128)
+        known = {count: (_COUNTS[count] if count < len(_COUNTS) else _grey(count), str(count)) for count in counts}
     return known | {NOT_COMPUTED: (_BLANK, "not computed")}
 
 
@@ -54,7 +55,7 @@ class Palette:
         if not self.codes:
             above = np.where(values == np.inf, np.finfo(np.float32).max, values)
             return self.scale.to_rgba(np.ma.masked_invalid(above), bytes=True)
-        table = np.zeros((256, 4), np.uint8)
+        table = np.zeros((max(self.codes) + 2, 4), np.uint8)
         table[list(self.codes)] = np.round(255 * to_rgba_array([colour for colour, _ in self.codes.values()]))
         return table[values]
 

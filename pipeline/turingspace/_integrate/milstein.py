@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from turingspace._algebra.sets import has
+from turingspace._compile.formulas import addresses
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.native import addresses, call
+from turingspace._compile.native import call
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._expressions.calculus import derivative, per_capita
-from turingspace._expressions.codegen import HEADER, function_source, matrix_outputs
+from turingspace._expressions.codegen import function_source, matrix_outputs
 from turingspace._integrate.orbit import Orbit, at_zero, density, set_density
 from turingspace._system.compilation import input_code
 from turingspace._system.compiled import CompiledSystem
@@ -56,7 +57,7 @@ def compile_noise(system: System, terms: NoiseTerms) -> CompiledNoise:
         commute=all(row == derivatives[k, j] for (j, k), row in derivatives.items()),
         affected=sum(1 << i for i in range(system.n) if any(column[i] != 0 for column in terms)),
         proportional=proportional,
-        **addresses("\n\n".join([HEADER, *sources])),
+        **addresses("\n\n".join(sources)),
     )
 
 

@@ -7,9 +7,10 @@ from turingspace._algebra.sets import everyone, has
 from turingspace._classes import Stability
 from turingspace._compile.kernels import EPS, Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
-from turingspace._equilibria.found import FAILED, MARGINAL, Found, inside
+from turingspace._equilibria.found import MARGINAL, UNDEFINED_JACOBIAN, Found, inside
 from turingspace._equilibria.newton import newton_step
 from turingspace._stability.doubts import EXACT_ZERO, NOT_FINITE, ROUNDED_ZERO
+from turingspace._stability.leading import has_unstable_spiral
 from turingspace._stability.potential_turing import NO, YES, turing_possible
 from turingspace._stability.routh_hurwitz import routh_hurwitz
 from turingspace._stability.spectrum import TYPICAL_ERROR, count_unstable, entry_errors, resident_block
@@ -30,6 +31,7 @@ class Counts(NamedTuple):
     interior: Array
     stable: Array
     hopf: Array  # These have an even number of unstable eigenvalues, and not 0.
+    focus: Array  # These are those of them that have an unstable complex pair.
     doubtful: Array  # These may or may not be stable.
     turing_possible: Array
 
@@ -122,10 +124,11 @@ def classify(
             if residents != everyone(n):
                 continue
             if doubts:
-                found.notes[cell] |= FAILED if doubts & NOT_FINITE else MARGINAL
+                found.notes[cell] |= UNDEFINED_JACOBIAN if doubts & NOT_FINITE else MARGINAL
             counts.interior[cell] += 1
             counts.stable[cell] += stability == STABLE
             counts.hopf[cell] += stability == OSCILLATORY
+            counts.focus[cell] += stability == OSCILLATORY and has_unstable_spiral(jacobian, n)
             counts.doubtful[cell] += doubts != 0 and unstable == 0
             if stability == STABLE and counts.turing_possible[cell] != YES:
                 entry_errors(size, TYPICAL_ERROR, n, error)

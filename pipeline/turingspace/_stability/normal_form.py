@@ -24,12 +24,14 @@ def first_lyapunov_coefficient(
 ) -> HopfCoefficient:
     """Every argument is by point first. The length of q is that of q * `units`, so that any coordinates can be used."""
     rotation = 1j * omega[:, None, None] * np.eye(jacobian.shape[-1])
-    left, _, right = np.linalg.svd(jacobian - rotation)
-    q, p = right[:, -1].conj(), left[:, :, -1].conj()
+    # Each equation is divided by its own speed, or the rounding of a fast one would swamp the slow ones.
+    speeds = np.abs(jacobian).max(axis=2) + omega[:, None]
+    left, _, right = np.linalg.svd((jacobian - rotation) / speeds[..., None])
+    q, p = right[:, -1].conj(), left[:, :, -1].conj() / speeds
     q /= np.linalg.norm(q * units, axis=1, keepdims=True)
     p /= np.sum(p * q, axis=1, keepdims=True)
-    mean_shift = _solve(-jacobian, _apply(b, q, q.conj()))
-    second_harmonic = _solve(2 * rotation - jacobian, _apply(b, q, q))
+    mean_shift = _solve(-jacobian / speeds[..., None], _apply(b, q, q.conj()) / speeds)
+    second_harmonic = _solve((2 * rotation - jacobian) / speeds[..., None], _apply(b, q, q) / speeds)
     terms = (c, q, q, q.conj()), (2 * b, q, mean_shift), (b, q.conj(), second_harmonic)
     l1 = 0.5 * np.sum(p * sum(_apply(*term) for term in terms), axis=1).real
     return HopfCoefficient(l1, np.sum(np.abs(p) * sum(_apply(*map(np.abs, term)) for term in terms), axis=1), q)
@@ -43,7 +45,7 @@ def _apply(tensor: np.ndarray, *vectors: np.ndarray) -> np.ndarray:
 
 def _solve(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """The solution is NaN where a matrix is singular, as at a zero-Hopf point."""
-    regular = np.abs(np.linalg.det(matrices)) > 0
+    regular = np.abs(np.linalg.slogdet(matrices)[0]) > 0
     solutions = np.full(vectors.shape, np.nan, complex)
     solutions[regular] = np.linalg.solve(matrices[regular], vectors[regular, :, None])[..., 0]
     return solutions

@@ -44,7 +44,7 @@ def _count_by_eigenvalues(a: Array, error: Array, n: int) -> tuple[int, int]:
     """
     real, imaginary, uncertainty = vector(N), vector(N), vector(N)
     shifted, moved_real, moved_imaginary = matrix(N, N), vector(N), vector(N)
-    if not eigenvalues(a, n, real, imaginary):
+    if not eigenvalues(a, n, real, imaginary, vector(N)):
         return 0, NOT_FINITE
     for k in range(n):
         uncertainty[k] = 0.0
@@ -53,7 +53,7 @@ def _count_by_eigenvalues(a: Array, error: Array, n: int) -> tuple[int, int]:
             for j in range(n):  # The sine only scatters the signs and sizes of the shifts.
                 shifted[i, j] = a[i, j] + error[i, j] * math.sin(1.0 + 2.4 * (i + pattern) * (j + 1) + pattern * j)
             shifted[i, i] = a[i, i] + error[i, i]
-        if not eigenvalues(shifted, n, moved_real, moved_imaginary):
+        if not eigenvalues(shifted, n, moved_real, moved_imaginary, vector(N)):
             return 0, NOT_FINITE
         for k in range(n):
             nearest = math.inf

@@ -4,6 +4,7 @@ import functools
 import json
 import math
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -139,6 +140,14 @@ def count_statuses(status: np.ndarray) -> np.ndarray:
 def stored_statuses(blocks: Blocks, numbers: list[int]) -> np.ndarray:
     status = zarr.open_array(blocks.path / STATUS, mode="r")
     return sum((count_statuses(np.asarray(status[blocks.region(n)])) for n in numbers), np.zeros(len(Status), int))
+
+
+def stored_classes(blocks: Blocks, name: str) -> Counter[int]:
+    """Count the cells of each class of one variable, a block at a time."""
+    array, counts = zarr.open_array(blocks.path / name, mode="r"), Counter[int]()
+    for region in blocks.regions():
+        counts.update(dict(enumerate(np.bincount(np.ravel(array[region])).tolist())))
+    return counts
 
 
 def stored_document(attributes: Mapping[str, Any]) -> Document:

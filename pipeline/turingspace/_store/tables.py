@@ -26,7 +26,7 @@ def frame(cube: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
             values = array.values[(..., *index)].ravel()
             if kind:
                 values = np.array([*(member.meaning for member in kind), ""], object)[values]
-            elif values.dtype == np.int8:
+            elif values.dtype in (np.int8, np.int16):
                 values = pd.arrays.IntegerArray(values, values == NOT_COMPUTED)
             columns[name + suffix if name + suffix not in columns else f"{name}{suffix}_"] = values
     return pd.DataFrame(columns)

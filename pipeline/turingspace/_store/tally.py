@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator
 from statistics import NormalDist
 
@@ -11,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 import turingspace._outcomes  # noqa: F401 (its classes must exist for `flags` to find them)
-from turingspace._classes import NOT_COMPUTED, Flag
+from turingspace._classes import Flag
 
 CONFIDENCE = 0.95
 _READ_AT_ONCE = 2**24  # values
@@ -43,13 +44,13 @@ def pieces(array: xr.DataArray, values: int = _READ_AT_ONCE) -> Iterator[dict[st
 
 
 def tally(array: xr.DataArray) -> dict[int, int]:
-    """By code, for the codes that occur in an int8 variable."""
-    counts = np.zeros(256, np.int64)
+    """By code, for the codes that occur in a variable of classes or counts."""
+    counts = Counter[int]()
     for piece in pieces(array):
         values = array.isel(piece).values.ravel()
         for code in range(int(values.min()), int(values.max()) + 1):
-            counts[code] += np.count_nonzero(values == code)
-    return {code: int(counts[code]) for code in range(NOT_COMPUTED, 128) if counts[code]}
+            counts[code] += int(np.count_nonzero(values == code))
+    return {code: count for code, count in sorted(counts.items()) if count}
 
 
 def wilson(count: int, total: int) -> tuple[float, float]:

@@ -1,12 +1,12 @@
-"""A system's formulas as machine code, which is compiled once and cached by its content."""
+"""A system's formulas as machine code."""
 
 import functools
 
 import sympy as sp
 
-from turingspace._compile.native import addresses
+from turingspace._compile.formulas import addresses
 from turingspace._expressions.calculus import derivative, per_capita
-from turingspace._expressions.codegen import HEADER, function_source, matrix_outputs
+from turingspace._expressions.codegen import function_source, matrix_outputs
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.system import System
 
@@ -23,7 +23,7 @@ def compiled(system: System) -> CompiledSystem:
         function_source("sized_jacobian", inputs, jacobian, dict(enumerate(diagonal)), sized=True),
         function_source("diffusion", inputs, matrix_outputs(system.diffusion.tolist() if system.diffusion else [])),
     ]
-    return CompiledSystem(system.n, system.nonnegative, **addresses("\n\n".join([HEADER, *functions])))
+    return CompiledSystem(system.n, system.nonnegative, **addresses("\n\n".join(functions)))
 
 
 def input_code(system: System) -> dict[sp.Symbol, str]:

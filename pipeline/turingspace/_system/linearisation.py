@@ -7,19 +7,20 @@ import math
 
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
 from turingspace._compile.native import call
-from turingspace._compile.stack import N, vector
+from turingspace._compile.stack import N, matrix, vector
 from turingspace._system.compiled import CompiledSystem
 
 ROUNDING = 8 * EPS  # This bounds the error of a formula, relative to its size.
 
 JUST_ABOVE_ZERO = 1e-60  # The limit at a density of 0 is taken here,
-_VANISHES_IN_THE_LIMIT = 1e-40  # and what is then still smaller than this is 0.
+_NOT_QUITE_ZERO = 1e-50  # and compared with the value here.
+_SHRINKS_TO_ZERO = 0.1  # What shrinks by this factor between the two has the limit 0, whatever its units are.
 
 
 @inlined
-def _just_inside(x: Array, n: int, moved: Array) -> None:
+def _just_inside(x: Array, n: int, distance: float, moved: Array) -> None:
     for i in range(n):
-        moved[i] = x[i] if x[i] != 0.0 else JUST_ABOVE_ZERO
+        moved[i] = x[i] if x[i] != 0.0 else distance
 
 
 @kernel
@@ -31,10 +32,13 @@ def rates_or_limits(system: CompiledSystem, p: Array, x: Array, rate: Array, siz
         total += size[i]
     if math.isfinite(total):
         return True
-    _just_inside(x, system.n, moved)
+    farther = vector(N)
+    _just_inside(x, system.n, _NOT_QUITE_ZERO, moved)
+    call(system.sized_rates, (moved, p, rate, farther))
+    _just_inside(x, system.n, JUST_ABOVE_ZERO, moved)
     call(system.sized_rates, (moved, p, rate, size))
     for i in range(system.n):
-        if size[i] < _VANISHES_IN_THE_LIMIT:
+        if size[i] < _SHRINKS_TO_ZERO * farther[i]:
             rate[i], size[i] = 0.0, 0.0
     return False
 
@@ -52,12 +56,14 @@ def linearise(system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, 
         for j in range(n):
             total += size[i, j]
     if not math.isfinite(total):
-        moved = vector(N)
-        _just_inside(x, n, moved)
+        moved, farther = vector(N), matrix(N, N)
+        _just_inside(x, n, _NOT_QUITE_ZERO, moved)
+        call(system.sized_jacobian, (moved, p, jacobian, farther, diagonal, diagonal_size))
+        _just_inside(x, n, JUST_ABOVE_ZERO, moved)
         call(system.sized_jacobian, (moved, p, jacobian, size, diagonal, diagonal_size))
         for i in range(n):
             for j in range(n):
-                if size[i, j] < _VANISHES_IN_THE_LIMIT:
+                if size[i, j] < _SHRINKS_TO_ZERO * farther[i, j]:
                     jacobian[i, j], size[i, j] = 0.0, 0.0
     for i in range(n):
         if at_equilibrium and x[i] != 0.0 and diagonal_size[i] < size[i, i]:

@@ -26,8 +26,17 @@ class Scenario:
     @cached_property
     def rates(self) -> tuple[sp.Expr, ...]:
         """The rates as formulas in the species and the varied parameters alone."""
-        rates = zip(self.system.rates, self.system.places, strict=True)
-        return tuple(with_values(rate, self.parameters, place) for rate, place in rates)
+        return self._with_values(self.system.rates)
+
+    @cached_property
+    def plain_rates(self) -> tuple[sp.Expr, ...]:
+        return (
+            self.rates if self.system.plain_rates == self.system.rates else self._with_values(self.system.plain_rates)
+        )
+
+    def _with_values(self, rates: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+        placed = zip(rates, self.system.places, strict=True)
+        return tuple(with_values(rate, self.parameters, place) for rate, place in placed)
 
     def varied_in(self, formulas: Iterable[sp.Expr]) -> frozenset[str]:
         """Return the varied parameters on which these formulas of the system depend."""

@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 
 from turingspace._expressions.calculus import derivative
+from turingspace._expressions.stable_forms import StableForms
 from turingspace._spec.document import Place
 from turingspace._spec.model import Model
 
@@ -31,7 +32,8 @@ class System:
 
     species: tuple[Species, ...]
     parameters: tuple[sp.Symbol, ...]
-    rates: tuple[sp.Expr, ...]
+    rates: tuple[sp.Expr, ...]  # These are in forms that do not cancel in floating point.
+    plain_rates: tuple[sp.Expr, ...]  # These are the same functions in their simplest form, for exact algebra.
     diffusion: sp.ImmutableMatrix | None
     places: tuple[Place, ...]  # A message about a rate points to this place in the model's file.
 
@@ -65,10 +67,12 @@ class System:
 
 @functools.lru_cache(maxsize=64)
 def system_of(model: Model) -> System:
+    stable = StableForms(model.state, [species.symbol for species in model.species if species.low >= 0])
     return System(
         species=tuple(Species(species.symbol, species.low, species.high) for species in model.species),
         parameters=tuple(model.parameter_symbols.values()),
-        rates=model.rates,
-        diffusion=model.diffusion,
+        rates=tuple(map(stable, model.rates)),
+        plain_rates=model.rates,
+        diffusion=model.diffusion and model.diffusion.applyfunc(stable),
         places=tuple(equation.place for equation in model.equations),
     )

@@ -124,7 +124,7 @@ def _is_stable(system: CompiledSystem, p: Array, x: Array, members: int) -> bool
     jacobian, part, real, imaginary = matrix(N, N), matrix(N, N), vector(N), vector(N)
     call(system.jacobian, (x, p, jacobian))
     order = submatrix(jacobian, members, system.n, part)
-    stable = order > 0 and eigenvalues(part, order, real, imaginary)
+    stable = order > 0 and eigenvalues(part, order, real, imaginary, vector(N))
     for i in range(order):
         stable &= real[i] < -_CONVERGED * abs(imaginary[i])
     return stable

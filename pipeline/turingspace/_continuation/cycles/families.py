@@ -27,7 +27,7 @@ from turingspace._cycles.predictor import Predictor
 _FIRST_AMPLITUDE = 0.01  # The first cycle has this share of the amplitude at which the normal form fails,
 _FIRST_SHIFT = 1e-4  # and lies at most this share of the window from its Hopf point.
 _LONGEST, _SHORTEST = 0.3, 1e-5  # These bound a step. It stays under 1, so that none passes through amplitude 0.
-_FINEST_LOOK = 1e-3  # Steps are shortened down to this, to look for a stable stretch.
+_FINEST_LOOK = 1e-3  # Steps are shortened down to this, to look for a stable stretch or a pair of folds.
 _STRIDE = 1 / 30  # A step crosses at most this share of the window.
 _LEAST_REACH = 1e-3  # A narrow family is measured by its own width, down to this share of the window.
 _MOST_TURN = 0.35  # The tangent turns by at most so many radians in one step.
@@ -35,6 +35,8 @@ _NEARLY_SETTLED = 1e-2  # The axis need only settle so well where the densities 
 _DEEPEST = 300.0  # So many e-folds from a typical density, a product of two is about to underflow.
 _DIVERGING_PERIOD = 1.5  # A period that grows by this factor while the orbit stays in place is diverging.
 _SAME_SHAPE = 1e-3  # An orbit stays in place if it moves by under this share of its extent.
+_SURELY_UNBOUNDED = 1e8  # A peak that grows by this factor while the axis stays in place has no bound.
+_UNBOUNDED = 1e3  # This factor is enough where the family can be followed no further.
 _MOST_STEPS = 600
 
 
@@ -106,12 +108,15 @@ def _follow(
         if new and orbit.dual(tangent) @ new.tangent < np.cos(_MOST_TURN) * orbit.norm(new.tangent):
             new = None
         last = new and measure(new.orbit)
-        if new is None or last is None or (length > _FINEST_LOOK and _skips(cycles[-1].multiplier, last.multiplier)):
+        step = new and Step(here, new, predictor, length)
+        if not (new and last and step) or (
+            length > _FINEST_LOOK and _skips(step, cycles[-1].multiplier, last.multiplier)
+        ):
             length /= 2
             if length < _SHORTEST:
-                return cycles, _natural_end(hopf.face, cycles, _NEARLY_SETTLED) or STALLED
+                return cycles, _end_when_stuck(hopf.face, cycles) or STALLED
             continue
-        for cycle in Step(here, new, predictor, length).cycles(cycles[-1], last, stops):
+        for cycle in step.cycles(cycles[-1], last, stops):
             if not 0 <= cycle.position <= 1:
                 return cycles, WINDOW
             if _is_out_of_range(hopf.face, cycle):
@@ -119,6 +124,8 @@ def _follow(
             cycles.append(cycle)
         if end := next((other for other in hopf_points if other.ends(new.orbit)), None):
             return cycles, end
+        if _growth(hopf.face, cycles) > _SURELY_UNBOUNDED:
+            return cycles, LIMIT
         deep = np.abs(cycles[-1].extremes).max() > _DEEPEST
         if (reason := _natural_end(hopf.face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
             return cycles, reason or TOO_RARE
@@ -127,17 +134,34 @@ def _follow(
         orbit, tangent = replace(new.orbit.on(mesh), reach=reach), new.orbit.like(new.tangent).on(mesh).y
         here = Solution(orbit, tangent / orbit.norm(tangent))
         length *= 1.5 if new.iterations <= 4 else 1.0
-    return cycles, _natural_end(hopf.face, cycles, _NEARLY_SETTLED) or TOO_LONG
+    return cycles, _end_when_stuck(hopf.face, cycles) or TOO_LONG
 
 
-def _skips(before: Multiplier, after: Multiplier) -> bool:
-    """A multiplier that goes from beyond -1 to beyond 1, or back, is stable in between."""
-    return bool(abs(before.angle - after.angle) == np.pi and min(before.exponent, after.exponent) > 0)
+def _skips(step: Step, before: Multiplier, after: Multiplier) -> bool:
+    """Return whether a step passes over two bifurcations.
+
+    A multiplier that goes from beyond -1 to beyond 1, or back, is stable in between.
+    """
+    changes_side = abs(before.angle - after.angle) == np.pi and min(before.exponent, after.exponent) > 0
+    return bool(changes_side) or step.hides_two_folds()
 
 
 def _is_out_of_range(face: Face, cycle: Cycle) -> bool:
     range_ends = np.array([face.charts.species[i].range_ends for i in face.residents]).T
     return bool(np.any((cycle.extremes[:, face.residents] - range_ends) * [[-1], [1]] > 0))
+
+
+def _growth(face: Face, cycles: list[Cycle]) -> float:
+    """Return the factor by which the largest peak has grown, since the axis came to where it nearly stays."""
+    moved = np.abs(np.array([cycle.position for cycle in cycles]) - cycles[-1].position) > _NEARLY_SETTLED
+    since = cycles[int(np.flatnonzero(moved).max(initial=-1)) + 1]
+    before, now = (np.abs(face.state(cycle.extremes)).max(axis=0) for cycle in (since, cycles[-1]))
+    units = [0.0 if chart.has_barrier else chart.unit for chart in face.charts.species]
+    return float(np.max((now / np.maximum(before, units))[face.residents]))
+
+
+def _end_when_stuck(face: Face, cycles: list[Cycle]) -> str | None:
+    return _natural_end(face, cycles, _NEARLY_SETTLED) or (LIMIT if _growth(face, cycles) > _UNBOUNDED else None)
 
 
 def _natural_end(face: Face, cycles: list[Cycle], drift: float) -> str | None:

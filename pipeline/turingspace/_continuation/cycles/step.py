@@ -14,6 +14,7 @@ from turingspace._cycles.predictor import Predictor
 
 SETTLED = 1e-7  # The mesh fixes a cycle's place to this share of the window.
 _MOVING = 1e-5  # An axis that moves so far in a step of length 1 does so well above that error.
+_BENDING = 1e-4  # So does one whose speed changes by this much in such a step.
 # This takes the values and slopes at both ends to a cubic.
 _HERMITE = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])
 
@@ -46,6 +47,13 @@ class Step:
         y = np.asarray(polynomial.polyval(fraction, self.cubic))
         return replace(self.start.orbit, mesh=self.predictor.mesh(fraction * self.length), y=y)
 
+    def hides_two_folds(self) -> bool:
+        """Return whether the axis turns back and forth within the step, which the speeds at its ends cannot show."""
+        speed = polynomial.polyder(self.cubic[:, -1]) / self.length
+        first, last = speed[0], speed.sum()
+        middle = polynomial.polyval(np.linspace(0, 1, 17), speed)
+        return bool(first * last > 0 and np.min(middle * np.sign(first)) < -_MOVING)
+
     def cycles(self, previous: Cycle, last: Cycle, stops: np.ndarray) -> list[Cycle]:
         """Return, in order, the step's bifurcations, its cycles at the `stops`, and its last cycle."""
         found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
@@ -66,7 +74,7 @@ class Step:
         flips = decided and before.exponent * after.exponent < 0
         # Near an infinite period the axis wavers within the error of the mesh; a fold needs a multiplier to cross 1.
         hidden = not decided or (self.start.orbit.face.n > 2 and before.exponent > 0)
-        if speeds[0] * speeds[1] < 0 and (flips or (hidden and max(map(abs, speeds)) > _MOVING)):
+        if speeds[0] * speeds[1] < 0 and (flips or (hidden and np.ptp(speeds) > _BENDING * self.length)):
             fraction, orbit = self._zero(lambda solution: solution.tangent[-1], *speeds)
             yield fraction, measure(orbit, "fold")
         elif flips:

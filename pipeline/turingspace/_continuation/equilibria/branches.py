@@ -1,7 +1,8 @@
 """Every branch of equilibria along one axis, and the bifurcations on it."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,6 +29,8 @@ Seeds = Iterable[tuple[Face, np.ndarray, np.ndarray]]
 _PAST_THE_END = 1e-8  # A seed whose axis drifts by less than this lies beyond the point at which its tail is cut.
 _SOLVED = 1e-10  # A singular point is a crossing, and no fold, if the equations of a crossing hold so well.
 _SYMMETRIC = 1e-6  # A crossing is a pitchfork if its relative quadratic term is below this.
+_BESIDE_CROSSING = 1e-3  # So near a crossing, in the chart, an eigenvalue may be smaller than a point's error.
+_COINCIDENT = 1e-7  # Two zeros that are this near in the chart are at one point.
 _MOST_STALLS = 8  # After so many on one face, more seeds would only fail in the same way.
 
 
@@ -46,6 +49,9 @@ def follow_branches(seeds: Seeds, axis: int, low: np.ndarray, high: np.ndarray) 
             path = trace(equations, seed, box)
             z, stalls = z[~path.covers(z)], stalls + (len(path.z) < 2)
             _examine(path, axis, found)
+    found.curves = [_clear_crossings(branch, found.points) for branch in found.curves]
+    for branch in found.curves:
+        found.unfinished += _unexplained_changes(branch)
     return found
 
 
@@ -65,27 +71,45 @@ def _examine(path: Path, axis: int, found: Findings) -> None:
             found.add(point)
             kinds[index], path.z[index] = "" if point.kind == BAND else point.kind, point.z
     found.curves.append(Curve(path.equations, path.z, kinds, path.ends))
-    # Stability can also change unseen, when several eigenvalues cross at once.
-    local = LocalAnalysis(face, path.z)
-    plain = np.flatnonzero((kinds == "") & ~tail(path) & np.isfinite(local.whole_spectrum).all(axis=1))
-    specials = np.cumsum(kinds != "")[plain]
-    for index in plain[1:][(np.diff(local.directions()[plain]) != 0) & (np.diff(specials) == 0)]:
-        if _is_hyperbolic(local, index) and _is_hyperbolic(local, plain[plain < index][-1]):
-            found.unfinished.append(
-                Unfinished("point", path.z[index, face.n :], "stability changes at no simple bifurcation")
-            )
 
 
-def _is_hyperbolic(local: LocalAnalysis, index: int) -> bool:
-    real = np.abs(local.whole_spectrum[index].real)
-    return bool(np.all((real > local.rounding[index]) | (real == 0)))
+def _clear_crossings(branch: Curve, points: list[Point]) -> Curve:
+    """Drop the points right beside a crossing, which are too inaccurate for their stability to be known.
+
+    The side branch of a pitchfork has no test that changes sign there, so it gets its mark from the other branch.
+    """
+    z, marks = branch.z.copy(), branch.marks.copy()
+    for point in points:
+        if isinstance(point.equations, BranchPoint) and point.equations.face is branch.equations.face:
+            distances = np.abs(z - point.z).max(axis=1)
+            beside = distances < _BESIDE_CROSSING
+            beside[[0, -1]] = False
+            if beside.any() and not any(marks[beside]):
+                nearest = np.flatnonzero(beside)[np.argmin(distances[beside])]
+                z[nearest], marks[nearest] = point.z, point.kind
+            z, marks = z[~beside | (marks != "")], marks[~beside | (marks != "")]
+    return replace(branch, z=z, marks=marks)
+
+
+def _unexplained_changes(branch: Curve) -> Iterator[Unfinished]:
+    """Stability can also change unseen, when several eigenvalues cross at once."""
+    face, special = branch.equations.face, branch.marks != ""
+    local = LocalAnalysis(face, branch.z)
+    real, noise = local.real_parts
+    plain = np.flatnonzero(~special & ~tail(branch.z, face.n) & np.isfinite(real).all(axis=1))
+    hyperbolic = np.all((np.abs(real) > noise) | (real == 0), axis=1)[plain]
+    changes = (np.diff(local.directions()[plain]) != 0) & (np.diff(np.cumsum(special)[plain]) == 0)
+    for index in plain[1:][changes & hyperbolic[1:] & hyperbolic[:-1]]:
+        yield Unfinished("point", branch.z[index, face.n :], "stability changes at no simple bifurcation")
 
 
 def _identify(path: Path, index: int, axis: int) -> Point | None:
     """Return the bifurcation at a zero of a test function, or None if it is none, as at a neutral saddle."""
     face, z, mark = path.equations.face, path.z[index].copy(), path.marks[index]
     local = LocalAnalysis(face, z[None])
-    before, after = path.tangent[[max(index - 1, 0), min(index + 1, len(path.z) - 1)], face.n + axis]
+    here = np.flatnonzero(np.abs(path.z - z).max(axis=1) < _COINCIDENT)
+    here = here[np.abs(here - index) <= 2]  # A closed branch comes by a second time.
+    before, after = path.tangent[[max(here[0] - 1, 0), min(here[-1] + 1, len(path.z) - 1)], face.n + axis]
     if mark.startswith(JUMP) and face.charts.corners and (corner := Corner.near(face, z)):
         z = _solve(corner, z, path.equations.free)
         kind = "fold" if before * after < 0 else corner.kind
@@ -94,7 +118,8 @@ def _identify(path: Path, index: int, axis: int) -> Point | None:
         return _crossing(face, z, axis) or (Point("fold", Fold(face), z) if before * after < 0 else None)
     if mark == "pair":
         squared = local.omega_squared()
-        return Point("hopf", Hopf(face), z) if squared.value > squared.noise else None
+        kind = "zero_hopf" if "determinant" in path.marks[here] else "hopf"
+        return Point(kind, Hopf(face), z) if squared.value > squared.noise else None
     if mark.startswith("invasion"):
         return Point("transcritical", Invasion(face, face.invaders[int(mark.split()[1])]), z)
     if mark in ("stationary", "wave") and local.has_threshold(mark == "wave")[0]:

@@ -8,7 +8,7 @@ import numpy as np
 from turingspace._continuation.ends import MEETS
 from turingspace._continuation.equilibria.conditions import BranchPoint, Fold, Hopf, Invasion, Threshold
 from turingspace._continuation.equilibria.hopf import normal_form
-from turingspace._continuation.equilibria.local import LocalAnalysis, TestValue, pair_test, split_pair
+from turingspace._continuation.equilibria.local import EIGENVALUE_NOISE, LocalAnalysis, TestValue, pair_test, split_pair
 from turingspace._continuation.equilibria.path import SAME, Path, hermite
 from turingspace._continuation.equilibria.results import Curve, Findings, Point
 from turingspace._continuation.equilibria.zeros import Test, mark_zeros, nearest_outside_tails
@@ -87,16 +87,19 @@ def _l1(local: LocalAnalysis) -> TestValue:
 
 def _third_zero(local: LocalAnalysis) -> TestValue:
     """On a Hopf curve, this test is 0 where a third eigenvalue is."""
-    squared, others = split_pair(local.spectrum)
-    smallest = np.abs(others).min(axis=1, initial=np.abs(local.spectrum).max())
-    return TestValue(np.where(squared > 0, np.sign(others.prod(axis=1).real) * smallest, np.nan), local.rounding)
+    squared, (values, scales) = split_pair(local.spectrum)
+    if values.shape[1] == 0:
+        return TestValue(np.ones(len(values)))
+    smallest = np.arange(len(values)), np.argmin(np.abs(values), axis=1)
+    signed = np.sign(values.prod(axis=1).real) * np.abs(values[smallest])
+    return TestValue(np.where(squared.value > 0, signed, np.nan), EIGENVALUE_NOISE * scales[smallest])
 
 
 def _second_pair(local: LocalAnalysis) -> TestValue:
     """On a Hopf curve, this test is 0 where two more eigenvalues sum to 0."""
     squared, others = split_pair(local.spectrum)
     value, noise = pair_test(others)
-    return TestValue(np.where(squared > 0, value, np.nan), noise)
+    return TestValue(np.where(squared.value > 0, value, np.nan), noise)
 
 
 def _is_genuine(mark: str, local: LocalAnalysis) -> bool:
@@ -104,9 +107,12 @@ def _is_genuine(mark: str, local: LocalAnalysis) -> bool:
     if mark not in ("turing_hopf", "double_hopf"):
         return True
     squared, others = split_pair(local.spectrum)
-    return bool(squared > 0 and (np.all(others.real < 0) if mark == "turing_hopf" else split_pair(others)[0] > 0))
+    if not squared.value > 0:
+        return False
+    return bool(np.all(others.values.real < 0) if mark == "turing_hopf" else split_pair(others)[0].value > 0)
 
 
 def _is_leading(local: LocalAnalysis, group: np.ndarray) -> np.ndarray:
     """Only the leading eigenvalue of a group of invaders has a branch in range."""
-    return (len(group) == 1) | (local.invasion(group).value <= SAME * np.abs(local.whole_spectrum).max(axis=1))
+    growth = local.invasion(group)
+    return (len(group) == 1) | (growth.value <= SAME / EIGENVALUE_NOISE * growth.noise)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.eigenvalues import spectra
+from turingspace._algebra.eigenvalues import Spectra, spectra
 from turingspace._classes import Stability
 from turingspace._continuation.coordinates.face import Face
 from turingspace._space.linear.margin import Margins, margins
 
 NOISE = 1e-12  # The sign of a quantity is not known if it is below this share of its terms.
-_EIGENVALUE_NOISE = 1e-14  # An eigenvalue errs by this share of the largest one.
+EIGENVALUE_NOISE = 1e-14  # An eigenvalue errs by this share of its scale.
 
 
 class TestValue(NamedTuple):
@@ -21,34 +21,39 @@ class TestValue(NamedTuple):
     noise: np.ndarray | float = NOISE
 
 
-def pair_test(values: np.ndarray) -> TestValue:
+def pair_test(spectrum: Spectra) -> TestValue:
     """Return a test that changes sign where two eigenvalues sum to 0: at a Hopf point, and at a neutral saddle."""
-    if values.shape[1] < 2:
-        return TestValue(np.ones(len(values)))
-    sums, sizes = _pair_sums(values)
-    nearest = np.arange(len(values)), np.argmin(np.abs(sums) / sizes, axis=1)
+    if spectrum.values.shape[1] < 2:
+        return TestValue(np.ones(len(spectrum.values)))
+    sums, sizes, scales = _pair_sums(spectrum)
+    nearest = np.arange(len(sums)), np.argmin(np.abs(sums) / sizes, axis=1)
     sign = np.sign(np.prod(sums / np.maximum(np.abs(sums), np.finfo(float).tiny), axis=1).real)
-    return TestValue(sign * np.abs(sums[nearest]) / sizes[nearest], NOISE * np.abs(values).max(axis=1) / sizes[nearest])
+    return TestValue(sign * np.abs(sums[nearest]) / sizes[nearest], NOISE * scales[nearest] / sizes[nearest])
 
 
-def split_pair(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def split_pair(spectrum: Spectra) -> tuple[TestValue, Spectra]:
     """Find the two eigenvalues whose sum is nearest 0.
 
-    Return their product, omega^2 at a Hopf point, and the others.
+    Return their product, which is omega^2 at a Hopf point, and the other eigenvalues.
     """
+    values = spectrum.values
     first, second = np.nonzero(np.tri(values.shape[1], k=-1))
-    sums, sizes = _pair_sums(values)
+    sums, sizes, scales = _pair_sums(spectrum)
     # At a double zero the pair is small, not opposite; the floor lets it win there too.
     nearest = np.argmin(np.abs(sums) / (sizes + 1e-3 * np.abs(values).max(axis=1, keepdims=True)), axis=1)
     rows, others = np.arange(len(values)), np.ones(values.shape, bool)
     others[rows, first[nearest]] = others[rows, second[nearest]] = False
     product = values[rows, first[nearest]] * values[rows, second[nearest]]
-    return product.real, values[others].reshape(len(values), values.shape[1] - 2)
+    rest = Spectra(*(field[others].reshape(len(values), values.shape[1] - 2) for field in spectrum))
+    return TestValue(product.real, EIGENVALUE_NOISE * scales[rows, nearest] ** 2), rest
 
 
-def _pair_sums(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _pair_sums(spectrum: Spectra) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return, by point and pair, the sum, the sum of the magnitudes, and the scale of their rounding."""
+    values, scales = spectrum
     first, second = np.nonzero(np.tri(values.shape[1], k=-1))
-    return values[:, first] + values[:, second], np.abs(values[:, first]) + np.abs(values[:, second])
+    one, other = values[:, first], values[:, second]
+    return one + other, np.abs(one) + np.abs(other), np.maximum(scales[:, first], scales[:, second])
 
 
 class LocalAnalysis:
@@ -62,27 +67,35 @@ class LocalAnalysis:
         return self.gradients[:, species[:, None], species]
 
     @cached_property
-    def spectrum(self) -> np.ndarray:
+    def spectrum(self) -> Spectra:
         """The eigenvalues within the face."""
         return spectra(self.block(self.face.residents))
 
     @cached_property
-    def whole_spectrum(self) -> np.ndarray:
-        """The eigenvalues within the face, followed by those of each group of invaders."""
-        return np.hstack([self.spectrum, *(spectra(self.block(group)) for group in self.face.invaders)])
+    def _second_derivatives(self) -> np.ndarray:
+        return self.face.derivatives(self.z, 2)[2]
+
+    def _invaders_spectrum(self, group: np.ndarray) -> Spectra:
+        """An invader's gains and losses cancel. Their size shows in how its growth responds to the residents."""
+        values, scales = spectra(self.block(group))
+        responses = np.abs(self._second_derivatives[np.ix_(np.arange(len(values)), group, group, self.face.residents)])
+        slowest = np.nan_to_num(responses).max(axis=(2, 3), initial=0.0).min(axis=1, keepdims=True)
+        return Spectra(values, np.maximum(scales, slowest))
 
     @cached_property
-    def rounding(self) -> np.ndarray:
-        """The error of an eigenvalue."""
-        return _EIGENVALUE_NOISE * np.nan_to_num(np.abs(self.whole_spectrum)).max(axis=1)
+    def real_parts(self) -> TestValue:
+        """Those of the eigenvalues within the face, followed by those of each group of invaders."""
+        parts = [self.spectrum, *map(self._invaders_spectrum, self.face.invaders)]
+        values, scales = (np.hstack(field) for field in zip(*parts, strict=True))
+        return TestValue(values.real, EIGENVALUE_NOISE * scales)
 
     @cached_property
     def unstable(self) -> np.ndarray:
-        return np.count_nonzero(self.whole_spectrum.real > self.rounding[:, None], axis=1)
+        return np.count_nonzero(self.real_parts.value > self.real_parts.noise, axis=1)
 
     @cached_property
     def stability(self) -> np.ndarray:
-        stable = np.all(self.whole_spectrum.real < -self.rounding[:, None], axis=1)
+        stable = np.all(self.real_parts.value < -self.real_parts.noise, axis=1)
         kinds = [Stability.STABLE, Stability.SADDLE, Stability.OSCILLATORY]
         return np.select([stable, self.unstable % 2 == 1, self.unstable > 0], kinds, Stability.NONHYPERBOLIC)
 
@@ -91,9 +104,10 @@ class LocalAnalysis:
 
         A group of invaders counts once: only its leading one is in range.
         """
-        code = np.count_nonzero(self.spectrum.real > self.rounding[:, None], axis=1)
+        code = np.count_nonzero(self.spectrum.values.real > EIGENVALUE_NOISE * self.spectrum.scales, axis=1)
         for group in self.face.invaders:
-            code = 2 * code + (self.invasion(group).value > self.rounding)
+            growth = self.invasion(group)
+            code = 2 * code + (growth.value > growth.noise)
         return np.asarray(code)
 
     def signature(self) -> np.ndarray:
@@ -125,16 +139,19 @@ class LocalAnalysis:
         return pair_test(self.spectrum)
 
     def omega_squared(self) -> TestValue:
-        return TestValue(split_pair(self.spectrum)[0], self.rounding**2 / _EIGENVALUE_NOISE)
+        return split_pair(self.spectrum)[0]
 
     def double_zero(self) -> TestValue:
         """At a fold, this is the product of the other eigenvalues. Being symmetric, it is exact where two meet."""
-        others = np.where(np.eye(self.spectrum.shape[1], dtype=bool), 1.0, self.spectrum[:, None, :]).prod(axis=2)
+        values = self.spectrum.values
+        others = np.where(np.eye(values.shape[1], dtype=bool), 1.0, values[:, None, :]).prod(axis=2)
         return TestValue(others.sum(axis=1).real, NOISE * np.abs(others).sum(axis=1))
 
     def invasion(self, group: np.ndarray) -> TestValue:
         """This test is the growth rate of a group of absent species when they are rare."""
-        return TestValue(spectra(self.block(group)).real.max(axis=1), self.rounding)
+        values, scales = self._invaders_spectrum(group)
+        leading = np.arange(len(values)), np.argmax(values.real, axis=1)
+        return TestValue(values.real[leading], EIGENVALUE_NOISE * scales[leading])
 
     def margins(self, wave: bool) -> Margins:
         return margins(self.block(self.face.residents), *self.face.transport(self.z)[0], wave)

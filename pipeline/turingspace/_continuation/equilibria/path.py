@@ -106,12 +106,19 @@ class Path:
         return node
 
     def insert(self, found: list[tuple[float, Node, str]]) -> None:
-        """Add marked points, each given with its position and its mark."""
+        """Add marked points, each given with its position and its mark.
+
+        Where one falls on a point that was marked before, that mark stays. Two of these that coincide are both kept.
+        """
+        marked_before, additions = self.marks != "", []
         for position, node, mark in sorted(found, key=lambda each: -each[0]):
             nearest = round(position)
-            if np.abs(node.z - self.z[nearest]).max() < _CONVERGED**1.5:
-                self.marks[nearest] = self.marks[nearest] or mark
-                continue
+            coincides = np.abs(node.z - self.z[nearest]).max() < _CONVERGED**1.5
+            if coincides and not self.marks[nearest]:
+                self.marks[nearest] = mark
+            elif not (coincides and marked_before[nearest]):
+                additions.append((position, node, mark))
+        for position, node, mark in additions:
             index = int(position) + 1
             self.z, self.tangent = np.insert(self.z, index, node.z, 0), np.insert(self.tangent, index, node.tangent, 0)
             self.marks = np.insert(self.marks, index, mark)

@@ -25,15 +25,16 @@ def nearest_outside_tails(z: np.ndarray, n: int) -> np.ndarray:
     return np.clip(np.arange(len(z)), *(body[[0, -1]] if len(body) else [np.abs(z[:, :n]).max(axis=1).argmin()] * 2))
 
 
-def tail(path: Path) -> np.ndarray:
-    """Return which points belong to a tail, at either end of the path."""
-    return np.asarray(nearest_outside_tails(path.z, path.equations.face.n) != np.arange(len(path.z)))
+def tail(z: np.ndarray, n: int) -> np.ndarray:
+    """Return which points belong to a tail, at either end of a curve."""
+    return np.asarray(nearest_outside_tails(z, n) != np.arange(len(z)))
 
 
 def mark_zeros(path: Path, tests: Mapping[str, Test]) -> None:
     if len(path.z) < 2:
         return
-    local, trusted, found = LocalAnalysis(path.equations.face, path.z, path.tangent), ~tail(path), []
+    face = path.equations.face
+    local, trusted, found = LocalAnalysis(face, path.z, path.tangent), ~tail(path.z, face.n), []
     for name, test in tests.items():
         value, noise = test(local)
         value = np.where(trusted, value, np.nan)

@@ -24,7 +24,7 @@ from turingspace._equilibria.elimination.rational import (
 )
 from turingspace._equilibria.elimination.tables import chain_tables
 from turingspace._equilibria.elimination.triangular import decompose
-from turingspace._equilibria.found import FAILED, MARGINAL, UNSURE, Found, record
+from turingspace._equilibria.found import MARGINAL, TOO_LARGE, UNDEFINED_RATES, UNSURE, Found, record
 from turingspace._expressions.numeric import Values, tabulate
 from turingspace._spec.cells import Cells
 from turingspace._system.compilation import compiled
@@ -71,7 +71,7 @@ class Elimination:
     def __init__(self, scenario: Scenario, cells: Cells) -> None:
         """This raises NotEliminableError or UndefinedError where the method does not apply."""
         self.scenario, self.system, self.ranges = scenario, scenario.system, scenario.system.ranges
-        rational = rational_system(scenario.system, scenario.rates)
+        rational = rational_system(scenario.system, scenario.plain_rates)
         self.inputs = list(rational.inputs)
         positive = [bool(f.is_Symbol and cells.values[f.name].min() >= 0) for f in self.inputs]
         self.generic = _Stratum(rational, positive)
@@ -117,7 +117,7 @@ class Elimination:
     def _solve_exactly(self, inputs: np.ndarray, parameters: np.ndarray, found: Found, cell: int) -> None:
         found.count[cell] = found.notes[cell] = 0
         if not np.isfinite(inputs[cell]).all():
-            found.notes[cell] = FAILED
+            found.notes[cell] = UNDEFINED_RATES
             return
         try:
             chains = decompose(self.generic.rational.at(inputs[cell]), self.generic.positive).chains
@@ -129,5 +129,7 @@ class Elimination:
             if continua := [chain for chain in chains if not chain.isolated]:
                 tables = chain_tables(continua, [], len(self.ranges))
                 self._run(tables, inputs, parameters, found, np.array([cell]))
-        except (NotEliminableError, UndefinedError, ArithmeticError, ValueError):
-            found.notes[cell] |= FAILED
+        except UndefinedError:
+            found.notes[cell] |= UNDEFINED_RATES
+        except (NotEliminableError, ArithmeticError, ValueError):
+            found.notes[cell] |= TOO_LARGE

@@ -14,7 +14,7 @@ _MANY_DECADES = 1e4  # An interval whose ends differ by this factor is not simpl
 
 @inlined
 def centre(a: iv.Interval) -> float:
-    return math.copysign(math.sqrt(a[0] * a[1]), a[0]) if a[0] != a[1] else a[0]
+    return math.copysign(math.sqrt(abs(a[0])) * math.sqrt(abs(a[1])), a[0]) if a[0] != a[1] else a[0]
 
 
 @inlined
@@ -25,22 +25,25 @@ def split_point(a: iv.Interval) -> float:
     of many decades on one side of 1 is therefore cut an eighth of the way from its end nearer to 1.
     """
     small, large = iv.magnitude(a)
-    if large < _MANY_DECADES * small or (small < 1.0 / _MANY_DECADES and large > _MANY_DECADES):
+    if large < _MANY_DECADES * small:
         return centre(a)
-    eighth = math.sqrt(math.sqrt(math.sqrt(large / small)))
+    if small < 1.0 / _MANY_DECADES and large > _MANY_DECADES:
+        return math.copysign(1.0, a[0])
+    eighth = math.sqrt(math.sqrt(math.sqrt(large) / math.sqrt(small)))
     return math.copysign(large / eighth if small * large < 1.0 else small * eighth, a[0])
 
 
 @inlined
 def measure(box: Array, n: int) -> tuple[float, int]:
     """Return the sum of the widths, and the species whose interval is widest."""
-    product, widest, most = 1.0, 0, 1.0
+    total, widest, most = 0.0, 0, 0.0
     for i in range(n):
-        ratio = max(box[i, 1] / box[i, 0], box[i, 0] / box[i, 1]) if box[i, 0] != box[i, 1] else 1.0
-        product *= math.sqrt(ratio)
-        if ratio > most:
-            widest, most = i, ratio
-    return 2.0 * math.log(product), widest
+        if box[i, 0] != box[i, 1]:  # The roots come first, because the ratio of the ends could overflow.
+            width = 2.0 * abs(math.log(math.sqrt(abs(box[i, 1])) / math.sqrt(abs(box[i, 0]))))
+            total += width
+            if width > most:
+                widest, most = i, width
+    return total, widest
 
 
 @inlined

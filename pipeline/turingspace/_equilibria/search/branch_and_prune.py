@@ -11,24 +11,26 @@ from typing import NamedTuple
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
-from turingspace._equilibria.found import FAILED, MARGINAL, UNEXHAUSTED, Found, continuum_notes, record
+from turingspace._equilibria.found import MARGINAL, UNDEFINED_RATES, UNEXHAUSTED, Found, continuum_notes, record
 from turingspace._equilibria.newton import polish
 from turingspace._equilibria.search.boxes import centre, contains, copy_box, measure, split_point
 from turingspace._equilibria.search.descent import (
     ROOT_RESIDUAL,
     descend,
     end_of_false_continuum,
+    is_singularity,
     residual,
     species_along_continuum,
 )
-from turingspace._equilibria.search.equations import NUMERATOR, PER_CAPITA, RATE, Equations, list_steps
+from turingspace._equilibria.search.equations import FOR_SLOPE, NUMERATOR, PER_CAPITA, RATE, Equations, list_steps
 from turingspace._equilibria.search.interval_newton import AT_MOST_ONE_ROOT, NO_ROOT, interval_newton
-from turingspace._expressions.propagation import backward, forward, get, narrow, put
+from turingspace._expressions.propagation import backward, differentiate, forward, get, narrow, put
 from turingspace._system.compiled import CompiledSystem
 
 MOST_WAITING_BOXES = 64 * N
 
 _MOST_BOXES = 4000  # One face may look at so many.
+_USUAL = 1e20  # Most densities lie between the reciprocal of this and itself.
 _FURTHER_STARTS = 64  # A face that runs out of boxes gets so many more starts for a descent.
 _DOUBLE_ROOT_WIDTH = 1e-7  # Rounding leaves a box about this wide undecided around a double root,
 _TRIPLE_ROOT_WIDTH = 1e-4  # and about this wide around a triple one.
@@ -41,8 +43,9 @@ _STILL_OPEN, _BOX_DONE, _FACE_DONE = range(3)
 class Workspace(NamedTuple):
     values: Array  # These two hold an interval for each node. The slopes must be 0 at first.
     slopes: Array
-    steps: Array  # These two have room for a list of nodes.
+    steps: Array  # These three have room for a list of nodes.
     numerator_steps: Array
+    slope_steps: Array
     waiting: Array  # This is a stack of boxes.
 
 
@@ -60,6 +63,7 @@ class _Face(NamedTuple):
     outputs: int  # This is the set of outputs that must be 0.
     steps: Array
     numerator_steps: Array
+    slope_steps: Array
 
 
 @inlined
@@ -78,6 +82,25 @@ def _propagate(equations: Equations, face: _Face, values: Array, box: Array, n: 
         return False
     copy_box(values, box, n)
     return True
+
+
+@kernel
+def _slope_rules_out(equations: Equations, face: _Face, work: Workspace, box: Array, n: int) -> bool:
+    """Return whether some rate that is 0 when its species is absent cannot be 0 again within the box.
+
+    By Rolle's theorem its slope would have to be 0 on the way. This rules out at once the many decades over which a
+    per-capita rate such as (1 - exp(-x))/x hardly changes, which its own interval does not show.
+    """
+    for i in range(n):
+        if has(face.free & equations.hidden_factor, i):
+            copy_box(box, work.values, n)
+            put(work.values, i, (min(box[i, 0], 0.0), max(box[i, 1], 0.0)))
+            if forward(equations.nodes, face.slope_steps, work.values):
+                differentiate(equations.nodes, face.slope_steps, work.values, n, i, work.slopes)
+                low, high = get(work.slopes, equations.outputs[FOR_SLOPE + i])
+                if low > 0.0 or high < 0.0:
+                    return True
+    return False
 
 
 @inlined
@@ -100,6 +123,8 @@ def _descend_from(cell: _Cell, face: _Face, x: Array) -> int:
     """
     system, p, notes = cell.system, cell.p, cell.found.notes
     if not descend(system, p, x, face.free) or not contains(face.box, x, system.n, 0.0):
+        return _BOX_DONE
+    if is_singularity(system, p, x, face.free):
         return _BOX_DONE
     simple = polish(system, p, x, face.free, _DOUBLE_ROOT_WIDTH)
     along = -1 if simple else species_along_continuum(system, p, x, face.free)
@@ -128,10 +153,13 @@ def _try_newton(cell: _Cell, equations: Equations, face: _Face, work: Workspace,
         x[i] = centre(get(box, i))
     worth_polishing = roots == AT_MOST_ONE_ROOT and width < _NEWTON_WIDTH
     if worth_polishing and polish(system, p, x, face.free, 1.0) and contains(box, x, n, ROOT_RESIDUAL):
-        if contains(face.box, x, n, 0.0) and residual(system, p, x) < ROOT_RESIDUAL:
+        is_root = residual(system, p, x) < ROOT_RESIDUAL and not is_singularity(system, p, x, face.free)
+        if is_root and contains(face.box, x, n, 0.0):
             record(cell.found, cell.number, x, cell.ranges)
         return _BOX_DONE
-    return _descend_from(cell, face, x) if width <= _DOUBLE_ROOT_WIDTH else _STILL_OPEN
+    if width <= _DOUBLE_ROOT_WIDTH:
+        return _descend_from(cell, face, x)
+    return _BOX_DONE if equations.hidden_factor and _slope_rules_out(equations, face, work, box, n) else _STILL_OPEN
 
 
 @inlined
@@ -194,11 +222,18 @@ def _search_face(cell: _Cell, equations: Equations, work: Workspace, whole: Arra
         return
     steps = work.steps[: list_steps(equations, outputs, work.steps)]
     numerator_steps = work.numerator_steps[: list_steps(equations, free << NUMERATOR, work.numerator_steps)]
-    face = _Face(box, free, outputs, steps, numerator_steps)
-    left = _branch_and_prune(cell, equations, face, work)
-    if left >= 0:
+    for_slopes = (free & equations.hidden_factor) << FOR_SLOPE
+    slope_steps = work.slope_steps[: list_steps(equations, for_slopes, work.slope_steps)]
+    face = _Face(box, free, outputs, steps, numerator_steps, slope_steps)
+    for _ in range(2):
+        left = _branch_and_prune(cell, equations, face, work)
+        if left < 0:
+            return
         cell.found.notes[cell.number] |= UNEXHAUSTED
         _descend_from_leftovers(cell, face, work.waiting[:left])
+        for i in range(n):  # The far decades may have taken all the boxes, so the usual ones get a search of their own.
+            if has(free, i):
+                narrow(box, i, (1.0 / _USUAL, _USUAL) if box[i, 0] > 0.0 else (-_USUAL, -1.0 / _USUAL))
 
 
 @entry
@@ -219,7 +254,7 @@ def search(
             put(work.values, system.n + index, (constants[number, index], constants[number, index]))
             total += constants[number, index]
         if not math.isfinite(total):
-            found.notes[number] |= FAILED
+            found.notes[number] |= UNDEFINED_RATES
             continue
         cell = _Cell(system, parameters[number], ranges, found, number)
         for index in range(len(faces)):

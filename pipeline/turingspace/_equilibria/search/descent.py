@@ -15,6 +15,8 @@ ROOT_RESIDUAL = 1e-13  # At a root, every rate cancels to this share of its term
 _MOST_ITERATIONS = 100
 _DAMPING, _LEAST_DAMPING = 1e-2, 1e-15  # Levenberg's damping is this share of the squared residual, plus a floor.
 _OFF_THE_ROOT = 0.02  # At this relative distance, the residual beside a multiple root is well above rounding.
+_NEAR, _FARTHER = 1e-5, 1e-2  # A rate is compared between these relative distances from a seeming root.
+_CLEAR_OF_ROUNDING = 1e-12
 _MOST_DECADES = 16  # A seeming continuum is followed upwards so far.
 # One decade past its last root, a true continuum has a residual near 1, and a false one below this.
 _STILL_FAINT = 1e-9
@@ -51,6 +53,29 @@ def residual(system: CompiledSystem, p: Array, x: Array) -> float:
         if rate[i] != 0.0:
             largest = max(largest, abs(rate[i]) / size[i]) if math.isfinite(rate[i]) else math.inf
     return largest
+
+
+@kernel
+def is_singularity(system: CompiledSystem, p: Array, x: Array, free: int) -> bool:
+    """Return whether a seeming root is a pole or a 0/0, where a rate is small only beside its own exploding error.
+
+    On the way to a true root each rate shrinks, or jumps across 0 as at a steep switch. Here one does neither.
+    """
+    n, moved, rates, sizes = system.n, vector(N), matrix(3, N), matrix(3, N)
+    for row, distance in enumerate((_NEAR, -_NEAR, _FARTHER)):
+        for i in range(n):
+            moved[i] = x[i] * (1.0 + distance / math.sqrt(1.0 + i)) if has(free, i) else x[i]
+        call(system.sized_rates, (moved, p, rates[row], sizes[row]))
+    for i in range(n):
+        near, opposite, farther = rates[0, i], rates[1, i], rates[2, i]
+        stays = near * opposite > 0.0 and abs(near) > 0.5 * abs(farther)
+        if (
+            abs(near) > _CLEAR_OF_ROUNDING * sizes[0, i]
+            and sizes[0, i] > 10.0 * sizes[2, i]
+            and (stays or abs(near) > 10.0 * abs(farther))
+        ):
+            return True
+    return False
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The equations of an equilibrium, on a tape, in the three forms that the search uses."""
+"""The equations of an equilibrium, on a tape, in the forms that the search uses."""
 
 import functools
 from collections import Counter
@@ -17,6 +17,7 @@ from turingspace._expressions.tape import LEAF, build_tape
 PER_CAPITA = 0  # The rate over the density, as it was written, is best for ruling boxes out.
 RATE = N  # The rate itself serves for a species that is held at 0 or at a bound.
 NUMERATOR = 2 * N  # With no denominators an equation is nearly linear even beside a singular corner, as Newton likes.
+FOR_SLOPE = 3 * N  # This is the rate once more, in a form whose slope is finite at a density of 0.
 
 
 class Equations(NamedTuple):
@@ -24,24 +25,28 @@ class Equations(NamedTuple):
     outputs: Array  # These are nodes, by the number of the output.
     needed_by: Array  # By node, this is the set of outputs that need it.
     stay_absent: int  # This is the set of species whose rate is 0 whenever they are.
+    hidden_factor: int  # This is the set of those whose density is no plain factor of their rate, as in 1 - exp(-x).
 
 
 def build_equations(state: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) -> tuple[Equations, list[sp.Expr]]:
     """Return the equations, and the formulas for the constants of their tape."""
-    formulas = {}
+    formulas, absent, hidden = {}, 0, 0
     for i, (x, rate) in enumerate(zip(state, rates, strict=True)):
-        formulas[PER_CAPITA + i] = per_capita(rate, x)
-        formulas[RATE + i] = rate
-        formulas[NUMERATOR + i] = _fraction(formulas[PER_CAPITA + i], tuple(state))[0]
+        growth = per_capita(rate, x)
+        formulas[PER_CAPITA + i] = _with_bounded_fractions(growth, tuple(state))
+        formulas[RATE + i] = _with_bounded_fractions(rate, tuple(state))
+        formulas[NUMERATOR + i], denominator = _fraction(growth, tuple(state))
+        absent |= (rate.xreplace({x: 0}) == 0) << i
+        if absent >> i and x in denominator:
+            formulas[FOR_SLOPE + i], hidden = rate, hidden | 1 << i
     tape, constants = build_tape(list(formulas.values()), state)
-    outputs, needed_by = np.zeros(3 * N, np.uint32), np.zeros(len(tape.nodes), np.uint32)
+    outputs, needed_by = np.zeros(4 * N, np.uint32), np.zeros(len(tape.nodes), np.uint32)
     for number, node in zip(formulas, tape.outputs, strict=True):
         outputs[number] = node
         needed_by[node] |= 1 << number
     for index in reversed(range(len(tape.nodes))):
         needed_by[[tape.nodes[index]["first"], tape.nodes[index]["second"]]] |= needed_by[index]
-    absent = sum(1 << i for i, (x, rate) in enumerate(zip(state, rates, strict=True)) if rate.xreplace({x: 0}) == 0)
-    return Equations(tape.nodes, outputs, needed_by, absent), constants
+    return Equations(tape.nodes, outputs, needed_by, absent, hidden), constants
 
 
 @inlined
@@ -52,6 +57,24 @@ def list_steps(equations: Equations, outputs: int, steps: Array) -> int:
         if equations.nodes[index].operation != LEAF and equations.needed_by[index] & outputs:
             steps[count], count = index, count + 1
     return count
+
+
+def _with_bounded_fractions(node: sp.Expr, state: tuple[sp.Symbol, ...]) -> sp.Expr:
+    """Write x^n/(K + x^n) as 1/(K/x^n + 1). Intervals then see that it saturates, however wide they are."""
+    if not node.args or not node.has(*state):
+        return node
+    node = node.func(*(_with_bounded_fractions(part, state) for part in node.args))
+    if not node.is_Mul:
+        return node
+    factors = list(sp.Mul.make_args(sp.powsimp(node, combine="exp", deep=False)))
+    for top in factors:
+        base, power = top.as_base_exp()
+        for bottom in factors if base.has(*state) and not power.is_negative else ():
+            terms = sp.Add.make_args(bottom.base) if bottom.is_Pow and bottom.exp == -1 else ()
+            if len(terms) > 1 and any(f.as_base_exp()[0] == base for term in terms for f in sp.Mul.make_args(term)):
+                divided = sp.Add(*(sp.powsimp(term / top, combine="exp") for term in terms))
+                return sp.Mul(*(f for f in factors if f not in (top, bottom)), 1 / divided)
+    return sp.Mul(*factors)
 
 
 def _fraction(node: sp.Expr, state: tuple[sp.Symbol, ...]) -> tuple[sp.Expr, Counter[sp.Expr]]:

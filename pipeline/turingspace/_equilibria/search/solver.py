@@ -14,9 +14,9 @@ from turingspace._system.compilation import compiled
 from turingspace._system.faces import special_values
 from turingspace._system.scenario import Scenario
 
-SMALLEST, LARGEST = 1e-20, 1e20  # These magnitudes are searched, beside 0 itself.
+SMALLEST, LARGEST = 1e-280, 1e100  # These magnitudes are searched, beside 0 itself.
 _ON_A_BOUND = 1e-12  # An equilibrium that is relatively nearer than this to a bound is found on the bound.
-_PROBED_CELLS = 64
+_PROBED_CELLS = 256
 
 
 class Search:
@@ -29,7 +29,7 @@ class Search:
         pieces = [_pieces(low, high, values) for (low, high), values in zip(system.ranges, specials, strict=True)]
         self.faces = np.array(list(itertools.product(*pieces)))
         # The number of roots has no bound, so leave room for well over the most that a probe finds.
-        probe = cells.probe(_PROBED_CELLS)
+        probe = cells if cells.count <= _PROBED_CELLS else cells.probe(_PROBED_CELLS)
         found = Found.empty(probe.count, limits.EQUILIBRIA, system.n)
         self.solve(probe.flat(), scenario.table(probe.flat(), probe.count), found)
         self.most = min(2 * int(found.count.max()) + 4, limits.EQUILIBRIA)
@@ -41,6 +41,7 @@ class Search:
             slopes=np.zeros((nodes, 2)),
             steps=np.empty(nodes, np.uint32),
             numerator_steps=np.empty(nodes, np.uint32),
+            slope_steps=np.empty(nodes, np.uint32),
             waiting=np.empty((MOST_WAITING_BOXES, system.n, 2)),
         )
         constants = tabulate(self.constants, values, len(parameters))

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from turingspace._compile.formulas import addresses
 from turingspace._compile.kernels import Array, entry
-from turingspace._compile.native import addresses, call
+from turingspace._compile.native import call
 from turingspace._compile.stack import vector
-from turingspace._expressions.codegen import HEADER, Body, definition
+from turingspace._expressions.codegen import Body, definition
 from turingspace._system.noise import NoiseTerms, own_slopes
 from turingspace._system.system import System
 
@@ -29,7 +30,7 @@ def compile_for_fields(system: System, noise: NoiseTerms) -> FieldFormulas:
         functions["noise_terms"] = [term for column in noise for term in column]
         functions["noise_slopes"] = [slope for column in own_slopes(system, noise) for slope in column]
     sources = (_looped(system, name, outputs) for name, outputs in functions.items())
-    return FieldFormulas(**addresses("\n\n".join([HEADER, *sources])))
+    return FieldFormulas(**addresses("\n\n".join(sources)))
 
 
 @entry

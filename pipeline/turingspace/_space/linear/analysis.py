@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from turingspace._classes import NOT_COMPUTED, Possible, Regime, Status, Turing
+from turingspace._classes import NOT_COMPUTED, Possible, Regime, Status, Trouble, Turing
+from turingspace._equilibria import found as notes
 from turingspace._equilibria.assumed import AT_EQUILIBRIUM, Assumed, residuals
-from turingspace._equilibria.found import CONTINUUM, FAILED, INTERIOR_CONTINUUM, MARGINAL, UNEXHAUSTED, Found
+from turingspace._equilibria.found import CONTINUUM, FAILED, INTERIOR_CONTINUUM, MARGINAL, NO_ROOM, UNEXHAUSTED, Found
 from turingspace._equilibria.solvers import Solver, choose_solver
 from turingspace._expressions.numeric import Values
 from turingspace._space.domain.domain import Domain
@@ -18,6 +19,18 @@ from turingspace._stability.leading import leading_eigenvalues
 from turingspace._system.compilation import compiled
 from turingspace._system.scenario import Scenario
 from turingspace._system.system import System
+
+_TROUBLES = {
+    Trouble.SEARCH_INCOMPLETE: UNEXHAUSTED,
+    Trouble.ON_A_THRESHOLD: MARGINAL,
+    Trouble.NOT_ISOLATED: CONTINUUM,
+    Trouble.UNDEFINED_DIFFUSION: notes.UNDEFINED_DIFFUSION,
+    Trouble.UNDEFINED_JACOBIAN: notes.UNDEFINED_JACOBIAN,
+    Trouble.TOO_LARGE: notes.TOO_LARGE,
+    Trouble.NO_ROOM: NO_ROOM,
+    Trouble.UNDEFINED_RATES: notes.UNDEFINED_RATES,
+}
+_MORE_ROOM = 4  # A batch that needs more room gets this many times as much.
 
 
 @dataclass(frozen=True)
@@ -32,8 +45,8 @@ class LinearAnalysis:
     counts: Counts
     instabilities: Instabilities
 
-    def noted(self, notes: int) -> np.ndarray:
-        return (self.found.notes & notes) != 0
+    def noted(self, any_of: int) -> np.ndarray:
+        return (self.found.notes & any_of) != 0
 
     def unless_failed(self, values: np.ndarray) -> np.ndarray:
         return np.where(self.noted(FAILED), NOT_COMPUTED, values)
@@ -48,6 +61,13 @@ class LinearAnalysis:
         status[self.noted(CONTINUUM)] = Status.DEGENERATE
         status[self.noted(FAILED)] = Status.FAILED
         return status
+
+    @property
+    def trouble(self) -> np.ndarray:
+        trouble = np.zeros(len(self.parameters), np.int8)
+        for kind, note in _TROUBLES.items() if self.found.notes.any() else ():
+            trouble[self.noted(note)] = kind
+        return trouble
 
     @cached_property
     def regime(self) -> np.ndarray:
@@ -103,12 +123,14 @@ class LinearAnalyser:
     solver: Solver
     room: int  # A cell can hold this many equilibria.
     domain: Domain | None  # With None, diffusion is left out.
+    stored: bool = False  # If the equilibria are stored, the room is fixed. Otherwise it grows where that is needed.
 
     @classmethod
-    def solving(cls, study: Study, scenario: Scenario, spatial: bool) -> "LinearAnalyser":
+    def solving(cls, study: Study, scenario: Scenario, spatial: bool, stored: bool = False) -> "LinearAnalyser":
         """Return one that finds the true equilibria, by the best method for this scenario."""
         solver = choose_solver(study, scenario)
-        return cls(scenario, solver, study.file.max_equilibria or solver.most, Domain.of(study) if spatial else None)
+        room = study.file.max_equilibria or solver.most
+        return cls(scenario, solver, room, Domain.of(study) if spatial else None, stored)
 
     @property
     def varied(self) -> frozenset[str]:
@@ -123,12 +145,23 @@ class LinearAnalyser:
         """Analyse the cells that have these values of the varied parameters."""
         system, at_equilibrium = self.scenario.system, not isinstance(self.solver, Assumed)
         code, parameters = compiled(system), self.scenario.table(values, count)
-        found = Found.empty(count, self.room, system.n)
-        self.solver.solve(values, parameters, found)
-        stabilities = np.full((count, self.room), NOT_COMPUTED, np.int8)
+        found = self._solve(values, parameters, self.room)
+        stabilities = np.full(found.state.shape[:2], NOT_COMPUTED, np.int8)
         counts, instabilities = Counts(*np.zeros((len(Counts._fields), count), np.int16)), Instabilities.none(count)
         classify(code, parameters, system.ranges, at_equilibrium, found, stabilities, counts)
         if self.domain:
             lowest = self.domain.modes_by_cell(self.scenario, values, count)
             find_instabilities(code, parameters, lowest, at_equilibrium, found, stabilities, counts, instabilities)
         return LinearAnalysis(system, at_equilibrium, parameters, found, stabilities, counts, instabilities)
+
+    def _solve(self, values: Values, parameters: np.ndarray, room: int) -> Found:
+        found = Found.empty(len(parameters), room, self.scenario.system.n)
+        self.solver.solve(values, parameters, found)
+        crowded = np.flatnonzero(found.notes & NO_ROOM)
+        if self.stored or not len(crowded) or room * _MORE_ROOM > np.iinfo(np.int16).max:
+            return found
+        again = self._solve({name: v[crowded] for name, v in values.items()}, parameters[crowded], room * _MORE_ROOM)
+        state = np.empty((len(parameters), max(room, again.count.max()), found.state.shape[2]))
+        state[:, :room], state[crowded] = found.state, again.state[:, : state.shape[1]]
+        found.count[crowded], found.notes[crowded] = again.count, again.notes
+        return found._replace(state=state)

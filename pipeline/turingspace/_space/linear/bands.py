@@ -3,12 +3,13 @@
 import math
 from typing import NamedTuple
 
+from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS, sign_changes
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import vector
 from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.dispersion import SIDE, DispersionRelation, growth_at, threshold_polynomial
+from turingspace._space.linear.dispersion import DispersionRelation, growth_at, threshold_polynomial
 
 _SCAN_FACTOR = 2.5  # A band is checked for peaks at values of q that are at most this factor apart.
 _PAST_EVERY_SCALE = 1e6  # This factor past every scale in q, growth is monotonic on its way to its limit.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from turingspace._algebra.eigenvalues import spectra
-
 
 def leading_roots(jacobian: np.ndarray, diffusion: np.ndarray, q: np.ndarray) -> np.ndarray:
     """Return, for each q = k^2, the eigenvalue of J - q D with the largest real part. J and D may be stacks too."""
-    values = spectra(jacobian - q[:, None, None] * diffusion)
-    return values[np.arange(len(q)), values.real.argmax(axis=1)]
+    matrices = jacobian - q[:, None, None] * diffusion
+    finite = np.isfinite(matrices).all(axis=(1, 2))
+    values = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0.0))
+    return np.where(finite, values[np.arange(len(q)), values.real.argmax(axis=1)], complex(np.nan, np.nan))

@@ -4,8 +4,7 @@ A small perturbation with the wavenumber k grows like exp(z t), where z is a roo
 
     det(z - J + q D) = 0,    q = k^2.
 
-This determinant is kept as a table of coefficients in z and q. It is expanded by minors, row by row and with no
-division, so each power of q keeps its own relative accuracy however many decades the entries of D span.
+This determinant is kept as a table of coefficients in z and q.
 
 A root z can cross the imaginary axis only at two kinds of q. It passes through 0 where det(q D - J) is 0: a stationary
 mode. A complex pair crosses where the Hurwitz determinant of order n - 1 is 0 (Orlando's formula): a wave. Both are
@@ -14,6 +13,7 @@ polynomials in q, so their roots give every unstable band, and k is never sample
 
 from typing import NamedTuple
 
+from turingspace._algebra.determinants import SIDE, expand_by_minors
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.polynomials import horner
 from turingspace._algebra.sets import everyone, has, size_of
@@ -21,44 +21,12 @@ from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._system.linearisation import ROUNDING
 
-SIDE = N + 1  # A table has this many rows and columns.
-
-_SUBSETS, _TABLE_ENTRIES = 2**N, SIDE * SIDE
 _HURWITZ_SUBSETS, _HURWITZ_COEFFICIENTS = 2 ** (N - 1), N * (N - 1) // 2 + 1
 
 
 class DispersionRelation(NamedTuple):
     n: int
     table: Array  # The entry [i, k] is the coefficient of z^(n-i) q^k.
-
-
-@kernel
-def _expand_by_minors(jacobian: Array, diffusion: Array, n: int, signed: bool, table: Array) -> None:
-    """Unless `signed`, every term is added by its magnitude, which gives the size that bounds the rounding."""
-    # By set of columns, this is the flat table of its minor in the first rows.
-    minors = matrix(_SUBSETS, _TABLE_ENTRIES)
-    minors[0, 0] = 1.0
-    for columns in range(1, 1 << n):
-        row, total, sign = size_of(columns) - 1, minors[columns], 1.0
-        for i in range(row + 2):
-            for k in range(i + 1):
-                total[SIDE * i + k] = 0.0
-        for column in range(n - 1, -1, -1):
-            if has(columns, column):
-                rest = minors[columns & ~(1 << column)]
-                constant, slope = -sign * jacobian[row, column], sign * diffusion[row, column]
-                if not signed:
-                    constant, slope = abs(constant), abs(slope)
-                for i in range(row + 1):
-                    for k in range(i + 1):
-                        term = rest[SIDE * i + k]
-                        total[SIDE * i + k] += sign * term if row == column else 0.0
-                        total[SIDE * (i + 1) + k] += constant * term
-                        total[SIDE * (i + 1) + k + 1] += slope * term
-                sign = -sign if signed else sign
-    for i in range(n + 1):
-        for k in range(n + 1):
-            table[i, k] = minors[everyone(n), SIDE * i + k] if k <= i else 0.0
 
 
 @inlined
@@ -75,10 +43,10 @@ def is_self_diffusion(diffusion: Array, n: int) -> bool:
 def expand(jacobian: Array, diffusion: Array, relation: DispersionRelation) -> None:
     """Fill the relation's table."""
     n, table = relation
-    _expand_by_minors(jacobian, diffusion, n, True, table)
+    expand_by_minors(jacobian, diffusion, n, True, table)
     if not is_self_diffusion(diffusion, n):  # A singular D must not look ill-posed because of rounding.
         size = matrix(SIDE, SIDE)
-        _expand_by_minors(jacobian, diffusion, n, False, size)
+        expand_by_minors(jacobian, diffusion, n, False, size)
         for i in range(n + 1):
             for k in range(1, i + 1):
                 if abs(table[i, k]) < ROUNDING * size[i, k]:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS, sign_changes
 from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._compile.stack import matrix, vector
 from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, threshold_polynomial
+from turingspace._space.linear.dispersion import DispersionRelation, expand, threshold_polynomial
 
 _SHORT_WAVES = 1e13  # This multiple of the natural scale of q stands for infinity, to so many digits.
 _STRETCH = 1e-7  # A side of the domain is changed by this share, far below the gaps between modes, to see its effect.

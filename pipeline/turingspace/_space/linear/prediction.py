@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
 from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._space.domain.domain import Domain
 from turingspace._space.domain.modes import modes_around
 from turingspace._space.linear.bands import Mode, band_edges, fastest_growing_mode, growth_in_band
-from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, growth_at
+from turingspace._space.linear.dispersion import DispersionRelation, expand, growth_at
 from turingspace._stability.spectrum import TYPICAL_ERROR
 
 _MOST_ROUNDS = 8  # Each round finds a higher peak, and a dispersion relation has few.

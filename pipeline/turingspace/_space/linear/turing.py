@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turingspace._algebra.determinants import SIDE
 from turingspace._classes import Turing
 from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, matrix
-from turingspace._equilibria.found import FAILED, MARGINAL, Found
+from turingspace._equilibria.found import MARGINAL, UNDEFINED_DIFFUSION, Found
 from turingspace._space.linear.bands import Mode, fastest_growing_mode, has_stationary_band
-from turingspace._space.linear.dispersion import SIDE, DispersionRelation, expand, is_self_diffusion
+from turingspace._space.linear.dispersion import DispersionRelation, expand, is_self_diffusion
 from turingspace._stability.classification import OSCILLATORY, STABLE, Counts
 from turingspace._stability.potential_turing import NO, YES
 from turingspace._stability.spectrum import TYPICAL_ERROR
@@ -102,7 +103,7 @@ def find_instabilities(
                 continue
             call(system.diffusion, (x, p, diffusion))
             if not _is_finite(diffusion, n):
-                found.notes[cell] |= FAILED
+                found.notes[cell] |= UNDEFINED_DIFFUSION
                 continue
             if stability == STABLE and counts.turing_possible[cell] == NO and is_self_diffusion(diffusion, n):
                 continue

@@ -26,8 +26,9 @@ SCALES = np.dtype(
 )
 
 _HORIZON = 1e8  # The horizon is this multiple of the slowest species' own time scale.
-_LARGEST_SCALE = 1e28  # A scale is sought between the reciprocal of this and itself,
+_LARGEST_SCALE = 1e60  # A scale is sought between the reciprocal of this and itself,
 _COARSE_RUNG, _FINE_RUNG = 1e4, 10.0  # on a ladder of densities that are first this factor apart, and then this.
+_SMALLEST_TERM = 1e-290
 _BEND = 1.5  # A rate's terms cease to grow like one power where their growth from rung to rung changes by this factor.
 
 
@@ -36,18 +37,19 @@ def _first_bend(system: CompiledSystem, p: Array, others: Array, species: int, s
     """Climb a ladder of densities. Return the first at which some rate's terms cease to grow like a power, or 0."""
     x, rate, size, last_size, growth = vector(N), vector(N), vector(N), vector(N), vector(N)
     copy(others, x, system.n)
-    x[species], number = start, 0
+    x[species] = start
+    for j in range(system.n):
+        last_size[j] = growth[j] = math.nan
     while x[species] < _LARGEST_SCALE:
         call(system.sized_rates, (x, p, rate, size))
         for j in range(system.n):
-            if number == 1:
-                growth[j] = size[j] / last_size[j]
-            elif number > 1:
-                expected = growth[j] * last_size[j]
-                if size[j] > _BEND * expected or _BEND * size[j] < expected:
-                    return x[species]
-            last_size[j] = size[j]
-        x[species], number = x[species] * rung, number + 1
+            if not (_SMALLEST_TERM < size[j] < 1.0 / _SMALLEST_TERM):  # A high power has left floating point.
+                size[j] = growth[j] = math.nan
+            expected = growth[j] * last_size[j]
+            if size[j] > _BEND * expected or _BEND * size[j] < expected:
+                return x[species]
+            growth[j], last_size[j] = size[j] / last_size[j] if math.isnan(growth[j]) else growth[j], size[j]
+        x[species] *= rung
     return 0.0
 
 

@@ -14,7 +14,9 @@ from turingspace._store.reading import as_cube
 from turingspace._store.tables import cases, cell_variables
 from turingspace._store.tally import shares, tally, varied
 
-_MAPS = "regime n_interior turing turing_possible growth wavenumber lifeboat effect residual status"
+_MAPS = (
+    "regime n_interior n_unstable_focus turing turing_possible growth wavenumber lifeboat effect residual status reason"
+)
 _PROJECTIONS = "regime turing lifeboat effect residual"
 _MOSTLY = 0.99  # of the cells; an edge or a diagonal that is marginal is ordinary
 
@@ -74,6 +76,8 @@ def _telling(cube: xr.Dataset) -> list[str]:
         silent = silent - {"turing"} | {"growth", "wavenumber"}
     statuses = json.loads(cube.attrs["status_counts"])
     if not statuses["failed"] and statuses["ok"] >= _MOSTLY * sum(statuses.values()):
-        silent.add("status")
+        silent |= {"status", "reason"}
+    if "n_unstable_focus" in cube.data_vars and cube["n_unstable_focus"].equals(cube["n_hopf"]):
+        silent.add("n_unstable_focus")
     offered = _PROJECTIONS if "sample" in cube.dims else _MAPS
-    return [name for name in offered.split() if name in cube and name not in silent]
+    return [name for name in offered.split() if name in cube.data_vars and name not in silent]

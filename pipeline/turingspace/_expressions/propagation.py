@@ -134,7 +134,7 @@ def backward(nodes: Array, steps: Array, values: Array) -> bool:
         elif node.operation == MULTIPLY:
             first, second = iv.divide(result, b), iv.divide(result, a) if second_varies else b
         elif node.operation == DIVIDE:
-            first, second = iv.multiply(result, b), iv.divide(a, result)
+            first, second = a if b == _ZERO else iv.multiply(result, b), iv.divide(a, result)
         else:
             first = _possible_argument(node.operation, result, a, b)
             second = _possible_argument(node.operation, result, b, a) if node.operation in (MIN, MAX) else b

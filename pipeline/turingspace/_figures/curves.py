@@ -30,7 +30,7 @@ _STYLES = {
     "Hopf curve, subcritical": _HALO | {"color": "#117733", "ls": (0, (3, 1.5))},
     "Hopf curve, degenerate": _HALO | {"color": "#117733", "ls": (0, (1, 1))},
     "Turing threshold": _HALO | {"color": "#882255"},
-    "Turing band opens, past Hopf": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
+    "Turing band opens, already unstable": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
     "transcritical curve": _HALO | {"color": "#332288"},
     "pitchfork curve": _HALO | {"color": "#332288", "ls": (0, (3, 1.5))},
     "equilibrium leaves the range": _HALO | {"color": "#000000", "ls": (0, (1, 1))},
@@ -95,6 +95,6 @@ def _labels(curve: pd.DataFrame) -> np.ndarray:
         "Hopf curve, supercritical": (l1 < 0) & curve["interior"],
         "Hopf curve, subcritical": (l1 > 0) & curve["interior"],
         "Turing threshold": (stability == "stable") & (kind == "turing"),
-        "Turing band opens, past Hopf": (stability == "oscillatory") & (kind == "turing"),
+        "Turing band opens, already unstable": (stability == "oscillatory") & (kind == "turing"),
     }
     return np.select(list(choices.values()), list(choices), "")

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from turingspace._figures.panels import Page, parameter_label, run_dims, species_label, spread
 from turingspace._figures.style import LINES, heading, new_figure, paper_style, save
-from turingspace._outcomes import Pattern
+from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct, Pattern
 
 _MOST_PANELS, _MOST_ROWS, _MOMENTS, _MOST_TILES = 9, 4, 4, 12
 _LEAST_RANGE = 0.02  # of a colour scale or an axis, relative to the field; rounding must not look like a pattern
@@ -18,9 +18,22 @@ _TILE = 0.43  # half the side of a tile, where tiles are 1 apart
 _TILE_POINTS = 128
 
 
-def _shown(cube: xr.Dataset) -> tuple[xr.DataArray, str]:
-    name = cube.attrs["pattern_of"]
-    return cube["trajectory"].sel(species=name), species_label(cube, name)
+def _history(run: xr.Dataset, species: str) -> np.ndarray:
+    """Return a species' field by time. What is left of an extinct one is rounding, and is smoothed away."""
+    values = run["trajectory"].sel(species=species).values.copy()
+    if _is_extinct(run, species) and np.isfinite(values).all():
+        values[-1] = values[-1].mean()
+        values[values < LOST_SHARE_OF_PEAK * values.max()] = 0.0
+    return values
+
+
+def _is_extinct(run: xr.Dataset, species: str) -> bool:
+    return bool(run["extinct"].sel(species=species) == Extinct.YES)
+
+
+def _shown(run: xr.Dataset) -> tuple[np.ndarray, str]:
+    species = run.attrs["pattern_of"]
+    return _history(run, species), species_label(run, species) + " (extinct)" * _is_extinct(run, species)
 
 
 def _limits(values: np.ndarray) -> tuple[float, float]:
@@ -48,8 +61,7 @@ def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
     figure, panels = page.lay_out(3.4, 2.7)
     for axes, run in zip(panels, page.runs, strict=True):
-        field, name = _shown(run)
-        values = field.values
+        values, name = _shown(run)
         figure.colorbar(_paint(axes, values, (0, length, 0, float(cube["time"][-1])), _limits(values)), label=name)
         axes.set(xlabel=label, ylabel="time")
     return save(figure, folder / "space_time")
@@ -60,7 +72,7 @@ def draw_profiles(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
     figure, panels = page.lay_out(3.4, 2.3, f"At time {float(cube['time'][-1]):g}.")
     for axes, run in zip(panels, page.runs, strict=True):
-        last = run["trajectory"].isel(time=-1).values
+        last = np.array([_history(run, name)[-1] for name in cube["species"].values])
         for name, values, colour in zip(
             cube["species"].values, last, (*LINES[3:0:-1], *LINES[4:], "k", "0.6"), strict=False
         ):
@@ -86,7 +98,7 @@ def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
     rows = figure.subfigures(len(page.runs), squeeze=False)[:, 0]
     for row, run, title in zip(rows, page.runs, page.titles, strict=True):
         field, name = _shown(run)
-        frames, panels = field.values[moments], row.subplots(1, len(moments), sharey=True, squeeze=False)[0]
+        frames, panels = field[moments], row.subplots(1, len(moments), sharey=True, squeeze=False)[0]
         for axes, frame, time in zip(panels, frames, cube["time"].values[moments], strict=True):
             image = _paint(axes, frame.T, (0, width, 0, height), _limits(frames))
             axes.set(title=f"$t$ = {time:g}", xlabel=x_label, box_aspect=aspect)
@@ -104,17 +116,19 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
     plane = [dim for dim in dims if dim in sorted(dims, key=lambda dim: -cube.sizes[dim])[:2]]
     others = {dim: 0 for dim in dims if dim not in plane}
     whole, cube = cube.isel(others), cube.isel(others | {dim: spread(cube.sizes[dim], _MOST_TILES) for dim in plane})
-    (field, name), flat = _shown(cube), "space_y" in cube.dims
+    species, flat = cube.attrs["pattern_of"], "space_y" in cube.dims
     columns, rows = (*(cube.sizes[dim] for dim in plane), 1)[:2]
     side = min(1.3, 7.5 / max(columns, rows))
     figure = new_figure(side * columns + 2.9, side * rows + 1.3)
     axes, classes = figure.subplots(), cube["pattern"].values.reshape(columns, rows)
     for x, y in np.ndindex(columns, rows):
-        own = field.isel(dict(zip(plane, (x, y), strict=False)))
-        values = own.isel(time=-1).values.T if flat else own.values
+        run = cube.isel(dict(zip(plane, (x, y), strict=False)))
+        values = _history(run, species)[-1].T if flat else _history(run, species)
         if np.isfinite(values).any():
             thinned = values[:: -(-len(values) // (4 * _TILE_POINTS))]
             _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), _limits(values))
+        if _is_extinct(run, species):
+            axes.text(x, y, "extinct", ha="center", va="center", fontsize=7, bbox={"fc": "w", "ec": "none", "pad": 1})
         frame = Rectangle((x - 0.49, y - 0.49), 0.98, 0.98, fc=Pattern(int(classes[x, y])).colour, zorder=-1)
         axes.add_patch(frame)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(-0.5, rows - 0.5), aspect="equal", yticks=[])
@@ -123,6 +137,7 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
         axis.set_label_text(parameter_label(dim, cube))
     handles = [Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in Pattern if kind in classes]
     figure.legend(handles=handles, title="pattern (frame)", loc="outside right center", alignment="left")
+    name = species_label(cube, species)
     notes = [f"Tiles: {name} {'at the end' if flat else 'over space and time'}, each from its low (dark) to its high."]
     notes += [
         f"{cube.sizes[dim]} of {whole.sizes[dim]} values of {dim}."

@@ -19,6 +19,7 @@ from turingspace._system.compiled import CompiledSystem
 
 WIDEST_GAP = 40.0  # A factor of e^-40 is below rounding, so a wider gap between two log densities changes no sum.
 FIRST_STEP = 1e-6  # Unless the caller knows better, the first step is this share of the run.
+FAR_BELOW = math.exp(-60.0)  # A unit that is this share of a species' scale lets the rates see every real density.
 MOST_STAGES = 7
 
 Orbit = Any  # It is one record of this type:
@@ -64,12 +65,9 @@ ORBIT = np.dtype(
 
 
 def new_orbit(tolerance: float, depth_allowance: float = 0.01) -> Array:
-    """Return an array of one orbit, for a kernel to fill.
-
-    Its unit is far below any real density, so that the rates see every real density as it is.
-    """
+    """Return an array of one orbit, for a kernel to fill."""
     orbit = np.zeros(1, ORBIT)
-    orbit["unit"], orbit["ceiling"] = math.exp(-60.0), math.inf
+    orbit["unit"], orbit["ceiling"] = FAR_BELOW, math.inf
     orbit["tolerance"], orbit["depth_allowance"] = tolerance, depth_allowance
     return orbit
 

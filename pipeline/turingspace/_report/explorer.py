@@ -43,7 +43,7 @@ def explorer(cube: xr.Dataset, folder: Path) -> dict[str, Any]:
             else:
                 known = classes(array)
                 layer |= {
-                    "codes": _packed(values),
+                    "codes": _packed(values.astype("<i2")),
                     "classes": [[code, *known[code]] for code in np.unique(values).tolist()],
                 }
             layers.append(layer)

@@ -103,6 +103,7 @@ class Batch:
         if self.whole.from_equilibrium:
             reasons[np.isnan(self.equilibria[span, 0])] = Reason.NO_EQUILIBRIUM
         if self.settings.perturb:
+            absent = starts[:, nonnegative] == 0
             starts += [self.random(run, _START).normal(0, self.settings.perturb, starts.shape[1:]) for run in runs]
-            starts[:, nonnegative] = np.abs(starts[:, nonnegative])
+            starts[:, nonnegative] = np.where(absent, 0.0, np.abs(starts[:, nonnegative]))
         return starts, reasons

@@ -11,7 +11,7 @@ from turingspace._space.fields.field import Field, Stopped
 from turingspace._space.fields.formulas import compile_for_fields
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.noisy import NoisyField
-from turingspace._space.fields.patterns import FRAMES, classify, classify_noisy, contrast, is_flat
+from turingspace._space.fields.patterns import FRAMES, classify, classify_noisy, contrast, is_flat, travels
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 from turingspace._space.fields.shapes import dominant_wavenumber, is_smooth
 from turingspace._spec.simulation import ODE_TOLERANCE, Settings
@@ -86,6 +86,8 @@ class SpatialRuns:
             shown = self.settings.pattern_of
             own = frames[:, shown if shown in uneven else max(uneven, key=lambda i: contrast(frames[-1:, i])[0])]
             pattern = (classify_noisy if noisy else classify)(own, grid)
+            if not noisy and pattern not in _UNSETTLED and any(travels(frames[:, i], grid) for i in uneven):
+                pattern = Pattern.UNDECIDED
             smooth = noisy or all(is_smooth(frames[-1, i], grid) for i in uneven)
             result |= {"dominant_wavenumber": dominant_wavenumber(own[-1], grid), "resolved": smooth}
         outcome = Outcome.FLUCTUATING if noisy else _UNSETTLED.get(pattern, Outcome.EQUILIBRIUM)

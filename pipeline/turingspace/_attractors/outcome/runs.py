@@ -11,7 +11,7 @@ from turingspace._attractors.outcome.turning_points import TURNING_POINTS
 from turingspace._attractors.outcome.verdict import UNDECIDED, after_a_stop
 from turingspace._attractors.scales import measure_scales
 from turingspace._compile.kernels import Array, entry, inlined
-from turingspace._integrate.orbit import Orbit, at_zero, density, new_orbit
+from turingspace._integrate.orbit import FAR_BELOW, Orbit, at_zero, density, new_orbit
 from turingspace._integrate.step import GOING
 from turingspace._system.compilation import compiled
 from turingspace._system.compiled import CompiledSystem
@@ -81,6 +81,8 @@ def _fill(
     for run in range(len(starts)):
         p, observer = parameters[run], Observer(progress, turning_points, fractions, runs.trajectory[run])
         measure_scales(system, p, no_equilibria, progress.scales)
+        for i in range(system.n):
+            orbit.unit[i] = FAR_BELOW * min(1.0, progress.scales.density[i])
         reason = follow_run(system, p, starts[run], untils[run], orbit, observer)
         runs.judged_at[run] = orbit.t
         if reason != GOING:

@@ -17,6 +17,7 @@ _REPEATS_WITHIN = 1e-3  # A turning point this near an earlier one repeats it.
 _NO_DRIFT = 2e-5  # A cycle drifts by less over a whole window. Interpolation errs by about a tenth of this.
 _LATE_DRIFT = 2e-4  # Or it drifts by less than this over the later half of the window,
 _LATE_SHARE_OF_DRIFT = 0.1  # which must also be under this share of the whole drift.
+_MANY_REPEATS = 16  # Over so many, a drift would outgrow the jitter that interpolation leaves between two periods.
 _SAME_SCATTER = 0.1  # In a steady scatter, the range of the peaks moves by under this share between two halves.
 
 TurningPoints = Any  # It is one record of this type:
@@ -97,6 +98,15 @@ def _mismatch(points: TurningPoints, length: int, lag: int) -> float:
     return largest
 
 
+@inlined
+def _shortest_repeat(points: TurningPoints, width: float) -> int:
+    """Return the least number of turning points after which the latest ones repeat, or 0."""
+    for length in range(2, min(min(points.count, REMEMBERED) // 3, _LONGEST_PERIOD) + 1, 2):
+        if _mismatch(points, length, length) <= _REPEATS_WITHIN * width:
+            return length
+    return 0
+
+
 @kernel
 def period(points: TurningPoints, windows: Windows, i: int, now: float, noise: float) -> float:
     """Return the time after which the turning points repeat, or NaN unless their drift has died away by `now`.
@@ -104,34 +114,35 @@ def period(points: TurningPoints, windows: Windows, i: int, now: float, noise: f
     If there is a period, the window's range is narrowed to that of the last one.
     """
     count, width = min(points.count, REMEMBERED), span(windows, i)
-    for length in range(2, min(count // 3, _LONGEST_PERIOD) + 1, 2):
-        if _mismatch(points, length, length) > _REPEATS_WITHIN * width:
-            continue
-        repeats = count // length - 1
-        drift, late_drift = (
-            _mismatch(points, length, repeats * length),
-            _mismatch(points, length, repeats // 2 * length),
-        )
-        # Where noise would hide a slow spiral's drift, only a full record can rule it out.
-        if drift > _NO_DRIFT * width + (noise if count == REMEMBERED else 0.0):
-            if not late_drift < min(_LATE_DRIFT * width, _LATE_SHARE_OF_DRIFT * drift):
-                return math.nan
-            repeats = 1
-        duration = (_time(points, 0) - _time(points, repeats * length)) / repeats
-        if now - _time(points, 0) > 2.0 * duration:  # The oscillation has stopped since.
+    length = _shortest_repeat(points, width)
+    if not length:
+        return math.nan
+    repeats = count // length - 1
+    drift, late_drift = _mismatch(points, length, repeats * length), _mismatch(points, length, repeats // 2 * length)
+    # Where noise would hide a slow spiral's drift, only a full record can rule it out.
+    if drift > _NO_DRIFT * width + (noise if count == REMEMBERED else 0.0):
+        jitter = _mismatch(points, repeats * length, length)
+        only_jitters = repeats >= _MANY_REPEATS and drift < min(_LATE_DRIFT * width, 2.0 * jitter)
+        if not (only_jitters or late_drift < min(_LATE_DRIFT * width, _LATE_SHARE_OF_DRIFT * drift)):
             return math.nan
-        windows.low[i], windows.high[i] = math.inf, -math.inf
-        for back in range(length):
-            include(windows, i, _level(points, back))
-        return duration
-    return math.nan
+        repeats = repeats // 2 if only_jitters else 1
+    duration = (_time(points, 0) - _time(points, repeats * length)) / repeats
+    if now - _time(points, 0) > 2.0 * duration:  # The oscillation has stopped since.
+        return math.nan
+    windows.low[i], windows.high[i] = math.inf, -math.inf
+    for back in range(length):
+        include(windows, i, _level(points, back))
+    return duration
 
 
 @kernel
 def scatters(points: TurningPoints, width: float) -> bool:
-    """Return whether the peaks vary, and over the same range in both halves of a full record."""
+    """Return whether the peaks do not repeat, and vary over the same range in both halves of a full record."""
     if points.count < REMEMBERED:
         return False
+    for length in range(2, _LONGEST_PERIOD + 1, 2):
+        if _mismatch(points, _LONGEST_PERIOD, length) <= _REPEATS_WITHIN * width:
+            return False
     low, high, early_low, early_high = math.inf, -math.inf, math.inf, -math.inf
     for back in range(int(_level(points, 1) > _level(points, 0)), REMEMBERED // 2, 2):
         late, early = _level(points, back), _level(points, back + REMEMBERED // 2)

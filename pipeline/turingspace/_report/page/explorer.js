@@ -5,7 +5,7 @@ async function unpack(layer) {
   const bytes = Uint8Array.from(atob(layer.codes ?? layer.numbers), (letter) => letter.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const buffer = await new Response(stream).arrayBuffer();
-  layer.values = layer.codes ? new Int8Array(buffer) : new Float32Array(buffer);
+  layer.values = layer.codes ? new Int16Array(buffer) : new Float32Array(buffer);
   layer.rank = new Map((layer.classes ?? []).map(([code], rank) => [code, rank]));
 }
 

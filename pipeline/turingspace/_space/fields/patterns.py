@@ -20,6 +20,9 @@ _FARTHEST_WHILE_STILL = 0.6  # Defects that heal in a still pattern move it by l
 _TO_AND_FRO = 2.5  # A field goes to and fro if its path is this multiple of the farthest that it gets,
 _LEAST_HOP = 0.02  # and it still moves so far from frame to frame.
 _LASTING = 0.6  # Its motion lasts if the late motion is this share of the early one.
+_LEAST_TRAVEL = 0.02  # A front is under way if it has moved by this share of its own width,
+_UNSLOWED = 0.7  # and its late speed is this share of its early one.
+_ONE_WAY = 0.7  # It invades if this share of the change is net gain or loss, and glides if a shift explains as much.
 _PERSISTENT = 0.7  # A noisy pattern stands still if this share of its variance survives the mean over time.
 
 
@@ -54,6 +57,26 @@ def classify(frames: np.ndarray, grid: Grid) -> Pattern:
     ):
         return shape(frames[-1], grid)
     return Pattern.UNDECIDED
+
+
+def travels(frames: np.ndarray, grid: Grid) -> bool:
+    """Return whether a front invades, or the whole pattern glides, without slowing down.
+
+    In a large domain either changes the field so little, as a whole, that it could pass for still.
+    """
+    frames = frames / np.abs(frames).max()
+    change, middle = (frames[-1] - frames[0]).ravel(), frames.mean(axis=0)
+    hops = np.linalg.norm(np.diff(frames, axis=0).reshape(len(frames) - 1, -1), axis=1)
+    early, _, late = (part.mean() for part in np.array_split(hops / np.diff(FRAMES), 3))
+    # For a small shift, the change is the slope times the distance, and a front's width is its slope over its bend.
+    power = np.abs(grid.forward(frames[-1])) ** 2 * grid.multiplicity
+    whole, slope, bend = (np.sum(power * grid.magnitudes**order) for order in (0, 2, 4))
+    widths = np.linalg.norm(change) / np.linalg.norm(frames[-1]) * np.sqrt(whole * bend) / slope
+    if not (widths > _LEAST_TRAVEL and late > _UNSLOWED * early):
+        return False
+    slopes = np.stack([np.gradient(middle, axis=axis).ravel() for axis in range(middle.ndim) if middle.shape[axis] > 1])
+    explained = slopes.T @ np.linalg.lstsq(slopes.T, change)[0]
+    return bool(abs(change.sum()) > _ONE_WAY * np.abs(change).sum() or explained @ change > _ONE_WAY * change @ change)
 
 
 def classify_noisy(frames: np.ndarray, grid: Grid) -> Pattern:

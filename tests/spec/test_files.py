@@ -29,6 +29,27 @@ def test_any_encoding_gives_the_clean_files_study(tmp_path, encoding, newline):
     assert digests[0] == digests[1]
 
 
+def model_titled(tmp_path, title, encoding, name="µ"):
+    text = f"title: {title}\nspecies: {{u: prey}}\nparameters:\n  {name}: 2\nequations:\n  u: {name}*u - u^2\n"
+    (tmp_path / "m.yaml").write_text(text, encoding)
+    return load_study(tmp_path / "m.yaml", or_model=True)
+
+
+@pytest.mark.parametrize("title", ["Größe – Räuber", "Prédation à 20 °C", "População, 3 m²", "“Pääjärvi”"])
+def test_western_yaml_from_windows_gives_the_clean_files_study(tmp_path, title):
+    study = model_titled(tmp_path, title, "cp1252")
+    assert (study.title, study.digest) == (title, model_titled(tmp_path, title, "utf-8").digest)
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding", "name"),
+    [("Хищник", "cp1251", "r"), ("Räuber", "mac_roman", "r"), ("Prey", "cp1253", "α"), ("捕食者", "shift_jis", "r")],
+)
+def test_yaml_in_another_encoding_is_refused(tmp_path, title, encoding, name):
+    with pytest.raises(InputError, match=r"m\.yaml:[14]: .*Save it as UTF-8"):
+        model_titled(tmp_path, title, encoding, name)
+
+
 def table(tmp_path, text):
     (tmp_path / "t.csv").write_bytes(text.encode())
     return load_study({"model": "takyi", "table": str(tmp_path / "t.csv")}).cells.values

@@ -21,7 +21,7 @@ from turingspace._spec.formula import parse, parse_condition, substitute, symbol
 from turingspace._spec.model import Model, build_model, load_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, resolve, shorthands
 from turingspace._spec.schema import StudyFile
-from turingspace._spec.table import read_table
+from turingspace._spec.table.reader import read_table
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in the varied ones
@@ -145,7 +145,7 @@ def _cells(
     if len(given) > 1:
         raise (place / given[1]).error(f"cannot stand beside `{given[0]}`. Keep one of the two.")
     if file.table:
-        columns = read_table(document.folder / file.table.replace("\\", "/"), list(names))
+        columns = read_table(document.folder / file.table.replace("\\", "/"), list(names), model.species_names)
         return dict.fromkeys(columns, place / "table"), Cells(columns, sampled=True)
     if file.samples:
         place /= "samples"

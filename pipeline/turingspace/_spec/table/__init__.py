@@ -1,0 +1,1 @@
+"""A CSV file of parameter values, as spreadsheets save it."""

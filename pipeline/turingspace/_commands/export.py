@@ -10,6 +10,7 @@ import xarray as xr
 from turingspace._errors import InputError, suggest
 from turingspace._paths import replacing
 from turingspace._store.reading import as_cube
+from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cell_variables, frames
 
 _MOST_ROWS = 10**8
@@ -50,6 +51,4 @@ def _netcdf(cube: xr.Dataset, names: list[str], path: Path) -> None:
 def _csv(cube: xr.Dataset, names: list[str], path: Path) -> None:
     if cube["status"].size > _MOST_ROWS:
         raise InputError(f"The cube has over {_MOST_ROWS:,} cells, too many for CSV. Export it as NetCDF (.nc).")
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for number, frame in enumerate(frames(cube, names or cell_variables(cube))):
-            frame.to_csv(file, header=number == 0, index=False)
+    write_csv(frames(cube, names or cell_variables(cube)), path)

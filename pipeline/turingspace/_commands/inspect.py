@@ -18,6 +18,7 @@ from turingspace._execution.where import Where
 from turingspace._spec.document import from_mapping
 from turingspace._spec.point import MOST_POINTS, at_point
 from turingspace._spec.study import Source, study_document
+from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cell_variables, frame
 from turingspace._system.scenario import Scenario
 
@@ -62,7 +63,7 @@ def inspect(
         from turingspace._figures.point import draw_dispersion, draw_nullclines
 
         Path(output).mkdir(parents=True, exist_ok=True)
-        table.to_csv(Path(output, "equilibria.csv"), index=False)
+        write_csv(table, Path(output, "equilibria.csv"))
         figures = draw_dispersion(points, pointed.title, Path(output)) + draw_nullclines(
             points, pointed.title, Path(output)
         )

@@ -11,6 +11,7 @@ import xarray as xr
 from turingspace._errors import InputError, suggest
 from turingspace._figures.maps import draw_map
 from turingspace._store.reading import as_cube
+from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cases, cell_variables
 from turingspace._store.tally import shares, tally, varied
 
@@ -62,7 +63,7 @@ def plot(
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)
     for name, table in tables.items():
-        table.to_csv(folder / name, index=False)
+        write_csv(table, folder / name)
     return [*files, *(folder / name for name in tables)]
 
 

@@ -8,12 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from turingspace._errors import InputError, suggest
-from turingspace._paths import BUNDLE, write_atomically
+from turingspace._paths import BUNDLE
 from turingspace._report.measure import measure
 from turingspace._report.verdict import NOT_CHECKED, judge
 from turingspace._spec.claims import Comparison, claim_files, load_claims
 from turingspace._spec.document import Place
 from turingspace._store.reading import finished_studies
+from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import flags
 
 _COLUMNS = ["source", "claim", "study", "printed", "recomputed", "computed", "verdict", "why"]
@@ -56,7 +57,7 @@ def replicate(
                 comparisons[f"{path.stem}_{index + 1}"] = comparison, _panels(comparison, found, top / "maps" / index)
     _draw(comparisons, folder)
     table = pd.DataFrame(rows, columns=_COLUMNS)
-    write_atomically(folder / "replication.csv", table.to_csv(index=False))
+    write_csv(table, folder / "replication.csv")
     return table
 
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
-import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from turingspace._errors import InputError
 from turingspace._paths import write_atomically
 from turingspace._report.section import pictures, section
 from turingspace._store.reading import finished_studies
+from turingspace._store.spreadsheet import read_csv_as_text
 
 
 def report(results: str | os.PathLike[str] = "results", *, studies: Sequence[str] | None = None) -> Path:
@@ -24,7 +24,7 @@ def report(results: str | os.PathLike[str] = "results", *, studies: Sequence[str
     if not found:
         raise InputError(f"{folder}: holds no finished study. Run `turingspace run STUDY` first.")
     table = folder / "replication.csv"
-    claims = pd.read_csv(table, dtype=str, keep_default_na=False).to_dict("records") if table.is_file() else []
+    claims = read_csv_as_text(table).to_dict("records") if table.is_file() else []
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("turingspace._report", "page"), autoescape=True, undefined=jinja2.StrictUndefined
     )

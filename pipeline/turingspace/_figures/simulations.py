@@ -10,7 +10,7 @@ from turingspace._figures import fields, orbits
 from turingspace._figures.maps import draw_map
 from turingspace._figures.panels import REPLICATE, first_replicate, run_dims
 from turingspace._outcomes import Outcome
-from turingspace._paths import replacing
+from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import wilson
 
 _FEW = 9  # cases; the titles of their panels say all that a map would
@@ -58,8 +58,7 @@ def _extinctions(cube: xr.Dataset, folder: Path) -> list[Path]:
     intervals = [wilson(*row) if row[1] else (np.nan, np.nan) for row in table[["extinctions", "runs"]].to_numpy()]
     table[["low", "high"]] = np.array(intervals)
     files = [folder / "extinction.csv"]
-    with replacing(files[0]) as draft:
-        table.to_csv(draft, index=False)
+    write_csv(table, files[0])
     if run_dims(cube) and lost.any():
         chance = (lost / counts["runs"]).assign_attrs(long_name="probability of extinction")
         single = _with_noise_as_axes(first_replicate(cube).assign(extinction_probability=chance))

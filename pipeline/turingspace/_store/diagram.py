@@ -8,6 +8,7 @@ import pandas as pd
 
 from turingspace._errors import InputError
 from turingspace._paths import replacing
+from turingspace._store.spreadsheet import write_csv
 
 _ALWAYS = ("points", "curves")
 _WORDS = ("kind", "criticality", "stability", "point", "end")
@@ -18,7 +19,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     kept = {name: table for name, table in tables.items() if name in _ALWAYS or len(table)}
     with ExitStack() as drafts:
         for name, table in kept.items():
-            table.to_csv(drafts.enter_context(replacing(folder / f"{name}.csv")), index=False)
+            write_csv(table, drafts.enter_context(replacing(folder / f"{name}.csv")))
     for name in tables.keys() - kept.keys():
         (folder / f"{name}.csv").unlink(missing_ok=True)
 

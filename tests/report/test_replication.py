@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 import turingspace
+from turingspace._continuation.equilibria.curves import _NAMED
 from turingspace._paths import bundled
+from turingspace._report.classes import POINT_KINDS
 from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.study import load_study
 from turingspace._workflow import Plan
@@ -28,7 +30,13 @@ def test_changing_an_equation_changes_the_verdicts(tmp_path):
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("results")
-    turingspace.sweep({"model": "brusselator", "axes": {"b": [1, 2, 4, 9]}}, folder / "own/cube.zarr")
+    plain = {key: value for key, value in load_study("brusselator").model.written.items() if key != "diffusion"}
+    for name, model, values in (("own", "brusselator", [1, 2, 4, 9]), ("calm", plain, [1, 2])):
+        study = {"model": model, "axes": {"b": values}}
+        turingspace.sweep(study, folder / name / "cube.zarr")
+        turingspace.bifurcations(study, folder / name, figures=False)
+    (folder / "t.csv").write_text("a,b\n1,3\n2,4\n")
+    turingspace.sweep({"model": "brusselator", "table": folder / "t.csv"}, folder / "listed/cube.zarr")
     return folder
 
 
@@ -50,6 +58,15 @@ def check(results, claim):
         ({"at": {"a": 3, "b": 1}, "value": "state_0_v", "printed": "0.333"}, "0.333333333", "agrees"),
         ({"at": {"a": 3, "b": 1}, "value": "state_0_v", "printed": "0.3330"}, "0.333333333", "differs"),
         ({"select": {"n_stable": 5}, "value": "regime", "printed": "stable"}, "", "differs"),
+        ({"value": "state_0_v", "printed": "> 0"}, "0.5, 1, 2, 4.5", "agrees"),
+        ({"value": "state_0_v", "printed": "> 0.7"}, "0.5, 1, 2, 4.5", "differs"),
+        ({"select": {"turing": "wave"}, "take": "count", "printed": 0}, "0", "agrees"),
+        ({"select": {"turing_possible": "yes"}, "take": "count", "printed": 2}, "2", "agrees"),
+        ({"where": "b > 3 and n_stable > 1", "take": "count", "printed": 0}, "0", "agrees"),
+        ({"in": "points", "select": {"kind": "fold"}, "take": "count", "printed": 0}, "0", "agrees"),
+        ({"in": "points", "where": "4.9 < b < 5.1", "value": "kind", "printed": "hopf"}, "hopf", "agrees"),
+        ({"in": "points", "select": {"criticality": "supercritical"}, "value": "b", "printed": "5.0"}, "5", "agrees"),
+        ({"study": "calm", "in": "points", "where": "b > 1 and l1 > 0", "take": "count", "printed": 0}, "0", "agrees"),
         ({"study": "absent", "take": "count", "printed": 0}, "", "not checked"),
     ],
 )
@@ -65,6 +82,52 @@ def test_a_misspelt_class_is_refused_and_not_counted_as_none(results):
 def test_a_value_off_the_grid_is_refused_and_not_counted_as_none(results):
     with pytest.raises(turingspace.InputError, match="Select the nearest, 4,"):
         check(results, {"select": {"b": 5, "regime": "turing"}, "take": "count", "printed": 0})
+
+
+NEVER = {"take": "count", "printed": 0}
+
+
+@pytest.mark.parametrize(
+    ("claim", "said"),
+    [
+        (NEVER | {"select": {"turing": "yes"}}, "select.turing: .*none, stationary, wave"),
+        (NEVER | {"select": {"stability_0": "turing"}}, "stable, oscillatory, saddle, nonhyperbolic"),
+        (NEVER | {"select": {"n_stable": 0.5}}, "whole number"),
+        (NEVER | {"select": {"state_0_v": 0.51}}, "nearest, 0.5,"),
+        (NEVER | {"where": "b > 10 and n_stable > 0"}, "tests nothing"),
+        (NEVER | {"where": "a > 3"}, "tests nothing"),
+        (NEVER | {"select": {"b": 1}, "where": "b > 2"}, "tests nothing"),
+        (NEVER | {"study": "listed", "select": {"a": 1, "b": 4}}, "together"),
+        (NEVER | {"study": "calm", "select": {"regime": "turing"}}, "no `diffusion`"),
+        (NEVER | {"in": "points", "select": {"kind": "Hopf"}}, "Did you mean 'hopf'"),
+        (NEVER | {"in": "points", "select": {"kind": "cusp"}}, "fold, hopf"),
+        (NEVER | {"in": "points", "select": {"criticality": "stable"}}, "supercritical, subcritical"),
+        (NEVER | {"in": "points", "select": {"kind": "fold", "criticality": "subcritical"}}, "only to the hopf"),
+        (NEVER | {"in": "points", "select": {"interior": 2}}, "1 for yes"),
+        (NEVER | {"in": "points", "select": {"b": 5.01}}, "no point has this value"),
+        (NEVER | {"in": "points", "where": "b > 10"}, "tests nothing"),
+        ({"select": {"b": 4}, "value": "turing", "printed": "yes"}, "printed: .*none, stationary, wave"),
+        ({"in": "points", "value": "kind", "recomputed": "saddle"}, "recomputed: .*fold, hopf"),
+        ({"value": "state_0_v", "printed": "stable"}, "printed: "),
+        ({"take": "count", "printed": ">= 0"}, "every count"),
+        ({"take": "count", "printed": 0.25}, "not a share"),
+        ({"take": "count", "printed": 4, "within": -1}, "negative"),
+    ],
+)
+def test_a_slip_that_would_settle_the_verdict_is_refused(results, claim, said):
+    with pytest.raises(turingspace.InputError, match=rf"claims\.yaml:1: .*{said}"):
+        check(results, claim)
+
+
+def test_claims_know_every_special_point_of_two_axes():
+    assert set(POINT_KINDS[2]) == set(_NAMED)
+
+
+def test_a_claim_that_starts_like_a_formula_stays_text(results):
+    row = check(results, {"claim": "=1+1", "select": {"b": 1}, "value": "-state_0_v", "printed": "-0.5"})
+    assert row["claim"] == "=1+1"
+    assert "Me,'=1+1,own,-0.5,,-0.5,agrees" in (results / "replication.csv").read_text()
+    assert ">=1+1<" in turingspace.report(results, studies=["listed"]).read_text()
 
 
 def test_every_bundled_claim_concerns_a_default_study(monkeypatch, tmp_path):

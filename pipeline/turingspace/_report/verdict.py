@@ -1,7 +1,9 @@
 """Whether a computed value bears out what was claimed."""
 
+import math
 import operator
 import re
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
 from turingspace._spec.claims import Claim
@@ -14,29 +16,60 @@ _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": ope
 _ROUNDING = 1e-12  # relative
 
 
-def judge(claim: Claim, computed: str | float | None, place: Place) -> tuple[str, str]:
+@dataclass(frozen=True)
+class Several:
+    """Rows with different numbers. They bear a claim out only if all of them do."""
+
+    lowest: float
+    highest: float
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Computed = str | float | Several | None
+
+
+def statement(claim: Claim, place: Place) -> tuple[str, Place]:
+    """Return what the claim states, and where."""
+    key = "printed" if claim.printed is not None else "recomputed"
+    return getattr(claim, key).strip().replace("−", "-"), place / key
+
+
+def judge(claim: Claim, computed: Computed, place: Place) -> tuple[str, str]:
     """The verdict, and the reason for it."""
     agrees, reason = _compare(claim, computed, place)
-    if "undecided" in str(computed) and claim.printed != "undecided":
+    if "undecided" in str(computed) and statement(claim, place)[0] != "undecided":
         return NOT_CHECKED, "The computation left this undecided."
     return (AGREES, reason) if agrees else (DIFFERS, f"{reason} {claim.why or ''}".strip())
 
 
-def _compare(claim: Claim, computed: str | float | None, place: Place) -> tuple[bool, str]:
-    stated = (claim.printed or claim.recomputed or "").strip().replace("−", "-")
-    place_of_value = place / ("printed" if claim.printed else "recomputed")
+def _compare(claim: Claim, computed: Computed, place: Place) -> tuple[bool, str]:
+    stated, stated_at = statement(claim, place)
     if computed is None:
         return False, "The results hold no such value."
     if isinstance(computed, str):
         return (True, "The same class.") if computed == stated else (False, "Not the same.")
-    if comparison := re.fullmatch(r"([<>]=?)(.*)", stated):
-        holds = _COMPARISONS[comparison[1]](computed, float(parse(comparison[2], {}, place_of_value)))
+    ends = (computed.lowest, computed.highest) if isinstance(computed, Several) else (computed,)
+    if comparison := re.fullmatch(r"([<>]=?)(.*)", stated.replace("≤", "<=").replace("≥", ">=")):
+        compare, bound = _COMPARISONS[comparison[1]], float(parse(comparison[2], {}, stated_at))
+        if claim.take == "count" and compare(0, bound) == compare(math.inf, bound):
+            raise stated_at.error(f"'{stated}' is the same for every count, so it tests nothing. Write '> 0' or 0.")
+        holds = all(compare(end, bound) for end in ends)
         return holds, f"The comparison {'holds' if holds else 'fails'}."
-    number = float(parse(stated, {}, place_of_value))
+    number = float(parse(stated, {}, stated_at))
+    if claim.take == "count" and (number < 0 or not number.is_integer()):
+        raise stated_at.error(f"a count is never {stated}. Give a number of rows, and not a share.")
     within = float(parse(claim.within, {}, place / "within")) if claim.within else _last_digit(stated)
-    if abs(computed - number) <= within + _ROUNDING * abs(number):
+    if within < 0:
+        raise (place / "within").error("is negative, so nothing could agree. Give 0 or more.")
+    off = max(abs(end - number) for end in ends)
+    if off <= within + _ROUNDING * abs(number):
         return True, f"Within {within:g}." if within else "Equal."
-    return False, f"Off by {abs(computed - number):,.{3 if isinstance(computed, float) else 12}g}."
+    if isinstance(computed, Several):
+        return False, "Not the same."
+    return False, f"Off by {off:,.{3 if isinstance(computed, float) else 12}g}."
 
 
 def _last_digit(text: str) -> float:

@@ -38,9 +38,14 @@ def exact_equilibria(rates, state):
             return None
         for values in itertools.product(*(_positive_roots(basis, x) for x in free)):
             at = dict(zip(free, values, strict=True))
-            if all(abs(top.subs(at)) < 1e-30 for top in tops) and abs(nonzero.subs(at)) > 1e-30:
+            if all(_vanishes(top, at) for top in tops) and not any(_vanishes(f, at) for f in sp.Mul.make_args(nonzero)):
                 found.append([float((at | dead)[x]) for x in state])
     return np.array(found).reshape(-1, len(state))
+
+
+def _vanishes(polynomial, at):
+    terms = [term.subs(at) for term in sp.Add.make_args(sp.expand(polynomial))]
+    return abs(sum(terms)) <= 1e-40 * sum(map(abs, terms))
 
 
 def _positive_roots(basis, x):

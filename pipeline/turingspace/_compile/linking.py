@@ -37,9 +37,10 @@ class _Whole(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         # Nothing outside calls these copies of the inner kernels. Told so, LLVM drops their unused arguments.
+        # They get new names, or code that is compiled later could be linked to them, and pass those arguments.
         for function in self._final_module.functions:
             if not function.is_declaration and function.linkage == llvmlite.binding.Linkage.linkonce_odr:
-                function.linkage = "internal"
+                function.linkage, function.name = "internal", f"{function.name}.own"
         # Vectorising or unrolling such short loops takes long, and was measured to gain nothing.
         options = llvmlite.binding.create_pipeline_tuning_options(speed_level=3)
         options.loop_vectorization = options.loop_interleaving = options.slp_vectorization = False

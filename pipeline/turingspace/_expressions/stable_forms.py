@@ -38,7 +38,7 @@ class StableForms:
         if node.is_Add:
             return self._conjugate_roots(self._complements(node))
         if node.is_Mul:
-            return _without_zero_over_zero(_with_logistic(node))
+            return without_zero_over_zero(_with_logistic(node))
         if node.func is sp.log:
             return self._logarithm(node)
         if node.is_Pow and node.exp.is_negative and node.base.is_Add and (node.base - 1).func is sp.exp:
@@ -152,7 +152,7 @@ def _with_logistic(product: sp.Expr) -> sp.Expr:
     return product
 
 
-def _without_zero_over_zero(product: sp.Expr) -> sp.Expr:
+def without_zero_over_zero(product: sp.Expr) -> sp.Expr:
     """Rewrite expm1(u) as u exprel(u), where a factor of u then cancels against the rest of the product."""
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
     for function, power in powers:
@@ -167,5 +167,5 @@ def _without_zero_over_zero(product: sp.Expr) -> sp.Expr:
                 if piece.free_symbols and (ratio := sp.cancel(base / piece)).is_number:
                     kept = [b**e for b, e in powers if b not in (function, base)]
                     own = [ratio**exponent, piece**exponent, exprel(u) ** power, *(p**power for p in pieces)]
-                    return _without_zero_over_zero(sp.Mul(*kept, *own))
+                    return without_zero_over_zero(sp.Mul(*kept, *own))
     return product

@@ -13,7 +13,7 @@ from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._equilibria.found import MARGINAL, UNDEFINED_RATES, UNEXHAUSTED, Found, continuum_notes, record
 from turingspace._equilibria.newton import polish
-from turingspace._equilibria.search.boxes import centre, contains, copy_box, measure, split_point
+from turingspace._equilibria.search.boxes import centre, contains, copy_box, measure
 from turingspace._equilibria.search.descent import (
     ROOT_RESIDUAL,
     descend,
@@ -24,6 +24,7 @@ from turingspace._equilibria.search.descent import (
 )
 from turingspace._equilibria.search.equations import FOR_SLOPE, NUMERATOR, PER_CAPITA, RATE, Equations, list_steps
 from turingspace._equilibria.search.interval_newton import AT_MOST_ONE_ROOT, NO_ROOT, interval_newton
+from turingspace._equilibria.search.splitting import species_to_split, split_point
 from turingspace._expressions.propagation import backward, differentiate, forward, get, narrow, put
 from turingspace._system.compiled import CompiledSystem
 
@@ -89,7 +90,7 @@ def _slope_rules_out(equations: Equations, face: _Face, work: Workspace, box: Ar
     """Return whether some rate that is 0 when its species is absent cannot be 0 again within the box.
 
     By Rolle's theorem its slope would have to be 0 on the way. This rules out at once the many decades over which a
-    per-capita rate such as (1 - exp(-x))/x hardly changes, which its own interval does not show.
+    per-capita rate such as tanh(x)/x hardly changes, which its own interval does not show.
     """
     for i in range(n):
         if has(face.free & equations.hidden_factor, i):
@@ -148,7 +149,7 @@ def _try_newton(cell: _Cell, equations: Equations, face: _Face, work: Workspace,
     roots = interval_newton(equations, face.numerator_steps, work.values, work.slopes, box, face.free, n)
     if roots == NO_ROOT:
         return _BOX_DONE
-    width = measure(box, n)[0]
+    width = measure(box, n)
     for i in range(n):
         x[i] = centre(get(box, i))
     worth_polishing = roots == AT_MOST_ONE_ROOT and width < _NEWTON_WIDTH
@@ -167,27 +168,28 @@ def _branch_and_prune(cell: _Cell, equations: Equations, face: _Face, work: Work
     """Search the face's box. Return -1 if all of it was settled, and otherwise the number of boxes left waiting."""
     n, box, waiting = cell.system.n, matrix(N, 2), 0
     copy_box(face.box, box, n)
-    width = measure(box, n)[0]
+    width = measure(box, n)
     for _ in range(_MOST_BOXES):
-        before, state, widest = width, _BOX_DONE, 0
+        before, state = width, _BOX_DONE
         if _propagate(equations, face, work.values, box, n):
-            (width, widest), state = measure(box, n), _STILL_OPEN
+            width, state = measure(box, n), _STILL_OPEN
             if not _NEWTON_WIDTH < width < _GOOD_PROGRESS * before:
                 state = _try_newton(cell, equations, face, work, box)
                 if state == _STILL_OPEN:
-                    width, widest = measure(box, n)
+                    width = measure(box, n)
         if state == _FACE_DONE or (state == _BOX_DONE and waiting == 0):
             return -1
         if state == _BOX_DONE:
             waiting -= 1
             copy_box(work.waiting[waiting], box, n)
         elif not width < _GOOD_PROGRESS * before and waiting < MOST_WAITING_BOXES:
+            species = species_to_split(equations, face.steps, work.values, work.slopes, box, n)
             copy_box(box, work.waiting[waiting], n)
-            work.waiting[waiting, widest, 1] = box[widest, 0] = split_point(get(box, widest))
+            work.waiting[waiting, species, 1] = box[species, 0] = split_point(get(box, species))
             waiting += 1
         else:
             continue
-        width = measure(box, n)[0]
+        width = measure(box, n)
     return waiting
 
 

@@ -11,6 +11,7 @@ import sympy as sp
 from turingspace._compile.kernels import Array, inlined
 from turingspace._compile.stack import N
 from turingspace._expressions.calculus import per_capita
+from turingspace._expressions.stable_forms import without_zero_over_zero
 from turingspace._expressions.tape import LEAF, build_tape
 
 # The number of an output is one of these plus the index of its species.
@@ -25,14 +26,14 @@ class Equations(NamedTuple):
     outputs: Array  # These are nodes, by the number of the output.
     needed_by: Array  # By node, this is the set of outputs that need it.
     stay_absent: int  # This is the set of species whose rate is 0 whenever they are.
-    hidden_factor: int  # This is the set of those whose density is no plain factor of their rate, as in 1 - exp(-x).
+    hidden_factor: int  # This is the set of those whose density is no plain factor of their rate, as in tanh(x).
 
 
 def build_equations(state: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) -> tuple[Equations, list[sp.Expr]]:
     """Return the equations, and the formulas for the constants of their tape."""
     formulas, absent, hidden = {}, 0, 0
     for i, (x, rate) in enumerate(zip(state, rates, strict=True)):
-        growth = per_capita(rate, x)
+        growth = per_capita(rate, x).replace(lambda node: node.is_Mul, without_zero_over_zero)
         formulas[PER_CAPITA + i] = _with_bounded_fractions(growth, tuple(state))
         formulas[RATE + i] = _with_bounded_fractions(rate, tuple(state))
         formulas[NUMERATOR + i], denominator = _fraction(growth, tuple(state))
@@ -67,13 +68,19 @@ def _with_bounded_fractions(node: sp.Expr, state: tuple[sp.Symbol, ...]) -> sp.E
     if not node.is_Mul:
         return node
     factors = list(sp.Mul.make_args(sp.powsimp(node, combine="exp", deep=False)))
-    for top in factors:
-        base, power = top.as_base_exp()
-        for bottom in factors if base.has(*state) and not power.is_negative else ():
-            terms = sp.Add.make_args(bottom.base) if bottom.is_Pow and bottom.exp == -1 else ()
-            if len(terms) > 1 and any(f.as_base_exp()[0] == base for term in terms for f in sp.Mul.make_args(term)):
-                divided = sp.Add(*(sp.powsimp(term / top, combine="exp") for term in terms))
-                return sp.Mul(*(f for f in factors if f not in (top, bottom)), 1 / divided)
+    for bottom in (f for f in factors if f.is_Pow and f.exp == -1 and f.base.is_Add and f.has(*state)):
+        terms, others = bottom.base.args, [f for f in factors if f != bottom]
+        varying = [term.as_independent(*state, as_Add=False)[1] for term in terms if term.has(*state)]
+        for top in others:  # A leaky switch, (a + u)/(K + u), is taken term by term.
+            if top.is_Add and any(term.as_independent(*state, as_Add=False)[1] in varying for term in top.args):
+                parts = (_with_bounded_fractions(term * bottom, state) for term in top.args)
+                return sp.Mul(*(f for f in others if f != top), sp.Add(*parts))
+        bases = {f.as_base_exp()[0] for part in varying for f in sp.Mul.make_args(part)}
+        whole = [sp.Mul.make_args(part) for part in varying if set(sp.Mul.make_args(part)) <= set(others)]
+        single = [(f,) for f in others if f.as_base_exp()[0] in bases and not f.as_base_exp()[1].is_negative]
+        for tops in (whole + single)[:1]:
+            divided = sp.Add(*(sp.powsimp(term / sp.Mul(*tops), combine="exp") for term in terms))
+            return sp.Mul(*(f for f in others if f not in tops), 1 / divided)
     return sp.Mul(*factors)
 
 

@@ -5,8 +5,9 @@ This is the slow path, for the few cells where double precision cannot tell how 
 
 import threading
 from collections.abc import Iterator
+from typing import Any
 
-from flint import arb, ctx, fmpq_poly
+from flint import acb, arb, ctx, fmpq_poly
 
 from turingspace._equilibria.elimination.rational import NotEliminableError, Polynomial, coefficients, exact
 from turingspace._equilibria.elimination.triangular import Chain, Level
@@ -19,13 +20,12 @@ _BITS = 512  # A ball of this precision that holds 0 is taken to be 0.
 _NEARLY_REAL = 1e-7
 _PRECISION_LOCK = threading.Lock()  # FLINT's working precision is global.
 
-Point = dict[int, arb]
+Point = dict[int, Any]  # The values are real balls, or complex ones.
 
 
 def solve(chain: Chain, system: System) -> tuple[list[list[float]], bool]:
     """Return the chain's equilibria in range, and whether a pair of them has only just left the real line."""
     specials = special_values(system)
-    near_fold = False
 
     def inside(value: arb, species: int) -> bool:
         low, high = system.species[species].low, system.species[species].high
@@ -34,19 +34,30 @@ def solve(chain: Chain, system: System) -> tuple[list[list[float]], bool]:
 
     with _PRECISION_LOCK, ctx.workprec(_BITS):
         points: list[Point] = [{}]
+        nearly_real: list[Point] = []  # These are complex solutions, kept while every species is nearly real.
         for depth, (species, polynomial) in enumerate(chain.levels):
             assert polynomial is not None
-            parts = coefficients(polynomial, species)
+            parts, known = coefficients(polynomial, species), {earlier for earlier, _ in chain.levels[:depth]}
             points = [point for point in points if not _value(parts[-1], point).contains(0)]
             if len(parts) == 2:
-                points = [p | {species: -_value(parts[0], p) / _value(parts[1], p)} for p in points]
+                points, nearly_real = (
+                    [p | {species: -_value(parts[0], p) / _value(parts[1], p)} for p in each if set(p) == known]
+                    + [p for p in each if set(p) != known]
+                    for each in (points, nearly_real)
+                )
             elif points:
                 roots = list(_roots(polynomial, species, chain.levels[:depth]))
-                near_fold |= any(not real and inside(root, species) for root, real in roots)
-                points = [point | {species: root} for point in points for root, real in roots if real]
+                nearly_real += [
+                    point | {species: root} for point in points for root in roots if not root.imag.is_zero()
+                ]
+                points = [point | {species: root.real} for point in points for root in roots if root.imag.is_zero()]
                 points = [point for point in points if _value(polynomial, point).contains(0)]
             points = [point for point in points if inside(point[species], species)]
         points = [point for point in points if not any(_value(pole, point).contains(0) for pole in chain.poles)]
+        near_fold = any(
+            all(_is_nearly_real(acb(value)) and inside(acb(value).real, i) for i, value in point.items())
+            for point in nearly_real
+        )
         return [[float((point | chain.face)[i]) for i in range(len(specials))] for point in points], near_fold
 
 
@@ -60,14 +71,16 @@ def _value(polynomial: Polynomial, point: Point) -> arb:
     return total
 
 
-def _roots(polynomial: Polynomial, species: int, below: tuple[Level, ...]) -> Iterator[tuple[arb, bool]]:
-    """Yield each real or nearly real value of the species, over all solutions of the levels below, and which it is."""
+def _roots(polynomial: Polynomial, species: int, below: tuple[Level, ...]) -> Iterator[acb]:
+    """Return each real or nearly real value of the species, over all solutions of the levels below."""
     for other, divisor in reversed(below):
         if polynomial.degrees()[other] > 0:
             polynomial = polynomial.resultant(divisor, other)
     if polynomial.is_zero():
         raise NotEliminableError
     univariate = fmpq_poly([(part.coeffs() or [0])[0] for part in coefficients(polynomial, species)])
-    for root, _ in univariate.complex_roots():
-        if abs(root.imag) <= _NEARLY_REAL * abs(root.real):
-            yield root.real, root.imag == 0
+    return (root for root, _ in univariate.complex_roots() if _is_nearly_real(root))
+
+
+def _is_nearly_real(value: acb) -> bool:
+    return bool(abs(value.imag) <= _NEARLY_REAL * abs(value.real))

@@ -6,6 +6,7 @@ An answer that the product itself marks as doubtful is counted, and not compared
 import random
 import warnings
 from collections import Counter
+from unittest import mock
 
 import mpmath
 import numpy as np
@@ -138,7 +139,9 @@ class Trial:
         name, other = self.web.varied
         centre, fixed = self.model["parameters"][name], self.model["parameters"][other]
         axes = {name: {"from": centre / 30.1, "to": centre * 29.9, "points": 49, "scale": "log"}}
-        with warnings.catch_warnings(action="ignore"):
+        # Families of cycles can take a minute in a large web, and are held to SciPy in tests of their own.
+        no_cycles = mock.patch("turingspace._analyses.bifurcations.diagram.follow_cycles", return_value=[])
+        with warnings.catch_warnings(action="ignore"), no_cycles:
             diagram = turingspace.bifurcations({"model": self.model, "axes": axes})
         curves, line = diagram.curves, self.sweep(self.model, axes)
         self.counts.update({"diagrams": 1, "diagrams with an unfinished part": len(diagram.unfinished) > 0})

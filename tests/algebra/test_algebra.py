@@ -1,10 +1,12 @@
 """Linear systems and roots, against NumPy."""
 
+import mpmath
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
 from kernels import from_python, random_matrix
+from turingspace._algebra.eigenvalues import spectra
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.linear import has_positive_pivots, invert
 from turingspace._algebra.polynomials import positive_roots, sign_changes
@@ -50,3 +52,12 @@ def test_every_positive_root(seed, degree):
 def test_a_double_root_is_not_counted_surely():
     coefficients = np.array([0.01, -0.2, 1.0])
     assert not from_python(positive_roots)(coefficients, 1e-15 * abs(coefficients), 2, np.empty(64))[1]
+
+
+@given(SEEDS, ORDERS)
+def test_the_slow_eigenvalues_of_a_stiff_matrix(seed, n):
+    a = random_matrix(seed, n) * 10 ** np.random.default_rng(seed).uniform(-10, 10, (n, 1))
+    with mpmath.workdps(80):
+        expected = np.array(mpmath.eig(mpmath.matrix(a))[0], complex)
+    (found,), _ = spectra(a[None])
+    assert np.abs(found / expected[:, None] - 1).min(axis=1).max() < 1e-7

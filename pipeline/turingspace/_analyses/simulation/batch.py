@@ -67,7 +67,7 @@ class Batch:
 
     @cached_property
     def equilibria(self) -> np.ndarray:
-        """The first stable interior equilibrium, or else the first that is past a Hopf bifurcation, or any; or NaN."""
+        """The first stable interior equilibrium, or else the first unstable focus or node, or any; or NaN."""
         state, kinds = self.linear.found.state, self.linear.stabilities
         interior = (kinds != NOT_COMPUTED) & self.system.is_interior(state)
         merit = interior * (1 + (kinds == Stability.OSCILLATORY.value) + 2 * (kinds == Stability.STABLE.value))

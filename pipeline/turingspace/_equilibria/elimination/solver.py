@@ -104,6 +104,8 @@ class Elimination:
                     found.notes[cells[zero_guard == index]] |= UNSURE
                 else:
                     pending.append((below, cells[zero_guard == index]))
+        if not np.isfinite(inputs).all():
+            found.notes[~np.isfinite(inputs).all(axis=1)] |= UNSURE
         return np.flatnonzero(found.notes & UNSURE)
 
     def _run(

@@ -1,4 +1,4 @@
-"""The command line. Each command only hands its arguments to its Python twin."""
+"""The command line. Each command hands its arguments to its Python twin, or runs what that twin would run."""
 
 import atexit
 import gc

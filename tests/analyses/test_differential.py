@@ -12,9 +12,10 @@ from differential import Trial
 
 FIRST, LAST = map(int, os.environ.get("FOOD_WEBS", "0:2000").split(":"))
 BATCH = 100
+ONCE_WRONG = [669]  # In other units, the search lost a root of this web.
 
 
-@pytest.mark.parametrize("seed", range(22))
+@pytest.mark.parametrize("seed", [*range(22), *ONCE_WRONG])
 def test_a_drawn_food_web(seed):
     counts = Trial(seed).everything()
     assert counts["cells held to mpmath"] > 0

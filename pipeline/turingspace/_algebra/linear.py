@@ -81,6 +81,25 @@ def invert(a: Array, n: int, inverse: Array) -> bool:
 
 
 @kernel
+def invert_in_units(a: Array, n: int, units: Array, inverse: Array) -> bool:
+    """Do as `invert` does, given the magnitude of each unknown. The choice of pivots then depends on no unit."""
+    weights = vector(N)
+    for i in range(n):
+        largest = 0.0
+        for j in range(n):
+            largest = max(largest, abs(a[i, j]) * units[j])
+        weights[i] = 1.0 / largest if 1e-300 < largest < 1e300 else 1.0
+        for j in range(n):
+            a[i, j] *= weights[i]
+    if not invert(a, n, inverse):
+        return False
+    for i in range(n):
+        for j in range(n):
+            inverse[i, j] *= weights[j]
+    return True
+
+
+@kernel
 def has_positive_pivots(a: Array, n: int) -> bool:
     """Return whether Gaussian elimination, which overwrites `a`, needs no exchange of rows and meets no negative pivot.
 

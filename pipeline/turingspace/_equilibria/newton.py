@@ -2,7 +2,7 @@
 
 import math
 
-from turingspace._algebra.linear import copy, invert, submatrix
+from turingspace._algebra.linear import copy, invert_in_units, submatrix
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import EPS, Array, kernel
 from turingspace._compile.native import call
@@ -25,7 +25,10 @@ def newton_step(system: CompiledSystem, p: Array, x: Array, free: int, step: Arr
         call(system.jacobian, (x, p, jacobian))
     else:
         linearise(system, p, x, False, jacobian, matrix(N, N))
-    if not invert(part, submatrix(jacobian, free, n, part), inverse):
+    units, order = vector(N), 0
+    for i in range(n):
+        units[order], order = abs(x[i]) or 1.0, order + has(free, i)
+    if not invert_in_units(part, submatrix(jacobian, free, n, part), units, inverse):
         return False
     row = 0
     for i in range(n):

@@ -21,6 +21,7 @@ Quotient = tuple[Polynomial, Polynomial]
 # Elimination is given up by size and never by the clock, so that every machine makes the same choice.
 MOST_TERMS = 4000
 _MOST_PRODUCTS = 10**6
+_LONG_NUMBER = 1024  # A coefficient of so many bits costs about as much as one more term.
 
 
 class NotEliminableError(Exception):
@@ -69,8 +70,13 @@ def exact(number: sp.Expr) -> fmpq:
     return fmpq(int(number.p), int(number.q)) if number.is_Rational else decimal(float(number))
 
 
+def bulk(polynomial: Polynomial) -> int:
+    """Return the number of terms, counting each several times if the coefficients are long."""
+    return len(polynomial) and len(polynomial) * (1 + polynomial.leading_coefficient().height_bits() // _LONG_NUMBER)
+
+
 def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
-    if len(first) * len(second) > _MOST_PRODUCTS or len(product := first * second) > 8 * MOST_TERMS:
+    if bulk(first) * bulk(second) > _MOST_PRODUCTS or len(product := first * second) > 8 * MOST_TERMS:
         raise NotEliminableError
     return product
 

@@ -14,6 +14,7 @@ from turingspace._equilibria.elimination.rational import (
     NotEliminableError,
     Polynomial,
     RationalSystem,
+    bulk,
     coefficients,
     compose,
     exact,
@@ -105,8 +106,8 @@ class _Splitter:
         """Return the irreducible factors that hold a species and can be 0. Those with no species become guards."""
         if self.one_signed(polynomial):
             return []
-        self.charge(len(polynomial))
-        if len(polynomial) > MOST_TERMS:
+        self.charge(bulk(polynomial))
+        if bulk(polynomial) > MOST_TERMS:
             raise NotEliminableError
         kept = []
         for factor, _ in polynomial.factor()[1]:

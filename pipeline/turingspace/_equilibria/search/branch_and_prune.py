@@ -153,9 +153,9 @@ def _try_newton(cell: _Cell, equations: Equations, face: _Face, work: Workspace,
     for i in range(n):
         x[i] = centre(get(box, i))
     worth_polishing = roots == AT_MOST_ONE_ROOT and width < _NEWTON_WIDTH
-    if worth_polishing and polish(system, p, x, face.free, 1.0) and contains(box, x, n, ROOT_RESIDUAL):
-        is_root = residual(system, p, x) < ROOT_RESIDUAL and not is_singularity(system, p, x, face.free)
-        if is_root and contains(face.box, x, n, 0.0):
+    polished = worth_polishing and polish(system, p, x, face.free, 1.0) and contains(box, x, n, ROOT_RESIDUAL)
+    if polished and residual(system, p, x) < ROOT_RESIDUAL:
+        if contains(face.box, x, n, 0.0) and not is_singularity(system, p, x, face.free):
             record(cell.found, cell.number, x, cell.ranges)
         return _BOX_DONE
     if width <= _DOUBLE_ROOT_WIDTH:

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 import turingspace._expressions.interval as iv
-from turingspace._algebra.linear import has_positive_pivots, invert
+from turingspace._algebra.linear import has_positive_pivots, invert_in_units
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import N, integers, matrix, vector
@@ -42,8 +42,9 @@ def _precondition(
     deviation: Array,
 ) -> bool:
     """After `forward`, write Y, and a bound on each entry of |Y S - I|. Return False if there is no such Y."""
-    order, middle, radius = unknowns.order, matrix(N, N), matrix(N, N)
+    order, middle, radius, units = unknowns.order, matrix(N, N), matrix(N, N), vector(N)
     for column in range(order):
+        units[column] = iv.magnitude(get(values, unknowns.species[column]))[1]
         differentiate(equations.nodes, steps, values, n, unknowns.species[column], slopes)
         for row in range(order):
             low, high = get(slopes, equations.outputs[NUMERATOR + unknowns.species[row]])
@@ -51,7 +52,7 @@ def _precondition(
             radius[row, column] = 0.5 * (high - low) + _PRODUCT_ROUNDING * (abs(low) + abs(high))
             if not radius[row, column] < math.inf:
                 return False
-    if not invert(deviation, order, inverse):
+    if not invert_in_units(deviation, order, units, inverse):
         return False
     for row in range(order):
         for column in range(order):

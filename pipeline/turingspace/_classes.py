@@ -85,12 +85,13 @@ class Trouble(Flag):
     NONE = 0, _PALE, "none"
     SEARCH_INCOMPLETE = 1, _YELLOW, "the search did not cover the whole range, so an equilibrium may be missing"
     ON_A_THRESHOLD = 2, _ORANGE, "an eigenvalue or a growth rate is 0 within rounding"
-    NOT_ISOLATED = 3, _BLUE, "some equilibria form a continuum"
-    UNDEFINED_DIFFUSION = 4, _SKY, "the diffusion is undefined at an equilibrium"
-    UNDEFINED_JACOBIAN = 5, _GREEN, "the rates have no finite derivative at an equilibrium"
-    TOO_LARGE = 6, _PINK, "exact arithmetic was needed and grew too large; try `method: search`"
-    NO_ROOM = 7, _RED, "there is no room to store every equilibrium; raise `max_equilibria`, or use `store: summary`"
-    UNDEFINED_RATES = 8, _BLACK, "the equations are undefined at these parameter values"
+    TOO_RARE = 3, _GREY, "an equilibrium has a density too small for floating point"
+    NOT_ISOLATED = 4, _BLUE, "some equilibria form a continuum"
+    UNDEFINED_DIFFUSION = 5, _SKY, "the diffusion is undefined at an equilibrium"
+    UNDEFINED_JACOBIAN = 6, _GREEN, "the rates have no finite derivative at an equilibrium"
+    TOO_LARGE = 7, _PINK, "exact arithmetic was needed and grew too large; try `method: search`"
+    NO_ROOM = 8, _RED, "there is no room to store every equilibrium; raise `max_equilibria`, or use `store: summary`"
+    UNDEFINED_RATES = 9, _BLACK, "the equations are undefined at these parameter values"
 
 
 class Stability(Flag):

@@ -32,6 +32,17 @@ def test_a_switch_whose_off_state_is_sixty_decades_down():
     assert words(cell.regime) == "multistable"
 
 
+@pytest.mark.parametrize("supply", [670, 2000])
+def test_an_off_state_beyond_floating_point_is_undecided(supply):
+    cell = cube(model({"a": f"{supply}*exp(-b) - a", "b": f"{supply}*exp(-a) - b"}))
+    assert [words(cell[name]) for name in ("regime", "reason", "exhaustive")] == ["undecided", "too_rare", "no"]
+
+
+def test_a_supply_that_is_switched_off_is_no_underflow():
+    cells = cube(model({"a": "s*exp(-b) + max(b - 3, 0) - a", "b": "2 - b"}, {"s": 1}), {"s": [0, 1]})
+    assert (words(cells.regime), words(cells.reason)) == (["no_coexistence", "stable"], ["none"] * 2)
+
+
 @pytest.mark.parametrize(
     ("rate", "root"),
     [

@@ -22,6 +22,7 @@ FORMULAS = [
     x / (1 - sp.exp(-x)),
     sp.exp(x) / (1 + sp.exp(x)),
     2**x - 1,
+    3 / (1 + sp.exp(-2 * (x - 1))) - 3 / (1 + sp.exp(2)),
 ]
 
 

@@ -17,6 +17,7 @@ UNEXHAUSTED = 16  # A search ran out of boxes before it had covered the whole ra
 NO_ROOM = 32
 UNDEFINED_RATES, UNDEFINED_JACOBIAN, UNDEFINED_DIFFUSION = 64, 128, 256
 TOO_LARGE = 512  # The cell needed exact arithmetic, and was too large for it.
+TOO_RARE = 1024  # An equilibrium may be interior, with a density that floating point cannot tell from 0.
 FAILED = NO_ROOM | UNDEFINED_RATES | UNDEFINED_JACOBIAN | UNDEFINED_DIFFUSION | TOO_LARGE
 
 _SAME_STATE = 1e-9  # Two equilibria this close, relatively, are one: the Jacobian is singular there within rounding.

@@ -10,6 +10,7 @@ lost or invented.
 """
 
 import functools
+import itertools
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
@@ -36,7 +37,7 @@ class StableForms:
         parts = tuple(map(self.rewrite, node.args))
         node = node if parts == node.args else node.func(*parts)
         if node.is_Add:
-            return self._conjugate_roots(self._complements(node))
+            return self._conjugate_roots(self._complements(self._shifted_sigmoid(node)))
         if node.is_Mul:
             return without_zero_over_zero(_with_logistic(node))
         if node.func is sp.log:
@@ -54,6 +55,18 @@ class StableForms:
         if argument.is_Mul and argument.is_rational_function() and argument.xreplace(dict.fromkeys(self.state, 0)) == 1:
             return log1p(sp.cancel(argument - 1))
         return node
+
+    def _shifted_sigmoid(self, total: sp.Expr) -> sp.Expr:
+        """Rewrite a sigmoid less a constant one, as Wilson and Cowan (1972) use to make 0 an equilibrium."""
+        for moving, fixed in itertools.permutations(total.args, 2) if total.has(logistic) else ():
+            sigmoids = [f for f in sp.Mul.make_args(moving) if f.func is logistic]
+            if len(sigmoids) != 1 or fixed.has(*self.state) or (c := moving / sigmoids[0]).has(*self.state):
+                continue
+            if (odds := -c / fixed - 1).func is sp.exp:
+                a, b = sigmoids[0].args[0], -odds.args[0]
+                weight = logistic(a) / (1 + sp.exp(b)) + logistic(-a) / (1 + odds)
+                return total - moving - fixed + c * sp.tanh(sp.expand(a - b) / 2) * weight
+        return total
 
     def _complements(self, total: sp.Expr) -> sp.Expr:
         """Join each pair of terms c f and c s, where s is 1 or -1, if f + s has a form that does not cancel."""

@@ -20,7 +20,7 @@ _MOST_POINTS = {"exact": (2048, 257), "searched": (512, 65)}  # These are for on
 _MOST_EQUILIBRIA = 2**22  # The whole grid has room for so many.
 _BATCH_EQUILIBRIA = 2**17
 _PROBES = 256
-_DOUBTS = notes.MARGINAL | notes.CONTINUUM | notes.FAILED
+_DOUBTS = notes.MARGINAL | notes.TOO_RARE | notes.CONTINUUM | notes.FAILED
 _EXCEPTIONAL = 0.05  # A doubt in this share of the cells is more than a few curves would explain.
 
 

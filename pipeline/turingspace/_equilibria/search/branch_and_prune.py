@@ -15,6 +15,7 @@ from turingspace._equilibria.found import MARGINAL, UNDEFINED_RATES, UNEXHAUSTED
 from turingspace._equilibria.newton import polish
 from turingspace._equilibria.search.boxes import centre, contains, copy_box, measure
 from turingspace._equilibria.search.descent import (
+    NO_SUPPLY,
     ROOT_RESIDUAL,
     descend,
     end_of_false_continuum,
@@ -77,7 +78,8 @@ def _propagate(equations: Equations, face: _Face, values: Array, box: Array, n: 
     if not forward(equations.nodes, face.steps, values):
         return False
     for output in range(len(equations.outputs)):
-        if has(face.outputs, output) and not narrow(values, equations.outputs[output], (0.0, 0.0)):
+        zero = (0.0, NO_SUPPLY if output >= RATE else 0.0)
+        if has(face.outputs, output) and not narrow(values, equations.outputs[output], zero):
             return False
     if not backward(equations.nodes, face.steps, values):
         return False

@@ -11,6 +11,7 @@ from turingspace._system.compiled import CompiledSystem
 from turingspace._system.linearisation import JUST_ABOVE_ZERO, linearise, rates_or_limits
 
 ROOT_RESIDUAL = 1e-13  # At a root, every rate cancels to this share of its terms.
+NO_SUPPLY = 1e-260  # A species that is fed at a lower rate than this counts as 0; see `underflow`.
 
 _MOST_ITERATIONS = 100
 _DAMPING, _LEAST_DAMPING = 1e-2, 1e-15  # Levenberg's damping is this share of the squared residual, plus a floor.
@@ -50,7 +51,7 @@ def residual(system: CompiledSystem, p: Array, x: Array) -> float:
                 return math.inf
     largest = 0.0
     for i in range(n):
-        if rate[i] != 0.0:
+        if rate[i] != 0.0 and not (x[i] == 0.0 and 0.0 < rate[i] < NO_SUPPLY):
             largest = max(largest, abs(rate[i]) / size[i]) if math.isfinite(rate[i]) else math.inf
     return largest
 
@@ -70,7 +71,7 @@ def is_singularity(system: CompiledSystem, p: Array, x: Array, free: int) -> boo
         near, opposite, farther = rates[0, i], rates[1, i], rates[2, i]
         stays = near * opposite > 0.0 and abs(near) > 0.5 * abs(farther)
         if (
-            abs(near) > _CLEAR_OF_ROUNDING * sizes[0, i]
+            abs(near) > max(_CLEAR_OF_ROUNDING * sizes[0, i], NO_SUPPLY)
             and sizes[0, i] > 10.0 * sizes[2, i]
             and (stays or abs(near) > 10.0 * abs(farther))
         ):

@@ -21,6 +21,7 @@ from turingspace._expressions.propagation import differentiate, forward, get, na
 NO_ROOT, UNKNOWN, AT_MOST_ONE_ROOT = range(3)
 
 _PRODUCT_ROUNDING = 1e-15  # The slopes are widened by this share, which covers the rounding of their product with Y.
+_UNDERFLOW = 1e-300  # A bound that underflowed to 0 would hide a coupling to a species whose interval is vast.
 
 
 class _Unknowns(NamedTuple):
@@ -60,7 +61,9 @@ def _precondition(
             for k in range(order):
                 product += inverse[row, k] * middle[k, column]
                 spread += abs(inverse[row, k]) * radius[k, column]
-            deviation[row, column] = abs(product) + spread
+            deviation[row, column] = abs(product) + spread + _UNDERFLOW
+            if not deviation[row, column] < math.inf:
+                return False
     return True
 
 
@@ -73,7 +76,7 @@ def _gauss_seidel(unknowns: _Unknowns, inverse: Array, deviation: Array, c: Arra
     for row in range(order):
         total = (0.0, 0.0)
         for k in range(order):
-            coupling = deviation[row, k] * max(-offset[k, 0], offset[k, 1]) if k != row else 0.0
+            coupling = deviation[row, k] * max(-offset[k, 0], offset[k, 1]) + _UNDERFLOW if k != row else 0.0
             newton = iv.multiply((-inverse[row, k], -inverse[row, k]), get(at_c, k))
             total = iv.add(iv.add(total, (-coupling, coupling)), newton)
         if not narrow(offset, row, iv.divide(total, (1.0 - deviation[row, row], 1.0 + deviation[row, row]))):

@@ -5,9 +5,11 @@ import itertools
 import numpy as np
 
 from turingspace import _limits as limits
+from turingspace._algebra.sets import as_flags
 from turingspace._equilibria.found import Found
 from turingspace._equilibria.search.branch_and_prune import MOST_WAITING_BOXES, Workspace, search
 from turingspace._equilibria.search.equations import build_equations
+from turingspace._equilibria.search.underflow import note_underflow
 from turingspace._expressions.numeric import Values, tabulate
 from turingspace._spec.cells import Cells
 from turingspace._system.compilation import compiled
@@ -24,6 +26,7 @@ class Search:
 
     def __init__(self, scenario: Scenario, cells: Cells) -> None:
         self.system = system = scenario.system
+        self.rates = scenario.rates
         self.equations, self.constants = build_equations(system.state, scenario.rates)
         specials = ([float(value) for value in values] for values in special_values(system))
         pieces = [_pieces(low, high, values) for (low, high), values in zip(system.ranges, specials, strict=True)]
@@ -46,6 +49,7 @@ class Search:
         )
         constants = tabulate(self.constants, values, len(parameters))
         search(compiled(system), parameters, system.ranges, self.equations, constants, self.faces, work, found)
+        note_underflow(system.state, self.rates, as_flags(self.equations.stay_absent, system.n), values, found)
 
 
 def _pieces(low: float, high: float, specials: list[float]) -> list[tuple[float, float]]:

@@ -23,6 +23,7 @@ from turingspace._system.system import System
 _TROUBLES = {
     Trouble.SEARCH_INCOMPLETE: UNEXHAUSTED,
     Trouble.ON_A_THRESHOLD: MARGINAL,
+    Trouble.TOO_RARE: notes.TOO_RARE,
     Trouble.NOT_ISOLATED: CONTINUUM,
     Trouble.UNDEFINED_DIFFUSION: notes.UNDEFINED_DIFFUSION,
     Trouble.UNDEFINED_JACOBIAN: notes.UNDEFINED_JACOBIAN,
@@ -53,11 +54,11 @@ class LinearAnalysis:
 
     @property
     def exhaustive(self) -> np.ndarray:
-        return ~self.noted(UNEXHAUSTED)
+        return ~self.noted(UNEXHAUSTED | notes.TOO_RARE)
 
     @property
     def status(self) -> np.ndarray:
-        status = self.noted(MARGINAL).astype(np.int8) * np.int8(Status.MARGINAL)
+        status = self.noted(MARGINAL | notes.TOO_RARE).astype(np.int8) * np.int8(Status.MARGINAL)
         status[self.noted(CONTINUUM)] = Status.DEGENERATE
         status[self.noted(FAILED)] = Status.FAILED
         return status
@@ -80,7 +81,7 @@ class LinearAnalysis:
             (Regime.STABLE, counts.stable == 1),
             (Regime.MULTISTABLE, counts.stable > 1),
             (Regime.TURING, self.instabilities.kind != Turing.NONE.value),
-            (Regime.UNDECIDED, self.noted(FAILED)),
+            (Regime.UNDECIDED, self.noted(FAILED | notes.TOO_RARE)),
         ):
             regime[applies] = kind
         return regime
@@ -89,7 +90,7 @@ class LinearAnalysis:
     def turing_possible(self) -> np.ndarray:
         """A "no" counts only if every equilibrium that may be stable is known."""
         possible = self.counts.turing_possible.astype(np.int8)
-        unclear = (self.counts.doubtful > 0) | self.noted(INTERIOR_CONTINUUM | FAILED)
+        unclear = (self.counts.doubtful > 0) | self.noted(INTERIOR_CONTINUUM | FAILED | notes.TOO_RARE)
         possible[unclear & (possible == Possible.NO.value)] = Possible.UNDECIDED
         return possible
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from typing import NamedTuple
 
 import mpmath
@@ -102,7 +103,7 @@ class Precise:
     def orbit(self, start, values, times, tolerance):
         """Return the densities by time, or None if SciPy gives up. All species must be present."""
         everyone, logs = list(range(len(start))), np.log(start / self.scales)
-        with np.errstate(all="ignore"):
+        with warnings.catch_warnings(action="ignore"):
             path, report = scipy.integrate.odeint(
                 lambda logs, _: self._per_capita(logs, everyone, values),
                 logs,

@@ -31,7 +31,7 @@ def test_many_drawn_food_webs(first, record_property):
             counts += Trial(seed).everything()
         except AssertionError as error:
             disagreements[seed] = str(error)
-    record_property("counts", dict(counts))
+    record_property("counts", {name: int(count) for name, count in counts.items()})
     assert not disagreements
     doubtful = sum(counts[f"cells {kind}"] for kind in ("marginal", "degenerate", "failed", "ok, but undecided"))
     assert doubtful < 0.01 * counts["cells"], counts

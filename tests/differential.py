@@ -202,7 +202,7 @@ class Trial:
             self.counts["outcomes held to mpmath"] += 1
         elif outcome == "cycle":
             settling = np.linspace(0, result.judged_at.item(), 200)
-            turn = settling[-1] + np.linspace(0, period, 2001)[1:]
+            turn = settling[-1] + np.linspace(0, period, 50_001)[1:]
             orbit = self.precise.orbit(start, values, np.concatenate([settling, turn]), 1e-10)
             if orbit is not None and np.isfinite(orbit).all():
                 last_turn = orbit[len(settling) - 1 :]

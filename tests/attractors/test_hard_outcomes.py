@@ -58,3 +58,9 @@ def test_the_tiles_of_extinct_fields_are_flat(tmp_path):
     red, green, blue = np.asarray(Image.open(tmp_path / "gallery.png").convert("RGB"), int).T
     assert np.count_nonzero((green < 20) & (blue > 60)) > 10**4  # This is the dark end of the colour map.
     assert not np.any(green > red + 30)
+
+
+def test_a_prey_that_outlives_a_very_long_lived_predator_is_not_extinct():
+    """The predator starves so slowly that the prey falls by millions of decades, but then it returns."""
+    starving = model({"x": "x*(1 - x - y)", "y": "y*(x/(1 + x) - 1e-8)"})
+    assert run(starving, until=50, start={"x": 1, "y": 5}).outcome in ("undecided", "equilibrium")

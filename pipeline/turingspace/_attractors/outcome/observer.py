@@ -18,6 +18,7 @@ from turingspace._attractors.outcome.verdict import (
     EQUILIBRIUM,
     NOISE,
     UNDECIDED,
+    can_invade,
     emptied,
     is_closing_in,
     judge,
@@ -51,6 +52,7 @@ PROGRESS = np.dtype(
         ("scales", SCALES),
         ("windows", WINDOWS),
         ("falls", "i8", N),  # A species' highest level has fallen in so many windows in a row.
+        ("set_to_zero", "i8"),  # This set of species sank too deep to be followed.
         ("snapshots", "i8"),  # So many have been taken.
         ("last_step_allowed", "f8"),
         # These are the latest window's verdict.
@@ -102,6 +104,12 @@ def _close_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Obse
         progress.last_step_allowed = orbit.steps + progress.look_ahead
     if orbit.t >= orbit.until:
         progress.settled = _settles(system, p, orbit, observer)
+        if (
+            progress.settled
+            and progress.outcome == EQUILIBRIUM
+            and can_invade(system, p, orbit.x, progress.set_to_zero)
+        ):
+            progress.settled, progress.last_step_allowed = False, 0.0  # It was only in a trough, and would return.
         if progress.settled:
             return
         orbit.tolerance = min(_LOOSER * progress.tolerance, _LOOSEST)
@@ -111,6 +119,7 @@ def _close_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Obse
         forget(observer.turning_points[i], orbit.w[i])
         if has(orbit.logarithmic, i) and progress.falls[i] >= _FALLS_BEFORE_ZERO and orbit.w[i] < _LEVEL_OF_ZERO:
             set_density(system, orbit, i, 0.0)
+            progress.set_to_zero |= 1 << i
     refresh(system, p, orbit)
     windows.closed, windows.end = windows.closed + 1, 2.0 * windows.end
 
@@ -146,7 +155,7 @@ def follow_run(system: CompiledSystem, p: Array, start: Array, until: float, orb
     start_from(system, p, orbit, start, until)
     progress.snapshots, progress.last_step_allowed, orbit.tolerance = 0, math.inf, progress.tolerance
     progress.outcome, progress.lost, progress.repeats, progress.settled = UNDECIDED, 0, 0, False
-    progress.windows.closed, progress.windows.end = 0, 0.25 * until
+    progress.set_to_zero, progress.windows.closed, progress.windows.end = 0, 0, 0.25 * until
     for i in range(system.n):
         observer.turning_points[i].last_slope, observer.turning_points[i].last_step = 0.0, math.inf
         if observer.fractions[0] == 0.0:

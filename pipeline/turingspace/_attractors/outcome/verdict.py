@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.eigenvalues import eigenvalues
+from turingspace._algebra.eigenvalues import eigenvalues, leading_of
 from turingspace._algebra.linear import submatrix
 from turingspace._algebra.sets import has, member_if
 from turingspace._attractors.loss import heading, is_lost, is_rare
@@ -119,15 +119,19 @@ def judge(system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, window
     return Verdict(UNDECIDED, 0, math.nan)
 
 
-@inlined
-def _is_stable(system: CompiledSystem, p: Array, x: Array, members: int) -> bool:
+@kernel
+def _leading_eigenvalue(system: CompiledSystem, p: Array, x: Array, members: int) -> complex:
+    """Return that of a set of species, or NaN if there are none or their Jacobian is undefined."""
     jacobian, part, real, imaginary = matrix(N, N), matrix(N, N), vector(N), vector(N)
     call(system.jacobian, (x, p, jacobian))
     order = submatrix(jacobian, members, system.n, part)
-    stable = order > 0 and eigenvalues(part, order, real, imaginary, vector(N))
-    for i in range(order):
-        stable &= real[i] < -_CONVERGED * abs(imaginary[i])
-    return stable
+    known = order > 0 and eigenvalues(part, order, real, imaginary, vector(N))
+    return leading_of(real, imaginary, order) if known else complex(math.nan, math.nan)
+
+
+@inlined
+def can_invade(system: CompiledSystem, p: Array, x: Array, absent: int) -> bool:
+    return _leading_eigenvalue(system, p, x, absent).real > 0.0
 
 
 @kernel
@@ -149,7 +153,8 @@ def is_closing_in(system: CompiledSystem, p: Array, orbit: Orbit, windows: Windo
         near = abs(equilibrium[i] - orbit.x[i]) <= _NEAR_EQUILIBRIUM * size
         if has(present, i) and not (near and abs(step[i]) + uncertainty[i] <= _CONVERGED * size):
             return False
-    return _is_stable(system, p, equilibrium, present)
+    leading = _leading_eigenvalue(system, p, equilibrium, present)
+    return leading.real < -_CONVERGED * leading.imag
 
 
 @inlined

@@ -35,7 +35,8 @@ class Equilibrium(NamedTuple):
 def eigenvalues(matrix):
     with mpmath.workdps(DIGITS):
         values = [matrix[0, 0]] if matrix.rows == 1 else mpmath.eig(matrix, left=False, right=False)
-        return [mpmath.mpc(value.real, value.imag if abs(value.imag) > 1e-30 * abs(value) else 0) for value in values]
+        rounding = 1e-60 * max(map(abs, values))  # Parameters of two digits can put a model exactly on a threshold.
+        return [mpmath.mpc(*(part * (abs(part) > rounding) for part in (v.real, v.imag))) for v in values]
 
 
 class Precise:

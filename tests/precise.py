@@ -35,7 +35,7 @@ class Equilibrium(NamedTuple):
 def eigenvalues(matrix):
     with mpmath.workdps(DIGITS):
         values = [matrix[0, 0]] if matrix.rows == 1 else mpmath.eig(matrix, left=False, right=False)
-        rounding = 1e-60 * max(map(abs, values))  # Parameters of two digits can put a model exactly on a threshold.
+        rounding = 1e-40 * max(map(abs, values))  # Parameters of two digits can put a model exactly on a threshold.
         return [mpmath.mpc(*(part * (abs(part) > rounding) for part in (v.real, v.imag))) for v in values]
 
 

@@ -11,7 +11,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 import turingspace
-from helpers import words
+from turingspace._classes import Regime
 
 TITLE = "<img src=x onerror=alert(1)></script> $a$ {{ 7*7 }} &amp;"
 AXES = {"c": {"from": 0, "to": 1, "points": 21}, "K": {"from": 1, "to": 100, "points": 17, "scale": "log"}}
@@ -80,8 +80,9 @@ def test_the_page(tmp_path, browser):
                 hover(browser, explorer, (i + 0.5) / 21, (j + 0.5) / 17),
             )
             np.testing.assert_allclose([float(readout[name]) for name in "mcK"], [m, cell.c, cell.K], rtol=1e-5)
-            assert (readout["regime"], readout["n_stable"]) == (words(cell.regime), str(int(cell.n_stable)))
-            assert words(cell.regime) in explorer.find_element("css selector", ".hovertext").text
+            legend = Regime(int(cell.regime)).legend
+            assert (readout["regime"], readout["n_stable"]) == (legend, str(int(cell.n_stable)))
+            assert legend in explorer.find_element("css selector", ".hovertext").text
         images.append(explorer.find_element("css selector", ".hm image").get_attribute("href"))
         explorer.find_element("css selector", "input[type=range]").send_keys(Keys.RIGHT)
     Select(explorer.find_element("name", "variable")).select_by_visible_text("n_interior")

@@ -1,6 +1,7 @@
 # What `snakemake --cores N` runs. Each entry is a name in config/studies, or the path of a study file.
 studies:
   - banerjee_abbas_alpha_d
+  - banerjee_abbas_diagram
   - fasani_rinaldi_A_a
   - holling_tanner_c_beta
   - holling_tanner_c_rho

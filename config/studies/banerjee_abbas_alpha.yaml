@@ -2,3 +2,4 @@
 model: banerjee_abbas
 axes:
   alpha: {from: 1.8, to: 2.6, points: 401}
+attractors: true

@@ -3,3 +3,4 @@ axes:
   alpha: {from: 1.5, to: 2.6, points: 512}
   d: {from: 0, to: 20, points: 512}
 domain: {size: [200, 200], boundary: no_flux}
+attractors: true

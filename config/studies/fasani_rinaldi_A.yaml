@@ -1,3 +1,4 @@
 model: fasani_rinaldi
 axes:
   A: {from: 0, to: 8, points: 401}
+attractors: true

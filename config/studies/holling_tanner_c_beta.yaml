@@ -4,3 +4,4 @@ axes:
   c: {from: 0, to: 1, points: 512}
   beta: {from: 0.1, to: 10, points: 512}
 domain: {size: [pi], boundary: no_flux}
+attractors: true

@@ -6,3 +6,4 @@ axes:
   c: {from: 0, to: 1, points: 512}
   rho: {from: 0, to: 0.3, points: 512}
 domain: {size: [pi], boundary: no_flux}
+attractors: true

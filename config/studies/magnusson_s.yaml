@@ -3,3 +3,4 @@ title: Adults eat juveniles, along s from set H
 model: magnusson
 axes:
   s: {from: 0, to: 6, points: 601}
+attractors: true

@@ -5,3 +5,4 @@ axes:
   s: {from: 0, to: 2, points: 512}
   t1: {from: 0.005, to: 2.5, points: 512}
 domain: {size: [pi], boundary: no_flux}
+attractors: true

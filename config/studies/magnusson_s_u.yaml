@@ -5,3 +5,4 @@ axes:
   s: {from: 0, to: 2, points: 512}
   u: {from: 0.002, to: 1, points: 512}
 domain: {size: [pi], boundary: no_flux}
+attractors: true

@@ -1,3 +1,4 @@
 model: takyi
 axes:
   c: {from: 0, to: 1, points: 501}
+attractors: true

@@ -70,6 +70,38 @@ class Effect(Flag):
     UNDECIDED = 8, _BLACK, "undecided"
 
 
+class Dynamics(Flag):
+    """The attractors that hold every species."""
+
+    STEADY = 0, _SKY, "steady"
+    CYCLE = 1, _YELLOW, "cycle"
+    IRREGULAR = 2, _RED, "irregular"
+    MULTISTABLE = 3, _BLUE, "several attractors"
+    COLLAPSE = 4, _PALE, "collapse"
+    UNBOUNDED = 5, _WINE, "unbounded"
+    UNDECIDED = 6, _BLACK, "undecided"
+
+
+class Persists(Flag):
+    """Whether a species is kept, from almost every start at which all are present."""
+
+    ALWAYS = 0, _GREEN, "always"
+    SOMETIMES = 1, _ORANGE, "the start decides"
+    NEVER = 2, _PALE, "never"
+    UNDECIDED = 3, _BLACK, "undecided"
+
+
+class PredictedPattern(Flag):
+    """What the amplitude equations give in two dimensions. Spots are hot or cold in the first species."""
+
+    NONE = 0, _PALE, "none"
+    HOT_SPOTS = 1, _RED, "hot spots"
+    COLD_SPOTS = 2, _BLUE, "cold spots"
+    STRIPES = 3, _GREEN, "stripes"
+    MIXED = 4, _ORANGE, "spots or stripes"
+    UNDECIDED = 5, _GREY, "undecided"
+
+
 class Status(Flag):
     """In rising order of trouble: a cell has the highest that applies."""
 

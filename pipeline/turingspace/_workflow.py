@@ -22,6 +22,7 @@ from turingspace._store.identity import RESULTS, STORES, code_version, fingerpri
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
 _CELL_SECONDS = {"rational": 2e-5, "general": 5e-4, "drawn": 2e-7, "simulated": 0.01, "field": 30.0}
+_SEARCH_SECONDS, _COARSEST_LATTICE, _SEARCHED_SHARE = 0.005, 4096, 0.05  # for attractors
 _FEWEST_TRACED = 5  # points along each axis
 _FEWEST_MAPPED = 10  # cells of a simulation; fewer are cases to run, and not a region to map
 _LONG_SECONDS = 100.0  # a job with more work than this is worth every core
@@ -56,7 +57,13 @@ class Entry:
             return study.cells.count * _CELL_SECONDS["drawn"]
         rational = all(rate.is_rational_function(*study.model.state) for rate in study.model.rates)
         quick = rational and len(study.model.species) <= 3 and study.file.method == "auto"
-        return study.cells.count * _CELL_SECONDS["rational" if quick else "general"]
+        return study.cells.count * _CELL_SECONDS["rational" if quick else "general"] + self._seconds_for_attractors()
+
+    def _seconds_for_attractors(self) -> float:
+        """On a fine grid, most cells follow from their neighbours."""
+        cells = self.study.cells
+        searched = cells.count if cells.sampled else min(cells.count, _COARSEST_LATTICE + cells.count * _SEARCHED_SHARE)
+        return searched * _SEARCH_SECONDS * self.study.file.attractors
 
 
 class Plan:

@@ -38,11 +38,12 @@ def test_the_leading_root_among_roots_of_many_decades(seed, n):
     np.testing.assert_allclose(found, complex(expected.real, abs(expected.imag)), rtol=1e-8)
 
 
-@given(SEEDS, st.integers(1, 12))
-def test_every_positive_root(seed, degree):
+@given(SEEDS, st.integers(1, 12), st.sampled_from([1.0, 1e-160, 1e160]))
+def test_every_positive_root(seed, degree, scale):
+    """The squares of such scales leave floating point."""
     random = np.random.default_rng(seed)
     roots = random.choice([-1, 1, 1], degree) * 10.0 ** random.choice(np.arange(-8, 8, 0.5), degree, replace=False)
-    coefficients, found = np.poly(roots)[::-1].copy(), np.empty(64)
+    coefficients, found = scale * np.poly(roots)[::-1], np.empty(64)
     count, sure = from_python(positive_roots)(coefficients, 1e-15 * abs(coefficients), degree, found)
     assert sure
     np.testing.assert_allclose(found[:count], np.sort(roots[roots > 0]), rtol=1e-10)

@@ -12,7 +12,7 @@ from differential import Trial
 
 FIRST, LAST = map(int, os.environ.get("FOOD_WEBS", "0:2000").split(":"))
 BATCH = 100
-ONCE_WRONG = [669, 1043]  # The search lost a root of these, to a poor pivot and to underflow.
+ONCE_WRONG = [669, 1043, 1956]  # A root of these is easily lost, to a poor pivot or to underflow.
 
 
 @pytest.mark.parametrize("seed", [*range(22), *ONCE_WRONG])

@@ -116,11 +116,11 @@ def test_the_top_of_a_chaotic_food_chain():
     assert lifeboats(equations, 0.1) == ["none", "none", "lifeboat"]
 
 
-def test_a_heteroclinic_cycle_is_undecided():
+def test_a_heteroclinic_cycle_is_no_life_boat():
     """May and Leonard 1975. Each species comes back for ever, from ever deeper."""
     equations = {
         "x": "x*(1 - x - 0.5*y - 2*z)",
         "y": "y*(1 - y - 0.5*z - 2*x)",
         "z": "z*(s - z - 0.5*x - 2*y)",
     }
-    assert lifeboats(equations, 1) == ["none", "undecided", "undecided"]
+    assert lifeboats(equations, 1) == ["none", "none", "none"]

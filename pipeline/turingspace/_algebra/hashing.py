@@ -1,4 +1,6 @@
-"""A quick hash of integers, for the small tables in which kernels remember what they have seen."""
+"""Quick hashes of integers, by which to remember and to compare what has been seen."""
+
+import numpy as np
 
 from turingspace._compile.kernels import inlined
 
@@ -10,3 +12,9 @@ def combine(key: int, number: int) -> int:
     """Return a hash of an earlier hash and one more number."""
     key = (key + number) * _MULTIPLIER
     return (key ^ (key >> 29)) * _MULTIPLIER
+
+
+def hashed(codes: np.ndarray) -> np.ndarray:
+    """Outside kernels, return a hash of each code, so that different collections of codes have different sums."""
+    mixed = (codes + 1) * 0x2545F4914F6CDD1D
+    return np.asarray((mixed ^ (mixed >> 29)) * _MULTIPLIER)

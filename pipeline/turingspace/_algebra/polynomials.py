@@ -19,6 +19,7 @@ _MOST_ITERATIONS = 200
 # Halley's steps converge cubically, so a last step of this relative length leaves an error near its cube.
 _ROOT_STEP = 1e-5
 _SEPARATOR_STEP = 2e-3  # A turning point needs less, for the value there errs by the square of its own error.
+_UNDERFLOW = 1e-290  # A product below this may have lost digits, so only bisection can finish a root there.
 _LONGEST_STRIDE = 1e4  # The search for a missing end of a bracket speeds up until it moves by this factor.
 
 
@@ -50,7 +51,7 @@ def _root_between(
         square, bending = slope * slope, value * half_curvature
         step = value * slope / (square - bending)
         trial, length = x - step, abs(step)
-        converged = (abs(bending) < precision * square) & (length < precision * x)
+        converged = (abs(bending) + _UNDERFLOW < precision * square) & (square < math.inf) & (length < precision * x)
         root, sought = where(sought & converged, trial, root), sought & ~converged
         if not anywhere(sought):
             break
@@ -85,7 +86,7 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
     A lane with fewer roots than the count has NaN among them. The first and last coefficients must not be zero.
     """
     rounds, separators, row = vector_like(roots, _ALL_ROUNDS), vector_like(roots, MOST_COEFFICIENTS), degree + 1
-    sure = (abs(coefficient[0]) > error[0]) & (abs(coefficient[degree]) > error[degree])
+    sure = (abs(coefficient[0]) > error[0] + _UNDERFLOW) & (abs(coefficient[degree]) > error[degree] + _UNDERFLOW)
     for power in range(row):
         rounds[power] = coefficient[power]
     changes = 0

@@ -1,10 +1,12 @@
-"""One cell in full: all eigenvalues, dispersion relations, and the rates over the phase plane."""
+"""One cell in full: all eigenvalues, dispersion relations, attractors, and the rates over the phase plane."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from turingspace._algebra.eigenvalues import spectra
+from turingspace._analyses.sweep import Sweep
+from turingspace._attractors.phase_portrait import PhasePortrait
 from turingspace._classes import Stability
 from turingspace._space.linear.by_eigenvalues import leading_roots
 from turingspace._spec.model import Model
@@ -52,22 +54,19 @@ class Point:
     parameters: np.ndarray
     setting: dict[str, float]  # These listed values tell this point from the others.
     equilibria: list[Equilibrium]
+    portrait: PhasePortrait
 
     @classmethod
-    def of(
-        cls,
-        model: Model,
-        parameters: np.ndarray,
-        setting: dict[str, float],
-        states: np.ndarray,
-        kinds: np.ndarray,
-        at_equilibrium: bool,
-    ) -> "Point":
-        system, equilibria = system_of(model), []
-        for state, kind in zip(states[kinds >= 0], kinds[kinds >= 0], strict=True):
-            matrices = matrices_at(system, parameters, state, at_equilibrium)
+    def of(cls, sweep: Sweep, setting: dict[str, float]) -> "Point":
+        """The sweep must ask for attractors, and `setting` must hold each parameter that it varies."""
+        assert sweep.without_space is not None
+        values = {name: np.array([value]) for name, value in setting.items()}
+        analysis, equilibria = replace(sweep.here.reported, domain=None)(values, 1), []
+        system, (parameters,), count = analysis.system, analysis.parameters, analysis.found.count[0]
+        for state, kind in zip(analysis.found.state[0, :count], analysis.stabilities[0], strict=False):
+            matrices = matrices_at(system, parameters, state, analysis.at_equilibrium)
             equilibria.append(Equilibrium(state, Stability(kind), bool(system.is_interior(state)), *matrices))
-        return cls(model, parameters, setting, equilibria)
+        return cls(sweep.study.model, parameters, setting, equilibria, PhasePortrait(sweep.without_space, values))
 
     def rates(self, states: np.ndarray) -> np.ndarray:
         """Return the rates. Species are the last dimension of both arrays."""

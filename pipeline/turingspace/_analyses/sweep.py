@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from turingspace._analyses.effect import EFFECTS
 from turingspace._analyses.layout import Arrays, Layout, block_shape, study_coordinates
 from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
+from turingspace._attractors.finder import AttractorFinder
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
 from turingspace._attractors.persistence.cells import Persistence, persistence
 from turingspace._equilibria.assumed import Assumed
@@ -30,7 +32,7 @@ _BLOCK_BYTES = 2**27
 
 
 class _Analysers:
-    """Those of one scenario. `reported` gives the cube's values, and `solved` the true equilibria, for life boats.
+    """Those of one scenario. `reported` gives the cube's values, and `solved` the true equilibria, for orbits.
 
     The two differ only under `assume`.
     """
@@ -39,7 +41,7 @@ class _Analysers:
         scenario = Scenario(system_of(study.model), parameters)
         spatial, stored = scenario.system.diffusion is not None, stored and not study.assume
         self.varied_in_rates = scenario.varied_in(scenario.system.rates)
-        if study.assume is None or study.baseline is not None:
+        if study.assume is None or study.baseline is not None or study.file.attractors:
             self.reported = self.solved = LinearAnalyser.solving(study, scenario, spatial and not study.assume, stored)
         if study.assume is not None:
             domain = Domain.of(study) if spatial else None
@@ -59,6 +61,7 @@ class Sweep:
         # A search has no bound on the number of equilibria, unless the room for storing them gives one.
         most = own.room if own.stored else math.inf if own.solver.completeness == "searched" else own.solver.most
         self.variables = sweep_variables(study, searched=self.completeness == "searched", most_equilibria=most)
+        self.without_space = replace(self.here.solved, domain=None, stored=False) if study.file.attractors else None
         self.sizes = {SPECIES: len(study.model.species), EQUILIBRIUM: self.here.reported.room}
 
     @cached_property
@@ -82,18 +85,29 @@ class Sweep:
         cell_bytes = sum(
             np.dtype(v.dtype).itemsize * math.prod(map(self.sizes.__getitem__, v.dims)) for v in self.variables
         )
+        if self.without_space:
+            return AttractorFinder(self.without_space, cells).block(_FEW_BLOCKS, _BLOCK_BYTES // cell_bytes)
         return block_shape(outer, min(size, _BLOCK_BYTES // cell_bytes), shared)
 
     def compute(self, region: Region) -> Arrays:
-        return self(self.study.cells.within(region))
+        return self._compute(self.study.cells, region)
 
     def __call__(self, cells: Cells) -> Arrays:
         """Each array has the shape of the cells, followed by its own dimensions."""
+        return self._compute(cells, tuple(slice(0, size) for size in cells.shape))
+
+    def _compute(self, whole: Cells, region: Region) -> Arrays:
+        cells = whole.within(region)
         out = {v.name: np.empty((cells.count, *(self.sizes[dim] for dim in v.dims)), v.dtype) for v in self.variables}
         comparison = self.baseline and _Comparison(self.here, self.baseline, cells)
+        if self.without_space:
+            attractors, picks = AttractorFinder(self.without_space, whole)(region)
+            out |= {v.name: v.compute(attractors)[picks] for v in self.variables if v.compute and v.of_attractors}
+            if comparison:
+                comparison.adopt(Persistence(*(members[picks] for members in attractors.fates)))
         for span, values, analysis in _in_batches(self.here.reported, cells):
             for variable in self.variables:
-                if variable.compute:
+                if variable.compute and not variable.of_attractors:
                     out[variable.name][span] = variable.compute(analysis)
             if comparison:
                 comparison.judge_persistence(span, values, analysis)
@@ -122,6 +136,10 @@ class _Comparison:
         self.asked = np.zeros(cells.count, np.int64)
         np.bitwise_or.at(self.asked, self.representative, self.stakes.at_stake)
         self.persistence = Persistence(*np.zeros((3, cells.count), np.int64))
+
+    def adopt(self, known: Persistence) -> None:
+        """Take what the search for attractors has found, so that life boats agree with it. Doubts are asked again."""
+        self.persistence, self.asked = known, np.where(known.undecided & self.asked, self.asked, 0)
 
     def judge_persistence(self, span: slice, values: Arrays, analysis: LinearAnalysis) -> None:
         asked = self.asked[span]

@@ -3,16 +3,13 @@
 This file imports no Numba, because the workflow reads it before anything runs.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from collections.abc import Callable, Container
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from turingspace import _classes as classes
 from turingspace._spec.study import Study
-
-if TYPE_CHECKING:
-    from turingspace._space.linear.analysis import LinearAnalysis
 
 SPECIES, EQUILIBRIUM = "species", "equilibrium"
 
@@ -23,11 +20,16 @@ class Variable(NamedTuple):
     kind: type[classes.Flag] | Literal["count", "large count", "real"]
     needs: tuple[str, ...] = ()  # A cube has the variable only if its study offers these.
     dims: tuple[str, ...] = ()  # These follow the dimensions of the cells.
-    compute: "Callable[[LinearAnalysis], np.ndarray] | None" = None  # With None, the analysis fills it in by name.
+    # This reads a `LinearAnalysis`, or `Attractors` if it needs those. With None, the analysis fills it in by name.
+    compute: Callable[[Any], np.ndarray] | None = None
 
     @property
     def dtype(self) -> str:
         return "float64" if self.kind == "real" else "int16" if self.kind == "large count" else "int8"
+
+    @property
+    def of_attractors(self) -> bool:
+        return "attractors" in self.needs
 
     @property
     def fill(self) -> float:
@@ -40,6 +42,8 @@ SWEEP = (
     Variable("regime", "regime", classes.Regime, compute=lambda a: a.regime),
     Variable("n_interior", "interior equilibria", "count", compute=lambda a: a.unless_failed(a.counts.interior)),
     Variable("n_stable", "stable interior equilibria", "count", compute=lambda a: a.unless_failed(a.counts.stable)),
+    Variable("n_stable_boundary", "stable equilibria on the boundary", "count",
+             compute=lambda a: a.unless_failed(a.counts.stable_boundary)),
     Variable("n_hopf", "interior equilibria with an even number of unstable directions", "count",
              compute=lambda a: a.unless_failed(a.counts.hopf)),
     Variable("n_unstable_focus", "interior equilibria that are unstable foci", "count",
@@ -52,6 +56,15 @@ SWEEP = (
              compute=lambda a: a.instabilities.growth),
     Variable("wavenumber", "wavenumber of the fastest mode", "real", ("diffusion",),
              compute=lambda a: a.instabilities.wavenumber),
+    Variable("predicted_pattern", "pattern near the threshold", classes.PredictedPattern, ("diffusion",),
+             compute=lambda a: a.predicted_pattern),
+    Variable("dynamics", "dynamics", classes.Dynamics, ("attractors",), compute=lambda a: a.dynamics),
+    Variable("persistence", "persists", classes.Persists, ("attractors",), (SPECIES,), lambda a: a.persistence),
+    Variable("period", "period of the cycle", "real", ("attractors",), compute=lambda a: a.period),
+    Variable("cycle_minimum", "least density on the cycle", "real", ("attractors",), (SPECIES,),
+             lambda a: a.extreme("low")),
+    Variable("cycle_maximum", "greatest density on the cycle", "real", ("attractors",), (SPECIES,),
+             lambda a: a.extreme("high")),
     Variable("lifeboat", "life boat", classes.Lifeboat, ("baseline",), (SPECIES,)),
     Variable("effect", "effect against the baseline", classes.Effect, ("baseline",)),
     Variable("residual", "largest absolute rate at the assumed state", "real", ("assume",),
@@ -85,17 +98,20 @@ def sweep_variables(study: Study, searched: bool, most_equilibria: float) -> lis
         "diffusion": study.model.diffusion is not None,
         "baseline": study.baseline is not None,
         "assume": study.assume is not None,
+        "attractors": study.file.attractors,
         "search": searched,
         "full": study.file.store == "full",
     }
     variables = []
-    for variable in SWEEP:
-        while variable.name in study.cells.values:
-            variable = variable._replace(name=f"{variable.name}_")
+    for variable in (giving_way(each, study.cells.values) for each in SWEEP):
         if variable.kind == "count" and most_equilibria > np.iinfo(np.int8).max:
             variable = variable._replace(kind="large count")
         variables += [variable] * all(offered[need] for need in variable.needs)
     return variables
+
+
+def giving_way(variable: Variable, varied: Container[str]) -> Variable:
+    return giving_way(variable._replace(name=f"{variable.name}_"), varied) if variable.name in varied else variable
 
 
 def check_names(study: Study) -> None:

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -20,7 +21,6 @@ from turingspace._spec.point import MOST_POINTS, at_point
 from turingspace._spec.study import Source, study_document
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cell_variables, frame
-from turingspace._system.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Inspection:
     cube: xr.Dataset  # what `sweep` gives for these points
     figures: list[Path]
     text: str
+    attractors: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each attractor of each point
 
     def __str__(self) -> str:
         return self.text
@@ -37,43 +38,54 @@ class Inspection:
 def inspect(
     study: Source, at: Mapping[str, Any] | None = None, output: str | os.PathLike[str] | None = None
 ) -> Inspection:
-    """One point in full: its equilibria, their eigenvalues, and every verdict.
+    """One point in full: its equilibria, their eigenvalues, its attractors, and every verdict.
 
     at: values by parameter; a list gives one point for each value. A parameter that the study varies, and that
         is not given here, has the model's value.
-    output: a folder for equilibria.csv, the dispersion relation, and the nullclines of two species.
+    output: a folder for equilibria.csv, attractors.csv, the dispersion relation, and the phase portrait of two species.
     """
-    pointed = at_point(*study_document(study, or_model=True), from_mapping(at or {}, "--at"))
-    cube = run(Sweep(pointed), None, Where(cores=1, block_size=MOST_POINTS, progress=False))
-    model, values, count = pointed.model, pointed.cells.flat(), pointed.cells.count
-    parameters = Scenario.of(pointed).table(values, count)
-    states, kinds = (
-        cube[name].values.reshape(count, *cube[name].shape[len(values) :]) for name in ("state", "stability")
-    )
-    points = [
-        Point.of(
-            model, parameters[i], {k: float(v[i]) for k, v in values.items()}, states[i], kinds[i], not pointed.assume
-        )
-        for i in range(count)
-    ]
+    pointed = at_point(*study_document(study, or_model=True), from_mapping(at or {}, "--at"), attractors=True)
+    sweep, values = Sweep(pointed), pointed.cells.flat()
+    cube = run(sweep, None, Where(cores=1, block_size=MOST_POINTS, progress=False))
+    points = [Point.of(sweep, {k: float(v[i]) for k, v in values.items()}) for i in range(pointed.cells.count)]
     verdicts = frame(cube, cell_variables(cube)).drop(columns=list(values))
     text = "\n\n".join([pointed.title, *(_describe(point, verdicts.iloc[i]) for i, point in enumerate(points))])
     table, figures = pd.concat([_table(point, True) for point in points], ignore_index=True), []
+    attractors = pd.concat([_attractors(point, True) for point in points], ignore_index=True)
     if output is not None:
-        from turingspace._figures.point import draw_dispersion, draw_nullclines
+        from turingspace._figures.phase_plane import draw_nullclines
+        from turingspace._figures.point import draw_dispersion
 
         Path(output).mkdir(parents=True, exist_ok=True)
         write_csv(table, Path(output, "equilibria.csv"))
+        write_csv(attractors, Path(output, "attractors.csv"))
         figures = draw_dispersion(points, pointed.title, Path(output)) + draw_nullclines(
             points, pointed.title, Path(output)
         )
-    return Inspection(table, cube, figures, text)
+    return Inspection(table, cube, figures, text, attractors)
 
 
 def _table(point: Point, with_setting: bool) -> pd.DataFrame:
     names, setting = point.model.species_names, point.setting if with_setting else {}
     columns = [*setting, *names, "interior", "stability", *(f"eigenvalue_{i + 1}" for i in range(len(names)))]
     rows = [[*setting.values(), *e.state, e.interior, e.stability.meaning, *e.eigenvalues] for e in point.equilibria]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _attractors(point: Point, with_setting: bool) -> pd.DataFrame:
+    names, setting = np.array(point.model.species_names), point.setting if with_setting else {}
+    columns = [
+        *setting,
+        "kind",
+        "lost",
+        "period",
+        "multiplier",
+        *(f"{n}_{side}" for n in names for side in ("min", "max")),
+    ]
+    rows = [
+        [*setting.values(), a.kind, " ".join(names[a.lost]), a.period, a.multiplier, *np.ravel([a.low, a.high], "F")]
+        for a in point.portrait.attractors
+    ]
     return pd.DataFrame(rows, columns=columns)
 
 
@@ -92,4 +104,6 @@ def _describe(point: Point, verdicts: pd.Series) -> str:
     )
     if verdicts["status"] == Status.DEGENERATE.meaning:
         table += f"\nSome equilibria form a continuum. {CONSERVED}"
+    if point.portrait.attractors:
+        table += "\nAttractors:\n" + _attractors(point, False).map(_number).replace("nan", "").to_string()
     return "\n".join([values, table, *(f"{name}: {_number(value)}" for name, value in verdicts.dropna().items())])

@@ -6,19 +6,23 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from turingspace._errors import InputError, suggest
 from turingspace._figures.maps import draw_map
+from turingspace._figures.plane import plane
 from turingspace._store.reading import as_cube
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cases, cell_variables
 from turingspace._store.tally import shares, tally, varied
 
 _MAPS = (
-    "regime n_interior n_unstable_focus turing turing_possible growth wavenumber lifeboat effect residual status reason"
+    "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber "
+    "predicted_pattern lifeboat effect residual status reason"
 )
-_PROJECTIONS = "regime turing lifeboat effect residual"
+_PROJECTIONS = "regime dynamics turing lifeboat effect residual"
+_LOOKED_AT = 1024  # points along an axis
 _MOSTLY = 0.99  # of the cells; an edge or a diagonal that is marginal is ordinary
 
 
@@ -57,10 +61,14 @@ def plot(
         overlay = functools.partial(draw_curves, folder=Path(curves))
     drawn = variables or _telling(dataset)
     if not variables and (folder / "shares.csv").is_file():  # an earlier cube's map must not pass for this one's
-        for name in set(_MAPS.split()) - set(drawn):
+        for name in {*_MAPS.split(), "portraits"} - set(drawn):
             (folder / f"{name}.png").unlink(missing_ok=True)
             (folder / f"{name}.pdf").unlink(missing_ok=True)
     files = [path for name in drawn for path in draw_map(dataset, name, folder, overlay)]
+    if not variables and "dynamics" in dataset.data_vars and dataset.sizes["species"] == 2:
+        from turingspace._figures.regions import draw_regions
+
+        files += draw_regions(dataset, folder, overlay)
     tables = {"shares.csv": shares(dataset)}
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)
@@ -71,10 +79,18 @@ def plot(
 
 def _telling(cube: xr.Dataset) -> list[str]:
     """Without the maps that would be blank, or repeat the regime. An empty Turing space is a result, so that stays."""
-    dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1}  # the highest code that says nothing
-    silent = {name for name, code in dull.items() if name in cube and max(tally(cube[name])) <= code}
+    dull = {
+        "turing": 0,
+        "turing_possible": 0,
+        "lifeboat": 0,
+        "n_interior": 1,
+        "persistence": 0,
+    }  # the highest code that says nothing
+    silent = {name for name, code in dull.items() if name in cube.data_vars and max(tally(cube[name])) <= code}
     if "turing" in silent:
-        silent = silent - {"turing"} | {"growth", "wavenumber"}
+        silent = silent - {"turing"} | {"growth", "wavenumber", "predicted_pattern"}
+    if "period" in cube.data_vars and not np.isfinite(plane(cube, "period", _LOOKED_AT, 1).array).any():
+        silent.add("period")
     statuses = json.loads(cube.attrs["status_counts"])
     if not statuses["failed"] and statuses["ok"] >= _MOSTLY * sum(statuses.values()):
         silent |= {"status", "reason"}

@@ -8,6 +8,7 @@ MEETS = "meets_another"  # The curve goes on as something that is no bifurcation
 LONG_WAVE = "long_wave"
 CORNER = "corner"  # It ends at a corner of abs, min or max.
 HOPF = "hopf"
+RESONANCE = "resonance"  # The multipliers of a torus curve become real.
 INFINITE_PERIOD = "infinite_period"
 STALLED = "stalled"
 TOO_LONG = "too_long"

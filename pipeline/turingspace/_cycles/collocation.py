@@ -27,6 +27,7 @@ _RESOLUTION = 0.2  # An interval's length times the fifth root of the fifth deri
 _FEWEST_INTERVALS, _MOST_INTERVALS = 24, 400
 _CONVERGED = 1e-4  # A Newton step this short leaves an error below that of the mesh.
 _ITERATIONS = 7
+_SHALLOW = 3.0  # A trough begins so far below a species' peak.
 
 
 class Mesh:
@@ -68,7 +69,7 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class PeriodicOrbit:
-    """An orbit, or a change of one. `y` holds the residents at each knot, then log(period), and then the axis."""
+    """An orbit, or a change of one. `y` holds the residents at each knot, then log(period), and then the axes."""
 
     face: Flow
     mesh: Mesh
@@ -76,15 +77,25 @@ class PeriodicOrbit:
     reach: float = 1.0  # This stretch of the axis counts as much as a doubling of the amplitude.
 
     @property
+    def period_index(self) -> int:
+        """The place of log(period) in `y`."""
+        return len(self.mesh.knots) * len(self.face.residents)
+
+    @property
     def w(self) -> np.ndarray:
-        return self.y[:-2].reshape(len(self.mesh.knots), -1)
+        return self.y[: self.period_index].reshape(len(self.mesh.knots), -1)
 
     @property
     def period(self) -> float:
-        return float(np.exp(self.y[-2]))
+        return float(np.exp(self.y[self.period_index]))
+
+    @property
+    def positions(self) -> np.ndarray:
+        return self.y[self.period_index + 1 :]
 
     @property
     def position(self) -> float:
+        """The place on the axis, where there is only one."""
         return float(self.y[-1])
 
     @cached_property
@@ -95,16 +106,21 @@ class PeriodicOrbit:
     def amplitude(self) -> float:
         return float(np.sqrt(self.mesh.weights @ np.sum((self.w - self.mean) ** 2, axis=1)))
 
+    @cached_property
+    def prominence(self) -> np.ndarray:
+        """By knot and species, a weight that falls in deep troughs. An orbit's phase is told by its sharp peaks."""
+        return np.asarray(1.0 / np.maximum(self.w.max(axis=0) - self.w - _SHALLOW, 1.0))
+
     def like(self, y: np.ndarray) -> "PeriodicOrbit":
         return replace(self, y=y)
 
     def on(self, mesh: Mesh) -> "PeriodicOrbit":
-        return replace(self, mesh=mesh, y=np.append(self.mesh.at(self.w, mesh.knots), self.y[-2:]))
+        return replace(self, mesh=mesh, y=np.append(self.mesh.at(self.w, mesh.knots), self.y[self.period_index :]))
 
     def embed(self, w: np.ndarray) -> np.ndarray:
         """Return states of the residents as points z of the flow."""
-        z = np.zeros((len(w), self.face.n + 1))
-        z[:, self.face.residents], z[:, -1] = w, self.position
+        z = np.zeros((len(w), self.face.n + len(self.positions)))
+        z[:, self.face.residents], z[:, self.face.n :] = w, self.positions
         return z
 
     def dual(self, change: np.ndarray) -> np.ndarray:
@@ -114,7 +130,9 @@ class PeriodicOrbit:
         """
         other = self.like(change)
         shape = (other.w - other.mean) / self.amplitude**2 + other.mean / max(self.amplitude, 1.0) ** 2
-        return np.append(self.mesh.weights[:, None] * shape, change[-2:] / [1.0, self.reach**2])
+        return np.append(
+            self.mesh.weights[:, None] * shape, [change[self.period_index], *other.positions / self.reach**2]
+        )
 
     def norm(self, change: np.ndarray) -> float:
         return float(np.sqrt(self.dual(change) @ change))
@@ -134,36 +152,45 @@ class Solution(NamedTuple):
     orbit: PeriodicOrbit
     tangent: np.ndarray  # This is the direction of the family of cycles, and has the length 1.
     iterations: int = 0
+    across: np.ndarray = np.empty(0)  # On two axes cycles form a surface, and this is a second direction in it.
+
+    def remeshed(self, reach: float = 1.0) -> "Solution":
+        """Return it on a mesh that is fitted to its orbit, and with this `reach`."""
+        mesh = self.orbit.mesh.fitted(self.orbit.w)
+        orbit, tangent = replace(self.orbit.on(mesh), reach=reach), self.orbit.like(self.tangent).on(mesh).y
+        across = self.orbit.like(self.across).on(mesh).y if len(self.across) else self.across
+        return Solution(orbit, tangent / orbit.norm(tangent), self.iterations, across)
 
 
-def solve(guess: PeriodicOrbit, normal: np.ndarray, tolerance: float = _CONVERGED) -> Solution | None:
-    """Return the orbit that is in phase with the guess, and lies in the plane through it with this normal; or None.
+def solve(guess: PeriodicOrbit, normals: np.ndarray, tolerance: float = _CONVERGED) -> Solution | None:
+    """Return the orbit that is in phase with the guess, and lies in the planes through it with these normals; or None.
 
-    The tangent errs by about the tolerance.
+    There is one normal for each axis. `tangent` stays in the second plane, and `across` in the first. The product of
+    `across` with the second normal is 1. Both err by about the tolerance.
     """
-    phase = guess.mesh.weights[:, None] * np.gradient(guess.w, guess.mesh.knots, axis=0)
-    borders = np.stack([np.append(phase / np.abs(phase).sum(), [0.0, 0.0]), normal])
-    orbit, previous = guess, np.inf
+    phase = guess.mesh.weights[:, None] * guess.prominence**2 * np.gradient(guess.w, guess.mesh.knots, axis=0)
+    borders = np.vstack([np.append(phase / np.abs(phase).sum(), np.zeros(1 + len(guess.positions))), normals])
+    orbit, previous, shape = guess, np.inf, guess.period_index
     for iteration in range(1, _ITERATIONS + 1):
         try:
-            step, tangent = _newton(orbit, borders)
+            step, tangent, *across = _newton(orbit, borders)
         except (np.linalg.LinAlgError, RuntimeError):  # SuperLU raises the second for a singular matrix.
             return None
-        size = max(np.abs(step[:-2]).max() / min(guess.amplitude, 1.0), np.abs(step[-2:]).max())
+        size = max(np.abs(step[:shape]).max() / min(guess.amplitude, 1.0), np.abs(step[shape:]).max())
         if not size < 2 * previous:
             return None
         orbit, previous = orbit.like(orbit.y + step), size
         if size < tolerance:
-            return Solution(orbit, tangent / orbit.norm(tangent), iteration)
+            return Solution(orbit, tangent / orbit.norm(tangent), iteration, *across)
     return None
 
 
 def _newton(orbit: PeriodicOrbit, borders: np.ndarray) -> np.ndarray:
-    """Return Newton's step and the tangent. `borders` holds the phase condition and the normal.
+    """Return Newton's step and a tangent for each normal. `borders` holds the phase condition and the normals.
 
     Each interval is first solved for its own knots, in terms of the one before them. That leaves a small sparse system.
     """
-    residents, count = orbit.face.residents, len(orbit.mesh.widths)
+    residents, count, extra = orbit.face.residents, len(orbit.mesh.widths), len(borders)
     n, pieces, spans = len(residents), orbit.mesh.pieces(orbit.w), orbit.period * orbit.mesh.widths[:, None, None]
     rates, gradients = orbit.face.derivatives(orbit.embed((_VALUES @ pieces).reshape(-1, n)), 1)
     rates = spans * rates[:, residents].reshape(count, DEGREE, n)
@@ -172,28 +199,29 @@ def _newton(orbit: PeriodicOrbit, borders: np.ndarray) -> np.ndarray:
         _SLOPES[:, None, :, None] * np.eye(n)[:, None] - _VALUES[:, None, :, None] * gradients[:, :, :, None, residents]
     )
     blocks = blocks.reshape(count, DEGREE * n, -1)
-    sides = np.stack([rates, gradients[..., -1], rates - _SLOPES @ pieces], axis=3).reshape(count, -1, 3)
-    # By interval and unknown: its response to the knot before, log(period) and the axis; and its own correction.
+    columns = rates[..., None], gradients[..., orbit.face.n :], (rates - _SLOPES @ pieces)[..., None]
+    sides = np.concatenate(columns, axis=3).reshape(count, -1, extra + 1)
+    # By interval and unknown: its response to the knot before, log(period) and the axes; and its own correction.
     response = np.linalg.solve(blocks[:, :, n:], np.concatenate([-blocks[:, :, :n], sides], axis=2))
-    summed = np.einsum("bku,kuc->bkc", borders[:, :-2].reshape(2, count, -1), response)
-    corner = summed[..., n:-1].sum(axis=1) + borders[:, -2:]
+    summed = np.einsum("bku,kuc->bkc", borders[:, :-extra].reshape(extra, count, -1), response)
+    corner = summed[..., n:-1].sum(axis=1) + borders[:, -extra:]
     parts = np.ones(count * n), -response[:, -n:, :n], -response[:, -n:, n:-1], summed[..., :n], corner
-    values, (before, order, rows, starts) = np.concatenate([part.ravel() for part in parts]), _pattern(count, n)
-    right = np.zeros((count * n + 2, 2))
-    right[:, 0], right[-1, 1] = np.append(response[:, -n:, -1], -summed[..., -1].sum(axis=1)), 1.0
+    values, (before, order, rows, starts) = np.concatenate([part.ravel() for part in parts]), _pattern(count, n, extra)
+    right = np.eye(count * n + extra, extra, -count * n)
+    right[:, 0] = np.append(response[:, -n:, -1], -summed[..., -1].sum(axis=1))
     if not np.isfinite(values).all():
         raise np.linalg.LinAlgError
     solved = splu(csc_array((values[order], rows, starts))).solve(right)
-    knots = response[..., :n] @ solved[before] + response[..., n:-1] @ solved[-2:]
+    knots = response[..., :n] @ solved[before] + response[..., n:-1] @ solved[-extra:]
     knots[..., 0] += response[..., -1]
-    return np.vstack([knots.reshape(-1, 2), solved[-2:]]).T
+    return np.vstack([knots.reshape(-1, extra), solved[-extra:]]).T
 
 
 @cache
-def _pattern(count: int, n: int) -> tuple[np.ndarray, ...]:
+def _pattern(count: int, n: int, extra: int) -> tuple[np.ndarray, ...]:
     """Lay out the matrix that couples the intervals: the unknowns before each, and its compressed columns."""
     own = np.arange(count * n).reshape(count, n)
-    before, last = np.roll(own, 1, axis=0), count * n + np.arange(2)
+    before, last = np.roll(own, 1, axis=0), count * n + np.arange(extra)
     blocks = (own, own), (own[..., None], before[:, None]), (own[..., None], last), (last[:, None, None], before)
     rows, columns = np.hstack([np.reshape(np.broadcast_arrays(*b), (2, -1)) for b in (*blocks, (last[:, None], last))])
     order = np.lexsort((rows, columns))

@@ -1,4 +1,4 @@
-"""The leading Floquet multiplier of a cycle, beside the trivial one along the flow.
+"""The Floquet multipliers of a cycle, beside the trivial one along the flow.
 
 The variational equation is solved by the commutator-free Magnus method of order 4 (Blanes and Moan 2006), which
 stays right on the long intervals near a saddle. The flow's own direction is projected out at every mesh point.
@@ -25,14 +25,21 @@ class Multiplier(NamedTuple):
 
 def leading_multiplier(orbit: PeriodicOrbit) -> Multiplier:
     """Return the multiplier of largest modulus: the factor by which a displacement grows in one period."""
+    exponents, angles, error = multipliers(orbit)
+    return Multiplier(exponents.max(), abs(angles[np.argmax(exponents)]), error)
+
+
+def multipliers(orbit: PeriodicOrbit) -> tuple[np.ndarray, np.ndarray, float]:
+    """Return the exponent and the angle of each multiplier but the trivial one, and the error of the largest."""
     face, mesh, n = orbit.face, orbit.mesh, orbit.face.n
+    unknown = np.full(n - 1, np.nan), np.full(n - 1, np.nan), np.inf
     jacobians = face.derivatives(orbit.embed(mesh.at(orbit.w, mesh.subdivided(_FRACTIONS))), 1)[1][:, :, :n]
     steps = orbit.period * mesh.widths[:, None, None, None] / _SUBSTEPS
     exponents = steps * (_MIX @ jacobians.reshape(-1, 2, n * n)).reshape(len(steps), -1, n, n)
     if n == 2:  # By Liouville's formula, the exponent is the integral of the trace.
-        return Multiplier(float(np.einsum("ksii->", exponents)), 0.0, _LEAST_ERROR)
+        return np.einsum("ksii->", exponents)[None], np.zeros(1), _LEAST_ERROR
     if not np.isfinite(exponents).all():
-        return Multiplier(np.nan, np.nan, np.inf)
+        return unknown
     transfers, scales = _product(_exponential(exponents).swapaxes(0, 1))
     flow = face.derivatives(orbit.embed(mesh.pieces(orbit.w)[:, 0]), 1)[0]
     frames = np.linalg.qr(flow[..., None], mode="complete")[0]
@@ -40,9 +47,10 @@ def leading_multiplier(orbit: PeriodicOrbit) -> Multiplier:
     monodromy, scale = _product(turned[:, 1:, 1:])
     trivial = np.log(np.abs(turned[:, 0, 0])).sum() + scales.sum()
     if not np.isfinite(monodromy).all():
-        return Multiplier(np.nan, np.nan, np.inf)
-    leading = max(np.linalg.eigvals(monodromy), key=abs)
-    return Multiplier(np.log(abs(leading)) + scale + scales.sum(), abs(np.angle(leading)), abs(trivial) + _LEAST_ERROR)
+        return unknown
+    values = np.linalg.eigvals(monodromy)
+    sizes = np.maximum(np.abs(values), np.finfo(float).tiny)
+    return np.log(sizes) + scale + scales.sum(), np.angle(values), abs(trivial) + _LEAST_ERROR
 
 
 def _exponential(matrices: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Flow(Protocol):
-    """A point z holds the coordinate of each of the n species, and then the parameter that varies."""
+    """A point z holds the coordinate of each of the n species, and then those of the one or two axes."""
 
     n: int
     residents: np.ndarray  # These are the indices of the species that take part in a cycle. The others stay at 0.

@@ -18,9 +18,10 @@ class Predictor:
     def __init__(self, orbit: PeriodicOrbit, tangent: np.ndarray) -> None:
         self.orbit, widths = orbit, orbit.mesh.widths
         points = slice(DEGREE - 1, None, DEGREE)  # These are the ends of the intervals.
-        velocity, change = _velocity(orbit)[points], orbit.like(tangent).w[points]
+        weights = orbit.prominence[points]
+        velocity, change = weights * _velocity(orbit)[points], weights * orbit.like(tangent).w[points]
         # Find by least squares the shift that best explains the change, and stretches the intervals least.
-        springs = (_COST_OF_STRETCHING * orbit.amplitude / widths) ** 2
+        springs = (_COST_OF_STRETCHING * min(orbit.amplitude, 1.0) / widths) ** 2
         this, before = np.arange(len(widths)), np.arange(-1, len(widths) - 1)
         matrix = np.diag(np.sum(velocity**2, axis=1) + springs + np.roll(springs, -1))
         matrix[this, before] = matrix[before, this] = -springs
@@ -32,7 +33,8 @@ class Predictor:
     def carried(self, orbit: PeriodicOrbit, tangent: np.ndarray) -> np.ndarray:
         """Return a tangent as it is seen from the knots that move."""
         mesh = self.orbit.mesh
-        return tangent + np.append(np.interp(mesh.knots, mesh.times, self.shift)[:, None] * _velocity(orbit), [0, 0])
+        motion = np.interp(mesh.knots, mesh.times, self.shift)[:, None] * _velocity(orbit)
+        return tangent + np.append(motion, np.zeros(1 + len(orbit.positions)))
 
     def mesh(self, length: float) -> Mesh:
         return Mesh(self.orbit.mesh.times + length * (self.shift - self.shift[0]))

@@ -52,12 +52,12 @@ class Body:
         if node.is_number:
             return f"({float(node)!r})", repr(abs(float(node)))
         if node not in self.known:
-            value = self._assign(self._value(node))
+            value = self.assign(self._value(node))
             self.known[node] = value, ""
-            self.known[node] = value, self._assign(self._size(node, value)) if self.sized else ""
+            self.known[node] = value, self.assign(self._size(node, value)) if self.sized else ""
         return self.known[node]
 
-    def _assign(self, code: str) -> str:
+    def assign(self, code: str) -> str:
         name = f"t{len(self.lines)}"
         self.lines.append(f"{name} = {code}")
         return name
@@ -80,7 +80,7 @@ class Body:
             return f"{node.func.__name__.lower()}({', '.join(parts)})"
         if node.func in (sp.sign, sp.Heaviside):  # These arise as the slopes of abs, min and max.
             return f"sign({parts[0]})" if node.func is sp.sign else f"0.5 + 0.5 * sign({parts[0]})"
-        return _applied(BY_SYMPY_CLASS[node.func].value, parts[0])
+        return applied(BY_SYMPY_CLASS[node.func].value, parts[0])
 
     def _size(self, node: sp.Expr, value: str) -> str:
         if node.is_Symbol or node.func in (sp.sign, sp.Heaviside):
@@ -97,8 +97,8 @@ class Body:
         if node.func in (sp.Min, sp.Max):  # Only the argument that is chosen counts.
             return " + ".join(f"({v} == {value}) * {s}" for v, s in zip(values, sizes, strict=True))
         # A function adds its own rounding to that of its argument, which its slope carries through.
-        return f"abs({value}) + abs({_applied(BY_SYMPY_CLASS[node.func].derivatives[0], values[0])}) * {sizes[0]}"
+        return f"abs({value}) + abs({applied(BY_SYMPY_CLASS[node.func].derivatives[0], values[0])}) * {sizes[0]}"
 
 
-def _applied(text: str, argument: str) -> str:
+def applied(text: str, argument: str) -> str:
     return re.sub(r"\bu\b", argument, text)

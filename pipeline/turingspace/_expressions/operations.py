@@ -86,7 +86,7 @@ FUNCTIONS = (
 )
 # These arise only as derivatives, in generated code, so no tape holds them.
 _DERIVATIVES = (
-    Function("", special.exprel_slope, _exprel(1), (_exprel(2), "", "")),
+    Function("", special.exprel_slope, _exprel(1), (_exprel(2), _exprel(3), "")),
     Function("", special.exprel_curvature, _exprel(2), (_exprel(3), "", "")),
 )
 # fmt: on

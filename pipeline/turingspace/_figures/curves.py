@@ -29,8 +29,15 @@ _STYLES = {
     "Hopf curve, supercritical": _HALO | {"color": "#117733"},
     "Hopf curve, subcritical": _HALO | {"color": "#117733", "ls": (0, (3, 1.5))},
     "Hopf curve, degenerate": _HALO | {"color": "#117733", "ls": (0, (1, 1))},
-    "Turing threshold": _HALO | {"color": "#882255"},
-    "Turing band opens, already unstable": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
+    "Turing threshold": _HALO | {"color": "#882255", "ls": (0, (4, 1, 1, 1))},
+    "Turing threshold, supercritical": _HALO | {"color": "#882255"},
+    "Turing threshold, subcritical": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
+    "Turing band opens, already unstable": _HALO | {"color": "#882255", "ls": (0, (1, 1))},
+    "homoclinic curve": _HALO | {"color": "#cc3311"},
+    "curve of folds of cycles": _HALO | {"color": "#aa4499"},
+    "period-doubling curve": _HALO | {"color": "#aa4499", "ls": (0, (3, 1.5))},
+    "torus curve": _HALO | {"color": "#aa4499", "ls": (0, (1, 1))},
+    "a species invades a cycle": _HALO | {"color": "#332288", "ls": (0, (1, 1))},
     "transcritical curve": _HALO | {"color": "#332288"},
     "pitchfork curve": _HALO | {"color": "#332288", "ls": (0, (3, 1.5))},
     "equilibrium leaves the range": _HALO | {"color": "#000000", "ls": (0, (1, 1))},
@@ -47,6 +54,11 @@ _PLAIN = {
     "corner": "corner of the equations",
     "boundary": "equilibrium leaves the range",
     "infinity": "equilibrium goes to infinity",
+    "homoclinic": "homoclinic curve",
+    "cycle_fold": "curve of folds of cycles",
+    "period_doubling": "period-doubling curve",
+    "torus": "torus curve",
+    "cycle_invasion": "a species invades a cycle",
 }
 
 
@@ -91,10 +103,12 @@ def _draw(axes: Axes, curves: pd.DataFrame, points: pd.DataFrame) -> list[Artist
 def _labels(curve: pd.DataFrame) -> np.ndarray:
     """By row; empty where the curve's kind says all."""
     kind, l1, stability = curve["kind"].iloc[0], curve["l1"].to_numpy(float), curve["stability"].to_numpy(object)
+    threshold, criticality = (stability == "stable") & (kind == "turing"), np.asarray(curve.get("criticality", ""))
     choices = {
+        **{f"Turing threshold, {word}": threshold & (criticality == word) for word in ("supercritical", "subcritical")},
         "Hopf curve, supercritical": (l1 < 0) & curve["interior"],
         "Hopf curve, subcritical": (l1 > 0) & curve["interior"],
-        "Turing threshold": (stability == "stable") & (kind == "turing"),
+        "Turing threshold": threshold,
         "Turing band opens, already unstable": (stability == "oscillatory") & (kind == "turing"),
     }
     return np.select(list(choices.values()), list(choices), "")

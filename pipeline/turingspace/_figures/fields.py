@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch, Rectangle
 
-from turingspace._figures.panels import Page, parameter_label, run_dims, species_label, spread
+from turingspace._figures.panels import Page, parameter_label, prediction, run_dims, species_label, spread
 from turingspace._figures.style import LINES, heading, new_figure, paper_style, save
 from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct, Pattern
 
@@ -121,6 +121,7 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
     side = min(1.3, 7.5 / max(columns, rows))
     figure = new_figure(side * columns + 2.9, side * rows + 1.3)
     axes, classes = figure.subplots(), cube["pattern"].values.reshape(columns, rows)
+    marks = {}
     for x, y in np.ndindex(columns, rows):
         run = cube.isel(dict(zip(plane, (x, y), strict=False)))
         values = _history(run, species)[-1].T if flat else _history(run, species)
@@ -129,6 +130,8 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
             _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), _limits(values))
         if _is_extinct(run, species):
             axes.text(x, y, "extinct", ha="center", va="center", fontsize=7, bbox={"fc": "w", "ec": "none", "pad": 1})
+        if (predicted := prediction(run)) is not None:
+            marks[predicted] = axes.plot(x + 0.33, y + 0.33, "o", mfc=predicted.colour, mec="w", ms=7)[0]
         frame = Rectangle((x - 0.49, y - 0.49), 0.98, 0.98, fc=Pattern(int(classes[x, y])).colour, zorder=-1)
         axes.add_patch(frame)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(-0.5, rows - 0.5), aspect="equal", yticks=[])
@@ -137,6 +140,10 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
         axis.set_label_text(parameter_label(dim, cube))
     handles = [Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in Pattern if kind in classes]
     figure.legend(handles=handles, title="pattern (frame)", loc="outside right center", alignment="left")
+    if marks:
+        kinds, title = sorted(marks), "predicted near the\nthreshold (dot)"
+        labels = [kind.legend for kind in kinds]
+        figure.legend([marks[k] for k in kinds], labels, title=title, loc="outside right lower", alignment="left")
     name = species_label(cube, species)
     notes = [f"Tiles: {name} {'at the end' if flat else 'over space and time'}, each from its low (dark) to its high."]
     notes += [

@@ -11,19 +11,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from turingspace._classes import Answer
+from turingspace._classes import Answer, Regime
 from turingspace._figures.palette import Palette
 from turingspace._figures.plane import Plane, plane
 from turingspace._figures.projections import draw_projections
 from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, plain, save, symbol
-from turingspace._figures.words import assumption_note, empty_note, label
+from turingspace._figures.words import assumption_note, caveat, empty_note, label
 from turingspace._store.tally import tally
 
 Overlay = Callable[[Axes], list[Artist]]
 
 _MOST_POINTS, _MOST_PANELS = 1024, 24
 _EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as an image, which is quick
-_HATCH, _HATCH_POINTS = "//", 256
+_HATCH_POINTS, _BACKSLASHES = 256, "\\" * 3
 
 
 @paper_style()
@@ -40,27 +40,26 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
     grid = list(figure.subplots(rows, columns, squeeze=False).flat)
     for unused in grid[len(panels) :]:
         unused.remove()
-    extras: list[Artist] = []
+    extras: dict[object, Artist] = {}
     for number, (axes, index) in enumerate(zip(grid, panels, strict=False)):
         panel = view.array.isel(index)
-        _paint(axes, panel, view, palette)
+        paint(axes, panel, view, palette)
         axes.set_title(", ".join(_facet(cube, dim, panel[dim].item()) for dim in view.facets))
         if number + columns < len(panels):
             axes.set_xlabel("")
         if number % columns:
             axes.set_ylabel("")
-        extras = _hatch(axes, _wrong(cube, view, panel), view) or extras
-        if overlay:
-            extras = overlay(axes)
+        extras |= {handle.get_label(): handle for handle in _hatch(axes, cube, view, panel)}
+        extras |= {handle.get_label(): handle for handle in (overlay(axes) if overlay else ())}
     counts = tally(cube[variable] if view.note else view.array) if palette.codes else {}
     if not palette.codes and len(view.axes) == 2 and np.isfinite(view.array.values).any():
         infinite = bool(np.isposinf(view.array.values).any())
         name = label(cube[variable]) + " (arrow: infinite)" * infinite
         figure.colorbar(palette.scale, ax=grid[: len(panels)], label=name, extend="max" if infinite else "neither")
-    if handles := palette.handles(list(counts)) + extras:
+    if handles := palette.handles(list(counts)) + list(extras.values()):
         title = label(cube[variable], 22) if palette.codes else None
         figure.legend(handles=handles, title=title, loc="outside right center", alignment="left")
-    notes = empty_note(cube, variable, counts, view.array), assumption_note(cube), view.note
+    notes = empty_note(cube, variable, counts, view.array), assumption_note(cube), caveat(variable), view.note
     heading(figure, cube.attrs["title"], " ".join(filter(None, notes)))
     return save(figure, folder / variable)
 
@@ -73,8 +72,8 @@ def draw_side_by_side(cubes: Mapping[str, xr.Dataset], variable: str, title: str
     for axes, (caption, cube) in zip(figure.subplots(1, len(cubes), squeeze=False).flat, cubes.items(), strict=True):
         view = plane(cube, variable, _MOST_POINTS, 1)
         palette, panel, counts = Palette.of(view.array), view.array.isel(view.panels()[0]), tally(cube[variable])
-        _paint(axes, panel, view, palette)
-        hatched = _hatch(axes, _wrong(cube, view, panel), view)
+        paint(axes, panel, view, palette)
+        hatched = _hatch(axes, cube, view, panel)
         handles |= {handle.get_label(): handle for handle in palette.handles(list(counts)) + hatched}
         axes.set_title(plain("\n".join(filter(None, [caption, empty_note(cube, variable, counts)]))))
     figure.legend(handles=list(handles.values()), title=label(panel, 22), loc="outside right center", alignment="left")
@@ -105,7 +104,7 @@ def _edges(axis: xr.DataArray) -> tuple[np.ndarray, bool]:
     return np.exp(edges) if logarithmic else edges, stray < _EVEN * min(1.0, len(centres) / _MOST_POINTS)
 
 
-def _paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> None:
+def paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> None:
     spans = [_edges(panel[name]) for name in view.axes] + [(np.array([0.0, 1.0]), True)] * (2 - len(view.axes))
     (x, evenly_x), (y, evenly_y) = spans
     line = not palette.codes and len(view.axes) < 2
@@ -123,19 +122,23 @@ def _paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> No
     axes.yaxis.set_visible(line or len(view.axes) == 2)
 
 
-def _wrong(cube: xr.Dataset, view: Plane, panel: xr.DataArray) -> xr.DataArray | None:
-    """Where in a panel the assumed state is no equilibrium."""
-    if "is_equilibrium" not in cube or len(view.axes) < 2:
-        return None
-    here = cube.sel({dim: panel[dim].item() for dim in view.facets if dim in cube["is_equilibrium"].dims})
-    array = plane(here, "is_equilibrium", _HATCH_POINTS, 1).array
-    return array.copy(data=array.values == Answer.NO.value)
-
-
-def _hatch(axes: Axes, marked: xr.DataArray | None, view: Plane) -> list[Artist]:
-    if marked is None or not marked.values.any() or min(marked.shape) < 2:
+def _hatch(axes: Axes, cube: xr.Dataset, view: Plane, panel: xr.DataArray) -> list[Artist]:
+    """Mark where an assumed state is no equilibrium, and on a regime map where the populations may also be lost."""
+    if not view.axes or min(panel.shape) < 2 or (len(view.axes) < 2 and panel.dtype.kind == "f"):
         return []
-    x, y = (marked[name].values for name in view.axes)
-    shading = axes.contourf(x, y, marked.values.astype(float), [0.5, 1.5], colors="none", hatches=[_HATCH])
-    shading.set(edgecolor=(0, 0, 0, 0.35), linewidth=0)
-    return [Patch(fill=False, hatch=_HATCH * 2, ec="0.4", lw=0.4, label="no equilibrium")]
+    here = cube.sel({dim: panel[dim].item() for dim in view.facets if dim in cube["status"].dims})
+    marks = {}
+    if "is_equilibrium" in cube:
+        marks["//", "no equilibrium"] = plane(here, "is_equilibrium", _HATCH_POINTS, 1).array == Answer.NO.value
+    if panel.name == "regime" and "n_stable_boundary" in cube.data_vars:
+        regime, boundary = (plane(here, name, _HATCH_POINTS, 1).array for name in ("regime", "n_stable_boundary"))
+        marks[_BACKSLASHES, "a boundary state is stable too"] = (boundary > 0) & (regime != Regime.NO_COEXISTENCE.value)
+    handles: list[Artist] = []
+    for (hatch, meaning), marked in marks.items():
+        if marked.values.any():
+            x, y = (*(marked[name].values for name in view.axes), np.array([0.0, 1.0]))[:2]
+            heights = np.broadcast_to(marked.values, (len(y), len(x))).astype(float)
+            shading = axes.contourf(x, y, heights, [0.5, 1.5], colors="none", hatches=[hatch])
+            shading.set(edgecolor=(0, 0, 0, 0.35), linewidth=0)
+            handles.append(Patch(fill=False, hatch=hatch * 2, ec="0.4", lw=0.4, label=meaning))
+    return handles

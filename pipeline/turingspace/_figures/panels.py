@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from turingspace._classes import PredictedPattern
 from turingspace._figures.style import heading, new_figure, plain, symbol
 from turingspace._outcomes import Outcome, Pattern, Reason
 from turingspace._store.tally import varied
@@ -43,6 +44,12 @@ def parameter_label(name: str, cube: xr.Dataset) -> str:
     )
 
 
+def prediction(run: xr.Dataset) -> PredictedPattern | None:
+    """What amplitude equations predict for a run in two dimensions, if some stationary mode grows."""
+    code = run["predicted_pattern"].item() if "predicted_pattern" in run.data_vars and "space_y" in run.dims else 0
+    return PredictedPattern(code) if code > PredictedPattern.NONE else None
+
+
 def verdict(run: xr.Dataset) -> str:
     """Of one run, or of its replicates."""
     if run["status"].size > 1:
@@ -57,7 +64,10 @@ def verdict(run: xr.Dataset) -> str:
             "all are lost" if len(lost_names) == run.sizes["species"] else f"{', '.join(map(symbol, lost_names))} lost"
         )
     if "pattern" in run:
-        return Pattern(run["pattern"].item()).legend
+        predicted = prediction(run)
+        return Pattern(run["pattern"].item()).legend + (
+            "" if predicted is None else f" (predicted: {predicted.legend})"
+        )
     if outcome == Outcome.CYCLE:
         return f"cycle of period {run['period'].item():.5g}"
     if outcome == Outcome.EQUILIBRIUM and not np.allclose(

@@ -8,7 +8,7 @@ import xarray as xr
 
 from turingspace._figures.palette import Palette
 from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, save, symbol
-from turingspace._figures.words import assumption_note, empty_note, label
+from turingspace._figures.words import assumption_note, caveat, empty_note, label
 from turingspace._store.tally import tally, varied
 
 _MOST_PARAMETERS = 8
@@ -81,7 +81,7 @@ def _draw(cube: xr.Dataset, array: xr.DataArray, stem: Path, subject: str) -> li
         figure.legend(handles=palette.handles(list(counts)), title=label(array, 22), loc="outside right center")
     else:
         figure.colorbar(palette.scale, ax=figure.axes, label=label(array))
-    notes = [subject, empty_note(cube, str(array.name), counts, array), assumption_note(cube)]
+    notes = [subject, empty_note(cube, str(array.name), counts, array), assumption_note(cube), caveat(str(array.name))]
     if len(shown) < int(array.count()):
         notes.append(f"{len(shown):,} of {array.size:,} samples are drawn, and at most {_MOST_DOTS:,} of a kind.")
     if len(varied(cube)) > _MOST_PARAMETERS:

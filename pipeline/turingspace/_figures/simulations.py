@@ -29,6 +29,7 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
         files += fields.draw_space_time(single, folder) if cube.sizes["time"] > 1 else []
     if "pattern" in cube:
         maps = ["pattern", "amplitude", "dominant_wavenumber"]
+        maps += ["predicted_pattern"] * ("space_y" in cube.dims and "predicted_pattern" in cube.data_vars)
         if "sample" not in dims and single["status"].size > (1 if "space_y" in cube.dims else _FEW):
             files += fields.draw_gallery(single, folder)
         files += fields.draw_wavenumbers(single, folder) if many else []

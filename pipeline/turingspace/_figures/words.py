@@ -43,3 +43,8 @@ def assumption_note(cube: xr.Dataset) -> str:
     if not wrong:
         return "Evaluated at an assumed formula, which is an equilibrium wherever it is in range."
     return f"The assumed formula is no equilibrium in {wrong:,} of the {wrong + right:,} cells where it is in range."
+
+
+def caveat(variable: str) -> str:
+    """What a reader must know before trusting a variable's map."""
+    return "From amplitude equations, which hold only near the Turing threshold." * (variable == "predicted_pattern")

@@ -1,6 +1,6 @@
 """The one loop that follows an orbit.
 
-Life boats, simulations and the drift of noisy runs differ only in its observer.
+Attractors, return maps, simulations and the drift of noisy runs differ only in its observer.
 """
 
 from typing import Any

@@ -3,7 +3,7 @@
 import math
 
 from turingspace._algebra.sets import has
-from turingspace._compile.kernels import Array, inlined
+from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._integrate.dormand_prince import dormand_prince_step
 from turingspace._integrate.orbit import FIRST_STEP, WIDEST_GAP, Orbit, at_zero, refresh, set_density
 from turingspace._integrate.rosenbrock import rosenbrock_step
@@ -67,6 +67,15 @@ def _step_factor(error: float) -> float:
     return min(6.0, max(0.2, 0.9 / math.sqrt(math.sqrt(error)))) if error < math.inf else 0.2
 
 
+@kernel
+def trial_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float) -> bool:
+    """Write the end of a step of length h by the orbit's present method. Return False if that fails."""
+    if orbit.stiff:
+        return rosenbrock_step(system, p, orbit, h)
+    dormand_prince_step(system, p, orbit, h)
+    return True
+
+
 @inlined
 def _find_step(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
     """Shorten the trial step until it is accurate enough. Return its scaled error, which is above 1 if none was."""
@@ -74,9 +83,7 @@ def _find_step(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
     for _ in range(_MOST_REJECTIONS):
         h = orbit.last_step = min(orbit.step, room)
         orbit.trials += 1
-        if not orbit.stiff:
-            dormand_prince_step(system, p, orbit, h)
-        elif not rosenbrock_step(system, p, orbit, h):
+        if not trial_step(system, p, orbit, h):
             orbit.stiff, orbit.step = 0, h * _step_factor(math.inf)
             continue
         error = _scaled_error(system.n, orbit, h)
@@ -112,7 +119,7 @@ def _accept(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
     return reason
 
 
-@inlined
+@kernel
 def advance(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
     """Take one step, which ends at `orbit.next_stop` at the latest. Return GOING, or the `Reason` to stop."""
     n, motion, all_lost = system.n, 0.0, True

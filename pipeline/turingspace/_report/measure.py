@@ -72,6 +72,8 @@ def _tables(claim: Claim, cube: xr.Dataset, folder: Path) -> Iterable[pd.DataFra
     """Of a cube, only the variables that the claim may name are read."""
     if claim.result == "points":
         table = read_table(folder, "points")
+        if "kind" not in claim.select:  # A criticality is then that of a Hopf point.
+            table["criticality"] = table["criticality"].where(table["kind"] == "hopf", "")
         # A table with no rows does not show which of its columns hold numbers.
         numeric = dict.fromkeys(table.columns.difference(["kind", "criticality"]), float)
         return [table.astype(numeric | {"interior": int})]

@@ -25,7 +25,7 @@ from turingspace._store.tally import flags, shares, varied
 
 _PICTURE_WIDTH = 1400
 _MOST_ROWS = 60
-_SHARED = ["regime", "turing", "turing_possible", "lifeboat", "effect", "outcome", "pattern", "status"]
+_SHARED = "regime dynamics persistence turing turing_possible predicted_pattern lifeboat effect outcome pattern status"
 
 
 class _Printer(MathMLPresentationPrinter):
@@ -57,7 +57,9 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
     sweep, cube = cubes.get("sweep"), next(iter(cubes.values()))
     study = stored_study(cube.attrs, cube)
     model, values = study.model, study.cells.values
-    tables = {kind: shares(cubes[kind][[name for name in _SHARED if name in cubes[kind]]]) for kind in cubes}
+    tables = {
+        kind: shares(cubes[kind][[name for name in _SHARED.split() if name in cubes[kind].data_vars]]) for kind in cubes
+    }
     diagram = sweep is not None and (folder / "points.csv").is_file() and 1 <= len(sweep["status"].dims) <= 2
     return {
         "name": folder.name,
@@ -88,7 +90,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
         "shares": [group for kind, table in tables.items() for group in _grouped(cubes[kind], table, kind)],
         "explorer": explorer(sweep, folder) if sweep is not None and varied(sweep) else None,
         "points": _rows(read_table(folder, "points")) if diagram else None,
-        "diagram": pictures(folder.glob("diagram.png")) if diagram and len(values) == 1 else [],
+        "diagram": pictures(folder.glob("diagram.png" if diagram and len(values) == 1 else "portraits.png")),
         "simulations": pictures(folder.glob("simulation/*.png")) if "simulation" in cubes else [],
         "loads": {
             kind: json.dumps(f"{folder.parent.resolve().name}/{folder.name}/{STORES[kind]}", ensure_ascii=False)

@@ -67,8 +67,8 @@ class Selection:
             )
         if self.of_points and name == "criticality" and wanted:
             kinds = [self.claim.select["kind"]] if "kind" in self.claim.select else self.classes["kind"]
-            if "hopf" not in kinds:
-                raise place.error("belongs only to the hopf points of one axis. Select those, or remove it.")
+            if not {"hopf", "turing", "turing_hopf"} & set(kinds):
+                raise place.error("belongs only to hopf and turing points. Select those, or remove it.")
 
     def _on_inputs(self, condition: sp.Basic) -> sp.Basic:
         """Return what the condition asks of the parameters, if every comparison of computed values were to hold."""

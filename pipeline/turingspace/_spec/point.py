@@ -11,17 +11,23 @@ from turingspace._spec.study import Study, build_study
 MOST_POINTS = 64
 
 
-def at_point(document: Document, name: str, given: Document) -> Study:
-    """`given` has a value, or a list of them, by parameter. One that the study varied falls back to the model's."""
+def at_point(document: Document, name: str, given: Document, **keys: object) -> Study:
+    """`given` has a value, or a list of them, by parameter. One that the study varied falls back to the model's.
+
+    `keys` replace those of the study's file.
+    """
     whole = build_study(document, name, Cells())
-    keys = match(given.data, whole.parameters, given.place, "parameter")
-    chosen = {parameter: given.data[key] for parameter, key in keys.items()}
+    names = match(given.data, whole.parameters, given.place, "parameter")
+    chosen = {parameter: given.data[key] for parameter, key in names.items()}
     axes = {parameter: value for parameter, value in chosen.items() if isinstance(value, list)}
     if math.prod(map(len, axes.values())) > MOST_POINTS:
         raise given.place.error(f"gives over {MOST_POINTS} points. Give fewer, or use `sweep`.")
-    keys = match(whole.file.set, whole.parameters, whole.place, "parameter")
-    values = {parameter: whole.file.set[key] for parameter, key in keys.items()} | chosen
+    names = match(whole.file.set, whole.parameters, whole.place, "parameter")
+    values = {parameter: whole.file.set[key] for parameter, key in names.items()} | chosen
     data = {key: value for key, value in document.data.items() if key not in ("samples", "table", "simulate", "store")}
-    data |= {"axes": axes, "set": {parameter: value for parameter, value in values.items() if parameter not in axes}}
+    data |= keys | {
+        "axes": axes,
+        "set": {parameter: value for parameter, value in values.items() if parameter not in axes},
+    }
     # The study's own entries are known to be sound, so what goes wrong now is due to the given values.
     return build_study(replace(document, data=data, place=given.place), name)

@@ -128,6 +128,7 @@ class StudyFile(Strict):
     define: dict[str, Formula] = Field({}, description="Shorthands for `assume`.")
     assume: dict[str, Formula] = Field({}, description="A closed form to use in place of the solved equilibria.")
     baseline: dict[str, Formula] | None = Field(None, description="Replaces the model's; {} leaves it out.")
+    attractors: bool = Field(False, description="Follow orbits too, to say what the populations do.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")
     simulate: Simulate | None = Field(None, description="Runs in time, in space and under noise.")

@@ -26,7 +26,7 @@ _GENEROUS_ERROR = 1e-7
 
 
 class Counts(NamedTuple):
-    """What a cell's interior equilibria are. Each field is an array by cell."""
+    """What a cell's equilibria are. Each field is an array by cell, and all but the last concern interior ones."""
 
     interior: Array
     stable: Array
@@ -34,6 +34,7 @@ class Counts(NamedTuple):
     focus: Array  # These are those of them that have an unstable complex pair.
     doubtful: Array  # These may or may not be stable.
     turing_possible: Array
+    stable_boundary: Array
 
 
 @kernel
@@ -122,6 +123,7 @@ def classify(
             if doubts & ROUNDED_ZERO and not _some_species_stays_absent(jacobian, error, residents, n):
                 found.notes[cell] |= MARGINAL  # This is a fold, or a branch enters or leaves the interior here.
             if residents != everyone(n):
+                counts.stable_boundary[cell] += stability == STABLE
                 continue
             if doubts:
                 found.notes[cell] |= UNDEFINED_JACOBIAN if doubts & NOT_FINITE else MARGINAL

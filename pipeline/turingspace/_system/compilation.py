@@ -7,7 +7,8 @@ import sympy as sp
 from turingspace._compile.formulas import addresses
 from turingspace._expressions.calculus import derivative, per_capita
 from turingspace._expressions.codegen import function_source, matrix_outputs
-from turingspace._system.compiled import CompiledSystem
+from turingspace._expressions.directional import directional_source
+from turingspace._system.compiled import CompiledCurvature, CompiledSystem
 from turingspace._system.system import System
 
 
@@ -24,6 +25,18 @@ def compiled(system: System) -> CompiledSystem:
         function_source("diffusion", inputs, matrix_outputs(system.diffusion.tolist() if system.diffusion else [])),
     ]
     return CompiledSystem(system.n, system.nonnegative, **addresses("\n\n".join(functions)))
+
+
+@functools.lru_cache(maxsize=64)
+def compiled_curvature(system: System) -> CompiledCurvature:
+    """Only amplitude equations need these, so they are compiled when the first stationary mode is found."""
+    assert system.diffusion is not None
+    direction = {x: f"r[{i}]" for i, x in enumerate(system.state)}
+    functions = [
+        directional_source(name, input_code(system), direction, matrix_outputs(rows))
+        for name, rows in (("jacobian", system.jacobian), ("diffusion", system.diffusion.tolist()))
+    ]
+    return CompiledCurvature(**addresses("\n\n".join(functions)))
 
 
 def input_code(system: System) -> dict[sp.Symbol, str]:

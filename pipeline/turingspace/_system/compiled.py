@@ -17,3 +17,10 @@ class CompiledSystem(NamedTuple):
     jacobian: int  # (x, p, jacobian)
     sized_jacobian: int  # (x, p, jacobian, size, diagonal, size): that diagonal holds only where the rates are 0.
     diffusion: int  # (x, p, diffusion)
+
+
+class CompiledCurvature(NamedTuple):
+    """Each C function takes (x, p, r), and writes the first and the second derivative of a matrix along r."""
+
+    jacobian: int
+    diffusion: int

@@ -1,6 +1,6 @@
 """Findings as tables, in the model's own units."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,18 +8,25 @@ import pandas as pd
 
 from turingspace._classes import Stability
 from turingspace._continuation.coordinates.face import Charts, Face
+from turingspace._continuation.cycles.conditions import HOMOCLINIC
 from turingspace._continuation.cycles.families import Family
+from turingspace._continuation.cycles.tracer import GlobalCurve
 from turingspace._continuation.equilibria.conditions import Threshold
 from turingspace._continuation.equilibria.hopf import normal_form
 from turingspace._continuation.equilibria.local import LocalAnalysis
 from turingspace._continuation.equilibria.results import Curve, Point, Unfinished
 from turingspace._continuation.equilibria.zeros import nearest_outside_tails
+from turingspace._space.linear.amplitude import Amplitudes, amplitudes
 from turingspace._space.linear.by_eigenvalues import leading_roots
 
 Columns = dict[str, Any]
 
+
 _POINTS = ("kind",), ("omega", "l1", "criticality", "wavenumber", "interior")
-_CURVES = ("curve", "kind"), ("omega", "l1", "wavenumber", "interior", "stability", "turing", "point", "end")
+_CURVES = (
+    ("curve", "kind"),
+    ("omega", "l1", "wavenumber", "interior", "stability", "turing", "point", "end", "criticality", "period"),
+)
 _CYCLES = ("family",), ("period", "multiplier", "stability", "interior", "point", "end")
 _GAPS = ("kind",), ("reason",)
 _TAKEN = {name for table in (_POINTS, _CURVES, _CYCLES, _GAPS) for part in table for name in part}
@@ -34,12 +41,13 @@ class Tables:
         given = [*(axis.name for axis in charts.axes), *names]
         columns = [_free(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
         self.axes, self.species = columns[: len(charts.axes)], columns[len(charts.axes) :]
+        self.coefficients = [_free(name, columns) for name in Amplitudes._fields]  # These give way to a user's names.
 
     def points(self, points: Iterable[Point]) -> pd.DataFrame:
         table = self._join(_POINTS, self.species, map(self._point, points))
         return table.sort_values(self.axes, kind="stable", ignore_index=True)
 
-    def curves(self, curves: Iterable[Curve]) -> pd.DataFrame:
+    def curves(self, curves: Iterable[Curve | GlobalCurve]) -> pd.DataFrame:
         return self._join(_CURVES, self.species, ({"curve": i} | self._curve(c) for i, c in enumerate(curves)))
 
     def cycles(self, families: Iterable[Family]) -> pd.DataFrame:
@@ -49,8 +57,9 @@ class Tables:
         rows = ({"kind": gap.kind, "reason": gap.reason} | self._axes(gap.position[None]) for gap in gaps)
         return self._join(_GAPS, [], rows)
 
-    def _join(self, own: tuple[Sequence[str], ...], middle: list[str], parts: Iterable[Columns]) -> pd.DataFrame:
+    def _join(self, own: tuple[tuple[str, ...], ...], middle: list[str], parts: Iterable[Columns]) -> pd.DataFrame:
         frames, names = [pd.DataFrame(part) for part in parts], [*own[0], *self.axes, *middle, *own[1]]
+        names += self.coefficients * (own in (_POINTS, _CURVES))
         return pd.concat(frames, ignore_index=True).reindex(columns=names) if frames else pd.DataFrame(columns=names)
 
     def _axes(self, positions: np.ndarray) -> Columns:
@@ -62,21 +71,28 @@ class Tables:
 
     def _point(self, point: Point) -> Columns:
         local = LocalAnalysis(point.equations.face, point.z[None])
-        row = {"kind": point.kind, "criticality": ""} | self._place(local.face, local.z)
+        row: Columns = {"kind": point.kind, "criticality": ""} | self._place(local.face, local.z)
         if isinstance(point.equations, Threshold):
-            row |= _mode(local, point.equations.wave)
+            row |= self._mode(local, point.equations.wave)
         if point.kind in _WITH_A_PAIR:
             row |= _oscillation(local)
         if point.kind == "hopf":
-            row["criticality"] = {-1: "supercritical", 1: "subcritical"}.get(np.sign(row["l1"][0]), "degenerate")
+            row["criticality"] = _criticality(-row["l1"])
         if point.kind in ("generalised_hopf", "zero_hopf"):
             row["l1"] = 0.0 if point.kind == "generalised_hopf" else np.nan
         return row
 
-    def _curve(self, curve: Curve) -> Columns:
+    def _global_curve(self, curve: GlobalCurve) -> Columns:
+        _, periods, marks = zip(*curve.rows, strict=True)
+        rows = {"kind": curve.kind, "criticality": "", "point": marks, "end": _ends(len(marks), *curve.ends)}
+        return rows | self._place(curve.face, curve.z) | {"period": np.inf if curve.kind == HOMOCLINIC else periods}
+
+    def _curve(self, curve: Curve | GlobalCurve) -> Columns:
+        if isinstance(curve, GlobalCurve):
+            return self._global_curve(curve)
         equations, local = curve.equations, LocalAnalysis(curve.equations.face, curve.z)
         rows: Columns = {"kind": equations.kind, "point": curve.marks, "end": _ends(len(curve.z), *curve.ends)}
-        rows |= self._place(local.face, curve.z)
+        rows |= self._place(local.face, curve.z) | {"criticality": ""}
         settled = nearest_outside_tails(curve.z, local.face.n)
         if equations.kind in ("equilibrium", "turing"):
             stability = local.stability[settled]
@@ -88,12 +104,24 @@ class Tables:
                     grows |= local.margin(wave).value[settled] < 0
                 rows["turing"] = (stability == Stability.STABLE) & grows & (curve.marks == "")
         if isinstance(equations, Threshold):
-            rows |= _mode(local, equations.wave)
+            rows |= self._mode(local, equations.wave)
         if equations.kind == "hopf":
             rows |= _oscillation(local)
             rows["l1"][np.isin(curve.marks, ("bogdanov_takens", "zero_hopf"))] = np.nan
             rows["l1"][curve.marks == "generalised_hopf"] = rows["omega"][curve.marks == "bogdanov_takens"] = 0.0
+            rows["criticality"] = _criticality(-rows["l1"])
         return rows
+
+    def _mode(self, local: LocalAnalysis, wave: bool) -> Columns:
+        face, z, critical = local.face, local.z, local.margins(wave)
+        wavenumbers = np.where(critical.is_short_wave_limit, np.inf, np.sqrt(critical.q))
+        if wave:
+            roots = leading_roots(local.block(face.residents), face.transport(z)[0].diffusion, critical.q)
+            return {"wavenumber": wavenumbers, "omega": np.abs(roots.imag)}
+        parameters = self.charts.parameters(z[:, face.n :])
+        found = amplitudes(self.charts.system, parameters, face.state(z), wavenumbers**2, np.zeros(len(z)))
+        rows = {"wavenumber": wavenumbers, "criticality": _criticality(found.cubic)}
+        return rows | dict(zip(self.coefficients, found, strict=True))
 
     def _family(self, family: Family) -> Columns:
         face, cycles = family.face, family.cycles
@@ -133,10 +161,5 @@ def _oscillation(local: LocalAnalysis) -> Columns:
     return {"omega": form.omega, "l1": np.where(np.abs(form.l1.value) <= form.l1.noise, 0.0, form.l1.value)}
 
 
-def _mode(local: LocalAnalysis, wave: bool) -> Columns:
-    critical = local.margins(wave)
-    rows = {"wavenumber": np.where(critical.is_short_wave_limit, np.inf, np.sqrt(critical.q))}
-    if wave:
-        jacobians, diffusion = local.block(local.face.residents), local.face.transport(local.z)[0].diffusion
-        rows["omega"] = np.abs(leading_roots(jacobians, diffusion, critical.q).imag)
-    return rows
+def _criticality(saturation: np.ndarray) -> np.ndarray:
+    return np.select([saturation > 0, saturation < 0], ["supercritical", "subcritical"], "degenerate")

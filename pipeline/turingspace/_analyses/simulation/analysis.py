@@ -35,7 +35,7 @@ class Simulation:
         self.study, self.settings = study, settings(study)
         self.batches, self.domain = Batches(study, self.settings), Domain.of(study)
         self.system = self.batches.scenario.system
-        self.variables = simulation_variables(self.settings)
+        self.variables = simulation_variables(self.settings, study.cells.values)
         self.inner = {TIME: len(self.settings.times), SPECIES: len(study.model.species)}
         self.inner |= dict(zip(SPACE, self.settings.cells, strict=False))
         # Each kind of run imports its own kernels, which are slow to load.
@@ -108,7 +108,9 @@ class Simulation:
         own, domain = self.settings, self.domain
         assert self.system.diffusion is not None
         lengths, diffusion = batch.columns(domain.lengths), batch.columns(self.system.diffusion.diagonal())
-        out["regime"][:] = batch.linear.regime
+        for variable in self.variables:
+            if variable.compute:
+                out[variable.name][:] = variable.compute(batch.linear)
         for run in range(batch.count):
             if not (
                 np.all(lengths[run] > 0)

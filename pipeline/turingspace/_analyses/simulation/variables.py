@@ -1,7 +1,9 @@
 """One record for each variable of a simulation's cube."""
 
-from turingspace._analyses.variables import SPECIES, Variable
-from turingspace._classes import Answer, Regime, Status
+from collections.abc import Container
+
+from turingspace._analyses.variables import SPECIES, Variable, giving_way
+from turingspace._classes import Answer, PredictedPattern, Regime, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
 from turingspace._spec.simulation import SPACE, Settings
 
@@ -20,7 +22,14 @@ SIMULATION = (
     Variable("pattern", "pattern", Pattern, ("space",)),
     Variable("amplitude", "range over space at the end", "real", ("space",), _BY_SPECIES),
     Variable("dominant_wavenumber", "dominant wavenumber at the end", "real", ("space",)),
-    Variable("regime", "regime by linear analysis", Regime, ("space",)),
+    Variable("regime", "regime by linear analysis", Regime, ("space",), compute=lambda a: a.regime),
+    Variable(
+        "predicted_pattern",
+        "pattern near the threshold",
+        PredictedPattern,
+        ("space",),
+        compute=lambda a: a.predicted_pattern,
+    ),
     Variable("linear_growth", "growth rate of the fastest mode", "real", ("space",)),
     Variable("linear_wavenumber", "wavenumber of the fastest mode", "real", ("space",)),
     Variable("resolved", "the grid resolves the pattern", Answer, ("space",)),
@@ -28,6 +37,6 @@ SIMULATION = (
 )
 
 
-def simulation_variables(settings: Settings) -> list[Variable]:
+def simulation_variables(settings: Settings, varied: Container[str]) -> list[Variable]:
     trajectory = Variable("trajectory", "density", "real", (), (TIME, SPECIES, *SPACE[: len(settings.cells)]))
-    return [trajectory, *(variable for variable in SIMULATION if settings.cells or not variable.needs)]
+    return [trajectory, *(giving_way(v, varied) for v in SIMULATION if settings.cells or not v.needs)]

@@ -7,6 +7,7 @@ import numpy as np
 
 from turingspace._attractors.windows import Windows, include, span
 from turingspace._compile.kernels import inlined, kernel
+from turingspace._integrate.interpolation import slope_of_last_step, turn_in_last_step
 from turingspace._integrate.orbit import Orbit
 
 REMEMBERED = 512  # So many of the latest turning points are kept. Maxima and minima alternate.
@@ -59,24 +60,14 @@ def _note_level(points: TurningPoints, t: float, level: float, noise: float) -> 
 
 @inlined
 def note_step(points: TurningPoints, windows: Windows, orbit: Orbit, i: int, noise: float) -> None:
-    """Take in species i's last step. A turn inside it is found on Hermite's cubic through its two ends."""
-    h, old, new = orbit.last_step, orbit.last_w[i], orbit.w[i]
-    old_velocity, new_velocity, slope = orbit.last_velocity[i], orbit.velocity[i], (new - old) / h
-    if orbit.stiff:  # A fast species' velocity is then its error times a huge rate, so the last three levels stand in.
-        bend = (slope - points.last_slope) * h / (h + points.last_step)
-        old_velocity, new_velocity = slope - bend, slope + bend
-    points.last_slope, points.last_step = slope, h
-    if old_velocity * new_velocity < 0.0:
-        a = h * old_velocity
-        b = 3.0 * (new - old) - h * (2.0 * old_velocity + new_velocity)
-        c = 2.0 * (old - new) + h * (old_velocity + new_velocity)
-        s = a / (-b - math.copysign(math.sqrt(max(b * b - 3.0 * a * c, 0.0)), -a))
-        if 0.0 < s < 1.0:
-            turn = old + s * (a + s * (b + s * c))
-            include(windows, i, turn)
-            _note_level(points, orbit.t - (1.0 - s) * h, turn, noise)
-    include(windows, i, new)
-    _note_level(points, orbit.t, new, noise)
+    """Take in species i's last step."""
+    time, turn = turn_in_last_step(orbit, i, points.last_slope, points.last_step)
+    points.last_slope, points.last_step = slope_of_last_step(orbit, i), orbit.last_step
+    if not math.isnan(turn):
+        include(windows, i, turn)
+        _note_level(points, time, turn, noise)
+    include(windows, i, orbit.w[i])
+    _note_level(points, orbit.t, orbit.w[i], noise)
 
 
 @inlined

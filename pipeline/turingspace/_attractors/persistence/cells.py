@@ -1,14 +1,16 @@
-"""Which species each cell keeps, and which it loses, from starts at which all are present.
+"""Where the orbits of each cell end, from starts at which all species are present.
 
-The cheapest argument comes first: the stable equilibria, then the invasion arguments, and only then orbits.
+The cheapest argument comes first: the stable equilibria, then the invasion arguments, and only then orbits. Life boats
+ask only about some species, and stop as soon as those are settled. A whole portrait follows every start.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.sets import everyone
+from turingspace._algebra.sets import everyone, member_if
+from turingspace._attractors.loss import RARE
+from turingspace._attractors.persistence.cell import Cell, follow_probe, follow_start, prepare
 from turingspace._attractors.persistence.invasion import (
     MOST_EQUILIBRIA,
     excluded_species,
@@ -17,32 +19,47 @@ from turingspace._attractors.persistence.invasion import (
 )
 from turingspace._attractors.persistence.observer import (
     DEPTH_ALLOWANCE,
-    MOST_STABLE_EQUILIBRIA,
     OBSERVER,
+    ON_A_CYCLE,
+    ON_THE_KNOWN_CYCLE,
     TOLERANCE,
     Observer,
 )
 from turingspace._attractors.persistence.outer_cycles import ANSWER, REMEMBERED_ANSWERS, have_no_outer_cycle
+from turingspace._attractors.persistence.portraits import (
+    MOST_CYCLES,
+    NO_CODE,
+    Portraits,
+    Summary,
+    add_cycle,
+    shift_cycle,
+)
 from turingspace._attractors.persistence.starts import (
     BESIDE_EQUILIBRIUM,
+    CLOSE_BESIDE,
     KINDS,
-    level_of,
+    SCATTERED,
     number_of_starts,
     place_orbit,
+    start_bit,
     start_levels,
 )
-from turingspace._attractors.persistence.unbounded import follow_to_the_end
 from turingspace._attractors.scales import measure_scales
 from turingspace._compile.kernels import Array, entry, inlined, kernel
-from turingspace._compile.stack import N, vector
-from turingspace._equilibria.found import CONTINUUM, FAILED, Found
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._cycles.shooting import CYCLE, SMALLEST_AMPLITUDE, STABLE_CYCLE, closes_by_itself, shoot
+from turingspace._equilibria.found import CONTINUUM, FAILED, TOO_RARE, Found
 from turingspace._integrate.orbit import Orbit, new_orbit
 from turingspace._space.linear.analysis import LinearAnalysis
 from turingspace._stability.classification import OSCILLATORY, STABLE
+from turingspace._stability.leading import has_unstable_spiral
 from turingspace._system.compilation import compiled
 from turingspace._system.compiled import CompiledSystem
+from turingspace._system.linearisation import linearise
 
-_ARRIVAL_DISTANCE = 1e-2  # An orbit this near a stable equilibrium, in log density, has reached it.
+# The search of a cell goes on until it has found one of these.
+ANY_KEEPS, WHETHER_ALL_KEEP, EVERY_ATTRACTOR = range(3)  # The first two concern the starts, for each asked species.
+EVERY_START = -1
 
 
 class Persistence(NamedTuple):
@@ -53,12 +70,23 @@ class Persistence(NamedTuple):
     undecided: Array  # Some start leaves these undecided.
 
 
-class _Cell(NamedTuple):
-    system: CompiledSystem
-    p: Array
-    ranges: Array
-    equilibria: Array
-    stabilities: Array
+class Neighbours(NamedTuple):
+    """What nearby cells suggest. Each field is by cell first."""
+
+    cycles: Array  # These are guesses in plain coordinates. One with the period 0 stands for none.
+    alike: Array  # If so, and each guess leads to a stable cycle of its own, the cell needs no further search.
+    starts: Array  # Otherwise this set of starts is tried, and those beside interior equilibria until a cycle is known.
+
+    @classmethod
+    def none(cls, count: int) -> "Neighbours":
+        return cls(np.zeros((count, MOST_CYCLES), CYCLE), np.zeros(count, bool), np.full(count, EVERY_START))
+
+
+class Probes(NamedTuple):
+    """Further starts, which are followed after a cell's search."""
+
+    densities: Array
+    codes: Array
 
 
 def persistence(analysis: LinearAnalysis, cells: Array, asked: Array, from_every_start: bool) -> Persistence:
@@ -66,91 +94,138 @@ def persistence(analysis: LinearAnalysis, cells: Array, asked: Array, from_every
 
     Unless `from_every_start`, one start that keeps a species is enough.
     """
-    result, system = Persistence(*np.zeros((3, len(cells)), np.int64)), analysis.system
+    goal = WHETHER_ALL_KEEP if from_every_start else ANY_KEEPS
+    summary = _search(analysis, cells, asked, goal, Neighbours.none(len(cells))).summary
+    return Persistence(summary["kept"], summary["lost"], summary["undecided"])
+
+
+def ends_of_starts(analysis: LinearAnalysis, cell: int, densities: Array) -> Array:
+    """Return the code of the attractor to which each of these starts leads, which `portraits` defines."""
+    probes, asked = Probes(densities.copy(), np.full(len(densities), NO_CODE)), np.array([analysis.system.nonnegative])
+    _search(analysis, np.array([cell]), asked, EVERY_ATTRACTOR, Neighbours.none(1), probes)
+    return probes.codes
+
+
+def portraits(analysis: LinearAnalysis, cells: Array, neighbours: Neighbours | None = None) -> Portraits:
+    """Find the attractors of the listed cells.
+
+    `neighbours.alike` is cleared where a search was needed after all. Where it stays, only the cycles are filled in.
+    """
+    asked = np.full(len(cells), analysis.system.nonnegative)
+    return _search(analysis, cells, asked, EVERY_ATTRACTOR, neighbours or Neighbours.none(len(cells)))
+
+
+def _search(
+    analysis: LinearAnalysis,
+    cells: Array,
+    asked: Array,
+    goal: int,
+    neighbours: Neighbours,
+    probes: Probes | None = None,
+) -> Portraits:
+    probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
+    result, system = Portraits.empty(len(cells)), analysis.system
     if len(cells):
-        failed = analysis.noted(FAILED)[cells]
         linear = analysis.parameters, system.ranges, analysis.found, analysis.stabilities
         scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
-        _fill(compiled(system), *linear, cells, np.where(failed, 0, asked), from_every_start, *scratch, result)
-        result.kept[failed], result.lost[failed], result.undecided[failed] = 0, 0, asked[failed]
+        _fill(compiled(system), *linear, cells, asked, goal, neighbours, probes, *scratch, result)
     return result
 
 
 @inlined
-def _still_open(asked: int, kept: int, lost: int, from_every_start: bool) -> int:
-    return asked & ~(kept & lost if from_every_start else kept)
+def _still_open(asked: int, summary: Summary, goal: int) -> int:
+    return asked & ~(summary.kept if goal == ANY_KEEPS else summary.kept & summary.lost)
 
 
 @inlined
-def _prepare(cell: _Cell, observer: Observer) -> None:
-    """Give the observer the cell's scales and stable equilibria, and forget the boxes of the last cell."""
-    system, scales, count = cell.system, observer.scales, 0
-    measure_scales(system, cell.p, cell.equilibria, scales)
-    for index in range(len(cell.equilibria)):
-        if cell.stabilities[index] == STABLE and count < MOST_STABLE_EQUILIBRIA:
-            for i in range(system.n):
-                observer.stable_levels[count, i] = level_of(system, scales, i, cell.equilibria[index, i], -math.inf)
-            count += 1
-    observer.stable_count, observer.arrival_distance, observer.horizon = count, _ARRIVAL_DISTANCE, scales.horizon
-    for slot in range(len(observer.visited_boxes)):
-        observer.visited_boxes[slot] = 0
+def _is_worth_leaving(cell: Cell, index: int, side: int) -> bool:
+    """No orbit leaves a stable equilibrium, and both sides of an interior spiral lead to the same place."""
+    x, jacobian, n = cell.equilibria[index], matrix(N, N), cell.system.n
+    if side and cell.stabilities[index] == OSCILLATORY and residents_of(cell.system, x) == everyone(n):
+        linearise(cell.system, cell.p, x, True, jacobian, matrix(N, N))
+        return not has_unstable_spiral(jacobian, n)
+    return cell.stabilities[index] != STABLE
 
 
 @kernel
 def _by_orbits(
-    cell: _Cell, asked: int, kept: int, lost: int, from_every_start: bool, orbit: Orbit, observer: Observer
-) -> tuple[int, int, int]:
-    """Follow orbits until nothing that was asked is open. Return the kept, the lost and the undecided species.
+    cell: Cell, asked: int, goal: int, starts: int, orbit: Orbit, observer: Observer, portrait: Portraits
+) -> None:
+    """Follow orbits until the goal is reached.
 
     Starts from rarity are the likeliest to lose a species, so they come first if a loss matters, and last otherwise.
     """
-    system, levels, undecided, number = cell.system, vector(N), 0, 0
-    _prepare(cell, observer)
-    for from_rarity in (from_every_start, not from_every_start):
-        for kind in range(KINDS):
+    system, summary, levels, number = cell.system, portrait.summary, vector(N), 0
+    prepare(cell, observer)
+    cycles_reached = 0
+    for from_rarity in (goal != ANY_KEEPS, goal == ANY_KEEPS):
+        for kind in range(KINDS if goal == EVERY_ATTRACTOR else SCATTERED):
             for which in range(number_of_starts(kind, system.n, len(cell.equilibria))):
-                if _still_open(asked, kept, lost, from_every_start) == 0:
-                    return kept, lost, undecided
-                beside = cell.stabilities[which // 2] if kind == BESIDE_EQUILIBRIUM else -1
+                if goal != EVERY_ATTRACTOR and _still_open(asked, summary, goal) == 0:
+                    return
+                beside = kind == BESIDE_EQUILIBRIUM
                 some_rare = start_levels(system, observer.scales, cell.equilibria, kind, which, levels)
-                if beside == STABLE or some_rare != from_rarity:
+                if some_rare != from_rarity or (beside and not _is_worth_leaving(cell, which // 2, which % 2)):
+                    continue
+                if not (starts & start_bit(kind, which) or (beside and not from_rarity and summary.cycles == 0)):
                     continue
                 place_orbit(system, observer.scales, cell.ranges, levels, orbit)
-                number += 1
-                # The basin of a cycle may end just outside it, so an orbit from within it does not stop at others.
-                observer.orbit_number = 0 if beside == OSCILLATORY and not from_rarity else number
-                keeps, loses, leaves_open = follow_to_the_end(system, cell.p, orbit, observer)
-                kept, lost, undecided = kept | keeps, lost | loses, undecided | leaves_open
-        if from_every_start:  # A species that returns from every rare start needs no large stock.
-            asked &= lost | undecided
-    return kept, lost, undecided
+                observer.orbit_number = number = number + 1
+                if beside and not from_rarity:
+                    # The basin of a cycle may end just outside it, so an orbit from within it does not stop at others.
+                    observer.orbit_number, orbit.tolerance = 0, TOLERANCE * CLOSE_BESIDE
+                before = summary.kept, summary.lost, summary.others, cycles_reached
+                ending, place = follow_start(cell, orbit, observer, portrait)
+                cycles_reached |= member_if(max(place, 0), ending in (ON_A_CYCLE, ON_THE_KNOWN_CYCLE))
+                if before != (summary.kept, summary.lost, summary.others, cycles_reached):
+                    summary.telling_starts |= start_bit(kind, which)
+        if goal == WHETHER_ALL_KEEP:  # A species that returns from every rare start needs no large stock.
+            asked &= summary.lost | summary.undecided
 
 
 @inlined
-def _judge_cell(
-    cell: _Cell, isolated: bool, asked: int, from_every_start: bool, answers: Array, orbit: Orbit, observer: Observer
-) -> tuple[int, int, int]:
+def _by_invasion(cell: Cell, asked: int, answers: Array, orbit: Orbit, observer: Observer, summary: Summary) -> int:
+    """Settle the species that no equilibrium sustains, and those that always recover. Return the others."""
     system, p, ranges, equilibria, _ = cell
-    kept, lost, undecided = 0, 0, 0
-    for index in range(len(equilibria)):
-        if cell.stabilities[index] == STABLE:
-            residents = residents_of(system, equilibria[index])
-            kept, lost = kept | residents, lost | (everyone(system.n) & ~residents)
-    asked = _still_open(asked, kept, lost, from_every_start)
-    invasion_applies = isolated and len(equilibria) <= MOST_EQUILIBRIA
-    if invasion_applies and asked & ~kept:
-        excluded, assumed = excluded_species(system, p, equilibria, asked & ~kept, observer.scales)
+    if asked & ~summary.kept:
+        excluded, assumed = excluded_species(system, p, equilibria, asked & ~summary.kept, observer.scales)
         if excluded and have_no_outer_cycle(system, p, ranges, equilibria, assumed, answers, orbit, observer):
-            lost, asked = lost | excluded, asked & ~excluded
-    if invasion_applies and asked & ~lost:
+            summary.lost, asked = summary.lost | excluded, asked & ~excluded
+    if asked & ~summary.lost:
         measure_scales(system, p, equilibria, observer.scales)
         permanent, assumed = permanent_species(system, p, equilibria, observer.scales)
-        permanent &= ~lost
+        permanent &= ~summary.lost
         if permanent & asked and have_no_outer_cycle(system, p, ranges, equilibria, assumed, answers, orbit, observer):
-            kept, asked = kept | permanent, asked & ~permanent
-    if asked:
-        kept, lost, undecided = _by_orbits(cell, asked, kept, lost, from_every_start, orbit, observer)
-    return kept & system.nonnegative, lost & system.nonnegative, undecided & asked
+            summary.kept, asked = summary.kept | permanent, asked & ~permanent
+    return asked
+
+
+@inlined
+def _by_stable_equilibria(cell: Cell, summary: Summary) -> None:
+    for index in range(len(cell.equilibria)):
+        if cell.stabilities[index] == STABLE:
+            residents = residents_of(cell.system, cell.equilibria[index])
+            summary.kept, summary.lost = summary.kept | residents, summary.lost | ~residents
+            summary.steady += residents == everyone(cell.system.n)
+
+
+@inlined
+def _by_guesses(cell: Cell, guesses: Array, alike: bool, observer: Observer, portrait: Portraits) -> bool:
+    """Shoot from the neighbours' cycles. Return whether each has led to a stable cycle of its own."""
+    system, units, cycle, count = cell.system, observer.scales.density[:], observer.recurrence.cycle, 0
+    measure_scales(system, cell.p, cell.equilibria, observer.scales)
+    while count < len(guesses) and guesses[count].period > 0.0:
+        shift_cycle(system, units, -1.0, guesses[count], cycle)
+        closed = alike and closes_by_itself(system, cell.p, units, cycle, observer.recurrence.returns)
+        if (
+            closed
+            or shoot(system, cell.p, units, RARE, SMALLEST_AMPLITUDE, cycle, observer.recurrence.returns)
+            == STABLE_CYCLE
+        ):
+            add_cycle(system, units, cycle, portrait)
+            portrait.summary.kept = everyone(system.n)
+        count += 1
+    return portrait.summary.cycles == count
 
 
 @entry
@@ -162,17 +237,35 @@ def _fill(
     stabilities: Array,
     cells: Array,
     asked: Array,
-    from_every_start: bool,
+    goal: int,
+    neighbours: Neighbours,
+    probes: Probes,
     answers: Array,
     orbits: Array,
     observers: Array,
-    result: Persistence,
+    result: Portraits,
 ) -> None:
+    orbit, observer = orbits[0], observers[0]
+    observer.tells_kind = goal == EVERY_ATTRACTOR
     for row in range(len(cells)):
-        number = cells[row]
-        cell = _Cell(
-            system, parameters[number], ranges, found.state[number][: found.count[number]], stabilities[number]
-        )
-        isolated = not found.notes[number] & CONTINUUM
-        verdict = _judge_cell(cell, isolated, asked[row], from_every_start, answers, orbits[0], observers[0])
-        result.kept[row], result.lost[row], result.undecided[row] = verdict
+        number, summary = cells[row], result.summary[row]
+        cell = Cell(system, parameters[number], ranges, found.state[number][: found.count[number]], stabilities[number])
+        portrait, notes = Portraits(summary, result.cycles[row], result.others[row]), found.notes[number]
+        if notes & FAILED:
+            summary.undecided, summary.unresolved = asked[row], True
+            continue
+        _by_stable_equilibria(cell, summary)
+        still_open = _still_open(asked[row], summary, goal)
+        if goal == EVERY_ATTRACTOR:
+            summary.unresolved = notes & TOO_RARE != 0
+            neighbours.alike[row] &= _by_guesses(
+                cell, neighbours.cycles[row], neighbours.alike[row], observer, portrait
+            )
+        elif still_open and not notes & CONTINUUM and len(cell.equilibria) <= MOST_EQUILIBRIA:
+            still_open = _by_invasion(cell, still_open, answers, orbit, observer, summary)
+        if not neighbours.alike[row] if goal == EVERY_ATTRACTOR else still_open != 0:
+            _by_orbits(cell, still_open, goal, neighbours.starts[row], orbit, observer, portrait)
+        for index in range(len(probes.codes)):
+            probes.codes[index] = follow_probe(cell, probes.densities[index], orbit, observer, portrait)
+        summary.kept, summary.lost = summary.kept & system.nonnegative, summary.lost & system.nonnegative
+        summary.undecided &= still_open

@@ -1,8 +1,9 @@
-"""Follow one orbit until it is clear which species it keeps and which it loses.
+"""Follow one orbit until it is clear where it ends, and so which species it keeps and which it loses.
 
-An orbit ends when it reaches a stable equilibrium, runs along an earlier orbit, or rises above its ceiling. Otherwise
-it is judged by windows of time, once it has oscillated steadily for long or has rested past the horizon. A species is
-then kept if it is not rare and its range holds. `loss` says when it is lost.
+An orbit ends when it reaches a stable equilibrium or cycle, closes in on a heteroclinic cycle, runs along an earlier
+orbit, or rises above its ceiling. Otherwise it is judged by windows of time, once it has oscillated steadily for long
+or has rested past the horizon. A species is then kept if it is not rare and its range holds. `loss` says when it is
+lost.
 
 The orbit's unit of density must be each species' scale, so a level of 0 is the species' smallest equilibrium value.
 """
@@ -12,28 +13,37 @@ from typing import Any
 
 import numpy as np
 
-from turingspace._algebra.sets import has, member_if
+from turingspace._algebra.linear import copy
+from turingspace._algebra.sets import everyone, has, member_if
 from turingspace._attractors.loss import AS_GOOD_AS_ZERO, CLEAR_TREND, RARE, is_lost
+from turingspace._attractors.persistence.heteroclinic import ROUNDS, forget_rounds, nears_heteroclinic_cycle
+from turingspace._attractors.persistence.recurrence import RECURRENCE, nears_known_cycle, seek_cycle
 from turingspace._attractors.persistence.visited_boxes import ENOUGH_OVERLAP, SLOTS, box_of, visit
 from turingspace._attractors.scales import SCALES
 from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, last_span, open_window, span
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.stack import N
+from turingspace._compile.stack import N, vector
+from turingspace._cycles.shooting import DRIFTED, NEUTRAL, SMALLEST_AMPLITUDE, STABLE_CYCLE
 from turingspace._integrate.driver import driver
 from turingspace._integrate.orbit import Orbit, at_zero, refresh, restart, set_log_density
 from turingspace._system.compiled import CompiledSystem
 
 # An orbit ends in one of these ways.
-UNSETTLED, OSCILLATING, RESTING, AT_EQUILIBRIUM, ABOVE_CEILING, ALONG_AN_EARLIER_ORBIT = range(6)
+UNSETTLED, RESTING, AT_EQUILIBRIUM, ABOVE_CEILING, WITHOUT_BOUND, ALONG_AN_EARLIER_ORBIT = range(6)
+ON_A_CYCLE, ON_THE_KNOWN_CYCLE, IRREGULAR, HETEROCLINIC = range(6, 10)
+OSCILLATING = 10  # This is an oscillation of no known kind.
 
 MOST_STABLE_EQUILIBRIA = 64
 TOLERANCE = 1e-4  # This serves for a step, because the right attractor matters here, but not the phase on it.
 DEPTH_ALLOWANCE = 0.1  # Nor does the exact depth of a trough.
 
 _MOST_STEPS = 30_000
+# To tell the kind of an oscillation that holds every species, it is followed for longer, and more accurately.
+_MOST_STEPS_FOR_KIND, _TOLERANCE_FOR_KIND = 600_000, 1e-5
+_TURNS_OF_IRREGULAR = 4096  # An irregular orbit must last for a window with so many turns, lest it be a transient.
 _FIRST_STEP = 1e-8  # The first step is at most this share of the horizon,
 _FIRST_CHANGE = 0.1  # and moves no level by more than this.
-_LEAST_SWING = 1e-2  # A change of direction counts as a turn only if the level has a range of this much.
+_LEAST_SWING = 100.0  # A change of direction counts as a turn only if the level's range is so many tolerances.
 _TURNS_A_SPECIES = 8  # With so many turns in a window, its extremes stand for those of an attractor.
 _NO_DRIFT = 1e-3  # An extreme that moves so little from one window to the next has not moved.
 _CYCLE_DRIFT = 0.01  # On a cycle, the extremes move by under this share of the range,
@@ -49,6 +59,10 @@ OBSERVER = np.dtype(
         ("scales", SCALES),
         ("stable_levels", "f8", (MOST_STABLE_EQUILIBRIA, N)),  # An absent species has the level -inf.
         ("visited_boxes", "i8", SLOTS),
+        ("tells_kind", "i8"),  # If so, an oscillation that holds every species must prove a cycle, or irregular.
+        ("knows_irregular", "i8"),  # If so, the next two hold the range of the last irregular attractor.
+        ("irregular_low", "f8", N),
+        ("irregular_high", "f8", N),
         # The caller sets these for each orbit.
         ("stable_count", "i8"),
         ("arrival_distance", "f8"),  # An orbit whose levels are this near a stable equilibrium has reached it.
@@ -61,10 +75,14 @@ OBSERVER = np.dtype(
         ("last_drift", "f8"),
         ("box", "i8"),
         ("overlap", "f8"),
+        ("most_steps", "i8"),
+        ("rounds", ROUNDS),
+        ("recurrence", RECURRENCE),  # This holds the cycle, if the orbit ends on one.
         # These are the result. A species that is neither kept nor lost is undecided.
         ("ending", "i8"),
         ("kept", "i8"),
         ("lost", "i8"),
+        ("reached", "i8"),  # If the orbit ends at a stable equilibrium, this is its row of `stable_levels`.
     ],
     align=True,
 )
@@ -101,14 +119,17 @@ def _hold_species_at_zero(system: CompiledSystem, p: Array, orbit: Orbit) -> Non
 
 
 @inlined
-def _note_step(n: int, orbit: Orbit, observer: Observer) -> bool:
-    """Extend the windows and count a turn. Return whether some species is above its ceiling and still growing."""
+def _note_step(n: int, orbit: Orbit, observer: Observer, levels: Array) -> bool:
+    """Write the levels, extend the windows and count a turn. Return whether a species grows above its ceiling."""
     turned, above = False, False
     for i in range(n):
-        include(observer.windows, i, level(orbit, i))
+        levels[i] = level(orbit, i)
+        include(observer.windows, i, levels[i])
         if not has(orbit.held, i):
             change = orbit.w[i] - orbit.last_w[i]
-            turned |= change * observer.last_change[i] < 0.0 and span(observer.windows, i) > _LEAST_SWING
+            if change * observer.last_change[i] < 0.0 and span(observer.windows, i) > _LEAST_SWING * orbit.tolerance:
+                turned = True
+                observer.recurrence.turns[i] += 1
             above |= abs(orbit.x[i]) > orbit.ceiling[i] and growth_in_last_step(orbit, i) > 0.0
             observer.last_change[i] = change
     observer.turns += turned
@@ -128,8 +149,20 @@ def _residents_reached(n: int, orbit: Orbit, observer: Observer) -> int:
                 reached &= abs(level(orbit, i) - target) < observer.arrival_distance
                 residents |= 1 << i
         if reached:
+            observer.reached = index
             return residents
     return -1
+
+
+@inlined
+def _surrounds_stable_equilibrium(n: int, observer: Observer) -> bool:
+    for index in range(observer.stable_count):
+        within = True
+        for i in range(n):
+            within &= observer.windows.low[i] <= observer.stable_levels[index, i] <= observer.windows.high[i]
+        if within:
+            return True
+    return False
 
 
 @inlined
@@ -190,17 +223,58 @@ def _some_rare_species_returns(system: CompiledSystem, orbit: Orbit) -> bool:
 
 
 @inlined
+def ranges_overlap(n: int, low: Array, high: Array, other_low: Array, other_high: Array) -> bool:
+    """Return whether two irregular orbits fill much the same range, and so count as one attractor."""
+    for i in range(n):
+        shared = min(high[i], other_high[i]) - max(low[i], other_low[i])
+        if shared + _HOLDING_FALL < 0.5 * min(high[i] - low[i], other_high[i] - other_low[i]):
+            return False
+    return True
+
+
+@inlined
+def _ends_in_steady_oscillation(system: CompiledSystem, orbit: Orbit, observer: Observer) -> bool:
+    """The range has ceased to drift, and no cycle was found. Return whether that is all that needs to be known."""
+    windows = observer.windows
+    if observer.lost or not observer.tells_kind or orbit.held:
+        return _end(observer, OSCILLATING, observer.kept, observer.lost)
+    if observer.kept != everyone(system.n) or not observer.recurrence.scatters:
+        return False
+    known = ranges_overlap(system.n, windows.low, windows.high, observer.irregular_low, observer.irregular_high)
+    if observer.turns < (_TURNS_OF_IRREGULAR // 16 if known and observer.knows_irregular else _TURNS_OF_IRREGULAR):
+        return False
+    observer.knows_irregular = True
+    copy(windows.low, observer.irregular_low, system.n)
+    copy(windows.high, observer.irregular_high, system.n)
+    return _end(observer, IRREGULAR, observer.kept, 0)
+
+
+@kernel
 def _judge_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
     """Return whether the window that has just ended settles the orbit."""
+    damped = _surrounds_stable_equilibrium(system.n, observer)
+    observer.recurrence.smallest = observer.arrival_distance if damped else SMALLEST_AMPLITUDE
+    shot = seek_cycle(system, p, orbit, observer.windows, observer.tells_kind != 0, observer.recurrence)
+    if shot in (STABLE_CYCLE, NEUTRAL):
+        return _end(observer, ON_A_CYCLE if shot == STABLE_CYCLE else OSCILLATING, everyone(system.n), 0)
+    if shot == DRIFTED:
+        copy(observer.recurrence.cycle.point, orbit.w, system.n)
+        refresh(system, p, orbit)
+        observer.kept, observer.lost, observer.last_drift = 0, 0, math.inf
+        return False
     oscillating = observer.turns > _TURNS_A_SPECIES * system.n
     resting = not oscillating and orbit.t > observer.horizon
     climbing, drift = _compare_windows(system, orbit, observer, resting)
     if oscillating:
+        if observer.tells_kind and not observer.lost:
+            observer.most_steps, orbit.tolerance = _MOST_STEPS_FOR_KIND, min(orbit.tolerance, _TOLERANCE_FOR_KIND)
+            orbit.until = orbit.t  # The steps are counted here, so the driver need not fear for the horizon.
         if drift < _CYCLE_DRIFT or max(drift, observer.last_drift) < _CHAOS_DRIFT:
-            if not climbing:
-                return _end(observer, OSCILLATING, observer.kept, observer.lost)
-            _skip_the_climb(system, p, orbit, observer, climbing)
-            drift = math.inf
+            if climbing:
+                _skip_the_climb(system, p, orbit, observer, climbing)
+                drift = math.inf
+            elif _ends_in_steady_oscillation(system, orbit, observer):
+                return True
         observer.last_drift = drift
         return False
     if resting and not _some_rare_species_returns(system, orbit):
@@ -211,23 +285,41 @@ def _judge_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Obse
 
 
 @inlined
+def _open_next_window(n: int, orbit: Orbit, observer: Observer) -> None:
+    """An orbit that began with a fine tolerance, beside an equilibrium, needs it less as it moves away."""
+    windows = observer.windows
+    for i in range(n):
+        if observer.most_steps == _MOST_STEPS:
+            orbit.tolerance = max(orbit.tolerance, TOLERANCE * min(span(windows, i), 1.0))
+        if not has(
+            orbit.logarithmic, i
+        ):  # Its errors are measured against its peak, which must not be a distant start.
+            orbit.peak[i] = orbit.unit[i] * max(abs(windows.low[i]), abs(windows.high[i]), _NO_DRIFT)
+        open_window(windows, i, level(orbit, i))
+        observer.recurrence.turns[i] = 0
+    windows.end, windows.closed, observer.turns = 2.0 * orbit.t, windows.closed + 1, 0
+
+
+@inlined
 def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
-    n, windows = system.n, observer.windows
+    n, windows, levels = system.n, observer.windows, vector(N)
     _hold_species_at_zero(system, p, orbit)
-    if _note_step(n, orbit, observer):
+    if _note_step(n, orbit, observer, levels):
         return _end(observer, ABOVE_CEILING, 0, 0)
+    if nears_heteroclinic_cycle(n, orbit.logarithmic, levels, observer.rounds):
+        return _end(observer, HETEROCLINIC, observer.rounds.kept, observer.rounds.lost)
     residents = _residents_reached(n, orbit, observer)
     if residents >= 0:
         return _end(observer, AT_EQUILIBRIUM, residents, ~residents)
+    if nears_known_cycle(system, orbit, observer.recurrence.known):
+        return _end(observer, ON_THE_KNOWN_CYCLE, everyone(n), 0)
     if _joins_an_earlier_orbit(n, orbit, observer):
         return _end(observer, ALONG_AN_EARLIER_ORBIT, 0, 0)
     if orbit.t >= windows.end:
         if windows.closed > 0 and _judge_window(system, p, orbit, observer):
             return True
-        for i in range(n):
-            open_window(windows, i, level(orbit, i))
-        windows.end, windows.closed, observer.turns = 2.0 * orbit.t, windows.closed + 1, 0
-    return orbit.trials >= _MOST_STEPS
+        _open_next_window(n, orbit, observer)
+    return orbit.trials >= observer.most_steps
 
 
 _follow = driver(_observe)
@@ -240,14 +332,15 @@ def _begin(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, h
         orbit.held |= member_if(i, orbit.w[i] == AS_GOOD_AS_ZERO)
         orbit.ceiling[i] = orbit.unit[i] * math.exp(observer.scales.log_span[i] + ceiling)
         open_window(observer.windows, i, level(orbit, i))
-        observer.last_change[i] = 0.0
+        observer.last_change[i], observer.recurrence.turns[i] = 0.0, 0
     restart(system, p, orbit, observer.horizon)
     orbit.step = _FIRST_STEP * observer.horizon
     for i in range(system.n):
         speed = abs(orbit.velocity[i]) if has(orbit.logarithmic, i) else abs(orbit.velocity[i]) / orbit.unit[i]
         orbit.step = min(orbit.step, _FIRST_CHANGE / speed)
     observer.windows.end, observer.windows.closed, observer.turns, observer.last_drift = orbit.step, 0, 0, math.inf
-    observer.box, observer.overlap = 0, 0.0
+    observer.box, observer.overlap, observer.most_steps = 0, 0.0, _MOST_STEPS
+    forget_rounds(observer.rounds)
     _end(observer, UNSETTLED, 0, 0)
 
 

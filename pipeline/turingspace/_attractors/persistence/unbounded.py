@@ -6,16 +6,18 @@ same species rise again they are held once more, higher, and any other that then
 """
 
 import math
+from typing import NamedTuple
 
 from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import everyone, has, member_if
-from turingspace._attractors.loss import AS_GOOD_AS_ZERO
+from turingspace._attractors.loss import AS_GOOD_AS_ZERO, CLEAR_TREND
 from turingspace._attractors.persistence.invasion import unstable_directions
 from turingspace._attractors.persistence.observer import (
     ABOVE_CEILING,
     ALONG_AN_EARLIER_ORBIT,
     RESTING,
     UNSETTLED,
+    WITHOUT_BOUND,
     Observer,
     follow_orbit,
     growth_in_last_step,
@@ -33,10 +35,19 @@ _LEAST_SHARE_OF_GROWTH = 1e-2  # and only if it grows at this share of the faste
 _MOST_ROUNDS = 4
 _CLEARLY_LOWER = 0.25  # A species that rests so much lower, in log density, under the higher ceiling is lost.
 _LOWEST_RETURN = -1e3  # One that sank while others were held is raised to this level, so that it can still come back.
-_PUSH = 0.1  # An orbit that rests on an unstable focus is pushed off it by this much, in log density.
+_PUSH = 0.1  # An orbit that rests on an unstable state is pushed off it by this much, in log density.
 # The others get this share of the horizon to settle. A loss that fades as the held species rise, such as y' = -y/x,
 # must not have the time to show.
 _SHARE_OF_HORIZON = 1e-4
+
+
+class Fate(NamedTuple):
+    """How an orbit ends, as `observer` names it, and three sets of species."""
+
+    ending: int
+    kept: int
+    lost: int
+    undecided: int
 
 
 @inlined
@@ -51,12 +62,12 @@ def _growing_without_bound(n: int, orbit: Orbit, observer: Observer) -> int:
 
 
 @inlined
-def _push_off_unstable_focus(system: CompiledSystem, p: Array, orbit: Orbit, kept: int) -> bool:
-    """Return whether a push was needed. Long implicit steps damp a spiral that is still too small to see."""
+def _push_off_unstable_state(system: CompiledSystem, p: Array, orbit: Orbit, kept: int) -> bool:
+    """Return whether a push was needed. A start may hit a saddle, and long implicit steps damp a tiny spiral."""
     x, present = vector(N), (kept | ~system.nonnegative) & everyone(system.n)
     for i in range(system.n):
         x[i] = orbit.x[i] if has(present, i) else 0.0
-    if unstable_directions(system, p, x, present, 0)[0] < 2:
+    if unstable_directions(system, p, x, present, 0)[0] == 0:
         return False
     for i in range(system.n):
         if has(kept, i):
@@ -75,32 +86,43 @@ def _settle_the_others(
     return ending
 
 
+@inlined
+def _still_rises(n: int, orbit: Orbit, observer: Observer) -> bool:
+    """Return whether an orbit that has passed the horizon is growing like a power of t, too slowly for any ceiling."""
+    for i in range(n):
+        far_above = abs(orbit.x[i]) > orbit.unit[i] * math.exp(observer.scales.log_span[i] + _FAR_ABOVE)
+        if far_above and growth_in_last_step(orbit, i) * orbit.t > CLEAR_TREND * orbit.last_step:
+            return True
+    return False
+
+
 @kernel
-def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> tuple[int, int, int]:
-    """Return the kept, the lost and the undecided species. All are empty if an earlier orbit speaks for this one."""
+def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> Fate:
+    """Follow the orbit from where it is. No species is in any set if an earlier orbit speaks for this one."""
     n, ceiling, held_before, high_before = system.n, FIRST_CEILING, 0, vector(N)
     for _ in range(_MOST_ROUNDS):
         ending = follow_orbit(system, p, orbit, observer, 0, ceiling)
         observer.orbit_number = 0  # From here on, the orbit has been moved by hand.
-        if ending == RESTING and _push_off_unstable_focus(system, p, orbit, observer.kept):
+        if ending == RESTING and _push_off_unstable_state(system, p, orbit, observer.kept):
             continue
         if ending != ABOVE_CEILING:
             undecided = 0 if ending == ALONG_AN_EARLIER_ORBIT else ~(observer.kept | observer.lost)
-            return observer.kept, observer.lost, undecided
+            ending = WITHOUT_BOUND if ending == RESTING and _still_rises(n, orbit, observer) else ending
+            return Fate(ending, observer.kept, observer.lost, undecided)
         held, ceiling = _growing_without_bound(n, orbit, observer), ceiling + _CEILING_STEP
         ending = _settle_the_others(system, p, orbit, observer, held, ceiling)
         if ending == ABOVE_CEILING:
             kept = held | _growing_without_bound(n, orbit, observer)
-            return kept, 0, ~kept
+            return Fate(WITHOUT_BOUND, kept, 0, ~kept)
         high = observer.windows.last_high[:] if ending == UNSETTLED else observer.windows.high[:]
         if held == held_before:
             kept, lost = observer.kept, observer.lost
             for i in range(n):
                 lost |= member_if(i, high[i] < high_before[i] - _CLEARLY_LOWER)
-            return kept & ~lost, lost, ~(kept | lost)
+            return Fate(WITHOUT_BOUND, kept & ~lost, lost, ~(kept | lost))
         held_before = held
         copy(high, high_before, n)
         for i in range(n):
             if has(system.nonnegative, i) and orbit.w[i] != AS_GOOD_AS_ZERO:
                 orbit.w[i] = max(orbit.w[i], _LOWEST_RETURN)
-    return 0, 0, everyone(n)
+    return Fate(UNSETTLED, 0, 0, everyone(n))

@@ -39,11 +39,17 @@ class Charts:
     """The charts of a study. `face(held)` gives the one `Face` on which those species are held."""
 
     def __init__(self, study: Study, scenario: Scenario, axes: list[AxisChart], seen: np.ndarray) -> None:
-        self.study, self.system, self.axes, self.n = study, scenario.system, axes, scenario.system.n
+        self.study, self.scenario, self.system, self.axes = study, scenario, scenario.system, axes
+        self.n = scenario.system.n
         self.species = [SpeciesChart(*each) for each in zip(self.system.species, scenario.rates, seen.T, strict=True)]
         self.variables = [sp.Dummy(real=True) for _ in range(self.n + len(axes))]
         self.corners = _corners(scenario.rates)
         self.face = functools.cache(functools.partial(Face, self))
+
+    def parameters(self, positions: np.ndarray) -> np.ndarray:
+        """Return every parameter, by point of the window and parameter."""
+        values = {axis.name: axis.value(a) for axis, a in zip(self.axes, positions.T, strict=True)}
+        return self.scenario.table(values, len(positions))
 
     def sort(self, states: np.ndarray, positions: np.ndarray) -> list[tuple["Face", np.ndarray, np.ndarray]]:
         """Group equilibria by their face. Return each invariant face, with the indices and the points of its own."""

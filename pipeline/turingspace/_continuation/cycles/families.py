@@ -1,11 +1,12 @@
 """The limit cycles that are born at Hopf points, each family followed to its end."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from turingspace._continuation.coordinates.face import Face
+from turingspace._continuation.coordinates.line import Line
 from turingspace._continuation.cycles.step import SETTLED, Cycle, Step, measure
 from turingspace._continuation.ends import (
     HOPF,
@@ -49,23 +50,30 @@ class Family:
 
 def follow_cycles(points: list[Point], stops: np.ndarray) -> Iterator[Family]:
     """Yield each family. It has a cycle at each of the `stops` on the axis that it passes, and at its own steps."""
-    hopf_points = [_HopfPoint(point) for point in points if point.kind == HOPF]
+    hopf_points = [HopfPoint(point.equations.face, point.z) for point in points if point.kind == HOPF]
     waiting = list(hopf_points)
+
+    def reached(orbit: PeriodicOrbit) -> HopfPoint | None:
+        return next((other for other in hopf_points if other.ends(orbit)), None)
+
     while waiting:
         hopf = waiting.pop(0)
-        cycles, end = _follow(hopf, hopf_points, stops)
-        if isinstance(end, _HopfPoint):
-            cycles.append(end.cycle)
-            waiting = [other for other in waiting if other is not end]
-        yield Family(hopf.face, cycles, HOPF if isinstance(end, _HopfPoint) else end)
+        if hopf.first is None or not 0 <= hopf.first.orbit.position <= 1:
+            yield Family(hopf.face, [hopf.cycle], WINDOW if hopf.first else STALLED)
+            continue
+        cycles, end = follow_family(hopf.face, [hopf.cycle], hopf.first, stops, reached)
+        if end == HOPF and (last := cycles[-1].solution) and (other := reached(last.orbit)):
+            cycles.append(other.cycle)
+            waiting = [each for each in waiting if each is not other]
+        yield Family(hopf.face, cycles, end)
 
 
-class _HopfPoint:
-    """A Hopf point, and a small cycle beside it."""
+class HopfPoint:
+    """A Hopf point, and a small cycle beside it. On two axes, the cycle lies on the given line through the point."""
 
-    def __init__(self, point: Point) -> None:
-        self.face, self.z = point.equations.face, point.z
-        form = normal_form(LocalAnalysis(self.face, self.z[None]))
+    def __init__(self, face: Face, z: np.ndarray, line: Line | None = None) -> None:
+        self.face, self.z = face, z if line is None else np.append(z[: face.n], line.coordinate(z[face.n :]))
+        form = normal_form(LocalAnalysis(face, z[None]))
         omega, size = form.omega[0], np.linalg.norm(form.eigenvector[0])
         self.cycle = Cycle(np.stack([self.z, self.z]), 2 * np.pi / omega, Multiplier(np.nan, np.nan, np.inf), HOPF)
         mesh = Mesh(np.linspace(0, 1, 25))
@@ -75,7 +83,7 @@ class _HopfPoint:
         )
         amplitude = _FIRST_AMPLITUDE * np.fmin(1.0, size * np.sqrt(omega / abs(form.l1.value[0])))
         for _ in range(8):
-            guess = PeriodicOrbit(self.face, mesh, centre + amplitude * wave)
+            guess = PeriodicOrbit(line or face, mesh, centre + amplitude * wave)
             self.first = solve(guess, guess.dual(wave))
             if self.first and abs(self.first.orbit.position - self.z[-1]) < _FIRST_SHIFT:
                 break
@@ -90,51 +98,48 @@ class _HopfPoint:
         return bool(near and orbit.amplitude < first.amplitude and abs(orbit.position - self.z[-1]) < 2 * _FIRST_SHIFT)
 
 
-def _follow(
-    hopf: _HopfPoint, hopf_points: list[_HopfPoint], stops: np.ndarray
-) -> tuple[list[Cycle], "str | _HopfPoint"]:
-    """Return the family's cycles, and why it ends or the Hopf point at which it does."""
-    if hopf.first is None:
-        return [hopf.cycle], STALLED
-    here, length = hopf.first, _LONGEST
-    if not 0 <= here.orbit.position <= 1:
-        return [hopf.cycle], WINDOW
-    cycles = [hopf.cycle, measure(here.orbit)]
-    for _ in range(_MOST_STEPS):
+def follow_family(
+    face: Face,
+    before: list[Cycle],
+    here: Solution,
+    stops: np.ndarray,
+    is_at_hopf_point: Callable[[PeriodicOrbit], object],
+    most_steps: int = _MOST_STEPS,
+) -> tuple[list[Cycle], str]:
+    """Go on along a family from `here`. Return its cycles, which begin with those `before`, and why it ends."""
+    cycles, length = [*before, measure(here)], _LONGEST
+    for _ in range(most_steps):
         orbit, tangent = here.orbit, here.tangent
         predictor = Predictor(orbit, tangent)
         length = min(length, _LONGEST, _STRIDE / abs(tangent[-1]), predictor.longest)
         new = solve(predictor(length), orbit.dual(tangent))
         if new and orbit.dual(tangent) @ new.tangent < np.cos(_MOST_TURN) * orbit.norm(new.tangent):
             new = None
-        last = new and measure(new.orbit)
+        last = new and measure(new)
         step = new and Step(here, new, predictor, length)
         if not (new and last and step) or (
             length > _FINEST_LOOK and _skips(step, cycles[-1].multiplier, last.multiplier)
         ):
             length /= 2
             if length < _SHORTEST:
-                return cycles, _end_when_stuck(hopf.face, cycles) or STALLED
+                return cycles, _end_when_stuck(face, cycles) or STALLED
             continue
         for cycle in step.cycles(cycles[-1], last, stops):
             if not 0 <= cycle.position <= 1:
                 return cycles, WINDOW
-            if _is_out_of_range(hopf.face, cycle):
+            if is_out_of_range(face, cycle.extremes):
                 return cycles, RANGE
             cycles.append(cycle)
-        if end := next((other for other in hopf_points if other.ends(new.orbit)), None):
-            return cycles, end
-        if _growth(hopf.face, cycles) > _SURELY_UNBOUNDED:
+        if is_at_hopf_point(new.orbit):
+            return cycles, HOPF
+        if _growth(face, cycles) > _SURELY_UNBOUNDED:
             return cycles, LIMIT
         deep = np.abs(cycles[-1].extremes).max() > _DEEPEST
-        if (reason := _natural_end(hopf.face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
+        if (reason := _natural_end(face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
             return cycles, reason or TOO_RARE
-        mesh = new.orbit.mesh.fitted(new.orbit.w)
-        reach = np.clip(4 * np.ptp([cycle.position for cycle in cycles]), _LEAST_REACH, 1.0)
-        orbit, tangent = replace(new.orbit.on(mesh), reach=reach), new.orbit.like(new.tangent).on(mesh).y
-        here = Solution(orbit, tangent / orbit.norm(tangent))
+        here = new.remeshed(np.clip(4 * np.ptp([cycle.position for cycle in cycles]), _LEAST_REACH, 1.0))
         length *= 1.5 if new.iterations <= 4 else 1.0
-    return cycles, _end_when_stuck(hopf.face, cycles) or TOO_LONG
+    return cycles, _end_when_stuck(face, cycles) or TOO_LONG
 
 
 def _skips(step: Step, before: Multiplier, after: Multiplier) -> bool:
@@ -146,9 +151,9 @@ def _skips(step: Step, before: Multiplier, after: Multiplier) -> bool:
     return bool(changes_side) or step.hides_two_folds()
 
 
-def _is_out_of_range(face: Face, cycle: Cycle) -> bool:
+def is_out_of_range(face: Face, extremes: np.ndarray) -> bool:
     range_ends = np.array([face.charts.species[i].range_ends for i in face.residents]).T
-    return bool(np.any((cycle.extremes[:, face.residents] - range_ends) * [[-1], [1]] > 0))
+    return bool(np.any((extremes[:, face.residents] - range_ends) * [[-1], [1]] > 0))
 
 
 def _growth(face: Face, cycles: list[Cycle]) -> float:

@@ -24,14 +24,16 @@ class Cycle(NamedTuple):
     period: float
     multiplier: Multiplier
     mark: str = ""
+    solution: Solution | None = None  # A Hopf point has none.
 
     @property
     def position(self) -> float:
         return float(self.extremes[0, -1])
 
 
-def measure(orbit: PeriodicOrbit, mark: str = "") -> Cycle:
-    return Cycle(orbit.extremes(), orbit.period, leading_multiplier(orbit), mark)
+def measure(solution: Solution, mark: str = "") -> Cycle:
+    orbit = solution.orbit
+    return Cycle(orbit.extremes(), orbit.period, leading_multiplier(orbit), mark, solution)
 
 
 class Step:
@@ -64,7 +66,8 @@ class Step:
                 guess = self._guess(fraction)
                 guess.y[-1] = stop
                 if solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1):
-                    found.append((fraction, measure(solved.orbit.like(np.append(solved.orbit.y[:-1], stop)))))
+                    solved.orbit.y[-1] = stop
+                    found.append((fraction, measure(solved)))
         return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
 
     def _special(self, before: Multiplier, after: Multiplier) -> Iterator[tuple[float, Cycle]]:
@@ -75,18 +78,18 @@ class Step:
         # Near an infinite period the axis wavers within the error of the mesh; a fold needs a multiplier to cross 1.
         hidden = not decided or (self.start.orbit.face.n > 2 and before.exponent > 0)
         if speeds[0] * speeds[1] < 0 and (flips or (hidden and np.ptp(speeds) > _BENDING * self.length)):
-            fraction, orbit = self._zero(lambda solution: solution.tangent[-1], *speeds)
-            yield fraction, measure(orbit, "fold")
+            fraction, solved = self._zero(lambda solution: solution.tangent[-1], *speeds)
+            yield fraction, measure(solved, "fold")
         elif flips:
-            fraction, orbit = self._zero(
+            fraction, solved = self._zero(
                 lambda s: leading_multiplier(s.orbit).exponent, before.exponent, after.exponent
             )
-            cycle = measure(orbit)
+            cycle = measure(solved)
             real = "fold" if max(map(abs, speeds)) < _MOVING else "branch_point"
             mark = {0.0: real, np.pi: "period_doubling"}.get(cycle.multiplier.angle, "torus")
             yield fraction, cycle._replace(mark=mark)
 
-    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, PeriodicOrbit]:
+    def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Solution]:
         """Return the fraction of the step at which a test is 0, and the cycle there."""
 
         def at(fraction: float) -> Solution:
@@ -95,4 +98,4 @@ class Step:
             return solve(guess, self.normal, SETTLED) or Solution(guess, slope)
 
         root = brentq(lambda s: first if s == 0 else last if s == 1 else np.nan_to_num(test(at(s))), 0, 1, xtol=1e-7)
-        return root, at(root).orbit
+        return root, at(root)

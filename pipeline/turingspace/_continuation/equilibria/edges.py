@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turingspace._algebra.hashing import hashed
 from turingspace._continuation.equilibria.local import LocalAnalysis
-from turingspace._continuation.equilibria.seeds import Grid, Seeder, hashed, mesh, thinned
+from turingspace._continuation.equilibria.seeds import Grid, Seeder, mesh, thinned
 
 _COARSE_POINTS = 24
 _CLOSING = 0.4  # Where two branches cross, their distance is at most a third of that in one of the next cells.

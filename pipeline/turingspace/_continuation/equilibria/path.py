@@ -141,3 +141,11 @@ class Path:
             if not covered[index] and (node := correct(self.equations, points[index] + miss, normal)):
                 covered[index] = np.abs(node.z - points[index]).max() < SAME
         return covered
+
+
+def distance_to_line(line: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """Return the distance from a point to each chord of a broken line. A line of one point counts as one chord."""
+    starts, chords = (line[:-1], np.diff(line, axis=0)) if len(line) > 1 else (line, np.zeros_like(line))
+    squares = np.maximum(np.sum(chords**2, axis=1), np.finfo(float).tiny)
+    shares = np.clip(np.sum((point - starts) * chords, axis=1) / squares, 0, 1)
+    return np.asarray(np.linalg.norm(starts + shares[:, None] * chords - point, axis=1))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.equilibria.conditions import EquilibriumEquations
 from turingspace._continuation.equilibria.path import SAME
 
@@ -21,6 +22,14 @@ class Curve:
     z: np.ndarray
     marks: np.ndarray  # By point, this is the kind of special point, or "".
     ends: tuple[str, str]
+
+    @property
+    def kind(self) -> str:
+        return self.equations.kind
+
+    @property
+    def face(self) -> Face:
+        return self.equations.face
 
 
 @dataclass(frozen=True, eq=False)

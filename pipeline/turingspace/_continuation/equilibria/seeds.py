@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from turingspace._classes import Stability, Turing
+from turingspace._classes import Turing
 from turingspace._continuation.coordinates.chart import AxisChart
 from turingspace._continuation.coordinates.face import Charts, Face
 from turingspace._continuation.equilibria.results import Unfinished
@@ -91,15 +91,8 @@ class Seeder:
         return (self._survey(values[start : start + size]) for start in range(0, len(values), size))
 
     def _signature(self, survey: LinearAnalysis) -> np.ndarray:
-        present = np.arange(survey.stabilities.shape[1]) < survey.found.count[:, None]
-        code = np.zeros(survey.stabilities.shape, np.int64)
-        for i, (low, high) in enumerate(survey.system.ranges):
-            x = survey.found.state[:, :, i]
-            code = 3 * code + (x <= low) + 2 * (x >= high)
-        # On the boundary, the class also changes with eigenvalues whose directions are out of range.
-        code = 4 * code + np.where(code == 0, survey.stabilities, survey.stabilities != Stability.STABLE.value)
         patterned = (survey.instabilities.kind != Turing.NONE.value) + 2 * survey.instabilities.turing_hopf
-        return np.asarray(np.sum(hashed(code), axis=1, where=present) + patterned)
+        return np.asarray(survey.signature + patterned)
 
 
 def mesh(lines: list[np.ndarray]) -> np.ndarray:
@@ -125,9 +118,3 @@ def _listed(survey: LinearAnalysis) -> tuple[np.ndarray, np.ndarray]:
     """Return the cell and the state of each equilibrium."""
     cells, index = np.nonzero(np.arange(survey.stabilities.shape[1]) < survey.found.count[:, None])
     return cells, survey.found.state[cells, index]
-
-
-def hashed(codes: np.ndarray) -> np.ndarray:
-    """Return a hash of each code, so that different collections of codes have different sums."""
-    mixed = (codes + 1) * 0x2545F4914F6CDD1D
-    return np.asarray((mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D)

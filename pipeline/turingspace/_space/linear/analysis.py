@@ -5,13 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from turingspace._classes import NOT_COMPUTED, Possible, Regime, Status, Trouble, Turing
+from turingspace._algebra.hashing import hashed
+from turingspace._classes import NOT_COMPUTED, Possible, PredictedPattern, Regime, Stability, Status, Trouble, Turing
 from turingspace._equilibria import found as notes
 from turingspace._equilibria.assumed import AT_EQUILIBRIUM, Assumed, residuals
 from turingspace._equilibria.found import CONTINUUM, FAILED, INTERIOR_CONTINUUM, MARGINAL, NO_ROOM, UNEXHAUSTED, Found
 from turingspace._equilibria.solvers import Solver, choose_solver
 from turingspace._expressions.numeric import Values
 from turingspace._space.domain.domain import Domain
+from turingspace._space.linear.amplitude import amplitudes
 from turingspace._space.linear.turing import Instabilities, find_instabilities
 from turingspace._spec.study import Study
 from turingspace._stability.classification import Counts, classify
@@ -93,6 +95,28 @@ class LinearAnalysis:
         unclear = (self.counts.doubtful > 0) | self.noted(INTERIOR_CONTINUUM | FAILED | notes.TOO_RARE)
         possible[unclear & (possible == Possible.NO.value)] = Possible.UNDECIDED
         return possible
+
+    @property
+    def predicted_pattern(self) -> np.ndarray:
+        modes = self.instabilities
+        pattern = modes.stationary * np.int8(PredictedPattern.UNDECIDED)
+        cells = np.flatnonzero(modes.kind == Turing.STATIONARY.value)
+        if len(cells):
+            states, growth = self.found.state[cells, modes.equilibrium[cells]], modes.growth[cells]
+            found = amplitudes(self.system, self.parameters[cells], states, modes.wavenumber[cells] ** 2, growth)
+            pattern[cells] = found.pattern(growth)
+        return self.unless_failed(pattern)
+
+    @property
+    def signature(self) -> np.ndarray:
+        """A code that differs between two cells if their equilibria differ in number, face or stability."""
+        code = np.zeros(self.stabilities.shape, np.int64)
+        for i, (low, high) in enumerate(self.system.ranges):
+            x = self.found.state[:, :, i]
+            code = 3 * code + (x <= low) + 2 * (x >= high)
+        # On the boundary, the class also changes with eigenvalues whose directions are out of range.
+        code = 4 * code + np.where(code == 0, self.stabilities, self.stabilities != Stability.STABLE.value)
+        return np.asarray(np.sum(hashed(code), axis=1, where=self.stabilities != NOT_COMPUTED))
 
     @property
     def padded_states(self) -> np.ndarray:

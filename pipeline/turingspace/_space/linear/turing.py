@@ -7,7 +7,7 @@ import numpy as np
 
 from turingspace._algebra.determinants import SIDE
 from turingspace._classes import Turing
-from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, matrix
 from turingspace._equilibria.found import MARGINAL, UNDEFINED_DIFFUSION, Found
@@ -25,16 +25,20 @@ _SURELY_GROWS = TYPICAL_ERROR**-0.5  # A mode that grows at so many times the er
 
 
 class Instabilities(NamedTuple):
-    """Each field is an array by cell. The first three describe the fastest mode of any stable interior equilibrium."""
+    """Each field is an array by cell. The first four describe the fastest mode of any stable interior equilibrium."""
 
     kind: Array
     growth: Array
     wavenumber: Array
+    equilibrium: Array  # This is the index of that equilibrium.
+    stationary: Array  # A stationary mode of some stable equilibrium grows, though a wave may be faster.
     turing_hopf: Array  # No equilibrium is stable, and an oscillatory one has a band of stationary modes that grow.
 
     @classmethod
     def none(cls, count: int) -> "Instabilities":
-        return cls(np.zeros(count, np.int8), np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, bool))
+        kind, equilibrium = np.zeros(count, np.int8), np.zeros(count, np.int16)
+        (growth, wavenumber), (stationary, turing_hopf) = np.full((2, count), np.nan), np.zeros((2, count), bool)
+        return cls(kind, growth, wavenumber, equilibrium, stationary, turing_hopf)
 
 
 @inlined
@@ -73,6 +77,13 @@ def _fastest_within_rounding(
     return mode, False
 
 
+@kernel
+def _has_stationary_band(jacobian: Array, size: Array, diffusion: Array, n: int, lowest: Array) -> bool:
+    relation = DispersionRelation(n, matrix(SIDE, SIDE))
+    _expand_shifted(jacobian, size, diffusion, 0.0, relation)
+    return has_stationary_band(relation, lowest)
+
+
 @inlined
 def _is_finite(diffusion: Array, n: int) -> bool:
     total = 0.0
@@ -109,13 +120,15 @@ def find_instabilities(
                 continue
             linearise(system, p, x, at_equilibrium, jacobian, size)
             if stability == OSCILLATORY:
-                relation = DispersionRelation(n, matrix(SIDE, SIDE))
-                _expand_shifted(jacobian, size, diffusion, 0.0, relation)
-                result.turing_hopf[cell] |= has_stationary_band(relation, lowest)
+                result.turing_hopf[cell] |= _has_stationary_band(jacobian, size, diffusion, n, lowest)
                 continue
             mode, marginal = _fastest_within_rounding(jacobian, size, diffusion, n, lowest)
             found.notes[cell] |= MARGINAL * marginal
+            if mode.q > 0.0 and not result.stationary[cell]:
+                waves = mode.root.imag != 0.0
+                result.stationary[cell] = not waves or _has_stationary_band(jacobian, size, diffusion, n, lowest)
             if mode.q > 0.0 and not mode.root.real <= result.growth[cell]:
+                result.equilibrium[cell] = index
                 result.kind[cell] = WAVE if mode.root.imag != 0.0 else STATIONARY
                 result.growth[cell], result.wavenumber[cell] = mode.root.real, math.sqrt(mode.q)
                 counts.turing_possible[cell] = YES

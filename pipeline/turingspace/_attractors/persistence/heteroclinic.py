@@ -1,0 +1,87 @@
+"""Whether an orbit is closing in on a heteroclinic cycle on the boundary, as in rock-paper-scissors.
+
+Species then come back for ever, but from ever deeper troughs. Far down, each trough's depth in log density is a linear
+function of the last one's. So if the depth grows by more each time it has no bound, whereas on the way to a true cycle
+it grows by less and less. A *round* runs from one return of a chosen species, the *witness*, to its next.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from turingspace._algebra.sets import everyone, has, member_if
+from turingspace._attractors.loss import AS_GOOD_AS_ZERO, RARE
+from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, open_window
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._integrate.orbit import WIDEST_GAP
+
+_DEEP = -WIDEST_GAP  # Below this level a species has no effect on the others.
+_ENOUGH_DEPTH, _ENOUGH_ROUNDS = (
+    -500.0,
+    3,
+)  # A verdict needs such a trough, after so many rounds that deepen ever faster.
+_BOTTOMLESS = -1e7  # Below this, one such round is enough, and more would lose the digits of the logarithm.
+_FASTER = 1.002  # A round deepens faster if it does so by this factor, which is well above the error of the steps.
+_STEADY = 0.05  # A species whose extremes move less from round to round is held by the heteroclinic cycle.
+
+Rounds = Any  # It is one record of this type:
+ROUNDS = np.dtype(
+    [
+        ("deep", "i8"),  # This set of species has been deep since it was last common.
+        ("witness", "i8"),
+        ("patience", "i8"),  # After so many more returns of other species, one of them becomes the witness.
+        ("ranges", WINDOWS),
+        ("deepening", "f8"),  # The witness's trough was so much deeper in the last round than in the one before.
+        ("accelerating", "i8"),  # That has grown in so many rounds in a row.
+        # These are the verdict.
+        ("kept", "i8"),
+        ("lost", "i8"),
+    ],
+    align=True,
+)
+
+
+@inlined
+def forget_rounds(rounds: Rounds) -> None:
+    rounds.deep, rounds.witness, rounds.patience = 0, -1, 0
+
+
+@kernel
+def _close_round(n: int, levels: Array, rounds: Rounds) -> bool:
+    ranges = rounds.ranges
+    depth, deepening = ranges.low[rounds.witness], fall_of_low(ranges, rounds.witness)
+    faster = ranges.closed > 1 and deepening > _FASTER * rounds.deepening > 0.0
+    rounds.accelerating, rounds.deepening = rounds.accelerating + 1 if faster else 0, deepening
+    rounds.kept, rounds.lost = 0, 0
+    for i in range(n):
+        steady = max(abs(fall_of_low(ranges, i)), abs(fall_of_high(ranges, i))) < _STEADY
+        rounds.kept |= member_if(i, steady and ranges.low[i] > _DEEP)
+        sinks = ranges.low[i] < _DEEP and fall_of_low(ranges, i) > _STEADY
+        rounds.lost |= member_if(i, sinks or levels[i] == AS_GOOD_AS_ZERO)
+        open_window(ranges, i, levels[i])
+    ranges.closed += 1
+    if faster and depth < _BOTTOMLESS:
+        return True
+    return rounds.accelerating >= _ENOUGH_ROUNDS and depth < _ENOUGH_DEPTH and rounds.kept | rounds.lost == everyone(n)
+
+
+@inlined
+def nears_heteroclinic_cycle(n: int, logarithmic: int, levels: Array, rounds: Rounds) -> bool:
+    """Take in the levels after one step. If the answer is yes, `rounds` says which species are kept and lost."""
+    returned = 0
+    for i in range(n):
+        include(rounds.ranges, i, levels[i])
+        rounds.deep |= member_if(i, levels[i] < _DEEP) & logarithmic
+        returned |= member_if(i, levels[i] > RARE) & rounds.deep
+    if not returned:
+        return False
+    rounds.deep &= ~returned
+    if rounds.witness >= 0 and has(returned, rounds.witness):
+        rounds.patience = 2 * n
+        return _close_round(n, levels, rounds)
+    rounds.patience -= 1
+    for i in range(n if rounds.patience < 0 else 0):
+        open_window(rounds.ranges, i, levels[i])
+        if has(returned, i):
+            rounds.witness, rounds.patience, rounds.ranges.closed, rounds.accelerating = i, 2 * n, 0, 0
+    return False

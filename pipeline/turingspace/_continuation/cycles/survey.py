@@ -1,0 +1,75 @@
+"""The edges of a coarse map of attractors along which a stable cycle appears, vanishes or doubles its period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from turingspace._attractors.dynamics import densities
+from turingspace._attractors.finder import AttractorFinder
+from turingspace._continuation.coordinates.face import Face
+from turingspace._continuation.coordinates.line import Line
+from turingspace._continuation.equilibria.seeds import Seeder
+from turingspace._cycles.collocation import DEGREE, Mesh, PeriodicOrbit, Solution, solve
+from turingspace._spec.cells import Cells
+
+_POINTS = 19  # The map has so many along each axis.
+_INSET = 1e-3  # It stays this share of the window off the rim, where a model is often degenerate.
+_MOST_CROSSINGS = 2  # A cycle that crosses its section more often is part of a cascade into chaos.
+_TOLERANCE = 1e-7
+_FIRST_INTERVALS, _REFITS = 60, 2
+
+
+@dataclass(frozen=True, eq=False)
+class CycleEdge:
+    ends: np.ndarray  # These are two places in the window. The first has the cycles that are to be followed.
+    points: np.ndarray  # By cycle, these are the coordinates of one point of it.
+    periods: np.ndarray
+    certain: bool  # If so, a curve must cross the edge.
+
+    def solutions(self, line: Line) -> Iterator[Solution]:
+        """Yield the cycles on a line along the edge, with tangents that point to its other end."""
+        position = line.coordinate(self.ends[0])
+        for point, period in zip(self.points, self.periods, strict=True):
+            guess = _integrated(line, point, period, position) if np.isfinite(point).all() else None
+            if guess and (solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1)):
+                yield solved.remeshed()
+
+
+def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
+    places = np.linspace(_INSET, 1 - _INSET, _POINTS)
+    cells = Cells({axis.name: axis.value(places) for axis in seeder.axes})
+    found, picks = AttractorFinder(replace(seeder.analyser, domain=None), cells)((slice(0, _POINTS),) * 2)
+    summary, cycles = found.summary[picks], found.cycles[picks]
+    crossings = cycles["crossings"].max(axis=1)
+    clear = (summary["irregular"] == 0) & (summary["unresolved"] == 0)
+    index, edges = np.arange(cells.count).reshape(cells.shape), []
+    for one, other in np.hstack([[each[:-1].ravel(), each[1:].ravel()] for each in (index, index.T)]).T:
+        for here, there in ((one, other), (other, one)):
+            count = summary["cycles"][here]
+            vanishes = count > summary["cycles"][there]
+            certain = bool(vanishes and clear[here] and clear[there])
+            if 0 < crossings[here] <= _MOST_CROSSINGS and (vanishes or crossings[there] > crossings[here]):
+                states, ends = densities(found.system, cycles["point"][here, :count]), np.divmod([here, there], _POINTS)
+                points = np.stack([chart.coordinate(x) for chart, x in zip(face.charts.species, states.T, strict=True)])
+                edges.append(CycleEdge(places[np.transpose(ends)], points.T, cycles["period"][here, :count], certain))
+    return edges
+
+
+def _integrated(line: Line, point: np.ndarray, period: float, position: float) -> PeriodicOrbit | None:
+    """Return the orbit from a point, over one period and on a mesh that is fitted to it."""
+
+    def derivative(order: int, w: np.ndarray) -> np.ndarray:
+        return np.asarray(period * line.derivatives(np.append(w, position)[None], 1)[order][0, ..., : line.n])
+
+    velocity, jacobian = (lambda _, w: derivative(0, w)), (lambda _, w: derivative(1, w))
+    run = solve_ivp(velocity, (0, 1), point, "LSODA", jac=jacobian, dense_output=True, rtol=_TOLERANCE, atol=_TOLERANCE)
+    if not run.success or not np.isfinite(run.y).all():
+        return None
+    intervals = max(_FIRST_INTERVALS, len(run.t) // DEGREE)
+    mesh = Mesh(np.interp(np.linspace(0, len(run.t) - 1, intervals + 1), np.arange(len(run.t)), run.t))
+    for _ in range(_REFITS):  # The small gap by which the orbit fails to close is spread over it.
+        mesh = mesh.fitted(run.sol(mesh.knots).T - mesh.knots[:, None] * (run.y[:, -1] - point))
+    w = run.sol(mesh.knots).T - mesh.knots[:, None] * (run.y[:, -1] - point)
+    return PeriodicOrbit(line, mesh, np.append(w, [np.log(period), position]))

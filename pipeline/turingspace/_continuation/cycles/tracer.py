@@ -1,0 +1,153 @@
+"""One global curve on two axes, followed both ways from a first point."""
+
+import copy
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+
+from turingspace._continuation import ends
+from turingspace._continuation.coordinates.face import Face
+from turingspace._continuation.cycles.conditions import Condition, cross_product, plane_normal
+from turingspace._continuation.cycles.families import is_out_of_range
+from turingspace._continuation.equilibria.results import Point
+from turingspace._cycles.collocation import PeriodicOrbit, Solution
+from turingspace._cycles.predictor import Predictor
+
+_FIRST, _LONGEST, _SHORTEST = 0.1, 0.3, 1e-4  # These bound a step, in the norm of `PeriodicOrbit`.
+_MOST_TURN = 0.5  # The tangent turns by at most so many radians in one step.
+_MOST_STEPS = 1200
+_SMALLEST_AMPLITUDE = 1e-4
+_DIVERGING_PERIOD = 1.5
+# These are shares of the window.
+_STRIDE = 1 / 100
+_SAG = 2e-5  # The chord between two rows strays so far from the curve.
+_ARRIVED = 1e-3  # A curve that comes so near a point of codimension two, or stalls so near the rim, ends there.
+_IN_PLACE = 1e-4
+
+
+class Row(NamedTuple):
+    z: np.ndarray  # This is the slowest point of the cycle, which on a homoclinic loop is its saddle.
+    period: float
+    mark: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalCurve:
+    kind: str
+    face: Face
+    rows: list[Row]
+    ends: tuple[str, str]
+
+    @property
+    def z(self) -> np.ndarray:
+        return np.array([row.z for row in self.rows])
+
+
+def trace(face: Face, condition: Condition, first: Solution, points: list[Point]) -> GlobalCurve:
+    """`points` are those of codimension two, at which the cycles may shrink to an equilibrium."""
+    forwards, last_end = _follow(face, copy.copy(condition), first, points)
+    if last_end == ends.CLOSED:
+        return GlobalCurve(condition.kind, face, forwards, (last_end, last_end))
+    backwards, first_end = _follow(face, condition.reversed(), first._replace(tangent=-first.tangent), points)
+    return GlobalCurve(condition.kind, face, [*backwards[:0:-1], *forwards], (first_end, last_end))
+
+
+def _row(face: Face, orbit: PeriodicOrbit) -> Row:
+    z = orbit.embed(orbit.w)
+    states = face.state(z)
+    changes = np.abs(states - np.roll(states, 1, axis=0)) / np.maximum(np.ptp(states, axis=0), np.finfo(float).tiny)
+    times = (orbit.mesh.knots - np.roll(orbit.mesh.knots, 1)) % 1
+    return Row(z[np.argmin(changes.sum(axis=1) / times)], orbit.period)
+
+
+def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np.ndarray, count: int) -> list[Row]:
+    chord = stop.z - start.z
+    slopes = [
+        np.append(chord[:-2], c * np.linalg.norm(chord[-2:]) / np.linalg.norm(c)) for c in (first_course, last_course)
+    ]
+    shares = np.arange(1, count) / count
+    between = CubicHermiteSpline([0, 1], [start.z, stop.z], slopes)(shares)
+    return [*map(Row, between, start.period * (stop.period / start.period) ** shares), stop]
+
+
+def _follow(face: Face, condition: Condition, here: Solution, points: list[Point]) -> tuple[list[Row], str]:
+    rows, length, obstacle = [_row(face, here.orbit)], _FIRST, ends.STALLED
+    for _ in range(_MOST_STEPS):
+        orbit, motion = here.orbit, here.tangent[-2:]
+        to_rims = np.where(motion != 0, ((motion > 0) - orbit.positions) / motion, np.inf)
+        predictor, to_rim = Predictor(orbit, here.tangent), to_rims.min()
+        if to_rim * np.linalg.norm(motion) < _IN_PLACE**2:
+            return rows, ends.WINDOW
+        length = min(length, _LONGEST, condition.rows_a_step * _STRIDE / np.linalg.norm(motion), predictor.longest)
+        if to_rim <= length:
+            length, normal = to_rim, plane_normal(orbit, np.sign(motion) * (to_rims == to_rim))
+        else:
+            length, normal = min(length, 0.8 * to_rim), orbit.dual(here.tangent)
+        new = condition.correct(predictor(length), normal, here, length)
+        strain = _strain(here, new, condition.rows_a_step) if new else np.inf
+        barred = new and strain < 2 and _obstacle(face, condition, new.orbit)
+        if not new or not strain < 2 or barred:
+            length, obstacle = length / 2, barred or obstacle
+            if length < _SHORTEST:
+                return rows, ends.WINDOW if _is_near_rim(orbit) else obstacle
+            continue
+        rows += _rows_up_to(rows[-1], _row(face, new.orbit), motion, new.tangent[-2:], condition.rows_a_step)
+        if end := _arrival(rows, orbit, new.orbit, points):
+            return rows, end
+        if condition.is_flat() and rows[-1].period > _DIVERGING_PERIOD * min(row.period for row in rows):
+            return rows, ends.INFINITE_PERIOD  # The fold can no longer be told from a homoclinic curve.
+        here, obstacle = new.remeshed(), ends.STALLED if length > 10 * _SHORTEST else obstacle
+        length *= min(1.5 if new.iterations <= 5 else 1.0, 0.9 / strain)
+    return rows, ends.TOO_LONG
+
+
+def _strain(here: Solution, new: Solution, rows: int) -> float:
+    """Return the length of a step, as a multiple of what the bending of the curve allows."""
+    chord = new.orbit.positions - here.orbit.positions
+    if np.abs(new.orbit.positions - 0.5).max() > 0.5 + _IN_PLACE**2:
+        return np.inf
+    courses = [solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:]) for solved in (here, new)]
+    sag = max(abs(cross_product(course, chord)) for course in courses) / 4
+    strides = np.linalg.norm(chord) / (rows * _STRIDE)
+    turn = np.linalg.norm(_summary(new) - _summary(here))
+    return float(max(np.sqrt(sag / _SAG) / rows, turn / _MOST_TURN, strides / 0.6 - 1, 1e-3))
+
+
+def _summary(solved: Solution) -> np.ndarray:
+    """Return the parts of a tangent that do not depend on the mesh: those of the amplitude and of the axes."""
+    orbit = solved.orbit
+    swelling = orbit.mesh.weights @ np.sum((orbit.w - orbit.mean) * orbit.like(solved.tangent).w, axis=1)
+    return np.append(swelling / orbit.amplitude**2, solved.tangent[-2:])
+
+
+def _obstacle(face: Face, condition: Condition, orbit: PeriodicOrbit) -> str:
+    if is_out_of_range(face, orbit.embed(np.stack([orbit.w.min(axis=0), orbit.w.max(axis=0)]))):
+        return ends.RANGE
+    return "" if condition.is_genuine(orbit) else ends.RESONANCE
+
+
+def _arrival(rows: list[Row], before: PeriodicOrbit, orbit: PeriodicOrbit, points: list[Point]) -> str:
+    """Return why the curve ends at its newest row, or "". If that is beside another point, add it as a last row."""
+    n, places = orbit.face.n, np.array([row.z[-2:] for row in rows])
+    for point in points if orbit.amplitude < before.amplitude else ():
+        around = np.abs(orbit.mean - point.z[:n]).max() < 10 * orbit.amplitude < 2
+        if around and np.linalg.norm(point.z[n:] - orbit.positions) < _ARRIVED:
+            rows.append(Row(point.z, np.nan, point.kind))
+            return point.kind
+    if orbit.amplitude < _SMALLEST_AMPLITUDE:
+        return ends.HOPF
+    lengths, gap = np.linalg.norm(np.diff(places, axis=0), axis=1), np.linalg.norm(places[-1] - places[0])
+    alike = np.abs(rows[-1].z - rows[0].z).max() < 0.3 * orbit.amplitude
+    ahead = (places[0] - places[-1]) @ (places[1] - places[0]) > 0
+    if alike and ahead and gap < min(lengths[-3:].sum(), lengths.sum() / 10):
+        rows.append(rows[0])
+        return ends.CLOSED
+    reach = _ARRIVED if _is_near_rim(orbit) else _IN_PLACE
+    since = np.flatnonzero(np.linalg.norm(places - places[-1], axis=1) > reach).max(initial=-1) + 1
+    return ends.INFINITE_PERIOD if orbit.period > _DIVERGING_PERIOD * rows[since].period else ""
+
+
+def _is_near_rim(orbit: PeriodicOrbit) -> bool:
+    return bool(np.abs(orbit.positions - 0.5).max() > 0.5 - _ARRIVED)

@@ -1,0 +1,192 @@
+"""Poincaré's return map: from a point of a section to the next point at which its orbit crosses that section.
+
+The *section* is the plane on which one species rises through a given value of w, the coordinate of `_integrate.orbit`.
+The map's derivative comes from *shadows*: orbits that start a little way off, and take the very same steps, so that
+their distance from the orbit holds no noise from the control of the step length.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from turingspace._algebra.linear import copy
+from turingspace._algebra.sets import has
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N, vector
+from turingspace._integrate.driver import driver
+from turingspace._integrate.interpolation import slope_of_last_step, turn_in_last_step
+from turingspace._integrate.orbit import ORBIT, Orbit, refresh, restart, velocity_at
+from turingspace._integrate.step import GOING, trial_step
+from turingspace._integrate.stiffness import is_stiff
+from turingspace._system.compiled import CompiledSystem
+
+_DEPTH_ALLOWANCE = 0.01
+_MOST_STEPS = 20_000  # An orbit that needs more for one return is taken not to come back.
+_MOST_LANDINGS = 8
+_LANDED = 1e-5  # A step that misses the section by this share of its length is finished along a straight line.
+_DIFFERENCE = 1e-3  # The heading is found from steps that differ by this share.
+_SUDDEN_GROWTH = 1.5
+
+ReturnMap = Any  # It is one record of this type:
+RETURN_MAP = np.dtype(
+    [
+        # The caller sets these, and the orbit's tolerance.
+        ("species", "i8"),
+        ("level", "f8"),
+        ("longest", "f8"),  # An orbit that has not come back by this time never does.
+        # These are kept along the way.
+        ("orbit", ORBIT),
+        ("on_section", "i8"),
+        ("heading", "f8", N),  # This is the change of w at the section, for a unit of change in the section's species.
+        ("low", "f8", N),
+        ("high", "f8", N),
+        ("slope_before", "f8", N),
+        ("step_before", "f8"),
+        ("shadowed", "i8"),  # Each species in this set has a shadow, which started off in that species alone.
+        ("shadow_w", "f8", (N, N)),
+        ("shadow_x", "f8", (N, N)),
+        ("shadow_velocity", "f8", (N, N)),
+        ("shear", "f8"),  # The shadows ended so much farther along the orbit than they had started from it.
+        ("shadow", ORBIT),  # Each shadow in turn takes its step here.
+    ],
+    align=True,
+)
+
+
+@inlined
+def _adopt(n: int, logarithmic: int, units: Array, peaks: Array, orbit: Orbit) -> None:
+    """A logarithmic species gets an infinite peak, which makes the orbit and its shadows take every step in w."""
+    orbit.logarithmic, orbit.held, orbit.depth_allowance = logarithmic, 0, _DEPTH_ALLOWANCE
+    for i in range(n):
+        orbit.unit[i], orbit.ceiling[i] = units[i], math.inf
+        orbit.peak[i] = math.inf if has(logarithmic, i) else peaks[i]
+
+
+@kernel
+def start_at(system: CompiledSystem, p: Array, returns: ReturnMap, units: Array, w: Array, peaks: Array) -> None:
+    """Put the orbit at w, with every species present and no shadows. It keeps its method and the length of its steps.
+
+    The errors of a species that may be negative are measured against its entry of `peaks`.
+    """
+    n, orbit = system.n, returns.orbit
+    step, stiff = orbit.step, orbit.stiff
+    _adopt(n, system.nonnegative, units, peaks, orbit)
+    copy(w, orbit.w, n)
+    restart(system, p, orbit, returns.longest)
+    _adopt(n, system.nonnegative, units, peaks, orbit)
+    _adopt(n, system.nonnegative, units, peaks, returns.shadow)
+    orbit.step, orbit.stiff, returns.shadowed, returns.step_before = step, stiff, 0, math.inf
+    for i in range(n):
+        returns.low[i], returns.high[i], returns.slope_before[i] = w[i], w[i], 0.0
+
+
+@inlined
+def add_shadow(system: CompiledSystem, p: Array, returns: ReturnMap, i: int, offset: float) -> None:
+    n, shadow = system.n, returns.shadow
+    copy(returns.orbit.w, shadow.w, n)
+    shadow.w[i] += offset
+    refresh(system, p, shadow)
+    for j in range(n):
+        returns.shadow_w[i, j], returns.shadow_x[i, j] = shadow.w[j], shadow.x[j]
+        returns.shadow_velocity[i, j] = shadow.velocity[j]
+    returns.shadowed |= 1 << i
+    returns.orbit.stiff = is_stiff(system, p, returns.orbit)
+
+
+@inlined
+def shadow_offset(returns: ReturnMap, i: int, j: int) -> float:
+    """Return how far the shadow of species i is from the orbit in species j, once it too is on the section."""
+    w, section = returns.orbit.w, returns.species
+    return returns.shadow_w[i, j] - w[j] - (returns.shadow_w[i, section] - w[section]) * returns.heading[j]
+
+
+@inlined
+def _step_shadows(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> None:
+    shadow = returns.shadow
+    shadow.stiff = orbit.stiff
+    for i in range(system.n):
+        if has(returns.shadowed, i):
+            for j in range(system.n):
+                shadow.w[j], shadow.x[j] = returns.shadow_w[i, j], returns.shadow_x[i, j]
+                shadow.velocity[j] = returns.shadow_velocity[i, j]
+            trial_step(system, p, shadow, orbit.last_step)
+            for j in range(system.n):
+                returns.shadow_w[i, j], returns.shadow_x[i, j] = shadow.new_w[j], shadow.new_x[j]
+                returns.shadow_velocity[i, j] = shadow.new_velocity[j]
+
+
+@inlined
+def _heading_by_differences(
+    system: CompiledSystem, p: Array, orbit: Orbit, h: float, change: float, returns: ReturnMap
+) -> None:
+    """Find the heading at the end of a step of length h, from a slightly shorter step and a slightly longer one."""
+    earlier = vector(N)
+    trial_step(system, p, orbit, max(h - change, 0.5 * h))
+    copy(orbit.new_w, earlier, system.n)
+    trial_step(system, p, orbit, h + change)
+    for i in range(system.n):
+        returns.heading[i] = (orbit.new_w[i] - earlier[i]) / (orbit.new_w[returns.species] - earlier[returns.species])
+
+
+@kernel
+def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> None:
+    """Take the last step again, with the length at which it ends on the section. The secant method finds that."""
+    n, section, end, whole = system.n, returns.species, vector(N), orbit.last_step
+    copy(orbit.w, end, n)
+    copy(orbit.last_w, orbit.w, n)
+    refresh(system, p, orbit)
+    rise = end[section] - orbit.w[section]
+    h, time_per_rise = whole, whole / rise
+    for i in range(n):
+        returns.heading[i] = (end[i] - orbit.w[i]) / rise
+    for _ in range(_MOST_LANDINGS):
+        change = min(max((returns.level - end[section]) * time_per_rise, -0.999 * h), whole - h)
+        if abs(change) < _LANDED * whole:
+            break
+        h += change
+        trial_step(system, p, orbit, h)
+        rise = orbit.new_w[section] - end[section]
+        time_per_rise = change / rise
+        for i in range(n):
+            returns.heading[i], end[i] = (orbit.new_w[i] - end[i]) / rise, orbit.new_w[i]
+    if not orbit.stiff:  # Where the velocity can be trusted, it is better than any secant.
+        velocity_at(system, p, orbit, end, orbit.new_x, orbit.new_velocity)
+        for i in range(n):
+            returns.heading[i] = orbit.new_velocity[i] / orbit.new_velocity[section]
+    elif returns.shadowed:
+        _heading_by_differences(system, p, orbit, h, _DIFFERENCE * whole, returns)
+    gap = returns.level - end[section]
+    for i in range(n):
+        orbit.w[i] = end[i] + gap * returns.heading[i]
+    orbit.w[section], orbit.last_step, orbit.t = returns.level, h, orbit.t - whole + h + gap * time_per_rise
+    refresh(system, p, orbit)
+
+
+@inlined
+def _observe(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> bool:
+    if orbit.logarithmic != system.nonnegative:
+        return True
+    returns.on_section = orbit.last_w[returns.species] < returns.level <= orbit.w[returns.species]
+    if returns.on_section:
+        _land(system, p, orbit, returns)
+    for i in range(system.n):
+        turn = turn_in_last_step(orbit, i, returns.slope_before[i], returns.step_before)[1]
+        turn = orbit.w[i] if math.isnan(turn) else turn
+        returns.low[i], returns.high[i] = min(returns.low[i], orbit.w[i], turn), max(returns.high[i], orbit.w[i], turn)
+        returns.slope_before[i] = slope_of_last_step(orbit, i) if orbit.stiff else orbit.velocity[i]
+    returns.step_before = orbit.last_step if orbit.stiff else 0.0
+    _step_shadows(system, p, orbit, returns)
+    if returns.shadowed and not orbit.stiff and orbit.step > _SUDDEN_GROWTH * orbit.last_step:
+        orbit.stiff = is_stiff(system, p, orbit)  # An orbit without error may take steps that blow its shadows up.
+    return returns.on_section != 0 or orbit.trials > _MOST_STEPS or orbit.t > returns.longest
+
+
+_follow = driver(_observe)
+
+
+@inlined
+def next_return(system: CompiledSystem, p: Array, returns: ReturnMap) -> bool:
+    """Follow the orbit and its shadows to the section. Return False if they do not get there."""
+    returns.on_section, returns.orbit.trials = False, 0
+    return _follow(system, p, returns.orbit, returns) == GOING and returns.on_section != 0

@@ -1,0 +1,164 @@
+"""`attractors: true`: what the populations do, against recomputed values, closed forms and SciPy."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+
+import turingspace
+from brute_force import WEBS, verdicts
+from diagrams import SIGNED, study
+from helpers import assert_same_cube, cube, words
+from turingspace._analyses.sweep import Sweep
+from turingspace._spec.study import load_study
+
+ALLEE = WEBS["Allee effect"].model
+BAUTIN = {"x": "b1*x - y + b2*x*(x^2 + y^2) - x*(x^2 + y^2)^2", "y": "x + b1*y + b2*y*(x^2 + y^2) - y*(x^2 + y^2)^2"}
+ROSSLER = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - c)"}
+
+
+def along(equations, name, values, species=None, **parameters):
+    model = study(equations, {name: (0, 1)}, parameters, species)["model"]
+    return cube(model, {name: values}, attractors=True)
+
+
+def test_the_cycle_of_banerjee_and_abbas_lives_in_a_narrow_strip():
+    found = cube("banerjee_abbas", {"alpha": [2.0085, 2.0089, 2.0165, 2.0167, 2.3]}, attractors=True)
+    assert words(found.dynamics) == ["steady", "cycle", "cycle", "collapse", "collapse"]
+    assert words(found.persistence) == [["sometimes"] * 2] * 3 + [["never"] * 2] * 2
+    line = cube("banerjee_abbas", {"alpha": {"from": 1.8, "to": 2.6, "points": 2001}}, attractors=True)
+    assert np.mean(np.array(words(line.dynamics))[line.n_hopf == 1] == "collapse") == pytest.approx(0.98, abs=0.005)
+
+
+def test_a_large_cycle_surrounds_the_stable_equilibrium_of_magnusson():
+    found = cube("magnusson", {"s": [0.5, 1.5, 4.98, 4.99, 5.92, 5.93, 6.2]}, attractors=True)
+    assert words(found.dynamics) == ["steady", "cycle", "cycle", "multistable", "multistable", "steady", "steady"]
+    assert found.n_stable.values.tolist() == [1, 0, 0, 1, 1, 1, 1]
+
+
+def test_radii_and_periods_have_their_closed_forms():
+    b1 = np.array([-0.3, -0.2501, -0.2499, -0.1, 0.01, 0.5])
+    found = along(BAUTIN, "b1", b1.tolist(), SIGNED, b2=1)
+    assert words(found.dynamics) == ["steady"] * 2 + ["multistable"] * 2 + ["cycle"] * 2
+    radii = np.sqrt((1 + np.sqrt(1 + 4 * b1[2:])) / 2)
+    np.testing.assert_allclose(found.cycle_maximum[2:], radii[:, None] * [1, 1], rtol=1e-4)
+    np.testing.assert_allclose(found.cycle_minimum[2:], radii[:, None] * [-1, -1], rtol=1e-4)
+    np.testing.assert_allclose(found.period, [np.nan] * 2 + [2 * np.pi] * 4, rtol=1e-5)
+    assert words(found.persistence) == [["always"] * 2] * 6
+
+
+def test_the_period_doubles_on_the_way_to_chaos():
+    found = along(ROSSLER, "c", [2.5, 2.82, 2.85, 4.0, 5.7], SIGNED)
+    assert words(found.dynamics) == ["cycle"] * 4 + ["irregular"]
+    assert np.rint(found.period.values[:4] / 5.8).tolist() == [1, 1, 2, 4]
+
+
+def test_a_deep_trough_is_no_loss():
+    equations = {"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "x*y/(1 + x) - 0.1*y"}
+    found = along(equations, "K", [100]).isel(K=0)
+    assert (words(found.dynamics), words(found.persistence)) == ("cycle", ["always", "always"])
+
+    def velocity(_, w):
+        x, y = np.exp(np.minimum(w, 50))
+        return [1 - x / 100 - y / (1 + x), x / (1 + x) - 0.1]
+
+    run = solve_ivp(velocity, (0, 9000), [0, 0], "DOP853", events=lambda _, w: w[1] - 1, rtol=1e-11, atol=1e-11)
+    times = run.t_events[0]
+    assert float(found.period) == pytest.approx(times[-1] - times[-3], rel=1e-4)
+    assert np.log(float(found.cycle_minimum[1])) == pytest.approx(run.y[1, run.t > 7000].min(), rel=1e-3)
+    assert run.y[0].min() < -1000
+    assert 0 < found.cycle_minimum[0] < 1e-300
+
+
+def test_a_heteroclinic_cycle_loses_every_species():
+    found = cube(WEBS["heteroclinic cycle"].model, {"b": [1.15, 1.25, 2]}, {"a": 0.8}, attractors=True)
+    assert words(found.dynamics) == ["steady", "collapse", "collapse"]
+    assert words(found.persistence) == [["always"] * 3] + [["never"] * 3] * 2
+
+
+def test_growth_without_bound_and_a_centre():
+    mutualists = along({"x": "x*(1 - x + b*y)", "y": "y*(1 - y + b*x)"}, "b", [0.5, 2])
+    assert words(mutualists.dynamics) == ["steady", "unbounded"]
+    assert words(along({"x": "x*(1 - y)", "y": "y*(x - m)"}, "m", [0.1, 1, 5]).dynamics) == ["undecided"] * 3
+
+
+def test_every_sweep_counts_the_stable_states_on_the_boundary():
+    """Extinction is always stable under a strong Allee effect, and so are prey alone if predators need too much."""
+    found = cube(ALLEE, {"m": [0.4, 0.8, 1.2]}, {"l": 0.2})
+    assert found.n_stable_boundary.values.tolist() == [1, 1, 2]
+    assert words(found.regime) == ["oscillatory", "stable", "no_coexistence"]
+    assert "dynamics" not in found
+
+
+def test_a_new_variable_gives_way_to_a_parameter():
+    found = along({"x": "x*(period - x)"}, "period", [1, 2])
+    assert found.period.values.tolist() == [1, 2]
+    assert np.isnan(found.period_).all()
+
+
+def test_a_fine_grid_equals_a_search_of_each_cell_whatever_the_blocks(tmp_path):
+    axes = {"l": {"from": 0.05, "to": 0.6, "points": 101}, "m": {"from": 0.35, "to": 1.1, "points": 131}}
+    source = {"model": ALLEE, "axes": axes, "attractors": True, "store": "summary"}
+    whole = turingspace.sweep(source, progress=False, block_size=10**7)
+    assert_same_cube(whole, turingspace.sweep(source, tmp_path / "cube.zarr", cores=2, block_size=900, progress=False))
+    picks = {name: xr.DataArray(np.random.default_rng(seed).integers(101, size=600)) for seed, name in enumerate(axes)}
+    picked = whole.isel(picks)
+    np.savetxt(tmp_path / "cells.csv", np.transpose([picked.l, picked.m]), delimiter=",", header="l,m", comments="")
+    singly = cube(ALLEE, table=str(tmp_path / "cells.csv"), attractors=True)
+    assert set(words(singly.dynamics)) == {"steady", "cycle", "collapse"}
+    for name in ("dynamics", "persistence"):
+        np.testing.assert_array_equal(picked[name], singly[name])
+    np.testing.assert_allclose(picked.period, singly.period, rtol=1e-3)
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 250), st.integers(0, 250), st.integers(1, 9), st.integers(1, 9))
+def test_any_region_gives_the_same_values(first, second, rows, columns):
+    axes = {"l": {"from": 0.15, "to": 0.25, "points": 260}, "m": {"from": 0.5, "to": 0.65, "points": 260}}
+    sweep = Sweep(load_study({"model": ALLEE, "axes": axes, "attractors": True}))
+    small = sweep.compute((slice(first, first + rows), slice(second, second + columns)))
+    large = sweep.compute((slice(max(first - 11, 0), first + rows), slice(second, min(second + 30, 260))))
+    for name, values in small.items():
+        np.testing.assert_array_equal(values, large[name][-rows:, :columns])
+
+
+@settings(max_examples=10)
+@given(st.integers(-6, 6), st.integers(-6, 6), st.booleans())
+def test_units_and_the_order_of_species_change_no_class(rate, unit, swapped):
+    equations = {"x": f"1e{rate}*x*((1 - x)*(x - 0.2) - y/1e{unit})", "y": f"1e{rate}*y*(x - m)"}
+    order = slice(None, None, -1 if swapped else 1)
+    found = along(dict(list(equations.items())[order]), "m", [0.4, 0.58, 0.8, 1.2])
+    assert words(found.dynamics) == ["collapse", "cycle", "steady", "collapse"]
+    assert [row[order] for row in words(found.persistence)] == [
+        ["never", "never"],
+        *[["sometimes", "sometimes"]] * 2,
+        ["sometimes", "never"],
+    ]
+
+
+def compared(web, count, starts, tmp_path):
+    """Return, for each drawn cell that both sides decide, our verdict and SciPy's."""
+    low, high = np.array(list(web.ranges.values())).T
+    values = low + (high - low) * np.random.default_rng(1).random((count, 2))
+    np.savetxt(tmp_path / "cells.csv", values, delimiter=",", header=",".join(web.ranges), comments="")
+    found = cube(web.model, table=str(tmp_path / "cells.csv"), attractors=True)
+    theirs = [verdict for k in range(0, count, 15) for verdict in verdicts(web, values[k : k + 15], starts, k)]
+    ours = zip(words(found.dynamics), words(found.persistence), strict=True)
+    return [(one, other) for one, other in zip(ours, theirs, strict=True) if other and "undecided" not in str(one)]
+
+
+@pytest.mark.parametrize("name", ["Allee effect", "group defence"])
+def test_a_few_cells_against_brute_force(name, tmp_path):
+    pairs = compared(WEBS[name], 8, 30, tmp_path)
+    assert len(pairs) == 8
+    assert all(one == other for one, other in pairs), pairs
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WEBS)
+def test_many_cells_against_brute_force(name, tmp_path):
+    pairs = compared(WEBS[name], 300, 50, tmp_path)
+    assert len(pairs) > 270
+    assert sum(one != other for one, other in pairs) <= 3

@@ -1,0 +1,156 @@
+"""Where orbits end, by brute force: SciPy follows many random starts for a long time, in log densities."""
+
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+DEEP, SAMPLES, ROUNDS = -60.0, 3000, 6
+
+
+class Web(NamedTuple):
+    growth: dict  # per capita
+    ranges: dict  # of the two parameters that are drawn
+    top: tuple  # Starts lie between a thousandth of these densities and themselves.
+    window: float  # This time holds some dozens of turns.
+
+    @property
+    def model(self):
+        equations = {name: f"{name}*({growth})" for name, growth in self.growth.items()}
+        return {
+            "species": dict.fromkeys(equations),
+            "parameters": dict.fromkeys(self.ranges, 1),
+            "equations": equations,
+        }
+
+
+WEBS = {
+    "Allee effect": Web(
+        {"x": "(1 - x)*(x - l) - y", "y": "x - m"}, {"l": (0.05, 0.6), "m": (0.35, 1.1)}, (2, 0.5), 1500
+    ),
+    # Hastings and Powell 1991
+    "chaotic food chain": Web(
+        {"x": "1 - x - 5*y/(1 + b*x)", "y": "5*x/(1 + b*x) - 0.1*z/(1 + 2*y) - 0.4", "z": "0.1*y/(1 + 2*y) - d"},
+        {"b": (1.5, 3.5), "d": (0.008, 0.018)},
+        (2, 1, 30),
+        5000,
+    ),
+    # May and Leonard 1975
+    "heteroclinic cycle": Web(
+        {"x": "1 - x - a*y - b*z", "y": "1 - y - a*z - b*x", "z": "1 - z - a*x - b*y"},
+        {"a": (0.1, 1.3), "b": (0.5, 2.5)},
+        (2, 2, 2),
+        600,
+    ),
+    "group defence": Web(
+        {"x": "1 - x/K - y/(1 + x^2)", "y": "x/(1 + x^2) - m"}, {"K": (0.5, 5), "m": (0.25, 0.55)}, (8, 8), 1000
+    ),
+    # Bazykin 1998
+    "crowded predators": Web(
+        {"x": "1 - 0.05*x - y/(1 + a*x)", "y": "x/(1 + a*x) - 1 - d*y"},
+        {"a": (0.1, 0.7), "d": (0.01, 0.5)},
+        (30, 15),
+        500,
+    ),
+    # Holt and Polis 1997
+    "intraguild predation": Web(
+        {"x": "1 - x/K - y - 0.5*z", "y": "x - 0.5 - z", "z": "0.05*x + e*y - 0.5"},
+        {"K": (0.3, 14), "e": (0.3, 1.5)},
+        (20, 3, 3),
+        600,
+    ),
+    "two prey": Web(
+        {"x": "1 - x - y - e*z", "y": "1 - 1.5*x - y - z", "z": "0.5*e*x + 0.5*y - m"},
+        {"e": (1, 8), "m": (0.2, 1.2)},
+        (2, 2, 2),
+        1500,
+    ),
+}
+
+
+class End(NamedTuple):
+    kind: str  # This is "" if some species is lost.
+    lost: tuple
+    low: np.ndarray
+    high: np.ndarray
+
+
+def verdicts(web, values, starts, seed):
+    """Return `dynamics` and `persistence` for each row of parameter values, or None if some orbit has not settled."""
+    n, random = len(web.growth), np.random.default_rng(seed)
+    growth = sp.lambdify(sp.symbols([*web.growth, *web.ranges]), [sp.sympify(g) for g in web.growth.values()])
+    parameters = np.repeat(values, starts, axis=0).T
+    levels = np.log(web.top)[:, None] + np.log(1e-3) * random.random((n, parameters.shape[1]))
+    ends, last, deepest = {}, {}, np.zeros_like(levels)
+    waiting = np.arange(parameters.shape[1])
+    for number in range(ROUNDS):
+
+        def velocity(_, w, p=parameters[:, waiting]):
+            return np.concatenate(growth(*np.exp(np.minimum(w.reshape(n, -1), 30)), *p))
+
+        wait = web.window * 2**number
+        times = np.append(np.linspace(0, wait, 200, endpoint=False), wait + np.linspace(0, web.window, SAMPLES))
+        start = levels[:, waiting].ravel()
+        run = solve_ivp(velocity, (0, times[-1]), start, "DOP853", times, rtol=1e-8, atol=1e-7).y.reshape(
+            n, len(waiting), -1
+        )
+        levels[:, waiting] = run[..., -1]
+        if number >= ROUNDS - 3:
+            deepest[:, waiting] = np.minimum(deepest[:, waiting], run.min(axis=2))
+        for orbit, path in zip(waiting, run[..., -SAMPLES:].swapaxes(0, 1), strict=True):
+            end = _end(path)
+            if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
+                ends[orbit] = end
+            elif number == ROUNDS - 1 and (deepest[:, orbit] < DEEP).any():  # Species come back from ever deeper.
+                ends[orbit] = End("", tuple(deepest[:, orbit] < DEEP), path[:, 0], path[:, 0])
+            last[orbit] = end
+        waiting = np.array([orbit for orbit in waiting if orbit not in ends], int)
+        if not len(waiting):
+            break
+    return [_verdict([ends.get(cell * starts + k) for k in range(starts)]) for cell in range(len(values))]
+
+
+def _end(path):
+    low, high = path.min(axis=1), path.max(axis=1)
+    lost = (high < DEEP) & (path[:, -1] < path[:, 0])
+    if (low[~lost] < DEEP / 2).any():
+        return None
+    if lost.any():
+        return End("", tuple(lost), low, high)
+    if (high - low).max() < 1e-3:
+        return End("steady", tuple(lost), low, high)
+    w = path[np.argmax(high - low)]
+    at = np.flatnonzero((w[1:-1] > w[:-2]) & (w[1:-1] >= w[2:]) & (w[1:-1] > w.mean())) + 1
+    peaks = w[at] - (w[at + 1] - w[at - 1]) ** 2 / (8 * (w[at + 1] - 2 * w[at] + w[at - 1]))
+    if len(peaks) < 6:
+        return None
+    lags = range(1, len(peaks) // 2)
+    repeats = any(np.abs(peaks[lag:] - peaks[:-lag]).max() < 1e-3 * np.ptp(w) for lag in lags)
+    monotonic = np.all(np.diff(peaks) < 0) or np.all(np.diff(peaks) > 0)
+    return (
+        End("cycle", tuple(lost), low, high)
+        if repeats
+        else None
+        if monotonic
+        else End("irregular", tuple(lost), low, high)
+    )
+
+
+def _same(one, other, share):
+    if other is None or one[:2] != other[:2]:
+        return False
+    width = (one.high - one.low) * (0.3 if one.kind == "irregular" else share) + share * (one.kind == "steady")
+    return not one.kind or bool(np.all(np.maximum(abs(one.low - other.low), abs(one.high - other.high)) <= width))
+
+
+def _verdict(ends):
+    if None in ends:
+        return None
+    attractors = []
+    for end in ends:
+        if end.kind and not any(_same(end, known, 0.02) for known in attractors):
+            attractors.append(end)
+    dynamics = "collapse" if not attractors else attractors[0].kind if len(attractors) == 1 else "multistable"
+    lost = np.array([end.lost for end in ends])
+    return dynamics, ["never" if each.all() else "sometimes" if each.any() else "always" for each in lost.T]

@@ -14,6 +14,8 @@ import time
 import warnings
 from pathlib import Path
 
+from ruamel.yaml import YAML
+
 ROOT = Path(__file__).resolve().parents[1]
 REPEATS = 5
 NOISE = 1.15  # Two runs of the same code differ by up to this factor.
@@ -62,6 +64,9 @@ def serve():
     for line in sys.stdin:
         command, study = CASES[line.strip()]
         options = {} if command == "bifurcations" else {"progress": False, "block_size": 10**7}
+        if isinstance(study, str):  # Both sides run this checkout's study, and without attractors.
+            study = YAML(typ="safe").load(ROOT / f"config/studies/{study}.yaml")
+            study.pop("attractors", None)
         started = time.process_time()
         getattr(turingspace, command)(study, **options)
         print(time.process_time() - started, flush=True)

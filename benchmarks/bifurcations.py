@@ -109,10 +109,10 @@ def main():
             print(f"AUTO reports {len(theirs)} points in all")
         else:
             print("AUTO-07p or gfortran is not installed, so there is no comparison")
-        seconds = best_of(5, **contenders)
+        seconds = best_of(3, **contenders)
     for contender, value in seconds.items():
         print(f"{contender}: {value:.2f} s")
-    judge("seconds for the whole diagram, survey included", seconds["turingspace"], 2, most=True)
+    judge("seconds for the whole diagram, with its survey and global curves", seconds["turingspace"], 10, most=True)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from timing import best_of, judge, machine
@@ -17,9 +18,10 @@ SMALL = "model: {}\naxes: {{c: {{from: 0, to: {}, points: 64}}, K: {{from: 1, to
 
 
 def classification(names):
-    """Block by block, as a run computes it, on one core and without the store."""
+    """Block by block, as a run computes it, on one core and without attractors or the store."""
     for name in names:
         study = load_study(name)
+        study = replace(study, file=study.file.model_copy(update={"attractors": False}))
         if len(study.cells.dims) == 2 and study.file.simulate is None:
             sweep = Sweep(study)
             regions = list(Blocks(Path(), study.cells.shape, sweep.layout.block).regions())

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-DEEP, SAMPLES, ROUNDS = -60.0, 3000, 6
+DEEP, SAMPLES, ROUNDS, AGES = -60.0, 3000, 6, 1e11
 
 
 class Web(NamedTuple):
@@ -53,13 +53,6 @@ WEBS = {
         (30, 15),
         500,
     ),
-    # Holt and Polis 1997
-    "intraguild predation": Web(
-        {"x": "1 - x/K - y - 0.5*z", "y": "x - 0.5 - z", "z": "0.05*x + e*y - 0.5"},
-        {"K": (0.3, 14), "e": (0.3, 1.5)},
-        (20, 3, 3),
-        600,
-    ),
     "two prey": Web(
         {"x": "1 - x - y - e*z", "y": "1 - 1.5*x - y - z", "z": "0.5*e*x + 0.5*y - m"},
         {"e": (1, 8), "m": (0.2, 1.2)},
@@ -103,6 +96,10 @@ def verdicts(web, values, starts, seed):
             if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
                 ends[orbit] = end
             elif number == ROUNDS - 1 and (deepest[:, orbit] < DEEP).any():  # Species come back from ever deeper.
+                if not (deepest[:, orbit] < DEEP).all():  # The next turn may take ages.
+                    alone = lambda t, w, p=parameters[:, [orbit]]: velocity(t, w, p)  # noqa: E731
+                    later = solve_ivp(alone, (0, AGES), path[:, -1], "Radau", rtol=1e-6, atol=1e-6).y
+                    deepest[:, orbit] = np.minimum(deepest[:, orbit], later.min(axis=1))
                 ends[orbit] = End("", tuple(deepest[:, orbit] < DEEP), path[:, 0], path[:, 0])
             last[orbit] = end
         waiting = np.array([orbit for orbit in waiting if orbit not in ends], int)

@@ -144,7 +144,7 @@ def compared(web, count, starts, tmp_path):
     values = low + (high - low) * np.random.default_rng(1).random((count, 2))
     np.savetxt(tmp_path / "cells.csv", values, delimiter=",", header=",".join(web.ranges), comments="")
     found = cube(web.model, table=str(tmp_path / "cells.csv"), attractors=True)
-    theirs = [verdict for k in range(0, count, 15) for verdict in verdicts(web, values[k : k + 15], starts, k)]
+    theirs = [verdict for k in range(0, count, 100) for verdict in verdicts(web, values[k : k + 100], starts, k)]
     ours = zip(words(found.dynamics), words(found.persistence), strict=True)
     return [(one, other) for one, other in zip(ours, theirs, strict=True) if other and "undecided" not in str(one)]
 

@@ -28,7 +28,9 @@ def test_files_hold_the_tables_and_replace_only_their_own(tmp_path):
         assert list(stored) == list(table)
         assert list(stored["a"]) == pytest.approx(list(table["a"]), rel=1e-14)
     bifurcations(study(HOPF, {"a": (-1, -0.5)}, species=SIGNED), tmp_path, figures=False)
-    assert (tmp_path / "points.csv").read_text() == "kind,a,x,y,omega,l1,criticality,wavenumber,interior\n"
+    assert (
+        tmp_path / "points.csv"
+    ).read_text() == "kind,a,x,y,omega,l1,criticality,wavenumber,interior,quadratic,cubic,cross\n"
     assert "cycles.csv" not in names(tmp_path)
     assert (tmp_path / "regime.png").read_text() == "kept"
 
@@ -36,7 +38,12 @@ def test_files_hold_the_tables_and_replace_only_their_own(tmp_path):
 def test_overlay_draws_what_was_stored(tmp_path):
     diagram = bifurcations(rotated("y", "a + b*x + x^2 - x*y", {"b": (-1, 1), "a": (-1, 1)}), tmp_path)
     handles = overlay(Figure().subplots(), tmp_path)
-    assert [handle.get_label() for handle in handles] == ["fold curve", "Hopf curve, supercritical", "Bogdanov–Takens"]
+    assert [handle.get_label() for handle in handles] == [
+        "fold curve",
+        "Hopf curve, supercritical",
+        "homoclinic curve",
+        "Bogdanov–Takens",
+    ]
     assert handles[0].get_xydata() == pytest.approx(diagram.curves.query("kind == 'fold'")[["b", "a"]].to_numpy())
 
 

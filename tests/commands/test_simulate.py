@@ -122,7 +122,7 @@ PLANE = {"axes": {"a": [0.1, 1, 2, 3], "b": [1, 2, 3]}}
         ({"samples": {"count": 10, "ranges": {"a": [1, 2], "b": [1, 2]}}}, "time_series phase_portrait outcome"),
         ({"noise": {"a": [0.1, 3]}, "replicates": 4}, "time_series phase_portrait extinction extinction_probability"),
         (LINE, "snapshots space_time"),
-        (SQUARE | PLANE, "gallery pattern amplitude"),
+        (SQUARE | PLANE, "gallery pattern predicted_pattern amplitude"),
     ],
 )
 def test_figures(keys, expected, tmp_path):

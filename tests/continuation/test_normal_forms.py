@@ -17,9 +17,10 @@ def test_bautin_point():
     diagram = finished(rotated(*BAUTIN, SQUARE))
     assert list(diagram.points["kind"]) == ["generalised_hopf"]
     assert list(diagram.points.iloc[0][list("abuv")]) == ORIGIN
-    assert curve_kinds(diagram) == ["hopf"]
-    np.testing.assert_allclose(diagram.curves["l1"], 2 * diagram.curves["b"], atol=1e-12)
-    np.testing.assert_allclose(diagram.curves[["a", "omega"]] - [0, 2], 0, atol=1e-12)
+    assert curve_kinds(diagram) == ["cycle_fold", "hopf"]
+    hopf = diagram.curves[diagram.curves["kind"] == "hopf"]
+    np.testing.assert_allclose(hopf["l1"], 2 * hopf["b"], atol=1e-12)
+    np.testing.assert_allclose(hopf[["a", "omega"]] - [0, 2], 0, atol=1e-12)
 
 
 def test_bautin_cycles():
@@ -39,7 +40,7 @@ def test_bogdanov_takens_point_ends_the_hopf_curve():
     diagram = finished(rotated(*TAKENS, SQUARE))
     assert list(diagram.points["kind"]) == ["bogdanov_takens"]
     assert list(diagram.points.iloc[0][list("abuv")]) == ORIGIN
-    assert curve_kinds(diagram) == ["fold", "hopf"]
+    assert curve_kinds(diagram) == ["fold", "homoclinic", "hopf"]
     fold, hopf = (diagram.curves[diagram.curves["kind"] == kind] for kind in ("fold", "hopf"))
     np.testing.assert_allclose(fold["a"], fold["b"] ** 2 / 4, atol=1e-12)
     np.testing.assert_allclose(hopf["omega"] ** 2, -hopf["b"], atol=1e-12)  # b > 0 would be neutral saddles

@@ -78,7 +78,7 @@ def test_turing_thresholds(model, values, axis, ends, expected, digits):
 def test_points_do_not_move_with_the_grid():
     axes = {"c": {"from": 0, "to": 1, "points": 64}, "K": {"from": 1, "to": 20, "points": 64}}
     coarse, fine = finished({"model": "takyi", "axes": axes}), bundled("takyi_c_K")
-    assert curve_kinds(coarse) == curve_kinds(fine) == ["fold", "hopf", "hopf"]
+    assert curve_kinds(coarse) == curve_kinds(fine) == ["cycle_fold", "fold", "homoclinic", "hopf", "hopf"]
     np.testing.assert_allclose(coarse.points[list("cKxyz")], fine.points[list("cKxyz")], rtol=1e-10)
     line = finished({"model": "takyi", "axes": {"c": axes["c"]}})
     np.testing.assert_allclose(line.points[list("cxyz")], bundled("takyi_c").points[list("cxyz")], rtol=1e-10)

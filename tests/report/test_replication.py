@@ -102,7 +102,7 @@ NEVER = {"take": "count", "printed": 0}
         (NEVER | {"in": "points", "select": {"kind": "Hopf"}}, "Did you mean 'hopf'"),
         (NEVER | {"in": "points", "select": {"kind": "cusp"}}, "fold, hopf"),
         (NEVER | {"in": "points", "select": {"criticality": "stable"}}, "supercritical, subcritical"),
-        (NEVER | {"in": "points", "select": {"kind": "fold", "criticality": "subcritical"}}, "only to the hopf"),
+        (NEVER | {"in": "points", "select": {"kind": "fold", "criticality": "subcritical"}}, "only to hopf and turing"),
         (NEVER | {"in": "points", "select": {"interior": 2}}, "1 for yes"),
         (NEVER | {"in": "points", "select": {"b": 5.01}}, "no point has this value"),
         (NEVER | {"in": "points", "where": "b > 10"}, "tests nothing"),

@@ -94,7 +94,7 @@ class Sweep:
 
     def __call__(self, cells: Cells) -> Arrays:
         """Each array has the shape of the cells, followed by its own dimensions."""
-        return self._compute(cells, tuple(slice(0, size) for size in cells.shape))
+        return self._compute(cells, (slice(None),) * len(cells.shape))
 
     def _compute(self, whole: Cells, region: Region) -> Arrays:
         cells = whole.within(region)

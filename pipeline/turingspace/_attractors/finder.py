@@ -47,6 +47,7 @@ class AttractorFinder:
 
     def __call__(self, region: Region) -> tuple[Attractors, np.ndarray]:
         """Return the attractors of some cells, and which of those stands for each cell of the region, in C order."""
+        region = tuple(slice(*span.indices(size)) for span, size in zip(region, self.cells.shape, strict=True))
         part = self.lattice.covering(self._of_plane(region, slice(0, 1)))
         covered = [span if relevant else slice(0, 1) for span, relevant in zip(region, self.relevant, strict=True)]
         for i, span in zip(self.plane, part, strict=False):

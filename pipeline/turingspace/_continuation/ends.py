@@ -13,9 +13,11 @@ INFINITE_PERIOD = "infinite_period"
 STALLED = "stalled"
 TOO_LONG = "too_long"
 TOO_RARE = "too_rare"
+CANARD = "canard"
 
 UNFINISHED = {
     STALLED: "Newton's method did not converge, even for the shortest step",
     TOO_LONG: "it had not ended after the most steps allowed",
     TOO_RARE: "a density on the cycle is about to leave the range of floating point",
+    CANARD: "cycles of all sizes lie at one place here, as in a canard explosion, so the fold cannot be told",
 }

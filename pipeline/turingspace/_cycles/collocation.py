@@ -137,6 +137,12 @@ class PeriodicOrbit:
     def norm(self, change: np.ndarray) -> float:
         return float(np.sqrt(self.dual(change) @ change))
 
+    def speeds(self) -> np.ndarray:
+        """Return the speed at each knot, in ranges a period. A species is at rest far below its peak."""
+        heights = np.exp(self.w - self.w.max(axis=0))
+        changes = np.abs(heights - np.roll(heights, 1, axis=0)).sum(axis=1) / np.ptp(heights, axis=0).max()
+        return np.asarray(changes / ((self.mesh.knots - np.roll(self.mesh.knots, 1)) % 1))
+
     def extremes(self) -> np.ndarray:
         """Return the lowest and the highest value of each species, as two points z."""
         times, columns = self.mesh.knots, np.tile(np.arange(self.w.shape[1]), 2)

@@ -5,6 +5,7 @@ function of the last one's. So if the depth grows by more each time it has no bo
 it grows by less and less. A *round* runs from one return of a chosen species, the *witness*, to its next.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from turingspace._algebra.sets import everyone, has, member_if
 from turingspace._attractors.loss import AS_GOOD_AS_ZERO, RARE
 from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, open_window
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.stack import N
 from turingspace._integrate.orbit import WIDEST_GAP
 
 _DEEP = -WIDEST_GAP  # Below this level a species has no effect on the others.
@@ -21,6 +23,8 @@ _ENOUGH_DEPTH, _ENOUGH_ROUNDS = (
     3,
 )  # A verdict needs such a trough, after so many rounds that deepen ever faster.
 _BOTTOMLESS = -1e7  # Below this, one such round is enough, and more would lose the digits of the logarithm.
+# Where each trough is this many times as deep as the one before, so many of them are enough, for rounds take too long.
+_PLUNGE, _ENOUGH_PLUNGES = 5.0, 3
 _FASTER = 1.002  # A round deepens faster if it does so by this factor, which is well above the error of the steps.
 _STEADY = 0.05  # A species whose extremes move less from round to round is held by the heteroclinic cycle.
 
@@ -33,6 +37,10 @@ ROUNDS = np.dtype(
         ("ranges", WINDOWS),
         ("deepening", "f8"),  # The witness's trough was so much deeper in the last round than in the one before.
         ("accelerating", "i8"),  # That has grown in so many rounds in a row.
+        ("trough", "f8", N),  # This is each species' lowest level since it last returned.
+        ("last_trough", "f8"),  # The last species to return came from this level,
+        ("plunges", "i8"),  # and so many in a row came from far deeper than the one before.
+        ("plunged", "i8"),  # This is the set of those.
         # These are the verdict.
         ("kept", "i8"),
         ("lost", "i8"),
@@ -44,6 +52,20 @@ ROUNDS = np.dtype(
 @inlined
 def forget_rounds(rounds: Rounds) -> None:
     rounds.deep, rounds.witness, rounds.patience = 0, -1, 0
+    rounds.last_trough, rounds.plunges, rounds.plunged = -math.inf, 0, 0
+    for i in range(N):
+        rounds.trough[i] = 0.0
+
+
+@inlined
+def _plunges_without_end(n: int, returned: int, rounds: Rounds) -> bool:
+    for i in range(n):
+        if has(returned, i):
+            deeper = rounds.trough[i] < _PLUNGE * rounds.last_trough
+            rounds.plunges, rounds.plunged = (rounds.plunges + 1, rounds.plunged | 1 << i) if deeper else (0, 0)
+            rounds.last_trough, rounds.trough[i] = rounds.trough[i], 0.0
+    rounds.kept, rounds.lost = 0, rounds.plunged | rounds.deep
+    return rounds.plunges >= _ENOUGH_PLUNGES and rounds.last_trough < _BOTTOMLESS
 
 
 @kernel
@@ -71,10 +93,13 @@ def nears_heteroclinic_cycle(n: int, logarithmic: int, levels: Array, rounds: Ro
     returned = 0
     for i in range(n):
         include(rounds.ranges, i, levels[i])
+        rounds.trough[i] = min(rounds.trough[i], levels[i])
         rounds.deep |= member_if(i, levels[i] < _DEEP) & logarithmic
         returned |= member_if(i, levels[i] > RARE) & rounds.deep
     if not returned:
         return False
+    if _plunges_without_end(n, returned, rounds):
+        return True
     rounds.deep &= ~returned
     if rounds.witness >= 0 and has(returned, rounds.witness):
         rounds.patience = 2 * n

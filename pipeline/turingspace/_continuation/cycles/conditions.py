@@ -24,6 +24,7 @@ _SMALL_SHIFT, _LARGE_SHIFT, _MOST_SHIFTS = 3e-3, 0.3, 6  # These concern the ste
 _TRIAL_SHIFT, _LEAST_SHIFT = 1e-2, 1e-3
 _FLAT = 1e-4  # A fold that bends by under this share of the window lies within _PLACED of its limit.
 _SHARP = 1e-6  # Newton's method must converge so well, for the tangents are used as tests.
+_AT_REST = 0.02  # At its slowest, a loop would take 1 / this many periods to cross its range.
 _SAME_PEAKS = 1e-3
 _LARGEST_EXPONENT = 100.0
 # A parabola's slope at its end is twice that of its chord. A little less keeps errors from passing on for ever.
@@ -106,9 +107,9 @@ class Limit:
         for count in range(_MOST_DEEPENINGS):
             course = solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:])
             pull = abs(cross_product(solved.across[-2:], course))
-            if count == 0 and moved == 0.0 and pull < _NEEDLESSLY_DEEP:
+            if count == 0 and moved == 0.0 and pull < _NEEDLESSLY_DEEP and self._lingers(solved.orbit):
                 return self._shallower(solved, held)
-            if max(pull, moved / 10) < _PLACED:
+            if max(pull, moved / 10) < _PLACED and self._lingers(solved.orbit):
                 return solved
             if np.abs(solved.orbit.positions - 0.5).max() > 0.5 + _PLACED:
                 return solved
@@ -117,14 +118,18 @@ class Limit:
                 moved = abs(cross_product(deeper.orbit.positions - solved.orbit.positions, course))
                 solved, length = deeper, min(1.5 * length, _DEEPENING)
             elif (length := length / 3) < _LEAST_DEEPENING:
-                return solved if pull < 10 * _PLACED else None
+                return solved if pull < 10 * _PLACED and self._lingers(solved.orbit) else None
         return None
 
     def _shallower(self, solved: Solution, held: np.ndarray) -> Solution:
         """A needless depth needs a fine mesh. But where all cycles lie on the curve, the largest must be kept."""
         other = self._deepen(solved, held, -_DEEPENING / 3)
         same = other and np.abs(other.orbit.extremes()[1] - solved.orbit.extremes()[1]).max() < _SAME_PEAKS
-        return other if other and same else solved
+        return other if other and same and self._lingers(other.orbit, 0.1) else solved
+
+    def _lingers(self, orbit: PeriodicOrbit, margin: float = 1.0) -> bool:
+        """A loop all but stops at an equilibrium. That tells it from a canard, whose period hardly moves it either."""
+        return self.fading is not None or orbit.speeds().min() < margin * _AT_REST
 
     def _deepen(self, solved: Solution, held: np.ndarray, length: float) -> Solution | None:
         orbit, tangent, iterations, across = solved.remeshed()

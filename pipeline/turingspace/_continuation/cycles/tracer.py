@@ -20,6 +20,7 @@ _MOST_TURN = 0.5  # The tangent turns by at most so many radians in one step.
 _MOST_STEPS = 1200
 _SMALLEST_AMPLITUDE = 1e-4
 _DIVERGING_PERIOD = 1.5
+_NEARLY_AT_REST = 0.1  # This is a speed, in ranges a period.
 # These are shares of the window.
 _STRIDE = 1 / 100
 _SAG = 2e-5  # The chord between two rows strays so far from the curve.
@@ -54,12 +55,8 @@ def trace(face: Face, condition: Condition, first: Solution, points: list[Point]
     return GlobalCurve(condition.kind, face, [*backwards[:0:-1], *forwards], (first_end, last_end))
 
 
-def _row(face: Face, orbit: PeriodicOrbit) -> Row:
-    z = orbit.embed(orbit.w)
-    states = face.state(z)
-    changes = np.abs(states - np.roll(states, 1, axis=0)) / np.maximum(np.ptp(states, axis=0), np.finfo(float).tiny)
-    times = (orbit.mesh.knots - np.roll(orbit.mesh.knots, 1)) % 1
-    return Row(z[np.argmin(changes.sum(axis=1) / times)], orbit.period)
+def _row(orbit: PeriodicOrbit) -> Row:
+    return Row(orbit.embed(orbit.w)[np.argmin(orbit.speeds())], orbit.period)
 
 
 def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np.ndarray, count: int) -> list[Row]:
@@ -73,7 +70,7 @@ def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np
 
 
 def _follow(face: Face, condition: Condition, here: Solution, points: list[Point]) -> tuple[list[Row], str]:
-    rows, length, obstacle = [_row(face, here.orbit)], _FIRST, ends.STALLED
+    rows, length, obstacle = [_row(here.orbit)], _FIRST, ends.STALLED
     for _ in range(_MOST_STEPS):
         orbit, motion = here.orbit, here.tangent[-2:]
         to_rims = np.where(motion != 0, ((motion > 0) - orbit.positions) / motion, np.inf)
@@ -91,12 +88,12 @@ def _follow(face: Face, condition: Condition, here: Solution, points: list[Point
         if not new or not strain < 2 or barred:
             length, obstacle = length / 2, barred or obstacle
             if length < _SHORTEST:
-                return rows, ends.WINDOW if _is_near_rim(orbit) else obstacle
+                return rows, ends.WINDOW if _is_near_rim(orbit) else ends.CANARD if condition.is_flat() else obstacle
             continue
-        rows += _rows_up_to(rows[-1], _row(face, new.orbit), motion, new.tangent[-2:], condition.rows_a_step)
+        rows += _rows_up_to(rows[-1], _row(new.orbit), motion, new.tangent[-2:], condition.rows_a_step)
         if end := _arrival(rows, orbit, new.orbit, points):
             return rows, end
-        if condition.is_flat() and rows[-1].period > _DIVERGING_PERIOD * min(row.period for row in rows):
+        if condition.is_flat() and new.orbit.speeds().min() < _NEARLY_AT_REST:
             return rows, ends.INFINITE_PERIOD  # The fold can no longer be told from a homoclinic curve.
         here, obstacle = new.remeshed(), ends.STALLED if length > 10 * _SHORTEST else obstacle
         length *= min(1.5 if new.iterations <= 5 else 1.0, 0.9 / strain)

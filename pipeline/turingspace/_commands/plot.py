@@ -65,7 +65,7 @@ def plot(
             (folder / f"{name}.png").unlink(missing_ok=True)
             (folder / f"{name}.pdf").unlink(missing_ok=True)
     files = [path for name in drawn for path in draw_map(dataset, name, folder, overlay)]
-    if not variables and "dynamics" in dataset.data_vars and dataset.sizes["species"] == 2:
+    if not variables and "dynamics" in dataset.data_vars and dataset.sizes.get("species") == 2:
         from turingspace._figures.regions import draw_regions
 
         files += draw_regions(dataset, folder, overlay)

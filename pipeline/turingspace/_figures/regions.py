@@ -1,5 +1,6 @@
 """The complete diagram of two species: the map of `dynamics`, and a phase portrait from each of its regions."""
 
+import json
 import math
 import string
 from dataclasses import replace
@@ -32,6 +33,8 @@ def draw_regions(cube: xr.Dataset, folder: Path, overlay: Overlay | None) -> lis
     """Nothing is drawn unless the cube has two axes that both change the rates, and more than one region."""
     names = varied(cube)
     if len(names) != 2 or cube["status"].ndim != 2 or min(cube["status"].shape) < _FEWEST_CELLS:
+        return []
+    if len(json.loads(cube.attrs["varied"])) != 2:  # This is a slice of a larger cube.
         return []
     study = stored_study(cube.attrs, cube)
     sweep, centres = Sweep(replace(study, baseline=None, assume=None)), _centres(cube)

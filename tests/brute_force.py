@@ -96,9 +96,13 @@ def verdicts(web, values, starts, seed):
             if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
                 ends[orbit] = end
             elif number == ROUNDS - 1 and (deepest[:, orbit] < DEEP).any():  # Species come back from ever deeper.
-                if not (deepest[:, orbit] < DEEP).all():  # The next turn may take ages.
+                if not (deepest[:, orbit] < DEEP).all() and path.min() < 10 * DEEP:  # The next turn may take ages.
                     alone = lambda t, w, p=parameters[:, [orbit]]: velocity(t, w, p)  # noqa: E731
-                    later = solve_ivp(alone, (0, AGES), path[:, -1], "Radau", rtol=1e-6, atol=1e-6).y
+                    deep_at_last = lambda _, w, kept=deepest[:, orbit] >= DEEP: w[kept].max() - 2 * DEEP  # noqa: E731
+                    deep_at_last.terminal = True
+                    later = solve_ivp(
+                        alone, (0, AGES), path[:, -1], "LSODA", events=deep_at_last, rtol=1e-6, atol=1e-6
+                    ).y
                     deepest[:, orbit] = np.minimum(deepest[:, orbit], later.min(axis=1))
                 ends[orbit] = End("", tuple(deepest[:, orbit] < DEEP), path[:, 0], path[:, 0])
             last[orbit] = end

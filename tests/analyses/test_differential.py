@@ -6,9 +6,12 @@
 import os
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from differential import Trial
+from food_webs import drawn_web
+from helpers import cube, words
 
 FIRST, LAST = map(int, os.environ.get("FOOD_WEBS", "0:2000").split(":"))
 BATCH = 100
@@ -35,3 +38,14 @@ def test_many_drawn_food_webs(first, record_property):
     assert not disagreements
     doubtful = sum(counts[f"cells {kind}"] for kind in ("marginal", "degenerate", "failed", "ok, but undecided"))
     assert doubtful < 0.01 * counts["cells"], counts
+
+
+@pytest.mark.parametrize("seed", [22, 28, 33, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 100))])
+def test_units_change_no_attractor(seed):
+    webs = drawn_web(seed), drawn_web(seed, other_units=True)
+    first, second = (cube(web.model(), web.axes, attractors=True) for web in webs)
+    for name in ("dynamics", "persistence"):
+        one, other = np.array(words(first[name])), np.array(words(second[name]))
+        decided = (one != "undecided") & (other != "undecided")
+        assert decided.mean() > 0.5
+        assert (one == other)[decided].all()

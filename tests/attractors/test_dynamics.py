@@ -162,3 +162,18 @@ def test_many_cells_against_brute_force(name, tmp_path):
     pairs = compared(WEBS[name], 300, 50, tmp_path)
     assert len(pairs) > 270
     assert sum(one != other for one, other in pairs) <= 3
+
+
+def test_a_true_cycle_with_bottomless_troughs_is_not_taken_for_a_heteroclinic_one():
+    """A predator that hardly dies leaves its prey millions of e-folds down. By Poincaré and Bendixson both persist."""
+    found = along({"x": "x*(1 - x/1000) - x*y/(1 + x)", "y": "x*y/(1 + x) - m*y"}, "m", [1e-4, 1e-5, 1e-6])
+    assert set(words(found.dynamics)) <= {"cycle", "undecided"}
+    assert set(np.ravel(words(found.persistence))) <= {"always", "undecided"}
+    assert words(found.dynamics)[0] == "cycle"
+
+
+def test_a_burst_that_eats_up_its_food_is_not_unbounded():
+    """The predators' burst is 1e8 times their equilibrium, and then takes the prey below its Allee threshold."""
+    equations = {"x": "x*(1 - x)*(x - a) - x*y/(0.1 + x)", "y": "1000*x*y/(0.1 + x) - 0.0002*y"}
+    found = along(equations, "a", [1e-8])
+    assert (words(found.dynamics), words(found.persistence)) == (["collapse"], [["never", "never"]])

@@ -82,6 +82,7 @@ def _attractors(point: Point, with_setting: bool) -> pd.DataFrame:
         "multiplier",
         *(f"{n}_{side}" for n in names for side in ("min", "max")),
     ]
+    columns[len(setting) :] = [name + "_" * (name in setting) for name in columns[len(setting) :]]
     rows = [
         [*setting.values(), a.kind, " ".join(names[a.lost]), a.period, a.multiplier, *np.ravel([a.low, a.high], "F")]
         for a in point.portrait.attractors

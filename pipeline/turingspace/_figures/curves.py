@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from turingspace._classes import Regime
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
-from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, save, symbol
+from turingspace._figures.style import fill_axes, heading, make_room_for_legend, new_figure, paper_style, save, symbol
 from turingspace._spec.study import Study
 from turingspace._store.diagram import read_table
 
@@ -82,7 +82,9 @@ def draw_curves(study: Study, diagram: "Diagram", grid: "Grid", stem: Path) -> l
     regions = [
         Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in map(Regime, np.unique(grid.regime))
     ]
-    figure.legend(handles=regions + _draw(axes, diagram.curves, diagram.points), loc="outside right center")
+    handles = regions + _draw(axes, diagram.curves, diagram.points)
+    make_room_for_legend(figure, len(handles))
+    figure.legend(handles=handles, loc="outside right center")
     heading(figure, study.title, unfinished_note(diagram.unfinished))
     return save(figure, stem)
 

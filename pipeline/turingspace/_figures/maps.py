@@ -15,7 +15,16 @@ from turingspace._classes import Answer, Regime
 from turingspace._figures.palette import Palette
 from turingspace._figures.plane import Plane, plane
 from turingspace._figures.projections import draw_projections
-from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, plain, save, symbol
+from turingspace._figures.style import (
+    fill_axes,
+    heading,
+    make_room_for_legend,
+    new_figure,
+    paper_style,
+    plain,
+    save,
+    symbol,
+)
 from turingspace._figures.words import assumption_note, caveat, empty_note, label
 from turingspace._store.tally import tally
 
@@ -58,6 +67,7 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
         figure.colorbar(palette.scale, ax=grid[: len(panels)], label=name, extend="max" if infinite else "neither")
     if handles := palette.handles(list(counts)) + list(extras.values()):
         title = label(cube[variable], 22) if palette.codes else None
+        make_room_for_legend(figure, len(handles))
         figure.legend(handles=handles, title=title, loc="outside right center", alignment="left")
     notes = empty_note(cube, variable, counts, view.array), assumption_note(cube), caveat(variable), view.note
     heading(figure, cube.attrs["title"], " ".join(filter(None, notes)))

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 _DPI = 200
 _CHARACTERS_AN_INCH = 13
+_INCHES_AN_ENTRY, _INCHES_FOR_HEADINGS = 0.21, 1.6
 
 LINES = ("#000000", "#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito
 _STYLE: Any = {
@@ -55,6 +56,11 @@ def paper_style() -> Iterator[None]:
 def new_figure(width: float = 5.6, height: float = 4.0) -> Figure:
     """Sizes are in inches. No window and no global state of pyplot are involved."""
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def make_room_for_legend(figure: Figure, entries: int) -> None:
+    """A legend is centred beside the panels, and must stay clear of its own title and of the heading."""
+    figure.set_figheight(max(figure.get_figheight(), _INCHES_AN_ENTRY * entries + _INCHES_FOR_HEADINGS))
 
 
 def plain(text: str) -> str:

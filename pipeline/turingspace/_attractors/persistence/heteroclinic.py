@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from turingspace._algebra.sets import everyone, has, member_if
+from turingspace._algebra.sets import everyone, has, member_if, size_of
 from turingspace._attractors.loss import AS_GOOD_AS_ZERO, RARE
 from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, open_window
 from turingspace._compile.kernels import Array, inlined, kernel
@@ -22,10 +22,11 @@ _ENOUGH_DEPTH, _ENOUGH_ROUNDS = (
     -500.0,
     3,
 )  # A verdict needs such a trough, after so many rounds that deepen ever faster.
-_BOTTOMLESS = -1e7  # Below this, one such round is enough, and more would lose the digits of the logarithm.
+_BOTTOMLESS = -1e7  # Below this, one round that doubles the depth is enough. More would lose the logarithm's digits.
 # Where each trough is this many times as deep as the one before, so many of them are enough, for rounds take too long.
 _PLUNGE, _ENOUGH_PLUNGES = 5.0, 3
 _FASTER = 1.002  # A round deepens faster if it does so by this factor, which is well above the error of the steps.
+_FEWEST_SPECIES = 3  # Fewer cannot replace one another in a circle. Their deep troughs belong to a true cycle.
 _STEADY = 0.05  # A species whose extremes move less from round to round is held by the heteroclinic cycle.
 
 Rounds = Any  # It is one record of this type:
@@ -65,14 +66,15 @@ def _plunges_without_end(n: int, returned: int, rounds: Rounds) -> bool:
             rounds.plunges, rounds.plunged = (rounds.plunges + 1, rounds.plunged | 1 << i) if deeper else (0, 0)
             rounds.last_trough, rounds.trough[i] = rounds.trough[i], 0.0
     rounds.kept, rounds.lost = 0, rounds.plunged | rounds.deep
-    return rounds.plunges >= _ENOUGH_PLUNGES and rounds.last_trough < _BOTTOMLESS
+    enough = rounds.plunges >= _ENOUGH_PLUNGES and size_of(rounds.plunged) >= _FEWEST_SPECIES
+    return enough and rounds.last_trough < _BOTTOMLESS
 
 
 @kernel
 def _close_round(n: int, levels: Array, rounds: Rounds) -> bool:
     ranges = rounds.ranges
     depth, deepening = ranges.low[rounds.witness], fall_of_low(ranges, rounds.witness)
-    faster = ranges.closed > 1 and deepening > _FASTER * rounds.deepening > 0.0
+    faster = ranges.closed > 1 and deepening > _FASTER * rounds.deepening > 0.0 and deepening > (1.0 - _FASTER) * depth
     rounds.accelerating, rounds.deepening = rounds.accelerating + 1 if faster else 0, deepening
     rounds.kept, rounds.lost = 0, 0
     for i in range(n):
@@ -82,7 +84,9 @@ def _close_round(n: int, levels: Array, rounds: Rounds) -> bool:
         rounds.lost |= member_if(i, sinks or levels[i] == AS_GOOD_AS_ZERO)
         open_window(ranges, i, levels[i])
     ranges.closed += 1
-    if faster and depth < _BOTTOMLESS:
+    if size_of(rounds.lost) < _FEWEST_SPECIES:
+        return False
+    if faster and depth < _BOTTOMLESS and deepening > -0.5 * depth:
         return True
     return rounds.accelerating >= _ENOUGH_ROUNDS and depth < _ENOUGH_DEPTH and rounds.kept | rounds.lost == everyone(n)
 

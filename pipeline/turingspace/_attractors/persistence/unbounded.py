@@ -23,6 +23,7 @@ from turingspace._attractors.persistence.observer import (
     growth_in_last_step,
 )
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.native import call
 from turingspace._compile.stack import N, vector
 from turingspace._integrate.orbit import Orbit
 from turingspace._system.compiled import CompiledSystem
@@ -87,6 +88,16 @@ def _settle_the_others(
 
 
 @inlined
+def _would_still_grow(system: CompiledSystem, p: Array, orbit: Orbit, held: int) -> bool:
+    """Return whether some held species would, now that the others have settled. It may have eaten up its food."""
+    rate, grows = vector(N), False
+    call(system.rates, (orbit.x, p, rate))
+    for i in range(system.n):
+        grows |= has(held, i) and rate[i] * orbit.x[i] > 0.0
+    return grows
+
+
+@inlined
 def _still_rises(n: int, orbit: Orbit, observer: Observer) -> bool:
     """Return whether an orbit that has passed the horizon is growing like a power of t, too slowly for any ceiling."""
     for i in range(n):
@@ -115,7 +126,7 @@ def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: 
             kept = held | _growing_without_bound(n, orbit, observer)
             return Fate(WITHOUT_BOUND, kept, 0, ~kept)
         high = observer.windows.last_high[:] if ending == UNSETTLED else observer.windows.high[:]
-        if held == held_before:
+        if held == held_before and _would_still_grow(system, p, orbit, held):
             kept, lost = observer.kept, observer.lost
             for i in range(n):
                 lost |= member_if(i, high[i] < high_before[i] - _CLEARLY_LOWER)

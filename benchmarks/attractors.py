@@ -20,7 +20,8 @@ from turingspace._paths import PACKAGE
 from turingspace._spec.study import load_study
 from turingspace._system.scenario import Scenario
 
-STUDIES = "banerjee_abbas_diagram", "fasani_rinaldi_A_a", "holling_tanner_c_rho", "magnusson_s_r", "takyi_c_K"
+STUDIES = ["banerjee_abbas_diagram", "fasani_rinaldi_A_a", "holling_tanner_c_rho", "takyi_c_K"]
+STUDIES += ["magnusson_s_u", "magnusson_s_t1", "magnusson_s_r"]
 POINTS, RIVAL_CELLS, UNTIL = 512, 6, 500
 
 
@@ -54,15 +55,17 @@ def rival_seconds_a_cell(name):
         for at in np.random.default_rng(0).integers(16, size=(RIVAL_CELLS, 2))
     ]
     cases = [([float(cell[axis]) for axis in axes], start_densities(cell.state.values)) for cell in cells]
-    started = time.perf_counter()
+    seconds = []
     for values, densities in cases:
+        started = time.perf_counter()
 
         def velocity(_, w, values=values):
             return function(np.exp(w.clip(-300, 50)).tolist(), values)
 
         for start in np.log(densities):
             solve_ivp(velocity, (0, UNTIL), start, "LSODA", rtol=TOLERANCE, atol=TOLERANCE)
-    return (time.perf_counter() - started) / RIVAL_CELLS
+        seconds.append(time.perf_counter() - started)
+    return np.median(seconds)  # An unbounded cell can hold SciPy up for long, which must not count for us.
 
 
 def main(names):

@@ -27,7 +27,6 @@ from turingspace._attractors.persistence.observer import (
 )
 from turingspace._attractors.persistence.outer_cycles import ANSWER, REMEMBERED_ANSWERS, have_no_outer_cycle
 from turingspace._attractors.persistence.portraits import (
-    MOST_CYCLES,
     NO_CODE,
     Portraits,
     Summary,
@@ -79,7 +78,7 @@ class Neighbours(NamedTuple):
 
     @classmethod
     def none(cls, count: int) -> "Neighbours":
-        return cls(np.zeros((count, MOST_CYCLES), CYCLE), np.zeros(count, bool), np.full(count, EVERY_START))
+        return cls(np.zeros((count, 0), CYCLE), np.zeros(count, bool), np.full(count, EVERY_START))
 
 
 class Probes(NamedTuple):
@@ -124,7 +123,7 @@ def _search(
     probes: Probes | None = None,
 ) -> Portraits:
     probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
-    result, system = Portraits.empty(len(cells)), analysis.system
+    result, system = Portraits.empty(len(cells), goal == EVERY_ATTRACTOR), analysis.system
     if len(cells):
         linear = analysis.parameters, system.ranges, analysis.found, analysis.stabilities
         scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
@@ -263,7 +262,8 @@ def _fill(
             )
         elif still_open and not notes & CONTINUUM and len(cell.equilibria) <= MOST_EQUILIBRIA:
             still_open = _by_invasion(cell, still_open, answers, orbit, observer, summary)
-        if not neighbours.alike[row] if goal == EVERY_ATTRACTOR else still_open != 0:
+        settled = neighbours.alike[row] if goal == EVERY_ATTRACTOR else still_open == 0
+        if not settled:
             _by_orbits(cell, still_open, goal, neighbours.starts[row], orbit, observer, portrait)
         for index in range(len(probes.codes)):
             probes.codes[index] = follow_probe(cell, probes.densities[index], orbit, observer, portrait)

@@ -64,10 +64,13 @@ class Portraits(NamedTuple):
     others: Array
 
     @classmethod
-    def empty(cls, count: int) -> "Portraits":
-        return cls(
-            np.zeros(count, SUMMARY), np.zeros((count, MOST_CYCLES), CYCLE), np.zeros((count, MOST_OTHERS), OTHER)
+    def empty(cls, count: int, detailed: bool = True) -> "Portraits":
+        """Unless they are `detailed`, they have room only for the summary."""
+        cycles, others = (
+            np.zeros((count, MOST_CYCLES * detailed), CYCLE),
+            np.zeros((count, MOST_OTHERS * detailed), OTHER),
         )
+        return cls(np.zeros(count, SUMMARY), cycles, others)
 
 
 @kernel

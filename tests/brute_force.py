@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-DEEP, SAMPLES, ROUNDS, AGES = -60.0, 3000, 6, 1e11
+DEEP, SAMPLES, AGES = -60.0, 3000, 1e11
 
 
 class Web(NamedTuple):
@@ -14,6 +14,8 @@ class Web(NamedTuple):
     ranges: dict  # of the two parameters that are drawn
     top: tuple  # Starts lie between a thousandth of these densities and themselves.
     window: float  # This time holds some dozens of turns.
+    rounds: int = 6  # Each waits twice as long as the last.
+    heteroclinic: bool = False
 
     @property
     def model(self):
@@ -34,7 +36,8 @@ WEBS = {
         {"x": "1 - x - 5*y/(1 + b*x)", "y": "5*x/(1 + b*x) - 0.1*z/(1 + 2*y) - 0.4", "z": "0.1*y/(1 + 2*y) - d"},
         {"b": (1.5, 3.5), "d": (0.008, 0.018)},
         (2, 1, 30),
-        5000,
+        4000,
+        rounds=4,
     ),
     # May and Leonard 1975
     "heteroclinic cycle": Web(
@@ -42,6 +45,7 @@ WEBS = {
         {"a": (0.1, 1.3), "b": (0.5, 2.5)},
         (2, 2, 2),
         600,
+        heteroclinic=True,
     ),
     "group defence": Web(
         {"x": "1 - x/K - y/(1 + x^2)", "y": "x/(1 + x^2) - m"}, {"K": (0.5, 5), "m": (0.25, 0.55)}, (8, 8), 1000
@@ -77,7 +81,7 @@ def verdicts(web, values, starts, seed):
     levels = np.log(web.top)[:, None] + np.log(1e-3) * random.random((n, parameters.shape[1]))
     ends, last, deepest = {}, {}, np.zeros_like(levels)
     waiting = np.arange(parameters.shape[1])
-    for number in range(ROUNDS):
+    for number in range(web.rounds):
 
         def velocity(_, w, p=parameters[:, waiting]):
             return np.concatenate(growth(*np.exp(np.minimum(w.reshape(n, -1), 30)), *p))
@@ -89,13 +93,13 @@ def verdicts(web, values, starts, seed):
             n, len(waiting), -1
         )
         levels[:, waiting] = run[..., -1]
-        if number >= ROUNDS - 3:
+        if number >= web.rounds - 3:
             deepest[:, waiting] = np.minimum(deepest[:, waiting], run.min(axis=2))
         for orbit, path in zip(waiting, run[..., -SAMPLES:].swapaxes(0, 1), strict=True):
             end = _end(path)
             if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
                 ends[orbit] = end
-            elif number == ROUNDS - 1 and (deepest[:, orbit] < DEEP).any():  # Species come back from ever deeper.
+            elif web.heteroclinic and number == web.rounds - 1 and (deepest[:, orbit] < DEEP).any():
                 if not (deepest[:, orbit] < DEEP).all() and path.min() < 10 * DEEP:  # The next turn may take ages.
                     alone = lambda t, w, p=parameters[:, [orbit]]: velocity(t, w, p)  # noqa: E731
                     deep_at_last = lambda _, w, kept=deepest[:, orbit] >= DEEP: w[kept].max() - 2 * DEEP  # noqa: E731

@@ -110,8 +110,13 @@ def sweep_variables(study: Study, searched: bool, most_equilibria: float) -> lis
     return variables
 
 
+def free_name(name: str, taken: Container[str]) -> str:
+    """A name that is taken gets underscores until it is free."""
+    return free_name(f"{name}_", taken) if name in taken else name
+
+
 def giving_way(variable: Variable, varied: Container[str]) -> Variable:
-    return giving_way(variable._replace(name=f"{variable.name}_"), varied) if variable.name in varied else variable
+    return variable._replace(name=free_name(variable.name, varied))
 
 
 def check_names(study: Study) -> None:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
+from turingspace._analyses.variables import free_name
 from turingspace._classes import Status
 from turingspace._errors import CONSERVED
 from turingspace._execution.run import run
@@ -74,15 +75,8 @@ def _table(point: Point, with_setting: bool) -> pd.DataFrame:
 
 def _attractors(point: Point, with_setting: bool) -> pd.DataFrame:
     names, setting = np.array(point.model.species_names), point.setting if with_setting else {}
-    columns = [
-        *setting,
-        "kind",
-        "lost",
-        "period",
-        "multiplier",
-        *(f"{n}_{side}" for n in names for side in ("min", "max")),
-    ]
-    columns[len(setting) :] = [name + "_" * (name in setting) for name in columns[len(setting) :]]
+    own = ["kind", "lost", "period", "multiplier", *(f"{name}_{side}" for name in names for side in ("min", "max"))]
+    columns = [*setting, *(free_name(name, setting) for name in own)]
     rows = [
         [*setting.values(), a.kind, " ".join(names[a.lost]), a.period, a.multiplier, *np.ravel([a.low, a.high], "F")]
         for a in point.portrait.attractors

@@ -79,13 +79,8 @@ def plot(
 
 def _telling(cube: xr.Dataset) -> list[str]:
     """Without the maps that would be blank, or repeat the regime. An empty Turing space is a result, so that stays."""
-    dull = {
-        "turing": 0,
-        "turing_possible": 0,
-        "lifeboat": 0,
-        "n_interior": 1,
-        "persistence": 0,
-    }  # the highest code that says nothing
+    # Each of these is the highest code that says nothing.
+    dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1, "persistence": 0}
     silent = {name for name, code in dull.items() if name in cube.data_vars and max(tally(cube[name])) <= code}
     if "turing" in silent:
         silent = silent - {"turing"} | {"growth", "wavenumber", "predicted_pattern"}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turingspace._analyses.variables import free_name
 from turingspace._classes import Stability
 from turingspace._continuation.coordinates.face import Charts, Face
 from turingspace._continuation.cycles.conditions import HOMOCLINIC
@@ -39,9 +40,11 @@ class Tables:
         self.charts, names = charts, charts.study.model.species_names
         self.extremes = [f"{name}_{side}" for name in names for side in ("min", "max")]
         given = [*(axis.name for axis in charts.axes), *names]
-        columns = [_free(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
+        columns = [free_name(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
         self.axes, self.species = columns[: len(charts.axes)], columns[len(charts.axes) :]
-        self.coefficients = [_free(name, columns) for name in Amplitudes._fields]  # These give way to a user's names.
+        self.coefficients = [
+            free_name(name, columns) for name in Amplitudes._fields
+        ]  # These give way to a user's names.
 
     def points(self, points: Iterable[Point]) -> pd.DataFrame:
         table = self._join(_POINTS, self.species, map(self._point, points))
@@ -143,11 +146,6 @@ class Tables:
             "point": marks,
             "end": _ends(len(cycles), "hopf", family.end),
         }
-
-
-def _free(name: str, given: list[str]) -> str:
-    """A user's name that is also one of ours gets an underscore."""
-    return _free(f"{name}_", given) if name in given else name
 
 
 def _ends(count: int, first: str, last: str) -> np.ndarray:

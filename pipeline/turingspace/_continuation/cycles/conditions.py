@@ -59,7 +59,12 @@ def plane_normal(orbit: PeriodicOrbit, direction: np.ndarray) -> np.ndarray:
     return np.append(np.zeros(orbit.period_index + 1), direction)
 
 
-def cross_product(one: np.ndarray, other: np.ndarray) -> float:
+def off_course(solved: Solution, move: np.ndarray) -> float:
+    """Return the length of the part of a move in the window that lies across the curve."""
+    return abs(_cross_product(move, solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:])))
+
+
+def _cross_product(one: np.ndarray, other: np.ndarray) -> float:
     return float(one[0] * other[1] - one[1] * other[0])
 
 
@@ -105,8 +110,7 @@ class Limit:
         """The place along `held` stays. By a saddle focus the pull wavers, so the last move counts too."""
         length = _DEEPENING
         for count in range(_MOST_DEEPENINGS):
-            course = solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:])
-            pull = abs(cross_product(solved.across[-2:], course))
+            pull = off_course(solved, solved.across[-2:])
             if count == 0 and moved == 0.0 and pull < _NEEDLESSLY_DEEP and self._lingers(solved.orbit):
                 return self._shallower(solved, held)
             if max(pull, moved / 10) < _PLACED and self._lingers(solved.orbit):
@@ -115,7 +119,7 @@ class Limit:
                 return solved
             deeper = self._deepen(solved, held, length)
             if deeper:
-                moved = abs(cross_product(deeper.orbit.positions - solved.orbit.positions, course))
+                moved = off_course(solved, deeper.orbit.positions - solved.orbit.positions)
                 solved, length = deeper, min(1.5 * length, _DEEPENING)
             elif (length := length / 3) < _LEAST_DEEPENING:
                 return solved if pull < 10 * _PLACED and self._lingers(solved.orbit) else None
@@ -157,10 +161,9 @@ class UnitMultiplier:
         return UnitMultiplier(self.kind, -self.slope if self.kind == CYCLE_FOLD else self.slope)
 
     def _test(self, solved: Solution) -> float:
-        if (
-            self.kind == CYCLE_FOLD
-        ):  # Here the surface folds over the window, which shows more sharply than a multiplier.
-            return cross_product(solved.tangent[-2:], solved.across[-2:])
+        # At a fold the surface turns back over the window, which shows more sharply than a multiplier does.
+        if self.kind == CYCLE_FOLD:
+            return _cross_product(solved.tangent[-2:], solved.across[-2:])
         values = _multipliers(solved.orbit)
         values = -values if self.kind == PERIOD_DOUBLING else _products_of_pairs(values)
         return float(np.prod((values - 1) / (np.abs(values) + 1)).real)
@@ -206,8 +209,7 @@ class UnitMultiplier:
             guess, total = solved.orbit.like(solved.orbit.y + shift * solved.across), total + shift
             if not abs(total) < _LARGE_SHIFT:
                 return None
-            course = solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:])
-            moved = abs(shift * cross_product(solved.across[-2:], course))
+            moved = abs(shift) * off_course(solved, solved.across[-2:])
             if count and abs(shift) < _SMALL_SHIFT and moved < _PLACED:
                 self.slope = slope
                 tangent = solved.tangent + _END_SLOPE * total / length * solved.across

@@ -69,7 +69,11 @@ def _integrated(line: Line, point: np.ndarray, period: float, position: float) -
         return None
     intervals = max(_FIRST_INTERVALS, len(run.t) // DEGREE)
     mesh = Mesh(np.interp(np.linspace(0, len(run.t) - 1, intervals + 1), np.arange(len(run.t)), run.t))
-    for _ in range(_REFITS):  # The small gap by which the orbit fails to close is spread over it.
-        mesh = mesh.fitted(run.sol(mesh.knots).T - mesh.knots[:, None] * (run.y[:, -1] - point))
-    w = run.sol(mesh.knots).T - mesh.knots[:, None] * (run.y[:, -1] - point)
-    return PeriodicOrbit(line, mesh, np.append(w, [np.log(period), position]))
+
+    def closed(times: np.ndarray) -> np.ndarray:
+        """The small gap by which the orbit fails to close is spread over it."""
+        return np.asarray(run.sol(times).T - times[:, None] * (run.y[:, -1] - point))
+
+    for _ in range(_REFITS):
+        mesh = mesh.fitted(closed(mesh.knots))
+    return PeriodicOrbit(line, mesh, np.append(closed(mesh.knots), [np.log(period), position]))

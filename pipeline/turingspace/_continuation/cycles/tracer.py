@@ -9,7 +9,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from turingspace._continuation import ends
 from turingspace._continuation.coordinates.face import Face
-from turingspace._continuation.cycles.conditions import Condition, cross_product, plane_normal
+from turingspace._continuation.cycles.conditions import Condition, off_course, plane_normal
 from turingspace._continuation.cycles.families import is_out_of_range
 from turingspace._continuation.equilibria.results import Point
 from turingspace._cycles.collocation import PeriodicOrbit, Solution
@@ -105,8 +105,7 @@ def _strain(here: Solution, new: Solution, rows: int) -> float:
     chord = new.orbit.positions - here.orbit.positions
     if np.abs(new.orbit.positions - 0.5).max() > 0.5 + _IN_PLACE**2:
         return np.inf
-    courses = [solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:]) for solved in (here, new)]
-    sag = max(abs(cross_product(course, chord)) for course in courses) / 4
+    sag = max(off_course(here, chord), off_course(new, chord)) / 4
     strides = np.linalg.norm(chord) / (rows * _STRIDE)
     turn = np.linalg.norm(_summary(new) - _summary(here))
     return float(max(np.sqrt(sag / _SAG) / rows, turn / _MOST_TURN, strides / 0.6 - 1, 1e-3))

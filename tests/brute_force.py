@@ -16,6 +16,8 @@ class Web(NamedTuple):
     window: float  # This time holds some dozens of turns.
     rounds: int = 6  # Each waits twice as long as the last.
     heteroclinic: bool = False
+    deep: float = DEEP  # A species that stays below this log density, and still falls, is lost.
+    crowding: float = 1.0  # A power above 1 draws more of the starts near the top, for small basins there.
 
     @property
     def model(self):
@@ -35,9 +37,11 @@ WEBS = {
     "chaotic food chain": Web(
         {"x": "1 - x - 5*y/(1 + b*x)", "y": "5*x/(1 + b*x) - 0.1*z/(1 + 2*y) - 0.4", "z": "0.1*y/(1 + 2*y) - d"},
         {"b": (1.5, 3.5), "d": (0.008, 0.018)},
-        (2, 1, 30),
+        (1.2, 0.5, 14),
         4000,
-        rounds=4,
+        rounds=5,
+        deep=-10.0,
+        crowding=3.0,
     ),
     # May and Leonard 1975
     "heteroclinic cycle": Web(
@@ -73,7 +77,7 @@ def verdicts(web, values, starts, seed):
     n, random = len(web.growth), np.random.default_rng(seed)
     growth = sp.lambdify(sp.symbols([*web.growth, *web.ranges]), [sp.sympify(g) for g in web.growth.values()])
     parameters = np.repeat(values, starts, axis=0).T
-    levels = np.log(web.top)[:, None] + np.log(1e-3) * random.random((n, parameters.shape[1]))
+    levels = np.log(web.top)[:, None] + np.log(1e-3) * random.random((n, parameters.shape[1])) ** web.crowding
     ends, last, deepest = {}, {}, np.zeros_like(levels)
     waiting = np.arange(parameters.shape[1])
     for number in range(web.rounds):
@@ -91,7 +95,7 @@ def verdicts(web, values, starts, seed):
         if number >= web.rounds - 3:
             deepest[:, waiting] = np.minimum(deepest[:, waiting], run.min(axis=2))
         for orbit, path in zip(waiting, run[..., -SAMPLES:].swapaxes(0, 1), strict=True):
-            end = _end(path)
+            end = _end(path, web.deep)
             if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
                 ends[orbit] = end
             elif web.heteroclinic and number == web.rounds - 1 and (deepest[:, orbit] < DEEP).any():
@@ -111,10 +115,11 @@ def verdicts(web, values, starts, seed):
     return [_verdict([ends.get(cell * starts + k) for k in range(starts)]) for cell in range(len(values))]
 
 
-def _end(path):
+def _end(path, deep):
     low, high = path.min(axis=1), path.max(axis=1)
-    lost = (high < DEEP) & (path[:, -1] < path[:, 0])
-    if (low[~lost] < DEEP / 2).any():
+    first, second = np.array_split(path, 2, axis=1)
+    lost = (high < deep) & (second.max(axis=1) < first.max(axis=1))
+    if (low[~lost] < DEEP / 2).any() or (high[~lost] < deep / 2).any():
         return None
     if lost.any():
         return End("", tuple(lost), low, high)

@@ -54,6 +54,7 @@ ORBIT = np.dtype(
         # The control of the step length keeps these.
         ("until", "f8"),  # This is the time that the run is meant to reach.
         ("step", "f8"),  # This length is tried next.
+        ("last_limit", "f8"),  # The last step could have been this long. With 0, nothing is known of it.
         ("stiff", "i8"),
         ("steps", "i8"),
         ("trials", "i8"),  # This counts the rejected steps too.
@@ -141,7 +142,7 @@ def refresh(system: CompiledSystem, p: Array, orbit: Orbit) -> None:
 def restart(system: CompiledSystem, p: Array, orbit: Orbit, until: float) -> None:
     """Make the present state the start, at t = 0, of a run that is meant to reach `until`."""
     orbit.t, orbit.until, orbit.next_stop, orbit.step, orbit.last_check = 0.0, until, math.inf, FIRST_STEP * until, 0.0
-    orbit.stiff, orbit.steps, orbit.trials, orbit.vanishing_steps = 0, 0, 0, 0
+    orbit.stiff, orbit.steps, orbit.trials, orbit.vanishing_steps, orbit.last_limit = 0, 0, 0, 0, 0.0
     for i in range(system.n):
         orbit.peak[i] = orbit.start[i] = abs(density(orbit, i))
         orbit.last_w[i] = orbit.w[i]

@@ -22,6 +22,7 @@ _VANISHING_STEP = 1e-14  # The clock can hardly count a step that is this share 
 _MOST_VANISHING_STEPS = 5000  # So many in a row are enough to follow a blow-up all the way to UNBOUNDED_DENSITY.
 # Progress is checked at intervals of so many steps. A run that would need too many more of them is given up at once.
 _STEPS_BETWEEN_CHECKS, _MOST_CHECKS = 2**17, 2**11
+_STEEPEST_TREND = 0.4
 _OVERSHOOT = math.e  # A step may end this factor above the ceiling.
 _FAR_TOO_LONG = 30.0  # This error is charged to a step that must be much shorter, for some other reason than accuracy.
 _DEEPEST_TEST = -200.0  # Below this log density, a species has already been tested for reaching 0 in finite time.
@@ -67,6 +68,15 @@ def _step_factor(error: float) -> float:
     return min(6.0, max(0.2, 0.9 / math.sqrt(math.sqrt(error)))) if error < math.inf else 0.2
 
 
+@inlined
+def _next_length(orbit: Orbit, h: float, error: float) -> float:
+    """Steps that must shrink are expected to shrink on, which spares most rejections (Gustafsson 1994)."""
+    limit = h * _step_factor(error)
+    trend = min(1.0, max(limit / orbit.last_limit, _STEEPEST_TREND))
+    orbit.last_limit = limit
+    return limit * trend
+
+
 @kernel
 def trial_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float) -> bool:
     """Write the end of a step of length h by the orbit's present method. Return False if that fails."""
@@ -88,7 +98,7 @@ def _find_step(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
             continue
         error = _scaled_error(system.n, orbit, h)
         if error <= 1.0:  # A step that was cut short by a stop says little about the next one.
-            orbit.step = max(h * _step_factor(error), orbit.step if h == room else 0.0)
+            orbit.step = max(_next_length(orbit, h, error), orbit.step if h == room else 0.0)
             orbit.t = orbit.next_stop if h == room else min(orbit.t + h, orbit.next_stop)
             break
         orbit.step = h * _step_factor(error)

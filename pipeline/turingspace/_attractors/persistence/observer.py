@@ -38,6 +38,7 @@ TOLERANCE = 1e-4  # This serves for a step, because the right attractor matters 
 DEPTH_ALLOWANCE = 0.1  # Nor does the exact depth of a trough.
 
 _MOST_STEPS = 30_000
+_MOST_STEPS_AFTER_LOSS = 150_000  # A slow loss uses up the steps, and the others then need two windows to show theirs.
 # To tell the kind of an oscillation that holds every species, it is followed for longer, and more accurately.
 _MOST_STEPS_FOR_KIND, _TOLERANCE_FOR_KIND = 600_000, 1e-5
 _TURNS_OF_IRREGULAR = 4096  # An irregular orbit must last for a window with so many turns, lest it be a transient.
@@ -266,7 +267,9 @@ def _judge_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Obse
     resting = not oscillating and orbit.t > observer.horizon
     climbing, drift = _compare_windows(system, orbit, observer, resting)
     if oscillating:
-        if observer.tells_kind and not observer.lost:
+        if observer.lost:
+            observer.most_steps = max(observer.most_steps, _MOST_STEPS_AFTER_LOSS)
+        elif observer.tells_kind:
             observer.most_steps, orbit.tolerance = _MOST_STEPS_FOR_KIND, min(orbit.tolerance, _TOLERANCE_FOR_KIND)
             orbit.until = orbit.t  # The steps are counted here, so the driver need not fear for the horizon.
         if drift < _CYCLE_DRIFT or max(drift, observer.last_drift) < _CHAOS_DRIFT:

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulating import model
 from turingspace._spec.study import load_study
-from turingspace._system.system import system_of
+from turingspace._system.building import system_of
 
 
 @functools.cache

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-CONSERVED = "If a total is conserved, make it a parameter N and drop one species, as in `define: {S: N - I}`."
-
 
 class TuringspaceError(Exception):
     """A run that could not be finished. The message gives the cause and the remedy."""

@@ -17,6 +17,8 @@ AXIS_POINTS = 10**7
 SAMPLES = 10**7
 CELLS = 10**11
 EQUILIBRIA = 1024
+NODES = 20_000  # of a network; finding its modes may take a dense matrix of this order
+EDGES = 2_000_000
 
 # These two say when a simulated density counts as growing without bound.
 UNBOUNDED_DENSITY = 1e100  # A product of three such densities still fits a double.

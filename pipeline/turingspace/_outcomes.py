@@ -25,6 +25,7 @@ class Pattern(Flag):
     WAVES_OR_CHAOS = 6, _PINK, "waves or chaos"
     UNDECIDED = 7, _BLACK, "undecided"
     NOISY = 8, _GREY, "noisy, with no fixed pattern"
+    UNEVEN = 9, _SKY, "uneven"  # This is on a network, or one hump that a rim or a landscape has shaped.
 
 
 class Reason(Flag):

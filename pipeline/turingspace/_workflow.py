@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from turingspace._analyses.bifurcations.scope import has_diagram
+from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
 from turingspace._errors import TuringspaceError
 from turingspace._spec.claims import claim_files, load_claims
@@ -42,7 +42,7 @@ class Entry:
     def kinds(self) -> list[str]:
         if self.study.file.simulate is None:
             return ["sweep"]
-        return ["sweep", "simulation"] if self.study.cells.count >= _FEWEST_MAPPED else ["simulation"]
+        return ["sweep", "simulation"] if self.study.cells.count >= _FEWEST_MAPPED and not needs_uniform_states(self.study) else ["simulation"]
 
     def seconds(self, kind: str) -> float:
         """On one core."""
@@ -51,7 +51,7 @@ class Entry:
             return (
                 study.cells.count
                 * (simulate.replicates or 1)
-                * _CELL_SECONDS["field" if simulate.cells else "simulated"]
+                * _CELL_SECONDS["field" if simulate.cells or study.network else "simulated"]
             )
         if kind != "sweep":
             return study.cells.count * _CELL_SECONDS["drawn"]
@@ -95,6 +95,8 @@ class Plan:
         check_names(study)
         if study.file.simulate is not None:
             settings(study)
+        elif error := needs_uniform_states(study):
+            raise error
         if "{" in study.name or "}" in study.name:
             raise place.error(f"Snakemake cannot have braces in '{study.name}'. Rename the file.")
         other = self.entries.get(study.name)

@@ -9,7 +9,7 @@ from scipy.integrate import quad, solve_ivp
 from simulating import model, order, run
 from turingspace._attractors.outcome.runs import integrate
 from turingspace._spec.study import load_study
-from turingspace._system.system import system_of
+from turingspace._system.building import system_of
 
 HOPF = model({"x": "m*x - w*y - x*(x^2 + y^2)", "y": "w*x + m*y - y*(x^2 + y^2)"}, {"m": 1, "w": 2}, signed=True)
 PREDATION = model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - d)"}, {"K": 2, "d": 0.5})

@@ -14,7 +14,7 @@ from turingspace._space.fields.formulas import compile_for_fields
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 from turingspace._spec.study import load_study
-from turingspace._system.system import system_of
+from turingspace._system.building import system_of
 
 FISHER = model({"u": "u*(1 - u)"}, {"D": 1}, {"u": "D"})
 BRUSSELATOR = model({"u": "a - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"a": 2, "b": 4, "d": 10}, {"u": 1, "v": "d"})

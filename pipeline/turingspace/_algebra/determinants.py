@@ -1,45 +1,88 @@
-"""The determinant det(z - J + q D) as a polynomial in z and q. With D = 0 it is the characteristic polynomial of J.
+"""Determinants whose entries are polynomials.
 
-It is expanded by minors, row by row and with no division. So each coefficient keeps its own relative accuracy, however
-many decades the entries span.
+They are expanded by minors, row by row and with no division. So each coefficient keeps its own relative accuracy,
+however many decades the entries span. Unless a kernel is told to be `signed`, it adds every term by its magnitude,
+which gives the size that bounds the rounding.
 """
 
+from turingspace._algebra.polynomials import MOST_COEFFICIENTS
 from turingspace._algebra.sets import everyone, has, size_of
 from turingspace._compile.kernels import Array, kernel
-from turingspace._compile.stack import N, matrix
+from turingspace._compile.stack import N, integers, matrix
 
-SIDE = N + 1  # A table has this many rows and columns.
+SIDE = N + 1  # A table has this many columns, and this many rows for each of its two parts.
+TABLE_ROWS = 2 * SIDE
 
-_SUBSETS, _TABLE_ENTRIES = 2**N, SIDE * SIDE
+_SUBSETS, _TABLE_ENTRIES, _DRIFT = 2**N, TABLE_ROWS * SIDE, SIDE * SIDE
+_HALF_THE_SUBSETS = _SUBSETS // 2
 
 
 @kernel
-def expand_by_minors(jacobian: Array, diffusion: Array, n: int, signed: bool, table: Array) -> None:
-    """Fill a table whose entry [i, k] is the coefficient of z^(n-i) q^k.
+def expand_by_minors(
+    jacobian: Array, diffusion: Array, velocity: Array | None, n: int, signed: bool, table: Array
+) -> None:
+    """Expand det(z - J + q D + i k V), where q = k^2 and V is the diagonal matrix of the velocities.
 
-    Unless `signed`, every term is added by its magnitude, which gives the size that bounds the rounding.
+    The entry [i, j] of the table is the coefficient of z^(n-i) q^j. With velocities, the entry [SIDE + i, j] is that of
+    i k z^(n-i) q^j. With D = 0 and no velocities, this is the characteristic polynomial of J.
     """
-    # By set of columns, this is the flat table of its minor in the first rows.
-    minors = matrix(_SUBSETS, _TABLE_ENTRIES)
-    minors[0, 0] = 1.0
+    minors = matrix(_SUBSETS, _TABLE_ENTRIES)  # By set of columns, this is the flat table of its minor in the first rows.
+    parts = 1 if velocity is None else 2
+    minors[0, 0], minors[0, _DRIFT] = 1.0, 0.0
     for columns in range(1, 1 << n):
         row, total, sign = size_of(columns) - 1, minors[columns], 1.0
-        for i in range(row + 2):
-            for k in range(i + 1):
-                total[SIDE * i + k] = 0.0
+        for part in range(parts):
+            for i in range(row + 2):
+                for j in range(i + 1):
+                    total[part * _DRIFT + SIDE * i + j] = 0.0
         for column in range(n - 1, -1, -1):
             if has(columns, column):
                 rest = minors[columns & ~(1 << column)]
                 constant, slope = -sign * jacobian[row, column], sign * diffusion[row, column]
                 if not signed:
                     constant, slope = abs(constant), abs(slope)
-                for i in range(row + 1):
-                    for k in range(i + 1):
-                        term = rest[SIDE * i + k]
-                        total[SIDE * i + k] += sign * term if row == column else 0.0
-                        total[SIDE * (i + 1) + k] += constant * term
-                        total[SIDE * (i + 1) + k + 1] += slope * term
+                for part in range(parts):
+                    for i in range(row + 1):
+                        for j in range(part * _DRIFT + SIDE * i, part * _DRIFT + SIDE * i + i + 1):
+                            total[j] += sign * rest[j] if row == column else 0.0
+                            total[j + SIDE] += constant * rest[j]
+                            total[j + SIDE + 1] += slope * rest[j]
+                if velocity is not None and row == column:
+                    flow = sign * velocity[row] if signed else abs(velocity[row])
+                    for i in range(row + 1):
+                        for j in range(SIDE * i, SIDE * i + i + 1):  # The square of i k is -q.
+                            total[_DRIFT + j + SIDE] += flow * rest[j]
+                            total[j + SIDE + 1] += (-flow if signed else flow) * rest[_DRIFT + j]
                 sign = -sign if signed else sign
-    for i in range(n + 1):
-        for k in range(n + 1):
-            table[i, k] = minors[everyone(n), SIDE * i + k] if k <= i else 0.0
+    for part in range(parts):
+        for i in range(n + 1):
+            for j in range(n + 1):
+                table[part * SIDE + i, j] = minors[everyone(n), part * _DRIFT + SIDE * i + j] if j <= i else 0.0
+
+
+@kernel
+def determinant_of_polynomials(entries: Array, degrees: Array, order: int, signed: bool, result: Array) -> int:
+    """Write the determinant of a matrix of order below N, by rising power, and return its degree.
+
+    Row `order * r + c` of `entries` holds the entry [r, c]. Its degree is in `degrees`, and is -1 if it is 0.
+    """
+    minors, reach = matrix(_HALF_THE_SUBSETS, MOST_COEFFICIENTS), integers(_HALF_THE_SUBSETS)
+    minors[0, 0], reach[0] = 1.0, 0
+    for columns in range(1, 1 << order):
+        row, sign, total = size_of(columns) - 1, 1.0, minors[columns]
+        reach[columns] = -1
+        for column in range(order - 1, -1, -1):
+            if has(columns, column):
+                rest, index = columns & ~(1 << column), order * row + column
+                if min(degrees[index], reach[rest]) >= 0:
+                    while reach[columns] < reach[rest] + degrees[index]:
+                        reach[columns] += 1
+                        total[reach[columns]] = 0.0
+                    for k in range(reach[rest] + 1):
+                        for power in range(degrees[index] + 1):
+                            total[k + power] += sign * minors[rest, k] * entries[index, power]
+                sign = -sign if signed else sign
+    result[0] = 0.0
+    for k in range(reach[everyone(order)] + 1):
+        result[k] = minors[everyone(order), k]
+    return max(reach[everyone(order)], 0)

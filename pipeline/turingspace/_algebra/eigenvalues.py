@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from turingspace._algebra.determinants import SIDE, expand_by_minors
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors
 from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.native import external
 from turingspace._compile.stack import N, integers, matrix, vector
@@ -80,13 +80,13 @@ def _divide_out(real: float, imaginary: float, n: int, c: Array, size: Array) ->
 
 @kernel
 def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array, scales: Array) -> None:
-    table, no_diffusion, c, size = matrix(SIDE, SIDE), matrix(N, N), vector(SIDE), vector(SIDE)
+    table, no_diffusion, c, size = matrix(TABLE_ROWS, SIDE), matrix(N, N), vector(SIDE), vector(SIDE)
     new_real, new_imaginary, count = vector(N), vector(N), n
     for i in range(n):
         for j in range(n):
             no_diffusion[i, j] = 0.0
     for signed in (True, False):
-        expand_by_minors(a, no_diffusion, n, signed, table)
+        expand_by_minors(a, no_diffusion, None, n, signed, table)
         for i in range(n + 1):
             (c if signed else size)[i] = table[i, 0]
     while slow:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from turingspace._analyses.variables import SPECIES, Variable
+from turingspace._space.domain.laplacian import eigenvalues
 from turingspace._spec.cells import Region
 from turingspace._spec.study import Study
 
@@ -50,6 +51,8 @@ class Analysis(Protocol):
 
 def study_coordinates(study: Study) -> Coordinates:
     varied = {name: (study.cells.dim(name), values) for name, values in study.cells.values.items()}
+    if study.network:
+        varied |= study.network.coordinates(eigenvalues(study.network))
     return varied | {SPECIES: (SPECIES, np.array(study.model.species_names, dtype=object))}
 
 

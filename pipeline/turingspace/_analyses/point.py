@@ -10,8 +10,9 @@ from turingspace._attractors.phase_portrait import PhasePortrait
 from turingspace._classes import Stability
 from turingspace._space.linear.by_eigenvalues import leading_roots
 from turingspace._spec.model import Model
-from turingspace._system.evaluation import matrices_at, rates_at
-from turingspace._system.system import system_of
+from turingspace._system.evaluation import matrices_at, on_the_level_set, rates_at, velocities
+from turingspace._space.domain.domain import Domain
+from turingspace._system.building import system_of
 
 _SCAN_POINTS, _SCAN_MARGIN = 600, 30.0  # The scan for a peak passes every scale of k by this factor.
 
@@ -23,23 +24,27 @@ class Equilibrium:
     interior: bool
     jacobian: np.ndarray
     diffusion: np.ndarray
+    velocity: np.ndarray
+    free_jacobian: np.ndarray  # This is that of the species which conserved totals leave free.
 
     @property
     def eigenvalues(self) -> np.ndarray:
         """All of them, by falling real part."""
-        return np.sort_complex(spectra(self.jacobian[None]).values[0])[::-1]
+        return np.sort_complex(spectra(self.free_jacobian[None]).values[0])[::-1]
 
     @property
     def disperses(self) -> bool:
-        return self.interior and bool(self.diffusion.any() and np.isfinite(self.jacobian + self.diffusion).all())
+        moves = self.diffusion.any() or self.velocity.any()
+        return self.interior and bool(moves and np.isfinite(self.jacobian + self.diffusion).all())
 
     def growth(self, k: np.ndarray) -> np.ndarray:
-        return leading_roots(self.jacobian, self.diffusion, k**2).real
+        return leading_roots(self.jacobian, self.diffusion, k**2, self.velocity).real
 
     def reach(self) -> float:
         """Return a wavenumber past which the dispersion relation has nothing more to show."""
         speeds, fastest = np.abs(self.diffusion[self.diffusion != 0]), np.abs(self.jacobian).max() or 1.0
-        low, high = np.sqrt(fastest / speeds.max()), np.sqrt(fastest / speeds.min())
+        scales = np.append(np.sqrt(fastest / speeds), fastest / np.abs(self.velocity[self.velocity != 0]))
+        low, high = scales.min(), scales.max()
         k = np.geomspace(low / _SCAN_MARGIN, high * _SCAN_MARGIN, _SCAN_POINTS)
         growth = self.growth(k)
         peaks = k[1:-1][(growth[1:-1] > growth[:-2]) & (growth[1:-1] >= growth[2:])]
@@ -55,6 +60,8 @@ class Point:
     setting: dict[str, float]  # These listed values tell this point from the others.
     equilibria: list[Equilibrium]
     portrait: PhasePortrait
+    ranges: np.ndarray  # These are by species and end.
+    modes: np.ndarray  # A network admits only these wavenumbers.
 
     @classmethod
     def of(cls, sweep: Sweep, setting: dict[str, float]) -> "Point":
@@ -64,10 +71,13 @@ class Point:
         analysis, equilibria = replace(sweep.here.reported, domain=None)(values, 1), []
         system, (parameters,), count = analysis.system, analysis.parameters, analysis.found.count[0]
         for state, kind in zip(analysis.found.state[0, :count], analysis.stabilities[0], strict=False):
-            matrices = matrices_at(system, parameters, state, analysis.at_equilibrium)
-            equilibria.append(Equilibrium(state, Stability(kind), bool(system.is_interior(state)), *matrices))
-        return cls(sweep.study.model, parameters, setting, equilibria, PhasePortrait(sweep.without_space, values))
+            at = system, analysis.parameters, state[None], analysis.at_equilibrium
+            matrices = (*matrices_at(*at), velocities(system, analysis.parameters), on_the_level_set(*at))
+            interior = bool(analysis.ranges.is_interior(state[None])[0])
+            equilibria.append(Equilibrium(state, Stability(kind), interior, *(each[0] for each in matrices)))
+        portrait, modes = PhasePortrait(sweep.without_space, values), np.sqrt(Domain.of(sweep.study).listed_modes)
+        return cls(sweep.study.model, parameters, setting, equilibria, portrait, analysis.ranges.ends[0], modes)
 
     def rates(self, states: np.ndarray) -> np.ndarray:
         """Return the rates. Species are the last dimension of both arrays."""
-        return rates_at(system_of(self.model), self.parameters, states)
+        return rates_at(system_of(self.model).local, self.parameters, states)

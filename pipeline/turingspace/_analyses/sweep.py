@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from turingspace._analyses.bifurcations.scope import needs_uniform_states
 from turingspace._analyses.effect import EFFECTS
 from turingspace._analyses.layout import Arrays, Layout, block_shape, study_coordinates
 from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
@@ -19,7 +20,7 @@ from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
 from turingspace._system.scenario import Scenario
-from turingspace._system.system import system_of
+from turingspace._system.building import system_of
 
 _BATCH_CELLS = 16384  # The equilibria of so many cells stay in the processor's cache from one kernel to the next.
 _BATCH_EQUILIBRIA = 2**19
@@ -40,7 +41,7 @@ class _Analysers:
     def __init__(self, study: Study, parameters: Parameters, stored: bool) -> None:
         scenario = Scenario(system_of(study.model), parameters)
         spatial, stored = scenario.system.diffusion is not None, stored and not study.assume
-        self.varied_in_rates = scenario.varied_in(scenario.system.rates)
+        self.varied_in_rates = scenario.varied_without_space
         if study.assume is None or study.baseline is not None or study.file.attractors:
             self.reported = self.solved = LinearAnalyser.solving(study, scenario, spatial and not study.assume, stored)
         if study.assume is not None:
@@ -51,6 +52,8 @@ class _Analysers:
 class Sweep:
     def __init__(self, study: Study) -> None:
         check_names(study)
+        if error := needs_uniform_states(study):
+            raise error
         self.study = study
         self.here = _Analysers(study, study.parameters, stored=study.file.store == "full")
         self.baseline = _Analysers(study, study.baseline, stored=False) if study.baseline else None
@@ -70,7 +73,7 @@ class Sweep:
         probe = next(_in_batches(self.here.reported, cells.probe(_PROBED_CELLS)))[2]
         equilibria = float(probe.found.count.mean() / self.sizes[EQUILIBRIUM])
         filled = {v.name: equilibria for v in self.variables if EQUILIBRIUM in v.dims}
-        filled |= dict.fromkeys(("growth", "wavenumber"), float(np.isfinite(probe.instabilities.growth).mean()))
+        filled |= dict.fromkeys(("growth", "wavenumber", "speed"), float(np.isfinite(probe.instabilities.growth).mean()))
         outer, attributes = dict(zip(cells.dims, cells.shape, strict=True)), {"completeness": self.completeness}
         coordinates = study_coordinates(self.study)
         return Layout("sweep", outer, self.sizes, coordinates, self.variables, self._block(outer), attributes, filled)

@@ -56,6 +56,8 @@ SWEEP = (
              compute=lambda a: a.instabilities.growth),
     Variable("wavenumber", "wavenumber of the fastest mode", "real", ("diffusion",),
              compute=lambda a: a.instabilities.wavenumber),
+    Variable("speed", "speed of the fastest mode's crests", "real", ("advection",),
+             compute=lambda a: a.instabilities.speed),
     Variable("predicted_pattern", "pattern near the threshold", classes.PredictedPattern, ("diffusion",),
              compute=lambda a: a.predicted_pattern),
     Variable("dynamics", "dynamics", classes.Dynamics, ("attractors",), compute=lambda a: a.dynamics),
@@ -96,6 +98,7 @@ _RESERVED |= {"trajectory", "outcome", "time", "replicate", "space_x", "space_y"
 def sweep_variables(study: Study, searched: bool, most_equilibria: float) -> list[Variable]:
     offered = {
         "diffusion": study.model.diffusion is not None,
+        "advection": study.model.advection is not None,
         "baseline": study.baseline is not None,
         "assume": study.assume is not None,
         "attractors": study.file.attractors,

@@ -18,7 +18,7 @@ class AttractorFinder:
 
     def __init__(self, analyser: LinearAnalyser, cells: Cells) -> None:
         self.analyser, self.cells, scenario = analyser, cells, analyser.scenario
-        varied = scenario.varied_in(scenario.system.rates)
+        varied = scenario.varied_without_space
         self.relevant = [dim in map(cells.dim, varied) for dim in cells.dims]  # The others change only diffusion.
         ordered = [i for i, name in enumerate(() if cells.sampled else cells.dims) if _is_ordered(cells.values[name])]
         self.plane = sorted(sorted((i for i in ordered if self.relevant[i]), key=lambda i: -cells.shape[i])[:2])

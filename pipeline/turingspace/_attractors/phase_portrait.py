@@ -77,6 +77,8 @@ class PhasePortrait:
     @cached_property
     def repelling_paths(self) -> list[np.ndarray]:
         """Those of the cycles that are stable when time runs backwards. In a plane, these are all the unstable ones."""
+        if self.system.totals:  # Two species that conserve a total move along a line.
+            return []
         scenario = self.analyser.scenario
         backwards = replace(self.system, rates=tuple(-rate for rate in self.system.rates))
         return PhasePortrait(replace(self.analyser, scenario=replace(scenario, system=backwards)), self.values).paths

@@ -6,7 +6,7 @@ import sympy as sp
 from rich.filesize import decimal
 
 from turingspace._analyses.sweep import Sweep
-from turingspace._spec.formula import with_decimals
+from turingspace._spec.formula import written
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
 
@@ -31,47 +31,52 @@ class Checked:
 def check(study: Source) -> Checked:
     """Read a study or a model, and say how it was understood. Bad input raises InputError."""
     checked = load_study(study, or_model=True)
-    size = 0
+    size, completeness = 0, "exact"
     if checked.file.simulate is not None:
         from turingspace._analyses.simulation.analysis import Simulation
 
         size = expected_bytes(Simulation(checked).layout)
-    sweep = Sweep(checked)
-    size += expected_bytes(sweep.layout)
-    summary = (
-        f"Cells: {checked.cells.count:,}\nSize on disk: about {decimal(size)}\nMethod: {_METHODS[sweep.completeness]}"
-    )
-    return Checked(checked.cells.count, size, sweep.completeness, f"{_describe(checked)}\n{summary}")
+    method = "simulation alone"
+    if checked.boundary != "absorbing" or checked.file.simulate is None:
+        sweep = Sweep(checked)
+        size, completeness, method = size + expected_bytes(sweep.layout), sweep.completeness, _METHODS[sweep.completeness]
+    summary = f"Cells: {checked.cells.count:,}\nSize on disk: about {decimal(size)}\nMethod: {method}"
+    text = "\n".join(filter(None, [_describe(checked), checked.undeclared_totals(), summary]))
+    return Checked(checked.cells.count, size, completeness, text)
 
 
-def _written(formula: sp.Expr) -> str:
-    return sp.sstr(with_decimals(formula), full_prec=False).replace("**", "^")
+def _end(bound: sp.Expr) -> str:
+    return f"{float(bound):g}" if bound.is_number else written(bound)
 
 
 def _describe(study: Study) -> str:
     model, varied = study.model, study.cells.values
     species = list(zip(model.species, model.rates, strict=True))
     sections = {
-        "Equations": [f"{s.name}' = {_written(rate)}" for s, rate in species],
-        "Species": [f"{s.name}: {s.label}, in [{float(s.low):g}, {float(s.high):g}]" for s, _ in species],
+        "Equations": [f"{s.name}' = {written(rate)}" for s, rate in species],
+        "Species": [f"{s.name}: {s.label}, in [{_end(s.low)}, {_end(s.high)}]" for s, _ in species],
         "Diffusion": [
-            f"{s.name}" + f" along {other.name}" * (s != other) + f": {_written(model.diffusion[i, j])}"
+            f"{s.name}" + f" along {other.name}" * (s != other) + f": {written(model.diffusion[i, j])}"
             for i, s in enumerate(model.species)
             for j, other in enumerate(model.species)
             if model.diffusion is not None and (i == j or model.diffusion[i, j] != 0)
         ],
-        "Parameters": [f"{name} = {_written(value)}" for name, value in study.parameters.items() if name not in varied],
+        "Advection": [f"{s.name}: {written(v)}" for s, v in zip(model.species, model.advection or (), strict=False)],
+        "Conserved": [f"{total.name} = {written(total.of(model.state))}" for total in model.totals],
+        "Network": [f"{len(net.names):,} patches and {len(net.weights):,} edges" for net in filter(None, [study.network])],
+        "Varying in a simulation": [f"{k} = {v}" for k, v in (study.file.simulate.vary if study.file.simulate else {}).items()],
+        "Parameters": [f"{name} = {written(value)}" for name, value in study.parameters.items() if name not in varied],
         "Varied": [
             f"{name}: {len(values):,} values from {values.min():g} to {values.max():g}"
             + ", logarithmic" * (name in study.cells.logarithmic)
             for name, values in varied.items()
         ],
         "Baseline": [
-            f"{name} = {_written(value)}"
+            f"{name} = {written(value)}"
             for name, value in (study.baseline or {}).items()
             if value != study.parameters[name]
         ],
-        "Assumed": [f"{s.name} = {_written(f)}" for s, f in zip(model.species, study.assume or (), strict=False)],
+        "Assumed": [f"{s.name} = {written(f)}" for s, f in zip(model.species, study.assume or (), strict=False)],
     }
     blocks = (f"{title}:" + "".join(f"\n  {line}" for line in lines) for title, lines in sections.items() if lines)
     return "\n".join([study.title, *blocks])

@@ -14,7 +14,6 @@ from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
 from turingspace._analyses.variables import free_name
 from turingspace._classes import Status
-from turingspace._errors import CONSERVED
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.document import from_mapping
@@ -51,6 +50,8 @@ def inspect(
     points = [Point.of(sweep, {k: float(v[i]) for k, v in values.items()}) for i in range(pointed.cells.count)]
     verdicts = frame(cube, cell_variables(cube)).drop(columns=list(values))
     text = "\n\n".join([pointed.title, *(_describe(point, verdicts.iloc[i]) for i, point in enumerate(points))])
+    if (verdicts["status"] == Status.DEGENERATE.meaning).any():
+        text = f"{text}\n{pointed.undeclared_totals()}".strip()
     table, figures = pd.concat([_table(point, True) for point in points], ignore_index=True), []
     attractors = pd.concat([_attractors(point, True) for point in points], ignore_index=True)
     if output is not None:
@@ -68,7 +69,7 @@ def inspect(
 
 def _table(point: Point, with_setting: bool) -> pd.DataFrame:
     names, setting = point.model.species_names, point.setting if with_setting else {}
-    columns = [*setting, *names, "interior", "stability", *(f"eigenvalue_{i + 1}" for i in range(len(names)))]
+    columns = [*setting, *names, "interior", "stability", *(f"eigenvalue_{i + 1}" for i in range(len(names) - len(point.model.totals)))]
     rows = [[*setting.values(), *e.state, e.interior, e.stability.meaning, *e.eigenvalues] for e in point.equilibria]
     return pd.DataFrame(rows, columns=columns)
 
@@ -92,13 +93,13 @@ def _number(value: Any) -> str:
 
 def _describe(point: Point, verdicts: pd.Series) -> str:
     values = ", ".join(
-        f"{name} = {value:.8g}" for name, value in zip(point.model.parameters, point.parameters, strict=True)
+        f"{name} = {value:.8g}" for name, value in zip(point.model.parameters, point.parameters, strict=False)
     )
     table = (
         _table(point, False).map(_number).to_string() if point.equilibria else "No isolated equilibrium is in range."
     )
     if verdicts["status"] == Status.DEGENERATE.meaning:
-        table += f"\nSome equilibria form a continuum. {CONSERVED}"
+        table += "\nSome equilibria form a continuum."
     if point.portrait.attractors:
         table += "\nAttractors:\n" + _attractors(point, False).map(_number).replace("nan", "").to_string()
     return "\n".join([values, table, *(f"{name}: {_number(value)}" for name, value in verdicts.dropna().items())])

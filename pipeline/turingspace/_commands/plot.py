@@ -18,7 +18,7 @@ from turingspace._store.tables import cases, cell_variables
 from turingspace._store.tally import shares, tally, varied
 
 _MAPS = (
-    "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber "
+    "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber speed "
     "predicted_pattern lifeboat effect residual status reason"
 )
 _PROJECTIONS = "regime dynamics turing lifeboat effect residual"
@@ -83,7 +83,7 @@ def _telling(cube: xr.Dataset) -> list[str]:
     dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1, "persistence": 0}
     silent = {name for name, code in dull.items() if name in cube.data_vars and max(tally(cube[name])) <= code}
     if "turing" in silent:
-        silent = silent - {"turing"} | {"growth", "wavenumber", "predicted_pattern"}
+        silent = silent - {"turing"} | {"growth", "wavenumber", "speed", "predicted_pattern"}
     if "period" in cube.data_vars and not np.isfinite(plane(cube, "period", _LOOKED_AT, 1).array).any():
         silent.add("period")
     statuses = json.loads(cube.attrs["status_counts"])

@@ -40,12 +40,14 @@ def simulate(
     check_names(checked)
     simulation = Simulation(checked)
     own = simulation.settings
-    if own.start == checked.model.state and not own.perturb and not own.noise:
+    if own.start == checked.model.state and not own.perturb and not own.noise and not own.forcing and checked.boundary != "absorbing":
         warnings.warn(
             f"{checked.name}: every run starts exactly at an equilibrium, and may stay there even if it is unstable. "
             "Add `perturb: 1e-3`, or a `start`, under `simulate`.",
             stacklevel=2,
         )
+    if notice := simulation.totals_notice():
+        warnings.warn(f"{checked.name}: {notice}", stacklevel=2)
     cube = run(simulation, output, where)
     total = f"of {cube['status'].size:,} runs"
     for code, count in tally(cube["reason"]).items():

@@ -11,6 +11,7 @@ from turingspace._compile.stack import N, vector
 from turingspace._equilibria.found import Found
 from turingspace._expressions.numeric import Values
 from turingspace._system.compiled import CompiledSystem
+from turingspace._system.ranges import Ranges
 from turingspace._system.scenario import Scenario
 
 AT_EQUILIBRIUM = 1e-8  # An assumed state counts as an equilibrium if its rates cancel to this share of their terms.
@@ -27,7 +28,7 @@ class Assumed:
 
     def solve(self, values: Values, parameters: Array, found: Found) -> None:
         state = self.scenario.columns(self.formulas, values, len(parameters))
-        low, high = self.scenario.system.ranges.T
+        low, high = Ranges(self.scenario.system, parameters).ends.transpose(2, 0, 1)
         found.state[:, 0] = state
         found.count[:] = np.all(np.isfinite(state) & (low <= state) & (state <= high), axis=1)
 

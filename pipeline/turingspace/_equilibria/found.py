@@ -34,6 +34,12 @@ class Found(NamedTuple):
 
 
 @inlined
+def row_of(ranges: Array, cell: int) -> int:
+    """Return the row of `Ranges.ends` that holds a cell's ranges."""
+    return min(cell, len(ranges) - 1)
+
+
+@inlined
 def inside(x: Array, ranges: Array) -> int:
     """Return the set of species that are strictly inside their range."""
     members = 0

@@ -1,15 +1,20 @@
 """The ways to get a cell's equilibria, and the choice between them."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from turingspace._equilibria.elimination.rational import NotEliminableError, UndefinedError
 from turingspace._equilibria.elimination.solver import Elimination
-from turingspace._equilibria.found import Found
+from turingspace._equilibria.found import UNDEFINED_RATES, Found
 from turingspace._equilibria.search.solver import Search
 from turingspace._expressions.numeric import Values
+from turingspace._spec.cells import Cells
 from turingspace._spec.study import Study
+from turingspace._system.ranges import Ranges, with_fixed_ranges
+from turingspace._system.system import System
+from turingspace._system.totals import balances
 from turingspace._system.scenario import Scenario
 
 _PROBED_CELLS = 128
@@ -27,7 +32,26 @@ class Solver(Protocol):
 
 def choose_solver(study: Study, scenario: Scenario) -> Solver:
     """Return elimination if the rates are rational and it is quick, and the search otherwise."""
-    cells = study.cells.only(scenario.varied_in(scenario.system.rates))
+    system, cells = scenario.system, study.cells.only(scenario.varied_without_space)
+    solver = _for_fixed_ranges(study, replace(scenario, system=with_fixed_ranges(balances(system))), cells)
+    return solver if system.has_fixed_ranges else _Stretched(solver, system)
+
+
+class _Stretched:
+    """A solver for ranges that are formulas, by way of one for fixed ranges."""
+
+    def __init__(self, solver: Solver, system: System) -> None:
+        self.solver, self.system, self.completeness, self.most = solver, system, solver.completeness, solver.most
+
+    def solve(self, values: Values, parameters: np.ndarray, found: Found) -> None:
+        self.solver.solve(values, parameters, found)
+        ranges = Ranges(self.system, parameters)
+        with np.errstate(all="ignore"):
+            found.state[:] = ranges.from_fixed(found.state)
+        found.count[ranges.are_empty], found.notes[ranges.are_empty] = 0, UNDEFINED_RATES
+
+
+def _for_fixed_ranges(study: Study, scenario: Scenario, cells: Cells) -> Solver:
     if study.file.method == "auto":
         try:
             elimination = Elimination(scenario, cells)

@@ -19,7 +19,7 @@ from rich.filesize import decimal
 
 from turingspace._analyses.layout import Analysis, Layout, block_shape
 from turingspace._classes import Status, Trouble
-from turingspace._errors import CONSERVED, InputError, TuringspaceError
+from turingspace._errors import InputError, TuringspaceError
 from turingspace._execution.progress import progress
 from turingspace._execution.task import Task, remember
 from turingspace._execution.where import Where
@@ -80,7 +80,7 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
         if summary[Status.FAILED.meaning] or layout.attributes.get("completeness") == "searched":
             _explain_trouble(study.name, layout, Blocks.of(output))
         if summary[Status.DEGENERATE.meaning] == layout.count:
-            print(f"{study.name}: in no cell are the equilibria all isolated. {CONSERVED}", file=sys.stderr)
+            print(f"{study.name}: in no cell are the equilibria all isolated. {study.undeclared_totals()}".strip(), file=sys.stderr)
 
 
 def _explain_trouble(name: str, layout: Layout, blocks: Blocks) -> None:

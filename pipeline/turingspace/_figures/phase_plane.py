@@ -28,7 +28,7 @@ Legend = dict[str, Artist]
 @paper_style()
 def draw_nullclines(points: Sequence[Point], title: str, folder: Path) -> list[Path]:
     shown, legend = points[:_MOST_PANELS], Legend()
-    if len(points[0].model.species) != 2:
+    if len(points[0].model.species) != 2 or points[0].model.totals:
         return []
     figure = new_figure(3.4 * len(shown) + 2.4, 3.9)
     for axes, point in zip(figure.subplots(1, len(shown), squeeze=False).flat, shown, strict=True):
@@ -74,14 +74,14 @@ def draw_phase_plane(axes: Axes, point: Point) -> Legend:
 
 def _sides(point: Point) -> list[np.ndarray]:
     states, sides = np.array([e.state for e in point.equilibria]).reshape(-1, 2), []
-    for index, (species, values) in enumerate(zip(point.model.species, states.T, strict=True)):
+    for index, ((least, most), values) in enumerate(zip(point.ranges, states.T, strict=True)):
         margin = np.abs(values).max(initial=0) or 1.0
         low, high = values.min(initial=0) - margin, values.max(initial=0) + margin
         for path in (*point.portrait.paths, *point.portrait.repelling_paths):
             beyond = _PAST_A_CYCLE * np.ptp(path[:, index])
             low, high = min(low, path[:, index].min() - beyond), max(high, path[:, index].max() + beyond)
-        low = max(float(species.low), low)
-        sides.append(np.linspace(low, min(float(species.high), max(high, low + margin)), _POINTS))
+        low = max(least, low)
+        sides.append(np.linspace(low, min(most, max(high, low + margin)), _POINTS))
     return sides
 
 

@@ -30,6 +30,9 @@ def draw_dispersion(points: Sequence[Point], title: str, folder: Path) -> list[P
         colour = LINES[list(map(id, points)).index(id(point)) % len(LINES)]
         growth = equilibrium.growth(k)
         axes.plot(k, growth, color=colour, linestyle=("-", "--", ":", "-.")[number % 4], label=name or None)
+        admitted = point.modes[point.modes <= k[-1]]
+        if len(admitted):
+            axes.plot(admitted, equilibrium.growth(admitted), ".", color=colour, markersize=4)
         heights += [growth[0], growth.max()]
     span = max(np.abs(heights)) or 1.0
     axes.axhline(0, color="0.5", linewidth=0.6)
@@ -38,5 +41,5 @@ def draw_dispersion(points: Sequence[Point], title: str, folder: Path) -> list[P
     )
     if len(curves) > 1:
         figure.legend(loc="outside right center")
-    heading(figure, title)
+    heading(figure, title, "Dots mark the modes of the network." if len(points[0].modes) else "")
     return save(figure, folder / "dispersion")

@@ -37,6 +37,8 @@ def draw_regions(cube: xr.Dataset, folder: Path, overlay: Overlay | None) -> lis
     if len(json.loads(cube.attrs["varied"])) != 2:  # This is a slice of a larger cube.
         return []
     study = stored_study(cube.attrs, cube)
+    if study.model.totals:  # Two species that conserve a total have no phase plane.
+        return []
     sweep, centres = Sweep(replace(study, baseline=None, assume=None)), _centres(cube)
     if len(centres) < 2 or sweep.here.varied_in_rates != set(names):
         return []

@@ -33,6 +33,7 @@ class NoisyRun(NamedTuple):
     start: Array
     times: Array  # Snapshots are taken at these, and the last is the end.
     fixed_step: float  # With 0, the step follows the local rates.
+    longest_step: float
     extinct_below: float  # A density below this is set to 0.
     trajectory: Array  # This is by time and species.
     minimum: Array  # These two are by species, over the second half of the run.
@@ -53,7 +54,7 @@ def _plan_step(
 ) -> tuple[int, int]:
     """Return the number of equal steps that should cover `room`, and the number of terms for their Levy areas."""
     noise_rate = variance_rate(noise, run.p, run.intensity, orbit, system.n)
-    drift_rate, longest = spectral_radius(system, run.p, orbit, noise.affected), orbit.until / _FEWEST_STEPS
+    drift_rate, longest = spectral_radius(system, run.p, orbit, noise.affected), min(orbit.until / _FEWEST_STEPS, run.longest_step)
     h = run.fixed_step
     if h == 0.0:
         h = max(min(longest, _DRIFT_SHARE / drift_rate, _MOST_VARIANCE / noise_rate), longest / _MOST_REFINEMENT)

@@ -38,11 +38,11 @@ def parse_condition(text: str, names: Names, place: Place) -> sp.Basic:
         return parser.finish(parser.either())
 
 
-def parse_bound(text: str, place: Place) -> sp.Expr:
-    """A number, or an infinite end of a range."""
+def parse_bound(text: str, names: Names, place: Place) -> sp.Expr:
+    """A formula, or an infinite end of a range."""
     if match := re.fullmatch(r"([-−+]?)\s*(\.?inf(inity)?|∞)", text.strip(), re.IGNORECASE):
         return sp.oo if match[1] in "+" else -sp.oo
-    return parse(text, {}, place)
+    return parse(text, names, place)
 
 
 def substitute(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], place: Place) -> sp.Expr:
@@ -64,6 +64,11 @@ def with_decimals(formula: sp.Expr) -> sp.Expr:
     fractions = {r for r in formula.atoms(sp.Rational) if r.q > 1 and 10**20 % r.q == 0}
     kept = {power: power for power in formula.atoms(sp.Pow) if abs(power.exp) == sp.S.Half}
     return formula.xreplace({r: sp.Float(r, 15) for r in fractions} | kept)
+
+
+def written(formula: sp.Expr) -> str:
+    """As a user would type it."""
+    return sp.sstr(with_decimals(formula), full_prec=False).replace("**", "^")
 
 
 @contextmanager
@@ -251,7 +256,7 @@ class _Parser:
         if name in ("t", "time") and self.spellings:
             return FormulaError(
                 f"'{name}' is not declared, and rates cannot depend on time. Declare it if it is a parameter, "
-                "or replace a forcing by its mean."
+                "or let a parameter follow `time` under `simulate: {vary: ...}`."
             )
         if name[0] == "Δ" and name[1:] in self.names and "Δ" not in self.names:
             return FormulaError(f"'{name}' is not declared. Leave a Laplacian out, and use the key `diffusion`.")

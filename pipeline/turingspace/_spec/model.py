@@ -14,6 +14,7 @@ from turingspace._spec.document import Document, Place, read_document
 from turingspace._spec.formula import Names, parse, parse_bound, symbol
 from turingspace._spec.names import Entry, declare, entries, match, resolve, shorthands
 from turingspace._spec.schema import ModelFile, SpeciesEntry
+from turingspace._spec.totals import Total, declared_totals
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Model:
     shorthands: dict[str, sp.Expr]
     equations: tuple[Entry, ...]
     diffusion: sp.ImmutableMatrix | None  # row i: the flux of species i, by the gradient of each species
+    advection: tuple[sp.Expr, ...] | None  # by species; a model that has it has a diffusion too, if only of zeros
+    totals: tuple[Total, ...]
     baseline: dict[str, Entry]
     place: Place
     written: dict[str, Any]  # the file's own keys and text
@@ -116,14 +119,17 @@ def _build(document: Document, name: str) -> Model:
     names = state | constants | defined
     equations = entries(file.equations, state, "species", names, place / "equations")
     require_all(state, equations, place / "equations", "equation")
+    fixed = constants | {key: formula for key, formula in defined.items() if not formula.has(*state.values())}
     return Model(
         title=file.title or name,
         source=file.source or "",
-        species=tuple(_species(key, entry, place / "species" / key) for key, entry in file.species.items()),
+        species=tuple(_species(key, entry, fixed, place / "species" / key) for key, entry in file.species.items()),
         parameters=parameters,
         shorthands=defined,
         equations=tuple(equations[key] for key in state),
-        diffusion=_diffusion(file, names, place / "diffusion") if file.diffusion else None,
+        diffusion=_diffusion(file, names, place / "diffusion") if file.diffusion or file.advection else None,
+        advection=_advection(file, names, place / "advection") if file.advection else None,
+        totals=declared_totals(file.conserved, list(state.values()), constants, names, place / "conserved"),
         baseline=entries(file.baseline, constants, "parameter", constants, place / "baseline"),
         place=place,
         written=file.model_dump(exclude_unset=True),
@@ -136,12 +142,13 @@ def require_all(species: Iterable[str], given: Iterable[str], place: Place, what
             raise place.error(f"the species '{name}' has no {what}. Add a line '{name}: ...'.")
 
 
-def _species(name: str, entry: str | SpeciesEntry | None, place: Place) -> Species:
+def _species(name: str, entry: str | SpeciesEntry | None, names: Names, place: Place) -> Species:
     if not isinstance(entry, SpeciesEntry):
         entry = SpeciesEntry.model_validate({"label": entry})
-    ends = [parse_bound(text, place / "range") for text in entry.range]
-    low, high = (end if end.is_Rational or end.is_infinite else sp.Rational(repr(float(end))) for end in ends)
-    if not low < high:
+    ends = [parse_bound(text, names, place / "range") for text in entry.range]
+    inexact = (end.is_number and end.is_finite and not end.is_Rational for end in ends)
+    low, high = (sp.Rational(repr(float(end))) if rounded else end for end, rounded in zip(ends, inexact, strict=True))
+    if (low < high) == sp.false:
         raise (place / "range").error("is empty. Write [low, high] with low below high.")
     return Species(name, entry.label or name, low, high)
 
@@ -149,7 +156,7 @@ def _species(name: str, entry: str | SpeciesEntry | None, place: Place) -> Speci
 def _diffusion(file: ModelFile, names: Names, place: Place) -> sp.ImmutableMatrix:
     order = list(file.species)
     rows = match(file.diffusion, order, place, "species")
-    require_all(order, rows, place, "coefficient (0 if it does not move)")
+    require_all(order if rows else (), rows, place, "coefficient (0 if it does not move)")
     matrix = sp.zeros(len(order))
     for name, key in rows.items():
         row, i = file.diffusion[key], order.index(name)
@@ -159,3 +166,13 @@ def _diffusion(file: ModelFile, names: Names, place: Place) -> sp.ImmutableMatri
             for other, entry in entries(row, order, "species", names, place / key).items():
                 matrix[i, order.index(other)] = entry.formula
     return sp.ImmutableMatrix(matrix)
+
+
+def _advection(file: ModelFile, names: Names, place: Place) -> tuple[sp.Expr, ...]:
+    if len(file.species) == limits.SPECIES:
+        raise place.error(f"is analysed for at most {limits.SPECIES - 1} species. Use fewer, or remove it.")
+    velocities = entries(file.advection, file.species, "species", names, place)
+    for formula, at in velocities.values():
+        if formula.has(*map(symbol, file.species)):
+            raise at.error("depends on a density. Give a velocity in parameters, and write taxis under `diffusion`.")
+    return tuple(velocities[name].formula if name in velocities else sp.S.Zero for name in file.species)

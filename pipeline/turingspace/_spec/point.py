@@ -30,4 +30,4 @@ def at_point(document: Document, name: str, given: Document, **keys: object) -> 
         "set": {parameter: value for parameter, value in values.items() if parameter not in axes},
     }
     # The study's own entries are known to be sound, so what goes wrong now is due to the given values.
-    return build_study(replace(document, data=data, place=given.place), name)
+    return build_study(replace(document, data=data, place=given.place), name, network=whole.network)

@@ -37,12 +37,13 @@ class Strict(BaseModel):
 
 class SpeciesEntry(Strict):
     label: Text | None = None
-    range: Pair = Field(["0", ".inf"], description="Where equilibria are sought; either end may be infinite.")
+    range: Pair = Field(["0", ".inf"], description="Where equilibria are sought; an end may be infinite, or a formula.")
 
 
 class Domain(Strict):
-    size: list[Formula] = Field(min_length=1, max_length=2, description="One or two lengths.")
-    boundary: Literal["no_flux", "periodic"] = "no_flux"
+    size: list[Formula] | None = Field(None, min_length=1, max_length=2, description="One or two lengths.")
+    boundary: Literal["no_flux", "periodic", "absorbing"] = "no_flux"
+    network: str | None = Field(None, description="A CSV file of edges, with the columns from, to and weight.")
 
 
 SpeciesForm: Any = _either(Text | None, SpeciesEntry)
@@ -61,6 +62,8 @@ class ModelFile(Strict):
     diffusion: dict[str, DiffusionForm] = Field(
         {}, description="For each species a coefficient, or a mapping from species to coefficient."
     )
+    advection: dict[str, Formula] = Field({}, description="By species, a velocity along x.")
+    conserved: dict[str, Formula] = Field({}, description="By parameter, the sum of species that it fixes.")
     baseline: dict[str, Formula] = Field({}, description="Parameter values that switch the mechanism off.")
 
 
@@ -100,6 +103,7 @@ class Simulate(Strict):
     until: Formula = Field(description="The time at which a run ends.")
     start: StartForm = Field("equilibrium", description="By species; a species' name means its equilibrium value.")
     perturb: Formula = Field("0", description="The standard deviation of seeded noise on the start.")
+    vary: dict[str, Formula] = Field({}, description="By parameter, a formula in time, space_x and space_y.")
     cells: list[Annotated[int, Field(ge=4)]] | None = Field(None, description="With `domain`: makes it a PDE.")
     noise: dict[str, IntensityForm] = Field({}, description="By parameter, an intensity (Ito) or a list of them.")
     correlation: Formula | None = Field(None, description="The distance over which noise is correlated.")

@@ -11,7 +11,9 @@ from turingspace._expressions.numeric import evaluate
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse, symbol
 from turingspace._spec.model import require_all
-from turingspace._spec.names import entries, match, resolve
+from turingspace._spec.names import entries, match
+from turingspace._spec.network import NODE
+from turingspace._spec.forcing import Forcing, followers, forcing, require_totals_kept
 from turingspace._spec.schema import Simulate
 from turingspace._spec.study import Study, with_values
 
@@ -58,6 +60,9 @@ class Settings:
     extinct_below: float | None
     space_order: int
     pattern_of: int
+    space: tuple[str, ...]  # the names of the dimensions of `cells`
+    forcing: Forcing
+    by_fluxes: bool  # movement is not the same at every place, time and density, or it couples species
 
     @property
     def until(self) -> float:
@@ -69,7 +74,11 @@ def settings(study: Study) -> Settings:
     if file is None:
         raise study.place.error("has no `simulate` section. Add one, such as 'simulate: {until: 100, perturb: 1e-3}'.")
     cells = _cells(study, file, place)
-    _check_keys(file, len(cells), place)
+    space = (NODE,) if study.network else SPACE[: len(cells)]
+    positions = {name: symbol(name) for name in space}
+    varying = forcing(study, file, positions, place / "vary")
+    by_fluxes = bool(cells) and _needs_fluxes(study, varying)
+    _check_keys(file, space, by_fluxes, place)
     until = _number(file.until, place / "until")
     snapshots = file.snapshots or _SNAPSHOTS[len(cells)]
     if snapshots * len(study.model.species) * math.prod(cells) > _RUN_VALUES:
@@ -86,7 +95,7 @@ def settings(study: Study) -> Settings:
     (shown,) = match([file.pattern_of or species[0]], species, place / "pattern_of", "species")
     result = Settings(
         times=np.linspace(0, until, snapshots) if snapshots > 1 else np.array([until]),
-        start=_start(study, file, len(cells), place / "start"),
+        start=_start(study, file, positions, place / "start"),
         perturb=_number(file.perturb, place / "perturb", or_zero=True),
         cells=cells,
         noise=_noise(study, file, place / "noise"),
@@ -97,8 +106,11 @@ def settings(study: Study) -> Settings:
         look_ahead=file.look_ahead,
         step=step,
         extinct_below=extinct_below,
-        space_order=file.space_order,
+        space_order=2 if by_fluxes else file.space_order,
         pattern_of=species.index(shown),
+        space=space,
+        forcing=varying,
+        by_fluxes=by_fluxes,
     )
     levels = {noise.dim: len(noise.levels) for noise in result.noise if noise.levels is not None}
     for name in study.varied_at.keys() & (RESERVED | levels.keys()):
@@ -117,13 +129,14 @@ def _number(text: str, place: Place, or_zero: bool = False) -> float:
     return value
 
 
-def _check_keys(file: Simulate, dimensions: int, place: Place) -> None:
+def _check_keys(file: Simulate, space: tuple[str, ...], by_fluxes: bool, place: Place) -> None:
     """A key that would have no effect is a slip."""
+    dimensions = len(space)
     needs = {
         "step": ("`noise`", file.noise),
         "extinct_below": ("`noise`, and no `cells`", file.noise and not dimensions),
-        "correlation": ("`noise` and `cells`", file.noise and dimensions),
-        "space_order": ("`cells`", dimensions),
+        "correlation": ("`noise` and `cells`", file.noise and file.cells),
+        "space_order": ("`cells`", file.cells),
         "pattern_of": ("`cells`", dimensions),
     }
     for key, (what, met) in needs.items():
@@ -131,6 +144,8 @@ def _check_keys(file: Simulate, dimensions: int, place: Place) -> None:
             raise (place / key).error(f"applies only with {what}. Remove it.")
     if file.space_order not in (2, 4):
         raise (place / "space_order").error(f"is {file.space_order}. Give 2 or 4.")
+    if by_fluxes and "space_order" in file.model_fields_set and file.space_order != 2:
+        raise (place / "space_order").error("is 2 under taxis, cross-diffusion or a varying diffusion. Remove it.")
     if file.noise and dimensions == 2 and file.correlation is None:
         raise (place / "noise").error(
             "white noise in two dimensions has no limit as the grid is refined. Add `correlation`, a length."
@@ -139,7 +154,13 @@ def _check_keys(file: Simulate, dimensions: int, place: Place) -> None:
 
 def _cells(study: Study, file: Simulate, place: Place) -> tuple[int, ...]:
     model, place = study.model, place / "cells"
+    if study.network:
+        if file.cells is not None:
+            raise place.error("has no meaning on a network, whose patches are the cells. Remove it.")
+        return (len(study.network.names),)
     if file.cells is None:
+        if study.boundary == "absorbing":
+            raise (study.place / "simulate").error("needs `cells` for an absorbing rim. Add, for example, 'cells: [100]'.")
         return ()
     if not study.lengths:
         raise place.error("needs a domain. Add, for example, 'domain: {size: [100]}' to the study.")
@@ -149,25 +170,25 @@ def _cells(study: Study, file: Simulate, place: Place) -> tuple[int, ...]:
         raise place.error(f"makes a grid of over {_GRID_CELLS:,} cells. Use fewer.")
     if model.diffusion is None:
         raise place.error("needs a model with `diffusion`. Add it to the model, or remove `cells`.")
-    for i, name in enumerate(model.species_names):
-        at = model.place / "diffusion" / name
-        row = [with_values(entry, study.parameters, at) for entry in model.diffusion.row(i)]
-        if any(entry != 0 for j, entry in enumerate(row) if j != i):
-            raise at.error("cross-diffusion is not supported in simulations. Set it to 0, or use `sweep`.")
-        if row[i].has(*model.state):
-            raise at.error("density-dependent diffusion is not supported in simulations. Use a constant, or `sweep`.")
     return tuple(file.cells)
+
+
+def _needs_fluxes(study: Study, varying: Forcing) -> bool:
+    model = study.model
+    assert model.diffusion is not None
+    diffusion = model.diffusion.applyfunc(study.with_values)
+    varies = sp.Tuple(*model.diffusion, *model.advection or ()).has(*varying) or diffusion.has(*model.state)
+    return bool(study.network or varies or not diffusion.is_diagonal())
 
 
 def _probe(study: Study, formula: sp.Expr, place: Place) -> np.ndarray:
     return evaluate(with_values(formula, study.parameters, place), study.cells.probe(_PROBES).values)
 
 
-def _start(study: Study, file: Simulate, dimensions: int, place: Place) -> tuple[sp.Expr, ...]:
+def _start(study: Study, file: Simulate, space: dict[str, sp.Symbol], place: Place) -> tuple[sp.Expr, ...]:
     model = study.model
     if isinstance(file.start, str):
         return model.state
-    space = {name: symbol(name) for name in SPACE[:dimensions]}
     for name in space.keys() & model.names.keys():
         raise place.error(f"'{name}' is a position here, and also a name in the model. Rename it in the model.")
     formulas = entries(file.start, model.species_names, "species", model.names | space, place)
@@ -180,20 +201,9 @@ def _start(study: Study, file: Simulate, dimensions: int, place: Place) -> tuple
     return tuple(formulas[name].formula for name in model.species_names)
 
 
-def _followers(study: Study, name: str) -> dict[sp.Symbol, sp.Expr]:
-    """With c1 = 0.25*c, noise on c reaches c1 as an axis would."""
-    names = study.model.parameter_symbols
-    formulas = study.model.parameters | entries(study.file.set, names, "parameter", names, study.place / "set")
-    free = {other: entry for other, entry in formulas.items() if other != name and other not in study.varied_at}
-    resolved = resolve({other: entry for other, entry in free.items() if entry.formula.free_symbols}) | {
-        name: names[name]
-    }
-    return {names[other]: formula for other, formula in resolved.items() if formula.has(names[name])}
-
-
 def _noise(study: Study, file: Simulate, place: Place) -> tuple[Noise, ...]:
     model, noises = study.model, []
-    spatial = [*(model.diffusion or ()), *study.lengths]
+    spatial = [*(model.diffusion or ()), *(model.advection or ()), *study.lengths]
     for name in file.noise.keys() & set(model.species_names):
         raise (place / name).error(
             f"is a species, and noise acts on parameters. Add a term such as 'eta*{name}' to its equation, "
@@ -201,9 +211,10 @@ def _noise(study: Study, file: Simulate, place: Place) -> tuple[Noise, ...]:
         )
     for name, key in match(file.noise, model.parameters, place, "parameter").items():
         at, given = place / key, file.noise[key]
-        moved = _followers(study, name)
-        if file.cells and any(formula.has(*moved) for formula in spatial):
-            raise at.error("noise on diffusion or on the domain is not supported. Put it on a parameter of the rates.")
+        moved = followers(study, [name])
+        require_totals_kept(study, [symbol(name)], at)
+        if (file.cells or study.network) and any(formula.has(*moved) for formula in spatial):
+            raise at.error("noise on movement or on the domain is not supported. Put it on a parameter of the rates.")
         if not any(rate.has(*moved) for rate in model.rates):
             raise at.error("appears in no equation, so its noise would do nothing. Choose another parameter.")
         if isinstance(given, str):

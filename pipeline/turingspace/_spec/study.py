@@ -1,6 +1,7 @@
 """A study file, checked and resolved against its model."""
 
 import hashlib
+import itertools
 import json
 import os
 from collections.abc import Mapping
@@ -17,11 +18,13 @@ from turingspace._expressions.numeric import evaluate
 from turingspace._paths import bundled
 from turingspace._spec.cells import Cells, grid, sobol
 from turingspace._spec.document import Document, Place, from_mapping, read_document
-from turingspace._spec.formula import parse, parse_condition, substitute, symbol
+from turingspace._spec.formula import parse, parse_condition, substitute, symbol, written
 from turingspace._spec.model import Model, build_model, load_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, resolve, shorthands
+from turingspace._spec.network import RESERVED, Network, read_network
 from turingspace._spec.schema import StudyFile
 from turingspace._spec.table.reader import read_table
+from turingspace._spec.totals import conserved_sums, is_conserved
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in the varied ones
@@ -41,6 +44,11 @@ class Study:
     baseline: Parameters | None
     lengths: tuple[sp.Expr, ...]  # of the domain, as formulas in the parameters; empty without one
     assume: tuple[sp.Expr, ...] | None  # by species, formulas in the parameters
+    network: Network | None = None
+
+    @property
+    def boundary(self) -> str:
+        return self.file.domain.boundary if self.file.domain else "no_flux"
 
     @property
     def title(self) -> str:
@@ -57,7 +65,28 @@ class Study:
         digest = hashlib.sha256(json.dumps([said, list(self.cells.values)]).encode())
         for values in self.cells.values.values():
             digest.update(values.tobytes())
+        if self.network:
+            digest.update(self.network.digest.encode())
         return digest.hexdigest()
+
+    def with_values(self, formula: sp.Expr) -> sp.Expr:
+        return with_values(formula, self.parameters, self.place)
+
+    def undeclared_totals(self) -> str:
+        """Return a sentence on the sums that the equations conserve and the model does not declare, or nothing."""
+        model, known = self.model, [total.weights for total in self.model.totals]
+        as_set = conserved_sums(model.state, [*map(self.with_values, model.rates)], [[*map(self.with_values, w)] for w in known])
+        general = as_set and conserved_sums(model.state, model.rates, known)
+        sums = [written(sp.Matrix(w).dot(model.state)) for w in (general if len(general) == len(as_set) else as_set)]
+        if not sums:
+            return ""
+        taken = (model.names.keys() - ({"N"} & model.parameters.keys())) | {total.name for total in model.totals}
+        free = (f"N{i or ''}" for i in itertools.count() if f"N{i or ''}" not in taken)
+        line = ", ".join(f"{name}: {total}" for total, name in zip(sums, free, strict=False))
+        return (
+            f"The equations conserve {' and '.join(sums)}. Add the line 'conserved: {{{line}}}' to the model, "
+            "with a value for each total under `parameters`."
+        )
 
 
 def study_path(reference: str | os.PathLike[str]) -> Path:
@@ -83,8 +112,8 @@ def load_study(source: Source, or_model: bool = False) -> Study:
     return build_study(*study_document(source, or_model))
 
 
-def build_study(document: Document, name: str, cells: Cells | None = None) -> Study:
-    """`cells` are those that a cube has stored, so that no table is read and no sample is drawn again."""
+def build_study(document: Document, name: str, cells: Cells | None = None, network: Network | None = None) -> Study:
+    """`cells` and `network` are those that a cube has stored, so that no table is read and no sample is drawn again."""
     place = document.place
     if isinstance(document.data, dict) and "equations" in document.data:
         raise place.error(f"is a model, not a study. Write a study file that starts with 'model: {name}.yaml'.")
@@ -112,8 +141,11 @@ def build_study(document: Document, name: str, cells: Cells | None = None) -> St
         baseline=names | resolve(_override(formulas, switched, {})) if switched else None,
         lengths=_lengths(file, model, place / "domain"),
         assume=_assume(file, model, place) if file.assume else None,
+        network=network or _network(file, document),
     )
+    _check_domain(study)
     _check_values(study)
+    _check_totals(study)
     return study
 
 
@@ -162,8 +194,58 @@ def _cells(
 
 
 def _lengths(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]:
-    sizes = file.domain.size if file.domain else ()
+    sizes = (file.domain and file.domain.size) or ()
     return tuple(parse(text, model.parameter_symbols, place / "size") for text in sizes)
+
+
+def _network(file: StudyFile, document: Document) -> Network | None:
+    domain, place = file.domain, document.place / "domain"
+    if domain and not (domain.size or domain.network):
+        raise place.error("'size' is missing. Give `size`, such as [100], or `network`, a CSV file of edges.")
+    if not (domain and domain.network):
+        return None
+    for key in sorted(domain.model_fields_set - {"network"}):
+        raise (place / key).error("has no meaning on a network. Remove it, or remove `network`.")
+    path = document.folder / domain.network.replace("\\", "/")
+    if not os.path.isfile(path):
+        raise (place / "network").error(f"{path} is not a file. Give a path from the folder of this study.")
+    return read_network(path)
+
+
+def _check_domain(study: Study) -> None:
+    model, place = study.model, study.place / "domain"
+    flows = any(study.with_values(velocity) != 0 for velocity in model.advection or ())
+    if study.network:
+        if model.diffusion is None or flows:
+            raise (place / "network").error("needs a model with `diffusion` and no `advection`. Change the model.")
+        for name in study.varied_at.keys() & RESERVED:
+            raise study.varied_at[name].error(f"a network keeps the name '{name}' for itself. Rename the parameter.")
+    elif flows and study.lengths and study.boundary != "periodic":
+        raise place.error("with `advection`, only a periodic domain is supported. Add 'boundary: periodic'.")
+
+
+def _check_totals(study: Study) -> None:
+    model = study.model
+    for parameters in filter(None, (study.parameters, study.baseline)) if model.totals else ():
+        rates = [with_values(rate, parameters, model.place) for rate in model.rates]
+        for total in model.totals:
+            weights = [with_values(weight, parameters, total.place) for weight in total.weights]
+            if not is_conserved(weights, rates):
+                where = " in the baseline" * (parameters is study.baseline)
+                change = written(sp.factor_terms(sp.expand_mul(total.of(model.rates))))
+                raise total.place.error(
+                    f"is not conserved{where}: the equations change it at the rate {change[:200]}. "
+                    "Correct the sum or the equations, or remove this line."
+                )
+            for weight, given in zip(weights, total.weights, strict=True):
+                if given != 0 and not np.all(np.abs(evaluate(weight, _ends(study))) > 0):
+                    raise total.place.error(f"its weight {written(given)} is 0 in some cell. Keep it away from 0.")
+
+
+def _ends(study: Study) -> dict[str, np.ndarray]:
+    """Return a scatter of cells, with both ends of each varied parameter among them."""
+    probe = study.cells.probe(_PROBES).values
+    return {name: np.append(probe[name], [all_.min(), all_.max()]) for name, all_ in study.cells.values.items()}
 
 
 def _assume(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]:
@@ -180,8 +262,13 @@ def _check_values(study: Study) -> None:
     for parameters in filter(None, (study.parameters, study.baseline)):
         for equation in model.equations:
             with_values(equation.formula, parameters, equation.place)
-    probe = study.cells.probe(_PROBES).values
-    ends = {name: np.append(probe[name], [all_.min(), all_.max()]) for name, all_ in study.cells.values.items()}
+    ends = _ends(study)
+    for species in model.species:
+        low, high = (end if end.is_number else study.with_values(end) for end in (species.low, species.high))
+        if not np.any(evaluate(low, ends) < evaluate(high, ends)):
+            raise (model.place / "species" / species.name / "range").error(
+                "is empty with the values in use. Keep its low end below its high end."
+            )
     for length in study.lengths:
         place = study.place / "domain" / "size"
         if not np.all(evaluate(with_values(length, study.parameters, place), ends) > 0):

@@ -7,7 +7,7 @@ from turingspace._algebra.sets import everyone, has
 from turingspace._classes import Stability
 from turingspace._compile.kernels import EPS, Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
-from turingspace._equilibria.found import MARGINAL, UNDEFINED_JACOBIAN, Found, inside
+from turingspace._equilibria.found import MARGINAL, UNDEFINED_JACOBIAN, Found, inside, row_of
 from turingspace._equilibria.newton import newton_step
 from turingspace._stability.doubts import EXACT_ZERO, NOT_FINITE, ROUNDED_ZERO
 from turingspace._stability.leading import has_unstable_spiral
@@ -96,6 +96,7 @@ def _stability(unstable: int, doubts: int) -> int:
 @entry
 def classify(
     system: CompiledSystem,
+    local: CompiledSystem,
     parameters: Array,
     ranges: Array,
     at_equilibrium: bool,
@@ -103,7 +104,10 @@ def classify(
     stabilities: Array,
     counts: Counts,
 ) -> None:
-    """Fill `stabilities`, by cell and equilibrium, and add to `counts`. An assumed state is not `at_equilibrium`."""
+    """Fill `stabilities`, by cell and equilibrium, and add to `counts`. An assumed state is not `at_equilibrium`.
+
+    `local` is the system at one point of space, which differs only if totals are conserved.
+    """
     n, jacobian, size, error = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
     for i in range(3):
         size[i, 0], size[i, 1], size[i, 2] = 0.0, 0.0, 0.0
@@ -111,7 +115,7 @@ def classify(
         p = parameters[cell]
         for index in range(found.count[cell]):
             x = found.state[cell, index]
-            residents = inside(x, ranges)
+            residents = inside(x, ranges[row_of(ranges, cell)])
             linearise(system, p, x, at_equilibrium, jacobian, size)
             unstable, doubts = _count_generously(jacobian, size, residents, n, error)
             if doubts & ~EXACT_ZERO:
@@ -133,6 +137,8 @@ def classify(
             counts.focus[cell] += stability == OSCILLATORY and has_unstable_spiral(jacobian, n)
             counts.doubtful[cell] += doubts != 0 and unstable == 0
             if stability == STABLE and counts.turing_possible[cell] != YES:
+                if local.rates != system.rates:
+                    linearise(local, p, x, at_equilibrium, jacobian, size)
                 entry_errors(size, TYPICAL_ERROR, n, error)
                 possible = turing_possible(jacobian, error, n)
                 if possible != NO:

@@ -8,7 +8,7 @@ from turingspace._algebra.linear import submatrix
 from turingspace._algebra.sets import everyone
 from turingspace._compile.kernels import Array, entry, kernel
 from turingspace._compile.stack import N, matrix, vector
-from turingspace._equilibria.found import Found, inside
+from turingspace._equilibria.found import Found, inside, row_of
 from turingspace._stability.routh_hurwitz import characteristic_polynomial
 from turingspace._stability.spectrum import resident_block
 from turingspace._system.compiled import CompiledSystem
@@ -62,6 +62,6 @@ def leading_eigenvalues(
         for index in range(found.count[cell]):
             x = found.state[cell, index]
             linearise(system, parameters[cell], x, at_equilibrium, jacobian, size)
-            block = resident_block(jacobian, inside(x, ranges), n)
+            block = resident_block(jacobian, inside(x, ranges[row_of(ranges, cell)]), n)
             first, second = _leading_of_block(jacobian, block, n), _leading_of_block(jacobian, everyone(n) & ~block, n)
             leading[cell, index] = second if second.real > first.real else first

@@ -19,6 +19,7 @@ from turingspace._analyses.variables import Variable
 from turingspace._classes import Status
 from turingspace._spec.cells import SAMPLE, Cells, Region
 from turingspace._spec.document import Document, from_mapping
+from turingspace._spec.network import Network
 from turingspace._spec.study import Study, build_study
 from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
 from turingspace._store.identity import CREATOR, FORMAT_VERSION, fingerprint
@@ -161,4 +162,5 @@ def stored_study(attributes: Mapping[str, Any], coordinates: Any) -> Study:
     values = {name: np.asarray(coordinates[name][:]) for name in json.loads(attributes["varied"])}
     logarithmic = frozenset(name for name in values if coordinates[name].attrs.get("scale") == "log")
     cells = Cells(values, logarithmic, sampled=bool(document.data.get("samples") or document.data.get("table")))
-    return build_study(document, attributes["name"], cells)
+    network = Network.stored(coordinates) if document.data.get("domain", {}).get("network") else None
+    return build_study(document, attributes["name"], cells, network)

@@ -1,6 +1,7 @@
 """A system's compiled formulas at states that Python chooses."""
 
 import numpy as np
+import sympy as sp
 
 from turingspace._compile.kernels import Array, entry
 from turingspace._compile.native import call
@@ -9,6 +10,7 @@ from turingspace._system.compilation import compiled
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.linearisation import linearise
 from turingspace._system.system import System
+from turingspace._system.totals import pivots
 
 
 def rates_at(system: System, p: Array, states: Array) -> Array:
@@ -19,11 +21,29 @@ def rates_at(system: System, p: Array, states: Array) -> Array:
     return rates.reshape(states.shape)
 
 
-def matrices_at(system: System, p: Array, x: Array, at_equilibrium: bool) -> tuple[Array, Array]:
-    """Return the Jacobian and the diffusion matrix, which is 0 if the system has none."""
-    jacobian, diffusion = np.zeros((2, N, N))
-    _matrices(compiled(system), p, x, at_equilibrium, jacobian, diffusion)
-    return jacobian[: system.n, : system.n].copy(), diffusion[: system.n, : system.n].copy()
+def velocities(system: System, parameters: Array) -> Array:
+    """Return them by cell and species."""
+    return system.columns(system.advection or [sp.S.Zero] * system.n, parameters)
+
+
+def matrices_at(system: System, parameters: Array, states: Array, at_equilibrium: bool) -> tuple[Array, Array]:
+    """Return the local Jacobian and the diffusion matrix, which is 0 if the system has none. All are by state first."""
+    jacobians, diffusions = np.zeros((2, len(states), system.n, system.n))
+    _matrices(compiled(system.local), parameters.copy(), states.copy(), at_equilibrium, jacobians, diffusions)
+    return jacobians, diffusions
+
+
+def on_the_level_set(system: System, parameters: Array, states: Array, at_equilibrium: bool) -> Array:
+    """Return the Jacobians of the species that are free once the totals are fixed. All are by state first."""
+    jacobians = matrices_at(system, parameters, states, at_equilibrium)[0]
+    if not system.totals:
+        return jacobians
+    fixed = pivots(system)
+    free = [i for i in range(system.n) if i not in fixed]
+    weights = sp.Matrix([total.weights for total in system.totals])
+    response = system.columns(-weights[:, fixed].solve(weights[:, free]), parameters)
+    rows = jacobians[:, free]
+    return np.asarray(rows[..., free] + rows[..., fixed] @ response.reshape(len(states), len(fixed), len(free)))
 
 
 @entry
@@ -34,7 +54,15 @@ def _rates(system: CompiledSystem, p: Array, states: Array, rates: Array) -> Non
 
 @entry
 def _matrices(
-    system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, jacobian: Array, diffusion: Array
+    system: CompiledSystem, parameters: Array, states: Array, at_equilibrium: bool, jacobians: Array, diffusions: Array
 ) -> None:
-    linearise(system, p, x, at_equilibrium, jacobian, matrix(N, N))
-    call(system.diffusion, (x, p, diffusion))
+    jacobian, diffusion = matrix(N, N), matrix(N, N)
+    for index in range(len(states)):
+        for i in range(system.n):
+            for j in range(system.n):
+                diffusion[i, j] = 0.0
+        linearise(system, parameters[index], states[index], at_equilibrium, jacobian, matrix(N, N))
+        call(system.diffusion, (states[index], parameters[index], diffusion))
+        for i in range(system.n):
+            for j in range(system.n):
+                jacobians[index, i, j], diffusions[index, i, j] = jacobian[i, j], diffusion[i, j]

@@ -9,7 +9,8 @@ import sympy as sp
 
 from turingspace._expressions.numeric import Values, evaluate, tabulate
 from turingspace._spec.study import Parameters, Study, with_values
-from turingspace._system.system import System, system_of
+from turingspace._system.building import system_of
+from turingspace._system.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,10 @@ class Scenario:
 
     system: System
     parameters: Parameters
+
+    def __post_init__(self) -> None:
+        derived = {name: with_values(f, self.parameters, self.system.places[0]) for name, f in self.system.derived.items()}
+        object.__setattr__(self, "parameters", self.parameters | derived)
 
     @classmethod
     def of(cls, study: Study) -> "Scenario":
@@ -37,6 +42,11 @@ class Scenario:
     def _with_values(self, rates: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
         placed = zip(rates, self.system.places, strict=True)
         return tuple(with_values(rate, self.parameters, place) for rate, place in placed)
+
+    @cached_property
+    def varied_without_space(self) -> frozenset[str]:
+        """The varied parameters on which the equilibria and the orbits depend."""
+        return self.varied_in([*self.system.rates, *(end for s in self.system.species for end in (s.low, s.high))])
 
     def varied_in(self, formulas: Iterable[sp.Expr]) -> frozenset[str]:
         """Return the varied parameters on which these formulas of the system depend."""

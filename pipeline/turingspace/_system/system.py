@@ -1,20 +1,16 @@
-"""The system that is solved, and the one step that makes it from the model as written.
+"""The system that is solved. `building.py` makes it from the model as written."""
 
-A `Model` is what a file says. A `System` is what the numerical core works on, and the core never sees a `Model`. So
-whatever changes the equations before they are solved belongs in `system_of`, and every analysis then gets it.
-"""
-
-import functools
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
 from turingspace._expressions.calculus import derivative
-from turingspace._expressions.stable_forms import StableForms
+from turingspace._expressions.numeric import tabulate
 from turingspace._spec.document import Place
-from turingspace._spec.model import Model
+from turingspace._spec.totals import Total
 
 
 @dataclass(frozen=True)
@@ -22,13 +18,17 @@ class Species:
     """One unknown of the system, and the range in which its equilibria are sought."""
 
     symbol: sp.Symbol
-    low: sp.Expr
+    low: sp.Expr  # The ends are numbers, infinities, or formulas in the parameters.
     high: sp.Expr
+
+    @property
+    def is_fixed(self) -> bool:
+        return bool(self.low.is_number and self.high.is_number)
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """dx/dt = rates(x, p) + div(diffusion grad x), where x is the state and p holds the parameters."""
+    """dx/dt = rates(x, p) + div(diffusion grad x) - advection dx/d(space_x), with the state x and the parameters p."""
 
     species: tuple[Species, ...]
     parameters: tuple[sp.Symbol, ...]
@@ -36,6 +36,11 @@ class System:
     plain_rates: tuple[sp.Expr, ...]  # These are the same functions in their simplest form, for exact algebra.
     diffusion: sp.ImmutableMatrix | None
     places: tuple[Place, ...]  # A message about a rate points to this place in the model's file.
+    advection: tuple[sp.Expr, ...] | None = None
+    totals: tuple[Total, ...] = ()
+    derived: Mapping[str, sp.Expr] = field(default_factory=dict)  # The last parameters are these formulas in the others.
+    unconstrained: "System | None" = None
+    has_clock: bool = False  # If so, the last species is the time.
 
     @property
     def n(self) -> int:
@@ -45,9 +50,18 @@ class System:
     def state(self) -> tuple[sp.Symbol, ...]:
         return tuple(species.symbol for species in self.species)
 
+    @property
+    def local(self) -> "System":
+        """The equations at one point of space, where no total is held to its level. See `totals.py`."""
+        return self.unconstrained or self
+
+    @cached_property
+    def has_fixed_ranges(self) -> bool:
+        return all(species.is_fixed for species in self.species)
+
     @cached_property
     def ranges(self) -> np.ndarray:
-        """By species, the low and the high end of its range."""
+        """By species, the low and the high end of its range. They must be fixed; `ranges.py` serves for any."""
         return np.array([[float(species.low), float(species.high)] for species in self.species])
 
     @cached_property
@@ -55,24 +69,11 @@ class System:
         """The set of species whose range starts at 0. Only they can die out."""
         return sum(1 << i for i, species in enumerate(self.species) if species.low == 0)
 
+    def columns(self, formulas: Sequence[sp.Expr], parameters: np.ndarray) -> np.ndarray:
+        """Evaluate formulas in the parameters, by cell and formula. `parameters` is a scenario's table."""
+        values = {p.name: column for p, column in zip(self.parameters, parameters.T, strict=True)}
+        return tabulate(list(formulas), values, len(parameters))
+
     @cached_property
     def jacobian(self) -> list[list[sp.Expr]]:
         return [[derivative(rate, x) for x in self.state] for rate in self.rates]
-
-    def is_interior(self, states: np.ndarray) -> np.ndarray:
-        """Return whether every species is strictly inside its range. Species are the last dimension of `states`."""
-        low, high = self.ranges.T
-        return np.asarray(np.all((low < states) & (states < high), axis=-1))
-
-
-@functools.lru_cache(maxsize=64)
-def system_of(model: Model) -> System:
-    stable = StableForms(model.state, [species.symbol for species in model.species if species.low >= 0])
-    return System(
-        species=tuple(Species(species.symbol, species.low, species.high) for species in model.species),
-        parameters=tuple(model.parameter_symbols.values()),
-        rates=tuple(map(stable, model.rates)),
-        plain_rates=model.rates,
-        diffusion=model.diffusion and model.diffusion.applyfunc(stable),
-        places=tuple(equation.place for equation in model.equations),
-    )

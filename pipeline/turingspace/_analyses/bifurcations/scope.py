@@ -8,8 +8,19 @@ def has_diagram(study: Study) -> bool:
     return refusal(study) is None
 
 
+def needs_uniform_states(study: Study) -> InputError | None:
+    """Return the refusal that every analysis of equilibria shares, if it applies."""
+    if study.boundary != "absorbing":
+        return None
+    return (study.place / "domain" / "boundary").error(
+        "an absorbing rim leaves no uniform equilibrium to analyse. Use `simulate`, or choose no_flux or periodic."
+    )
+
+
 def refusal(study: Study) -> InputError | None:
     place, cells = study.place, study.cells
+    if error := needs_uniform_states(study):
+        return error
     if cells.sampled:
         key = "table" if study.file.table else "samples"
         return (place / key).error("has no axis to follow a branch along. Give one or two `axes` in its place.")

@@ -19,6 +19,7 @@ from turingspace._continuation.equilibria.results import Curve, Point, Unfinishe
 from turingspace._continuation.equilibria.zeros import nearest_outside_tails
 from turingspace._space.linear.amplitude import Amplitudes, amplitudes
 from turingspace._space.linear.by_eigenvalues import leading_roots
+from turingspace._space.linear.margin import LONG_WAVE_LIMIT, SHORT_WAVE_LIMIT
 
 Columns = dict[str, Any]
 
@@ -42,9 +43,10 @@ class Tables:
         given = [*(axis.name for axis in charts.axes), *names]
         columns = [free_name(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
         self.axes, self.species = columns[: len(charts.axes)], columns[len(charts.axes) :]
-        self.coefficients = [
-            free_name(name, columns) for name in Amplitudes._fields
-        ]  # These give way to a user's names.
+        # These give way to a user's names.
+        self.coefficients = [free_name(name, columns) for name in Amplitudes._fields]
+        self.speed = [free_name("speed", columns)] if charts.system.advection else []
+        self.lacks_amplitudes = bool(charts.system.totals or charts.flows)
 
     def points(self, points: Iterable[Point]) -> pd.DataFrame:
         table = self._join(_POINTS, self.species, map(self._point, points))
@@ -62,7 +64,7 @@ class Tables:
 
     def _join(self, own: tuple[tuple[str, ...], ...], middle: list[str], parts: Iterable[Columns]) -> pd.DataFrame:
         frames, names = [pd.DataFrame(part) for part in parts], [*own[0], *self.axes, *middle, *own[1]]
-        names += self.coefficients * (own in (_POINTS, _CURVES))
+        names += (self.coefficients + self.speed) * (own in (_POINTS, _CURVES))
         return pd.concat(frames, ignore_index=True).reindex(columns=names) if frames else pd.DataFrame(columns=names)
 
     def _axes(self, positions: np.ndarray) -> Columns:
@@ -117,13 +119,18 @@ class Tables:
 
     def _mode(self, local: LocalAnalysis, wave: bool) -> Columns:
         face, z, critical = local.face, local.z, local.margins(wave)
-        wavenumbers = np.where(critical.is_short_wave_limit, np.inf, np.sqrt(critical.q))
+        limits = critical.limit == SHORT_WAVE_LIMIT, critical.limit == LONG_WAVE_LIMIT
+        wavenumbers, transport = np.select(limits, [np.inf, 0.0], np.sqrt(critical.q)), face.transport(z)[0]
+        along = np.sqrt(critical.first_side_share)
         if wave:
-            roots = leading_roots(local.block(face.residents), face.transport(z)[0].diffusion, critical.q)
-            return {"wavenumber": wavenumbers, "omega": np.abs(roots.imag)}
+            jacobians = transport.local_jacobian if self.charts.system.totals else local.block(face.residents)
+            roots = leading_roots(jacobians, transport.diffusion, critical.q, along[:, None] * transport.velocity)
+            speed = -roots.imag / (along * np.sqrt(critical.q))
+            return {"wavenumber": wavenumbers, "omega": np.abs(roots.imag)} | dict.fromkeys(self.speed, speed)
         parameters = self.charts.parameters(z[:, face.n :])
         found = amplitudes(self.charts.system, parameters, face.state(z), wavenumbers**2, np.zeros(len(z)))
-        rows = {"wavenumber": wavenumbers, "criticality": _criticality(found.cubic)}
+        rows = {"wavenumber": wavenumbers, "criticality": np.where(np.isnan(found.cubic) & self.lacks_amplitudes, "", _criticality(found.cubic))}
+        rows |= dict.fromkeys(self.speed, 0.0 if self.charts.flows else transport.velocity[:, 0])
         return rows | dict(zip(self.coefficients, found, strict=True))
 
     def _family(self, family: Family) -> Columns:

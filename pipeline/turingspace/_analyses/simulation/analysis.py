@@ -12,7 +12,10 @@ from turingspace._analyses.layout import Arrays, Coordinates, Layout, block_shap
 from turingspace._analyses.simulation.batch import Batch, Batches
 from turingspace._analyses.simulation.ode import deterministic
 from turingspace._analyses.simulation.variables import REPLICATE, TIME, simulation_variables
-from turingspace._analyses.variables import SPECIES
+from turingspace._analyses.variables import SPECIES, free_name
+from turingspace._spec.formula import symbol
+from turingspace._system.forcing import Seasons, forced, with_clock
+from turingspace._system.totals import level_name
 from turingspace._classes import Answer, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
 from turingspace._space.domain.domain import Domain
@@ -24,7 +27,7 @@ _FEW_BLOCKS = 64  # So many are enough to balance a cluster.
 _SMALL_BLOCK = {"ode": 1024, "sde": 32}  # Fewer runs would cost less than starting workers and writing files.
 # The first counts the cells of all the runs' grids. A block holds at most so many small ones.
 _SMALL_SPATIAL_BLOCK, _LARGE_BLOCK = 2**13, 16
-_AT_REST = 1e-6  # A field this near its equilibrium is at rest, and a ripple below the square of this is rounding.
+_SAME_TOTAL = 1e-3
 _BLOCK_VALUES = 2**24
 _DEFAULTS = {"outcome": Outcome.UNDECIDED, "reason": Reason.NONE, "extinct": Extinct.NO}
 _DEFAULTS |= {"pattern": Pattern.UNDECIDED, "resolved": Answer.YES}
@@ -35,18 +38,19 @@ class Simulation:
         self.study, self.settings = study, settings(study)
         self.batches, self.domain = Batches(study, self.settings), Domain.of(study)
         self.system = self.batches.scenario.system
-        self.variables = simulation_variables(self.settings, study.cells.values)
+        self.variables = simulation_variables(self.settings, study.cells.values, bool(study.model.advection))
         self.inner = {TIME: len(self.settings.times), SPECIES: len(study.model.species)}
-        self.inner |= dict(zip(SPACE, self.settings.cells, strict=False))
+        self.inner |= dict(zip(self.settings.space, self.settings.cells, strict=True))
+        self.without_space = with_clock(forced(self.system, self.settings.forcing))
         # Each kind of run imports its own kernels, which are slow to load.
         if self.settings.cells:
             from turingspace._analyses.simulation.pde import SpatialRuns
 
-            self.spatial = SpatialRuns(self.system, self.settings)
+            self.spatial = SpatialRuns(self.system, self.settings, self.domain)
         elif self.settings.noise:
             from turingspace._analyses.simulation.sde import NoisyRuns
 
-            self.noisy = NoisyRuns(self.system, self.settings)
+            self.noisy = NoisyRuns(self.without_space, self.settings)
 
     @cached_property
     def layout(self) -> Layout:
@@ -96,44 +100,36 @@ class Simulation:
         starts, out["reason"][:] = batch.starts()
         sound, noisy = out["reason"] == Reason.NONE.value, batch.intensities.any(axis=1)
         if len(runs := np.flatnonzero(sound & ~noisy)):
-            control = own.times, own.tolerance, own.look_ahead
-            _put(out, runs, deterministic(self.system, batch.parameters[runs], starts[runs], *control))
+            control = own.times, own.tolerance, own.look_ahead, Seasons(*(each[runs] for each in batch.seasons))
+            self._put(out, runs, deterministic(self.without_space, batch.parameters[runs], starts[runs], *control))
         for run in np.flatnonzero(sound & noisy).tolist():
-            _put(out, run, self.noisy(batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)))
+            given = batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)
+            self._put(out, run, self.noisy(*given, batch.seasons.longest_step[run]))
 
     def _in_space(self, batch: Batch, out: Arrays) -> None:
-        from turingspace._space.fields.grid import Grid
-        from turingspace._space.linear.prediction import predict
-
-        own, domain = self.settings, self.domain
-        assert self.system.diffusion is not None
-        lengths, diffusion = batch.columns(domain.lengths), batch.columns(self.system.diffusion.diagonal())
         for variable in self.variables:
             if variable.compute:
                 out[variable.name][:] = variable.compute(batch.linear)
         for run in range(batch.count):
-            if not (
-                np.all(lengths[run] > 0)
-                and np.all(diffusion[run] >= 0)
-                and np.isfinite([*lengths[run], *diffusion[run]]).all()
-            ):
-                out["reason"][run] = Reason.UNDEFINED
-                continue
-            grid = Grid(own.cells, Domain(tuple(lengths[run]), domain.periodic), own.space_order)
-            start, out["reason"][run] = batch.start_field(run, grid.positions)
-            if out["reason"][run] == Reason.NONE:
-                p, intensity = batch.parameters[run], batch.intensities[run]
-                _put(out, run, self.spatial(grid, p, diffusion[run], intensity, start, batch.random(run)))
-            linear = predict(batch.jacobian(run), np.diag(diffusion[run]), grid.domain)
-            _put(out, run, {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber})
-            out["resolved"][run] &= not linear.band_end or grid.resolves(linear.wavenumber, linear.band_end)
-            # Noise on the start fades before its few unstable modes show, so such a flat field may not stay flat.
-            rest, ripple = batch.equilibria[run], out["amplitude"][run]
-            unstable = linear.growth > 0 and np.allclose(out["maximum"][run], rest, rtol=_AT_REST, atol=0)
-            if unstable and out["pattern"][run] == Pattern.HOMOGENEOUS and np.any(ripple > _AT_REST**2 * np.abs(rest)):
-                out["pattern"][run], out["outcome"][run] = Pattern.UNDECIDED, Outcome.UNDECIDED
+            self._put(out, run, self.spatial(batch, run))
 
+    def _put(self, out: Arrays, runs: int | np.ndarray, results: Mapping[str, Any]) -> None:
+        """A result that this study has no variable for is left out."""
+        for name, value in results.items():
+            if (name := free_name(name, self.study.cells.values)) in out:
+                out[name][runs] = value
 
-def _put(out: Arrays, runs: int | np.ndarray, results: Mapping[str, Any]) -> None:
-    for name, value in results.items():
-        out[name][runs] = value
+    def totals_notice(self) -> str:
+        """Return a warning if the first or the last run starts with a total that is not its parameter's value."""
+        sizes = self.batches.sizes.values()
+        for corner in ([0] * len(sizes), [size - 1 for size in sizes]) if self.system.totals else ():
+            batch = self.batches(tuple(slice(index, index + 1) for index in corner))
+            self.spatial.start(batch, 0) if self.settings.cells else batch.starts()
+            for total in self.system.totals:
+                declared, held = self.system.columns([symbol(total.name), symbol(level_name(total))], batch.parameters)[0]
+                if abs(held - declared) > _SAME_TOTAL * abs(declared):
+                    return (
+                        f"the start holds the total {held:.6g} where {total.name} is {declared:.6g}, and a run keeps the "
+                        f"total of its start. Write one species' `start` as {total.name} less the others."
+                    )
+        return ""

@@ -12,12 +12,17 @@ from turingspace._expressions.numeric import evaluate
 from turingspace._outcomes import Reason
 from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Region
-from turingspace._spec.simulation import SPACE, Settings
+from turingspace._spec.simulation import Settings
 from turingspace._spec.study import Study
-from turingspace._system.evaluation import matrices_at
+from turingspace._system.forcing import Seasons, seasons
+from turingspace._algebra.sets import as_flags
+from turingspace._spec.formula import symbol
+from turingspace._system.totals import level_name
 from turingspace._system.scenario import Scenario
 
 _START, _NOISE = range(2)  # A run has these two streams of random numbers.
+_SOME_PLACE = 0.7310585786  # The period of a forcing is sought at this position.
+_MOST_CORRECTIONS = 50
 
 
 class Batches:
@@ -69,12 +74,15 @@ class Batch:
     def equilibria(self) -> np.ndarray:
         """The first stable interior equilibrium, or else the first unstable focus or node, or any; or NaN."""
         state, kinds = self.linear.found.state, self.linear.stabilities
-        interior = (kinds != NOT_COMPUTED) & self.system.is_interior(state)
+        interior = (kinds != NOT_COMPUTED) & self.linear.ranges.is_interior(state)
         merit = interior * (1 + (kinds == Stability.OSCILLATORY.value) + 2 * (kinds == Stability.STABLE.value))
         return np.where(interior.any(axis=1)[:, None], state[np.arange(self.count), merit.argmax(axis=1)], np.nan)
 
-    def jacobian(self, run: int) -> np.ndarray:
-        return matrices_at(self.system, self.parameters[run], self.equilibria[run], at_equilibrium=True)[0]
+    @cached_property
+    def seasons(self) -> Seasons:
+        values = {p.name: column for p, column in zip(self.system.parameters, self.parameters.T, strict=True)}
+        values |= dict.fromkeys(self.settings.space, np.array(_SOME_PLACE))
+        return seasons(self.settings.forcing, values, self.count, self.settings.until)
 
     def starts(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the starts without space, and for each run the `Reason`, if any, why it cannot start."""
@@ -82,7 +90,7 @@ class Batch:
 
     def start_field(self, run: int, positions: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         starts, reasons = self._starts(
-            slice(run, run + 1), dict(zip(SPACE, positions, strict=False)), positions[0].shape
+            slice(run, run + 1), dict(zip(self.settings.space, positions, strict=True)), positions[0].shape
         )
         return starts[0], reasons[0]
 
@@ -96,14 +104,34 @@ class Batch:
         starts = np.empty((len(runs), system.n, *cells))
         for i, formula in enumerate(self.settings.start):
             starts[:, i] = evaluate(formula, known | space)
-        nonnegative = system.ranges[:, 0] == 0
+        nonnegative = as_flags(system.nonnegative, system.n)
         sound = np.isfinite(starts).reshape(len(runs), -1).all(axis=1)
         sound &= (starts[:, nonnegative] >= 0).reshape(len(runs), -1).all(axis=1)
         reasons = np.where(sound, Reason.NONE, Reason.BAD_START)
         if self.whole.from_equilibrium:
             reasons[np.isnan(self.equilibria[span, 0])] = Reason.NO_EQUILIBRIUM
+        means = starts.reshape(len(runs), system.n, -1).mean(axis=2)
         if self.settings.perturb:
             absent = starts[:, nonnegative] == 0
             starts += [self.random(run, _START).normal(0, self.settings.perturb, starts.shape[1:]) for run in runs]
             starts[:, nonnegative] = np.where(absent, 0.0, np.abs(starts[:, nonnegative]))
+        if system.totals:
+            self._keep_totals(span, starts, means, nonnegative)
         return starts, reasons
+
+    def _keep_totals(self, span: slice, starts: np.ndarray, means: np.ndarray, nonnegative: np.ndarray) -> None:
+        """Make the totals of `means` the runs' levels, and give them back to the starts if `perturb` has moved them."""
+        system, totals = self.system, self.system.totals
+        weights = system.columns([w for total in totals for w in total.weights], self.parameters[span])
+        weights = weights.reshape(len(starts), len(totals), system.n)
+        levels = [system.parameters.index(symbol(level_name(total))) for total in totals]
+        self.parameters[span, levels] = (weights @ means[..., None])[..., 0]
+        for start, mean, own in zip(starts, means, weights, strict=True) if self.settings.perturb else ():
+            points = start.reshape(system.n, -1)
+            shares = np.where(nonnegative[:, None], points, 1.0)
+            for _ in range(_MOST_CORRECTIONS if np.isfinite(points).all() else 0):
+                pulls = np.linalg.lstsq(own * shares.mean(axis=1) @ own.T, own @ (mean - points.mean(axis=1)))[0] @ own
+                points += np.maximum(pulls[:, None], np.where(nonnegative, -0.9, -np.inf)[:, None]) * shares
+                shares = np.where(nonnegative[:, None], points, 1.0)
+                if pulls.min() > -0.9:  # No density had to be kept from turning negative.
+                    break

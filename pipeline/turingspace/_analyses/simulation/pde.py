@@ -1,115 +1,110 @@
 """The cube's variables for runs in space."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from turingspace._analyses.simulation.ode import deterministic
-from turingspace._outcomes import LOST_SHARE_OF_PEAK, Outcome, Pattern, Reason
+from turingspace._analyses.simulation.batch import Batch
+from turingspace._analyses.simulation.field_verdict import FieldJudge, Frames
+from turingspace._expressions.numeric import evaluate
+from turingspace._outcomes import Outcome, Pattern, Reason
+from turingspace._space.domain.domain import Domain
+from turingspace._space.domain.modes import Modes
+from turingspace._space.fields.collapse import WatchedField
 from turingspace._space.fields.deterministic import DeterministicField
 from turingspace._space.fields.field import Field, Stopped
 from turingspace._space.fields.formulas import compile_for_fields
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.noisy import NoisyField
-from turingspace._space.fields.patterns import FRAMES, classify, classify_noisy, contrast, is_flat, travels
+from turingspace._space.fields.patches import Patches
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
-from turingspace._space.fields.shapes import dominant_wavenumber, is_smooth
-from turingspace._spec.simulation import ODE_TOLERANCE, Settings
+from turingspace._space.linear.dispersion import Linearisation
+from turingspace._space.linear.prediction import predict
+from turingspace._spec.formula import symbol
+from turingspace._spec.simulation import Settings
+from turingspace._system.evaluation import matrices_at, velocities
+from turingspace._system.forcing import forced
 from turingspace._system.noise import noise_terms
 from turingspace._system.system import System
 
 _STOPS = {Reason.BLOW_UP: Outcome.UNBOUNDED}
-_UNSETTLED = {Pattern.UNDECIDED: Outcome.UNDECIDED, Pattern.WAVES_OR_CHAOS: Outcome.FLUCTUATING}
+_AT_REST = 1e-6  # A field this near its equilibrium is at rest, and a ripple below the square of this is rounding.
 
 
 class SpatialRuns:
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system, self.settings = system, settings
-        self.formulas = compile_for_fields(system, noise_terms(system, settings.noise))
+    def __init__(self, system: System, settings: Settings, domain: Domain) -> None:
+        self.system, self.settings, self.domain, self.judge = system, settings, domain, FieldJudge(system, settings)
+        local, positions = forced(system.local, settings.forcing), [*map(symbol, settings.space)]
+        self.formulas = compile_for_fields(local, noise_terms(local, settings.noise), settings.by_fluxes, positions)
 
-    def __call__(
-        self,
-        grid: Grid,
-        p: np.ndarray,
-        diffusion: np.ndarray,
-        intensity: np.ndarray,
-        start: np.ndarray,
-        random: np.random.Generator,
-    ) -> dict[str, Any]:
-        settings, equations = (
-            self.settings,
-            ReactionDiffusion(grid, self.formulas, p, diffusion, self.system.nonnegative),
-        )
-        field: Field
+    def __call__(self, batch: Batch, run: int) -> dict[str, Any]:
+        settings, system, row = self.settings, self.system, batch.parameters[run : run + 1]
+        lengths, velocity = system.columns(self.domain.lengths, row)[0], velocities(system, row)[0]
+        diffusion = matrices_at(system, row, np.ones((1, system.n)), False)[1][0].diagonal() * (not settings.by_fluxes)
+        if not (np.all(lengths > 0) and np.all(diffusion >= 0) and np.isfinite([*lengths, *diffusion, *velocity]).all()):
+            return {"reason": Reason.UNDEFINED}
+        grid, start, reason = self.start(batch, run)
+        result: dict[str, Any] = {"reason": reason}
+        if reason == Reason.NONE:
+            p, longest = np.append(batch.parameters[run], 0.0), batch.seasons.longest_step[run]
+            landscape = self._landscape(grid, p)
+            equations = ReactionDiffusion(
+                grid, self.formulas, p, diffusion, system.nonnegative, velocity, landscape, bool(system.totals), longest
+            )
+            result |= self._follow(self._field(equations, start, batch, run), batch.seasons.period[run])
+        return self._with_prediction(result, batch, run, grid, velocity)
+
+    def start(self, batch: Batch, run: int) -> tuple[Grid | Patches, np.ndarray, np.ndarray]:
+        """Return a run's cells, its first field, and the `Reason`, if any, why it cannot start."""
+        domain, own = self.domain, self.settings
+        sized = replace(domain, lengths=tuple(self.system.columns(domain.lengths, batch.parameters[run : run + 1])[0]))
+        grid = Patches(domain, domain.network) if domain.network else Grid(own.cells, sized, own.space_order)
+        return grid, *batch.start_field(run, grid.positions)
+
+    def _landscape(self, grid: Grid | Patches, p: np.ndarray) -> np.ndarray:
+        values = {parameter.name: value for parameter, value in zip(self.system.parameters, p, strict=False)}
+        values |= dict(zip(self.settings.space, grid.positions, strict=True))
+        rows = [evaluate(formula, values) for formula in self.formulas.landscape]
+        return np.array(rows, float) if rows else np.empty((0, 1))
+
+    def _field(self, equations: ReactionDiffusion, start: np.ndarray, batch: Batch, run: int) -> Field:
+        own, intensity = self.settings, batch.intensities[run]
         if intensity.any():
-            field = NoisyField(equations, start, settings.until, intensity, settings.correlation, settings.step, random)
-        else:
-            field = DeterministicField(equations, start, settings.until, settings.tolerance)
-        trajectory, frames = np.full((len(settings.times), *start.shape), np.nan), np.empty((len(FRAMES), *start.shape))
-        stops = [
-            (t, row)
-            for times, rows in ((settings.times, trajectory), (FRAMES * settings.until, frames))
-            for t, row in zip(times, rows, strict=True)
-        ]
+            noise = intensity, own.correlation, own.step, batch.random(run)
+            return NoisyField(equations, start, own.until, *noise, own.tolerance)
+        can_collapse = own.by_fluxes and isinstance(equations.grid, Grid)
+        return (WatchedField if can_collapse else DeterministicField)(equations, start, own.until, own.tolerance)
+
+    def _follow(self, field: Field, forcing_period: float) -> dict[str, Any]:
+        times, shape = self.settings.times, (len(field.field), *field.equations.grid.cells)
+        trajectory, frames = np.full((len(times), *shape), np.nan), Frames.planned(field, shape, forcing_period)
         try:
             with np.errstate(all="ignore"):
-                for t, row in sorted(stops, key=lambda stop: stop[0]):
+                for t, row in sorted([*zip(times, trajectory, strict=True), *frames.stops()], key=lambda stop: stop[0]):
                     row[:] = field.at(t)
         except Stopped as stop:
-            return {
-                "trajectory": trajectory,
-                "judged_at": field.t,
-                "reason": stop.reason,
-                "outcome": _STOPS.get(stop.reason, Outcome.UNDECIDED),
-            }
-        return self._judge(field, frames, noisy=bool(intensity.any())) | {"trajectory": trajectory}
+            outcome = _STOPS.get(stop.reason, Outcome.UNDECIDED)
+            return {"trajectory": trajectory, "judged_at": field.t, "reason": stop.reason, "outcome": outcome}
+        with np.errstate(all="ignore"):
+            return self.judge(field, frames) | {"trajectory": trajectory}
 
-    def _judge(self, field: Field, frames: np.ndarray, noisy: bool) -> dict[str, Any]:
-        grid, n = field.equations.grid, frames.shape[1]
-        points = frames.reshape(len(frames), n, -1)
-        top = points.max(axis=2)
-        low = top[len(top) // 2 :].max(axis=0) < LOST_SHARE_OF_PEAK * field.peak
-        extinct = field.nonnegative & low & (top[-1] <= top[0])
-        sizes = np.where(field.nonnegative, 0.0, field.peak)
-        uneven = [i for i in range(n) if not extinct[i] and not is_flat(frames[:, i], sizes[i])]
-        result = {
-            "extinct": extinct,
-            "minimum": points.min(axis=(0, 2)),
-            "maximum": top.max(axis=0),
-            "amplitude": np.ptp(points[-1], axis=1),
-            "judged_at": field.t,
-        }
-        if not uneven and not noisy:
-            return result | self._uniform(field, points[-1].mean(axis=1), extinct)
-        pattern = Pattern.HOMOGENEOUS
-        if uneven:
-            shown = self.settings.pattern_of
-            own = frames[:, shown if shown in uneven else max(uneven, key=lambda i: contrast(frames[-1:, i])[0])]
-            pattern = (classify_noisy if noisy else classify)(own, grid)
-            if not noisy and pattern not in _UNSETTLED and any(travels(frames[:, i], grid) for i in uneven):
-                pattern = Pattern.UNDECIDED
-            smooth = noisy or all(is_smooth(frames[-1, i], grid) for i in uneven)
-            result |= {"dominant_wavenumber": dominant_wavenumber(own[-1], grid), "resolved": smooth}
-        outcome = Outcome.FLUCTUATING if noisy else _UNSETTLED.get(pattern, Outcome.EQUILIBRIUM)
-        return result | {"pattern": pattern, "outcome": Outcome.EXTINCTION if extinct.any() else outcome}
-
-    def _uniform(self, field: Field, state: np.ndarray, extinct: np.ndarray) -> dict[str, Any]:
-        """A flat field goes on as the model without space does."""
-        runs = deterministic(
-            self.system,
-            field.equations.p[None],
-            state[None],
-            np.array([self.settings.until]),
-            ODE_TOLERANCE,
-            self.settings.look_ahead,
-        )
-        outcome = {name: array[0] for name, array in runs.items() if name not in ("trajectory", "reason")}
-        outcome["judged_at"] += field.t
-        outcome["extinct"] |= extinct & ~(outcome["maximum"] > 0)
-        if outcome["extinct"].any() and outcome["outcome"] != Outcome.UNBOUNDED:
-            outcome["outcome"] = Outcome.EXTINCTION
-        if np.isfinite(outcome["period"]) or np.isfinite(outcome["lyapunov"]):
-            return outcome | {"pattern": Pattern.UNIFORM_OSCILLATION}
-        return outcome | {
-            "pattern": Pattern.HOMOGENEOUS if np.isfinite(outcome["maximum"]).all() else Pattern.UNDECIDED
-        }
+    def _with_prediction(
+        self, result: dict[str, Any], batch: Batch, run: int, grid: Grid | Patches, velocity: np.ndarray
+    ) -> dict[str, Any]:
+        """Within an absorbing rim, the one uniform state is the empty one, and its modes are the sines."""
+        system, rest, modes = self.system, batch.equilibria[run], grid.domain.modes
+        if isinstance(grid, Grid) and grid.domain.absorbing:
+            rest, modes = np.zeros(system.n), Modes(modes.lowest, np.unique(grid.magnitudes) ** 2)
+        jacobian, diffusion = (each[0] for each in matrices_at(system, batch.parameters[run : run + 1], rest[None], True))
+        flow, totals = velocity if velocity.any() else None, len(system.totals)
+        linear = predict(Linearisation(system.n, jacobian, diffusion, flow, totals), modes)
+        result |= {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber}
+        if linear.band_end and not grid.domain.absorbing and not grid.resolves(linear.wavenumber, linear.band_end):
+            result["resolved"] = False
+        # Noise on the start fades before its few unstable modes show, so such a flat field may not stay flat.
+        if linear.growth > 0 and result.get("pattern") == Pattern.HOMOGENEOUS and not self.settings.forcing:
+            at_rest = np.allclose(result["maximum"], rest, rtol=_AT_REST, atol=0)
+            if at_rest and np.any(result["amplitude"] > _AT_REST**2 * np.abs(rest)):
+                result |= {"pattern": Pattern.UNDECIDED, "outcome": Outcome.UNDECIDED}
+        return result

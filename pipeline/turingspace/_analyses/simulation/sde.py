@@ -23,26 +23,29 @@ class NoisyRuns:
         self.noise = compile_noise(system, noise_terms(system, settings.noise))
 
     def __call__(
-        self, p: np.ndarray, intensity: np.ndarray, start: np.ndarray, random: np.random.Generator
+        self, p: np.ndarray, intensity: np.ndarray, start: np.ndarray, random: np.random.Generator, longest_step: float
     ) -> dict[str, Any]:
-        settings, n, orbits, last = self.settings, self.system.n, new_orbit(self.settings.tolerance), start.copy()
+        settings, n, orbits = self.settings, len(start), new_orbit(self.settings.tolerance)
+        start = np.append(start, [0.0] * self.system.has_clock)
+        last = start.copy()
         run = NoisyRun(
             p,
             intensity,
             start,
             settings.times,
             fixed_step=settings.step or 0.0,
+            longest_step=longest_step,
             extinct_below=settings.extinct_below or 0.0,
-            trajectory=np.full((len(settings.times), n), np.nan),
-            minimum=np.full(n, np.inf),
-            maximum=np.full(n, -np.inf),
+            trajectory=np.full((len(settings.times), len(start)), np.nan),
+            minimum=np.full(len(start), np.inf),
+            maximum=np.full(len(start), -np.inf),
         )
         reason = Reason(run_with_noise(compiled(self.system), self.noise, run, random, orbits, last))
-        result = {"trajectory": run.trajectory, "judged_at": orbits["t"][0], "reason": reason}
-        peak, falling = orbits["peak"][0, :n], orbits["velocity"][0, :n] < 0
+        result = {"trajectory": run.trajectory[:, :n], "judged_at": orbits["t"][0], "reason": reason}
+        last, peak, falling = last[:n], orbits["peak"][0, :n], orbits["velocity"][0, :n] < 0
         low = (last < (settings.extinct_below or LOST_SHARE_OF_PEAK * peak)) & (peak > 0)
         extinct = as_flags(self.system.nonnegative, n) & (low | (falling & (last == 0)))
         if reason == Reason.NONE:
             outcome = Outcome.EXTINCTION if extinct.any() else Outcome.FLUCTUATING
-            return result | {"outcome": outcome, "extinct": extinct, "minimum": run.minimum, "maximum": run.maximum}
+            return result | {"outcome": outcome, "extinct": extinct, "minimum": run.minimum[:n], "maximum": run.maximum[:n]}
         return result | ({"outcome": _AFTER_A_STOP[reason], "extinct": extinct} if reason in _AFTER_A_STOP else {})

@@ -5,7 +5,7 @@ from collections.abc import Container
 from turingspace._analyses.variables import SPECIES, Variable, giving_way
 from turingspace._classes import Answer, PredictedPattern, Regime, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
-from turingspace._spec.simulation import SPACE, Settings
+from turingspace._spec.simulation import Settings
 
 TIME, REPLICATE = "time", "replicate"
 
@@ -15,6 +15,7 @@ SIMULATION = (
     Variable("reason", "why the run stopped", Reason),
     Variable("extinct", "extinction", Extinct, (), _BY_SPECIES),
     Variable("period", "period", "real"),
+    Variable("forcing_multiple", "periods of the forcing in one of the cycle", "real", ("vary",)),
     Variable("lyapunov", "largest Lyapunov exponent", "real"),
     Variable("minimum", "lowest density in the long run", "real", (), _BY_SPECIES),
     Variable("maximum", "highest density in the long run", "real", (), _BY_SPECIES),
@@ -22,6 +23,7 @@ SIMULATION = (
     Variable("pattern", "pattern", Pattern, ("space",)),
     Variable("amplitude", "range over space at the end", "real", ("space",), _BY_SPECIES),
     Variable("dominant_wavenumber", "dominant wavenumber at the end", "real", ("space",)),
+    Variable("speed", "speed of the pattern along x", "real", ("space", "advection")),
     Variable("regime", "regime by linear analysis", Regime, ("space",), compute=lambda a: a.regime),
     Variable(
         "predicted_pattern",
@@ -37,6 +39,7 @@ SIMULATION = (
 )
 
 
-def simulation_variables(settings: Settings, varied: Container[str]) -> list[Variable]:
-    trajectory = Variable("trajectory", "density", "real", (), (TIME, SPECIES, *SPACE[: len(settings.cells)]))
-    return [trajectory, *(giving_way(v, varied) for v in SIMULATION if settings.cells or not v.needs)]
+def simulation_variables(settings: Settings, varied: Container[str], advection: bool) -> list[Variable]:
+    offered = {"space": settings.cells, "vary": settings.forcing, "advection": advection}
+    trajectory = Variable("trajectory", "density", "real", (), (TIME, SPECIES, *settings.space))
+    return [trajectory, *(giving_way(v, varied) for v in SIMULATION if all(map(offered.get, v.needs)))]

@@ -22,13 +22,14 @@ def lyapunov_exponents(system: System, parameters: np.ndarray, runs: Runs) -> np
     state = np.where(as_flags(runs.lost, system.n), 0.0, runs.last)
     size = np.maximum(np.abs(runs.minimum), np.abs(runs.maximum))
     direction, total = np.ones_like(state) / np.sqrt(np.arange(1, system.n + 1)), np.zeros(len(state))
+    moved = np.arange(system.n) < system.n - system.has_clock  # Both orbits keep the same time.
     both, durations = np.tile(parameters, (2, 1)), np.tile(runs.period, 2)
     with np.errstate(all="ignore"):
         for turn in range(_TURNS):
-            pair = np.concatenate([state, state + _SEPARATION * direction * np.where(relative, state, size)])
+            pair = np.concatenate([state, state + _SEPARATION * direction * moved * np.where(relative, state, size)])
             ends = integrate(system, both, pair, durations, np.ones(1), ODE_TOLERANCE).trajectory[:, 0]
             state, other = np.split(ends, 2)
-            direction = np.where(other == state, 0.0, np.where(relative, np.log(other / state), (other - state) / size))
+            direction = np.where((other == state) | ~moved, 0.0, np.where(relative, np.log(other / state), (other - state) / size))
             distance = np.linalg.norm(direction, axis=1)
             direction /= distance[:, None]
             total += np.log(distance / _SEPARATION) * (turn >= _UNCOUNTED_TURNS)

@@ -49,6 +49,8 @@ PROGRESS = np.dtype(
     [
         ("tolerance", "f8"),  # This holds up to the end of the run.
         ("look_ahead", "i8"),  # So many steps may be taken after that.
+        ("clock", "i8"),  # This set holds the species that is only the time, if there is one.
+        ("longest_step", "f8"),
         ("scales", SCALES),
         ("windows", WINDOWS),
         ("falls", "i8", N),  # A species' highest level has fallen in so many windows in a row.
@@ -89,10 +91,12 @@ def _settles(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer)
     if progress.closing_in:
         progress.outcome, progress.lost, progress.period = EQUILIBRIUM, emptied(system, orbit), math.nan
         return True
-    outcome, lost, period = judge(system, p, orbit, progress.scales, progress.windows, observer.turning_points)
+    outcome, lost, period = judge(system, p, orbit, progress.scales, progress.windows, observer.turning_points, progress.clock)
     progress.repeats = progress.repeats + 1 if outcome == progress.outcome and lost == progress.lost else 1
     progress.outcome, progress.lost, progress.period = outcome, lost, period
     needed = _WINDOWS_OF_REST if outcome == EQUILIBRIUM else _WINDOWS_OF_LOSS if lost else 1
+    if progress.clock:  # Steps cannot grow under forcing, so windows are dear.
+        needed = min(needed, _WINDOWS_OF_LOSS)
     return outcome != UNDECIDED and progress.repeats >= needed
 
 
@@ -131,6 +135,7 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer)
         note_step(
             observer.turning_points[i], windows, orbit, i, NOISE * orbit.tolerance * level_scale(system, orbit, i)
         )
+    orbit.step = min(orbit.step, progress.longest_step)
     if orbit.t >= orbit.next_stop:
         while orbit.t >= _next_snapshot(orbit, observer):
             for i in range(system.n):

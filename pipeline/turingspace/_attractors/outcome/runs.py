@@ -46,12 +46,14 @@ def integrate(
     fractions: Array,
     tolerance: float,
     look_ahead: int = 0,
+    longest_steps: Array | float = math.inf,
 ) -> Runs:
     """Run each start to its own end, with snapshots at these fractions of it, and up to `look_ahead` steps beyond."""
     runs, progress = Runs.empty(len(starts), len(fractions), system.n), np.zeros(1, PROGRESS)
     progress["tolerance"], progress["look_ahead"] = tolerance, look_ahead
+    progress["clock"], longest_steps = system.has_clock << (system.n - 1), np.full(len(starts), longest_steps)
     scratch = new_orbit(tolerance), progress, np.zeros(system.n, TURNING_POINTS)
-    _fill(compiled(system), parameters, starts, untils, fractions, *scratch, runs)
+    _fill(compiled(system), parameters, starts, untils, longest_steps, fractions, *scratch, runs)
     return runs
 
 
@@ -71,6 +73,7 @@ def _fill(
     parameters: Array,
     starts: Array,
     untils: Array,
+    longest_steps: Array,
     fractions: Array,
     orbits: Array,
     progresses: Array,
@@ -83,6 +86,7 @@ def _fill(
         measure_scales(system, p, no_equilibria, progress.scales)
         for i in range(system.n):
             orbit.unit[i] = FAR_BELOW * min(1.0, progress.scales.density[i])
+        progress.longest_step = longest_steps[run]
         reason = follow_run(system, p, starts[run], untils[run], orbit, observer)
         runs.judged_at[run] = orbit.t
         if reason != GOING:

@@ -90,14 +90,14 @@ def _fit_one_period(periods: Array, n: int, longest: float) -> bool:
 
 
 @kernel
-def judge(system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, windows: Windows, points: Array) -> Verdict:
+def judge(system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, windows: Windows, points: Array, clock: int) -> Verdict:
     """Judge the window that has just ended. `points` holds each species' turning points in it."""
     lost, creeping = _lost_and_creeping(system, p, orbit, scales, windows)
     periods, longest, between_peaks, resting, unclear = vector(N), 0.0, 0.0, True, False
     for i in range(system.n):
         step_error, width, periods[i] = orbit.tolerance * level_scale(system, orbit, i), span(windows, i), 0.0
         still = width <= step_error or width <= min(_AT_REST * step_error, last_span(windows, i))
-        if has(lost | at_zero(system, orbit), i) or (still and not has(creeping, i)):
+        if has(lost | clock | at_zero(system, orbit), i) or (still and not has(creeping, i)):
             continue
         resting, turning = False, points[i].count >= _FEWEST_TURNS
         if width < _OSCILLATING * step_error:

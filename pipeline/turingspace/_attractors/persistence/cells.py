@@ -47,7 +47,7 @@ from turingspace._attractors.scales import measure_scales
 from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._cycles.shooting import CYCLE, SMALLEST_AMPLITUDE, STABLE_CYCLE, closes_by_itself, shoot
-from turingspace._equilibria.found import CONTINUUM, FAILED, TOO_RARE, Found
+from turingspace._equilibria.found import CONTINUUM, FAILED, TOO_RARE, Found, row_of
 from turingspace._integrate.orbit import Orbit, new_orbit
 from turingspace._space.linear.analysis import LinearAnalysis
 from turingspace._stability.classification import OSCILLATORY, STABLE
@@ -125,7 +125,7 @@ def _search(
     probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
     result, system = Portraits.empty(len(cells), goal == EVERY_ATTRACTOR), analysis.system
     if len(cells):
-        linear = analysis.parameters, system.ranges, analysis.found, analysis.stabilities
+        linear = analysis.parameters, analysis.ranges.ends, analysis.found, analysis.stabilities
         scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
         _fill(compiled(system), *linear, cells, asked, goal, neighbours, probes, *scratch, result)
     return result
@@ -248,7 +248,8 @@ def _fill(
     observer.tells_kind = goal == EVERY_ATTRACTOR
     for row in range(len(cells)):
         number, summary = cells[row], result.summary[row]
-        cell = Cell(system, parameters[number], ranges, found.state[number][: found.count[number]], stabilities[number])
+        equilibria = found.state[number][: found.count[number]]
+        cell = Cell(system, parameters[number], ranges[row_of(ranges, number)], equilibria, stabilities[number])
         portrait, notes = Portraits(summary, result.cycles[row], result.others[row]), found.notes[number]
         if notes & FAILED:
             summary.undecided, summary.unresolved = asked[row], True

@@ -6,17 +6,21 @@ Throughout continuation, a point z holds the coordinate of every species, and th
 import functools
 import itertools
 from functools import cached_property
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 from scipy.sparse.csgraph import connected_components
 
 from turingspace._continuation.coordinates.chart import AxisChart, SpeciesChart
+from turingspace._continuation.coordinates.transport import Transport
 from turingspace._expressions.taylor import Differentiable
 from turingspace._space.domain.domain import Domain
 from turingspace._spec.formula import symbol
-from turingspace._spec.study import Study, with_values
+from turingspace._spec.study import Study
+from turingspace._space.domain.modes import Modes
+from turingspace._space.linear.margin import Margins, margins
+from turingspace._system.ranges import Ranges, with_fixed_ranges
 from turingspace._system.scenario import Scenario
 
 Held = tuple[float | None, ...]  # By species, this is the bound at which it stays, or None.
@@ -24,24 +28,18 @@ Held = tuple[float | None, ...]  # By species, this is the bound at which it sta
 _NEGLIGIBLE_RATE = 1e-12  # A rate that is this share of its own derivatives is 0.
 
 
-class Transport(NamedTuple):
-    """What the dispersion relation needs beside the Jacobian. Each field is by point first."""
-
-    diffusion: np.ndarray
-    lowest_wavenumbers: np.ndarray
-
-    @classmethod
-    def split(cls, formulas: np.ndarray, n: int) -> "Transport":
-        return cls(formulas[..., : n * n].reshape(*formulas.shape[:-1], n, n), formulas[..., n * n :])
-
-
 class Charts:
     """The charts of a study. `face(held)` gives the one `Face` on which those species are held."""
 
     def __init__(self, study: Study, scenario: Scenario, axes: list[AxisChart], seen: np.ndarray) -> None:
+        """`seen` holds some equilibria. They and the species' charts are in the units of `with_fixed_ranges`."""
         self.study, self.scenario, self.system, self.axes = study, scenario, scenario.system, axes
-        self.n = scenario.system.n
-        self.species = [SpeciesChart(*each) for each in zip(self.system.species, scenario.rates, seen.T, strict=True)]
+        self.n, self.domain = scenario.system.n, Domain.of(study)
+        if not self.system.has_fixed_ranges:
+            scenario = replace(scenario, system=with_fixed_ranges(self.system))
+        self.fixed = scenario.system
+        self.flows = len({study.with_values(velocity) for velocity in self.system.advection or ()}) > 1
+        self.species = [SpeciesChart(*each) for each in zip(self.fixed.species, scenario.rates, seen.T, strict=True)]
         self.variables = [sp.Dummy(real=True) for _ in range(self.n + len(axes))]
         self.corners = _corners(scenario.rates)
         self.face = functools.cache(functools.partial(Face, self))
@@ -51,9 +49,18 @@ class Charts:
         values = {axis.name: axis.value(a) for axis, a in zip(self.axes, positions.T, strict=True)}
         return self.scenario.table(values, len(positions))
 
+    def ranges(self, positions: np.ndarray) -> Ranges:
+        return Ranges(self.system, self.parameters(positions))
+
+    def coordinates(self, states: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """Return those of interior states. Both arguments are by point first."""
+        states = self.ranges(positions).to_fixed(states)
+        return np.stack([chart.coordinate(x) for chart, x in zip(self.species, states.T, strict=True)], axis=1)
+
     def sort(self, states: np.ndarray, positions: np.ndarray) -> list[tuple["Face", np.ndarray, np.ndarray]]:
         """Group equilibria by their face. Return each invariant face, with the indices and the points of its own."""
         low, high = np.array([chart.bounds for chart in self.species]).T
+        states = self.ranges(positions).to_fixed(states)
         sides, groups = np.unique((states >= high).astype(int) - (states <= low), axis=0, return_inverse=True)
         found = []
         for group in np.argsort(np.count_nonzero(sides, axis=1), kind="stable"):
@@ -75,10 +82,10 @@ class Face:
         self.residents = np.array([i for i, bound in enumerate(held) if bound is None], int)
         self.absent = np.array([i for i, bound in enumerate(held) if bound is not None], int)
         self.interior = len(self.absent) == 0
-        # Diffusion can cause stationary modes (False), and with three species or cross-diffusion also waves (True).
+        # Diffusion can cause stationary modes (False). Three species, cross-diffusion or flow add waves (True).
         diffusion = charts.system.diffusion if self.interior else None
         self.instabilities = (
-            () if diffusion is None else (False, True)[: 1 + (self.n > 2 or not diffusion.is_diagonal())]
+            () if diffusion is None else (False, True)[: 1 + (self.n > 2 or charts.flows or not diffusion.is_diagonal())]
         )
         plane = zip(charts.axes, charts.variables[self.n :], strict=True)
         self._meanings = {symbol(axis.name): axis.formula(a) for axis, a in plane}
@@ -98,16 +105,27 @@ class Face:
     def state(self, z: np.ndarray) -> np.ndarray:
         """Return the densities, by point and species."""
         columns = zip(self.charts.species, self.held, z.T, strict=False)
-        return np.stack([chart.value(w) if bound is None else bound + w for chart, bound, w in columns], axis=1)
+        states = np.stack([chart.value(w) if bound is None else bound + w for chart, bound, w in columns], axis=1)
+        return states if self.charts.system.has_fixed_ranges else self.charts.ranges(z[:, self.n :]).from_fixed(states)
 
     def slopes(self, z: np.ndarray) -> np.ndarray:
         """Return dx/dw, by point and resident."""
-        return self._slopes(z, 1)[0]
+        slopes = self._slopes(z, 1)[0]
+        if self.charts.system.has_fixed_ranges:
+            return slopes
+        return np.asarray(slopes * self.charts.ranges(z[:, self.n :]).scales(slopes)[:, self.residents])
 
     def transport(self, z: np.ndarray) -> tuple[Transport, Transport]:
         """Return the transport at each point, and its derivatives, which are by point and then by entry of z."""
         values, gradients = self._transport(z, 1)
         return Transport.split(values, self.n), Transport.split(gradients.swapaxes(1, 2), self.n)
+
+    def margins(self, jacobians: np.ndarray, transport: Transport, wave: bool) -> Margins:
+        """`jacobians` are those of the flow, which serve in space too unless totals are conserved."""
+        charts, totals = self.charts, len(self.charts.system.totals)
+        modes = Modes(transport.lowest_wavenumbers, charts.domain.listed_modes)
+        velocity = transport.velocity if charts.flows else None
+        return margins(transport.local_jacobian if totals else jacobians, transport.diffusion, velocity, totals, modes, wave)
 
     def corners(self, z: np.ndarray) -> list[np.ndarray]:
         """Return the formulas at whose zeros abs, min or max gives the rates a corner, and their gradients."""
@@ -123,11 +141,9 @@ class Face:
 
     @cached_property
     def _transport(self) -> Differentiable:
-        study, diffusion, charts = self.charts.study, self.charts.system.diffusion, self.charts.species
-        assert diffusion is not None
-        formulas = [diffusion[i, j] * b.slope / a.slope for i, a in enumerate(charts) for j, b in enumerate(charts)]
-        formulas += Domain.of(study).lowest_wavenumbers
-        return self._differentiable([with_values(formula, study.parameters, study.place) for formula in formulas])
+        charts = self.charts
+        formulas = Transport.formulas(charts.fixed, charts.domain, [chart.slope for chart in charts.species])
+        return self._differentiable([charts.study.with_values(formula) for formula in formulas])
 
     @cached_property
     def _probe(self) -> tuple[np.ndarray, np.ndarray]:

@@ -52,8 +52,8 @@ def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
             certain = bool(vanishes and clear[here] and clear[there])
             if 0 < crossings[here] <= _MOST_CROSSINGS and (vanishes or crossings[there] > crossings[here]):
                 states, ends = densities(found.system, cycles["point"][here, :count]), np.divmod([here, there], _POINTS)
-                points = np.stack([chart.coordinate(x) for chart, x in zip(face.charts.species, states.T, strict=True)])
-                edges.append(CycleEdge(places[np.transpose(ends)], points.T, cycles["period"][here, :count], certain))
+                points = face.charts.coordinates(states, np.tile(places[np.transpose(ends)[0]], (count, 1)))
+                edges.append(CycleEdge(places[np.transpose(ends)], points, cycles["period"][here, :count], certain))
     return edges
 
 

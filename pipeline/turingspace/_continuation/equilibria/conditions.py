@@ -10,7 +10,8 @@ import numpy as np
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.ends import CORNER, LONG_WAVE
 from turingspace._continuation.equilibria.local import LocalAnalysis
-from turingspace._space.linear.margin import margins
+from turingspace._continuation.coordinates.transport import Transport
+from turingspace._system.totals import pivots
 
 Equations = tuple[np.ndarray, np.ndarray]  # These are the residuals, and their gradients in z.
 
@@ -108,14 +109,28 @@ class Threshold(_Singular):
 
     def matrix(self, jacobians: np.ndarray, z: np.ndarray) -> np.ndarray:
         transport, slopes = self.face.transport(z[None])
-        _, (q,), _, (share,) = margins(jacobians[:1].real, *transport, self.wave)
-        diffusion, lowest = (
-            value + 1j * _COMPLEX_STEP * slope[0] for value, slope in zip(transport, slopes, strict=True)
-        )
+        _, (q,), _, (share,) = self.face.margins(jacobians[:1].real, transport, self.wave)
+        moved = Transport(*(value + 1j * _COMPLEX_STEP * slope[0] for value, slope in zip(transport, slopes, strict=True)))
         unmoved = transport.lowest_wavenumbers
-        stretch = np.divide(lowest, unmoved, out=np.ones((len(z), 2), complex), where=unmoved > 0)
-        matrices = (q * (stretch**2 @ [share, 1 - share]))[:, None, None] * diffusion - jacobians
-        return _bialternate(matrices) if self.wave else matrices
+        stretch = np.divide(moved.lowest_wavenumbers, unmoved, out=np.ones((len(z), 2), complex), where=unmoved > 0)
+        jacobians = moved.local_jacobian if self.face.charts.system.totals else jacobians
+        matrices = (q * (stretch**2 @ [share, 1 - share]))[:, None, None] * moved.diffusion - jacobians
+        if not self.wave:
+            return self._without_totals(matrices, moved)
+        if self.face.charts.flows:
+            return _lyapunov(matrices, np.sqrt(q * share) * stretch[:, :1] * moved.velocity)
+        return _bialternate(matrices)
+
+    def _without_totals(self, matrices: np.ndarray, transport: Transport) -> np.ndarray:
+        """A total with the weights c has c (q D - J) = q c D. So c D stands in for one row, which takes out a factor q.
+
+        If its species are immobile, the total is conserved at each point, and c itself stands in.
+        """
+        if self.face.charts.system.totals:
+            moved = transport.weights @ transport.diffusion
+            rows = np.where(moved.real.any(axis=2, keepdims=True), moved, transport.weights)
+            matrices[:, pivots(self.face.charts.system)] = rows
+        return matrices
 
     def natural_end(self, z: np.ndarray) -> str | None:
         local = LocalAnalysis(self.face, z[None])
@@ -200,6 +215,17 @@ class Exit(EquilibriumEquations):
         gaps = np.abs(self.heading) * np.exp(self.heading * (self.start - z))
         residual = np.log(gaps.sum() / np.abs(self.heading).sum())
         return np.append(rates, residual), np.vstack([gradients, -self.heading * gaps / gaps.sum()])
+
+
+def _lyapunov(real: np.ndarray, imaginary_diagonal: np.ndarray) -> np.ndarray:
+    """Return a real matrix that is singular where M = real + i diagonal has an eigenvalue on the imaginary axis.
+
+    It is the map from a Hermitian H to M H + H M*, written for the sum of the real and imaginary parts of H.
+    """
+    n, one = real.shape[1], np.eye(real.shape[1])
+    gaps = imaginary_diagonal[:, :, None] - imaginary_diagonal[:, None, :]
+    operator = np.einsum("pik,jl->pijkl", real, one) + np.einsum("ik,pjl->pijkl", one, real)
+    return (operator + np.einsum("pij,il,jk->pijkl", gaps, one, one)).reshape(-1, n * n, n * n)
 
 
 def _bialternate(matrices: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from turingspace._algebra.eigenvalues import Spectra, spectra
 from turingspace._classes import Stability
 from turingspace._continuation.coordinates.face import Face
-from turingspace._space.linear.margin import Margins, margins
+from turingspace._space.linear.margin import Margins
 
 NOISE = 1e-12  # The sign of a quantity is not known if it is below this share of its terms.
 EIGENVALUE_NOISE = 1e-14  # An eigenvalue errs by this share of its scale.
@@ -154,7 +154,7 @@ class LocalAnalysis:
         return TestValue(values.real[leading], EIGENVALUE_NOISE * scales[leading])
 
     def margins(self, wave: bool) -> Margins:
-        return margins(self.block(self.face.residents), *self.face.transport(self.z)[0], wave)
+        return self.face.margins(self.block(self.face.residents), self.face.transport(self.z)[0], wave)
 
     def margin(self, wave: bool) -> TestValue:
         """This test is negative past a Turing threshold, or past a wave threshold."""

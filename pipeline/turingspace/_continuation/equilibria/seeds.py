@@ -13,6 +13,7 @@ from turingspace._equilibria import found as notes
 from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Cells
 from turingspace._spec.study import Study
+from turingspace._system.ranges import Ranges
 from turingspace._system.scenario import Scenario
 
 _FEWEST_POINTS = 65  # An axis is surveyed at so many, however coarse the study's own grid is.
@@ -52,7 +53,8 @@ class Seeder:
         )
         self.lines = [thinned(line, max(most, _FEWEST_POINTS)) for line in lines]
         probe = self._survey(np.stack(list(self._cells(self.lines).probe(_PROBES).values.values()), axis=1))
-        self.charts = Charts(study, scenario, self.axes, _listed(probe)[1])
+        cells, states = _listed(probe)
+        self.charts = Charts(study, scenario, self.axes, Ranges(probe.system, probe.parameters[cells]).to_fixed(states))
 
     def equilibria(self, values: np.ndarray) -> list[tuple[Face, np.ndarray, np.ndarray]]:
         """Solve these cells. Return each face, with the cell and the point of each of its equilibria."""

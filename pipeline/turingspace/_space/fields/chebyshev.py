@@ -33,7 +33,6 @@ def _next(w0: float, last: _Chebyshev, before: _Chebyshev) -> _Chebyshev:
 
 @vectorised
 def chebyshev_step(
-    rates: int,
     p: Array,
     stencil: Stencil,
     field: Array,
@@ -45,7 +44,7 @@ def chebyshev_step(
 ) -> None:
     """Write the field after a step of length h, and an estimate of its error. `scratch` holds three fields.
 
-    The stages are kept as changes from `field`, which keeps their rounding small. The letters are those of the paper.
+    The last of the parameters is the time, which is moved on from stage to stage. The stages are kept as changes from `field`, which keeps their rounding small. The letters are those of the paper.
     """
     w0 = 1.0 + _DAMPING / stages**2
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)
@@ -53,29 +52,30 @@ def chebyshev_step(
         last, before = _next(w0, last, before), last
     w1 = last.slope / last.curvature
     start_slope, change, older_change, slope = scratch[0], scratch[1], scratch[2], error
-    time_derivative(rates, p, stencil, field, start_slope)
+    time_derivative(stencil, p, field, start_slope)
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)
     b_last = b_before = 0.25 / w0**2
+    t, p[-1] = p[-1], p[-1] + h * w1 * b_last
     for i in range(len(field)):
         for c in range(field.shape[1]):
             change[i, c], older_change[i, c] = h * w1 * b_last * start_slope[i, c], 0.0
             new[i, c] = field[i, c] + change[i, c]
-        fill_ghosts(stencil, new[i])
+        fill_ghosts(stencil.points, new[i])
     for stage in range(2, stages + 2):
-        time_derivative(rates, p, stencil, new, slope)
+        time_derivative(stencil, p, new, slope)
         if stage > stages:  # The slope at the end serves only for the error.
             break
         this = _next(w0, last, before)
-        b = this.curvature / this.slope**2
+        b, p[-1] = this.curvature / this.slope**2, t + h * w1 * this.curvature / this.slope
         mu, nu, mu_tilde, a = 2.0 * w0 * b / b_last, -b / b_before, 2.0 * h * w1 * b / b_last, 1.0 - b_last * last.value
         for i in range(len(field)):
             recent, oldest, f, f0, u, out = change[i], older_change[i], slope[i], start_slope[i], field[i], new[i]
             for c in range(len(u)):
                 oldest[c] = mu * recent[c] + nu * oldest[c] + mu_tilde * (f[c] - a * f0[c])
                 out[c] = u[c] + oldest[c]
-            fill_ghosts(stencil, out)
+            fill_ghosts(stencil.points, out)
         change, older_change, last, before, b_last, b_before = older_change, change, this, last, b, b_last
     for i in range(len(field)):
         for c in range(field.shape[1]):
             error[i, c] = 0.4 * h * (start_slope[i, c] + slope[i, c]) - 0.8 * change[i, c]
-        fill_ghosts(stencil, error[i])
+        fill_ghosts(stencil.points, error[i])

@@ -25,10 +25,10 @@ _IDLE_GROWTH = 1.1  # The step of the method that is not in use grows by this fa
 class DeterministicField(Field):
     def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float, tolerance: float) -> None:
         super().__init__(equations, start, until)
-        grid, self.exponential = equations.grid, ExponentialSteps(equations)
+        self.exponential = ExponentialSteps(equations) if equations.has_modes else None
         self.tolerance, self.next_step = tolerance, [_FIRST_STEP * until] * 2  # These are by method.
-        self.stencil, self.fastest_decay = grid.stencil(equations.diffusion), equations.diffusion * grid.decay.max()
-        self.field = grid.padded(start)
+        self.stencil, self.field = equations.stencil, equations.grid.padded(start)
+        self.real = self.stencil.points.real
         self.new, self.error = np.empty_like(self.field), np.empty_like(self.field)
         self.scratch = np.empty((3, *self.field.shape))
         self.exponential_cost = _EXPONENTIAL_COST + _PYTHON_COST / self.field.size
@@ -37,15 +37,17 @@ class DeterministicField(Field):
         rejections = 0
         while self.t < target:
             if rejections or self.steps % STEPS_BETWEEN_REVIEWS == 0:
-                self._review_rates()
+                self._review()
             h, end, method = self._try_step(target)
-            error = scaled_error(self.stencil.real, self.field, self.new, self.error, self.peak, self.tolerance)
+            error = scaled_error(self.real, self.field, self.new, self.error, self.peak, self.tolerance)
             factor = min(5.0, max(0.1, 0.8 * (error + 1e-9) ** (-1 / 3)))  # The error grows with the cube of the step.
             if error <= 1:
                 self.field, self.new, self.t, rejections = self.new, self.field, end, 0
                 self.next_step[method] = max(h * factor, self.next_step[method] if factor > 1 else 0.0)
                 self.next_step[1 - method] = min(_IDLE_GROWTH * self.next_step[1 - method], self.until)
                 self._finish_step(transformed=method == _EXPONENTIAL)
+                if self.equations.grid.domain.absorbing:  # Its ghosts are negative, and have just been cleared.
+                    self.field = self.equations.grid.padded(self.equations.grid.unpadded(self.field))
             else:
                 self.next_step[method], rejections = h * factor, rejections + 1
                 if rejections > _MOST_REJECTIONS or max(self.next_step) <= SHORTEST_STEP * self.t:
@@ -54,21 +56,23 @@ class DeterministicField(Field):
 
     def _try_step(self, target: float) -> tuple[float, float, int]:
         """Fill `new` and `error`. Return the step's length, the time at its end, and its method."""
-        equations, grid, room = self.equations, self.equations.grid, target - self.t
+        equations, grid, room = self.equations, self.equations.grid, min(target - self.t, self.equations.longest_step)
         chebyshev = min(self.next_step[_CHEBYSHEV], room, _SAFE_REACH * _MOST_STAGES**2 / self.fastest_rate)
         exponential = min(self.next_step[_EXPONENTIAL], room, EXPLICIT_REACH / self.fastest_reaction)
-        if self.exponential_cost / exponential < math.sqrt(chebyshev * self.fastest_rate / _SAFE_REACH) / chebyshev:
+        cheaper = self.exponential_cost / exponential < math.sqrt(chebyshev * self.fastest_rate / _SAFE_REACH) / chebyshev
+        equations.p[-1] = self.t
+        if self.exponential and (cheaper or equations.flows):  # The differences leave out a uniform flow.
             h, end = self._step_towards(target, rounded_step(exponential) if exponential < room else exponential)
             self.new[:], self.error[:] = map(grid.padded, self.exponential.step(grid.unpadded(self.field), h))
             return h, end, _EXPONENTIAL
         h, end = self._step_towards(target, chebyshev)
         stages = 1 + int(math.sqrt(1 + h * self.fastest_rate / _SAFE_REACH))
-        arguments = equations.formulas.rates, equations.p, self.stencil, self.field, h, stages
-        chebyshev_step(*arguments, self.scratch, self.new, self.error)
+        chebyshev_step(equations.p, self.stencil, self.field, h, stages, self.scratch, self.new, self.error)
         return h, end, _CHEBYSHEV
 
-    def _review_rates(self) -> None:
+    def _review(self) -> None:
+        self.equations.p[-1] = self.t
         radii = self.equations.spectral_radii(self.field)
         radii[radii * SHORTEST_STEP * self.until > _MOST_STAGES**2] = 0.0  # No step could meet that of sqrt(u) at 0.
         self.fastest_reaction = float(radii.max()) + 1 / self.until
-        self.fastest_rate = float((self.fastest_decay + radii).max()) + 1 / self.until
+        self.fastest_rate = float((self.equations.fastest_decay(self.field) + radii).max()) + 1 / self.until

@@ -1,10 +1,11 @@
-"""Exponential steps, which take diffusion exactly, mode by mode, and only the reactions explicitly."""
+"""Exponential steps, which take diffusion and flow exactly, mode by mode, and only the reactions explicitly."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 
 _SERIES_BELOW, _SERIES_TERMS = 0.5, 14  # The closed forms of phi cancel near z = 0, so a series serves there.
@@ -13,7 +14,9 @@ _LENGTHS_A_DOUBLING = 4  # Steps are rounded to so many lengths in each factor o
 
 
 class Weights(NamedTuple):
-    """Functions of z = -h D k^2, by species and mode. phi_1 is (e^z - 1)/z, and phi_(j+1) is (phi_j - 1/j!)/z."""
+    """Functions of z = -h (D k^2 + i V k), by species and mode.
+
+    phi_1 is (e^z - 1)/z, and phi_(j+1) is (phi_j - 1/j!)/z."""
 
     exp: np.ndarray
     phi1: np.ndarray
@@ -22,7 +25,7 @@ class Weights(NamedTuple):
 
     @classmethod
     def of(cls, z: np.ndarray) -> "Weights":
-        small = z > -_SERIES_BELOW
+        small = np.abs(z) < _SERIES_BELOW
         far = np.where(small, -1.0, z)
         phi1 = np.expm1(far) / far
         phi2 = (phi1 - 1) / far
@@ -41,7 +44,11 @@ def rounded_step(h: float) -> float:
 
 class ExponentialSteps:
     def __init__(self, equations: ReactionDiffusion) -> None:
-        self.equations, self.decay = equations, np.multiply.outer(equations.diffusion, equations.grid.decay)
+        assert isinstance(equations.grid, Grid)
+        self.equations, self.grid = equations, equations.grid
+        self.decay = np.multiply.outer(equations.diffusion, self.grid.decay)
+        if equations.flows:
+            self.decay = self.decay + np.multiply.outer(equations.velocity, self.grid.slope_along_x)
         self._weights: dict[float, Weights] = {}
 
     def weights(self, h: float) -> Weights:
@@ -52,15 +59,17 @@ class ExponentialSteps:
             self._weights[h] = Weights.of(-h * self.decay)
         return self._weights[h]
 
-    def reaction_modes(self, field: np.ndarray) -> np.ndarray:
-        return self.equations.grid.forward(self.equations.rates(field))
+    def reaction_modes(self, field: np.ndarray, later_by: float = 0.0) -> np.ndarray:
+        """The equations' time is first moved on by so much."""
+        self.equations.p[-1] += later_by
+        return self.grid.forward(self.equations.rates(field))
 
     def step(self, field: np.ndarray, h: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the field after a step of ETD3RK (Cox and Matthews 2002), and its difference from one of order 2."""
-        grid, half, whole = self.equations.grid, self.weights(h / 2), self.weights(h)
+        grid, half, whole = self.grid, self.weights(h / 2), self.weights(h)
         modes, first = grid.forward(field), self.reaction_modes(field)
-        middle = self.reaction_modes(grid.backward(half.exp * modes + h / 2 * half.phi1 * first))
+        middle = self.reaction_modes(grid.backward(half.exp * modes + h / 2 * half.phi1 * first), h / 2)
         euler = whole.exp * modes + h * whole.phi1 * first
-        last = self.reaction_modes(grid.backward(euler + 2 * h * whole.phi1 * (middle - first)))
+        last = self.reaction_modes(grid.backward(euler + 2 * h * whole.phi1 * (middle - first)), h / 2)
         error = h * (4 * whole.phi2 - 8 * whole.phi3) * (middle - (first + last) / 2)
         return grid.backward(euler + h * whole.phi2 * (last - first) + error), grid.backward(error)

@@ -1,5 +1,10 @@
-"""A system's formulas over a whole field at once, as machine code that LLVM vectorises."""
+"""A system's formulas over a whole field at once, as machine code that LLVM vectorises.
 
+Each function takes the field, the parameters with the time after them, its output, some counts, and the *landscape*:
+one row for each part of the formulas that depends on the position alone, which is computed once for a run.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -9,36 +14,58 @@ from turingspace._compile.kernels import Array, entry
 from turingspace._compile.native import call
 from turingspace._compile.stack import vector
 from turingspace._expressions.codegen import Body, definition
+from turingspace._space.fields.fluxes import flux_lines, pace_lines
+from turingspace._spec.forcing import TIME
 from turingspace._system.noise import NoiseTerms, own_slopes
 from turingspace._system.system import System
 
 LEAST_DENSITY = 1e-100  # The rates see no density below this, so that u*v/(u + v) is defined where both are 0.
 
+_ARGUMENTS = "x", "p", "value", "count", "landscape"
+_SIDES = "far_left", "left", "right", "far_right"
+
 
 class FieldFormulas(NamedTuple):
-    """Each is an address for `evaluate_on_field`. The last two write a row for each noise and species."""
+    """All but the first field are addresses, or 0. Noise has a row for each noise and species."""
 
+    landscape: tuple[sp.Expr, ...]
     rates: int
     spectral_radii: int  # By species, this is |J_ii| + the sum of sqrt|J_ij J_ji|, which does not depend on units.
     noise_terms: int = 0
     noise_slopes: int = 0  # This is the derivative of each noise term by the density of its own species.
+    fluxes: int = 0  # These two are over faces; see `fluxes.py`. Without them, movement is the same everywhere.
+    paces: int = 0
 
 
-def compile_for_fields(system: System, noise: NoiseTerms) -> FieldFormulas:
+def compile_for_fields(
+    system: System, noise: NoiseTerms, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
+) -> FieldFormulas:
     functions = {"rates": list(system.rates), "spectral_radii": [_spectral_radius(system, i) for i in range(system.n)]}
     if noise:
         functions["noise_terms"] = [term for column in noise for term in column]
         functions["noise_slopes"] = [slope for column in own_slopes(system, noise) for slope in column]
-    sources = (_looped(system, name, outputs) for name, outputs in functions.items())
-    return FieldFormulas(**addresses("\n\n".join(sources)))
+    every = [*(formula for outputs in functions.values() for formula in outputs), *(system.diffusion or ())]
+    landscape = tuple(sp.ordered(_of_position(sp.Tuple(*every), positions, (TIME, *system.state)))) if positions else ()
+    sources = [_over_points(system, landscape, name, outputs) for name, outputs in functions.items()]
+    sources += [_over_faces(system, landscape, name) for name in ("fluxes", "paces") if by_fluxes]
+    return FieldFormulas(landscape, **addresses("\n\n".join(sources)))
 
 
 @entry
-def evaluate_on_field(formulas: int, p: Array, field: Array, out: Array) -> None:
-    """Both arrays are by row and point, and the rows of the field are its species."""
+def evaluate_on_field(formulas: int, p: Array, field: Array, out: Array, landscape: Array) -> None:
+    """The arrays are by row and point, and the rows of the field are its species."""
     points = vector(1)
     points[0] = field.shape[1]
-    call(formulas, (field, p, out, points))
+    call(formulas, (field, p, out, points, landscape))
+
+
+def _of_position(node: sp.Basic, positions: Sequence[sp.Symbol], others: Sequence[sp.Symbol]) -> set[sp.Expr]:
+    """Return the largest parts that hold a position and none of the other symbols."""
+    if not node.has(*positions):
+        return set()
+    if isinstance(node, sp.Expr) and not node.has(*others):
+        return {node}
+    return set().union(*(_of_position(part, positions, others) for part in node.args))
 
 
 def _spectral_radius(system: System, i: int) -> sp.Expr:
@@ -51,13 +78,41 @@ def _spectral_radius(system: System, i: int) -> sp.Expr:
     return sp.Add(*terms, evaluate=False)
 
 
-def _looped(system: System, name: str, outputs: list[sp.Expr]) -> str:
-    inputs = {p: f"p{i}" for i, p in enumerate(system.parameters)}
-    head = ["points = int(count[0])", *(f"{local} = p[{i}]" for i, local in enumerate(inputs.values()))]
-    for i, species in enumerate(system.species):
-        value = f"x[{i} * points + point]"
-        inputs[species.symbol] = f"max({value}, {LEAST_DENSITY})" if species.low == 0 else value
-    body = Body(inputs, sized=False)
+def _seen(system: System, i: int, value: str) -> str:
+    return f"max({value}, {LEAST_DENSITY})" if system.species[i].low == 0 else value
+
+
+def _begin(system: System, counts: Sequence[str]) -> tuple[list[str], Body]:
+    """Return the lines before the loop, and its body, which knows the parameters."""
+    inputs = {p: f"p{i}" for i, p in enumerate((*system.parameters, TIME))}
+    head = [f"{name} = int(count[{i}])" for i, name in enumerate(counts)]
+    return head + [f"p{i} = p[{i}]" for i in range(len(system.parameters) + 1)], Body(inputs, sized=False)
+
+
+def _over_points(system: System, landscape: Sequence[sp.Expr], name: str, outputs: list[sp.Expr]) -> str:
+    head, body = _begin(system, ["points"])
+    for i, x in enumerate(system.state):
+        body.known[x] = body.assign(_seen(system, i, f"x[{i} * points + point]")), ""
+    for row, formula in enumerate(landscape):
+        body.known[formula] = f"landscape[{row} * points + point]", ""
     stores = [f"value[{i} * points + point] = {body.visit(formula)[0]}" for i, formula in enumerate(outputs)]
     loop = ["for point in range(points):", *(f"    {line}" for line in body.lines + stores)]
-    return definition(name, ["x", "p", "value", "count"], head + loop)
+    return definition(name, _ARGUMENTS, head + loop)
+
+
+def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str) -> str:
+    """The counts are those of points and faces, the places of the four points in line with the first face, and then the
+    length of a cell along the flow, or 0. A face's output goes to the place of the point on its left.
+    """
+    head, body = _begin(system, ["points", "faces", *_SIDES])
+    lines = [[f"x[{i} * points + {side} + face]" for side in _SIDES] for i in range(system.n)]
+    seen = [[body.assign(_seen(system, i, value)) for value in line] for i, line in enumerate(lines)]
+    for x, (_, left, right, _) in zip(system.state, seen, strict=True):
+        body.known[x] = body.assign(f"0.5 * ({left} + {right})"), ""
+    for row, formula in enumerate(landscape):
+        body.known[formula] = body.assign(" + ".join(f"0.5 * landscape[{row} * points + {side} + face]" for side in _SIDES[1:3])), ""
+    jumps = [body.assign(f"{right} - {left}") for _, left, right, _ in lines]
+    outputs = (flux_lines if name == "fluxes" else pace_lines)(system, body, seen, jumps, f"count[{len(_SIDES) + 2}]")
+    stores = [f"value[{i} * points + left + face] = {output}" for i, output in enumerate(outputs)]
+    loop = ["for face in range(faces):", *(f"    {line}" for line in body.lines + stores)]
+    return definition(name, _ARGUMENTS, head + loop)

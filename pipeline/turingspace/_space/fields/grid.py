@@ -1,4 +1,4 @@
-"""A domain cut into cells: its finite differences, and the Fourier or cosine transform that makes them diagonal."""
+"""A domain cut into cells: its finite differences, and the Fourier, cosine or sine transform that makes them diagonal."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from turingspace._space.domain.domain import Domain
-from turingspace._space.fields.stencil import RIM, Stencil
+from turingspace._space.fields.stencil import RIM, Differences, Points
 
 _WEIGHTS = {2: (1.0, 0.0), 4: (4 / 3, -1 / 12)}  # By order, these weigh the near and the far neighbours.
 _CELLS_A_FAST_WAVE, _CELLS_A_LAST_WAVE = 6, 3  # With 6 cells a wavelength, the differences err by about 1%.
@@ -31,6 +31,10 @@ class Grid:
         return np.divide(self.domain.lengths, self.cells)
 
     @property
+    def cell_size(self) -> float:
+        return float(self.spacing.prod())
+
+    @property
     def lowest(self) -> np.ndarray:
         """The lowest wavenumber along each side."""
         return np.array(self.domain.lowest_wavenumbers[: len(self.cells)])
@@ -51,7 +55,7 @@ class Grid:
     @cached_property
     def wavenumbers(self) -> list[np.ndarray]:
         """The wavenumber along each side, shaped to broadcast over a transformed field."""
-        modes = [np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) for n in self.cells]
+        modes = [np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) + self.domain.absorbing for n in self.cells]
         if self.periodic:
             modes[-1] = modes[-1][: self.cells[-1] // 2 + 1]
         return list(
@@ -75,15 +79,25 @@ class Grid:
         sides = zip(self.wavenumbers, self.spacing, strict=True)
         return reduce(np.add, (4 * (near * np.sin(k * h / 2) ** 2 + far * np.sin(k * h) ** 2) / h**2 for k, h in sides))
 
+    @cached_property
+    def fastest_decay(self) -> float:
+        return float(self.decay.max())
+
+    @property
+    def slope_along_x(self) -> np.ndarray:
+        """The factor by which d/dx multiplies each mode of a periodic field. The shortest wave has no direction."""
+        k, index = self.wavenumbers[0], np.arange(self.wavenumbers[0].size).reshape(self.wavenumbers[0].shape)
+        return np.asarray(1j * k * np.sign(self.cells[0] - 2 * index))
+
     def forward(self, field: np.ndarray) -> np.ndarray:
         if len(self.cells) == 1:  # the calls for any number of dimensions cost more than a short transform
-            return (fft.rfft if self.periodic else fft.dct)(field, norm="ortho")
-        return (fft.rfftn if self.periodic else fft.dctn)(field, axes=(-2, -1), norm="ortho")
+            return (fft.rfft if self.periodic else fft.dst if self.domain.absorbing else fft.dct)(field, norm="ortho")
+        return (fft.rfftn if self.periodic else fft.dstn if self.domain.absorbing else fft.dctn)(field, axes=(-2, -1), norm="ortho")
 
     def backward(self, modes: np.ndarray) -> np.ndarray:
         if len(self.cells) == 1:
-            return (fft.irfft if self.periodic else fft.idct)(modes, n=self.cells[0], norm="ortho")
-        return (fft.irfftn if self.periodic else fft.idctn)(modes, s=self.cells, axes=(-2, -1), norm="ortho")
+            return (fft.irfft if self.periodic else fft.idst if self.domain.absorbing else fft.idct)(modes, n=self.cells[0], norm="ortho")
+        return (fft.irfftn if self.periodic else fft.idstn if self.domain.absorbing else fft.idctn)(modes, s=self.cells, axes=(-2, -1), norm="ortho")
 
     @cached_property
     def _sources(self) -> np.ndarray:
@@ -91,19 +105,30 @@ class Grid:
         numbers = np.arange(math.prod(self.cells)).reshape(self.cells)
         return np.pad(numbers, RIM, "wrap" if self.periodic else "symmetric")
 
-    def padded(self, field: np.ndarray) -> np.ndarray:
-        return field.reshape(len(field), -1).take(self._sources.ravel(), axis=1)
+    def padded(self, field: np.ndarray, signed: bool = True) -> np.ndarray:
+        """Beyond an absorbing rim the ghosts change sign, so that the density is 0 on the rim itself."""
+        padded = field.reshape(len(field), -1).take(self._sources.ravel(), axis=1)
+        if signed and self.domain.absorbing:
+            padded[:, self.points.ghosts] *= self.points.signs
+        return padded
+
+    def beside_faces(self, field: np.ndarray) -> np.ndarray:
+        return self.padded(field, signed=False)
 
     def unpadded(self, field: np.ndarray) -> np.ndarray:
         rows = field.reshape(-1, *self._sources.shape)[..., RIM:-RIM]
         return rows[:, RIM:-RIM] if len(self.cells) == 2 else rows
 
-    def stencil(self, diffusion: np.ndarray) -> Stencil:
-        points = self.unpadded(np.arange(self._sources.size)).ravel()
+    @cached_property
+    def points(self) -> Points:
+        places = self.unpadded(np.arange(self._sources.size)).ravel()
         real = np.zeros(self._sources.size)
-        real[points] = 1.0
-        ghosts, scales = np.flatnonzero(real == 0), np.zeros(2)
-        scales[: len(self.cells)] = self.spacing[::-1] ** -2.0
-        near, far = (np.outer(diffusion, scales * weight) for weight in _WEIGHTS[self.order])
-        row = self._sources.shape[1] if len(self.cells) == 2 else 0
-        return Stencil(near, far, row, ghosts, points[self._sources.ravel()[ghosts]], real)
+        real[places] = 1.0
+        ghosts, row = np.flatnonzero(real == 0), self._sources.shape[1] if len(self.cells) == 2 else 0
+        signs, spacing = np.full(len(ghosts), -1.0 if self.domain.absorbing else 1.0), np.resize(self.spacing[::-1], 2)
+        originals = places[self._sources.ravel()[ghosts]]
+        return Points(real, ghosts, originals, signs, row, spacing, np.empty((2, 0), int), np.empty(0))
+
+    def differences(self, diffusion: np.ndarray) -> Differences:
+        scales = self.points.spacing**-2.0 * [1, len(self.cells) == 2]
+        return Differences(*(np.outer(diffusion, scales * weight) for weight in _WEIGHTS[self.order]))

@@ -1,14 +1,18 @@
 """A field under noise, by exponential steps of order 2 in the drift.
 
 Each mode gets the noise that diffusion would leave it at the end of the step (Jentzen and Kloeden 2009), so its
-variance is right however long the step is.
+variance is right however long the step is. Where movement goes by fluxes there are no such modes, and each step of
+the noise is followed by the deterministic equations over the same time.
 """
 
 import math
 
 import numpy as np
+from scipy.special import exprel
 
 from turingspace._outcomes import Reason
+from turingspace._space.fields.deterministic import DeterministicField
+from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.exponential import ExponentialSteps, rounded_step
 from turingspace._space.fields.field import EXPLICIT_REACH, STEPS_BETWEEN_REVIEWS, Field
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
@@ -28,38 +32,49 @@ class NoisyField(Field):
         correlation: float | None,
         fixed_step: float | None,
         random: np.random.Generator,
+        tolerance: float,
     ) -> None:
         super().__init__(equations, start, until)
         self.field, self.fixed_step, self.random, grid = start.copy(), fixed_step, random, equations.grid
-        self.exponential, self.spectrum, self.next_step = ExponentialSteps(equations), None, until
-        if correlation is None:  # The noise is white, and a cell sees its mean over the cell's length.
-            intensity = intensity / math.sqrt(grid.spacing.prod())
-        else:
+        self.drift = ExponentialSteps(equations) if equations.has_modes else DeterministicField(equations, start, until, tolerance)
+        self.spectrum, self.next_step = None, until
+        if correlation and isinstance(grid, Grid):
             spectrum = np.exp(-((grid.magnitudes * correlation) ** 2) / 4)
             self.spectrum = spectrum / math.sqrt(np.average(spectrum**2, weights=grid.multiplicity))
+        else:  # The noise is white, and a cell sees its mean over the cell's length.
+            intensity = intensity / math.sqrt(grid.cell_size)
         self.intensity = intensity.reshape(-1, *[1] * len(grid.cells))
 
     def at(self, target: float) -> np.ndarray:
-        equations, grid = self.equations, self.equations.grid
+        grid = self.equations.grid
         while self.t < target:
+            self.equations.p[-1] = self.t
             if self.steps % STEPS_BETWEEN_REVIEWS == 0:
-                self.next_step = self.fixed_step or self._choose_step()
+                self.next_step = self.fixed_step or min(self._choose_step(), self.equations.longest_step)
             h, end = self._step_towards(target, self.next_step)
             noise = self.random.standard_normal((len(self.intensity), *grid.cells))
-            if self.spectrum is not None:
+            if self.spectrum is not None and isinstance(grid, Grid):
                 noise = grid.backward(self.spectrum * grid.forward(noise))
-            forcing = (self._by_noise(equations.formulas.noise_terms) * (self.intensity * noise)).sum(axis=1)
-            weights = self.exponential.weights(h)
-            modes, first, forcing = grid.forward(np.array([self.field, equations.rates(self.field), forcing]))
-            deviation = np.sqrt(h / 2 * weights.phi1 * (1 + weights.exp))
-            euler = weights.exp * modes + h * weights.phi1 * first + deviation * forcing
-            second = self.exponential.reaction_modes(grid.backward(euler))
-            new = grid.backward(euler + h * weights.phi2 * (second - first))
+            forcing = (self._by_noise(self.equations.formulas.noise_terms) * (self.intensity * noise)).sum(axis=1)
+            if isinstance(self.drift, ExponentialSteps):
+                new = self._by_modes(self.drift, forcing, h)
+            else:
+                self.drift.field = grid.padded(self.field + math.sqrt(h) * forcing)
+                new = self.drift.at(end).copy()
             if not math.isfinite(new.sum()):
                 raise self._stalled(Reason.UNDEFINED)
             self.field, self.t = new, end
-            self._finish_step(transformed=True)
+            self._finish_step(transformed=self.equations.has_modes)
         return self.field
+
+    def _by_modes(self, steps: ExponentialSteps, forcing: np.ndarray, h: float) -> np.ndarray:
+        grid, weights = steps.grid, steps.weights(h)
+        modes, first, forcing = grid.forward(np.array([self.field, self.equations.rates(self.field), forcing]))
+        # A flow only turns a mode's phase, and so leaves its variance alone.
+        variance = exprel(-2 * h * steps.decay.real) if self.equations.flows else weights.phi1 * (1 + weights.exp) / 2
+        euler = weights.exp * modes + h * weights.phi1 * first + np.sqrt(h * variance) * forcing
+        second = steps.reaction_modes(grid.backward(euler), h)
+        return grid.backward(euler + h * weights.phi2 * (second - first))
 
     def _by_noise(self, formulas: int) -> np.ndarray:
         return self.equations.by_noise(formulas, self.field, len(self.intensity))

@@ -4,6 +4,7 @@ import numpy as np
 
 from turingspace._outcomes import Pattern
 from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.patches import Patches
 from turingspace._space.fields.shapes import shape
 
 # The frames are taken at these fractions of the run. They are uneven, so that no period can hide between them.
@@ -24,6 +25,11 @@ _LEAST_TRAVEL = 0.02  # A front is under way if it has moved by this share of it
 _UNSLOWED = 0.7  # and its late speed is this share of its early one.
 _ONE_WAY = 0.7  # It invades if this share of the change is net gain or loss, and glides if a shift explains as much.
 _PERSISTENT = 0.7  # A noisy pattern stands still if this share of its variance survives the mean over time.
+_SAME_RATE = 0.01  # A decline is exponential if its rate changes by under this share,
+_FAR_DOWN = 1e-2  # and it has by then reached this share of the peak.
+_NO_TREND = 1e-4  # A total that changes by under this share over all the frames has settled.
+_REPEATS = 0.01  # A field repeats if it comes back within this share of its motion,
+_LEAST_MOTION = 1e-4  # and moves by this share of its size at all.
 
 
 def contrast(frames: np.ndarray, least_size: float = 0.0) -> np.ndarray:
@@ -41,7 +47,7 @@ def is_flat(frames: np.ndarray, least_size: float = 0.0) -> bool:
     return bool(late < _ROUNDING or (late < _FAINT and late < _FADING * early))
 
 
-def classify(frames: np.ndarray, grid: Grid) -> Pattern:
+def classify(frames: np.ndarray, grid: Grid | Patches) -> Pattern:
     """Return the pattern of a field that is not flat."""
     flat = frames.reshape(len(frames), -1) / np.abs(frames).max()
     uneven = flat.std(axis=1)
@@ -59,11 +65,13 @@ def classify(frames: np.ndarray, grid: Grid) -> Pattern:
     return Pattern.UNDECIDED
 
 
-def travels(frames: np.ndarray, grid: Grid) -> bool:
+def travels(frames: np.ndarray, grid: Grid | Patches) -> bool:
     """Return whether a front invades, or the whole pattern glides, without slowing down.
 
     In a large domain either changes the field so little, as a whole, that it could pass for still.
     """
+    if isinstance(grid, Patches):
+        return False
     frames = frames / np.abs(frames).max()
     change, middle = (frames[-1] - frames[0]).ravel(), frames.mean(axis=0)
     hops = np.linalg.norm(np.diff(frames, axis=0).reshape(len(frames) - 1, -1), axis=1)
@@ -79,8 +87,46 @@ def travels(frames: np.ndarray, grid: Grid) -> bool:
     return bool(abs(change.sum()) > _ONE_WAY * np.abs(change).sum() or explained @ change > _ONE_WAY * change @ change)
 
 
-def classify_noisy(frames: np.ndarray, grid: Grid) -> Pattern:
+def classify_noisy(frames: np.ndarray, grid: Grid | Patches) -> Pattern:
     """Return the pattern of the mean over time, if the field stands still enough to show in that."""
     variance = frames.reshape(len(frames), -1).var(axis=1).mean()
     mean = frames.mean(axis=0)
     return shape(mean, grid) if mean.var() > _PERSISTENT * variance else Pattern.NOISY
+
+
+def _trends(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the relative rate of change in the first and in the second half of the frames."""
+    ends = [0, len(FRAMES) // 2, -1]
+    early, late = np.diff(np.log(totals[ends]), axis=0) / np.diff(FRAMES[ends])[:, None]
+    return early, late
+
+
+def dies_away(points: np.ndarray, peak: np.ndarray) -> np.ndarray:
+    """Return, by species, whether it falls at one exponential rate, as it does only when too rare to limit itself.
+
+    The frames are by species and point.
+    """
+    early, late = _trends(points.sum(axis=2))
+    return np.asarray((np.abs(late - early) < -_SAME_RATE * late) & (points[-1].max(axis=1) < _FAR_DOWN * peak))
+
+
+def still_drifts(frames: np.ndarray) -> bool:
+    """Return whether the total goes on changing without slowing down, as it does beside a critical size."""
+    (early,), (late,) = _trends(np.abs(frames).reshape(len(frames), 1, -1).sum(axis=2))
+    return bool(abs(late) * np.ptp(FRAMES) > _NO_TREND and abs(late) > _UNSLOWED * abs(early))
+
+
+def repeats_after(seasonal: np.ndarray, frames: np.ndarray) -> int:
+    """Return the fewest periods of the forcing after which a moving field repeats, or 0.
+
+    Both arrays are by frame and species, and the `seasonal` frames are one period apart.
+    """
+    if len(seasonal) < 3:
+        return 0
+    frames, seasonal = (each.reshape(*each.shape[:2], -1) for each in (frames, seasonal))
+    motion, size = np.ptp(frames, axis=0).max(axis=1), np.abs(frames).max(axis=(0, 2))
+    moving = motion > _LEAST_MOTION * size
+    for multiple in range(1, (len(seasonal) + 1) // 2 if moving.any() else 0):
+        if np.all((np.ptp(seasonal[::multiple], axis=0).max(axis=1) < _REPEATS * motion)[moving]):
+            return multiple
+    return 0

@@ -1,28 +1,66 @@
-"""One run's equations on its grid: du/dt = f(u) + D Laplacian(u). A field is by species and cell."""
+"""One run's equations on its grid or network: reactions, and movement. A field is by species and cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from turingspace._space.fields.formulas import FieldFormulas, evaluate_on_field
 from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.patches import Patches
+from turingspace._space.fields.stencil import Fluxes, Stencil, fastest_paces
 
 
 @dataclass(frozen=True)
 class ReactionDiffusion:
-    grid: Grid
+    grid: Grid | Patches
     formulas: FieldFormulas
-    p: np.ndarray
-    diffusion: np.ndarray  # This is by species.
+    p: np.ndarray  # The time follows the parameters. Each method sets it before it evaluates the rates.
+    diffusion: np.ndarray  # These two are by species, and serve unless the formulas have fluxes.
     nonnegative: int  # This is the set of species whose range starts at 0.
+    velocity: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    landscape: np.ndarray = field(default_factory=lambda: np.empty((0, 1)))  # This is by row and cell.
+    has_totals: bool = False
+    longest_step: float = np.inf
+
+    @property
+    def has_modes(self) -> bool:
+        """Whether movement acts on each Fourier mode by itself."""
+        return not self.formulas.fluxes
+
+    @property
+    def flows(self) -> bool:
+        return bool(self.velocity.any())
+
+    @cached_property
+    def stencil(self) -> Stencil:
+        grid, landscape = self.grid, self._padded_landscape
+        if isinstance(grid, Grid) and self.has_modes:
+            return Stencil(self.formulas.rates, landscape, grid.points, grid.differences(self.diffusion), None)
+        beside = grid.beside_faces(np.zeros((len(self.diffusion), *grid.cells)))
+        fluxes = Fluxes(self.formulas.fluxes, grid.beside_faces(self.landscape) if len(landscape) else landscape, beside, beside.copy())
+        return Stencil(self.formulas.rates, landscape, grid.points, None, fluxes)
+
+    @cached_property
+    def _padded_landscape(self) -> np.ndarray:
+        return self.grid.padded(self.landscape, signed=False) if len(self.landscape) else self.landscape
 
     def rates(self, field: np.ndarray) -> np.ndarray:
+        """The field may be padded, here and below."""
         return self._evaluate(self.formulas.rates, field, 1)
 
     def spectral_radii(self, field: np.ndarray) -> np.ndarray:
         """Return, by species, the fastest rate at which its reactions respond anywhere in the field."""
         everywhere = self._evaluate(self.formulas.spectral_radii, field, 1).reshape(len(field), -1)
         return np.fmax.reduce(everywhere, axis=1, initial=0.0)
+
+    def fastest_decay(self, padded: np.ndarray) -> np.ndarray:
+        """Return, by species, the fastest rate at which movement changes any mode."""
+        if (fluxes := self.stencil.fluxes) is None:
+            return self.diffusion * self.grid.fastest_decay
+        paces = np.zeros(len(padded))
+        fastest_paces(fluxes._replace(formulas=self.formulas.paces), self.grid.points, self.p, padded, paces)
+        return paces * self.grid.fastest_decay
 
     def by_noise(self, formulas: int, field: np.ndarray, noises: int) -> np.ndarray:
         """Return the noise's terms or their slopes, by species, noise and cell."""
@@ -31,5 +69,8 @@ class ReactionDiffusion:
     def _evaluate(self, formulas: int, field: np.ndarray, copies: int) -> np.ndarray:
         out = np.empty((copies * len(field), *field.shape[1:]))
         flat = np.ascontiguousarray(field).reshape(len(field), -1)
-        evaluate_on_field(formulas, self.p, flat, out.reshape(len(out), -1))
+        landscape = self.landscape
+        if len(landscape):
+            landscape = landscape.reshape(len(landscape), -1) if landscape[0].size == flat.shape[1] else self._padded_landscape
+        evaluate_on_field(formulas, self.p, flat, out.reshape(len(out), -1), landscape)
         return out

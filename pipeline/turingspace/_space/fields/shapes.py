@@ -5,6 +5,7 @@ from scipy import ndimage, sparse
 
 from turingspace._outcomes import Pattern
 from turingspace._space.fields.grid import Grid
+from turingspace._space.fields.patches import Patches
 
 _SKEWED = 0.5  # On a line, spots have this skewness. A sine has 0, and peaks that fill a third of it have 0.7.
 _ROUND = 2.2  # A round patch has under this multiple of the area of its largest disc. A stripe of 2 by 1 has 2.3.
@@ -13,18 +14,21 @@ _ROUND = 2.2  # A round patch has under this multiple of the area of its largest
 _MOSTLY, _HARDLY = 0.57, 0.25
 _OUTLIERS = 0.5  # This percentage of the cells is left out of the range, at either end.
 _SAMPLES_A_WAVE, _MOST_SAMPLES = 24, 1024  # Patches are measured on a square lattice about this fine.
+_LONGEST = 2.5  # The longest waves have at most this multiple of the lowest wavenumber.
 _RING = 0.15  # The ring of modes around the dominant wavenumber has this relative half-width.
 # In a smooth field, modes this near the grid's limit hold at most this share of the variance.
 _TAIL, _MOST_IN_TAIL = 2 / 3, 1e-3
 
 
 def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
-    uneven = field - field.mean()
+    uneven = field - field.mean() * (not grid.domain.absorbing)
     return np.abs(grid.forward(uneven / (np.abs(uneven).max() or 1.0))) ** 2 * grid.multiplicity
 
 
-def dominant_wavenumber(field: np.ndarray, grid: Grid) -> float:
+def dominant_wavenumber(field: np.ndarray, grid: Grid | Patches) -> float:
     """Return that of the strongest mode. In two dimensions many share the power, so it is the strongest ring's mean."""
+    if isinstance(grid, Patches):
+        return grid.wavenumber_of(field)
     power, k = _power(field, grid).ravel(), grid.magnitudes.ravel()
     if len(grid.cells) == 1:
         return float(k[power.argmax()])
@@ -35,14 +39,26 @@ def dominant_wavenumber(field: np.ndarray, grid: Grid) -> float:
     return float(np.average(k[near], weights=power[near]))
 
 
-def is_smooth(field: np.ndarray, grid: Grid) -> bool:
+def is_one_hump(field: np.ndarray, grid: Grid | Patches) -> bool:
+    """Return whether the high ground is all of a piece, and the longest waves rule."""
+    if isinstance(grid, Patches):
+        return False
+    pieces = ndimage.label(field > (field.min() + field.max()) / 2)[1]
+    return bool(pieces <= 1 + grid.periodic and dominant_wavenumber(field, grid) <= _LONGEST * np.linalg.norm(grid.lowest))
+
+
+def is_smooth(field: np.ndarray, grid: Grid | Patches) -> bool:
+    if isinstance(grid, Patches):
+        return True
     power = _power(field, grid)
     tail = sum(k * h > _TAIL * np.pi for k, h in zip(grid.wavenumbers, grid.spacing, strict=True)) > 0
     return bool(power[tail].sum() <= _MOST_IN_TAIL * power.sum())
 
 
-def shape(field: np.ndarray, grid: Grid) -> Pattern:
-    """Return spots, stripes or a mixture, for a field that is not flat."""
+def shape(field: np.ndarray, grid: Grid | Patches) -> Pattern:
+    """Return spots, stripes or a mixture, for a field that is not flat. A network has no such shapes."""
+    if isinstance(grid, Patches):
+        return Pattern.UNEVEN
     if field.ndim == 1:
         skew = np.mean(((field - field.mean()) / field.std()) ** 3)
         return Pattern.STRIPES if abs(skew) < _SKEWED else Pattern.HOT_SPOTS if skew > 0 else Pattern.COLD_SPOTS

@@ -1,46 +1,76 @@
-"""Diffusion by finite differences, on a *padded* field.
+"""Movement on a *padded* field, by finite differences or by fluxes.
 
 A padded field is by species and point. Its rows lie end to end, with a rim of ghost points around them that hold copies
-of real ones and so impose the boundary condition. Every loop is then a flat one, which LLVM vectorises.
+of real ones and so impose the boundary condition. Every loop is then a flat one, which LLVM vectorises. On a network
+the points are the patches, and there are no ghosts.
 """
 
 from typing import NamedTuple
 
-from turingspace._compile.kernels import Array, inlined, kernel
+import numpy as np
+
+from turingspace._compile.kernels import Array, inlined, kernel, vectorised
+from turingspace._compile.native import call
+from turingspace._compile.stack import vector
 from turingspace._space.fields.formulas import evaluate_on_field
 
 RIM = 2  # The differences reach so many points to each side.
 
 
-class Stencil(NamedTuple):
-    near: Array  # By species, these weigh the nearest neighbours along a row and across the rows,
-    far: Array  # and these the second nearest.
-    row: int  # This is the distance from a point to the one in the next row, and 0 on a line.
-    ghosts: Array
-    originals: Array  # Each ghost copies this point.
+class Points(NamedTuple):
+    """How the points of a padded field are joined."""
+
     real: Array  # By point, this is 1, or 0 for a ghost.
+    ghosts: Array
+    originals: Array  # Each ghost copies this point,
+    signs: Array  # with this sign.
+    row: int  # This is the distance from a point to the one in the next row, and 0 on a line.
+    spacing: Array  # This is the length of a cell along a row and across the rows.
+    ends: Array  # These two are a network's edges.
+    weights: Array
+
+
+class Differences(NamedTuple):
+    """Constant self-diffusion. By species, these weigh the neighbours along a row and across the rows."""
+
+    near: Array
+    far: Array
+
+
+class Fluxes(NamedTuple):
+    """Any movement. The arrays are by row and point; on a network, the points are four in line with each edge."""
+
+    formulas: int
+    landscape: Array
+    flux: Array
+    lines: Array  # On a network, this takes the densities at those points.
+
+
+class Stencil(NamedTuple):
+    """One of the last two fields is None, and Numba then leaves out its code."""
+
+    rates: int
+    landscape: Array
+    points: Points
+    differences: Differences | None
+    fluxes: Fluxes | None
 
 
 @inlined
-def fill_ghosts(stencil: Stencil, u: Array) -> None:
-    for index in range(len(stencil.ghosts)):
-        u[stencil.ghosts[index]] = u[stencil.originals[index]]
+def fill_ghosts(points: Points, u: Array) -> None:
+    for index in range(len(points.ghosts)):
+        u[points.ghosts[index]] = points.signs[index] * u[points.originals[index]]
 
 
-@kernel
-def time_derivative(rates: int, p: Array, stencil: Stencil, field: Array, slope: Array) -> None:
-    """Write f(u) + D Laplacian(u) at each real point. The field's ghosts must be filled."""
-    evaluate_on_field(rates, p, field, slope)
-    row = stencil.row
+@inlined
+def _add_differences(differences: Differences | None, row: int, field: Array, slope: Array) -> None:
+    if differences is None:
+        return
     first = RIM * max(row, 1)
     for i in range(len(field)):
         u, out = field[i], slope[i, first:]
-        near, near_across, far, far_across = (
-            stencil.near[i, 0],
-            stencil.near[i, 1],
-            stencil.far[i, 0],
-            stencil.far[i, 1],
-        )
+        near, near_across = differences.near[i, 0], differences.near[i, 1]
+        far, far_across = differences.far[i, 0], differences.far[i, 1]
         here, left, right, left2, right2 = u[first:], u[first - 1 :], u[first + 1 :], u[first - 2 :], u[first + 2 :]
         up, down, up2, down2 = u[first - row :], u[first + row :], u[first - 2 * row :], u[first + 2 * row :]
         for c in range(len(u) - 2 * first):
@@ -48,3 +78,81 @@ def time_derivative(rates: int, p: Array, stencil: Stencil, field: Array, slope:
             out[c] += (near * (left[c] + right[c] - twice) + far * (left2[c] + right2[c] - twice)) + (
                 near_across * (up[c] + down[c] - twice) + far_across * (up2[c] + down2[c] - twice)
             )
+
+
+@inlined
+def _across_faces(fluxes: Fluxes, p: Array, field: Array, stride: int, length_along_flow: float) -> int:
+    """Evaluate the formulas between each point and the one `stride` further on. Return the number of those faces."""
+    counts, faces = vector(7), field.shape[1] - 3 * stride
+    counts[0], counts[1], counts[6] = field.shape[1], faces, length_along_flow
+    for side in range(4):
+        counts[2 + side] = side * stride
+    call(fluxes.formulas, (field, p, fluxes.flux, counts, fluxes.landscape))
+    return faces
+
+
+@inlined
+def _along_edges(fluxes: Fluxes, points: Points, p: Array, field: Array) -> None:
+    """Nothing lies beyond an edge's ends, so the line through them stands in, and the limiter gives their mean."""
+    count = len(points.weights)
+    for i in range(len(field)):
+        line = fluxes.lines[i]
+        for edge in range(count):
+            left, right = field[i, points.ends[0, edge]], field[i, points.ends[1, edge]]
+            line[edge], line[count + edge] = 2.0 * left - right, left
+            line[2 * count + edge], line[3 * count + edge] = right, 2.0 * right - left
+    _across_faces(fluxes, p, fluxes.lines, count, 0.0)
+
+
+@inlined
+def _directions(points: Points) -> int:
+    return 0 if len(points.weights) else 2 if points.row else 1
+
+
+@inlined
+def _in_direction(fluxes: Fluxes, points: Points, p: Array, field: Array, direction: int) -> tuple[int, int]:
+    """Return the stride and the number of faces. The last direction is x, along which the flow runs."""
+    stride, along_flow = points.row if direction else 1, direction == _directions(points) - 1
+    return stride, _across_faces(fluxes, p, field, stride, points.spacing[direction] * along_flow)
+
+
+@inlined
+def _add_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, slope: Array) -> None:
+    if fluxes is None:
+        return
+    for direction in range(_directions(points)):
+        (stride, faces), scale = _in_direction(fluxes, points, p, field, direction), points.spacing[direction] ** -2
+        for i in range(len(field)):
+            entering, leaving, out = fluxes.flux[i, stride:], fluxes.flux[i, 2 * stride :], slope[i, 2 * stride :]
+            for c in range(faces - stride):
+                out[c] += scale * (entering[c] - leaving[c])
+    if len(points.weights):
+        _along_edges(fluxes, points, p, field)
+        for i in range(len(field)):
+            for edge in range(len(points.weights)):
+                moved = points.weights[edge] * fluxes.flux[i, len(points.weights) + edge]
+                slope[i, points.ends[0, edge]] -= moved
+                slope[i, points.ends[1, edge]] += moved
+
+
+@kernel
+def time_derivative(stencil: Stencil, p: Array, field: Array, slope: Array) -> None:
+    """Write the reactions and the movement at each real point. The field's ghosts must be filled."""
+    evaluate_on_field(stencil.rates, p, field, slope, stencil.landscape)
+    _add_differences(stencil.differences, stencil.points.row, field, slope)
+    _add_fluxes(stencil.fluxes, stencil.points, p, field, slope)
+
+
+@vectorised
+def fastest_paces(paces: Fluxes, points: Points, p: Array, field: Array, fastest: Array) -> None:
+    """Raise `fastest`, by species, to the largest value of the formulas on a face of a real point."""
+    for direction in range(max(_directions(points), 1)):
+        stride = faces = len(points.weights)
+        if stride:
+            _along_edges(paces, points, p, field)
+        else:
+            stride, faces = _in_direction(paces, points, p, field, direction)
+        for i in range(len(field)):
+            for c in range(stride, stride + faces):
+                if len(points.weights) or points.real[c] or points.real[c + stride]:
+                    fastest[i] = np.fmax(fastest[i], paces.flux[i, c])

@@ -26,6 +26,7 @@ from turingspace._compile.native import call
 from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._system.compilation import compiled, compiled_curvature
 from turingspace._system.compiled import CompiledCurvature, CompiledSystem
+from turingspace._system.evaluation import velocities
 from turingspace._system.linearisation import linearise
 from turingspace._system.system import System
 
@@ -57,11 +58,17 @@ class Amplitudes(NamedTuple):
 
 
 def amplitudes(system: System, parameters: Array, states: Array, q: Array, growth: Array) -> Amplitudes:
-    """Return the coefficients of modes with these real growth rates. Every array is by mode first."""
+    """Return the coefficients of modes with these real growth rates. Every array is by mode first.
+
+    They are NaN where the equations do not hold. A conserved total adds a slow mode of long waves (Matthews and Cox
+    2000), and a flow favours one direction.
+    """
     result = np.full((len(q), len(Amplitudes._fields)), np.nan)
-    if len(q):
+    if len(q) and not system.totals:
         arrays = (np.ascontiguousarray(array, float) for array in (parameters, states, q, growth))
         _fill(compiled(system), compiled_curvature(system), *arrays, result)
+    if system.advection:
+        result[np.ptp(velocities(system, parameters), axis=1) > 0] = np.nan
     return Amplitudes(*result.T)
 
 

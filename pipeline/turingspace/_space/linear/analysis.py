@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from turingspace._algebra.eigenvalues import spectra
 from turingspace._algebra.hashing import hashed
 from turingspace._classes import NOT_COMPUTED, Possible, PredictedPattern, Regime, Stability, Status, Trouble, Turing
 from turingspace._equilibria import found as notes
@@ -14,11 +15,13 @@ from turingspace._equilibria.solvers import Solver, choose_solver
 from turingspace._expressions.numeric import Values
 from turingspace._space.domain.domain import Domain
 from turingspace._space.linear.amplitude import amplitudes
-from turingspace._space.linear.turing import Instabilities, find_instabilities
+from turingspace._space.linear.turing import Instabilities, Movement, find_instabilities
 from turingspace._spec.study import Study
 from turingspace._stability.classification import Counts, classify
 from turingspace._stability.leading import leading_eigenvalues
 from turingspace._system.compilation import compiled
+from turingspace._system.evaluation import on_the_level_set, velocities
+from turingspace._system.ranges import Ranges
 from turingspace._system.scenario import Scenario
 from turingspace._system.system import System
 
@@ -43,6 +46,7 @@ class LinearAnalysis:
     system: System
     at_equilibrium: bool  # An assumed state need not be.
     parameters: np.ndarray
+    ranges: Ranges
     found: Found
     stabilities: np.ndarray  # These are by equilibrium too, and NOT_COMPUTED past a cell's last one.
     counts: Counts
@@ -111,9 +115,8 @@ class LinearAnalysis:
     def signature(self) -> np.ndarray:
         """A code that differs between two cells if their equilibria differ in number, face or stability."""
         code = np.zeros(self.stabilities.shape, np.int64)
-        for i, (low, high) in enumerate(self.system.ranges):
-            x = self.found.state[:, :, i]
-            code = 3 * code + (x <= low) + 2 * (x >= high)
+        for side in np.moveaxis(self.ranges.sides(self.found.state), 2, 0):
+            code = 3 * code + side
         # On the boundary, the class also changes with eigenvalues whose directions are out of range.
         code = 4 * code + np.where(code == 0, self.stabilities, self.stabilities != Stability.STABLE.value)
         return np.asarray(np.sum(hashed(code), axis=1, where=self.stabilities != NOT_COMPUTED))
@@ -127,7 +130,15 @@ class LinearAnalysis:
     @cached_property
     def leading_eigenvalues(self) -> np.ndarray:
         leading, system = np.full(self.stabilities.shape, complex(np.nan, np.nan)), self.system
-        leading_eigenvalues(compiled(system), self.parameters, system.ranges, self.at_equilibrium, self.found, leading)
+        if not system.totals:
+            arguments = self.parameters, self.ranges.ends, self.at_equilibrium, self.found
+            leading_eigenvalues(compiled(system), *arguments, leading)
+        elif len(system.totals) < system.n:
+            cells, index = np.nonzero(self.stabilities != NOT_COMPUTED)
+            jacobians = on_the_level_set(system, self.parameters[cells], self.found.state[cells, index], self.at_equilibrium)
+            values = spectra(jacobians).values
+            values = values[np.arange(len(values)), values.real.argmax(axis=1)]
+            leading[cells, index] = values.real + 1j * np.abs(values.imag)
         return leading
 
     @cached_property
@@ -161,10 +172,10 @@ class LinearAnalyser:
     def varied(self) -> frozenset[str]:
         """The varied parameters on which the analysis depends."""
         system = self.scenario.system
-        used = [*system.rates, *(self.solver.formulas if isinstance(self.solver, Assumed) else ())]
+        used = [*self.solver.formulas] if isinstance(self.solver, Assumed) else []
         if self.domain:
-            used += [*(system.diffusion or ()), *self.domain.lengths]
-        return self.scenario.varied_in(used)
+            used += [*(system.diffusion or ()), *(system.advection or ()), *self.domain.lengths]
+        return self.scenario.varied_in(used) | self.scenario.varied_without_space
 
     def __call__(self, values: Values, count: int) -> LinearAnalysis:
         """Analyse the cells that have these values of the varied parameters."""
@@ -173,11 +184,13 @@ class LinearAnalyser:
         found = self._solve(values, parameters, self.room)
         stabilities = np.full(found.state.shape[:2], NOT_COMPUTED, np.int8)
         counts, instabilities = Counts(*np.zeros((len(Counts._fields), count), np.int16)), Instabilities.none(count)
-        classify(code, parameters, system.ranges, at_equilibrium, found, stabilities, counts)
+        ranges, local = Ranges(system, parameters), compiled(system.local)
+        classify(code, local, parameters, ranges.ends, at_equilibrium, found, stabilities, counts)
         if self.domain:
-            lowest = self.domain.modes_by_cell(self.scenario, values, count)
-            find_instabilities(code, parameters, lowest, at_equilibrium, found, stabilities, counts, instabilities)
-        return LinearAnalysis(system, at_equilibrium, parameters, found, stabilities, counts, instabilities)
+            flow = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
+            movement = Movement(self.domain.modes_by_cell(self.scenario, values, count), *flow, len(system.totals))
+            find_instabilities(local, parameters, movement, at_equilibrium, found, stabilities, counts, instabilities)
+        return LinearAnalysis(system, at_equilibrium, parameters, ranges, found, stabilities, counts, instabilities)
 
     def _solve(self, values: Values, parameters: np.ndarray, room: int) -> Found:
         found = Found.empty(len(parameters), room, self.scenario.system.n)

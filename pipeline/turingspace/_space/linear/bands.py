@@ -5,17 +5,21 @@ from typing import NamedTuple
 
 from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.leading_root import leading_root
-from turingspace._algebra.polynomials import MOST_COEFFICIENTS, sign_changes
+from turingspace._algebra.polynomials import MOST_COEFFICIENTS, positive_roots, sign_changes
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import vector
-from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.dispersion import DispersionRelation, growth_at, threshold_polynomial
+from turingspace._space.domain.modes import Modes, modes_around
+from turingspace._space.linear.dispersion import DispersionRelation, growth_at, scales_of_q
+from turingspace._space.linear.thresholds import drift_polynomial, threshold_polynomial
 
 _SCAN_FACTOR = 2.5  # A band is checked for peaks at values of q that are at most this factor apart.
 _PAST_EVERY_SCALE = 1e6  # This factor past every scale in q, growth is monotonic on its way to its limit.
+_BEFORE_EVERY_SCALE = 1e-6  # At this share of every scale, a conserved total's root is still proportional to q.
 _PEAK_PRECISION = 1e-11  # A peak is located so well, in log q.
 _MOST_ITERATIONS = 100
+_RELIABLE = 1e-6
 _NEAR_THE_LIMIT = 1e-6  # Growth that exceeds its supposed limit by this share has no finite limit.
+_STILL_RISING = 0.1  # Nor has growth that still rises like this power of q.
 
 
 class Mode(NamedTuple):
@@ -23,9 +27,28 @@ class Mode(NamedTuple):
     q: float
 
 
+@inlined
+def _edges_under_flow(velocity: Array | None, relation: DispersionRelation, edges: Array) -> tuple[int, bool]:
+    """Return the count of edges, and whether rounding leaves no doubt that they are all."""
+    if velocity is None:
+        return 0, True
+    polynomial, error, lowest = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS), 0
+    degree = drift_polynomial(velocity, relation, polynomial, error)
+    while degree > 0 and polynomial[degree] == 0.0:
+        degree -= 1
+    while lowest < degree and polynomial[lowest] == 0.0:
+        lowest += 1
+    count, sure = positive_roots(polynomial[lowest:], error[lowest:], degree - lowest, edges)
+    for power in (lowest, degree):  # Beside an end that has nearly cancelled, a true one may have been taken for 0.
+        sure &= error[power] < _RELIABLE * abs(polynomial[power])
+    return count, sure
+
+
 @kernel
 def band_edges(relation: DispersionRelation, with_waves: bool, edges: Array) -> int:
     """Write in rising order each q at which a mode may change its stability, and return their count."""
+    if relation.velocity is not None:
+        return _edges_under_flow(relation.velocity, relation, edges)[0]
     polynomial, roots, count = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS), 0
     for kind in range(1 + with_waves):
         for index in range(sign_changes(polynomial, threshold_polynomial(relation, kind == 1, polynomial), roots)):
@@ -66,24 +89,25 @@ def _peak(relation: DispersionRelation, low: float, high: float, rise: float, fa
 
 
 @inlined
-def _past_every_scale(relation: DispersionRelation, q: float) -> float:
+def past_every_scale(relation: DispersionRelation, q: float) -> float:
     """Return a value far above q, beyond which the highest power of q rules every coefficient."""
-    n, table = relation
-    for i in range(1, n + 1):
-        top = i
-        while top > 0 and table[i, top] == 0.0:
-            top -= 1
-        for k in range(top):
-            q = max(q, abs(table[i, k] / table[i, top]) ** (1.0 / (top - k)))
-    return _PAST_EVERY_SCALE * q
+    return _PAST_EVERY_SCALE * (max(q, scales_of_q(relation)[1]) or 1.0)
 
 
 @inlined
-def _short_wave_limit(relation: DispersionRelation, nearly: complex) -> complex:
-    """Return the limit of the leading root as q grows, given its value `nearly` past every scale.
+def _before_every_scale(relation: DispersionRelation, q: float) -> float:
+    least = min(q, scales_of_q(relation)[0])
+    return _BEFORE_EVERY_SCALE * (least if least < math.inf else 1.0)
+
+
+@inlined
+def _short_wave_limit(relation: DispersionRelation, nearly: complex, slope: float) -> complex:
+    """Return the limit of the leading root as q grows, given its value `nearly` and its slope past every scale.
 
     It is the leading eigenvalue of the immobile species alone, or infinite if the diffusion is ill-posed.
     """
+    if relation.velocity is not None:  # It nears its limit like 1/q, so the slope by log q is what is left to go.
+        return complex(math.inf if slope > _STILL_RISING * abs(nearly.real) else nearly.real + slope, nearly.imag)
     n, table, c = relation.n, relation.table, vector(SIDE)
     for k in range(n, 0, -1):
         for first in range(k, n + 1):
@@ -97,53 +121,69 @@ def _short_wave_limit(relation: DispersionRelation, nearly: complex) -> complex:
 
 
 @inlined
-def _fastest_between(relation: DispersionRelation, lowest: Array, low: float, high: float, best: Mode) -> Mode:
+def _faster_of(relation: DispersionRelation, q: float, best: Mode) -> Mode:
+    candidate = growth_at(relation, q)[0]
+    return Mode(candidate, q) if candidate.real > best.root.real else best
+
+
+@kernel
+def _fastest_between(relation: DispersionRelation, modes: Modes, low: float, high: float, best: Mode) -> Mode:
     """Return the fastest of `best` and of the admitted modes on either side of each peak between two values of q."""
     unbounded = high == math.inf
-    high = _past_every_scale(relation, low) if unbounded else high
-    # Two species have one peak in a band.
-    steps = 2 if relation.n == 2 and not unbounded else int(math.log(high / low) / math.log(_SCAN_FACTOR)) + 2
+    high = past_every_scale(relation, low) if unbounded else high
+    one_peak = relation.n == 2 and relation.velocity is None and not unbounded
+    steps = 2 if one_peak else int(math.log(high / low) / math.log(_SCAN_FACTOR)) + 2
     factor = (high / low) ** (1.0 / steps)
     root, slope = growth_at(relation, low)
+    if root.real > 0.0 >= slope and modes_around(low, modes)[1] < high:  # The band goes on down to q = 0.
+        best = _faster_of(relation, modes_around(low, modes)[1], best)
     for _ in range(steps):
         previous = slope
         root, slope = growth_at(relation, low * factor)
         if previous > 0.0 and not slope > 0.0:
-            below, above = modes_around(_peak(relation, low, low * factor, previous, slope), lowest)
-            for side in range(int(below == 0.0 or below == above), 2):
-                q = above if side else below
-                candidate = growth_at(relation, q)[0]
-                if candidate.real > best.root.real:
-                    best = Mode(candidate, q)
+            below, above = modes_around(_peak(relation, low, low * factor, previous, slope), modes)
+            for side in range(int(below == 0.0 or below == above), 2 - (above == math.inf)):
+                best = _faster_of(relation, above if side else below, best)
         low *= factor
     if unbounded and slope > 0.0:
-        root = _short_wave_limit(relation, root)
+        if len(modes.listed):
+            return _faster_of(relation, modes.listed[-1], best)
+        root = _short_wave_limit(relation, root, slope)
         if root.real > best.root.real:
             best = Mode(root, math.inf)
     return best
 
 
 @inlined
-def fastest_growing_mode(relation: DispersionRelation, lowest: Array) -> Mode:
+def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: bool) -> Mode:
     """Return the admitted mode that grows fastest, or one whose q is 0 if none grows.
 
-    A band that reaches down to q = 0 is left out.
+    A band that reaches down to q = 0 is left out, unless `from_zero`.
     """
     edges, best = vector(MOST_COEFFICIENTS), Mode(0.0j, 0.0)
-    count = band_edges(relation, True, edges)
-    edges[count] = math.inf
-    for band in range(count):
+    if relation.velocity is None:
+        count = band_edges(relation, True, edges[1:])
+    else:
+        count, sure = _edges_under_flow(relation.velocity, relation, edges[1:])
+        if not sure:  # Look for peaks over every scale, as well as in the bands that were found.
+            best = _fastest_between(relation, modes, _before_every_scale(relation, math.inf), math.inf, best)
+    edges[count + 1] = math.inf
+    if from_zero:
+        edges[0] = _before_every_scale(relation, edges[1])
+    for band in range(0 if from_zero else 1, count + 1):
         if growth_in_band(relation, edges[band], edges[band + 1]) > 0.0:
-            best = _fastest_between(relation, lowest, edges[band], edges[band + 1], best)
+            best = _fastest_between(relation, modes, edges[band], edges[band + 1], best)
     return best
 
 
 @inlined
-def has_stationary_band(relation: DispersionRelation, lowest: Array) -> bool:
-    """Return whether det(q D - J), which must be positive at q = 0, is negative at some admitted q."""
+def has_stationary_band(relation: DispersionRelation, modes: Modes) -> bool:
+    """Return whether det(q D - J) is negative at some admitted q. Without totals, it must be positive at q = 0."""
     edges = vector(MOST_COEFFICIENTS)
-    count = band_edges(relation, False, edges)
-    for band in range(0, count, 2):
-        if band == count - 1 or modes_around(edges[band], lowest)[1] < edges[band + 1]:
+    count = band_edges(relation, False, edges[1:])
+    edges[0], edges[count + 1] = 0.0, math.inf
+    starts_negative = relation.neutral > 0 and relation.table[relation.n, relation.neutral] < 0.0
+    for band in range(0 if starts_negative else 1, count + 1, 2):
+        if modes_around(edges[band], modes)[1] < edges[band + 1]:
             return True
     return False

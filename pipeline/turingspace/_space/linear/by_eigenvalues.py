@@ -1,11 +1,18 @@
 """The dispersion relation in its plainest form. Figures draw it, and the tests hold `dispersion` to it."""
 
+from typing import Any
+
 import numpy as np
 
 
-def leading_roots(jacobian: np.ndarray, diffusion: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """Return, for each q = k^2, the eigenvalue of J - q D with the largest real part. J and D may be stacks too."""
+def leading_roots(jacobian: np.ndarray, diffusion: np.ndarray, q: np.ndarray, flow: Any = 0.0) -> np.ndarray:
+    """Return, for each q = k^2, the eigenvalue of J - q D - i k V with the largest real part.
+
+    `flow` is the diagonal of V. It, J and D may be stacks too.
+    """
     matrices = jacobian - q[:, None, None] * diffusion
+    if np.any(flow):
+        matrices = matrices - 1j * (np.sqrt(q)[:, None] * flow)[..., None] * np.eye(matrices.shape[-1])
     finite = np.isfinite(matrices).all(axis=(1, 2))
     values = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0.0))
     return np.where(finite, values[np.arange(len(q)), values.real.argmax(axis=1)], complex(np.nan, np.nan))

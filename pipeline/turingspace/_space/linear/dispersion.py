@@ -1,32 +1,46 @@
 """The dispersion relation, which sweeps, bifurcation curves and simulations all use.
 
-A small perturbation with the wavenumber k grows like exp(z t), where z is a root of
+A small perturbation exp(i k x) grows like exp(z t), where z is a root of
 
-    det(z - J + q D) = 0,    q = k^2.
+    det(z - J + q D + i k V) = 0,    q = k^2.
 
-This determinant is kept as a table of coefficients in z and q.
+D is the diffusion matrix, and V holds the velocities on its diagonal. This determinant is kept as a table of
+coefficients in z and q. Where the velocities are None, Numba leaves out all the code that only they need.
 
-A root z can cross the imaginary axis only at two kinds of q. It passes through 0 where det(q D - J) is 0: a stationary
-mode. A complex pair crosses where the Hurwitz determinant of order n - 1 is 0 (Orlando's formula): a wave. Both are
-polynomials in q, so their roots give every unstable band, and k is never sampled.
+Each conserved total gives a root that tends to 0 with k. If all its species are immobile, that root is 0 at every k,
+and is divided out.
 """
 
+import math
 from typing import NamedTuple
 
-from turingspace._algebra.determinants import SIDE, expand_by_minors
+from turingspace._algebra.complex_roots import leading_complex_root
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.polynomials import horner
-from turingspace._algebra.sets import everyone, has, size_of
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.stack import N, integers, matrix, vector
+from turingspace._compile.stack import matrix, vector
+from turingspace._stability.spectrum import TYPICAL_ERROR
 from turingspace._system.linearisation import ROUNDING
 
-_HURWITZ_SUBSETS, _HURWITZ_COEFFICIENTS = 2 ** (N - 1), N * (N - 1) // 2 + 1
+_CONSERVED_WITHIN = 64 * TYPICAL_ERROR  # What conservation makes 0 is left at this share of its terms, at most.
+
+
+class Linearisation(NamedTuple):
+    """The matrices of one uniform equilibrium."""
+
+    n: int
+    jacobian: Array
+    diffusion: Array
+    velocity: Array | None
+    totals: int  # J has so many eigenvalues of 0, because totals are conserved.
 
 
 class DispersionRelation(NamedTuple):
-    n: int
-    table: Array  # The entry [i, k] is the coefficient of z^(n-i) q^k.
+    n: int  # This is its degree in z.
+    table: Array  # `expand_by_minors` explains it.
+    velocity: Array | None
+    neutral: int  # So many roots tend to 0 with k.
 
 
 @inlined
@@ -39,68 +53,92 @@ def is_self_diffusion(diffusion: Array, n: int) -> bool:
     return plain
 
 
-@kernel
-def expand(jacobian: Array, diffusion: Array, relation: DispersionRelation) -> None:
-    """Fill the relation's table."""
-    n, table = relation
-    expand_by_minors(jacobian, diffusion, n, True, table)
-    if not is_self_diffusion(diffusion, n):  # A singular D must not look ill-posed because of rounding.
-        size = matrix(SIDE, SIDE)
-        expand_by_minors(jacobian, diffusion, n, False, size)
+@inlined
+def _clear_rounding(linear: Linearisation, table: Array) -> None:
+    """A singular D must not look ill-posed, nor a conserved total seem to grow, because of rounding."""
+    n, size = linear.n, matrix(TABLE_ROWS, SIDE)
+    expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, False, size)
+    for part in range(1 if linear.velocity is None else 2):
         for i in range(n + 1):
-            for k in range(1, i + 1):
-                if abs(table[i, k]) < ROUNDING * size[i, k]:
-                    table[i, k] = 0.0
+            for j in range(i + 1):
+                row, order = part * SIDE + i, n - i + (j if linear.velocity is None else 2 * j + part)
+                share = _CONSERVED_WITHIN if i > n - linear.totals else ROUNDING * (j + part > 0)
+                if order < linear.totals or abs(table[row, j]) < share * size[row, j]:
+                    table[row, j] = 0.0
+
+
+@inlined
+def _row_is_zero(relation: DispersionRelation, i: int) -> bool:
+    zero = True
+    for j in range(i + 1):
+        zero &= relation.table[i, j] == 0.0 and (relation.velocity is None or relation.table[SIDE + i, j] == 0.0)
+    return zero
+
+
+@inlined
+def expand(linear: Linearisation, table: Array) -> DispersionRelation:
+    """`table` is scratch, with TABLE_ROWS rows and SIDE columns, and becomes part of the relation."""
+    n, neutral = linear.n, linear.totals
+    expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, True, table)
+    if neutral or linear.velocity is not None or not is_self_diffusion(linear.diffusion, n):
+        _clear_rounding(linear, table)
+    while neutral and n > 1 and _row_is_zero(DispersionRelation(n, table, linear.velocity, neutral), n):
+        n, neutral = n - 1, neutral - 1
+    return DispersionRelation(n, table, linear.velocity, neutral)
+
+
+@inlined
+def _slope_by_log(coefficient: Array, degree: int, q: float) -> float:
+    change = 0.0
+    for j in range(degree, 0, -1):
+        change = (change + j * coefficient[j]) * q
+    return change
+
+
+@inlined
+def _real_slope(by_q: complex, by_z: complex) -> float:
+    """By the implicit function theorem, a root moves by -by_q / by_z."""
+    return -(by_q.real * by_z.real + by_q.imag * by_z.imag) / (by_z.real**2 + by_z.imag**2)
+
+
+@inlined
+def _drifting_growth(velocity: Array | None, table: Array, n: int, q: float) -> tuple[complex, float]:
+    if velocity is None:
+        return 0.0j, 0.0
+    real, imaginary, k = vector(SIDE), vector(SIDE), math.sqrt(q)
+    for i in range(n + 1):
+        real[i], imaginary[i] = horner(table[i], i, q), k * horner(table[SIDE + i], i, q)
+    root, value, by_z, by_q = leading_complex_root(real, imaginary, n), 1.0 + 0.0j, 0.0j, 0.0j
+    for i in range(1, n + 1):
+        change = complex(_slope_by_log(table[i], i, q), k * _slope_by_log(table[SIDE + i], i, q) + 0.5 * imaginary[i])
+        by_z, by_q, value = by_z * root + value, by_q * root + change, value * root + complex(real[i], imaginary[i])
+    return root, _real_slope(by_q, by_z)
 
 
 @kernel
 def growth_at(relation: DispersionRelation, q: float) -> tuple[complex, float]:
-    """Return the root z with the largest real part, and the derivative of that real part by log q."""
+    """Return the root z with the largest real part, for k > 0, and the derivative of that real part by log q."""
     n, table, c = relation.n, relation.table, vector(SIDE)
+    if relation.velocity is not None:
+        return _drifting_growth(relation.velocity, table, n, q)
     for i in range(n + 1):
         c[i] = horner(table[i], i, q)
-    root = leading_root(c, n)
-    value, by_z, by_q = 1.0 + 0.0j, 0.0j, 0.0j
-    for i in range(1, n + 1):  # By the implicit function theorem, the root moves by -by_q / by_z.
-        change = 0.0
-        for k in range(i, 0, -1):
-            change = (change + k * table[i, k]) * q
-        by_z, by_q, value = by_z * root + value, by_q * root + change, value * root + c[i]
-    return root, -(by_q.real * by_z.real + by_q.imag * by_z.imag) / (by_z.real**2 + by_z.imag**2)
-
-
-@kernel
-def _hurwitz_determinant(relation: DispersionRelation, result: Array) -> int:
-    n, table = relation
-    minors, degrees = matrix(_HURWITZ_SUBSETS, _HURWITZ_COEFFICIENTS), integers(_HURWITZ_SUBSETS)
-    top = n * (n - 1) // 2
-    minors[0, 0], degrees[0] = 1.0, 0
-    for columns in range(1, 1 << (n - 1)):
-        row, sign, degrees[columns] = size_of(columns) - 1, 1.0, 0
-        for k in range(top + 1):
-            minors[columns, k] = 0.0
-        for column in range(n - 2, -1, -1):
-            if has(columns, column):
-                rest, index = columns & ~(1 << column), 2 * column + 1 - row  # Hurwitz's matrix holds this row of ours.
-                if 0 <= index <= n and degrees[rest] + index <= top:
-                    degrees[columns] = max(degrees[columns], degrees[rest] + index)
-                    for k in range(degrees[rest] + 1):
-                        for power in range(index + 1):
-                            minors[columns, k + power] += sign * minors[rest, k] * table[index, power]
-                sign = -sign
-    for k in range(top + 1):
-        result[k] = minors[everyone(n - 1), k]
-    return top
+    root, value, by_z, by_q = leading_root(c, n), 1.0 + 0.0j, 0.0j, 0.0j
+    for i in range(1, n + 1):
+        by_z, by_q, value = by_z * root + value, by_q * root + _slope_by_log(table[i], i, q), value * root + c[i]
+    return root, _real_slope(by_q, by_z)
 
 
 @inlined
-def threshold_polynomial(relation: DispersionRelation, wave: bool, coefficient: Array) -> int:
-    """Write the polynomial in q that is 0 where a stationary mode, or a wave, is neutral. Return its full degree.
-
-    It is positive wherever every mode decays. With an immobile species its highest coefficients are 0.
-    """
-    if wave:
-        return _hurwitz_determinant(relation, coefficient)
-    for power in range(relation.n + 1):
-        coefficient[power] = relation.table[relation.n, power]
-    return relation.n
+def scales_of_q(relation: DispersionRelation) -> tuple[float, float]:
+    """Return the least and the greatest q at which two terms of some coefficient balance; or infinity and 0."""
+    least, greatest, step = math.inf, 0.0, 2 if relation.velocity is None else 1
+    for i in range(1, relation.n + 1):
+        for higher in range(step, 2 * i + 1, step):  # These are powers of k.
+            top = relation.table[higher % 2 * SIDE + i, higher // 2]
+            for lower in range(0, higher if top else 0, step):
+                bottom = relation.table[lower % 2 * SIDE + i, lower // 2]
+                if bottom != 0.0:
+                    q = abs(bottom / top) ** (2.0 / (higher - lower))
+                    least, greatest = min(least, q), max(greatest, q)
+    return least, greatest

@@ -9,14 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.determinants import SIDE
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS, sign_changes
-from turingspace._compile.kernels import Array, entry, inlined
-from turingspace._compile.stack import matrix, vector
-from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.dispersion import DispersionRelation, expand, threshold_polynomial
+from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._space.domain.modes import Modes, along_one_side, is_unbounded, modes_around
+from turingspace._space.linear.dispersion import DispersionRelation, Linearisation, expand
+from turingspace._space.linear.fastest import common_velocity, last_row, next_row, row_of_modes, without_flow
+from turingspace._space.linear.thresholds import threshold_polynomial
 
-_SHORT_WAVES = 1e13  # This multiple of the natural scale of q stands for infinity, to so many digits.
+LONG_WAVE_LIMIT, SHORT_WAVE_LIMIT = -1, 1
+
+_SHORT_WAVES = 1e13  # This multiple of the natural scale of q stands for infinity, to so many digits,
+_LONG_WAVES = 1e-7  # and this for 0, in a wave. Its condition would be lost in rounding any nearer to 0.
 _STRETCH = 1e-7  # A side of the domain is changed by this share, far below the gaps between modes, to see its effect.
 
 
@@ -25,15 +30,28 @@ class Margins(NamedTuple):
 
     margin: Array
     q: Array  # This is the critical mode.
-    is_short_wave_limit: Array  # If so, q is large and stands for infinity.
+    limit: Array  # Unless this is 0, q only stands for one of the two limits.
     first_side_share: Array  # So much of q comes from the first side of a rectangle, and the rest from the second.
 
 
-def margins(jacobians: Array, diffusions: Array, lowest_wavenumbers: Array, wave: bool) -> Margins:
-    """Every argument but the last is by point."""
+class _Margin(NamedTuple):
+    margin: float
+    q: float
+    limit: int
+    first_side_share: float
+
+
+def margins(
+    jacobians: Array, diffusions: Array, velocities: Array | None, totals: int, modes: Modes, wave: bool
+) -> Margins:
+    """The matrices, the velocities and the lowest wavenumbers are by point.
+
+    With velocities, which must not all be alike, the stationary modes are those across the flow.
+    """
     count = len(jacobians)
-    result = Margins(np.empty(count), np.empty(count), np.zeros(count, bool), np.ones(count))
-    _fill(jacobians.copy(), diffusions.copy(), lowest_wavenumbers.copy(), wave, *result)
+    result = Margins(np.empty(count), np.empty(count), np.zeros(count, np.int64), np.ones(count))
+    flow = None if velocities is None else velocities.copy()
+    _fill(jacobians.copy(), diffusions.copy(), flow, totals, modes.lowest.copy(), modes.listed, wave, *result)
     return result
 
 
@@ -46,68 +64,133 @@ def _relative_value(c: Array, degree: int, q: float) -> float:
 
 
 @inlined
-def _lowest_minimum(c: Array, degree: int, lowest: Array) -> tuple[float, float]:
-    """Return the least relative value, and its q, at the first admitted mode and at those around each minimum."""
+def _lowest_minimum(c: Array, degree: int, modes: Modes) -> tuple[float, float]:
+    """Return the least relative value, and its q, at the first and last admitted mode and around each minimum."""
     slope, turning_points = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS)
     for power in range(1, degree + 1):
         slope[power - 1] = power * c[power]
-    count = sign_changes(slope, degree - 1, turning_points) if degree > 1 else 0
-    least, critical = 1.0, math.nan
-    for index in range(-1, count):
-        if index >= 0 and ((count - index) % 2 == 1) != (c[degree] > 0.0):
+    count = sign_changes(slope, degree - 1, turning_points[1:]) if degree > 1 else 0
+    least, critical, turning_points[0], turning_points[count + 1] = 1.0, math.nan, 0.0, math.inf
+    for index in range(count + 2):
+        if 0 < index <= count and ((count - index) % 2 == 0) != (c[degree] > 0.0):
             continue  # This is a maximum.
-        for q in modes_around(turning_points[index] if index >= 0 else 0.0, lowest):
-            if q > 0.0 and _relative_value(c, degree, q) < least:
+        for q in modes_around(turning_points[index], modes):
+            if 0.0 < q < math.inf and _relative_value(c, degree, q) < least:
                 least, critical = _relative_value(c, degree, q), q
     return least, critical
 
 
 @inlined
-def _first_side_share(q: float, lowest: Array) -> float:
+def _first_side_share(q: float, modes: Modes) -> float:
     stretched = vector(2)
-    stretched[0], stretched[1] = lowest[0] * (1.0 + _STRETCH / 2), lowest[1]
-    return min(1.0, (modes_around(q * (1.0 - _STRETCH), stretched)[1] / q - 1.0) / _STRETCH)
+    stretched[0], stretched[1] = modes.lowest[0] * (1.0 + _STRETCH / 2), modes.lowest[1]
+    return min(1.0, (modes_around(q * (1.0 - _STRETCH), Modes(stretched, modes.listed))[1] / q - 1.0) / _STRETCH)
 
 
 @inlined
-def _natural_scale(jacobian: Array, diffusion: Array, n: int) -> float:
-    """Return the q at which the slowest diffusion outruns the fastest reaction."""
-    fastest, slowest = 0.0, math.inf
+def _paces(linear: Linearisation) -> tuple[float, float, float]:
+    """Return the fastest rate of reaction, and the slowest and the fastest diffusion. A flow counts as one."""
+    reaction, slowest, fastest = 0.0, math.inf, 0.0
+    for i in range(linear.n):
+        for j in range(linear.n):
+            reaction = max(reaction, math.sqrt(abs(linear.jacobian[i, j] * linear.jacobian[j, i])))
+            if linear.diffusion[i, j] != 0.0:
+                slowest, fastest = min(slowest, abs(linear.diffusion[i, j])), max(fastest, abs(linear.diffusion[i, j]))
+    flow = _fastest_flow(linear.velocity, linear.n) ** 2 / reaction
+    return reaction, min(slowest, flow or math.inf), max(fastest, flow)
+
+
+@inlined
+def _fastest_flow(velocity: Array | None, n: int) -> float:
+    if velocity is None:
+        return 0.0
+    fastest = 0.0
     for i in range(n):
-        for j in range(n):
-            fastest = max(fastest, math.sqrt(abs(jacobian[i, j] * jacobian[j, i])))
-            if diffusion[i, j] != 0.0:
-                slowest = min(slowest, abs(diffusion[i, j]))
-    return fastest / slowest
+        fastest = max(fastest, abs(velocity[i]))
+    return fastest
+
+
+@inlined
+def _powers_of_totals(relation: DispersionRelation, wave: bool, c: Array, degree: int) -> int:
+    """Return the power of q that conserved totals make a factor of the threshold polynomial."""
+    lowest = 0 if wave and relation.velocity is None else relation.neutral
+    while wave and relation.neutral > 1 and lowest < degree and c[lowest] == 0.0:
+        lowest += 1
+    return lowest
+
+
+@inlined
+def _share_at(c: Array, degree: int, power: int, q: float) -> float:
+    """Return one term's share in the size of all of them."""
+    size = 0.0
+    for other in range(degree + 1):
+        size += abs(c[other]) * q ** (other - power)
+    return c[power] / size
+
+
+@kernel
+def _margin(linear: Linearisation, modes: Modes, wave: bool) -> _Margin:
+    relation, whole = expand(linear, matrix(TABLE_ROWS, SIDE)), vector(MOST_COEFFICIENTS)
+    full_degree = threshold_polynomial(relation, wave, whole)
+    lowest = _powers_of_totals(relation, wave, whole, full_degree)
+    c, degree, (reaction, slowest, fastest) = whole[lowest:], full_degree - lowest, _paces(linear)
+    while degree > 0 and c[degree] == 0.0:
+        degree -= 1
+    least, q = _lowest_minimum(c, degree, modes)
+    if degree == 0 and relation.neutral and not wave:  # Every mode turns at once, and a sign alone would jump.
+        least = c[0] / (abs(c[0]) + reaction ** (relation.n - lowest) * fastest**lowest)
+        return _Margin(least, modes_around(0.0, modes)[1], LONG_WAVE_LIMIT * is_unbounded(modes), 1.0)
+    best = _Margin(least, q, 0, _first_side_share(q, modes) if modes.lowest[1] > 0.0 and q > 0.0 else 1.0)
+    # With a conserved total, long waves may go first,
+    if lowest and is_unbounded(modes) and _share_at(c, degree, 0, reaction / slowest) < best.margin:
+        q = _LONG_WAVES * reaction / fastest if wave else 0.0
+        best = _Margin(_share_at(c, degree, 0, reaction / slowest), q, LONG_WAVE_LIMIT, 1.0)
+    # and with an immobile species, short ones.
+    short = degree > 0 and len(modes.listed) == 0 and (degree + lowest < full_degree or c[degree] < 0.0)
+    if short and _share_at(c, degree, degree, reaction / slowest) < best.margin:
+        q = (_SHORT_WAVES if linear.velocity is None else 1.0 / _LONG_WAVES) * reaction / slowest
+        best = _Margin(_share_at(c, degree, degree, reaction / slowest), q, SHORT_WAVE_LIMIT, best.first_side_share)
+    return best
+
+
+@inlined
+def _margin_under_flow(velocities: Array | None, point: int, still: Linearisation, modes: Modes, wave: bool) -> _Margin:
+    best = _Margin(1.0, math.nan, 0, 1.0)
+    if velocities is None:
+        return best
+    if not wave:
+        if modes.lowest[1] > 0.0:
+            best = _margin(without_flow(still), along_one_side(modes, 1, vector(2)), False)
+        return _Margin(best.margin, best.q, best.limit, 0.0)
+    relative, along, scratch = vector(N), along_one_side(modes, 0, vector(2)), matrix(N, N)
+    common_velocity(velocities[point], still.n, relative)
+    moving, row, last = Linearisation(still.n, still.jacobian, still.diffusion, relative, still.totals), 0.0, last_row(still, modes)
+    while row <= last:
+        across = (row * modes.lowest[1]) ** 2
+        own = _margin(row_of_modes(moving, across, scratch), along, True)
+        if own.margin < best.margin:
+            best = _Margin(own.margin, own.q + across, own.limit, own.q / (own.q + across))
+        row = next_row(row)
+    return best
 
 
 @entry
 def _fill(
     jacobians: Array,
     diffusions: Array,
+    velocities: Array | None,
+    totals: int,
     lowest_wavenumbers: Array,
+    listed_modes: Array,
     wave: bool,
     margin: Array,
     q: Array,
-    is_short_wave_limit: Array,
+    limit: Array,
     first_side_share: Array,
 ) -> None:
-    """The fields of `Margins` come one by one, because continuation calls this often and tuples are slow to pass."""
-    n, c = jacobians.shape[1], vector(MOST_COEFFICIENTS)
-    relation = DispersionRelation(n, matrix(SIDE, SIDE))
+    """The fields of tuples come one by one, because continuation calls this often and tuples are slow to pass."""
     for point in range(len(jacobians)):
-        lowest = lowest_wavenumbers[point]
-        expand(jacobians[point], diffusions[point], relation)
-        degree = full_degree = threshold_polynomial(relation, wave, c)
-        while degree > 0 and c[degree] == 0.0:
-            degree -= 1
-        margin[point], q[point] = _lowest_minimum(c, degree, lowest)
-        if lowest[1] > 0.0 and q[point] > 0.0:
-            first_side_share[point] = _first_side_share(q[point], lowest)
-        # With an immobile species, short waves may go first.
-        if degree > 0 and (degree < full_degree or c[degree] < 0.0):
-            scale, size = _natural_scale(jacobians[point], diffusions[point], n), 0.0
-            for power in range(degree + 1):
-                size = size / scale + abs(c[power])
-            if c[degree] / size < margin[point]:
-                margin[point], q[point], is_short_wave_limit[point] = c[degree] / size, _SHORT_WAVES * scale, True
+        still = Linearisation(jacobians.shape[1], jacobians[point], diffusions[point], None, totals)
+        modes = Modes(lowest_wavenumbers[point], listed_modes)
+        found = _margin(still, modes, wave) if velocities is None else _margin_under_flow(velocities, point, still, modes, wave)
+        margin[point], q[point], limit[point], first_side_share[point] = found

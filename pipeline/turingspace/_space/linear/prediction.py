@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._algebra.determinants import SIDE
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
 from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._compile.stack import N, matrix, vector
-from turingspace._space.domain.domain import Domain
-from turingspace._space.domain.modes import modes_around
-from turingspace._space.linear.bands import Mode, band_edges, fastest_growing_mode, growth_in_band
-from turingspace._space.linear.dispersion import DispersionRelation, expand, growth_at
+from turingspace._space.domain.modes import Modes, modes_around
+from turingspace._space.linear.bands import band_edges, growth_in_band
+from turingspace._space.linear.dispersion import Linearisation, expand, growth_at
+from turingspace._space.linear.fastest import Fastest, fastest_mode, without_flow
 from turingspace._stability.spectrum import TYPICAL_ERROR
 
 _MOST_ROUNDS = 8  # Each round finds a higher peak, and a dispersion relation has few.
@@ -24,44 +24,42 @@ class Prediction(NamedTuple):
     band_end: float  # No mode grows beyond this wavenumber. It is 0 if no admitted mode grows at all.
 
 
-def predict(jacobian: Array, diffusion: Array, domain: Domain) -> Prediction:
-    """The equilibrium need not be stable, and the domain's lengths must be numbers."""
-    if not np.isfinite(jacobian).all():
+def predict(linear: Linearisation, modes: Modes) -> Prediction:
+    """The equilibrium need not be stable, and the domain must have bounds."""
+    if not np.isfinite(linear.jacobian + linear.diffusion).all():
         return Prediction(math.nan, math.nan, 0.0)
-    neutral = TYPICAL_ERROR * np.abs(jacobian.diagonal()).max()
-    return Prediction(*_predict(jacobian, diffusion, np.array(domain.lowest_wavenumbers), neutral))
+    return Prediction(*_predict(linear, modes, TYPICAL_ERROR * np.abs(linear.jacobian.diagonal()).max()))
 
 
 @inlined
-def _faster_than(jacobian: Array, diffusion: Array, lowest: Array, rate: float) -> Mode:
-    """Return an admitted mode that grows faster than this rate, or one whose q is 0.
+def _faster_than(linear: Linearisation, modes: Modes, rate: float) -> Fastest:
+    """Return an admitted mode that grows faster than this rate, by how much it does; or one whose q is 0.
 
     Those are the modes that grow for J - rate I, so its bands hold them all.
     """
-    n, shifted = len(jacobian), matrix(N, N)
+    n, shifted = linear.n, matrix(N, N)
     for i in range(n):
         for j in range(n):
-            shifted[i, j] = jacobian[i, j] - rate * (i == j)
-    relation = DispersionRelation(n, matrix(SIDE, SIDE))
-    expand(shifted, diffusion, relation)
-    mode = fastest_growing_mode(relation, lowest)
-    return Mode(mode.root + rate, mode.q)
+            shifted[i, j] = linear.jacobian[i, j] - rate * (i == j)
+    return fastest_mode(Linearisation(n, shifted, linear.diffusion, linear.velocity, 0), modes)
 
 
 @entry
-def _predict(jacobian: Array, diffusion: Array, lowest: Array, neutral: float) -> tuple[float, float, float]:
-    relation, edges = DispersionRelation(len(jacobian), matrix(SIDE, SIDE)), vector(MOST_COEFFICIENTS)
-    expand(jacobian, diffusion, relation)
-    first = modes_around(0.0, lowest)[1]
-    fastest = Mode(growth_at(relation, first)[0], first)
+def _predict(linear: Linearisation, modes: Modes, neutral: float) -> tuple[float, float, float]:
+    relation, edges = expand(linear, matrix(TABLE_ROWS, SIDE)), vector(MOST_COEFFICIENTS)
+    q = modes_around(0.0, modes)[1] if linear.velocity is None else modes.lowest[0] ** 2
+    growth = growth_at(relation, q)[0].real
+    if linear.velocity is not None and modes.lowest[1] > 0.0:
+        across = growth_at(expand(without_flow(linear), matrix(TABLE_ROWS, SIDE)), modes.lowest[1] ** 2)[0].real
+        growth, q = (across, modes.lowest[1] ** 2) if across > growth else (growth, q)
     for _ in range(_MOST_ROUNDS):
-        faster = _faster_than(jacobian, diffusion, lowest, fastest.root.real + neutral)
+        faster = _faster_than(linear, modes, growth + neutral)
         if faster.q == 0.0:
             break
-        fastest = faster
+        growth, q = growth + neutral + faster.growth, faster.q
     band_end = 0.0
-    if fastest.root.real > neutral:
+    if growth > neutral:
         band, band_end = band_edges(relation, True, edges), math.inf
         while band > 0 and not growth_in_band(relation, edges[band - 1], band_end) > neutral:
             band, band_end = band - 1, edges[band - 1]
-    return fastest.root.real, math.sqrt(fastest.q), math.sqrt(band_end)
+    return growth, math.sqrt(q), math.sqrt(band_end)

@@ -67,8 +67,8 @@ class Header:
         return any(is_number(cells[index]) for _, cells in self.rows_below() if index < len(cells))
 
 
-def find_header(text: TextFile, spellings: Spellings) -> Header:
-    """Return the delimiter and the row that between them name the most parameters."""
+def find_header(text: TextFile, spellings: Spellings, if_none: str) -> Header:
+    """Return the delimiter and the row that between them name the most parameters. `if_none` is a message."""
     for candidates in (_usual(text), _of_scripts(text, spellings)):
         best = max(candidates, key=lambda header: spellings.named(header.cells), default=None)
         if best and any(spellings.named(best.cells)):
@@ -76,10 +76,7 @@ def find_header(text: TextFile, spellings: Spellings) -> Header:
             if sum(map(bool, best.cells)) == 1 and best.delimiter == "," and "," not in written:
                 return Header(text, "\0", best.line, best.cells)  # In a lone column, a comma is part of a number.
             return best
-    raise InputError(
-        f"{text.path}:1: no row names a parameter. Start with a header of parameters, separated by commas or "
-        f"semicolons, from: {', '.join(spellings.exact.values())}."
-    )
+    raise InputError(f"{text.path}:1: {if_none}")
 
 
 def _usual(text: TextFile) -> Iterator[Header]:

@@ -25,8 +25,9 @@ def read_table(path: Path, parameters: Sequence[str], species: Collection[str]) 
     # Any word that matters must be the name of a parameter, so a wrong guess at the encoding cannot pass unseen.
     text = open_text(path, limits.TABLE_BYTES, "CSV", words_matter=False)
     spellings = Spellings(parameters, species)
+    if_none = "no row names a parameter. Start with a header of parameters, separated by commas or semicolons, from: "
     try:
-        return _Reader(find_header(text, spellings), spellings).read()
+        return _Reader(find_header(text, spellings, f"{if_none}{', '.join(parameters)}."), spellings).read()
     except csv.Error as error:
         raise InputError(f"{path}: is not a CSV file ({error}). Close any open quote, or save it as CSV.") from None
 

@@ -15,8 +15,8 @@ from turingspace._attractors.outcome.runs import integrate
 from turingspace._classes import Lifeboat, Regime, Stability
 from turingspace._outcomes import Outcome
 from turingspace._spec.study import load_study
-from turingspace._system.scenario import Scenario
 from turingspace._system.building import system_of
+from turingspace._system.scenario import Scenario
 
 CELLS = 200
 # Wide enough to hold every class that the model has. Each range is sampled on a logarithmic scale.

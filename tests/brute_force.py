@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
+from scipy.optimize import root
 
 DEEP, SAMPLES, AGES = -60.0, 3000, 1e11
 
@@ -18,6 +19,7 @@ class Web(NamedTuple):
     heteroclinic: bool = False
     deep: float = DEEP  # A species that stays below this log density, and still falls, is lost.
     crowding: float = 1.0  # A power above 1 draws more of the starts near the top, for small basins there.
+    beside_equilibria: int = 0  # So many of a cell's starts lie beside the equilibrium that SciPy finds from the top.
 
     @property
     def model(self):
@@ -38,8 +40,9 @@ WEBS = {
         {"x": "1 - x - 5*y/(1 + b*x)", "y": "5*x/(1 + b*x) - 0.1*z/(1 + 2*y) - 0.4", "z": "0.1*y/(1 + 2*y) - d"},
         {"b": (1.5, 3.5), "d": (0.008, 0.018)},
         (1.2, 0.5, 14),
-        4000,
-        rounds=5,
+        20000,
+        rounds=4,
+        beside_equilibria=4,
         deep=-10.0,
         crowding=3.0,
     ),
@@ -78,15 +81,20 @@ def verdicts(web, values, starts, seed):
     growth = sp.lambdify(sp.symbols([*web.growth, *web.ranges]), [sp.sympify(g) for g in web.growth.values()])
     parameters = np.repeat(values, starts, axis=0).T
     levels = np.log(web.top)[:, None] + np.log(1e-3) * random.random((n, parameters.shape[1])) ** web.crowding
+    for cell, p in enumerate(values if web.beside_equilibria else ()):
+        solved = root(lambda w, p=p: growth(*np.exp(w), *p), np.log(web.top) - 0.5, method="lm")
+        if np.abs(solved.fun).max() < 1e-10:
+            nearby = solved.x[:, None] + 0.003 * random.normal(size=(n, web.beside_equilibria))
+            levels[:, cell * starts : cell * starts + web.beside_equilibria] = nearby
     ends, last, deepest = {}, {}, np.zeros_like(levels)
-    waiting = np.arange(parameters.shape[1])
+    waiting, samples = np.arange(parameters.shape[1]), max(SAMPLES, int(web.window))
     for number in range(web.rounds):
 
         def velocity(_, w, p=parameters[:, waiting]):
             return np.concatenate(growth(*np.exp(np.minimum(w.reshape(n, -1), 30)), *p))
 
         wait = web.window * 2**number
-        times = np.append(np.linspace(0, wait, 200, endpoint=False), wait + np.linspace(0, web.window, SAMPLES))
+        times = np.append(np.linspace(0, wait, 200, endpoint=False), wait + np.linspace(0, web.window, samples))
         start = levels[:, waiting].ravel()
         run = solve_ivp(velocity, (0, times[-1]), start, "DOP853", times, rtol=1e-8, atol=1e-7).y.reshape(
             n, len(waiting), -1
@@ -94,7 +102,7 @@ def verdicts(web, values, starts, seed):
         levels[:, waiting] = run[..., -1]
         if number >= web.rounds - 3:
             deepest[:, waiting] = np.minimum(deepest[:, waiting], run.min(axis=2))
-        for orbit, path in zip(waiting, run[..., -SAMPLES:].swapaxes(0, 1), strict=True):
+        for orbit, path in zip(waiting, run[..., -samples:].swapaxes(0, 1), strict=True):
             end = _end(path, web.deep)
             if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
                 ends[orbit] = end

@@ -42,7 +42,11 @@ class Entry:
     def kinds(self) -> list[str]:
         if self.study.file.simulate is None:
             return ["sweep"]
-        return ["sweep", "simulation"] if self.study.cells.count >= _FEWEST_MAPPED and not needs_uniform_states(self.study) else ["simulation"]
+        return (
+            ["sweep", "simulation"]
+            if self.study.cells.count >= _FEWEST_MAPPED and not needs_uniform_states(self.study)
+            else ["simulation"]
+        )
 
     def seconds(self, kind: str) -> float:
         """On one core."""

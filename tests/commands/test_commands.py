@@ -17,7 +17,7 @@ AXES = {"c": {"from": 0, "to": 1, "points": 20}, "K": {"from": 1, "to": 100, "po
 
 def test_a_conserved_total_comes_with_its_remedy():
     model = {"species": {"S": "well", "I": "ill"}, "equations": {"S": "I - 2*S*I", "I": "2*S*I - I"}}
-    assert "drop one species" in str(turingspace.inspect({"model": model}))
+    assert "conserved: {N: I + S}" in str(turingspace.inspect({"model": model}))
 
 
 def test_init_writes_files_that_run_and_overwrites_nothing(tmp_path):

@@ -1,15 +1,16 @@
 """The one dispersion relation, against the eigenvalues of J - k^2 D."""
 
+import numba
 import numpy as np
 import pytest
 
 from kernels import from_python, random_matrix
 from simulating import run
-from turingspace._algebra.determinants import SIDE
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._space.domain.domain import Domain
-from turingspace._space.domain.modes import modes_around
+from turingspace._space.domain.modes import Modes, modes_around
 from turingspace._space.linear.by_eigenvalues import leading_roots
-from turingspace._space.linear.dispersion import DispersionRelation, expand, growth_at
+from turingspace._space.linear.dispersion import Linearisation, expand, growth_at
 from turingspace._space.linear.margin import margins
 from turingspace._space.linear.prediction import predict
 
@@ -25,14 +26,18 @@ def matrices(seed, n):
     return random_matrix(seed, n) - 0.5 * np.eye(n), np.diag(10 ** np.random.default_rng(seed).uniform(-1.5, 1, n))
 
 
+@numba.njit
+def growth_of(linear, table, q):
+    return growth_at(expand(linear, table), q)
+
+
 @pytest.mark.parametrize("n", range(1, 9))
 def test_growth_and_its_slope(n):
     for seed in range(20):
         jacobian, diffusion = matrices(seed, n)
         diffusion += 0.01 * random_matrix(seed + 1, n) * (seed % 2)
-        relation, q = DispersionRelation(n, np.empty((SIDE, SIDE))), 0.3 * (1 + seed)
-        from_python(expand)(jacobian, diffusion, relation)
-        root, slope = from_python(growth_at)(relation, q)
+        linear, q = Linearisation(n, jacobian, diffusion, None, 0), 0.3 * (1 + seed)
+        root, slope = growth_of(linear, np.empty((TABLE_ROWS, SIDE)), q)
         below, here, above = leading_roots(jacobian, diffusion, q * np.exp([-1e-5, 0, 1e-5]))
         assert root == pytest.approx(complex(here.real, abs(here.imag)), rel=1e-8)
         assert slope == pytest.approx((above - below).real / 2e-5, rel=1e-4)
@@ -42,7 +47,7 @@ def test_growth_and_its_slope(n):
 def test_the_modes_around_a_wavenumber(domain):
     modes = admitted(domain)
     for q in np.geomspace(1.01 * modes[0], 50, 40):
-        found = from_python(modes_around)(q, np.array(domain.lowest_wavenumbers))
+        found = from_python(modes_around)(q, domain.modes)
         np.testing.assert_allclose(found, [modes[modes <= q][-1], modes[modes > q][0]])
 
 
@@ -51,7 +56,10 @@ def test_the_prediction_is_the_fastest_of_all_admitted_modes(domain):
     modes = admitted(domain)
     for seed in range(30):
         jacobian, diffusion = matrices(seed, 2 + seed % 3)
-        growth, predicted = leading_roots(jacobian, diffusion, modes).real, predict(jacobian, diffusion, domain)
+        growth, predicted = (
+            leading_roots(jacobian, diffusion, modes).real,
+            predict(Linearisation(len(jacobian), jacobian, diffusion, None, 0), domain.modes),
+        )
         assert predicted[:2] == pytest.approx((growth.max(), modes[growth.argmax()] ** 0.5))
         assert np.all(growth[modes > predicted.band_end**2] < 0)
 
@@ -62,7 +70,7 @@ def test_the_margin_is_negative_where_a_stationary_mode_grows():
         jacobian, diffusion = matrices(seed, 2 + seed % 2)
         if np.linalg.eigvals(jacobian).real.max() < 0:
             (margin,) = margins(
-                jacobian[None], diffusion[None], np.array([DOMAINS[0].lowest_wavenumbers]), False
+                jacobian[None], diffusion[None], None, 0, Modes(DOMAINS[0].modes.lowest[None], np.empty(0)), False
             ).margin
             assert (margin < 0) == (np.linalg.det(modes[:, None, None] * diffusion - jacobian).min() < 0)
             signs.add(margin < 0)

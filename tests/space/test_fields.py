@@ -23,7 +23,7 @@ BRUSSELATOR = model({"u": "a - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"a": 2,
 def equations(system, grid, diffusion):
     formulas = compile_for_fields(system_of(load_study({"model": system}).model), [])
     return ReactionDiffusion(
-        grid, formulas, np.array(list(system["parameters"].values()), float), np.array(diffusion, float), 0
+        grid, formulas, np.array([*system["parameters"].values(), 0.0]), np.array(diffusion, float), 0
     )
 
 
@@ -44,7 +44,7 @@ def test_order_in_time(scheme, expected):
             else:
                 old = grid.padded(field)
                 new, error, scratch = np.empty_like(old), np.empty_like(old), np.empty((3, *old.shape))
-                chebyshev_step(own.formulas.rates, own.p, grid.stencil(own.diffusion), old, h, 25, scratch, new, error)
+                chebyshev_step(own.p, own.stencil, old, h, 25, scratch, new, error)
                 field = grid.unpadded(new)
         errors.append(np.abs(field - front(x, 4)).max())
     assert order(steps, errors) == pytest.approx(expected, abs=0.25)
@@ -66,9 +66,13 @@ def test_order_in_space(space_order):
     assert order(1 / counts, errors) == pytest.approx(space_order, abs=0.25)
 
 
-@given(st.lists(st.integers(4, 11), min_size=1, max_size=2), st.booleans(), st.sampled_from([2, 4]))
-def test_the_stencil_and_the_transform_are_one_operator(cells, periodic, space_order):
-    grid = Grid(tuple(cells), Domain((3.0, 7.0)[: len(cells)], periodic), space_order)
+@given(
+    st.lists(st.integers(4, 11), min_size=1, max_size=2),
+    st.sampled_from([(0, 0), (1, 0), (0, 1)]),
+    st.sampled_from([2, 4]),
+)
+def test_the_stencil_and_the_transform_are_one_operator(cells, boundary, space_order):
+    grid = Grid(tuple(cells), Domain((3.0, 7.0)[: len(cells)], *map(bool, boundary)), space_order)
     start = np.random.default_rng(0).uniform(1, 2, (2, *cells))
     own = equations(BRUSSELATOR, grid, [1, 10])
     field, exact = DeterministicField(own, start, 0.004, 1e-8), start

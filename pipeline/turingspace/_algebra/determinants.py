@@ -26,7 +26,9 @@ def expand_by_minors(
     The entry [i, j] of the table is the coefficient of z^(n-i) q^j. With velocities, the entry [SIDE + i, j] is that of
     i k z^(n-i) q^j. With D = 0 and no velocities, this is the characteristic polynomial of J.
     """
-    minors = matrix(_SUBSETS, _TABLE_ENTRIES)  # By set of columns, this is the flat table of its minor in the first rows.
+    minors = matrix(
+        _SUBSETS, _TABLE_ENTRIES
+    )  # By set of columns, this is the flat table of its minor in the first rows.
     parts = 1 if velocity is None else 2
     minors[0, 0], minors[0, _DRIFT] = 1.0, 0.0
     for columns in range(1, 1 << n):

@@ -8,11 +8,11 @@ from turingspace._algebra.eigenvalues import spectra
 from turingspace._analyses.sweep import Sweep
 from turingspace._attractors.phase_portrait import PhasePortrait
 from turingspace._classes import Stability
+from turingspace._space.domain.domain import Domain
 from turingspace._space.linear.by_eigenvalues import leading_roots
 from turingspace._spec.model import Model
-from turingspace._system.evaluation import matrices_at, on_the_level_set, rates_at, velocities
-from turingspace._space.domain.domain import Domain
 from turingspace._system.building import system_of
+from turingspace._system.evaluation import matrices_at, on_the_level_set, rates_at, velocities
 
 _SCAN_POINTS, _SCAN_MARGIN = 600, 30.0  # The scan for a peak passes every scale of k by this factor.
 

@@ -19,8 +19,8 @@ from turingspace._space.domain.domain import Domain
 from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
-from turingspace._system.scenario import Scenario
 from turingspace._system.building import system_of
+from turingspace._system.scenario import Scenario
 
 _BATCH_CELLS = 16384  # The equilibria of so many cells stay in the processor's cache from one kernel to the next.
 _BATCH_EQUILIBRIA = 2**19
@@ -73,7 +73,9 @@ class Sweep:
         probe = next(_in_batches(self.here.reported, cells.probe(_PROBED_CELLS)))[2]
         equilibria = float(probe.found.count.mean() / self.sizes[EQUILIBRIUM])
         filled = {v.name: equilibria for v in self.variables if EQUILIBRIUM in v.dims}
-        filled |= dict.fromkeys(("growth", "wavenumber", "speed"), float(np.isfinite(probe.instabilities.growth).mean()))
+        filled |= dict.fromkeys(
+            ("growth", "wavenumber", "speed"), float(np.isfinite(probe.instabilities.growth).mean())
+        )
         outer, attributes = dict(zip(cells.dims, cells.shape, strict=True)), {"completeness": self.completeness}
         coordinates = study_coordinates(self.study)
         return Layout("sweep", outer, self.sizes, coordinates, self.variables, self._block(outer), attributes, filled)

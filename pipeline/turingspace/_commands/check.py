@@ -39,7 +39,11 @@ def check(study: Source) -> Checked:
     method = "simulation alone"
     if checked.boundary != "absorbing" or checked.file.simulate is None:
         sweep = Sweep(checked)
-        size, completeness, method = size + expected_bytes(sweep.layout), sweep.completeness, _METHODS[sweep.completeness]
+        size, completeness, method = (
+            size + expected_bytes(sweep.layout),
+            sweep.completeness,
+            _METHODS[sweep.completeness],
+        )
     summary = f"Cells: {checked.cells.count:,}\nSize on disk: about {decimal(size)}\nMethod: {method}"
     text = "\n".join(filter(None, [_describe(checked), checked.undeclared_totals(), summary]))
     return Checked(checked.cells.count, size, completeness, text)
@@ -63,8 +67,12 @@ def _describe(study: Study) -> str:
         ],
         "Advection": [f"{s.name}: {written(v)}" for s, v in zip(model.species, model.advection or (), strict=False)],
         "Conserved": [f"{total.name} = {written(total.of(model.state))}" for total in model.totals],
-        "Network": [f"{len(net.names):,} patches and {len(net.weights):,} edges" for net in filter(None, [study.network])],
-        "Varying in a simulation": [f"{k} = {v}" for k, v in (study.file.simulate.vary if study.file.simulate else {}).items()],
+        "Network": [
+            f"{len(net.names):,} patches and {len(net.weights):,} edges" for net in filter(None, [study.network])
+        ],
+        "Varying in a simulation": [
+            f"{k} = {v}" for k, v in (study.file.simulate.vary if study.file.simulate else {}).items()
+        ],
         "Parameters": [f"{name} = {written(value)}" for name, value in study.parameters.items() if name not in varied],
         "Varied": [
             f"{name}: {len(values):,} values from {values.min():g} to {values.max():g}"

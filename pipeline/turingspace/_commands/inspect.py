@@ -69,7 +69,13 @@ def inspect(
 
 def _table(point: Point, with_setting: bool) -> pd.DataFrame:
     names, setting = point.model.species_names, point.setting if with_setting else {}
-    columns = [*setting, *names, "interior", "stability", *(f"eigenvalue_{i + 1}" for i in range(len(names) - len(point.model.totals)))]
+    columns = [
+        *setting,
+        *names,
+        "interior",
+        "stability",
+        *(f"eigenvalue_{i + 1}" for i in range(len(names) - len(point.model.totals))),
+    ]
     rows = [[*setting.values(), *e.state, e.interior, e.stability.meaning, *e.eigenvalues] for e in point.equilibria]
     return pd.DataFrame(rows, columns=columns)
 

@@ -40,7 +40,13 @@ def simulate(
     check_names(checked)
     simulation = Simulation(checked)
     own = simulation.settings
-    if own.start == checked.model.state and not own.perturb and not own.noise and not own.forcing and checked.boundary != "absorbing":
+    if (
+        own.start == checked.model.state
+        and not own.perturb
+        and not own.noise
+        and not own.forcing
+        and checked.boundary != "absorbing"
+    ):
         warnings.warn(
             f"{checked.name}: every run starts exactly at an equilibrium, and may stay there even if it is unstable. "
             "Add `perturb: 1e-3`, or a `start`, under `simulate`.",

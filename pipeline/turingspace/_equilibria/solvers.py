@@ -13,9 +13,9 @@ from turingspace._expressions.numeric import Values
 from turingspace._spec.cells import Cells
 from turingspace._spec.study import Study
 from turingspace._system.ranges import Ranges, with_fixed_ranges
+from turingspace._system.scenario import Scenario
 from turingspace._system.system import System
 from turingspace._system.totals import balances
-from turingspace._system.scenario import Scenario
 
 _PROBED_CELLS = 128
 _MOST_EXACT_SHARE = 0.25  # If more of the probed cells need exact arithmetic, the search is quicker.

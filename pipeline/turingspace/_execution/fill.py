@@ -80,7 +80,10 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
         if summary[Status.FAILED.meaning] or layout.attributes.get("completeness") == "searched":
             _explain_trouble(study.name, layout, Blocks.of(output))
         if summary[Status.DEGENERATE.meaning] == layout.count:
-            print(f"{study.name}: in no cell are the equilibria all isolated. {study.undeclared_totals()}".strip(), file=sys.stderr)
+            print(
+                f"{study.name}: in no cell are the equilibria all isolated. {study.undeclared_totals()}".strip(),
+                file=sys.stderr,
+            )
 
 
 def _explain_trouble(name: str, layout: Layout, blocks: Blocks) -> None:

@@ -31,12 +31,12 @@ def _is_extinct(run: xr.Dataset, species: str) -> bool:
     return bool(run["extinct"].sel(species=species) == Extinct.YES)
 
 
-def _shown(run: xr.Dataset) -> tuple[np.ndarray, str]:
+def shown_species(run: xr.Dataset) -> tuple[np.ndarray, str]:
     species = run.attrs["pattern_of"]
     return _history(run, species), species_label(run, species) + " (extinct)" * _is_extinct(run, species)
 
 
-def _limits(values: np.ndarray) -> tuple[float, float]:
+def colour_limits(values: np.ndarray) -> tuple[float, float]:
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     margin = max(_LEAST_RANGE * max(-low, high) - (high - low), 0.0) / 2
@@ -61,8 +61,10 @@ def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
     figure, panels = page.lay_out(3.4, 2.7)
     for axes, run in zip(panels, page.runs, strict=True):
-        values, name = _shown(run)
-        figure.colorbar(_paint(axes, values, (0, length, 0, float(cube["time"][-1])), _limits(values)), label=name)
+        values, name = shown_species(run)
+        figure.colorbar(
+            _paint(axes, values, (0, length, 0, float(cube["time"][-1])), colour_limits(values)), label=name
+        )
         axes.set(xlabel=label, ylabel="time")
     return save(figure, folder / "space_time")
 
@@ -77,7 +79,7 @@ def draw_profiles(cube: xr.Dataset, folder: Path) -> list[Path]:
             cube["species"].values, last, (*LINES[3:0:-1], *LINES[4:], "k", "0.6"), strict=False
         ):
             axes.plot(cube["space_x"], values, color=colour, lw=0.9, label=species_label(cube, name))
-        low, high = _limits(last)
+        low, high = colour_limits(last)
         axes.set(
             xlabel=label,
             ylabel="density",
@@ -97,10 +99,10 @@ def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
     figure = new_figure(max(1.9 * len(moments) + 1.4, 4.2), (1.9 * aspect + 0.75) * len(page.runs) + 0.6)
     rows = figure.subfigures(len(page.runs), squeeze=False)[:, 0]
     for row, run, title in zip(rows, page.runs, page.titles, strict=True):
-        field, name = _shown(run)
+        field, name = shown_species(run)
         frames, panels = field[moments], row.subplots(1, len(moments), sharey=True, squeeze=False)[0]
         for axes, frame, time in zip(panels, frames, cube["time"].values[moments], strict=True):
-            image = _paint(axes, frame.T, (0, width, 0, height), _limits(frames))
+            image = _paint(axes, frame.T, (0, width, 0, height), colour_limits(frames))
             axes.set(title=f"$t$ = {time:g}", xlabel=x_label, box_aspect=aspect)
         panels[0].set_ylabel(y_label)
         row.colorbar(image, ax=panels, label=name, pad=0.02)
@@ -127,7 +129,7 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
         values = _history(run, species)[-1].T if flat else _history(run, species)
         if np.isfinite(values).any():
             thinned = values[:: -(-len(values) // (4 * _TILE_POINTS))]
-            _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), _limits(values))
+            _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), colour_limits(values))
         if _is_extinct(run, species):
             axes.text(x, y, "extinct", ha="center", va="center", fontsize=7, bbox={"fc": "w", "ec": "none", "pad": 1})
         if (predicted := prediction(run)) is not None:

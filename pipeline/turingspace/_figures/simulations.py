@@ -8,6 +8,7 @@ import xarray as xr
 
 from turingspace._figures import fields, orbits
 from turingspace._figures.maps import draw_map
+from turingspace._figures.network import draw_network
 from turingspace._figures.panels import REPLICATE, first_replicate, run_dims
 from turingspace._outcomes import Outcome
 from turingspace._store.spreadsheet import write_csv
@@ -20,7 +21,9 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
     single, dims = first_replicate(cube), run_dims(cube)
     many = single["status"].size > _FEW
     files, maps = [], ["outcome", "period", "lyapunov"]
-    if "space_x" not in cube.dims:
+    if "node" in cube["trajectory"].dims and "pattern" in cube:
+        files += draw_network(single, folder)
+    elif "space_x" not in cube.dims:
         files += orbits.draw_time_series(cube, folder) + orbits.draw_phase_portraits(cube, folder)
     elif "space_y" in cube.dims:
         files += [] if many and "sample" not in dims else fields.draw_snapshots(single, folder)
@@ -30,11 +33,15 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
     if "pattern" in cube:
         maps = ["pattern", "amplitude", "dominant_wavenumber"]
         maps += ["predicted_pattern"] * ("space_y" in cube.dims and "predicted_pattern" in cube.data_vars)
-        if "sample" not in dims and single["status"].size > (1 if "space_y" in cube.dims else _FEW):
+        if (
+            "space_x" in cube.dims
+            and "sample" not in dims
+            and single["status"].size > (1 if "space_y" in cube.dims else _FEW)
+        ):
             files += fields.draw_gallery(single, folder)
         files += fields.draw_wavenumbers(single, folder) if many else []
-    for name in maps if many else ():
-        if np.isfinite(single[name]).any():
+    for name in (*maps, "forcing_multiple", "speed") if many else ():
+        if name in single.data_vars and np.isfinite(single[name]).any():
             files += draw_map(_with_noise_as_axes(single), name, folder)
     if cube.sizes.get(REPLICATE, 1) > 1:
         files += _extinctions(cube, folder)

@@ -54,7 +54,10 @@ def _plan_step(
 ) -> tuple[int, int]:
     """Return the number of equal steps that should cover `room`, and the number of terms for their Levy areas."""
     noise_rate = variance_rate(noise, run.p, run.intensity, orbit, system.n)
-    drift_rate, longest = spectral_radius(system, run.p, orbit, noise.affected), min(orbit.until / _FEWEST_STEPS, run.longest_step)
+    drift_rate, longest = (
+        spectral_radius(system, run.p, orbit, noise.affected),
+        min(orbit.until / _FEWEST_STEPS, run.longest_step),
+    )
     h = run.fixed_step
     if h == 0.0:
         h = max(min(longest, _DRIFT_SHARE / drift_rate, _MOST_VARIANCE / noise_rate), longest / _MOST_REFINEMENT)

@@ -76,6 +76,12 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
             for j, other in enumerate(model.species)
             if model.diffusion is not None and (i == j or model.diffusion[i, j] != 0)
         ],
+        "advection": [
+            (typeset(x), typeset(v)) for x, v in zip(model.state, model.advection or (), strict=False) if v != 0
+        ],
+        "conserved": [(typeset(symbol(total.name)), typeset(total.of(model.state))) for total in model.totals],
+        "network": study.network and (len(study.network.names), len(study.network.weights)),
+        "vary": study.file.simulate.vary if study.file.simulate else {},
         "assumed": [(typeset(s.symbol), typeset(f)) for s, f in zip(model.species, study.assume or (), strict=False)],
         "parameters": [
             (typeset(symbol(name)), typeset(f)) for name, f in study.parameters.items() if name not in values

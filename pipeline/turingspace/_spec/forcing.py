@@ -47,14 +47,18 @@ def forcing(study: Study, file: Simulate, positions: Names, place: Place) -> For
     if not file.vary:
         return {}
     for name in own.keys() & model.names.keys():
-        raise place.error(f"'{name}' has its own meaning here, and is also a name in the model. Rename it in the model.")
+        raise place.error(
+            f"'{name}' has its own meaning here, and is also a name in the model. Rename it in the model."
+        )
     given = entries(file.vary, model.parameters, "parameter", model.parameter_symbols | own, place)
     for name, (formula, at) in given.items():
         moved = followers(study, [name])
         if not any(each.has(*moved) for each in (*model.rates, *(model.diffusion or ()), *(model.advection or ()))):
             raise at.error("appears in no equation, so varying it would do nothing. Choose another parameter.")
         if sp.Tuple(*study.lengths, *(end for s in model.species for end in (s.low, s.high))).has(*moved):
-            raise at.error("sets the size of the domain or a range, and those must stay fixed. Choose another parameter.")
+            raise at.error(
+                "sets the size of the domain or a range, and those must stay fixed. Choose another parameter."
+            )
         if formula.has(*positions.values()) and sp.Tuple(*model.advection or ()).has(*moved):
             raise at.error("is a velocity, which may vary in time but not in space. Remove the position.")
         if formula.has(TIME) and len(model.species) == limits.SPECIES:

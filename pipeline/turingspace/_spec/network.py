@@ -97,7 +97,9 @@ def _columns(header: Header, spellings: Spellings, rows: list[Row]) -> dict[str,
         if any("\n" in cell for cell in cells):
             raise InputError(f"{where}: a quotation mark opens a cell that runs on over other rows. Close it.")
         if stray := next(filter(None, cells[len(header.cells) :]), None):
-            raise InputError(f"{where}: '{stray}' stands under no column name. Remove it, or write decimals with a point.")
+            raise InputError(
+                f"{where}: '{stray}' stands under no column name. Remove it, or write decimals with a point."
+            )
         for name, index in places.items():
             if index >= len(cells) or not cells[index]:
                 raise InputError(f"{where}: '{name}' is empty. Fill it in, or remove the row.")

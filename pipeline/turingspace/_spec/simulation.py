@@ -9,11 +9,11 @@ import sympy as sp
 from turingspace import _limits as limits
 from turingspace._expressions.numeric import evaluate
 from turingspace._spec.document import Place
+from turingspace._spec.forcing import Forcing, followers, forcing, require_totals_kept
 from turingspace._spec.formula import parse, symbol
 from turingspace._spec.model import require_all
 from turingspace._spec.names import entries, match
 from turingspace._spec.network import NODE
-from turingspace._spec.forcing import Forcing, followers, forcing, require_totals_kept
 from turingspace._spec.schema import Simulate
 from turingspace._spec.study import Study, with_values
 
@@ -62,7 +62,8 @@ class Settings:
     pattern_of: int
     space: tuple[str, ...]  # the names of the dimensions of `cells`
     forcing: Forcing
-    by_fluxes: bool  # movement is not the same at every place, time and density, or it couples species
+    flows: bool
+    by_fluxes: bool  # diffusion is not the same at every place, time and density, or it couples species
 
     @property
     def until(self) -> float:
@@ -78,6 +79,11 @@ def settings(study: Study) -> Settings:
     positions = {name: symbol(name) for name in space}
     varying = forcing(study, file, positions, place / "vary")
     by_fluxes = bool(cells) and _needs_fluxes(study, varying)
+    flows = bool(cells) and any(study.with_values(v.xreplace(varying)) != 0 for v in study.model.advection or ())
+    if flows and study.boundary != "periodic":
+        raise (place / "vary").error(
+            "makes a flow, which needs a periodic domain. Add 'boundary: periodic' to `domain`."
+        )
     _check_keys(file, space, by_fluxes, place)
     until = _number(file.until, place / "until")
     snapshots = file.snapshots or _SNAPSHOTS[len(cells)]
@@ -110,6 +116,7 @@ def settings(study: Study) -> Settings:
         pattern_of=species.index(shown),
         space=space,
         forcing=varying,
+        flows=flows,
         by_fluxes=by_fluxes,
     )
     levels = {noise.dim: len(noise.levels) for noise in result.noise if noise.levels is not None}
@@ -160,7 +167,9 @@ def _cells(study: Study, file: Simulate, place: Place) -> tuple[int, ...]:
         return (len(study.network.names),)
     if file.cells is None:
         if study.boundary == "absorbing":
-            raise (study.place / "simulate").error("needs `cells` for an absorbing rim. Add, for example, 'cells: [100]'.")
+            raise (study.place / "simulate").error(
+                "needs `cells` for an absorbing rim. Add, for example, 'cells: [100]'."
+            )
         return ()
     if not study.lengths:
         raise place.error("needs a domain. Add, for example, 'domain: {size: [100]}' to the study.")
@@ -177,7 +186,7 @@ def _needs_fluxes(study: Study, varying: Forcing) -> bool:
     model = study.model
     assert model.diffusion is not None
     diffusion = model.diffusion.applyfunc(study.with_values)
-    varies = sp.Tuple(*model.diffusion, *model.advection or ()).has(*varying) or diffusion.has(*model.state)
+    varies = model.diffusion.has(*varying) or diffusion.has(*model.state)
     return bool(study.network or varies or not diffusion.is_diagonal())
 
 

@@ -75,7 +75,9 @@ class Study:
     def undeclared_totals(self) -> str:
         """Return a sentence on the sums that the equations conserve and the model does not declare, or nothing."""
         model, known = self.model, [total.weights for total in self.model.totals]
-        as_set = conserved_sums(model.state, [*map(self.with_values, model.rates)], [[*map(self.with_values, w)] for w in known])
+        as_set = conserved_sums(
+            model.state, [*map(self.with_values, model.rates)], [[*map(self.with_values, w)] for w in known]
+        )
         general = as_set and conserved_sums(model.state, model.rates, known)
         sums = [written(sp.Matrix(w).dot(model.state)) for w in (general if len(general) == len(as_set) else as_set)]
         if not sums:

@@ -52,7 +52,9 @@ def seasons(forcing: Forcing, values: Values, count: int, until: float) -> Seaso
     formulas = [formula for formula in forcing.values() if formula.has(TIME)]
     slopes = {derivative(wave.args[0], TIME) for wave in sp.Tuple(*formulas).atoms(sp.sin, sp.cos) if wave.has(TIME)}
     with np.errstate(all="ignore"):
-        waves = [2 * np.pi / np.abs(evaluate(slope, values)) * np.ones(count) for slope in slopes if not slope.has(TIME)]
+        waves = [
+            2 * np.pi / np.abs(evaluate(slope, values)) * np.ones(count) for slope in slopes if not slope.has(TIME)
+        ]
     times = until * _SOME_PHASES[:, None] * np.ones(count)
 
     def at(shift: np.ndarray | float) -> np.ndarray:

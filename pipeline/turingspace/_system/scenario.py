@@ -21,7 +21,9 @@ class Scenario:
     parameters: Parameters
 
     def __post_init__(self) -> None:
-        derived = {name: with_values(f, self.parameters, self.system.places[0]) for name, f in self.system.derived.items()}
+        derived = {
+            name: with_values(f, self.parameters, self.system.places[0]) for name, f in self.system.derived.items()
+        }
         object.__setattr__(self, "parameters", self.parameters | derived)
 
     @classmethod

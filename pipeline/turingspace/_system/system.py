@@ -38,7 +38,9 @@ class System:
     places: tuple[Place, ...]  # A message about a rate points to this place in the model's file.
     advection: tuple[sp.Expr, ...] | None = None
     totals: tuple[Total, ...] = ()
-    derived: Mapping[str, sp.Expr] = field(default_factory=dict)  # The last parameters are these formulas in the others.
+    derived: Mapping[str, sp.Expr] = field(
+        default_factory=dict
+    )  # The last parameters are these formulas in the others.
     unconstrained: "System | None" = None
     has_clock: bool = False  # If so, the last species is the time.
 

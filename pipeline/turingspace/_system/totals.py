@@ -45,7 +45,9 @@ def balances(system: System) -> System:
         return system
     local = system.local
     replaced = dict(zip(pivots(system), (_shortfall(local, total) for total in system.totals), strict=True))
-    rates, plain = (tuple(replaced.get(i, rate) for i, rate in enumerate(each)) for each in (local.rates, local.plain_rates))
+    rates, plain = (
+        tuple(replaced.get(i, rate) for i, rate in enumerate(each)) for each in (local.rates, local.plain_rates)
+    )
     return replace(local, rates=rates, plain_rates=plain, totals=())
 
 
@@ -53,7 +55,9 @@ def balances(system: System) -> System:
 def pivots(system: System) -> list[int]:
     """Return as many species as there are totals, whose rates follow from those of the others."""
     weights = sp.Matrix([total.weights for total in system.totals])
-    order = sorted(range(system.n), key=lambda i: (bool(weights[:, i].free_symbols), -sp.count_ops(system.local.rates[i])))
+    order = sorted(
+        range(system.n), key=lambda i: (bool(weights[:, i].free_symbols), -sp.count_ops(system.local.rates[i]))
+    )
     return [order[column] for column in weights[:, order].rref()[1]]
 
 

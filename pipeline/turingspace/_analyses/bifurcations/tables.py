@@ -129,7 +129,10 @@ class Tables:
             return {"wavenumber": wavenumbers, "omega": np.abs(roots.imag)} | dict.fromkeys(self.speed, speed)
         parameters = self.charts.parameters(z[:, face.n :])
         found = amplitudes(self.charts.system, parameters, face.state(z), wavenumbers**2, np.zeros(len(z)))
-        rows = {"wavenumber": wavenumbers, "criticality": np.where(np.isnan(found.cubic) & self.lacks_amplitudes, "", _criticality(found.cubic))}
+        rows = {
+            "wavenumber": wavenumbers,
+            "criticality": np.where(np.isnan(found.cubic) & self.lacks_amplitudes, "", _criticality(found.cubic)),
+        }
         rows |= dict.fromkeys(self.speed, 0.0 if self.charts.flows else transport.velocity[:, 0])
         return rows | dict(zip(self.coefficients, found, strict=True))
 

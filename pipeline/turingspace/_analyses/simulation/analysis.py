@@ -13,15 +13,15 @@ from turingspace._analyses.simulation.batch import Batch, Batches
 from turingspace._analyses.simulation.ode import deterministic
 from turingspace._analyses.simulation.variables import REPLICATE, TIME, simulation_variables
 from turingspace._analyses.variables import SPECIES, free_name
-from turingspace._spec.formula import symbol
-from turingspace._system.forcing import Seasons, forced, with_clock
-from turingspace._system.totals import level_name
 from turingspace._classes import Answer, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
 from turingspace._space.domain.domain import Domain
 from turingspace._spec.cells import Region
+from turingspace._spec.formula import symbol
 from turingspace._spec.simulation import SPACE, settings
 from turingspace._spec.study import Study
+from turingspace._system.forcing import Seasons, forced, with_clock
+from turingspace._system.totals import level_name
 
 _FEW_BLOCKS = 64  # So many are enough to balance a cluster.
 _SMALL_BLOCK = {"ode": 1024, "sde": 32}  # Fewer runs would cost less than starting workers and writing files.
@@ -126,10 +126,12 @@ class Simulation:
             batch = self.batches(tuple(slice(index, index + 1) for index in corner))
             self.spatial.start(batch, 0) if self.settings.cells else batch.starts()
             for total in self.system.totals:
-                declared, held = self.system.columns([symbol(total.name), symbol(level_name(total))], batch.parameters)[0]
+                declared, held = self.system.columns([symbol(total.name), symbol(level_name(total))], batch.parameters)[
+                    0
+                ]
                 if abs(held - declared) > _SAME_TOTAL * abs(declared):
                     return (
-                        f"the start holds the total {held:.6g} where {total.name} is {declared:.6g}, and a run keeps the "
-                        f"total of its start. Write one species' `start` as {total.name} less the others."
+                        f"the start holds the total {held:.6g} where {total.name} is {declared:.6g}, and a run keeps "
+                        f"the total of its start. Write one species' `start` as {total.name} less the others."
                     )
         return ""

@@ -6,19 +6,19 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
+from turingspace._algebra.sets import as_flags
 from turingspace._analyses.simulation.variables import REPLICATE
 from turingspace._classes import NOT_COMPUTED, Stability
 from turingspace._expressions.numeric import evaluate
 from turingspace._outcomes import Reason
 from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Region
+from turingspace._spec.formula import symbol
 from turingspace._spec.simulation import Settings
 from turingspace._spec.study import Study
 from turingspace._system.forcing import Seasons, seasons
-from turingspace._algebra.sets import as_flags
-from turingspace._spec.formula import symbol
-from turingspace._system.totals import level_name
 from turingspace._system.scenario import Scenario
+from turingspace._system.totals import level_name
 
 _START, _NOISE = range(2)  # A run has these two streams of random numbers.
 _SOME_PLACE = 0.7310585786  # The period of a forcing is sought at this position.

@@ -44,11 +44,11 @@ class Frames(NamedTuple):
     forcing_period: float
 
     @classmethod
-    def planned(cls, field: Field, shape: tuple[int, ...], forcing_period: float) -> "Frames":
-        seasons = 0 if np.isnan(forcing_period) else 1 + min(_MOST_SEASONS, int(field.until / 2 / forcing_period))
-        counts = len(FRAMES), seasons, int(field.equations.flows)
+    def planned(cls, until: float, shape: tuple[int, ...], forcing_period: float, flows: bool) -> "Frames":
+        seasons = 0 if np.isnan(forcing_period) else 1 + min(_MOST_SEASONS, int(until / 2 / forcing_period))
+        counts = len(FRAMES), seasons, int(flows)
         spread, seasonal, glimpse = (np.empty((count, *shape)) for count in counts)
-        return cls(spread, seasonal, glimpse, field.until, forcing_period)
+        return cls(spread, seasonal, glimpse, until, forcing_period)
 
     @property
     def moment(self) -> float:
@@ -94,7 +94,12 @@ class FieldJudge:
         return result
 
     def _uneven(self, field: Field, frames: Frames, uneven: list[int], rimmed: bool) -> dict[str, Any]:
-        grid, noisy, shown, spread = field.equations.grid, isinstance(field, NoisyField), self.settings.pattern_of, frames.spread
+        grid, noisy, shown, spread = (
+            field.equations.grid,
+            isinstance(field, NoisyField),
+            self.settings.pattern_of,
+            frames.spread,
+        )
         shown = shown if shown in uneven else max(uneven, key=lambda i: contrast(spread[-1:, i])[0])
         last = spread[-1, shown]
         result: dict[str, Any] = {"dominant_wavenumber": dominant_wavenumber(last, grid)}
@@ -108,7 +113,9 @@ class FieldJudge:
             period = np.nan
             if isinstance(grid, Grid) and len(frames.glimpse):
                 times = FRAMES * frames.until
-                result["speed"], period = drift_speed(spread[:, shown], times, frames.glimpse[0, shown], frames.moment, grid)
+                result["speed"], period = drift_speed(
+                    spread[:, shown], times, frames.glimpse[0, shown], frames.moment, grid
+                )
                 spread = carried_along(spread, result["speed"] * (frames.until - times), grid)
             pattern = classify(spread[:, shown], grid)
             moves = (travels(spread[:, i], grid) or (rimmed and still_drifts(spread[:, i])) for i in uneven)

@@ -36,13 +36,16 @@ class SpatialRuns:
     def __init__(self, system: System, settings: Settings, domain: Domain) -> None:
         self.system, self.settings, self.domain, self.judge = system, settings, domain, FieldJudge(system, settings)
         local, positions = forced(system.local, settings.forcing), [*map(symbol, settings.space)]
+        local = local if settings.flows else replace(local, advection=None)
         self.formulas = compile_for_fields(local, noise_terms(local, settings.noise), settings.by_fluxes, positions)
 
     def __call__(self, batch: Batch, run: int) -> dict[str, Any]:
         settings, system, row = self.settings, self.system, batch.parameters[run : run + 1]
         lengths, velocity = system.columns(self.domain.lengths, row)[0], velocities(system, row)[0]
         diffusion = matrices_at(system, row, np.ones((1, system.n)), False)[1][0].diagonal() * (not settings.by_fluxes)
-        if not (np.all(lengths > 0) and np.all(diffusion >= 0) and np.isfinite([*lengths, *diffusion, *velocity]).all()):
+        if not (
+            np.all(lengths > 0) and np.all(diffusion >= 0) and np.isfinite([*lengths, *diffusion, *velocity]).all()
+        ):
             return {"reason": Reason.UNDEFINED}
         grid, start, reason = self.start(batch, run)
         result: dict[str, Any] = {"reason": reason}
@@ -50,7 +53,7 @@ class SpatialRuns:
             p, longest = np.append(batch.parameters[run], 0.0), batch.seasons.longest_step[run]
             landscape = self._landscape(grid, p)
             equations = ReactionDiffusion(
-                grid, self.formulas, p, diffusion, system.nonnegative, velocity, landscape, bool(system.totals), longest
+                grid, self.formulas, p, diffusion, system.nonnegative, landscape, bool(system.totals), longest
             )
             result |= self._follow(self._field(equations, start, batch, run), batch.seasons.period[run])
         return self._with_prediction(result, batch, run, grid, velocity)
@@ -78,7 +81,10 @@ class SpatialRuns:
 
     def _follow(self, field: Field, forcing_period: float) -> dict[str, Any]:
         times, shape = self.settings.times, (len(field.field), *field.equations.grid.cells)
-        trajectory, frames = np.full((len(times), *shape), np.nan), Frames.planned(field, shape, forcing_period)
+        trajectory, frames = (
+            np.full((len(times), *shape), np.nan),
+            Frames.planned(field.until, shape, forcing_period, self.settings.flows),
+        )
         try:
             with np.errstate(all="ignore"):
                 for t, row in sorted([*zip(times, trajectory, strict=True), *frames.stops()], key=lambda stop: stop[0]):
@@ -96,7 +102,9 @@ class SpatialRuns:
         system, rest, modes = self.system, batch.equilibria[run], grid.domain.modes
         if isinstance(grid, Grid) and grid.domain.absorbing:
             rest, modes = np.zeros(system.n), Modes(modes.lowest, np.unique(grid.magnitudes) ** 2)
-        jacobian, diffusion = (each[0] for each in matrices_at(system, batch.parameters[run : run + 1], rest[None], True))
+        jacobian, diffusion = (
+            each[0] for each in matrices_at(system, batch.parameters[run : run + 1], rest[None], True)
+        )
         flow, totals = velocity if velocity.any() else None, len(system.totals)
         linear = predict(Linearisation(system.n, jacobian, diffusion, flow, totals), modes)
         result |= {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber}

@@ -47,5 +47,10 @@ class NoisyRuns:
         extinct = as_flags(self.system.nonnegative, n) & (low | (falling & (last == 0)))
         if reason == Reason.NONE:
             outcome = Outcome.EXTINCTION if extinct.any() else Outcome.FLUCTUATING
-            return result | {"outcome": outcome, "extinct": extinct, "minimum": run.minimum[:n], "maximum": run.maximum[:n]}
+            return result | {
+                "outcome": outcome,
+                "extinct": extinct,
+                "minimum": run.minimum[:n],
+                "maximum": run.maximum[:n],
+            }
         return result | ({"outcome": _AFTER_A_STOP[reason], "extinct": extinct} if reason in _AFTER_A_STOP else {})

@@ -29,7 +29,9 @@ def lyapunov_exponents(system: System, parameters: np.ndarray, runs: Runs) -> np
             pair = np.concatenate([state, state + _SEPARATION * direction * moved * np.where(relative, state, size)])
             ends = integrate(system, both, pair, durations, np.ones(1), ODE_TOLERANCE).trajectory[:, 0]
             state, other = np.split(ends, 2)
-            direction = np.where((other == state) | ~moved, 0.0, np.where(relative, np.log(other / state), (other - state) / size))
+            direction = np.where(
+                (other == state) | ~moved, 0.0, np.where(relative, np.log(other / state), (other - state) / size)
+            )
             distance = np.linalg.norm(direction, axis=1)
             direction /= distance[:, None]
             total += np.log(distance / _SEPARATION) * (turn >= _UNCOUNTED_TURNS)

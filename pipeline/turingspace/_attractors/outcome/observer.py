@@ -91,7 +91,9 @@ def _settles(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer)
     if progress.closing_in:
         progress.outcome, progress.lost, progress.period = EQUILIBRIUM, emptied(system, orbit), math.nan
         return True
-    outcome, lost, period = judge(system, p, orbit, progress.scales, progress.windows, observer.turning_points, progress.clock)
+    outcome, lost, period = judge(
+        system, p, orbit, progress.scales, progress.windows, observer.turning_points, progress.clock
+    )
     progress.repeats = progress.repeats + 1 if outcome == progress.outcome and lost == progress.lost else 1
     progress.outcome, progress.lost, progress.period = outcome, lost, period
     needed = _WINDOWS_OF_REST if outcome == EQUILIBRIUM else _WINDOWS_OF_LOSS if lost else 1

@@ -89,6 +89,8 @@ def _fill(
         progress.longest_step = longest_steps[run]
         reason = follow_run(system, p, starts[run], untils[run], orbit, observer)
         runs.judged_at[run] = orbit.t
+        for i in range(system.n):
+            runs.last[run, i] = density(orbit, i)
         if reason != GOING:
             runs.outcome[run], runs.lost[run], _ = after_a_stop(system, orbit, progress.scales, reason)
             runs.reason[run] = reason if progress.snapshots < len(fractions) else GOING
@@ -96,4 +98,3 @@ def _fill(
         runs.outcome[run], runs.lost[run], runs.period[run] = progress.outcome, progress.lost, progress.period
         for i in range(system.n):
             runs.minimum[run, i], runs.maximum[run, i] = _long_run_range(system, orbit, progress, i)
-            runs.last[run, i] = density(orbit, i)

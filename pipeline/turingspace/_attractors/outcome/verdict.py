@@ -90,7 +90,9 @@ def _fit_one_period(periods: Array, n: int, longest: float) -> bool:
 
 
 @kernel
-def judge(system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, windows: Windows, points: Array, clock: int) -> Verdict:
+def judge(
+    system: CompiledSystem, p: Array, orbit: Orbit, scales: Scales, windows: Windows, points: Array, clock: int
+) -> Verdict:
     """Judge the window that has just ended. `points` holds each species' turning points in it."""
     lost, creeping = _lost_and_creeping(system, p, orbit, scales, windows)
     periods, longest, between_peaks, resting, unclear = vector(N), 0.0, 0.0, True, False

@@ -5,8 +5,8 @@ Throughout continuation, a point z holds the coordinate of every species, and th
 
 import functools
 import itertools
-from functools import cached_property
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -16,10 +16,10 @@ from turingspace._continuation.coordinates.chart import AxisChart, SpeciesChart
 from turingspace._continuation.coordinates.transport import Transport
 from turingspace._expressions.taylor import Differentiable
 from turingspace._space.domain.domain import Domain
-from turingspace._spec.formula import symbol
-from turingspace._spec.study import Study
 from turingspace._space.domain.modes import Modes
 from turingspace._space.linear.margin import Margins, margins
+from turingspace._spec.formula import symbol
+from turingspace._spec.study import Study
 from turingspace._system.ranges import Ranges, with_fixed_ranges
 from turingspace._system.scenario import Scenario
 
@@ -85,7 +85,9 @@ class Face:
         # Diffusion can cause stationary modes (False). Three species, cross-diffusion or flow add waves (True).
         diffusion = charts.system.diffusion if self.interior else None
         self.instabilities = (
-            () if diffusion is None else (False, True)[: 1 + (self.n > 2 or charts.flows or not diffusion.is_diagonal())]
+            ()
+            if diffusion is None
+            else (False, True)[: 1 + (self.n > 2 or charts.flows or not diffusion.is_diagonal())]
         )
         plane = zip(charts.axes, charts.variables[self.n :], strict=True)
         self._meanings = {symbol(axis.name): axis.formula(a) for axis, a in plane}
@@ -125,7 +127,9 @@ class Face:
         charts, totals = self.charts, len(self.charts.system.totals)
         modes = Modes(transport.lowest_wavenumbers, charts.domain.listed_modes)
         velocity = transport.velocity if charts.flows else None
-        return margins(transport.local_jacobian if totals else jacobians, transport.diffusion, velocity, totals, modes, wave)
+        return margins(
+            transport.local_jacobian if totals else jacobians, transport.diffusion, velocity, totals, modes, wave
+        )
 
     def corners(self, z: np.ndarray) -> list[np.ndarray]:
         """Return the formulas at whose zeros abs, min or max gives the rates a corner, and their gradients."""

@@ -8,9 +8,9 @@ import functools
 import numpy as np
 
 from turingspace._continuation.coordinates.face import Face
+from turingspace._continuation.coordinates.transport import Transport
 from turingspace._continuation.ends import CORNER, LONG_WAVE
 from turingspace._continuation.equilibria.local import LocalAnalysis
-from turingspace._continuation.coordinates.transport import Transport
 from turingspace._system.totals import pivots
 
 Equations = tuple[np.ndarray, np.ndarray]  # These are the residuals, and their gradients in z.
@@ -110,7 +110,9 @@ class Threshold(_Singular):
     def matrix(self, jacobians: np.ndarray, z: np.ndarray) -> np.ndarray:
         transport, slopes = self.face.transport(z[None])
         _, (q,), _, (share,) = self.face.margins(jacobians[:1].real, transport, self.wave)
-        moved = Transport(*(value + 1j * _COMPLEX_STEP * slope[0] for value, slope in zip(transport, slopes, strict=True)))
+        moved = Transport(
+            *(value + 1j * _COMPLEX_STEP * slope[0] for value, slope in zip(transport, slopes, strict=True))
+        )
         unmoved = transport.lowest_wavenumbers
         stretch = np.divide(moved.lowest_wavenumbers, unmoved, out=np.ones((len(z), 2), complex), where=unmoved > 0)
         jacobians = moved.local_jacobian if self.face.charts.system.totals else jacobians

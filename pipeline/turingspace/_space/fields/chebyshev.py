@@ -44,7 +44,8 @@ def chebyshev_step(
 ) -> None:
     """Write the field after a step of length h, and an estimate of its error. `scratch` holds three fields.
 
-    The last of the parameters is the time, which is moved on from stage to stage. The stages are kept as changes from `field`, which keeps their rounding small. The letters are those of the paper.
+    The last of the parameters is the time, which is moved on from stage to stage. The stages are kept as changes
+    from `field`, which keeps their rounding small. The letters are those of the paper.
     """
     w0 = 1.0 + _DAMPING / stages**2
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)

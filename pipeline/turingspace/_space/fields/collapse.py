@@ -58,7 +58,10 @@ def _sharp_peak(run: DeterministicField) -> tuple[int, ...] | None:
         cell = np.unravel_index(u.argmax(), u.shape)
         if run.nonnegative[i] and u[cell] > max(_OVER_THE_MEAN * u.mean(), _GROWTH_BEFORE_RETRY * run.start[i]):
             around = u[np.ix_(*_around(cell, grid.cells, grid.domain.periodic, _REACH))]
-            if all(around.take([0, -1], axis).max(tuple({*range(u.ndim)} - {axis})).min() < _LEFT_AT_REACH * u[cell] for axis in range(u.ndim)):
+            if all(
+                around.take([0, -1], axis).max(tuple({*range(u.ndim)} - {axis})).min() < _LEFT_AT_REACH * u[cell]
+                for axis in range(u.ndim)
+            ):
                 return i, *map(int, cell)
     return None
 
@@ -84,14 +87,18 @@ def _collapses_again(run: DeterministicField, peak: tuple[int, ...]) -> bool:
     return True
 
 
-def _refined(equations: ReactionDiffusion, field: np.ndarray, cell: tuple[int, ...]) -> tuple[ReactionDiffusion, np.ndarray]:
+def _refined(
+    equations: ReactionDiffusion, field: np.ndarray, cell: tuple[int, ...]
+) -> tuple[ReactionDiffusion, np.ndarray]:
     """Return the equations in a closed box around a cell, and the field there."""
     grid = equations.grid
     assert isinstance(grid, Grid)
     spans = _around(cell, grid.cells, grid.periodic, min(_BOX, (min(grid.cells) - 1) // 2))
 
     def finer(rows: np.ndarray) -> np.ndarray:
-        return np.array([ndimage.zoom(row[np.ix_(*spans)], _REFINEMENT, order=1, mode="nearest", grid_mode=True) for row in rows])
+        return np.array(
+            [ndimage.zoom(row[np.ix_(*spans)], _REFINEMENT, order=1, mode="nearest", grid_mode=True) for row in rows]
+        )
 
     start = finer(field)
     box = Grid(start.shape[1:], Domain(tuple(grid.spacing * [*map(len, spans)])), grid.order)

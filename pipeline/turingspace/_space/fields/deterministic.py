@@ -59,9 +59,11 @@ class DeterministicField(Field):
         equations, grid, room = self.equations, self.equations.grid, min(target - self.t, self.equations.longest_step)
         chebyshev = min(self.next_step[_CHEBYSHEV], room, _SAFE_REACH * _MOST_STAGES**2 / self.fastest_rate)
         exponential = min(self.next_step[_EXPONENTIAL], room, EXPLICIT_REACH / self.fastest_reaction)
-        cheaper = self.exponential_cost / exponential < math.sqrt(chebyshev * self.fastest_rate / _SAFE_REACH) / chebyshev
+        cheaper = (
+            self.exponential_cost / exponential < math.sqrt(chebyshev * self.fastest_rate / _SAFE_REACH) / chebyshev
+        )
         equations.p[-1] = self.t
-        if self.exponential and (cheaper or equations.flows):  # The differences leave out a uniform flow.
+        if self.exponential and cheaper:
             h, end = self._step_towards(target, rounded_step(exponential) if exponential < room else exponential)
             self.new[:], self.error[:] = map(grid.padded, self.exponential.step(grid.unpadded(self.field), h))
             return h, end, _EXPONENTIAL

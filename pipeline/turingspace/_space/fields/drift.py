@@ -16,7 +16,9 @@ def drift_speed(
 
     The frames may be many waves apart. The `glimpse`, from a moment before the last, tells how many.
     """
-    modes = fft.rfft(np.append(frames, glimpse[None], axis=0), axis=1).reshape(len(frames) + 1, len(glimpse) // 2 + 1, -1)
+    modes = fft.rfft(np.append(frames, glimpse[None], axis=0), axis=1).reshape(
+        len(frames) + 1, len(glimpse) // 2 + 1, -1
+    )
     power = np.mean(np.abs(modes[-2, 1:]) ** 2, axis=1)
     if not power.sum() > _ALONG_THE_FLOW * len(glimpse) ** 2 * frames[-1].var():
         return 0.0, np.nan

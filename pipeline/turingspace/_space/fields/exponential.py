@@ -1,4 +1,4 @@
-"""Exponential steps, which take diffusion and flow exactly, mode by mode, and only the reactions explicitly."""
+"""Exponential steps, which take diffusion exactly, mode by mode, and only the reactions explicitly."""
 
 import math
 from typing import NamedTuple
@@ -14,9 +14,7 @@ _LENGTHS_A_DOUBLING = 4  # Steps are rounded to so many lengths in each factor o
 
 
 class Weights(NamedTuple):
-    """Functions of z = -h (D k^2 + i V k), by species and mode.
-
-    phi_1 is (e^z - 1)/z, and phi_(j+1) is (phi_j - 1/j!)/z."""
+    """Functions of z = -h D k^2, by species and mode. phi_1 is (e^z - 1)/z, and phi_(j+1) is (phi_j - 1/j!)/z."""
 
     exp: np.ndarray
     phi1: np.ndarray
@@ -25,7 +23,7 @@ class Weights(NamedTuple):
 
     @classmethod
     def of(cls, z: np.ndarray) -> "Weights":
-        small = np.abs(z) < _SERIES_BELOW
+        small = z > -_SERIES_BELOW
         far = np.where(small, -1.0, z)
         phi1 = np.expm1(far) / far
         phi2 = (phi1 - 1) / far
@@ -47,8 +45,6 @@ class ExponentialSteps:
         assert isinstance(equations.grid, Grid)
         self.equations, self.grid = equations, equations.grid
         self.decay = np.multiply.outer(equations.diffusion, self.grid.decay)
-        if equations.flows:
-            self.decay = self.decay + np.multiply.outer(equations.velocity, self.grid.slope_along_x)
         self._weights: dict[float, Weights] = {}
 
     def weights(self, h: float) -> Weights:

@@ -33,7 +33,10 @@ class Field(ABC):
     def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float) -> None:
         self.equations, self.until, self.t, self.steps, self.last_check = equations, until, 0.0, 0, 0.0
         self.start = _largest_magnitudes(start)
-        self.peak, self.real = self.start.copy(), np.ones(start[0].size)  # A padded field has ghosts, which are not real.
+        self.peak, self.real = (
+            self.start.copy(),
+            np.ones(start[0].size),
+        )  # A padded field has ghosts, which are not real.
         self.nonnegative = as_flags(equations.nonnegative, len(start))
 
     @abstractmethod
@@ -64,7 +67,7 @@ class Field(ABC):
                 raise Stopped(Reason.STEP_FAILED)
             self.last_check = self.t
         equations = self.equations
-        before = flat @ self.real if equations.has_totals or equations.flows or not equations.has_modes else None
+        before = flat @ self.real if equations.has_totals or not equations.has_modes else None
         went_negative = _clear_below_floors(flat, equations.nonnegative, floors, self.peak)
         if before is not None and (went_negative or transformed):  # What clearing has added is taken from everywhere.
             flat *= np.where(self.nonnegative & (before > 0), before / (flat @ self.real), 1.0)[:, None]

@@ -14,7 +14,7 @@ from turingspace._compile.kernels import Array, entry
 from turingspace._compile.native import call
 from turingspace._compile.stack import vector
 from turingspace._expressions.codegen import Body, definition
-from turingspace._space.fields.fluxes import flux_lines, pace_lines
+from turingspace._space.fields.fluxes import Face
 from turingspace._spec.forcing import TIME
 from turingspace._system.noise import NoiseTerms, own_slopes
 from turingspace._system.system import System
@@ -40,6 +40,7 @@ class FieldFormulas(NamedTuple):
 def compile_for_fields(
     system: System, noise: NoiseTerms, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
 ) -> FieldFormulas:
+    """Flow always goes by fluxes, and diffusion too if it is `by_fluxes`."""
     functions = {"rates": list(system.rates), "spectral_radii": [_spectral_radius(system, i) for i in range(system.n)]}
     if noise:
         functions["noise_terms"] = [term for column in noise for term in column]
@@ -47,7 +48,9 @@ def compile_for_fields(
     every = [*(formula for outputs in functions.values() for formula in outputs), *(system.diffusion or ())]
     landscape = tuple(sp.ordered(_of_position(sp.Tuple(*every), positions, (TIME, *system.state)))) if positions else ()
     sources = [_over_points(system, landscape, name, outputs) for name, outputs in functions.items()]
-    sources += [_over_faces(system, landscape, name) for name in ("fluxes", "paces") if by_fluxes]
+    sources += [
+        _over_faces(system, landscape, name, by_fluxes) for name in ("fluxes", "paces") if by_fluxes or system.advection
+    ]
     return FieldFormulas(landscape, **addresses("\n\n".join(sources)))
 
 
@@ -100,19 +103,22 @@ def _over_points(system: System, landscape: Sequence[sp.Expr], name: str, output
     return definition(name, _ARGUMENTS, head + loop)
 
 
-def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str) -> str:
+def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str, with_diffusion: bool) -> str:
     """The counts are those of points and faces, the places of the four points in line with the first face, and then the
     length of a cell along the flow, or 0. A face's output goes to the place of the point on its left.
     """
     head, body = _begin(system, ["points", "faces", *_SIDES])
     lines = [[f"x[{i} * points + {side} + face]" for side in _SIDES] for i in range(system.n)]
-    seen = [[body.assign(_seen(system, i, value)) for value in line] for i, line in enumerate(lines)]
-    for x, (_, left, right, _) in zip(system.state, seen, strict=True):
+    seen = [[body.assign(_seen(system, i, value)) for value in line[1:3]] for i, line in enumerate(lines)]
+    for x, (left, right) in zip(system.state, seen, strict=True):
         body.known[x] = body.assign(f"0.5 * ({left} + {right})"), ""
     for row, formula in enumerate(landscape):
-        body.known[formula] = body.assign(" + ".join(f"0.5 * landscape[{row} * points + {side} + face]" for side in _SIDES[1:3])), ""
-    jumps = [body.assign(f"{right} - {left}") for _, left, right, _ in lines]
-    outputs = (flux_lines if name == "fluxes" else pace_lines)(system, body, seen, jumps, f"count[{len(_SIDES) + 2}]")
+        body.known[formula] = (
+            body.assign(" + ".join(f"0.5 * landscape[{row} * points + {side} + face]" for side in _SIDES[1:3])),
+            "",
+        )
+    face = Face(system, body, lines, seen, f"count[{len(_SIDES) + 2}]", with_diffusion)
+    outputs = [(face.flux if name == "fluxes" else face.pace)(i) for i in range(system.n)]
     stores = [f"value[{i} * points + left + face] = {output}" for i, output in enumerate(outputs)]
     loop = ["for face in range(faces):", *(f"    {line}" for line in body.lines + stores)]
     return definition(name, _ARGUMENTS, head + loop)

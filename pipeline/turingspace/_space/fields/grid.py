@@ -1,4 +1,4 @@
-"""A domain cut into cells: its finite differences, and the Fourier, cosine or sine transform that makes them diagonal."""
+"""A domain cut into cells: its finite differences, and the transform that makes them diagonal."""
 
 import math
 from dataclasses import dataclass
@@ -55,7 +55,10 @@ class Grid:
     @cached_property
     def wavenumbers(self) -> list[np.ndarray]:
         """The wavenumber along each side, shaped to broadcast over a transformed field."""
-        modes = [np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) + self.domain.absorbing for n in self.cells]
+        modes = [
+            np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) + self.domain.absorbing
+            for n in self.cells
+        ]
         if self.periodic:
             modes[-1] = modes[-1][: self.cells[-1] // 2 + 1]
         return list(
@@ -83,21 +86,21 @@ class Grid:
     def fastest_decay(self) -> float:
         return float(self.decay.max())
 
-    @property
-    def slope_along_x(self) -> np.ndarray:
-        """The factor by which d/dx multiplies each mode of a periodic field. The shortest wave has no direction."""
-        k, index = self.wavenumbers[0], np.arange(self.wavenumbers[0].size).reshape(self.wavenumbers[0].shape)
-        return np.asarray(1j * k * np.sign(self.cells[0] - 2 * index))
-
     def forward(self, field: np.ndarray) -> np.ndarray:
         if len(self.cells) == 1:  # the calls for any number of dimensions cost more than a short transform
             return (fft.rfft if self.periodic else fft.dst if self.domain.absorbing else fft.dct)(field, norm="ortho")
-        return (fft.rfftn if self.periodic else fft.dstn if self.domain.absorbing else fft.dctn)(field, axes=(-2, -1), norm="ortho")
+        return (fft.rfftn if self.periodic else fft.dstn if self.domain.absorbing else fft.dctn)(
+            field, axes=(-2, -1), norm="ortho"
+        )
 
     def backward(self, modes: np.ndarray) -> np.ndarray:
         if len(self.cells) == 1:
-            return (fft.irfft if self.periodic else fft.idst if self.domain.absorbing else fft.idct)(modes, n=self.cells[0], norm="ortho")
-        return (fft.irfftn if self.periodic else fft.idstn if self.domain.absorbing else fft.idctn)(modes, s=self.cells, axes=(-2, -1), norm="ortho")
+            return (fft.irfft if self.periodic else fft.idst if self.domain.absorbing else fft.idct)(
+                modes, n=self.cells[0], norm="ortho"
+            )
+        return (fft.irfftn if self.periodic else fft.idstn if self.domain.absorbing else fft.idctn)(
+            modes, s=self.cells, axes=(-2, -1), norm="ortho"
+        )
 
     @cached_property
     def _sources(self) -> np.ndarray:

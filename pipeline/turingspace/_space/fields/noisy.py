@@ -8,13 +8,12 @@ the noise is followed by the deterministic equations over the same time.
 import math
 
 import numpy as np
-from scipy.special import exprel
 
 from turingspace._outcomes import Reason
 from turingspace._space.fields.deterministic import DeterministicField
-from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.exponential import ExponentialSteps, rounded_step
 from turingspace._space.fields.field import EXPLICIT_REACH, STEPS_BETWEEN_REVIEWS, Field
+from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 
 _DRIFT_SHARE = 0.2  # A step spans at most this share of the time scale of a noisy species' reactions.
@@ -36,7 +35,11 @@ class NoisyField(Field):
     ) -> None:
         super().__init__(equations, start, until)
         self.field, self.fixed_step, self.random, grid = start.copy(), fixed_step, random, equations.grid
-        self.drift = ExponentialSteps(equations) if equations.has_modes else DeterministicField(equations, start, until, tolerance)
+        self.drift = (
+            ExponentialSteps(equations)
+            if equations.has_modes
+            else DeterministicField(equations, start, until, tolerance)
+        )
         self.spectrum, self.next_step = None, until
         if correlation and isinstance(grid, Grid):
             spectrum = np.exp(-((grid.magnitudes * correlation) ** 2) / 4)
@@ -70,9 +73,8 @@ class NoisyField(Field):
     def _by_modes(self, steps: ExponentialSteps, forcing: np.ndarray, h: float) -> np.ndarray:
         grid, weights = steps.grid, steps.weights(h)
         modes, first, forcing = grid.forward(np.array([self.field, self.equations.rates(self.field), forcing]))
-        # A flow only turns a mode's phase, and so leaves its variance alone.
-        variance = exprel(-2 * h * steps.decay.real) if self.equations.flows else weights.phi1 * (1 + weights.exp) / 2
-        euler = weights.exp * modes + h * weights.phi1 * first + np.sqrt(h * variance) * forcing
+        deviation = np.sqrt(h / 2 * weights.phi1 * (1 + weights.exp))
+        euler = weights.exp * modes + h * weights.phi1 * first + deviation * forcing
         second = steps.reaction_modes(grid.backward(euler), h)
         return grid.backward(euler + h * weights.phi2 * (second - first))
 

@@ -16,9 +16,8 @@ class ReactionDiffusion:
     grid: Grid | Patches
     formulas: FieldFormulas
     p: np.ndarray  # The time follows the parameters. Each method sets it before it evaluates the rates.
-    diffusion: np.ndarray  # These two are by species, and serve unless the formulas have fluxes.
+    diffusion: np.ndarray  # This is by species. It is 0 if the fluxes hold the diffusion too.
     nonnegative: int  # This is the set of species whose range starts at 0.
-    velocity: np.ndarray = field(default_factory=lambda: np.zeros(1))
     landscape: np.ndarray = field(default_factory=lambda: np.empty((0, 1)))  # This is by row and cell.
     has_totals: bool = False
     longest_step: float = np.inf
@@ -28,18 +27,20 @@ class ReactionDiffusion:
         """Whether movement acts on each Fourier mode by itself."""
         return not self.formulas.fluxes
 
-    @property
-    def flows(self) -> bool:
-        return bool(self.velocity.any())
-
     @cached_property
     def stencil(self) -> Stencil:
         grid, landscape = self.grid, self._padded_landscape
-        if isinstance(grid, Grid) and self.has_modes:
-            return Stencil(self.formulas.rates, landscape, grid.points, grid.differences(self.diffusion), None)
+        differences = grid.differences(self.diffusion) if isinstance(grid, Grid) and self.diffusion.any() else None
+        if self.has_modes:
+            return Stencil(self.formulas.rates, landscape, grid.points, differences, None)
         beside = grid.beside_faces(np.zeros((len(self.diffusion), *grid.cells)))
-        fluxes = Fluxes(self.formulas.fluxes, grid.beside_faces(self.landscape) if len(landscape) else landscape, beside, beside.copy())
-        return Stencil(self.formulas.rates, landscape, grid.points, None, fluxes)
+        fluxes = Fluxes(
+            self.formulas.fluxes,
+            grid.beside_faces(self.landscape) if len(landscape) else landscape,
+            beside,
+            beside.copy(),
+        )
+        return Stencil(self.formulas.rates, landscape, grid.points, differences, fluxes)
 
     @cached_property
     def _padded_landscape(self) -> np.ndarray:
@@ -56,11 +57,10 @@ class ReactionDiffusion:
 
     def fastest_decay(self, padded: np.ndarray) -> np.ndarray:
         """Return, by species, the fastest rate at which movement changes any mode."""
-        if (fluxes := self.stencil.fluxes) is None:
-            return self.diffusion * self.grid.fastest_decay
         paces = np.zeros(len(padded))
-        fastest_paces(fluxes._replace(formulas=self.formulas.paces), self.grid.points, self.p, padded, paces)
-        return paces * self.grid.fastest_decay
+        if fluxes := self.stencil.fluxes:
+            fastest_paces(fluxes._replace(formulas=self.formulas.paces), self.grid.points, self.p, padded, paces)
+        return (self.diffusion + paces) * self.grid.fastest_decay
 
     def by_noise(self, formulas: int, field: np.ndarray, noises: int) -> np.ndarray:
         """Return the noise's terms or their slopes, by species, noise and cell."""
@@ -71,6 +71,8 @@ class ReactionDiffusion:
         flat = np.ascontiguousarray(field).reshape(len(field), -1)
         landscape = self.landscape
         if len(landscape):
-            landscape = landscape.reshape(len(landscape), -1) if landscape[0].size == flat.shape[1] else self._padded_landscape
+            landscape = (
+                landscape.reshape(len(landscape), -1) if landscape[0].size == flat.shape[1] else self._padded_landscape
+            )
         evaluate_on_field(formulas, self.p, flat, out.reshape(len(out), -1), landscape)
         return out

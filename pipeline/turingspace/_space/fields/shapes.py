@@ -44,7 +44,9 @@ def is_one_hump(field: np.ndarray, grid: Grid | Patches) -> bool:
     if isinstance(grid, Patches):
         return False
     pieces = ndimage.label(field > (field.min() + field.max()) / 2)[1]
-    return bool(pieces <= 1 + grid.periodic and dominant_wavenumber(field, grid) <= _LONGEST * np.linalg.norm(grid.lowest))
+    return bool(
+        pieces <= 1 + grid.periodic and dominant_wavenumber(field, grid) <= _LONGEST * np.linalg.norm(grid.lowest)
+    )
 
 
 def is_smooth(field: np.ndarray, grid: Grid | Patches) -> bool:

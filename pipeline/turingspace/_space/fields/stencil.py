@@ -47,7 +47,7 @@ class Fluxes(NamedTuple):
 
 
 class Stencil(NamedTuple):
-    """One of the last two fields is None, and Numba then leaves out its code."""
+    """Either of the last two fields may be None, and Numba then leaves out its code."""
 
     rates: int
     landscape: Array
@@ -93,7 +93,7 @@ def _across_faces(fluxes: Fluxes, p: Array, field: Array, stride: int, length_al
 
 @inlined
 def _along_edges(fluxes: Fluxes, points: Points, p: Array, field: Array) -> None:
-    """Nothing lies beyond an edge's ends, so the line through them stands in, and the limiter gives their mean."""
+    """Nothing lies beyond an edge's ends, so the line through them stands in, and the density on it is their mean."""
     count = len(points.weights)
     for i in range(len(field)):
         line = fluxes.lines[i]

@@ -135,7 +135,9 @@ class LinearAnalysis:
             leading_eigenvalues(compiled(system), *arguments, leading)
         elif len(system.totals) < system.n:
             cells, index = np.nonzero(self.stabilities != NOT_COMPUTED)
-            jacobians = on_the_level_set(system, self.parameters[cells], self.found.state[cells, index], self.at_equilibrium)
+            jacobians = on_the_level_set(
+                system, self.parameters[cells], self.found.state[cells, index], self.at_equilibrium
+            )
             values = spectra(jacobians).values
             values = values[np.arange(len(values)), values.real.argmax(axis=1)]
             leading[cells, index] = values.real + 1j * np.abs(values.imag)

@@ -87,8 +87,12 @@ def _fastest_under_flow(velocity: Array | None, linear: Linearisation, modes: Mo
         return Fastest(0.0, 0.0, 0.0, False)
     relative, table, scratch, best = vector(N), matrix(TABLE_ROWS, SIDE), matrix(N, N), Fastest(0.0, 0.0, 0.0, False)
     common, differ = common_velocity(velocity, linear.n, relative)
-    if not differ or modes.lowest[1] > 0.0:  # Modes across the flow do not feel it, and nor does any if all drift alike.
-        root, q = _fastest_in_still_water(without_flow(linear), along_one_side(modes, 1, vector(2)) if differ else modes)
+    if (
+        not differ or modes.lowest[1] > 0.0
+    ):  # Modes across the flow do not feel it, and nor does any if all drift alike.
+        root, q = _fastest_in_still_water(
+            without_flow(linear), along_one_side(modes, 1, vector(2)) if differ else modes
+        )
         speed = 0.0 if differ else common + root.imag / math.sqrt(q)
         best = Fastest(root.real, q, speed, root.imag != 0.0 or speed != 0.0)
     moving = Linearisation(linear.n, linear.jacobian, linear.diffusion, relative, linear.totals)

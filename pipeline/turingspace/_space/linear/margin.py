@@ -164,7 +164,11 @@ def _margin_under_flow(velocities: Array | None, point: int, still: Linearisatio
         return _Margin(best.margin, best.q, best.limit, 0.0)
     relative, along, scratch = vector(N), along_one_side(modes, 0, vector(2)), matrix(N, N)
     common_velocity(velocities[point], still.n, relative)
-    moving, row, last = Linearisation(still.n, still.jacobian, still.diffusion, relative, still.totals), 0.0, last_row(still, modes)
+    moving, row, last = (
+        Linearisation(still.n, still.jacobian, still.diffusion, relative, still.totals),
+        0.0,
+        last_row(still, modes),
+    )
     while row <= last:
         across = (row * modes.lowest[1]) ** 2
         own = _margin(row_of_modes(moving, across, scratch), along, True)
@@ -192,5 +196,9 @@ def _fill(
     for point in range(len(jacobians)):
         still = Linearisation(jacobians.shape[1], jacobians[point], diffusions[point], None, totals)
         modes = Modes(lowest_wavenumbers[point], listed_modes)
-        found = _margin(still, modes, wave) if velocities is None else _margin_under_flow(velocities, point, still, modes, wave)
+        found = (
+            _margin(still, modes, wave)
+            if velocities is None
+            else _margin_under_flow(velocities, point, still, modes, wave)
+        )
         margin[point], q[point], limit[point], first_side_share[point] = found

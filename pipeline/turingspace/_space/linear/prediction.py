@@ -7,7 +7,7 @@ import numpy as np
 
 from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
-from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._compile.kernels import entry, inlined
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._space.domain.modes import Modes, modes_around
 from turingspace._space.linear.bands import band_edges, growth_in_band

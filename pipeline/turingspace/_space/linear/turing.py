@@ -59,7 +59,9 @@ def _shift(jacobian: Array, size: Array, direction: float, shifted: Linearisatio
 
 
 @inlined
-def _fastest_within_rounding(jacobian: Array, size: Array, shifted: Linearisation, modes: Modes) -> tuple[Fastest, bool]:
+def _fastest_within_rounding(
+    jacobian: Array, size: Array, shifted: Linearisation, modes: Modes
+) -> tuple[Fastest, bool]:
     """Return the fastest growing mode, and whether rounding decides if there is one.
 
     The diagonal of J is first raised by its error. If a mode then only just grows, it is lowered too.

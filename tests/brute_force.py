@@ -133,7 +133,10 @@ def _end(path, deep):
         return End("", tuple(lost), low, high)
     if (high - low).max() < 1e-3:
         return End("steady", tuple(lost), low, high)
-    w = path[np.argmax(high - low)]
+    moving = path[high - low > 0.02 * (high - low).max()]
+    w = moving[
+        np.argmin(np.abs(np.diff(moving, 3)).max(axis=1) / np.ptp(moving, axis=1))
+    ]  # Its peaks are the smoothest.
     at = np.flatnonzero((w[1:-1] > w[:-2]) & (w[1:-1] >= w[2:]) & (w[1:-1] > w.mean())) + 1
     peaks = w[at] - (w[at + 1] - w[at - 1]) ** 2 / (8 * (w[at + 1] - 2 * w[at] + w[at - 1]))
     if len(peaks) < 6:

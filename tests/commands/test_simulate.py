@@ -8,10 +8,7 @@ import xarray as xr
 import turingspace
 from helpers import assert_same_cube, cli, words
 from simulating import model, study
-from turingspace._analyses.simulation.variables import SIMULATION
-from turingspace._analyses.variables import SWEEP
 from turingspace._errors import InputError
-from turingspace._spec.simulation import RESERVED
 
 LOGISTIC = model({"x": "x*(r - x)"}, {"r": 1, "D": 1, "period": 0}, {"x": "D"})
 NOISY = study(
@@ -64,8 +61,10 @@ def test_warnings():
         simulate(study(LOGISTIC, axes={"r": [-1, 1]}, until=1))
 
 
-def test_every_variable_keeps_its_name_free():
-    assert {variable.name for variable in SIMULATION} <= RESERVED | {"outcome"} | {variable.name for variable in SWEEP}
+def test_a_variable_gives_way_to_a_parameter_of_its_name():
+    system = model({"u": "s - forcing_multiple*u"}, {"s": 1, "forcing_multiple": 1})
+    found = simulate(study(system, axes={"forcing_multiple": [2]}, until=50, vary={"s": "2 + sin(time)"}))
+    assert found["forcing_multiple_"].item() == 1
 
 
 @pytest.mark.parametrize(
@@ -86,7 +85,7 @@ def test_every_variable_keeps_its_name_free():
         ({"noise": {"period": 1}}, "appears in no equation"),
         ({"noise": {"r": -1}}, "is negative"),
         ({"noise": {"r": [1, 1]}}, "more than once"),
-        ({"noise": {"D": 1}, **LINE}, "noise on diffusion"),
+        ({"noise": {"D": 1}, **LINE}, "noise on movement"),
         ({"noise": {"r": 1}, **SQUARE}, "Add `correlation`"),
         ({"step": 0.1}, "applies only with `noise`"),
         ({"space_order": 3, **LINE}, "Give 2 or 4"),
@@ -99,14 +98,6 @@ def test_bad_input_writes_nothing(keys, message, tmp_path):
     with pytest.raises(InputError, match=message):
         simulate(study(LOGISTIC, **({"until": 1} | keys)), tmp_path / "cube.zarr")
     assert not any(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(
-    ("entry", "message"), [({"u": 1, "v": 0.1}, "cross-diffusion"), ("1 + v", "density-dependent")]
-)
-def test_unsupported_diffusion_is_refused_by_name(entry, message):
-    with pytest.raises(InputError, match=message):
-        simulate(study(model({"u": "1 - u", "v": "1 - v"}, diffusion={"u": entry, "v": 1}), until=1, **LINE))
 
 
 AWKWARD = {"title": "costs $\\oops$", "species": {"u": "$\\bad$", "v": "_hidden"}, "parameters": {"a": 1, "b": 1}}

@@ -65,4 +65,4 @@ def test_the_parser_numpy_and_generated_code_agree():
     np.testing.assert_allclose(evaluate(formula, {"x": points[:, 0], "y": points[:, 1]}), exact(formula, points))
     np.testing.assert_allclose(rates_at(both, np.empty(0), points)[:, 0], exact(formula, points))
     slopes = [exact(derivative(formula, variable), points[:1])[0] for variable in (X, Y)]
-    np.testing.assert_allclose(matrices_at(both, np.empty(0), points[0], False)[0][0], slopes)
+    np.testing.assert_allclose(matrices_at(both, np.empty((1, 0)), points[:1], False)[0][0, 0], slopes)

@@ -26,7 +26,7 @@ def matrices(seed, n):
     return random_matrix(seed, n) - 0.5 * np.eye(n), np.diag(10 ** np.random.default_rng(seed).uniform(-1.5, 1, n))
 
 
-@numba.njit
+@numba.njit(_nrt=False)  # A kernel returns its arrays without counting the references.
 def growth_of(linear, table, q):
     return growth_at(expand(linear, table), q)
 

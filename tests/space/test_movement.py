@@ -136,7 +136,7 @@ def check_against_a_scan(n, space, count, decades, folder):
 @pytest.mark.parametrize("space", ["open", "line", "rectangle", "network"])
 @pytest.mark.parametrize("n", [2, 3, 4, 5])
 def test_linear_verdicts_equal_a_dense_scan(n, space, tmp_path):
-    check_against_a_scan(n, space, 60, 1, tmp_path)
+    check_against_a_scan(n, space, 300 if space == "network" else 60, 1, tmp_path)
 
 
 @pytest.mark.slow

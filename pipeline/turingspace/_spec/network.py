@@ -5,7 +5,6 @@ import functools
 import hashlib
 import itertools
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -51,7 +50,7 @@ class Network:
         return {NODE: (NODE, self.names), EIGENVALUE: (MODE, eigenvalues)} | {k: (EDGE, v) for k, v in edges.items()}
 
     @classmethod
-    def stored(cls, coordinates: Mapping[str, Any]) -> "Network":
+    def stored(cls, coordinates: Any) -> "Network":
         names, first, second, weights, eigenvalues = (
             np.asarray(coordinates[name][:]) for name in (NODE, _FROM, _TO, _WEIGHT, EIGENVALUE)
         )

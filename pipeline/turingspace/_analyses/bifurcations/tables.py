@@ -133,7 +133,7 @@ class Tables:
             "wavenumber": wavenumbers,
             "criticality": np.where(np.isnan(found.cubic) & self.lacks_amplitudes, "", _criticality(found.cubic)),
         }
-        rows |= dict.fromkeys(self.speed, 0.0 if self.charts.flows else transport.velocity[:, 0])
+        rows |= dict.fromkeys(self.speed, transport.velocity[:, 0] * (not self.charts.flows))
         return rows | dict(zip(self.coefficients, found, strict=True))
 
     def _family(self, family: Family) -> Columns:

@@ -9,9 +9,7 @@ from turingspace._spec.simulation import ODE_TOLERANCE
 from turingspace._system.forcing import Seasons
 from turingspace._system.system import System
 
-_LOCKED = (
-    5e-4  # The period of a locked cycle is relatively so near a whole multiple, or a whole part, of the forcing's.
-)
+_LOCKED = 5e-4  # The period of a locked cycle is relatively so near a whole multiple or part of the forcing's.
 _PERIODS, _LOOKS_A_PERIOD, _LONGEST_LAG = 2048, 16, 64
 # These are shares of a species' range.
 _REPEATS = 1e-3  # A state that comes back so near after whole periods repeats.

@@ -53,8 +53,8 @@ class Seeder:
         )
         self.lines = [thinned(line, max(most, _FEWEST_POINTS)) for line in lines]
         probe = self._survey(np.stack(list(self._cells(self.lines).probe(_PROBES).values.values()), axis=1))
-        cells, states = _listed(probe)
-        self.charts = Charts(study, scenario, self.axes, Ranges(probe.system, probe.parameters[cells]).to_fixed(states))
+        rows, states = _listed(probe)
+        self.charts = Charts(study, scenario, self.axes, Ranges(probe.system, probe.parameters[rows]).to_fixed(states))
 
     def equilibria(self, values: np.ndarray) -> list[tuple[Face, np.ndarray, np.ndarray]]:
         """Solve these cells. Return each face, with the cell and the point of each of its equilibria."""

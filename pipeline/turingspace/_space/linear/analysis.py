@@ -189,8 +189,10 @@ class LinearAnalyser:
         ranges, local = Ranges(system, parameters), compiled(system.local)
         classify(code, local, parameters, ranges.ends, at_equilibrium, found, stabilities, counts)
         if self.domain:
-            flow = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
-            movement = Movement(self.domain.modes_by_cell(self.scenario, values, count), *flow, len(system.totals))
+            flows, room = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
+            movement = Movement(
+                self.domain.modes_by_cell(self.scenario, values, count), flows, room, len(system.totals)
+            )
             find_instabilities(local, parameters, movement, at_equilibrium, found, stabilities, counts, instabilities)
         return LinearAnalysis(system, at_equilibrium, parameters, ranges, found, stabilities, counts, instabilities)
 

@@ -38,9 +38,13 @@ def taxis():
     """The error is against a run on a grid three times as fine, whose middle cells have the same centres."""
     import pde
 
-    start = {"u": "1 + 0.2*cos(pi*space_x/4)*cos(pi*space_y/8) + 0.1*cos(3*pi*space_y/16)", "v": 10}
-    keys = {"until": 50, "start": start, "cells": [128, 128], "snapshots": 2}
-    model = yaml.safe_load(bundled("studies")["chemotaxis"].read_text())["model"]
+    start = {"u": "1 + 0.2*cos(9*pi*space_x/32)*cos(5*pi*space_y/32) + 0.1*cos(10*pi*space_y/32)", "v": 1}
+    keys = {"until": 200, "start": start, "cells": [128, 128], "snapshots": 2}
+    model = {
+        "species": {"u": "cells", "v": "attractant"},
+        "equations": {"u": "u*(1 - u)", "v": "u - v"},
+        "diffusion": {"u": {"u": 1, "v": "-9*u/(1 + u)"}, "v": 1},
+    }
     study = {"model": model, "domain": {"size": [32, 32]}, "simulate": keys}
     exact = ours(study, cells=[384, 384], tolerance=1e-6)[-1, 0, 1::3, 1::3]
 
@@ -48,19 +52,19 @@ def taxis():
         return np.sqrt(np.mean((field[0] - exact) ** 2)) / exact.std()
 
     grid = pde.CartesianGrid([[0, 32], [0, 32]], [128, 128])
-    climbing = "4*u/(1 + u**2)*laplace(v) + 4*(1 - u**2)/(1 + u**2)**2*dot(gradient(u), gradient(v))"
-    rates = {"u": f"laplace(u) - ({climbing}) + u*(1 - u)", "v": "laplace(v) + u - 0.1*v"}
+    climbing = "9*u/(1 + u)*laplace(v) + 9/(1 + u)**2*dot(gradient(u), gradient(v))"
+    rates = {"u": f"laplace(u) - ({climbing}) + u*(1 - u)", "v": "laplace(v) + u - v"}
     state = pde.FieldCollection([pde.ScalarField(grid, values) for values in ours(study)[0]])
-    # This is the longest step at which Euler's method is stable.
-    stepper = pde.EulerSolver(pde.PDE(rates, bc={"derivative": 0}), adaptive=False).make_stepper(state, dt=1 / 66)
+    # This is about the longest step at which Euler's method is stable.
+    stepper = pde.EulerSolver(pde.PDE(rates, bc={"derivative": 0}), adaptive=False).make_stepper(state, dt=1 / 100)
     stepper(state.copy(), 0.0, 0.1)
-    _, their_time = timed(stepper, state, 0.0, 50.0)
+    _, their_time = timed(stepper, state, 0.0, 200.0)
     for tolerance in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5):
         fields, our_time = timed(ours, study, tolerance=tolerance)
         print(f"  tolerance {tolerance:g}: {our_time:.2f} s, error {error(fields[-1]):.1e}")
         if error(fields[-1]) <= error(state.data):
             break
-    report("128 x 128 to t = 50", "py-pde", their_time, error(state.data), our_time, error(fields[-1]), 5)
+    report("128 x 128 to t = 200", "py-pde", their_time, error(state.data), our_time, error(fields[-1]), 5)
 
 
 if __name__ == "__main__":

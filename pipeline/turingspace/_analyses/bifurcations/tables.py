@@ -46,7 +46,7 @@ class Tables:
         # These give way to a user's names.
         self.coefficients = [free_name(name, columns) for name in Amplitudes._fields]
         self.speed = [free_name("speed", columns)] if charts.system.advection else []
-        self.lacks_amplitudes = bool(charts.system.totals or charts.flows)
+        self.lacks_amplitudes = bool(charts.system.totals or charts.flows or charts.domain.network)
 
     def points(self, points: Iterable[Point]) -> pd.DataFrame:
         table = self._join(_POINTS, self.species, map(self._point, points))
@@ -128,10 +128,11 @@ class Tables:
             speed = -roots.imag / (along * np.sqrt(critical.q))
             return {"wavenumber": wavenumbers, "omega": np.abs(roots.imag)} | dict.fromkeys(self.speed, speed)
         parameters = self.charts.parameters(z[:, face.n :])
-        found = amplitudes(self.charts.system, parameters, face.state(z), wavenumbers**2, np.zeros(len(z)))
+        q = np.full(len(z), np.nan) if self.lacks_amplitudes else wavenumbers**2
+        found = amplitudes(self.charts.system, parameters, face.state(z), q, np.zeros(len(z)))
         rows = {
             "wavenumber": wavenumbers,
-            "criticality": np.where(np.isnan(found.cubic) & self.lacks_amplitudes, "", _criticality(found.cubic)),
+            "criticality": "" if self.lacks_amplitudes else _criticality(found.cubic),
         }
         rows |= dict.fromkeys(self.speed, transport.velocity[:, 0] * (not self.charts.flows))
         return rows | dict(zip(self.coefficients, found, strict=True))

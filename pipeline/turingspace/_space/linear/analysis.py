@@ -51,6 +51,7 @@ class LinearAnalysis:
     stabilities: np.ndarray  # These are by equilibrium too, and NOT_COMPUTED past a cell's last one.
     counts: Counts
     instabilities: Instabilities
+    on_network: bool  # Spots and stripes have no meaning there.
 
     def noted(self, any_of: int) -> np.ndarray:
         return (self.found.notes & any_of) != 0
@@ -105,7 +106,7 @@ class LinearAnalysis:
         modes = self.instabilities
         pattern = modes.stationary * np.int8(PredictedPattern.UNDECIDED)
         cells = np.flatnonzero(modes.kind == Turing.STATIONARY.value)
-        if len(cells):
+        if len(cells) and not self.on_network:
             states, growth = self.found.state[cells, modes.equilibrium[cells]], modes.growth[cells]
             found = amplitudes(self.system, self.parameters[cells], states, modes.wavenumber[cells] ** 2, growth)
             pattern[cells] = found.pattern(growth)
@@ -194,7 +195,8 @@ class LinearAnalyser:
                 self.domain.modes_by_cell(self.scenario, values, count), flows, room, len(system.totals)
             )
             find_instabilities(local, parameters, movement, at_equilibrium, found, stabilities, counts, instabilities)
-        return LinearAnalysis(system, at_equilibrium, parameters, ranges, found, stabilities, counts, instabilities)
+        results = found, stabilities, counts, instabilities, bool(self.domain and self.domain.network)
+        return LinearAnalysis(system, at_equilibrium, parameters, ranges, *results)
 
     def _solve(self, values: Values, parameters: np.ndarray, room: int) -> Found:
         found = Found.empty(len(parameters), room, self.scenario.system.n)

@@ -2,11 +2,12 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
+SLURM_TESTS := $(BIN)/pytest tests/slurm --dist worksteal
 
 # uv writes no bytecode, so the first import must.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: maps test test-slurm test-slow lint benchmarks
+.PHONY: maps test test-slurm test-slow test-lowest lint benchmarks
 
 maps: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -15,11 +16,19 @@ test: $(INSTALLED)
 	$(BIN)/pytest -n auto --dist worksteal --durations 15
 
 test-slurm: $(INSTALLED)
-	tests/slurm/with_slurm.sh $(BIN)/pytest -m 'slurm and not slow' tests/slurm
+	tests/slurm/with_slurm.sh $(SLURM_TESTS) -n 4 -m 'slurm and not slow and not no_accounts'
+	tests/slurm/with_slurm.sh --no-accounts $(SLURM_TESTS) -n 2 -m 'no_accounts and not slow'
 
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -n auto -m 'slow and not slurm'
-	tests/slurm/with_slurm.sh $(BIN)/pytest -m 'slow and slurm' tests/slurm
+	tests/slurm/with_slurm.sh --no-accounts $(SLURM_TESTS) -m 'slow and slurm'
+
+# Each dependency at the lower bound that pyproject.toml gives it.
+test-lowest: $(INSTALLED)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable . --requirements pyproject.toml
+	$(BIN)/uv pip install --quiet --python .venv/lowest --editable '.[dev]'
+	.venv/lowest/bin/pytest -n auto --dist worksteal
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -10,8 +10,10 @@ from turingspace._workflow import Plan
 plan = Plan(config, None if workflow.remote_exec or workflow.non_local_exec else workflow.resource_settings.cores or 1)
 if workflow.is_main_process:
     plan.tidy()
-if plan.cluster.account:  # the executor would check its own `slurm_account` against a database that may not exist
-    os.environ["SBATCH_ACCOUNT"] = plan.cluster.account
+if workflow.is_main_process and workflow.non_local_exec:
+    from turingspace._execution.slurm.executor import install
+
+    install()
 
 
 def turingspace(log, *arguments):

@@ -46,12 +46,12 @@ def grid(cells):
 
 def scheduler_cost():
     """With empty tasks. As on a cluster, this process holds the scheduler and the client, and no worker."""
-    from turingspace._execution.fill import on_cluster
     from turingspace._execution.local import local_client
+    from turingspace._execution.tasks import on_cluster
 
     with local_client(THREADS) as client:
         started = time.process_time()
-        assert sum(on_cluster(client, lambda: None, bool, iter(range(1, TASKS + 1)))) == TASKS
+        assert sum(on_cluster(client, lambda _: None, bool, list(range(1, TASKS + 1)))) == TASKS
         print(f"a task costs {1000 * (time.process_time() - started) / TASKS:.2f} ms of processor time")
 
 

@@ -5,9 +5,8 @@ retries: 2  # each retry doubles memory and walltime, and resumes
 keep-going: true
 latency-wait: 60
 
-# squeue works with and without accounting; sacct would hang where there is none.
+# squeue works with and without accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 5
 seconds-between-status-checks: 5
-slurm-no-account: true  # no guessing; an account in cluster.yaml reaches sbatch through SBATCH_ACCOUNT
 slurm-logdir: logs/slurm

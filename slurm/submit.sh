@@ -9,12 +9,10 @@
 # Activate the environment that has turingspace first. If the job is cut short, submit it again; it resumes.
 set -euo pipefail
 
-setting() { sed -nE "s/^$1:[[:space:]]*[\"']?([^#[:space:]\"']*).*/\1/p" slurm/cluster.yaml; }
-
 if [[ -z "${SLURM_JOB_ID:-}" ]]; then
-  account=$(setting account) partition=$(setting partition) minutes=$(setting most_minutes)
-  exec sbatch ${account:+--account="$account"} ${partition:+--partition="$partition"} --time="${minutes:-1440}" "$0" "$@"
+  exec "$(dirname "$(command -v turingspace)")/python" -m turingspace._execution.slurm.controller "$0" "$@"
 fi
+export TURINGSPACE_CONTROLLER_JOB=$SLURM_JOB_ID
 # This job's variables must not reach the jobs that it submits. Snakemake would drop SLURM_CONF along with them.
 for name in "${!SLURM_@}"; do [[ $name == SLURM_CONF* ]] || unset "$name"; done
 exec turingspace run "$@" --profile slurm

@@ -23,7 +23,7 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
         resources:
             **plan.resources(kind),
         run:
-            turingspace(log, params.command, params.file, "-o", params.store, "--cores", threads)
+            turingspace(log, params.command, params.file, "-o", params.store, "--discard", "--cores", threads)
 
     # One layer submits: a spread study asks for its own workers, so its rule runs beside the controller.
     rule:
@@ -42,4 +42,4 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
         log:
             f"logs/{{study}}/{command}.log",
         run:
-            turingspace(log, params.command, params.file, "-o", params.store, *plan.spread_options())
+            turingspace(log, params.command, params.file, "-o", params.store, "--discard", *plan.spread_options())

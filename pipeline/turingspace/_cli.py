@@ -12,6 +12,7 @@ import typer
 
 import turingspace
 from turingspace._errors import InputError, TuringspaceError
+from turingspace._paths import for_read_only_home
 
 _ALLOCATIONS = 200_000  # between collections; at Python's 700 they take a fifth of importing and compiling
 
@@ -59,19 +60,22 @@ def _cube_command(name: str, store: str, summary: str) -> None:
         cluster: Annotated[Path | None, typer.Option(help="Spread over SLURM jobs, with this file's settings.")] = None,
         block_size: Annotated[int | None, typer.Option(help="Cells in one task. It changes no value.")] = None,
         quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+        discard: Annotated[bool, typer.Option(help="Delete another study's cube at the output.")] = False,
     ) -> None:
         target = output or _default(study, store)
+        from turingspace._execution.where import Where
+
+        where = Where(cores, None, scheduler, cluster, block_size, not quiet, set_aside=not discard)
         if name == "sweep":  # the twin would go on to import xarray and open the cube, which takes two seconds
-            from turingspace._analyses.sweep import Sweep
+            from turingspace._analyses.screen import sweep_or_screen
             from turingspace._execution.fill import fill
-            from turingspace._execution.where import Where
             from turingspace._spec.study import load_study
 
-            where = Where(cores, None, scheduler, cluster, block_size, not quiet)
-            fill(Sweep(load_study(study)), target.expanduser(), where)
+            fill(sweep_or_screen(load_study(study)), target.expanduser(), where)
         else:
-            options = {"cores": cores, "scheduler": scheduler, "cluster": cluster, "block_size": block_size}
-            getattr(turingspace, name)(study, target, progress=not quiet, **options)
+            from turingspace._commands.simulate import simulate_at
+
+            simulate_at(study, target, where)
 
 
 _cube_command("sweep", "cube.zarr", "Find and classify every equilibrium in every cell. Run it again to resume.")
@@ -184,6 +188,7 @@ def main() -> None:
     gc.set_threshold(_ALLOCATIONS)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and Dask shares out the cores
+    os.environ.update(for_read_only_home())
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="turingspace")

@@ -36,9 +36,17 @@ class _Logged:
         return getattr(self.stream, name)
 
 
+def _end_with_the_workflow() -> None:
+    """A job that outlived a killed workflow would hold its cube against the next run, and keep its SLURM jobs."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
 def _job(arguments: list[str], log: str) -> None:
     from turingspace._cli import main
 
+    threading.Thread(target=_end_with_the_workflow, daemon=True).start()
     file = Path(log).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115 (it must outlast a traceback)
     sys.argv[1:], sys.stdout, sys.stderr = arguments, file, _Logged(file, sys.stderr)
     main()

@@ -1,23 +1,26 @@
 """What the Snakefile needs to know: each study's results, whether they are current, and what they will cost."""
 
-import fcntl
+import atexit
 import hashlib
 import math
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
 from turingspace._errors import TuringspaceError
+from turingspace._paths import ignores_case
 from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.model import locate
 from turingspace._spec.project import CLUSTER, ConfigFile, config_document, load_cluster, own_or_bundled
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Study, load_study
 from turingspace._store.identity import RESULTS, STORES, code_version, fingerprint, read_attributes
+from turingspace._store.locks import presence
 
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
@@ -61,12 +64,14 @@ class Entry:
             return study.cells.count * _CELL_SECONDS["drawn"]
         rational = all(rate.is_rational_function(*study.model.state) for rate in study.model.rates)
         quick = rational and len(study.model.species) <= 3 and study.file.method == "auto"
-        return study.cells.count * _CELL_SECONDS["rational" if quick else "general"] + self._seconds_for_attractors()
+        return study.count * _CELL_SECONDS["rational" if quick else "general"] + self._seconds_for_attractors()
 
     def _seconds_for_attractors(self) -> float:
         """On a fine grid, most cells follow from their neighbours."""
         cells = self.study.cells
-        searched = cells.count if cells.sampled else min(cells.count, _COARSEST_LATTICE + cells.count * _SEARCHED_SHARE)
+        searched = (
+            self.study.count if cells.sampled else min(cells.count, _COARSEST_LATTICE + cells.count * _SEARCHED_SHARE)
+        )
         return searched * _SEARCH_SECONDS * self.study.file.attractors
 
 
@@ -91,7 +96,7 @@ class Plan:
         self.diagrams = [name for name, entry in self.entries.items() if entry.traced]
         self.figure_version = code_version("_figures")
         self.report_version = code_version("_report")
-        self._alive: IO[bytes] | None = None
+        self._alive = ExitStack()
 
     def _add(self, reference: str, spread: bool, place: Any) -> None:
         path = locate(reference, Path(), "studies", place)
@@ -104,6 +109,8 @@ class Plan:
         if "{" in study.name or "}" in study.name:
             raise place.error(f"Snakemake cannot have braces in '{study.name}'. Rename the file.")
         other = self.entries.get(study.name)
+        if ignores_case(Path()):
+            other = next((entry for name, entry in self.entries.items() if name.lower() == study.name.lower()), None)
         if other and not other.path.samefile(path):
             raise place.error(f"{path} and {other.path} would share {RESULTS / study.name}. Rename one of them.")
         self.entries[study.name] = Entry(path.absolute(), study, spread)
@@ -156,14 +163,7 @@ class Plan:
                     for table in ("points.csv", "curves.csv"):  # no rule will renew them, and the report reads them
                         (RESULTS / name / table).unlink(missing_ok=True)
         Path(".snakemake").mkdir(exist_ok=True)
-        self._alive = open(".snakemake/turingspace.alive", "a+b")  # noqa: SIM115 (held for as long as this run lives)
-        try:
-            fcntl.flock(self._alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            pass
-        except OSError:  # a file system with no locks: Snakemake's --unlock is then the remedy
-            return
-        else:
+        if self._alive.enter_context(presence(Path(".snakemake/turingspace.alive"))):
             for lock in Path(".snakemake/locks").glob("*.lock"):
                 lock.unlink()
-        fcntl.flock(self._alive, fcntl.LOCK_SH)
+        atexit.register(self._alive.close)

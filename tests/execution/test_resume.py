@@ -129,9 +129,11 @@ def test_a_finished_cube_survives_a_failed_rerun(tmp_path, monkeypatch):
     interrupted(monkeypatch, OTHER, output)
     assert_same_cube(output, first)
     kept = finished(tmp_path / "cube.zarr.partial")
-    assert_same_cube(turingspace.sweep(OTHER, output), turingspace.sweep(OTHER))
+    with pytest.warns(UserWarning, match="finished cube of another study, which is now cube.zarr.old-1"):
+        assert_same_cube(turingspace.sweep(OTHER, output), turingspace.sweep(OTHER))
+    assert_same_cube(tmp_path / "cube.zarr.old-1", first)
     assert {}.items() < kept.items() < finished(output).items()
-    assert [state.path for state in turingspace.status(tmp_path)] == [output]
+    assert [state.path for state in turingspace.status(tmp_path)] == [output, tmp_path / "cube.zarr.old-1"]
 
 
 def test_a_changed_study_never_mixes_with_old_blocks(tmp_path, monkeypatch):

@@ -1,97 +1,251 @@
-"""Both ways to use a cluster, against the real SLURM that with_slurm.sh starts."""
+"""Both ways to use a cluster, as ordinary users of the real SLURM that with_slurm.sh starts.
+
+Each run ends in the cube of a local run, or stops within two minutes with its cause. Either way no job stays behind.
+"""
 
 import json
 import os
+import shutil
+import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import pytest
+import xarray as xr
 
 import turingspace
-from helpers import COMMAND, ROOT, assert_same_cube, cli
+from helpers import COMMAND, ROOT, assert_same_cube
 from manual import run_page
+from turingspace._paths import cache_folder
 
 pytestmark = pytest.mark.slurm
 
-CLUSTER = "account: grant42\npartition: ecology\ninterface: lo\ncores: 1\njobs: 2\nminutes: 20\nmost_minutes: 30\n"
-SPAN = {"from": 0, "to": 1, "points": 700}
-STUDY = {
-    "model": "takyi",
-    "axes": {"c": SPAN, "K": SPAN | {"from": 1, "to": 20}, "m": [0.5, 0.8, 1]},
-    "store": "summary",
-}
-SMALL = {"model": "takyi", "axes": {"c": SPAN | {"points": 50}, "K": [5, 10]}}
+SPAN = {"from": 0, "to": 1, "points": 400}
+STUDY = {"model": "takyi", "axes": {"c": SPAN, "K": SPAN | {"from": 1, "to": 20}}, "store": "summary"}
+SPREAD = ["sweep", "study.yaml", "--cluster", "slurm/cluster.yaml"]
+RULES = ["run", "study.yaml", "--profile", "slurm", "--until", "sweep"]
+ROUTES = pytest.mark.parametrize("route", [SPREAD, RULES], ids=["spread", "rules"])
+# Jobs hold back until the test has done what it means to do to them.
+GATE = "until [ -e open ]; do sleep 0.2; done"
+SOON = 120
 
 
-@pytest.fixture
-def project(tmp_path):
-    folder = tmp_path / "project"
-    turingspace.init(folder, slurm=True)
-    (folder / "slurm/cluster.yaml").write_text(CLUSTER)
-    (folder / "small.yaml").write_text(json.dumps(SMALL))
-    (folder / "large.yaml").write_text(json.dumps(STUDY))
-    return folder
+def slurm(*command):
+    return subprocess.check_output(command, text=True)
 
 
-def jobs(folder):
-    """(id, name, state, account, partition) of every job that was submitted from a folder."""
-    lines = subprocess.check_output(["squeue", "--noheader", "--states=all", "--format=%i|%j|%T|%a|%P|%Z"], text=True)
-    return [fields[:-1] for fields in (line.split("|") for line in lines.splitlines()) if fields[-1] == str(folder)]
-
-
-def wait_for(condition, seconds=400):
+def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline
-        time.sleep(0.1)
+        time.sleep(0.2)
     return result
 
 
-def test_each_rule_is_a_job_and_so_is_the_controller(project):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run(
-        ["bash", "slurm/submit.sh", "small.yaml", "--until", "sweep"],
-        cwd=project,
-        env=os.environ | {"PATH": path},
-        check=True,
-    )
-    wait_for(lambda: not {state for _, _, state, *_ in jobs(project)} & {"PENDING", "RUNNING", "COMPLETING"})
-    log = next(project.glob("turingspace-*.log")).read_text()
-    assert [job[2:] for job in jobs(project)] == [["COMPLETED", "grant42", "ecology"]] * 2, log
-    assert_same_cube(project / "results/small/cube.zarr", turingspace.sweep(SMALL))
+@pytest.fixture(scope="session")
+def local():
+    """This also compiles the kernels, which the users then find in a cache that they cannot write to."""
+    return turingspace.sweep(STUDY, progress=False)
 
 
-def test_a_spread_sweep_outlives_a_cancelled_worker(project):
-    cube, local = project / "results/large/cube.zarr", turingspace.sweep(STUDY)
-    arguments = ["run", "large.yaml", "--spread", "--profile", "slurm", "--retries", "0", "--until", "sweep_spread"]
-    with subprocess.Popen([*COMMAND, *arguments], cwd=project) as process:
+class User:
+    def __init__(self, name, folder):
+        self.name, self.folder, self.cube = name, folder, folder / "results/study/cube.zarr"
+        turingspace.init(folder, slurm=True)
+        (folder / "study.yaml").write_text(json.dumps(STUDY))
+        self.settings()
+        shutil.chown(folder, name)
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        self.environment = {"PATH": path, "HOME": "/run/home", "USER": name, "TURINGSPACE_CACHE": str(cache_folder())}
+        self.processes = []
+
+    def settings(self, **keys):
+        usual = {"cores": 1, "jobs": 2, "minutes": 5, "most_minutes": 5}
+        (self.folder / "slurm/cluster.yaml").write_text(json.dumps(usual | keys))
+
+    def limit(self, *limits):
+        slurm("sacctmgr", "-i", "modify", "user", self.name, "set", *limits)
+
+    def start(self, *command):
+        with (self.folder / "said").open("w") as said:
+            own = {"user": self.name, "group": "ecologists", "extra_groups": [], "env": self.environment}
+            process = subprocess.Popen(
+                command, cwd=self.folder, stdout=said, stderr=said, start_new_session=True, **own
+            )
+        self.processes.append(process)
+        return process
+
+    @property
+    def said(self):
+        return (self.folder / "said").read_text()
+
+    def jobs(self, states="all", form="%i"):
+        return slurm(
+            "squeue", "--noheader", f"--user={self.name}", f"--states={states}", f"--format={form}"
+        ).splitlines()
+
+    def ends_in(self, process, cube):
+        (self.folder / "open").touch()
+        assert process.wait(400) == 0, self.said
+        assert_same_cube(self.cube, cube)
+        self.leaves_no_job()
+
+    def stops_with(self, route, cause):
+        assert self.start(*COMMAND, *route).wait(SOON) != 0
+        assert cause in self.said
+        assert "Traceback" not in self.said
+        self.leaves_no_job()
+
+    def leaves_no_job(self):
+        wait_for(lambda: not self.jobs("pending,running"), 20)
+
+
+@pytest.fixture
+def user(local):
+    """Each test has a user of its own, so that tests can run side by side."""
+    for number in range(1, 21):
         try:
-            wait_for(lambda: len(list(cube.glob("status/c.*"))) >= 2 or process.poll() is not None)
-            victim = min(job for job, _, state, *_ in jobs(project) if state == "RUNNING")
-            subprocess.run(["scancel", victim], check=True)
-            assert not turingspace.status(cube)[0].complete
-            assert process.wait(400) == 0
-        finally:
-            process.kill()
-    assert len(jobs(project)) > 1
-    assert {tuple(job[3:]) for job in jobs(project)} == {("grant42", "ecology")}
-    wait_for(lambda: all(state not in ("PENDING", "RUNNING") for _, _, state, *_ in jobs(project)), 30)
-    assert_same_cube(cube, local)
+            Path(f"/run/taken-{number}").mkdir()
+        except FileExistsError:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            own = User(f"user{number}", Path(folder))
+            yield own
+            for process in own.processes:
+                if process.poll() is None:
+                    os.killpg(process.pid, signal.SIGKILL)
+            subprocess.run(["scancel", f"--user={own.name}"], check=True)
+        return
 
 
-def test_a_partition_that_does_not_exist_is_refused(project):
-    (project / "slurm/cluster.yaml").write_text(CLUSTER.replace("ecology", "biology"))
-    result = cli("sweep", "large.yaml", "--cluster", "slurm/cluster.yaml", cwd=project)
-    assert result.returncode == 2
-    assert "invalid partition" in result.stderr.lower()
+@ROUTES
+def test_a_limit_on_submitted_jobs_and_the_sites_settings(user, local, route):
+    """One of the user's two places is taken throughout, and the other at first."""
+    user.limit("MaxSubmitJobs=2")
+    site = {"account": "grant42", "qos": "urgent", "constraint": "old|new", "options": ["--nice=7"]}
+    user.settings(jobs=16, setup=['echo "$SLURMD_NODENAME" >> "set up"'], **site)
+    (user.folder / "jobqueue.yaml").write_text("jobqueue: {slurm: {job-script-prologue: [touch prologue]}}")
+    user.environment["DASK_CONFIG"] = str(user.folder / "jobqueue.yaml")
+    for _ in range(2):
+        user.start("sbatch", "--hold", "--wrap=true").wait()
+    others, process = user.jobs(), user.start(*COMMAND, *route)
+    wait_for(lambda: "AssocMaxSubmitJobLimit" in user.said or process.poll() is not None)
+    slurm("scancel", others[0])
+    process.wait(400)
+    slurm("scancel", others[1])
+    user.ends_in(process, local)
+    assert set(user.jobs(form="%a %q %f %y")) == {"grant42 urgent old|new 7", "grant42 normal (null) 0"}
+    assert "node2" in (user.folder / "set up").read_text()
+    assert (user.folder / "prologue").exists() == (route is SPREAD)
+
+
+@pytest.mark.parametrize(
+    ("route", "settings", "cause"),
+    [
+        (SPREAD, {"partition": "short", "minutes": 6}, "(PartitionTimeLimit). Lower `minutes`"),
+        (RULES, {"partition": "short", "most_minutes": 6}, "(PartitionTimeLimit). Lower `most_minutes`"),
+        (SPREAD, {"account": "grant43"}, "Correct `account`"),
+        (RULES, {"qos": "instant"}, "Correct `qos`"),
+        (SPREAD, {"setup": "echo no such module >&2; exit 1"}, "no such module"),
+        (SPREAD, {"memory_mb": 100, "jobs": 1}, "Raise `memory_mb`"),
+    ],
+)
+def test_a_job_that_cannot_work_is_reported(user, route, settings, cause):
+    user.settings(**settings)
+    user.stops_with(route, cause)
+
+
+def test_a_block_that_outlasts_its_worker_is_reported(user):
+    user.settings(minutes=1, jobs=1)
+    study = {"model": "brusselator", "domain": {"size": [99, 99]}, "axes": {"b": [4, 5]}}
+    long = {"until": 1e5, "cells": [512, 512], "perturb": 0.1, "snapshots": 1}
+    (user.folder / "study.yaml").write_text(json.dumps(study | {"simulate": long}))
+    user.stops_with(["simulate", *SPREAD[1:]], "Raise `minutes`")
+
+
+def test_lost_jobs_are_replaced_on_both_routes(user, local):
+    """A job is requeued, and then pre-empted. The two routes share one test, as they need the same node."""
+    user.settings(partition="spare", jobs=1, setup=GATE)
+    for route in (SPREAD, RULES):
+        shutil.rmtree(user.folder / "results", ignore_errors=True)
+        (user.folder / "open").unlink(missing_ok=True)
+        process = user.start(*COMMAND, *route, *["--retries", "0"] * (route is RULES))
+        (job,) = wait_for(lambda: user.jobs("running"))
+        slurm("scontrol", "requeue", job)
+        wait_for(lambda: user.jobs("pending"))
+        wait_for(lambda: user.jobs("running"))
+        slurm("sbatch", "--wait", "--uid=user20", "-D/", "-o/dev/null", "-pshort", "-wnode3", "-c2", "--wrap=sleep 8")
+        assert job in user.jobs("preempted")
+        user.ends_in(process, local)
+
+
+def test_a_worker_that_is_killed_at_work_loses_nothing(user, local):
+    process = user.start(*COMMAND, *SPREAD, "--block-size", "400")
+    wait_for(lambda: list(user.cube.glob("status/c.*")) or process.poll() is not None)
+    slurm("scancel", "--signal=KILL", *user.jobs("running"))
+    assert not turingspace.status(user.cube)[0].complete
+    user.ends_in(process, local)
+
+
+@pytest.mark.parametrize("route", [SPREAD, RULES, ["run", "study.yaml", "--spread", "--until", "sweep_spread"]])
+def test_a_waiting_run_says_why_and_a_kill_leaves_no_job(user, route):
+    user.settings(options="--begin=now+1hour")
+    process = user.start(*COMMAND, *route)
+    wait_for(lambda: "BeginTime" in user.said or process.poll() is not None)
+    assert user.jobs("pending")
+    os.killpg(process.pid, signal.SIGKILL)
+    user.leaves_no_job()
+
+
+def test_the_controller_as_a_job(user, local):
+    user.settings(partition="short", most_minutes=6)
+    assert user.start("bash", "slurm/submit.sh", "study.yaml").wait(SOON) == 2
+    assert "Lower `most_minutes`" in user.said
+    user.settings()
+    process = user.start("bash", "slurm/submit.sh", "study.yaml", "--until", "sweep")
+    process.wait(SOON)
+    wait_for(lambda: not user.jobs("pending,running,completing"))
+    user.ends_in(process, local)
+
+
+def test_a_disk_that_ignores_case(user):
+    image, disk = user.folder / "image", user.folder / "disk"
+    disk.mkdir()
+    slurm("truncate", "--size=64M", image)
+    subprocess.run(["mkntfs", "--quick", "--force", "--quiet", image], check=True, capture_output=True)
+    slurm("lowntfs-3g", "-o", "ignore_case", image, disk)
+    try:
+        study = {"model": "fasani_rinaldi", "axes": {"A": [1, 2, 3], "a": [0.5, 0.7]}}
+        (user.folder / "study.yaml").write_text(json.dumps(study))
+        for _ in range(2):
+            assert user.start(*COMMAND, "sweep", "study.yaml", "-o", "disk/cube.zarr").wait(SOON) == 0, user.said
+        assert_same_cube(xr.open_zarr(disk / "cube.zarr"), turingspace.sweep(study))
+    finally:
+        slurm("umount", disk)
+
+
+@pytest.mark.no_accounts
+@ROUTES
+def test_a_site_without_accounts_that_forgets_its_jobs(user, local, route):
+    """The run is paused while its job is cancelled and forgotten."""
+    user.settings(jobs=1, setup=GATE)
+    process = user.start(*COMMAND, *route, *["--retries", "0"] * (route is RULES))
+    (job,) = wait_for(lambda: user.jobs("running"))
+    os.killpg(process.pid, signal.SIGSTOP)
+    slurm("scancel", job)
+    wait_for(lambda: not user.jobs())
+    os.killpg(process.pid, signal.SIGCONT)
+    user.ends_in(process, local)
 
 
 @pytest.mark.slow
+@pytest.mark.no_accounts
 def test_the_page_on_clusters(tmp_path, monkeypatch):
     """With the edit to the settings that its reader would make."""
-    edit = "sed -i 's/^interface:/interface: lo/; s/^cores: 4/cores: 1/; s/^jobs: 16/jobs: 1/' slurm/cluster.yaml"
+    edit = "sed -i 's/^cores: 4/cores: 1/; s/^jobs: 16/jobs: 1/' slurm/cluster.yaml"
     page = tmp_path / "page.md"
     page.write_text((ROOT / "docs/clusters.md").read_text().replace("Edit `slurm", f"```sh\n{edit}\n```\nEdit `slurm"))
     run_page(page, tmp_path, monkeypatch)

@@ -15,6 +15,8 @@ from turingspace._spec.study import Study
 Arrays = dict[str, np.ndarray]
 Coordinates = dict[str, tuple[str, np.ndarray]]  # by name: the dimension, and the values along it
 
+SAMPLES = "number of samples"  # A screen's block holds this beside its arrays.
+
 
 @dataclass(frozen=True)
 class Layout:

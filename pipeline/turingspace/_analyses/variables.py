@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from turingspace import _classes as classes
+from turingspace._errors import suggest
 from turingspace._spec.study import Study
 
 SPECIES, EQUILIBRIUM = "species", "equilibrium"
@@ -122,7 +123,30 @@ def giving_way(variable: Variable, varied: Container[str]) -> Variable:
     return variable._replace(name=free_name(variable.name, varied))
 
 
+def kept_codes(study: Study) -> dict[str, list[int]]:
+    """Return, by variable, the classes or counts of the samples that a screen keeps."""
+    variables = {v.name: v for v in sweep_variables(study, True, 0) if v.kind != "real" and EQUILIBRIUM not in v.dims}
+    variables.pop("exhaustive", None)  # Not every method gives it.
+    codes = {}
+    for name, wanted in (study.file.samples.keep if study.file.samples else {}).items():
+        place = study.place / "samples" / "keep" / name
+        if name not in variables:
+            raise place.error(f"is not a class or a count of this study's cube. {suggest(name, variables)}")
+        kind = variables[name].kind
+        known = (
+            {str(n): n for n in range(128)}
+            if isinstance(kind, str)
+            else {member.meaning: member.value for member in kind}
+        )
+        for word in (word for word in wanted if word not in known):
+            remedy = "Give a whole number." if isinstance(kind, str) else suggest(word, known)
+            raise place.error(f"'{word}' is none of its values. {remedy}")
+        codes[name] = [known[word] for word in wanted]
+    return codes
+
+
 def check_names(study: Study) -> None:
+    kept_codes(study)
     for name, place in study.varied_at.items():
         if name in _RESERVED or name.startswith("__"):
             raise place.error(

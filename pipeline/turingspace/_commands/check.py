@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 from rich.filesize import decimal
 
-from turingspace._analyses.sweep import Sweep
+from turingspace._analyses.screen import Screen, sweep_or_screen
 from turingspace._spec.formula import written
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
@@ -38,15 +38,16 @@ def check(study: Source) -> Checked:
         size = expected_bytes(Simulation(checked).layout)
     method = "simulation alone"
     if checked.boundary != "absorbing" or checked.file.simulate is None:
-        sweep = Sweep(checked)
+        sweep = sweep_or_screen(checked)
+        layout = sweep.layout_of(int(sweep.count * sweep.expected_share)) if isinstance(sweep, Screen) else sweep.layout
         size, completeness, method = (
-            size + expected_bytes(sweep.layout),
+            size + expected_bytes(layout),
             sweep.completeness,
             _METHODS[sweep.completeness],
         )
-    summary = f"Cells: {checked.cells.count:,}\nSize on disk: about {decimal(size)}\nMethod: {method}"
+    summary = f"Cells: {checked.count:,}\nSize on disk: about {decimal(size)}\nMethod: {method}"
     text = "\n".join(filter(None, [_describe(checked), checked.undeclared_totals(), summary]))
-    return Checked(checked.cells.count, size, completeness, text)
+    return Checked(checked.count, size, completeness, text)
 
 
 def _end(bound: sp.Expr) -> str:
@@ -75,7 +76,7 @@ def _describe(study: Study) -> str:
         ],
         "Parameters": [f"{name} = {written(value)}" for name, value in study.parameters.items() if name not in varied],
         "Varied": [
-            f"{name}: {len(values):,} values from {values.min():g} to {values.max():g}"
+            f"{name}: {study.count if study.screen else len(values):,} values from {values.min():g} to {values.max():g}"
             + ", logarithmic" * (name in study.cells.logarithmic)
             for name, values in varied.items()
         ],

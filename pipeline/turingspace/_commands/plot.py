@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._errors import InputError, suggest
+from turingspace._figures.hits import draw_hits, kept_note
 from turingspace._figures.maps import draw_map
 from turingspace._figures.plane import plane
 from turingspace._store.reading import as_cube
@@ -61,11 +62,21 @@ def plot(
         overlay = functools.partial(draw_curves, folder=Path(curves))
     drawn = variables or _telling(dataset)
     if not variables and (folder / "shares.csv").is_file():  # an earlier cube's map must not pass for this one's
-        for name in {*_MAPS.split(), "portraits"} - set(drawn):
+        for name in {*_MAPS.split(), "portraits", "hits"} - set(drawn):
             (folder / f"{name}.png").unlink(missing_ok=True)
             (folder / f"{name}.pdf").unlink(missing_ok=True)
-    files = [path for name in drawn for path in draw_map(dataset, name, folder, overlay)]
-    if not variables and "dynamics" in dataset.data_vars and dataset.sizes.get("species") == 2:
+    if dataset["status"].size:
+        files = [path for name in drawn for path in draw_map(dataset, name, folder, overlay)]
+    else:  # A screen has kept nothing, and its figure says so.
+        files = draw_hits(dataset, folder / "regime")
+    if not variables and kept_note(dataset):
+        files += draw_hits(dataset, folder / "hits")
+    if (
+        not variables
+        and "sample" not in dataset.dims
+        and "dynamics" in dataset.data_vars
+        and dataset.sizes.get("species") == 2
+    ):
         from turingspace._figures.regions import draw_regions
 
         files += draw_regions(dataset, folder, overlay)
@@ -79,12 +90,18 @@ def plot(
 
 def _telling(cube: xr.Dataset) -> list[str]:
     """Without the maps that would be blank, or repeat the regime. An empty Turing space is a result, so that stays."""
+    if not cube["status"].size:
+        return []
     # Each of these is the highest code that says nothing.
     dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1, "persistence": 0}
     silent = {name for name, code in dull.items() if name in cube.data_vars and max(tally(cube[name])) <= code}
     if "turing" in silent:
         silent = silent - {"turing"} | {"growth", "wavenumber", "speed", "predicted_pattern"}
-    if "period" in cube.data_vars and not np.isfinite(plane(cube, "period", _LOOKED_AT, 1).array).any():
+    if (
+        "period" in cube.data_vars
+        and "sample" not in cube.dims
+        and not np.isfinite(plane(cube, "period", _LOOKED_AT, 1).array).any()
+    ):
         silent.add("period")
     statuses = json.loads(cube.attrs["status_counts"])
     if not statuses["failed"] and statuses["ok"] >= _MOSTLY * sum(statuses.values()):

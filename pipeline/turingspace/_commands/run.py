@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from turingspace._errors import InputError, TuringspaceError
-from turingspace._paths import BUNDLE, write_atomically
+from turingspace._paths import BUNDLE, for_read_only_home, write_atomically
 from turingspace._spec.study import study_path
 
 _BAD_INPUT = 2
@@ -60,4 +60,4 @@ def snakemake(
         raise InputError("--spread needs the studies to spread. Name them, or list them under `spread` in config.yaml.")
     if cores is not None or not {"--profile", "--jobs", "-j"} & set(options):
         command += ["--cores", str(cores or "all")]
-    return subprocess.run([*command, "--keep-going", *options]).returncode
+    return subprocess.run([*command, "--keep-going", *options], env=os.environ | for_read_only_home()).returncode

@@ -35,7 +35,10 @@ def simulate(
     The arguments are those of `sweep`; `block_size` counts runs. It warns of runs that stopped early, of
     grids that are too coarse, and of a start that cannot move.
     """
-    where = Where(cores, client, scheduler, cluster, block_size, progress)
+    return simulate_at(study, output, Where(cores, client, scheduler, cluster, block_size, progress))
+
+
+def simulate_at(study: Source, output: str | os.PathLike[str] | None, where: Where) -> xr.Dataset:
     checked = load_study(study)
     check_names(checked)
     simulation = Simulation(checked)
@@ -50,21 +53,21 @@ def simulate(
         warnings.warn(
             f"{checked.name}: every run starts exactly at an equilibrium, and may stay there even if it is unstable. "
             "Add `perturb: 1e-3`, or a `start`, under `simulate`.",
-            stacklevel=2,
+            stacklevel=3,
         )
     if notice := simulation.totals_notice():
-        warnings.warn(f"{checked.name}: {notice}", stacklevel=2)
+        warnings.warn(f"{checked.name}: {notice}", stacklevel=3)
     cube = run(simulation, output, where)
     total = f"of {cube['status'].size:,} runs"
     for code, count in tally(cube["reason"]).items():
         if code != Reason.NONE:
             warnings.warn(
-                f"{checked.name}: in {count:,} {total} {Reason(code).legend}. `reason` marks them.", stacklevel=2
+                f"{checked.name}: in {count:,} {total} {Reason(code).legend}. `reason` marks them.", stacklevel=3
             )
     if "resolved" in cube and (coarse := tally(cube["resolved"]).get(Answer.NO)):
         warnings.warn(
             f"{checked.name}: in {coarse:,} {total} the grid cannot resolve the unstable band or the pattern. "
             "`resolved` marks them. Use more `cells` or a smaller domain.",
-            stacklevel=2,
+            stacklevel=3,
         )
     return cube

@@ -4,11 +4,12 @@ import json
 import math
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from turingspace._errors import InputError
 from turingspace._store.blocks import Blocks
 from turingspace._store.identity import read_attributes
+from turingspace._store.parts import Parts, screen_of
 
 
 class CubeStatus(NamedTuple):
@@ -42,5 +43,17 @@ def status(*paths: str | os.PathLike[str]) -> list[CubeStatus]:
                 complete = bool(attributes["complete"] and finished.all())
                 failed = json.loads(attributes["status_counts"])["failed"] if complete else None
                 counts = int(finished.sum()), len(finished), blocks.finished_cells(), math.prod(blocks.shape)
+                if screen := screen_of(attributes):
+                    counts = _of_screen(Path(folder), screen, complete)
                 found.append(CubeStatus(Path(folder), complete, *counts, failed))
     return found
+
+
+def _of_screen(path: Path, screen: dict[str, Any], complete: bool) -> tuple[int, int, int, int]:
+    samples, finished = screen["samples"], Parts(path).finished()
+    blocks = max(math.ceil(samples / screen["acceptance"] / screen["draws_a_block"]), len(finished))
+    return (
+        (blocks, blocks, samples, samples)
+        if complete
+        else (len(finished), blocks, min(sum(finished.values()), samples), samples)
+    )

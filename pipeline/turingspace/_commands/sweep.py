@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from turingspace._analyses.sweep import Sweep
+from turingspace._analyses.screen import sweep_or_screen
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.study import Source, load_study
@@ -35,4 +35,4 @@ def sweep(
     block_size: the cells in one task. It changes no value.
     """
     where = Where(cores, client, scheduler, cluster, block_size, progress)
-    return run(Sweep(load_study(study)), output, where)
+    return run(sweep_or_screen(load_study(study)), output, where)

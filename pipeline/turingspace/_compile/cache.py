@@ -13,8 +13,7 @@ from typing import Any
 import llvmlite.binding
 import numba
 
-from turingspace._errors import TuringspaceError
-from turingspace._paths import PACKAGE, cache_folder
+from turingspace._paths import PACKAGE, cache_folder, writable_copy
 
 _IMPORT = re.compile(r"^ *(?:from|import) (turingspace\S*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _CACHE_LOCK = threading.RLock()
@@ -33,15 +32,7 @@ def kernel_folder(source: str) -> Path:
     digest = hashlib.sha256(repr((processor, numba.__version__, sys.version_info[:2])).encode())
     for path in sorted(_with_imports(Path(source).resolve())):
         digest.update(_text(path).encode())
-    folder = cache_folder() / f"{Path(source).stem}-{digest.hexdigest()[:16]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise TuringspaceError(
-            f"{folder}: compiled kernels cannot be kept here ({error.strerror}). "
-            "Set TURINGSPACE_CACHE to a folder that you can write to."
-        ) from None
-    return folder
+    return writable_copy(cache_folder() / f"{Path(source).stem}-{digest.hexdigest()[:16]}")
 
 
 @contextmanager

@@ -54,7 +54,7 @@ class _Stretched:
 def _for_fixed_ranges(study: Study, scenario: Scenario, cells: Cells) -> Solver:
     if study.file.method == "auto":
         try:
-            elimination = Elimination(scenario, cells)
+            elimination = Elimination(scenario, {name for name in cells.values if study.least(name) >= 0})
             if cells.count <= _FEW_CELLS or elimination.exact_share(cells.probe(_PROBED_CELLS)) <= _MOST_EXACT_SHARE:
                 return elimination
         except (NotEliminableError, UndefinedError):

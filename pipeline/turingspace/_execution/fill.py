@@ -2,14 +2,10 @@
 
 import dataclasses
 import errno
-import itertools
 import json
-import queue
 import shutil
 import sys
 import time
-import uuid
-from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -18,52 +14,39 @@ import numpy as np
 from rich.filesize import decimal
 
 from turingspace._analyses.layout import Analysis, Layout, block_shape
+from turingspace._analyses.screen import Screen
 from turingspace._classes import Status, Trouble
 from turingspace._errors import InputError, TuringspaceError
 from turingspace._execution.progress import progress
-from turingspace._execution.task import Task, remember
+from turingspace._execution.screen import fill_screen, first_layout
+from turingspace._execution.task import Rebuilt, Task, remember
+from turingspace._execution.tasks import results
 from turingspace._execution.where import Where
 from turingspace._store import cube
 from turingspace._store.blocks import Blocks
 from turingspace._store.claim import claim, refuse_foreign
-from turingspace._store.identity import fingerprint, numerics_version, update_attributes
-
-_WINDOW = 2048  # tasks that the scheduler knows at a time: enough for it to ask for workers, and a bound on memory
-_TEND_SECONDS = 2.0
-_MOST_BLOCKS = 10**6
+from turingspace._store.identity import fingerprint, numerics_version, read_attributes, update_attributes
+from turingspace._store.intervals import wilson
+from turingspace._store.parts import Parts, screen_of
 
 
-def fill(analysis: Analysis, output: Path, where: Where) -> None:
+def fill(analysis: Analysis | Screen, output: Path, where: Where) -> None:
     refuse_foreign(output)
-    output = output.resolve()
-    study, layout, started = analysis.study, analysis.layout, time.monotonic()
-    if where.block_size:
-        if layout.count > _MOST_BLOCKS * where.block_size:
-            raise InputError(f"block_size: {where.block_size} makes over {_MOST_BLOCKS:,} blocks. Give a larger one.")
-        layout = dataclasses.replace(layout, block=block_shape(layout.outer, where.block_size))
+    output, study, started = output.resolve(), analysis.study, time.monotonic()
+    layout, whole = _layouts(analysis, where)
     identity = fingerprint(layout.kind, study.digest)
     remember(identity, analysis)
     try:
         if not output.exists():
-            _check_space(layout, output)
-        with claim(output, identity, lambda path: cube.create(path, study, layout)) as path:
-            blocks = Blocks.of(path)
-            finished, before = blocks.finished(), blocks.finished_cells()
-            if not finished.any():
-                _check_space(layout, output)
-            statuses = cube.stored_statuses(blocks, np.flatnonzero(finished).tolist())
-            if missing := np.flatnonzero(~finished).tolist():
-                update_attributes(path, complete=0)
-            task = Task(type(analysis), blocks, identity, numerics_version())
-            shown = progress(study.name, before, layout.count, where.progress)
-            with shown as advance, closing(_results(task, missing, where)) as results:
-                for counts in results:
-                    statuses += counts
-                    advance(int(counts.sum()))
-            if not blocks.finished().all():
-                raise TuringspaceError(f"{path}: some blocks that workers wrote are not there. Run again; it resumes.")
+            _check_space(whole, output)
+        with claim(
+            output, identity, study.digest, lambda path: cube.create(path, study, layout), where.set_aside
+        ) as path:
+            rebuilt: Rebuilt[Any] = Rebuilt(type(analysis), path, identity, numerics_version())
+            statuses, before = fill_screen(rebuilt, where) if study.screen else _fill_blocks(rebuilt, where)
             summary = {member.meaning: int(count) for member, count in zip(Status, statuses, strict=True)}
             update_attributes(path, complete=1, status_counts=json.dumps(summary))
+            Parts(path).remove()
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space" if full else "Choose a folder that you can write to, or mend this one,"
@@ -71,27 +54,71 @@ def fill(analysis: Analysis, output: Path, where: Where) -> None:
             f"{output}: cannot be written ({error.strerror or error}). {remedy} and run again; it resumes."
         ) from None
     if where.progress:
-        kept = f" ({before:,} were there already)" if before else ""
-        states = ", ".join(f"{count:,} {name}" for name, count in summary.items() if count or name == "failed")
-        print(
-            f"{study.name}: {layout.count:,} cells{kept} in {time.monotonic() - started:.1f} s; {states}",
-            file=sys.stderr,
-        )
-        if summary[Status.FAILED.meaning] or layout.attributes.get("completeness") == "searched":
-            _explain_trouble(study.name, layout, Blocks.of(output))
-        if summary[Status.DEGENERATE.meaning] == layout.count:
-            print(
-                f"{study.name}: in no cell are the equilibria all isolated. {study.undeclared_totals()}".strip(),
-                file=sys.stderr,
-            )
+        count, kept = sum(summary.values()), f" ({before:,} were there already)" if before else ""
+        states = ", ".join(f"{number:,} {name}" for name, number in summary.items() if number or name == "failed")
+        lines = [f"{count:,} cells{kept} in {time.monotonic() - started:.1f} s; {states}"]
+        if isinstance(analysis, Screen):
+            lines += _shares(analysis, output)
+        elif summary[Status.FAILED.meaning] or layout.attributes.get("completeness") == "searched":
+            lines += _troubles(layout, Blocks.of(output))
+        if summary[Status.DEGENERATE.meaning] == count:
+            lines.append(f"in no cell are the equilibria all isolated. {study.undeclared_totals()}".strip())
+        print(*(f"{study.name}: {line}" for line in lines), sep="\n", file=sys.stderr)
 
 
-def _explain_trouble(name: str, layout: Layout, blocks: Blocks) -> None:
-    for variable in (variable for variable in layout.variables if variable.kind is Trouble):
-        for code, count in cube.stored_classes(blocks, variable.name).items():
-            if count and code not in (Trouble.NONE, Trouble.ON_A_THRESHOLD, Trouble.NOT_ISOLATED):
-                where = f"in {count:,} of {layout.count:,} cells"
-                print(f"{name}: {where} {Trouble(code).legend}. `{variable.name}` marks them.", file=sys.stderr)
+def _layouts(analysis: Analysis | Screen, where: Where) -> tuple[Layout, Layout]:
+    """Return that with which the cube is created, and that which it is expected to have in the end."""
+    if isinstance(analysis, Screen):
+        # The blocks and the gathered cube stand side by side for a while.
+        return first_layout(analysis, where), analysis.layout_of(int(2 * analysis.count * analysis.expected_share))
+    layout = analysis.layout
+    where.require_few_blocks(layout.count)
+    if where.block_size:
+        layout = dataclasses.replace(layout, block=block_shape(layout.outer, where.block_size))
+    return layout, layout
+
+
+def _fill_blocks(analysis: Rebuilt[Analysis], where: Where) -> tuple[np.ndarray, int]:
+    """Return the count of each status, and the number of cells that were there already."""
+    path, layout, blocks = analysis.cube, analysis().layout, Blocks.of(analysis.cube)
+    finished, before = blocks.finished(), blocks.finished_cells()
+    if not finished.any():
+        _check_space(layout, path)
+    statuses = cube.stored_statuses(blocks, np.flatnonzero(finished).tolist())
+    if missing := np.flatnonzero(~finished).tolist():
+        update_attributes(path, complete=0)
+    with (
+        progress(analysis().study.name, before, layout.count, where.progress) as shown,
+        closing(results(Task(analysis, blocks), missing, where, path.parent, shown)) as done,
+    ):
+        for counts in done:
+            statuses += counts
+            shown.advance(int(counts.sum()))
+    if not blocks.finished().all():
+        raise TuringspaceError(f"{path}: some blocks that workers wrote are not there. Run again; it resumes.")
+    return statuses, before
+
+
+def _troubles(layout: Layout, blocks: Blocks) -> list[str]:
+    return [
+        f"in {count:,} of {layout.count:,} cells {Trouble(code).legend}. `{variable.name}` marks them."
+        for variable in layout.variables
+        if variable.kind is Trouble
+        for code, count in cube.stored_classes(blocks, variable.name).items()
+        if count and code not in (Trouble.NONE, Trouble.ON_A_THRESHOLD, Trouble.NOT_ISOLATED)
+    ]
+
+
+def _shares(screen: Screen, output: Path) -> list[str]:
+    counts, lines = screen_of(read_attributes(output))["counts"], [f"{Blocks.of(output).shape[0]:,} samples are kept."]
+    for variable in screen.counted:
+        if not (variable.dims or isinstance(variable.kind, str)) and variable.name in ("regime", *screen.codes):
+            for member, count in zip(variable.kind, counts[variable.name], strict=True):
+                low, high = (100 * end for end in wilson(count, screen.count))
+                if count or member in screen.codes.get(variable.name, ()):
+                    share = f"{100 * count / screen.count:.6g}% (95%: {low:.6g} to {high:.6g})"
+                    lines.append(f"{variable.name} {member.meaning}: {count:,}, or {share}")
+    return lines
 
 
 def _check_space(layout: Layout, output: Path) -> None:
@@ -99,42 +126,5 @@ def _check_space(layout: Layout, output: Path) -> None:
     if needed > free:
         raise InputError(
             f"{output}: the cube will take about {decimal(needed)}, and {decimal(free)} is free. "
-            "Free some space, or use fewer cells or `store: summary`."
+            "Free some space, or use fewer cells, `store: summary`, or `keep` with samples."
         )
-
-
-def _results(task: Task, missing: list[int], where: Where) -> Generator[np.ndarray]:
-    if len(missing) <= int(where.local):
-        yield from map(task, missing)
-        return
-    with where.connect(len(missing), task.blocks.path.parent) as (client, tend):
-        yield from on_cluster(client, tend, task, iter(missing))
-
-
-def on_cluster(client: Any, tend: Any, task: Callable[[int], Any], waiting: Iterator[int]) -> Iterator[np.ndarray]:
-    from distributed import KilledWorker
-
-    running: set[Any] = set()
-    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    run_name = uuid.uuid4().hex
-    try:
-        while True:
-            if len(running) <= _WINDOW // 2 and (numbers := list(itertools.islice(waiting, _WINDOW - len(running)))):
-                for future in client.map(task, numbers, key=[f"block-{run_name}-{number}" for number in numbers]):
-                    running.add(future)
-                    future.add_done_callback(ended.put)
-            if not running:
-                return
-            try:
-                futures = [ended.get(timeout=_TEND_SECONDS)]
-            except queue.Empty:
-                pass
-            else:
-                futures += [ended.get() for _ in range(ended.qsize())]  # one round trip fetches them all
-                yield from client.gather(futures)
-                running.difference_update(futures)
-            tend()
-    except KilledWorker:
-        raise TuringspaceError("Workers keep dying. Give them more memory and run again; it resumes.") from None
-    finally:
-        client.cancel(list(running))

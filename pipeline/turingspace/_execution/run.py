@@ -7,12 +7,13 @@ from pathlib import Path
 import xarray as xr
 
 from turingspace._analyses.layout import Analysis
+from turingspace._analyses.screen import Screen
 from turingspace._execution.fill import fill
 from turingspace._execution.where import Where
 from turingspace._store.reading import open_cube
 
 
-def run(analysis: Analysis, output: str | os.PathLike[str] | None, where: Where) -> xr.Dataset:
+def run(analysis: Analysis | Screen, output: str | os.PathLike[str] | None, where: Where) -> xr.Dataset:
     """With no output, the cube is returned in memory."""
     if output is not None:
         fill(analysis, Path(output).expanduser(), where)

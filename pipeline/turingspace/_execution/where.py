@@ -12,7 +12,10 @@ from turingspace._errors import InputError, TuringspaceError
 if TYPE_CHECKING:
     from distributed import Client
 
-Tend = Callable[[], None]  # called while waiting, to look after the workers
+# This looks after the workers. It is given the number of unfinished blocks, and returns why the run waits, or nothing.
+Tend = Callable[[int], str]
+
+MOST_BLOCKS = 10**6
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Where:
     cluster: str | os.PathLike[str] | None = None
     block_size: int | None = None
     progress: bool = True
+    set_aside: bool = True  # If so, another study's finished cube at the output is kept beside it.
 
     def __post_init__(self) -> None:
         for name in ("cores", "block_size"):
@@ -33,6 +37,10 @@ class Where:
         if len(given) > 1:
             raise InputError(f"{given[0]} and {given[1]} each say where to run. Give one of them.")
 
+    def require_few_blocks(self, cells: float) -> None:
+        if self.block_size and cells > MOST_BLOCKS * self.block_size:
+            raise InputError(f"block_size: {self.block_size} makes over {MOST_BLOCKS:,} blocks. Give a larger one.")
+
     @property
     def local(self) -> bool:
         return self.client is None and self.scheduler is None and self.cluster is None
@@ -41,20 +49,20 @@ class Where:
     def connect(self, tasks: int, folder: Path) -> "Iterator[tuple[Client, Tend]]":
         """`folder` is one that every node sees. Dask is imported late, as a single block needs none."""
         if self.client is not None:
-            yield self.client, lambda: None
+            yield self.client, lambda _: ""
         elif self.scheduler is not None:
             with _existing(self.scheduler) as client:
-                yield client, lambda: None
+                yield client, lambda _: ""
         elif self.cluster is not None:
-            from turingspace._execution.slurm import slurm_client
+            from turingspace._execution.slurm.cluster import slurm_client
 
-            with slurm_client(Path(self.cluster), tasks, folder) as connection:
+            with slurm_client(Path(self.cluster), folder) as connection:
                 yield connection
         else:
             from turingspace._execution.local import available_cores, local_client
 
             with local_client(min(self.cores or available_cores(), tasks)) as client:
-                yield client, lambda: None
+                yield client, lambda _: ""
 
 
 def _existing(scheduler: str) -> "Client":

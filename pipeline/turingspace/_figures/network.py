@@ -56,7 +56,8 @@ def draw_network(cube: xr.Dataset, folder: Path) -> list[Path]:
         low, high = colour_limits(values[-1])
         width = float(np.clip(20 / np.sqrt(len(network.weights)), 0.1, 0.8))
         axes.add_collection(LineCollection(list(places[network.ends.T]), colors="0.7", lw=width, rasterized=crowded))
-        dots = axes.scatter(*places.T, s=size, c=values[-1], vmin=low, vmax=high, lw=0, zorder=2, rasterized=crowded)
+        x, y = places.T
+        dots = axes.scatter(x, y, s=size, c=values[-1], vmin=low, vmax=high, lw=0, zorder=2, rasterized=crowded)
         figure.colorbar(dots, label=name)
         axes.set(aspect="equal")
         axes.set_axis_off()

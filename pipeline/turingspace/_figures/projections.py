@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from turingspace._figures.hits import kept_note
 from turingspace._figures.palette import Palette
 from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, save, symbol
 from turingspace._figures.words import assumption_note, caveat, empty_note, label
@@ -81,7 +82,13 @@ def _draw(cube: xr.Dataset, array: xr.DataArray, stem: Path, subject: str) -> li
         figure.legend(handles=palette.handles(list(counts)), title=label(array, 22), loc="outside right center")
     else:
         figure.colorbar(palette.scale, ax=figure.axes, label=label(array))
-    notes = [subject, empty_note(cube, str(array.name), counts, array), assumption_note(cube), caveat(str(array.name))]
+    notes = [
+        subject,
+        kept_note(cube),
+        empty_note(cube, str(array.name), counts, array),
+        assumption_note(cube),
+        caveat(str(array.name)),
+    ]
     if len(shown) < int(array.count()):
         notes.append(f"{len(shown):,} of {array.size:,} samples are drawn, and at most {_MOST_DOTS:,} of a kind.")
     if len(varied(cube)) > _MOST_PARAMETERS:

@@ -11,8 +11,8 @@ from turingspace._figures.maps import draw_map
 from turingspace._figures.network import draw_network
 from turingspace._figures.panels import REPLICATE, first_replicate, run_dims
 from turingspace._outcomes import Outcome
+from turingspace._store.intervals import wilson
 from turingspace._store.spreadsheet import write_csv
-from turingspace._store.tally import wilson
 
 _FEW = 9  # cases; the titles of their panels say all that a map would
 

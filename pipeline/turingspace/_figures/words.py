@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._classes import Answer, Lifeboat, Possible, Regime, Turing
+from turingspace._store.parts import screen_of
 from turingspace._store.tally import tally, varied
 
 # The classes that a reader looks for, whose absence is a result.
@@ -23,7 +24,9 @@ def label(array: xr.DataArray, width: int = 200) -> str:
 
 
 def cell_count(cube: xr.Dataset) -> int:
-    return int(np.prod([cube.sizes[dim] for dim in {cube[name].dims[0] for name in varied(cube)}]))
+    return screen_of(cube.attrs).get("samples") or int(
+        np.prod([cube.sizes[dim] for dim in {cube[name].dims[0] for name in varied(cube)}])
+    )
 
 
 def empty_note(cube: xr.Dataset, variable: str, counts: Mapping[int, int], shown: xr.DataArray | None = None) -> str:
@@ -32,6 +35,8 @@ def empty_note(cube: xr.Dataset, variable: str, counts: Mapping[int, int], shown
     if variable not in _SOUGHT or (variable == "regime" and "turing" not in cube):
         return ""
     what, codes = _SOUGHT[variable]
+    if screen := screen_of(cube.attrs):
+        counts = {code: 1 for code in codes if np.array(screen["counts"][variable])[..., code].any()}
     return "" if any(code in counts for code in codes) else f"No {what} among {cell_count(cube):,}."
 
 

@@ -12,6 +12,7 @@ import xarray as xr
 
 from turingspace._analyses.layout import study_coordinates
 from turingspace._expressions.numeric import evaluate
+from turingspace._figures.hits import kept_note
 from turingspace._report.classes import require_class
 from turingspace._report.selection import Selection, numbers_of
 from turingspace._report.verdict import Computed, Several, statement
@@ -55,6 +56,8 @@ def _cube(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset]) -> xr.Dat
     kind = "simulation" if claim.result == "simulation" else "sweep"
     if kind not in cubes:
         raise (place / "in").error(f"the study '{claim.study}' has no {kind}. Name a result that it has.")
+    if kept_note(cubes[kind]):
+        raise (place / "study").error("keeps only some of its samples, so it cannot test a claim. Remove its `keep`.")
     return cubes[kind]
 
 

@@ -14,6 +14,7 @@ from markupsafe import Markup
 from PIL import Image
 from sympy.printing.mathml import MathMLPresentationPrinter
 
+from turingspace._figures.hits import kept_note
 from turingspace._figures.palette import classes
 from turingspace._figures.words import assumption_note, cell_count, empty_note
 from turingspace._report.explorer import explorer
@@ -86,7 +87,14 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
         "parameters": [
             (typeset(symbol(name)), typeset(f)) for name, f in study.parameters.items() if name not in values
         ],
-        "varied": [(typeset(symbol(name)), v.min(), v.max(), len(v)) for name, v in values.items()],
+        "varied": [
+            (
+                typeset(symbol(name)),
+                *(study.screen.sampler.ends[name] if study.screen else (v.min(), v.max())),
+                study.count if study.screen else len(v),
+            )
+            for name, v in values.items()
+        ],
         "baseline": [
             (typeset(symbol(name)), typeset(f))
             for name, f in (study.baseline or {}).items()
@@ -94,9 +102,10 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
         ],
         "notes": _notes(sweep, tables["sweep"], folder) if sweep is not None else [],
         "shares": [group for kind, table in tables.items() for group in _grouped(cubes[kind], table, kind)],
-        "explorer": explorer(sweep, folder) if sweep is not None and varied(sweep) else None,
+        "explorer": explorer(sweep, folder) if sweep is not None and varied(sweep) and sweep["status"].size else None,
         "points": _rows(read_table(folder, "points")) if diagram else None,
         "diagram": pictures(folder.glob("diagram.png" if diagram and len(values) == 1 else "portraits.png")),
+        "hits": pictures(folder.glob("hits.png")) if study.screen else [],
         "simulations": pictures(folder.glob("simulation/*.png")) if "simulation" in cubes else [],
         "loads": {
             kind: json.dumps(f"{folder.parent.resolve().name}/{folder.name}/{STORES[kind]}", ensure_ascii=False)
@@ -106,7 +115,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
 
 
 def _notes(cube: xr.Dataset, table: pd.DataFrame, folder: Path) -> list[str]:
-    notes = [assumption_note(cube)]
+    notes = [assumption_note(cube), kept_note(cube)]
     for name in (name for name in ("turing", "lifeboat") if name in cube):
         present = set(table.loc[(table["variable"] == name) & (table["cells"] > 0), "class"])
         notes.append(empty_note(cube, name, {int(m): 1 for m in flags(cube[name]) or () if m.meaning in present}))

@@ -1,25 +1,20 @@
 """The cells of a study: a grid, a list of samples, or one point."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
-import sympy as sp
 
 from turingspace import _limits as limits
-from turingspace._expressions.numeric import evaluate
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse
-from turingspace._spec.schema import Axis, Samples, Span
+from turingspace._spec.schema import Axis, Span
 
 SAMPLE = "sample"
 Region = tuple[slice, ...]
 
-_SOBOL_BATCH = 2**16
-_MOST_DRAWS = 2**26
 _ROUNDED_ONE_BY_ONE = 10**5  # points of a logarithmic axis; longer ones are computed in double precision
 
 
@@ -83,7 +78,7 @@ def grid(axes: dict[str, tuple[Axis | list[str], Place]], place: Place) -> Cells
 
 def _axis(axis: Axis | list[str], place: Place) -> np.ndarray:
     if isinstance(axis, Axis):
-        start, stop = _ends(axis, place)
+        start, stop = span_ends(axis, place)
         if axis.points == 1 and start != stop:
             raise place.error("one point cannot include both ends. Give two or more, or a list such as [0.5].")
         values = (_geometric if axis.scale == "log" else _linear)(start, stop, max(axis.points - 1, 1))[: axis.points]
@@ -95,7 +90,7 @@ def _axis(axis: Axis | list[str], place: Place) -> np.ndarray:
     return values
 
 
-def _ends(span: Span, place: Place) -> tuple[Fraction, Fraction]:
+def span_ends(span: Span, place: Place) -> tuple[Fraction, Fraction]:
     ends = parse(span.start, {}, place / "from"), parse(span.to, {}, place / "to")
     start, stop = (Fraction(end.p, end.q) if end.is_Rational else Fraction(float(end)) for end in ends)
     if span.scale == "log" and min(start, stop) <= 0:
@@ -120,30 +115,3 @@ def _geometric(start: Fraction, stop: Fraction, steps: int) -> np.ndarray:
     for step in range(steps + 1):
         values[step], value = float(value), exact.multiply(value, ratio)
     return values
-
-
-def sobol(samples: Samples, keys: dict[str, str], condition: sp.Basic, place: Place) -> Cells:
-    """The first `count` points of a scrambled Sobol sequence that meet the condition."""
-    from scipy.stats import qmc  # slow to import, and only samples need it
-
-    spans = {name: samples.ranges[key] for name, key in keys.items()}
-    spans = {name: s if isinstance(s, Span) else Span(**{"from": s[0], "to": s[1]}) for name, s in spans.items()}
-    ends = {name: tuple(map(float, _ends(span, place / "ranges" / keys[name]))) for name, span in spans.items()}
-    logs = frozenset(name for name, span in spans.items() if span.scale == "log")
-    engine = qmc.Sobol(len(spans), rng=samples.seed)
-    kept: list[np.ndarray] = []
-    found = 0
-    while found < samples.count:
-        drawn = engine.num_generated
-        if drawn >= 16 * _SOBOL_BATCH and found * _MOST_DRAWS < samples.count * drawn:
-            raise (place / "where").error(f"holds in only {found} of {drawn:,} draws. Loosen it, or narrow `ranges`.")
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about powers of two
-            units = engine.random(_SOBOL_BATCH).T
-        values = {
-            name: low * (high / low) ** unit if name in logs else low + (high - low) * unit
-            for (name, (low, high)), unit in zip(ends.items(), units, strict=True)
-        }
-        kept.append(np.array(list(values.values()))[:, np.broadcast_to(evaluate(condition, values), _SOBOL_BATCH)])
-        found += kept[-1].shape[1]
-    columns = np.concatenate(kept, axis=1)[:, : samples.count]
-    return Cells(dict(zip(spans, columns.copy(), strict=True)), logs, sampled=True)

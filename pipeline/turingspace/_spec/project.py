@@ -1,11 +1,12 @@
 """The settings of a project folder: which studies the workflow runs, and the cluster that it may use."""
 
 import re
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from turingspace._paths import BUNDLE
 from turingspace._spec.document import Document, from_mapping, read_document
@@ -19,6 +20,23 @@ def _word(text: str) -> str:
     if not re.fullmatch(r"\w[\w.,:@+-]*", text, re.ASCII):
         raise ValueError("should be one word of letters, digits and . , : @ + - _")
     return text
+
+
+def _features(text: str) -> str:
+    if not re.fullmatch(r"[\w.,:@+&|*()\[\]-]+", text, re.ASCII):
+        raise ValueError("should be features as sbatch takes them, such as zen4|zen5, with no spaces")
+    return text
+
+
+def _options(given: list[str]) -> list[str]:
+    words = [word for text in given for word in shlex.split(text)]
+    if words and not words[0].startswith("-"):
+        raise ValueError("should be options of sbatch, such as [--reservation=course]")
+    return words
+
+
+def _listed(given: str | list[str]) -> list[str]:
+    return [given] if isinstance(given, str) else given
 
 
 Word = Annotated[str, AfterValidator(_word)]
@@ -38,6 +56,14 @@ class ClusterFile(Strict):
 
     account: Word | None = None
     partition: Word | None = None
+    qos: Word | None = None
+    constraint: Annotated[str, AfterValidator(_features)] | None = None
+    options: Annotated[list[str], BeforeValidator(_listed), AfterValidator(_options)] = Field(
+        [], description="More for sbatch."
+    )
+    setup: Annotated[list[str], BeforeValidator(_listed)] = Field(
+        [], description="Shell lines that run before a job's work."
+    )
     interface: Word | None = Field(None, description="The network over which workers reach the scheduler.")
     cores: int = Field(4, ge=1, description="Of one job.")
     memory_mb: int = Field(1000, ge=100, description="For each core of a worker job.")

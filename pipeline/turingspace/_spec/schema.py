@@ -1,8 +1,10 @@
 """The keys of model and study files. The published JSON schemas are generated from these classes."""
 
+import re
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, WithJsonSchema, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
 from turingspace import _limits as limits
 
@@ -82,11 +84,22 @@ SpanForm: Any = _either(Pair, Span)
 ModelForm: Any = _either(str, dict[str, Any])
 
 
+KeepForm: Any = Annotated[list[Text], BeforeValidator(lambda v: v if isinstance(v, list) else [v]), Field(min_length=1)]
+
+
+def _written_out(number: Any) -> Any:
+    """A whole number may be written with an exponent, as in 1e9."""
+    return Decimal(number) if isinstance(number, str) and re.fullmatch(r"\d+(\.\d*)?[eE]\+?\d\d?", number) else number
+
+
 class Samples(Strict):
-    count: int = Field(ge=1, le=limits.SAMPLES, description="How many samples to keep.")
+    count: Annotated[int, BeforeValidator(_written_out), WithJsonSchema({"type": ["number", "string"]})] = Field(
+        ge=1, le=limits.SCREENED, description="How many samples to analyse."
+    )
     seed: Seed = 0
     ranges: dict[str, SpanForm] = Field(min_length=1, description="Each [low, high], or {from, to, scale}.")
     where: str | None = Field(None, description="Comparisons joined by `and` and `or`.")
+    keep: dict[str, KeepForm] = Field({}, description="By variable, the classes of the samples to store.")
 
 
 StartForm: Any = Annotated[

@@ -8,20 +8,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from turingspace import _limits as limits
 from turingspace._errors import InputError
 from turingspace._expressions.numeric import evaluate
 from turingspace._paths import bundled
-from turingspace._spec.cells import Cells, grid, sobol
+from turingspace._spec.cells import Cells, grid
 from turingspace._spec.document import Document, Place, from_mapping, read_document
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol, written
 from turingspace._spec.model import Model, build_model, load_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, resolve, shorthands
 from turingspace._spec.network import RESERVED, Network, read_network
+from turingspace._spec.samples import Sampler
 from turingspace._spec.schema import StudyFile
 from turingspace._spec.table.reader import read_table
 from turingspace._spec.totals import conserved_sums, is_conserved
@@ -29,7 +31,16 @@ from turingspace._spec.totals import conserved_sums, is_conserved
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in the varied ones
 
+_FIRST_SAMPLES = 8192  # of a screen, from which its method is chosen
 _PROBES = 256  # cells in which the signs of diffusion and lengths are checked
+
+
+class Screening(NamedTuple):
+    """How the blocks of a screen draw their samples. The study's own cells are then only the first of them."""
+
+    sampler: Sampler
+    count: int  # type: ignore[assignment]
+    acceptance: float  # About this share of the draws meets the condition.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +56,11 @@ class Study:
     lengths: tuple[sp.Expr, ...]  # of the domain, as formulas in the parameters; empty without one
     assume: tuple[sp.Expr, ...] | None  # by species, formulas in the parameters
     network: Network | None = None
+    screen: Screening | None = None
+
+    @property
+    def count(self) -> int:
+        return self.screen.count if self.screen else self.cells.count
 
     @property
     def boundary(self) -> str:
@@ -68,6 +84,10 @@ class Study:
         if self.network:
             digest.update(self.network.digest.encode())
         return digest.hexdigest()
+
+    def least(self, varied: str) -> float:
+        """Return the least value that a varied parameter can take."""
+        return min(self.screen.sampler.ends[varied]) if self.screen else float(self.cells.values[varied].min())
 
     def with_values(self, formula: sp.Expr) -> sp.Expr:
         return with_values(formula, self.parameters, self.place)
@@ -123,8 +143,8 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
     model = _model(file, document, name)
     names = model.parameter_symbols
     overrides = entries(file.set, names, "parameter", names, place / "set")
-    varied_at, cells = (
-        (dict.fromkeys(cells.values, place), cells) if cells else _cells(file, model, overrides, document)
+    varied_at, cells, screen = (
+        (dict.fromkeys(cells.values, place), cells, None) if cells else _cells(file, model, overrides, document)
     )
     for parameter in overrides.keys() & varied_at.keys():
         raise overrides[parameter].place.error("is both set and varied. Keep one of the two.")
@@ -144,6 +164,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
         lengths=_lengths(file, model, place / "domain"),
         assume=_assume(file, model, place) if file.assume else None,
         network=network or _network(file, document),
+        screen=screen,
     )
     _check_domain(study)
     _check_values(study)
@@ -173,14 +194,14 @@ def _override(
 
 def _cells(
     file: StudyFile, model: Model, overrides: dict[str, Entry], document: Document
-) -> tuple[dict[str, Place], Cells]:
+) -> tuple[dict[str, Place], Cells, Screening | None]:
     place, names = document.place, model.parameter_symbols
     given = [key for key in ("axes", "samples", "table") if getattr(file, key)]
     if len(given) > 1:
         raise (place / given[1]).error(f"cannot stand beside `{given[0]}`. Keep one of the two.")
     if file.table:
         columns = read_table(document.folder / file.table.replace("\\", "/"), list(names), model.species_names)
-        return dict.fromkeys(columns, place / "table"), Cells(columns, sampled=True)
+        return dict.fromkeys(columns, place / "table"), Cells(columns, sampled=True), None
     if file.samples:
         place /= "samples"
         keys = match(file.samples.ranges, names, place / "ranges", "parameter")
@@ -188,11 +209,18 @@ def _cells(
         if file.samples.where:
             known = names | resolve(_override(model.parameters, overrides, keys))
             condition = parse_condition(file.samples.where, known, place / "where")
-        return {name: place / "ranges" / key for name, key in keys.items()}, sobol(file.samples, keys, condition, place)
+        varied_at, count = {name: place / "ranges" / key for name, key in keys.items()}, file.samples.count
+        sampler = Sampler.of(file.samples, keys, condition, place)
+        if count <= limits.SAMPLES and not file.samples.keep:
+            return varied_at, sampler.first(count)[0], None
+        if file.simulate:
+            raise place.error(f"a simulation takes at most {limits.SAMPLES:,} samples, and no `keep`. Change these.")
+        cells, acceptance = sampler.first(min(count, _FIRST_SAMPLES))
+        return varied_at, cells, Screening(sampler, count, acceptance)
     place /= "axes"
     keys = match(file.axes, names, place, "parameter")
     axes = {name: (file.axes[key], place / key) for name, key in keys.items()}
-    return {name: place / key for name, key in keys.items()}, grid(axes, place)
+    return {name: place / key for name, key in keys.items()}, grid(axes, place), None
 
 
 def _lengths(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]:

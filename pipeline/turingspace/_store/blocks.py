@@ -45,7 +45,7 @@ class Blocks:
     def finished(self) -> np.ndarray:
         """By block number."""
         done = np.zeros(self.grid, bool)
-        for name in os.listdir(self.path / STATUS):
+        for name in os.listdir(self.path / STATUS) if done.size else ():
             first, *indices = name.split(SEPARATOR)
             if first == "c" and len(indices) == done.ndim and all(map(str.isdigit, indices)):
                 done[tuple(map(int, indices))] = True

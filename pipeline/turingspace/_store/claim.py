@@ -1,14 +1,17 @@
 """The right to write one output, and the rules by which nothing that is finished or foreign is lost."""
 
+import itertools
 import shutil
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from turingspace._errors import InputError
+from turingspace._store.blocks import Blocks
 from turingspace._store.identity import METADATA, read_attributes, read_metadata
+from turingspace._store.locks import presence
+from turingspace._store.parts import Parts
 
 
 def _beside(output: Path, role: str) -> Path:
@@ -20,20 +23,6 @@ def replacement(output: Path) -> Path:
     return output.with_name(f"{output.name}.partial")
 
 
-@contextmanager
-def exclusively(lock: Path, what: Path) -> Iterator[None]:
-    """The system frees the lock when its process ends, however that happens."""
-    held = FileLock(lock)
-    try:
-        held.acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"{what}: another run is writing it. Wait for that run, or choose another output.") from None
-    try:
-        yield
-    finally:
-        held.release()
-
-
 def refuse_foreign(path: Path) -> None:
     if not path.exists() or (path.is_dir() and not any(path.iterdir())):
         return
@@ -42,10 +31,22 @@ def refuse_foreign(path: Path) -> None:
 
 
 def _refuse_additions(path: Path) -> None:
-    own = {METADATA, *read_metadata(path)["consolidated_metadata"]["metadata"]}
+    own = {name.lower() for name in (METADATA, *read_metadata(path)["consolidated_metadata"]["metadata"])}
     for entry in path.iterdir():
-        if entry.name not in own and not entry.name.startswith("."):
+        if entry.name.lower() not in own and not entry.name.startswith("."):
             raise InputError(f"{path}: holds '{entry.name}', which replacing the cube would delete. Move it away.")
+
+
+def _is_begun(path: Path) -> bool:
+    """A cube without a block is made anew, so that it gets the size of block that this run asks for."""
+    return bool(read_attributes(path)["complete"] or Parts(path).folder.exists() or Blocks.of(path).finished().any())
+
+
+def _aside(output: Path) -> Path:
+    names = (output.with_name(f"{output.name}.old-{number}") for number in itertools.count(1))
+    aside = next(path for path in names if not path.exists())
+    warnings.warn(f"{output}: held the finished cube of another study, which is now {aside.name}.", stacklevel=2)
+    return aside
 
 
 def _discard(path: Path, output: Path) -> None:
@@ -56,12 +57,19 @@ def _discard(path: Path, output: Path) -> None:
 
 
 @contextmanager
-def claim(output: Path, fingerprint: str, create: Callable[[Path], None]) -> Iterator[Path]:
-    """Yield the cube to fill: the one with this fingerprint, or a new one. It is at `output` after a clean exit."""
+def claim(
+    output: Path, fingerprint: str, digest: str, create: Callable[[Path], None], set_aside: bool
+) -> Iterator[Path]:
+    """Yield the cube to fill: the one with this fingerprint, or a new one. It is at `output` after a clean exit.
+
+    With `set_aside`, a finished cube whose study has another digest is kept under a new name.
+    """
     refuse_foreign(output)
     output.parent.mkdir(parents=True, exist_ok=True)
     draft, old, second = _beside(output, "new"), _beside(output, "old"), replacement(output)
-    with exclusively(_beside(output, "lock"), output):
+    with presence(_beside(output, "lock")) as alone:
+        if not alone:
+            raise InputError(f"{output}: another run is writing it. Wait for that run, or choose another output.")
         refuse_foreign(second)
         shutil.rmtree(_beside(output, "trash"), ignore_errors=True)
         if old.exists() and not output.exists():  # killed between the two renames below
@@ -73,7 +81,7 @@ def claim(output: Path, fingerprint: str, create: Callable[[Path], None]) -> Ite
             _refuse_additions(output)
         keep = standing and standing["complete"] and standing["fingerprint"] != fingerprint
         target = second if keep or read_attributes(second).get("fingerprint") == fingerprint else output
-        if read_attributes(target).get("fingerprint") != fingerprint:
+        if read_attributes(target).get("fingerprint") != fingerprint or not _is_begun(target):
             create(draft)
             _discard(target, output)
             draft.rename(target)
@@ -82,6 +90,6 @@ def claim(output: Path, fingerprint: str, create: Callable[[Path], None]) -> Ite
             leftover.unlink(missing_ok=True)
         if target != output:
             if output.exists():
-                output.rename(old)
+                output.rename(_aside(output) if set_aside and keep and standing.get("study_digest") != digest else old)
             target.rename(output)
             _discard(old, output)

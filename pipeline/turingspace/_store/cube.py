@@ -13,25 +13,30 @@ from typing import Any
 import numpy as np
 import zarr
 from zarr.codecs import ZstdCodec
+from zarr.storage import MemoryStore
 
 from turingspace._analyses.layout import Arrays, Layout
 from turingspace._analyses.variables import Variable
 from turingspace._classes import Status
+from turingspace._errors import InputError
+from turingspace._paths import ignores_case, write_atomically
 from turingspace._spec.cells import SAMPLE, Cells, Region
 from turingspace._spec.document import Document, from_mapping
 from turingspace._spec.network import Network
 from turingspace._spec.study import Study, build_study
 from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
-from turingspace._store.identity import CREATOR, FORMAT_VERSION, fingerprint
+from turingspace._store.identity import CREATOR, FORMAT_VERSION, METADATA, fingerprint
+from turingspace._store.parts import SCREEN
 
 # A larger block is a shard of chunks, so that a reader need not unpack all of it. But a shard is five times slower
 # to write, so a cube with few values in a cell gets the larger chunks.
 _CHUNK_CELLS, _LIGHT_CHUNK_CELLS, _LIGHT_CELL_BYTES = 2**16, 2**18, 8
 _PACKAGES = ("turingspace", "numpy", "scipy", "sympy", "numba", "dask", "xarray", "zarr")
-_ARRAY_OPTIONS: dict[str, Any] = {
-    "compressors": ZstdCodec(level=1),
-    "chunk_key_encoding": {"name": "default", "separator": SEPARATOR},
-}
+# These give c.0, 0 and c/0.
+_CHUNK_NAMES: list[Any] = [
+    {"name": name, "separator": mark} for name, mark in (("default", SEPARATOR), ("v2", "."), ("default", "/"))
+]
+_COMPRESSOR = ZstdCodec(level=1)
 # Bytes on disk for one value: a number hardly packs, and a class fills whole regions unless the cells are samples.
 _PACKED_NUMBER, _PACKED_CLASS, _PACKED_SAMPLED_CLASS = 7.0, 0.02, 0.15
 
@@ -46,20 +51,30 @@ def expected_bytes(layout: Layout) -> int:
 
 
 def create(path: Path, study: Study, layout: Layout) -> None:
-    """With every coordinate and attribute, and no block."""
-    group = zarr.open_group(path, mode="w-", zarr_format=3, attributes=cube_attributes(study, layout))
+    """With every coordinate and attribute, and no block.
+
+    On some disks, names that differ only in letter case share a folder. So the metadata is put together in memory and
+    stored at the root, where readers look first, and each such coordinate names its chunk files in a way of its own.
+    """
+    files: dict[str, Any] = {}
+    group = zarr.open_group(MemoryStore(files), mode="w-", zarr_format=3, attributes=cube_attributes(study, layout))
+    alike = Counter(variable.name.lower() for variable in layout.variables)
     for name, (dim, values) in layout.coordinates.items():
         text = values.dtype.kind in "OUT"
+        if (turn := alike[name.lower()]) >= len(_CHUNK_NAMES) and ignores_case(path.parent):
+            raise InputError(f"{path}: this disk cannot tell '{name}' from the names like it. Rename the parameter.")
+        alike[name.lower()] += 1
         group.create_array(
             name,
             shape=values.shape,
             dtype=str if text else values.dtype,
             fill_value=np.nan if values.dtype.kind == "f" else None,
-            chunks=(max(1, min(len(values), 16 * _CHUNK_CELLS)),),
+            chunks=(max(1, min(len(values), 16 * _CHUNK_CELLS)),) if not _is_blank(layout, name) else layout.block,
             dimension_names=(dim,),
             attributes={"scale": "log"} if name in study.cells.logarithmic else {},
-            **_ARRAY_OPTIONS,
-        )[:] = values
+            compressors=_COMPRESSOR,
+            chunk_key_encoding=_CHUNK_NAMES[turn % len(_CHUNK_NAMES)],
+        )
     chunk = _chunk(layout)
     for variable in layout.variables:
         own = layout.shape(variable)[len(layout.outer) :]
@@ -74,11 +89,23 @@ def create(path: Path, study: Study, layout: Layout) -> None:
             shards=layout.block + own if chunk != layout.block else None,
             dimension_names=dims,
             attributes=describe(variable) | ({"coordinates": " ".join(labels)} if labels else {}),
-            **_ARRAY_OPTIONS,
+            compressors=_COMPRESSOR,
+            chunk_key_encoding=_CHUNK_NAMES[0],
         )
     # Without this xarray warns on opening; with it Zarr warns, once, that the specification does not yet cover it.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        zarr.consolidate_metadata(path)
+        zarr.consolidate_metadata(group.store)
+    for key in sorted(files, key=lambda key: key == METADATA):  # The root comes last, and after that it is a cube.
+        write_atomically(path / key, files[key].to_bytes().decode())
+    stored = zarr.open_group(path, mode="r+")
+    for name, (_, values) in layout.coordinates.items():
+        if not _is_blank(layout, name):
+            stored[name][:] = values  # type: ignore[index]
+
+
+def _is_blank(layout: Layout, coordinate: str) -> bool:
+    """A screen writes the coordinates of its samples along with their variables."""
+    return SCREEN in layout.attributes and layout.coordinates[coordinate][0] == SAMPLE
 
 
 def cube_attributes(study: Study, layout: Layout) -> dict[str, Any]:
@@ -95,6 +122,7 @@ def cube_attributes(study: Study, layout: Layout) -> dict[str, Any]:
         "parameters": json.dumps({name: str(value) for name, value in study.parameters.items()}),
         "versions": _versions(),
         "fingerprint": fingerprint(layout.kind, study.digest),
+        "study_digest": study.digest,
         "complete": 0,
         **layout.attributes,
     }
@@ -115,7 +143,7 @@ def describe(variable: Variable) -> dict[str, Any]:
 
 def _chunk(layout: Layout) -> tuple[int, ...]:
     """Zarr needs the chunk to divide the block."""
-    widest = max(np.dtype(v.dtype).itemsize * math.prod(layout.shape(v)) for v in layout.variables) // layout.count
+    widest = max(np.dtype(v.dtype).itemsize * math.prod(layout.shape(v)[len(layout.outer) :]) for v in layout.variables)
     chunk, cells = list(layout.block), _LIGHT_CHUNK_CELLS if widest <= _LIGHT_CELL_BYTES else _CHUNK_CELLS
     for axis, extent in enumerate(layout.block):
         room = math.prod(chunk) // cells
@@ -159,8 +187,10 @@ def stored_document(attributes: Mapping[str, Any]) -> Document:
 def stored_study(attributes: Mapping[str, Any], coordinates: Any) -> Study:
     """The study that a cube was computed from. `coordinates` gives arrays by name, as a Dataset or a group does."""
     document = stored_document(attributes)
+    network = Network.stored(coordinates) if document.data.get("domain", {}).get("network") else None
+    if SCREEN in attributes:  # Its samples are drawn again, as they are needed.
+        return build_study(document, attributes["name"], None, network)
     values = {name: np.asarray(coordinates[name][:]) for name in json.loads(attributes["varied"])}
     logarithmic = frozenset(name for name in values if coordinates[name].attrs.get("scale") == "log")
     cells = Cells(values, logarithmic, sampled=bool(document.data.get("samples") or document.data.get("table")))
-    network = Network.stored(coordinates) if document.data.get("domain", {}).get("network") else None
     return build_study(document, attributes["name"], cells, network)

@@ -5,7 +5,6 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,9 @@ import xarray as xr
 
 import turingspace._outcomes  # noqa: F401 (its classes must exist for `flags` to find them)
 from turingspace._classes import Flag
+from turingspace._store.intervals import wilson
+from turingspace._store.parts import screen_of
 
-CONFIDENCE = 0.95
 _READ_AT_ONCE = 2**24  # values
 
 
@@ -33,6 +33,8 @@ def flags(array: xr.DataArray) -> type[Flag] | None:
 def pieces(array: xr.DataArray, values: int = _READ_AT_ONCE) -> Iterator[dict[str, slice]]:
     """Indexers that cover the array in whole files, and in bounded memory."""
     stored = array.encoding.get("shards") or array.encoding.get("chunks") or ()
+    if not array.size:
+        return
     extents = list(stored if len(stored) == array.ndim else [1] * array.ndim)
     for axis in reversed(range(array.ndim)):
         extents[axis] = min(array.shape[axis], extents[axis] * max(1, values // math.prod(extents)))
@@ -53,23 +55,23 @@ def tally(array: xr.DataArray) -> dict[int, int]:
     return {code: count for code, count in sorted(counts.items()) if count}
 
 
-def wilson(count: int, total: int) -> tuple[float, float]:
-    """The score interval (Wilson 1927), which also serves a class that never occurs."""
-    z = NormalDist().inv_cdf(0.5 + CONFIDENCE / 2)
-    centre, half = count + z * z / 2, z * math.sqrt(count * (total - count) / total + z * z / 4)
-    return (centre - half) / (total + z * z) * (count > 0), min(1.0, (centre + half) / (total + z * z))
-
-
 def shares(cube: xr.Dataset) -> pd.DataFrame:
-    """A row for each class of each variable of the cells. Only samples have a confidence interval."""
-    rows = []
+    """A row for each class of each variable of the cells. Only samples have a confidence interval.
+
+    A screen's rows count all its samples, and not only those that it kept.
+    """
+    rows, screen = [], screen_of(cube.attrs)
     for name, array in cube.data_vars.items():
         kind = flags(array)
         if kind is None or "equilibrium" in array.dims:
             continue
         for species in array["species"].values if "species" in array.dims else [""]:
-            counts = tally(array.sel(species=species) if species else array)
-            total = sum(counts.values())
+            if screen:
+                index = list(json.loads(cube.attrs["model"])["species"]).index(species) if species else ()
+                counts, total = dict(enumerate(np.array(screen["counts"][name])[index].tolist())), screen["samples"]
+            else:
+                counts = tally(array.sel(species=species) if species else array)
+                total = sum(counts.values())
             for member in kind:
                 count = counts.get(member, 0)
                 interval = wilson(count, total) if "sample" in cube.dims else (math.nan, math.nan)

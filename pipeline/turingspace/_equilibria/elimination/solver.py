@@ -7,7 +7,7 @@ exactly, cell by cell.
 
 import functools
 import threading
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -68,12 +68,15 @@ class _Stratum:
 class Elimination:
     completeness = "exact"
 
-    def __init__(self, scenario: Scenario, cells: Cells) -> None:
-        """This raises NotEliminableError or UndefinedError where the method does not apply."""
+    def __init__(self, scenario: Scenario, nonnegative: Container[str]) -> None:
+        """These varied parameters are never negative.
+
+        This raises NotEliminableError or UndefinedError where the method does not apply.
+        """
         self.scenario, self.system, self.ranges = scenario, scenario.system, scenario.system.ranges
         rational = rational_system(scenario.system, scenario.plain_rates)
         self.inputs = list(rational.inputs)
-        positive = [bool(f.is_Symbol and cells.values[f.name].min() >= 0) for f in self.inputs]
+        positive = [bool(f.is_Symbol and f.name in nonnegative) for f in self.inputs]
         self.generic = _Stratum(rational, positive)
         # A singular corner, such as x = 0 in x/(x + d), becomes an equilibrium where the denominator cancels.
         spare = any(not bottom.is_constant() for _, bottom in rational.rates)

@@ -1,0 +1,165 @@
+"""What SLURM says of jobs, and what that means for a run. Both ways of using a cluster ask here."""
+
+import os
+import re
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from turingspace._errors import InputError
+from turingspace._spec.project import ClusterFile
+
+POLL_SECONDS = 5.0
+RETRY_SECONDS = 20.0  # A submission that was refused for now is tried again after so long, or when a job has ended.
+CONTROLLER = "TURINGSPACE_CONTROLLER_JOB"  # `submit.sh` gives the controller's own job under this name.
+
+WAITING = {"PENDING", "REQUEUED", "REQUEUE_FED", "REQUEUE_HOLD", "RESV_DEL_HOLD", "CONFIGURING"}
+ALIVE = WAITING | {"RUNNING", "COMPLETING", "SUSPENDED", "STOPPED", "SIGNALING", "RESIZING", "STAGE_OUT"}
+FORGOTTEN = "FORGOTTEN"  # This is no state of SLURM's: squeue lists a job for only some minutes after its end.
+NOT_ITS_FAULT = {"PREEMPTED", "NODE_FAIL", "BOOT_FAIL", "REVOKED"}
+
+_COMMAND_SECONDS = 60.0
+_SILENT_SECONDS = 90.0  # The controller may fail to answer for so long, as it does while it restarts.
+_IDLE_SECONDS = 30.0  # A limit on the user's jobs that holds so long while the user has no other will always hold.
+_AT_LIMIT = re.compile(r"(Max|Grp)Submit|job submit limit", re.IGNORECASE)
+_UNREACHABLE = re.compile(r"unable to contact|timed out|temporarily un|try again|connect failure|zero bytes", re.I)
+_PER_USER = re.compile(r"Max\w*PerUser|AssocMaxJobsLimit")
+_HELD_BY_FAILURE = re.compile(r"launch.failed|JobHoldMaxRequeue|retrieval.failed", re.IGNORECASE)
+# These reasons, and these messages of sbatch, will hold for as long as the job asks for what it does.
+_NEVER = {
+    r"PartitionTimeLimit|MaxWall|time limit is invalid|time limit exceeds": "Lower `{walltime}`",
+    r"Max\w*MinutesPerJob": "Lower `{walltime}` or `cores`",
+    r"InvalidAccount|AccountNotAllowed|invalid account": "Correct `account`, or choose a `partition` that allows it",
+    r"InvalidQOS|QOSNotAllowed|invalid qos": "Correct `qos`",
+    r"BadConstraints|invalid feature": "Correct `constraint`",
+    r"MaxMem\w*Per(Job|Node|Limit)|memory specification": "Lower `memory_mb` or `cores`",
+    r"(QOS|Assoc)Max\w*Per(Job|Node)|QOSMin|PartitionNodeLimit|more processors": "Change `cores` or `memory_mb`",
+    r"PartitionConfig|PartitionInactive|invalid partition|node configuration": "Change `partition`, or ask for less",
+    r"DependencyNeverSatisfied|ReservationDeleted": "Correct `options`",
+}
+
+
+class Job(NamedTuple):
+    state: str
+    reason: str = ""
+    name: str = ""
+
+    @property
+    def has_ended(self) -> bool:
+        """A job that SLURM holds after a failed launch would wait for an administrator, so it counts as ended."""
+        return self.state not in ALIVE or (self.state in WAITING and bool(_HELD_BY_FAILURE.search(self.reason)))
+
+
+def call(*command: str, script: str = "") -> subprocess.CompletedProcess[str]:
+    try:
+        return subprocess.run(command, input=script, capture_output=True, text=True, timeout=_COMMAND_SECONDS)
+    except subprocess.TimeoutExpired:
+        return subprocess.CompletedProcess(command, 1, "", f"{command[0]} timed out")
+
+
+def site_options(settings: ClusterFile) -> list[str]:
+    """Return the options that every job of the project gives to sbatch."""
+    named = {key: getattr(settings, key) for key in ("account", "partition", "qos", "constraint")}
+    return [*(f"--{key}={value}" for key, value in named.items() if value), *settings.options]
+
+
+def submitted(answer: str) -> str:
+    """Return the job's number from what `sbatch --parsable` printed. A site may add lines of its own."""
+    return str(re.findall(r"^(\d+)(?:;\S+)?$", answer, re.MULTILINE)[-1])
+
+
+def cancel(jobs: Sequence[str]) -> None:
+    if jobs:
+        call("scancel", *jobs)
+
+
+@contextmanager
+def cancelled_at_the_end(name: str) -> Iterator[None]:
+    """Cancel every job of this name on leaving, and also if this process is killed.
+
+    A small process of its own waits for ours to close a pipe, which the system does however we end. It cancels twice,
+    because a submission may still be under way.
+    """
+    script = 'trap : HUP INT TERM; read -r _ || { scancel --name="$0"; sleep 3; scancel --name="$0"; }'
+    streams: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    guard = subprocess.Popen(["sh", "-c", script, name], start_new_session=True, cwd="/", **streams)
+    try:
+        yield
+    finally:
+        cancelled = call("scancel", f"--name={name}").returncode == 0
+        guard.communicate(b"\n" if cancelled else b"")
+
+
+class Queue:
+    """The user's jobs, as they were at the last `poll`. Its methods raise InputError for a job that can never start."""
+
+    def __init__(self, path: Path, walltime: str) -> None:
+        """`walltime` is the key of the settings in `path` that bounds the time which these jobs ask for."""
+        self.path, self.walltime = path, walltime
+        self.jobs: dict[str, Job] = {}
+        self._since: dict[str, float] = {}  # By trouble, this is when it began.
+
+    def poll(self) -> bool:
+        """Return whether SLURM answered. If not, nothing may be concluded from a job that is not listed."""
+        listed = call("squeue", "--me", "--all", "--noheader", "--states=all", "--format=%i|%T|%r|%j")
+        if listed.returncode == 0:
+            rows = (line.split("|", 3) for line in listed.stdout.splitlines())
+            self.jobs = {row[0]: Job(*row[1:]) for row in rows if len(row) == 4}
+        return listed.returncode == 0
+
+    def __getitem__(self, job: str) -> Job:
+        return self.jobs.get(job, Job(FORGOTTEN))
+
+    def _has_lasted(self, trouble: str, holds: bool, seconds: float) -> bool:
+        if not holds:
+            self._since.pop(trouble, None)
+        return holds and time.monotonic() - self._since.setdefault(trouble, time.monotonic()) >= seconds
+
+    def _others(self) -> list[Job]:
+        return [job for number, job in self.jobs.items() if job.state in ALIVE and number != os.environ.get(CONTROLLER)]
+
+    def _remedy(self, said: str) -> str | None:
+        found = (remedy for pattern, remedy in _NEVER.items() if re.search(pattern, said, re.IGNORECASE))
+        return next((remedy.format(walltime=self.walltime) for remedy in found), None)
+
+    def why_waiting(self, ours: Sequence[str]) -> str:
+        """Return SLURM's reasons for those of these jobs that wait."""
+        reasons = sorted({self[job].reason for job in ours if self[job].state in WAITING} - {"None", ""})
+        started = any(self[job].state == "RUNNING" for job in ours)
+        hopeless = [reason for reason in reasons if self._remedy(reason)]
+        # With several partitions, the reason of one may show until the scheduler has tried another.
+        if self._has_lasted("reason", bool(hopeless), _IDLE_SECONDS if started else POLL_SECONDS / 2):
+            raise InputError(f"{self.path}: a job can never start ({hopeless[0]}). {self._remedy(hopeless[0])}.")
+        limits = [reason for reason in reasons if _PER_USER.search(reason)]
+        idle = all(job.state in WAITING for job in self._others())
+        if self._has_lasted("idle", bool(limits) and idle, _IDLE_SECONDS):
+            raise InputError(
+                f"{self.path}: a job is over your limit ({limits[0]}), though no other is running. "
+                f"Lower `cores` or `memory_mb`{', or start the run on the login node' * (CONTROLLER in os.environ)}."
+            )
+        return ", ".join(reasons)
+
+    def why_refused(self, message: str) -> str:
+        """Given what sbatch said, return the reason to try again later."""
+        said = " ".join(re.sub(r"sbatch: (error: )?", "", message).split())
+        remedy, unreachable = self._remedy(said), bool(_UNREACHABLE.search(said))
+        if remedy is None and _AT_LIMIT.search(said):
+            # A group's limit is also filled by the jobs of other users.
+            if not self._has_lasted(
+                "limit", not self._others() and "Grp" not in said and "PerAccount" not in said, _IDLE_SECONDS
+            ):
+                return next(iter(re.findall(r"\w*Submit\w+", said)), "the limit on submitted jobs")
+            remedy = (
+                "Start the run on the login node" if CONTROLLER in os.environ else "Choose another `account` or `qos`"
+            )
+        elif unreachable and not self._has_lasted("silence", True, _SILENT_SECONDS):
+            return "SLURM does not answer"
+        remedy = remedy or ("Run again when SLURM answers" if unreachable else "Correct this file")
+        raise InputError(f"{self.path}: SLURM refuses a job ({said}). {remedy}.")
+
+    def note_granted(self) -> None:
+        for trouble in ("limit", "silence"):
+            self._since.pop(trouble, None)

@@ -1,0 +1,65 @@
+"""Disks without flock, and names that differ only in letter case. tests/slurm has the cases that need root."""
+
+import errno
+import fcntl
+import json
+import shutil
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import turingspace
+from helpers import assert_same_cube
+from simulating import model
+from turingspace._store import locks
+
+HOLDER = """
+import errno, fcntl, pathlib, sys
+from turingspace._store.locks import presence
+def unsupported(*_): raise OSError(errno.ENOSYS, "Function not implemented")
+fcntl.flock = unsupported
+with presence(pathlib.Path(sys.argv[1])) as alone:
+    print(alone, flush=True)
+    input()
+"""
+
+
+@pytest.fixture
+def without_flock(monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+
+
+def test_a_lock_holds_while_its_run_lives_and_not_after_a_kill(without_flock, tmp_path):
+    command = [sys.executable, "-c", HOLDER, tmp_path / ".cube.zarr.lock"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout.readline() == b"True\n"
+        with pytest.raises(turingspace.InputError, match="another run"):
+            turingspace.sweep({"model": "takyi"}, tmp_path / "cube.zarr")
+        holder.kill()
+    assert turingspace.sweep({"model": "takyi"}, tmp_path / "cube.zarr").attrs["complete"]
+
+
+def test_a_run_on_another_host_counts_while_it_touches_its_file(without_flock, tmp_path, monkeypatch):
+    monkeypatch.setattr(locks, "_SILENT_SECONDS", 1.5)
+    other = tmp_path / "lock-other"
+    other.write_text(json.dumps(["elsewhere", 1, 0]))
+    threading.Timer(0.3, other.touch).start()
+    for expected in (False, True):
+        with locks.presence(tmp_path / "lock") as alone:
+            assert alone == expected
+    assert not other.exists()
+
+
+def test_a_cube_survives_the_merging_of_folders_that_differ_in_case(tmp_path):
+    system = model({"u": "a + A*Status - Regime*u"}, dict.fromkeys(["a", "A", "Status", "Regime"], 1))
+    axes = {"a": [1, 2], "A": [3, 4, 5], "Status": [6], "Regime": [7, 8]}
+    whole = turingspace.sweep({"model": system, "axes": axes}, tmp_path / "cube.zarr").load()
+    for names in (("a", "A"), ("status", "Status"), ("regime", "Regime")):
+        for one, other in (names, names[::-1]):
+            shutil.copytree(tmp_path / "cube.zarr" / one, tmp_path / "cube.zarr" / other, dirs_exist_ok=True)
+    assert_same_cube(tmp_path / "cube.zarr", whole)

@@ -3,17 +3,21 @@
 import os
 import re
 
+from turingspace._execution.slurm.executor import install_site_executor
 from turingspace._jobs import run_job
 from turingspace._store.identity import STORES
 from turingspace._workflow import Plan
 
-plan = Plan(config, None if workflow.remote_exec or workflow.non_local_exec else workflow.resource_settings.cores or 1)
+
+def local_cores():
+    """Snakemake chooses its executor only after it has read this file."""
+    return None if workflow.remote_exec or workflow.non_local_exec else workflow.resource_settings.cores or 1
+
+
+plan = Plan(config, local_cores)
 if workflow.is_main_process:
     plan.tidy()
-if workflow.is_main_process and workflow.non_local_exec:
-    from turingspace._execution.slurm.executor import install
-
-    install()
+    install_site_executor()
 
 
 def turingspace(log, *arguments):

@@ -76,8 +76,8 @@ class Entry:
 
 
 class Plan:
-    def __init__(self, config: Mapping[str, Any], cores: int | None) -> None:
-        """`cores` are this machine's, and None where the jobs go to a cluster. Bad input ends the run here."""
+    def __init__(self, config: Mapping[str, Any], cores: Callable[[], int | None]) -> None:
+        """`cores` gives this machine's, and None where the jobs go to a cluster. Bad input ends the run here."""
         try:
             document = config_document(config)
             self.config = document.checked(ConfigFile)
@@ -127,9 +127,9 @@ class Plan:
         def count(wildcards: Any) -> int:
             """Short jobs use the cores best side by side."""
             long = self.entries[wildcards.study].seconds(kind) > _LONG_SECONDS
-            if self.cores is None:
+            if (cores := self.cores()) is None:
                 return self.cluster.cores if long else 1
-            return self.cores if long else max(1, self.cores // len(self.entries))
+            return cores if long else max(1, cores // len(self.entries))
 
         return count
 

@@ -134,4 +134,4 @@ def test_every_bundled_claim_concerns_a_default_study(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     files = [load_claims(path)[0] for path in claim_files(None)]
     assert len(files) == len(bundled("claims"))
-    assert {claim.study for file in files for claim in file.claims} <= set(Plan({}, 1).entries)
+    assert {claim.study for file in files for claim in file.claims} <= set(Plan({}, lambda: 1).entries)

@@ -37,7 +37,7 @@ def slurm(*command):
     return subprocess.check_output(command, text=True)
 
 
-def wait_for(condition, seconds=300):
+def wait_for(condition, seconds=200):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline
@@ -183,7 +183,7 @@ def test_lost_jobs_are_replaced_on_both_routes(user, local):
 
 
 def test_a_worker_that_is_killed_at_work_loses_nothing(user, local):
-    process = user.start(*COMMAND, *SPREAD, "--block-size", "400")
+    process = user.start(*COMMAND, *SPREAD, "--block-size", "2000")
     wait_for(lambda: list(user.cube.glob("status/c.*")) or process.poll() is not None)
     slurm("scancel", "--signal=KILL", *user.jobs("running"))
     assert not turingspace.status(user.cube)[0].complete

@@ -108,9 +108,9 @@ accounting() {
     LogFile=/run/slurm/accounting.log PidFile=/run/slurm/accounting.pid | install -m 600 /dev/stdin /etc/slurm/slurmdbd.conf
   slurmdbd
   await sacctmgr -i add cluster site
-  sacctmgr -Q -i add qos urgent
-  sacctmgr -Q -i add account grant42
-  sacctmgr -Q -i add user "$(seq -s, -f user%g 20)" account=grant42 qos=normal,urgent defaultqos=normal
+  sacctmgr -i add qos urgent >/dev/null
+  sacctmgr -i add account grant42 >/dev/null
+  sacctmgr -i add user "$(seq -s, -f user%g 20)" account=grant42 qos=normal,urgent defaultqos=normal >/dev/null
 }
 
 for folder in /run /etc/slurm; do mount -t tmpfs -o mode=755 tmpfs $folder; done

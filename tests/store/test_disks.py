@@ -9,11 +9,13 @@ import sys
 import threading
 
 import pytest
+import xarray as xr
 
 import turingspace
 from helpers import assert_same_cube
 from simulating import model
 from turingspace._store import locks
+from turingspace._store.identity import update_attributes
 
 HOLDER = """
 import errno, fcntl, pathlib, sys
@@ -63,3 +65,13 @@ def test_a_cube_survives_the_merging_of_folders_that_differ_in_case(tmp_path):
         for one, other in (names, names[::-1]):
             shutil.copytree(tmp_path / "cube.zarr" / one, tmp_path / "cube.zarr" / other, dirs_exist_ok=True)
     assert_same_cube(tmp_path / "cube.zarr", whole)
+
+
+def test_blocks_that_a_crash_left_empty_are_computed_again(tmp_path):
+    study, cube = {"model": "brusselator", "axes": {"b": [1, 2, 3, 4, 5, 6]}}, tmp_path / "cube.zarr"
+    whole = turingspace.sweep(study, cube, block_size=2, cores=1).load()
+    update_attributes(cube, complete=0)
+    for name in ("status/c.0", "state/c.2.0.0"):
+        assert (cube / name).stat().st_size
+        (cube / name).write_bytes(b"")
+    xr.testing.assert_equal(turingspace.sweep(study, cube, cores=1), whole)

@@ -43,13 +43,13 @@ def test_only_what_changed_is_run_again(tmp_path):
 
 def test_every_default_study_is_sound_and_a_retry_asks_for_more(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    plan = Plan({}, None)
+    plan = Plan({}, lambda: None)
     assert set(plan.entries) <= set(bundled("studies"))
     resources = plan.resources("sweep")
     for resource in resources.values():
         assert resource(["takyi_c_K"], threads=1, attempt=2) == 2 * resource(["takyi_c_K"], threads=1, attempt=1)
     (tmp_path / "huge.yaml").write_text("model: takyi\naxes: {c: &a {from: 1, to: 2, points: 1000}, K: *a, m: *a}\n")
-    huge = Plan({"studies": "huge.yaml"}, None)
+    huge = Plan({"studies": "huge.yaml"}, lambda: None)
     assert list(huge.entries) == ["huge"]
     assert huge.resources("sweep")["runtime"](["huge"], 1, 1) > 10 * resources["runtime"](["takyi_c_K"], 1, 1)
 
@@ -60,5 +60,5 @@ def test_a_bad_config_is_refused(monkeypatch, tmp_path, capsys, text):
     (tmp_path / "config").mkdir()
     (tmp_path / "config/config.yaml").write_text(text)
     with pytest.raises(SystemExit, match="2"):
-        Plan({}, 1)
+        Plan({}, lambda: 1)
     assert re.search("config.yaml:1: .*Did you mean", capsys.readouterr().err)

@@ -81,6 +81,8 @@ def _layouts(analysis: Analysis | Screen, where: Where) -> tuple[Layout, Layout]
 def _fill_blocks(analysis: Rebuilt[Analysis], where: Where) -> tuple[np.ndarray, int]:
     """Return the count of each status, and the number of cells that were there already."""
     path, layout, blocks = analysis.cube, analysis().layout, Blocks.of(analysis.cube)
+    if not read_attributes(path)["complete"]:
+        blocks.forget_torn()
     finished, before = blocks.finished(), blocks.finished_cells()
     if not finished.any():
         _check_space(layout, path)

@@ -32,6 +32,8 @@ def _options(given: list[str]) -> list[str]:
     words = [word for text in given for word in shlex.split(text)]
     if words and not words[0].startswith("-"):
         raise ValueError("should be options of sbatch, such as [--reservation=course]")
+    if any(word.startswith(("-M", "--cluster=", "--clusters")) for word in words):
+        raise ValueError("should not name a cluster; set SLURM_CLUSTERS in your shell, which squeue reads too")
     return words
 
 

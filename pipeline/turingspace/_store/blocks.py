@@ -51,5 +51,12 @@ class Blocks:
                 done[tuple(map(int, indices))] = True
         return done.ravel()
 
+    def forget_torn(self) -> None:
+        """A node that crashes may leave files that it had written empty. Their blocks must be computed again."""
+        for file in list(self.path.glob(f"*/c{SEPARATOR}*")):
+            if file.exists() and not file.stat().st_size:
+                indices = file.name.split(SEPARATOR)[: 1 + len(self.shape)]
+                (self.path / STATUS / SEPARATOR.join(indices)).unlink(missing_ok=True)
+
     def finished_cells(self) -> int:
         return sum(map(self.cells, np.flatnonzero(self.finished()).tolist()))

@@ -44,8 +44,11 @@ def slurm_client(path: Path, folder: Path) -> Iterator[tuple[Client, WorkerJobs]
         Client(cluster, set_as_default=False) as client,
         cancelled_at_the_end(name),
     ):
-        script = Script(cluster.job_script(), [*site_options(settings), f"--job-name={name}"], logs)
-        yield client, WorkerJobs(cluster, script, settings, path)
+        scheduler: Any = cluster.scheduler
+        text = cluster.job_script().replace(scheduler.address, scheduler.contact_address or scheduler.address)
+        # The user's SBATCH_ variables would override a line in the script, but not an argument.
+        options = [f"--time={settings.minutes}", *site_options(settings), f"--job-name={name}"]
+        yield client, WorkerJobs(cluster, Script(text, options, logs), settings, path)
 
 
 def _users(key: str) -> Any:
@@ -56,7 +59,8 @@ def _users(key: str) -> Any:
 def _cluster(settings: ClusterFile, keys: str, logs: Path, path: Path) -> SLURMCluster:
     """It has no workers of its own. It gives the scheduler, and the script of a worker's job."""
     interface = settings.interface or _users("interface")
-    if interface and interface not in psutil.net_if_addrs():
+    scheduler = _users("scheduler-options") or {}
+    if interface and interface not in psutil.net_if_addrs() and not scheduler.keys() & {"host", "interface"}:
         known = ", ".join(psutil.net_if_addrs())
         raise InputError(f"{path}: interface: this machine has no '{interface}'. Use one of: {known}.")
     seconds, memory = 60 * settings.minutes, settings.memory_mb * settings.cores
@@ -82,8 +86,8 @@ def _cluster(settings: ClusterFile, keys: str, logs: Path, path: Path) -> SLURMC
         security=_security(Path(keys)),
         job_cls=_Job,  # type: ignore[arg-type]
         job_script_prologue=[*(_users("job-script-prologue") or _users("env-extra") or ()), *settings.setup, *exports],
-        worker_extra_args=[*(_users("worker-extra-args") or ()), *own],
-        scheduler_options=(_users("scheduler-options") or {}) | NO_DASHBOARD,
+        worker_extra_args=[*(_users("worker-extra-args") or _users("extra") or ()), *own],
+        scheduler_options=scheduler | NO_DASHBOARD,
         silence_logs=logging.CRITICAL,
     )
 

@@ -17,7 +17,7 @@ def submit(script: str, arguments: list[str]) -> str:
     with open(script, encoding="utf-8") as file:
         header = [line.rstrip() for line in file if line.startswith("#SBATCH")]
     text = "\n".join(["#!/bin/bash", *header, *settings.setup, shlex.join(["exec", "bash", script, *arguments]), ""])
-    options = f"--time={settings.most_minutes}", *queue.site_options(settings)
+    options = f"--time={settings.most_minutes}", "--export=ALL", *queue.site_options(settings)
     while (answer := queue.call("sbatch", "--parsable", *options, script=text)).returncode:
         jobs.poll()
         print(f"Waiting for SLURM: {jobs.why_refused(answer.stderr)}", file=sys.stderr)

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from snakemake_executor_plugin_slurm import Executor
+from snakemake_interface_common.exceptions import WorkflowError
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
@@ -29,19 +30,20 @@ _REFUSED = re.compile(r"sbatch failed\. The error message was '(.*?)'\.\n", re.D
 _MOST_FORGOTTEN = 3  # A job may have failed before it was forgotten, and would then do so again.
 
 
-def install() -> None:
+def install_site_executor() -> None:
     ExecutorPluginRegistry().get_plugin("slurm").executor = SiteExecutor
 
 
 class SiteExecutor(Executor):
-    def __post_init__(self, *arguments: Any, **named: Any) -> None:
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        """Snakemake starts the thread that watches the jobs before it calls `__post_init__`."""
         path = own_or_bundled(CLUSTER)
         self.site, self.queue = load_cluster(path), Queue(path, "most_minutes")
         self.refused: list[tuple[Any, str]] = []
         self.forgotten, self.retry_at, self.shown, self.refusal = Counter[Any](), 0.0, "", ""
         self.hopeless: dict[Any, str] = {}
-        super().__post_init__(*arguments, **named)
         self.cleanup = ExitStack()
+        super().__init__(*arguments, **named)
         self.cleanup.enter_context(queue.cancelled_at_the_end(self.run_uuid))
         atexit.register(self.cleanup.close)
 
@@ -87,12 +89,20 @@ class SiteExecutor(Executor):
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
         self.next_seconds_between_status_checks, asked = POLL_SECONDS, time.monotonic()
-        if (active_jobs or self.refused) and self.queue.poll():
+        if (active_jobs or self.refused) and self._poll():
             active_jobs = [info for info in active_jobs if info.aux["submitted"] > asked or self._goes_on(info)]
             active_jobs = self._without_hopeless(active_jobs)
             self._submit_again()
         for info in active_jobs:
             yield info
+
+    def _poll(self) -> bool:
+        try:
+            if not (answered := self.queue.poll()):
+                self._show(queue.SILENT)
+        except InputError as error:
+            raise WorkflowError(str(error)) from None
+        return answered
 
     def _goes_on(self, info: Any) -> bool:
         job = self.queue[info.external_jobid]

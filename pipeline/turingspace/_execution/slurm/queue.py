@@ -1,5 +1,6 @@
 """What SLURM says of jobs, and what that means for a run. Both ways of using a cluster ask here."""
 
+import math
 import os
 import re
 import subprocess
@@ -19,33 +20,39 @@ CONTROLLER = "TURINGSPACE_CONTROLLER_JOB"  # `submit.sh` gives the controller's 
 WAITING = {"PENDING", "REQUEUED", "REQUEUE_FED", "REQUEUE_HOLD", "RESV_DEL_HOLD", "CONFIGURING"}
 ALIVE = WAITING | {"RUNNING", "COMPLETING", "SUSPENDED", "STOPPED", "SIGNALING", "RESIZING", "STAGE_OUT"}
 FORGOTTEN = "FORGOTTEN"  # This is no state of SLURM's: squeue lists a job for only some minutes after its end.
+SILENT = "SLURM does not answer"
 NOT_ITS_FAULT = {"PREEMPTED", "NODE_FAIL", "BOOT_FAIL", "REVOKED"}
 
 _COMMAND_SECONDS = 60.0
-_SILENT_SECONDS = 90.0  # The controller may fail to answer for so long, as it does while it restarts.
+# SLURM may fail to answer for so long, as it does while it restarts. Running jobs are worth a longer wait.
+_SILENT_SECONDS, _SILENT_SECONDS_AT_WORK = 90.0, 1800.0
 _IDLE_SECONDS = 30.0  # A limit on the user's jobs that holds so long while the user has no other will always hold.
-_AT_LIMIT = re.compile(r"(Max|Grp)Submit|job submit limit", re.IGNORECASE)
-_UNREACHABLE = re.compile(r"unable to contact|timed out|temporarily un|try again|connect failure|zero bytes", re.I)
+# Whichever limit of the accounting refuses a job, sbatch says this. It may name the limit first.
+_POLICY, _LIMIT_NAME = "job submit limit", re.compile(r"\b(?:QOS|Assoc|Max)\w{3,}")
+_UNREACHABLE = re.compile(r"to contact|timed out|temporarily un|try again|connect\w* failure|zero bytes|standby", re.I)
+# These would hide jobs from squeue and scancel, or make sbatch wait.
+_MISLEADING_VARIABLES = re.compile(r"SQUEUE_|SCANCEL_|SBATCH_WAIT$")
 _PER_USER = re.compile(r"Max\w*PerUser|AssocMaxJobsLimit")
 _HELD_BY_FAILURE = re.compile(r"launch.failed|JobHoldMaxRequeue|retrieval.failed", re.IGNORECASE)
 # These reasons, and these messages of sbatch, will hold for as long as the job asks for what it does.
 _NEVER = {
     r"PartitionTimeLimit|MaxWall|time limit is invalid|time limit exceeds": "Lower `{walltime}`",
     r"Max\w*MinutesPerJob": "Lower `{walltime}` or `cores`",
-    r"InvalidAccount|AccountNotAllowed|invalid account": "Correct `account`, or choose a `partition` that allows it",
-    r"InvalidQOS|QOSNotAllowed|invalid qos": "Correct `qos`",
+    r"Invalid ?Account|AccountNotAllowed|account not (permitted|known)": "Correct `account`, or change `partition`",
+    r"Invalid ?QOS|QOSNotAllowed|QOS not (permitted|known)": "Correct `qos`",
     r"BadConstraints|invalid feature": "Correct `constraint`",
     r"MaxMem\w*Per(Job|Node|Limit)|memory specification": "Lower `memory_mb` or `cores`",
-    r"(QOS|Assoc)Max\w*Per(Job|Node)|QOSMin|PartitionNodeLimit|more processors": "Change `cores` or `memory_mb`",
+    r"(QOS|Assoc)Max\w*Per(Job|Node)|QOSMin|more processors": "Change `cores` or `memory_mb`",
     r"PartitionConfig|PartitionInactive|invalid partition|node configuration": "Change `partition`, or ask for less",
-    r"DependencyNeverSatisfied|ReservationDeleted": "Correct `options`",
+    r"DependencyNeverSatisfied|Reservation(Deleted|Invalid)": "Correct `options`",
 }
 
 
 class Job(NamedTuple):
     state: str
     reason: str = ""
-    name: str = ""
+    partitions: str = ""
+    walltime: str = ""
 
     @property
     def has_ended(self) -> bool:
@@ -53,9 +60,17 @@ class Job(NamedTuple):
         return self.state not in ALIVE or (self.state in WAITING and bool(_HELD_BY_FAILURE.search(self.reason)))
 
 
+def _environment() -> dict[str, str]:
+    """All of SLURM's commands read SLURM_CLUSTERS, so jobs are looked for where they were sent."""
+    own = {name: value for name, value in os.environ.items() if not _MISLEADING_VARIABLES.match(name)}
+    return own | ({"SLURM_CLUSTERS": own["SBATCH_CLUSTERS"]} if "SBATCH_CLUSTERS" in own else {})
+
+
 def call(*command: str, script: str = "") -> subprocess.CompletedProcess[str]:
     try:
-        return subprocess.run(command, input=script, capture_output=True, text=True, timeout=_COMMAND_SECONDS)
+        return subprocess.run(
+            command, input=script, capture_output=True, text=True, timeout=_COMMAND_SECONDS, env=_environment()
+        )
     except subprocess.TimeoutExpired:
         return subprocess.CompletedProcess(command, 1, "", f"{command[0]} timed out")
 
@@ -85,12 +100,28 @@ def cancelled_at_the_end(name: str) -> Iterator[None]:
     """
     script = 'trap : HUP INT TERM; read -r _ || { scancel --name="$0"; sleep 3; scancel --name="$0"; }'
     streams: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    guard = subprocess.Popen(["sh", "-c", script, name], start_new_session=True, cwd="/", **streams)
+    guard = subprocess.Popen(["sh", "-c", script, name], start_new_session=True, cwd="/", env=_environment(), **streams)
     try:
         yield
     finally:
         cancelled = call("scancel", f"--name={name}").returncode == 0
         guard.communicate(b"\n" if cancelled else b"")
+
+
+def _seconds(walltime: str) -> float:
+    """SLURM prints [[days-]hours:]minutes:seconds, or a word for no limit."""
+    parts = re.findall(r"\d+", walltime)[::-1]
+    return sum(int(part) * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False)) if parts else math.inf
+
+
+def _may_start_elsewhere(job: Job) -> bool:
+    """A job that names several partitions shows why one of them will not do, while it waits in another."""
+    if "," not in job.partitions or "partition" not in job.reason.lower():
+        return False
+    if job.reason != "PartitionTimeLimit":
+        return True
+    limits = call("sinfo", "--noheader", f"--partition={job.partitions}", "--format=%l").stdout.split()
+    return max(map(_seconds, limits), default=math.inf) >= _seconds(job.walltime)
 
 
 class Queue:
@@ -104,10 +135,15 @@ class Queue:
 
     def poll(self) -> bool:
         """Return whether SLURM answered. If not, nothing may be concluded from a job that is not listed."""
-        listed = call("squeue", "--me", "--all", "--noheader", "--states=all", "--format=%i|%T|%r|%j")
+        listed = call("squeue", "--me", "--all", "--noheader", "--states=all", "--format=%i|%T|%r|%P|%l")
         if listed.returncode == 0:
-            rows = (line.split("|", 3) for line in listed.stdout.splitlines())
-            self.jobs = {row[0]: Job(*row[1:]) for row in rows if len(row) == 4}
+            rows = (line.split("|") for line in listed.stdout.splitlines())
+            self.jobs = {row[0]: Job(*row[1:]) for row in rows if len(row) == 5}
+        at_work = any(job.state == "RUNNING" for job in self._others())
+        if self._has_lasted(
+            "silence", bool(listed.returncode), _SILENT_SECONDS_AT_WORK if at_work else _SILENT_SECONDS
+        ):
+            raise InputError(f"{SILENT} ({' '.join(listed.stderr.split())}). Run again when it does; it resumes.")
         return listed.returncode == 0
 
     def __getitem__(self, job: str) -> Job:
@@ -116,7 +152,7 @@ class Queue:
     def _has_lasted(self, trouble: str, holds: bool, seconds: float) -> bool:
         if not holds:
             self._since.pop(trouble, None)
-        return holds and time.monotonic() - self._since.setdefault(trouble, time.monotonic()) >= seconds
+        return holds and self._since.setdefault(trouble, time.monotonic()) + seconds <= time.monotonic()
 
     def _others(self) -> list[Job]:
         return [job for number, job in self.jobs.items() if job.state in ALIVE and number != os.environ.get(CONTROLLER)]
@@ -129,12 +165,12 @@ class Queue:
         """Return SLURM's reasons for those of these jobs that wait."""
         reasons = sorted({self[job].reason for job in ours if self[job].state in WAITING} - {"None", ""})
         started = any(self[job].state == "RUNNING" for job in ours)
-        hopeless = [reason for reason in reasons if self._remedy(reason)]
-        # With several partitions, the reason of one may show until the scheduler has tried another.
+        stuck = {self[job] for job in ours if self[job].state in WAITING and self._remedy(self[job].reason)}
+        hopeless = sorted(job.reason for job in stuck if not _may_start_elsewhere(job))
         if self._has_lasted("reason", bool(hopeless), _IDLE_SECONDS if started else POLL_SECONDS / 2):
             raise InputError(f"{self.path}: a job can never start ({hopeless[0]}). {self._remedy(hopeless[0])}.")
         limits = [reason for reason in reasons if _PER_USER.search(reason)]
-        idle = all(job.state in WAITING for job in self._others())
+        idle = all(job.state in WAITING - {"CONFIGURING"} for job in self._others())
         if self._has_lasted("idle", bool(limits) and idle, _IDLE_SECONDS):
             raise InputError(
                 f"{self.path}: a job is over your limit ({limits[0]}), though no other is running. "
@@ -145,21 +181,19 @@ class Queue:
     def why_refused(self, message: str) -> str:
         """Given what sbatch said, return the reason to try again later."""
         said = " ".join(re.sub(r"sbatch: (error: )?", "", message).split())
-        remedy, unreachable = self._remedy(said), bool(_UNREACHABLE.search(said))
-        if remedy is None and _AT_LIMIT.search(said):
+        remedy, limit = self._remedy(said), next(iter(_LIMIT_NAME.findall(said)), "")
+        if _UNREACHABLE.search(said):  # If it lasts, `poll` says so.
+            return SILENT
+        if remedy is None and limit and "Submit" not in limit:
+            remedy = f"Lower `cores`, `memory_mb` or `{self.walltime}`, or choose another `account` or `qos`"
+        elif remedy is None and (limit or _POLICY in said):
             # A group's limit is also filled by the jobs of other users.
-            if not self._has_lasted(
-                "limit", not self._others() and "Grp" not in said and "PerAccount" not in said, _IDLE_SECONDS
-            ):
-                return next(iter(re.findall(r"\w*Submit\w+", said)), "the limit on submitted jobs")
-            remedy = (
-                "Start the run on the login node" if CONTROLLER in os.environ else "Choose another `account` or `qos`"
-            )
-        elif unreachable and not self._has_lasted("silence", True, _SILENT_SECONDS):
-            return "SLURM does not answer"
-        remedy = remedy or ("Run again when SLURM answers" if unreachable else "Correct this file")
-        raise InputError(f"{self.path}: SLURM refuses a job ({said}). {remedy}.")
+            lasting = not self._others() and "Grp" not in limit and "PerAccount" not in limit
+            if not self._has_lasted("limit", lasting, _IDLE_SECONDS):
+                return limit or "the limit on submitted jobs"
+            from_a_job = CONTROLLER in os.environ
+            remedy = "Start the run on the login node" if from_a_job else "Choose another `account` or `qos`"
+        raise InputError(f"{self.path}: SLURM refuses a job ({said}). {remedy or 'Correct this file'}.")
 
     def note_granted(self) -> None:
-        for trouble in ("limit", "silence"):
-            self._since.pop(trouble, None)
+        self._since.pop("limit", None)

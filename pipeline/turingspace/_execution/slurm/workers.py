@@ -21,6 +21,7 @@ _OUTLASTS = 0.7  # A block that has run for this share of a lifetime when its wo
 _AT_A_TIME = 8  # So many jobs are submitted between two looks at the results.
 # The run stops once so many jobs have ended in this way, for each that it may have, with no block finished meanwhile.
 _PATIENCE = {"OUT_OF_MEMORY": 2, "CANCELLED": 10, queue.FORGOTTEN: 5, "": 2}
+_ENDING_SECONDS = 600.0  # SLURM may take so long to say how a job has ended.
 _LOG_LINES = 3
 
 
@@ -37,6 +38,7 @@ class WorkerJobs:
         self.cluster, self.script, self.settings, self.queue = cluster, script, settings, Queue(path, "minutes")
         self.jobs: list[str] = []
         self.longest: dict[str, float] = {}  # By connected job, its oldest running block has taken so many seconds.
+        self.gone: dict[str, float] = {}  # By job, this is when its worker was first missed.
         self.endings, self.ever_connected = Counter[str](), False
         self.left, self.polled, self.retry_at, self.refusal, self.waiting = 0, -math.inf, 0.0, "", ""
 
@@ -51,7 +53,9 @@ class WorkerJobs:
             if self.queue.poll():
                 self._drop_ended(workers)
                 self.waiting = self.queue.why_waiting(self.jobs)
-            self._adapt(workers)
+                self._adapt(workers)
+            else:
+                self.waiting = queue.SILENT
         reasons = ", ".join(filter(None, [self.waiting, self.refusal]))
         return f"{len(workers)} of {self._wanted} workers; SLURM holds the rest back: {reasons}" * bool(reasons)
 
@@ -74,24 +78,25 @@ class WorkerJobs:
                 self.cluster.sync(self.cluster.scheduler.remove_worker, workers[number][0], stimulus_id=number)
             if job.state in queue.WAITING and not job.has_ended:  # If it was requeued, it will connect anew.
                 self.longest.pop(number, None)
+                self.gone.pop(number, None)
             elif job.has_ended or has_left:
                 self._note_end(number, job, age or 0.0)
 
     def _note_end(self, number: str, job: queue.Job, age: float) -> None:
         settings, path = self.settings, self.queue.path
+        patience = _ENDING_SECONDS if job.state == "COMPLETING" else POLL_SECONDS / 2
+        if not job.has_ended and time.monotonic() - self.gone.setdefault(number, time.monotonic()) < patience:
+            return
         if job.state not in queue.NOT_ITS_FAULT | {"CANCELLED"} and age > _OUTLASTS * LIFETIME * 60 * settings.minutes:
             raise TuringspaceError(
                 f"{path}: a block was unfinished after {age:.0f} s, when its worker's time ran out. "
                 "Raise `minutes`, or give a smaller --block-size and another output. Then run again; it resumes."
             )
-        if not job.has_ended and self.longest.get(number) != -1.0:  # SLURM needs a moment to say how it ended.
-            self.longest[number] = -1.0
-            return
         queue.cancel([number] * (job.state in queue.ALIVE))
         self.jobs.remove(number)
-        self.longest.pop(number, None)
+        retired = self.longest.pop(number, None) is not None and job.state == "COMPLETED"
         self.retry_at, kind = 0.0, job.state if job.state in _PATIENCE else ""
-        self.endings[kind] += job.state not in queue.NOT_ITS_FAULT
+        self.endings[kind] += not retired and job.state not in queue.NOT_ITS_FAULT
         if self.endings[kind] >= _PATIENCE[kind] * min(self._wanted, 2):
             raise TuringspaceError(self._diagnosis(number, job, self.endings[kind]))
 

@@ -61,9 +61,9 @@ def writable_copy(folder: Path) -> Path:
         return folder
     copy = _stand_in() / folder.name
     with suppress(OSError):
-        for file in folder.iterdir():
-            if not (copy / file.name).exists():
-                with replacing(copy / file.name) as draft:
+        for file in folder.rglob("*"):
+            if file.is_file() and not (copy / file.relative_to(folder)).exists():
+                with replacing(copy / file.relative_to(folder)) as draft:
                     draft.write_bytes(file.read_bytes())
     copy.mkdir(parents=True, exist_ok=True)
     return copy

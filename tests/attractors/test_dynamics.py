@@ -156,7 +156,7 @@ def test_a_few_cells_against_brute_force(name, tmp_path):
     assert all(one == other for one, other in pairs), pairs
 
 
-UNSETTLED = pytest.mark.xfail(reason="Brute force leaves a quarter of these cells unsettled, and misses small basins.")
+UNSETTLED = pytest.mark.xfail(reason="Nine cells differ: brute force errs in at least six, and we miss a basin in one.")
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import itertools
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -21,6 +22,18 @@ def test_the_count_is_that_of_the_eigenvalues(n):
     for seed in range(200):
         a = random_matrix(seed, n)
         assert count(a) == ((np.linalg.eigvals(a).real > 0).sum(), 0)
+
+
+@pytest.mark.parametrize("n", range(4, 9))
+def test_sparse_and_stiff_matrices_against_eighty_digits(n):
+    """Most of these fall into blocks, whose rates span many decades."""
+    for seed in range(25):
+        random = np.random.default_rng(seed)
+        a = random_matrix(seed, n) * ((random.random((n, n)) < 0.3) | np.eye(n, dtype=bool))
+        a *= 10 ** random.uniform(-4, 4, (n, 1))
+        with mpmath.workdps(80):
+            unstable = sum(value.real > 0 for value in mpmath.eig(mpmath.matrix(a), right=False))
+        assert count(a) == (unstable, 0)
 
 
 @pytest.mark.parametrize("n", [3, 5])

@@ -14,6 +14,7 @@ import xarray as xr
 import turingspace
 from helpers import assert_same_cube
 from simulating import model
+from turingspace import _paths
 from turingspace._store import locks
 from turingspace._store.identity import update_attributes
 
@@ -75,3 +76,13 @@ def test_blocks_that_a_crash_left_empty_are_computed_again(tmp_path):
         assert (cube / name).stat().st_size
         (cube / name).write_bytes(b"")
     xr.testing.assert_equal(turingspace.sweep(study, cube, cores=1), whole)
+
+
+def test_a_cache_that_cannot_be_written_lends_all_its_kernels(tmp_path, monkeypatch):
+    (tmp_path / "kernels/inner").mkdir(parents=True)
+    (tmp_path / "kernels/inner/code").write_text("compiled")
+    monkeypatch.setattr(_paths, "is_writable", lambda _: False)  # Permissions would not stop root.
+    monkeypatch.setattr(_paths, "_stand_in", lambda: tmp_path / "elsewhere")
+    copy = _paths.writable_copy(tmp_path / "kernels")
+    assert copy == tmp_path / "elsewhere/kernels"
+    assert (copy / "inner/code").read_text() == "compiled"

@@ -21,6 +21,13 @@ def times(a: Ball, b: Ball) -> Ball:
 
 
 @inlined
+def over(a: Ball, b: Ball) -> Ball:
+    """The ball b must not hold 0."""
+    quotient = a[0] / b[0]
+    return quotient, (a[1] + abs(quotient) * b[1]) / (abs(b[0]) - b[1])
+
+
+@inlined
 def may_be_zero(a: Ball) -> bool:
     return abs(a[0]) <= a[1]
 

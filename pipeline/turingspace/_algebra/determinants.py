@@ -2,11 +2,12 @@
 
 They are expanded by minors, row by row and with no division. So each coefficient keeps its own relative accuracy,
 however many decades the entries span. Unless a kernel is told to be `signed`, it adds every term by its magnitude,
-which gives the size that bounds the rounding.
+which gives the size that bounds the rounding. Most species do not interact, so most minors are 0, and are passed over.
 """
 
+from turingspace._algebra.balls import times
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
-from turingspace._algebra.sets import everyone, has, size_of
+from turingspace._algebra.sets import everyone, has, highest, size_of
 from turingspace._compile.kernels import Array, kernel
 from turingspace._compile.stack import N, integers, matrix
 
@@ -18,6 +19,33 @@ _HALF_THE_SUBSETS = _SUBSETS // 2
 
 
 @kernel
+def characteristic_balls(a: Array, error: Array, n: int, c: Array, c_error: Array) -> None:
+    """Write the coefficients of det(z - A) = c[0] z^n + ... + c[n], and bounds on their errors."""
+    minors, errors, nonzero = matrix(_SUBSETS, SIDE), matrix(_SUBSETS, SIDE), integers(_SUBSETS)
+    minors[0, 0], errors[0, 0], nonzero[0] = 1.0, 0.0, True
+    for columns in range(1, 1 << n):
+        row, sign, left, nonzero[columns] = size_of(columns) - 1, 1.0, columns, False
+        while left:
+            column = highest(left)
+            left, rest = left & ~(1 << column), columns & ~(1 << column)
+            entry = -sign * a[row, column], error[row, column]
+            if nonzero[rest] and (row == column or entry != (0.0, 0.0)):
+                for i in range(0 if nonzero[columns] else row + 2):
+                    minors[columns, i], errors[columns, i] = 0.0, 0.0
+                nonzero[columns] = True
+                for i in range(row + 1):
+                    term = times(entry, (minors[rest, i], errors[rest, i]))
+                    minors[columns, i + 1] += term[0]
+                    errors[columns, i + 1] += term[1]
+                for i in range(row + 1 if row == column else 0):
+                    minors[columns, i] += sign * minors[rest, i]
+                    errors[columns, i] += errors[rest, i]
+            sign = -sign
+    for i in range(n + 1):
+        c[i], c_error[i] = minors[everyone(n), i], errors[everyone(n), i]
+
+
+@kernel
 def expand_by_minors(
     jacobian: Array, diffusion: Array, velocity: Array | None, n: int, signed: bool, table: Array
 ) -> None:
@@ -26,21 +54,21 @@ def expand_by_minors(
     The entry [i, j] of the table is the coefficient of z^(n-i) q^j. With velocities, the entry [SIDE + i, j] is that of
     i k z^(n-i) q^j. With D = 0 and no velocities, this is the characteristic polynomial of J.
     """
-    minors = matrix(
-        _SUBSETS, _TABLE_ENTRIES
-    )  # By set of columns, this is the flat table of its minor in the first rows.
-    parts = 1 if velocity is None else 2
-    minors[0, 0], minors[0, _DRIFT] = 1.0, 0.0
+    # By set of columns, `minors` holds the flat table of its minor in the first rows.
+    minors, nonzero, parts = matrix(_SUBSETS, _TABLE_ENTRIES), integers(_SUBSETS), 1 if velocity is None else 2
+    minors[0, 0], minors[0, _DRIFT], nonzero[0] = 1.0, 0.0, True
     for columns in range(1, 1 << n):
-        row, total, sign = size_of(columns) - 1, minors[columns], 1.0
-        for part in range(parts):
-            for i in range(row + 2):
-                for j in range(i + 1):
-                    total[part * _DRIFT + SIDE * i + j] = 0.0
-        for column in range(n - 1, -1, -1):
-            if has(columns, column):
-                rest = minors[columns & ~(1 << column)]
-                constant, slope = -sign * jacobian[row, column], sign * diffusion[row, column]
+        row, total, sign, left, nonzero[columns] = size_of(columns) - 1, minors[columns], 1.0, columns, False
+        while left:
+            column = highest(left)
+            left, rest = left & ~(1 << column), minors[columns & ~(1 << column)]
+            constant, slope = -sign * jacobian[row, column], sign * diffusion[row, column]
+            if nonzero[columns & ~(1 << column)] and (row == column or constant != 0.0 or slope != 0.0):
+                for part in range(0 if nonzero[columns] else parts):
+                    for i in range(row + 2):
+                        for j in range(i + 1):
+                            total[part * _DRIFT + SIDE * i + j] = 0.0
+                nonzero[columns] = True
                 if not signed:
                     constant, slope = abs(constant), abs(slope)
                 for part in range(parts):
@@ -55,7 +83,7 @@ def expand_by_minors(
                         for j in range(SIDE * i, SIDE * i + i + 1):  # The square of i k is -q.
                             total[_DRIFT + j + SIDE] += flow * rest[j]
                             total[j + SIDE + 1] += (-flow if signed else flow) * rest[_DRIFT + j]
-                sign = -sign if signed else sign
+            sign = -sign if signed else sign
     for part in range(parts):
         for i in range(n + 1):
             for j in range(n + 1):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors
-from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._algebra.determinants import SIDE, characteristic_balls
+from turingspace._compile.kernels import EPS, Array, entry, inlined, kernel
 from turingspace._compile.native import external
 from turingspace._compile.stack import N, integers, matrix, vector
 
@@ -79,16 +79,21 @@ def _divide_out(real: float, imaginary: float, n: int, c: Array, size: Array) ->
 
 
 @kernel
-def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array, scales: Array) -> None:
-    table, no_diffusion, c, size = matrix(TABLE_ROWS, SIDE), matrix(N, N), vector(SIDE), vector(SIDE)
-    new_real, new_imaginary, count = vector(N), vector(N), n
+def rounded_polynomial(a: Array, n: int, c: Array, c_error: Array) -> None:
+    """Write the characteristic polynomial, and the errors that rounding the matrix's entries would give it."""
+    error = matrix(N, N)
     for i in range(n):
         for j in range(n):
-            no_diffusion[i, j] = 0.0
-    for signed in (True, False):
-        expand_by_minors(a, no_diffusion, None, n, signed, table)
-        for i in range(n + 1):
-            (c if signed else size)[i] = table[i, 0]
+            error[i, j] = EPS * abs(a[i, j])
+    characteristic_balls(a, error, n, c, c_error)
+
+
+@kernel
+def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array, scales: Array) -> None:
+    c, size, new_real, new_imaginary, count = vector(SIDE), vector(SIDE), vector(N), vector(N), n
+    rounded_polynomial(a, n, c, size)
+    for i in range(n + 1):
+        size[i] = max(size[i] / (EPS * max(i, 1)), abs(c[i]))
     while slow:
         for k in range(slow, count):
             if imaginary[k] >= 0.0:

@@ -6,13 +6,19 @@ differ by many decades, as they do when one species diffuses far faster than ano
 
 import math
 
+from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.eigenvalues import leading_of, polynomial_roots
+from turingspace._algebra.linear import copy
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
 from turingspace._compile.stack import N, vector
 
 _PLASTIC_NUMBER = 1.324718  # This root of x^3 = x + 1 bounds the roots of a scaled cubic with no square term.
 _MOST_ITERATIONS = 100
 _LARGEST_CORRECTION = 1e-3  # A longer Newton step, relative to the root, means a multiple root, and is not taken.
+_MOST_LAGUERRE_STEPS = 30
+_RESIDUAL = 32 * EPS  # At a root, the polynomial is at most this share of its terms.
+_HARMLESS = 1e3  # Those terms may be so many times the constant term, or smaller roots would lose their digits.
+_CLEARLY_COMPLEX = 1e-3  # With a smaller imaginary part than this share, a root may be a real one in a cluster.
 
 
 @inlined
@@ -48,21 +54,85 @@ def _of_cubic(c1: float, c2: float, c3: float) -> complex:
     return other if other.real > x else complex(x, 0.0)
 
 
+@inlined
+def _of_low_degree(c: Array, n: int) -> complex:
+    if n == 1:
+        return complex(-c[1], 0.0)
+    return _of_quadratic(c[1], c[2]) if n == 2 else _of_cubic(c[1], c[2], c[3])
+
+
+@inlined
+def _length(z: complex) -> float:
+    return abs(z.real) + abs(z.imag)
+
+
+@inlined
+def _square_root(z: complex) -> complex:
+    """Return either one."""
+    larger = math.sqrt(0.5 * (math.sqrt(z.real**2 + z.imag**2) + abs(z.real)))
+    smaller = 0.5 * z.imag / larger if larger else 0.0
+    return complex(larger, smaller) if z.real >= 0.0 else complex(smaller, larger)
+
+
+@inlined
+def _quotient(a: complex, b: complex) -> complex:
+    return a * b.conjugate() * (1.0 / (b.real**2 + b.imag**2))
+
+
+@inlined
+def _small_root(c: Array, n: int) -> complex:
+    """Return a root that can be divided out without harm to the others, or NaN.
+
+    Laguerre's method, started at 0, nearly always reaches one of the smallest.
+    """
+    z = 0.0j
+    for _ in range(_MOST_LAGUERRE_STEPS):
+        value, slope, half_curvature, size = 1.0 + 0.0j, 0.0j, 0.0j, 1.0
+        for k in range(1, n + 1):
+            half_curvature, slope, value = half_curvature * z + slope, slope * z + value, value * z + c[k]
+            size = size * _length(z) + abs(c[k])
+        if _length(value) <= _RESIDUAL * size:
+            return z if size <= _HARMLESS * abs(c[n]) else complex(math.nan, 0.0)
+        spread = _square_root((n - 1.0) * ((n - 1.0) * slope * slope - 2.0 * n * value * half_curvature))
+        z -= _quotient(n * value, slope + spread if (slope * spread.conjugate()).real > 0.0 else slope - spread)
+    return complex(math.nan, 0.0)
+
+
+@inlined
+def _by_deflation(c: Array, n: int) -> complex:
+    """Divide out small roots until a cubic or a quadratic is left. Return NaN if that cannot be done safely."""
+    rest, leading = vector(SIDE), complex(-math.inf, 0.0)
+    copy(c, rest, n + 1)
+    while n > 3:
+        root = _small_root(rest, n)
+        if abs(root.imag) <= _RESIDUAL * abs(root.real):
+            root, n = complex(root.real, 0.0), n - 1
+            for k in range(1, n + 1):
+                rest[k] += root.real * rest[k - 1]
+        elif abs(root.imag) > _CLEARLY_COMPLEX * abs(root.real):
+            n, square = n - 2, root.real**2 + root.imag**2
+            for k in range(1, n + 1):
+                rest[k] += 2.0 * root.real * rest[k - 1] - (square * rest[k - 2] if k > 1 else 0.0)
+        else:
+            return complex(math.nan, 0.0)
+        leading = complex(root.real, abs(root.imag)) if root.real > leading.real else leading
+    last = _of_low_degree(rest, n)
+    return leading if leading.real >= last.real else last
+
+
 @kernel
 def leading_root(c: Array, n: int) -> complex:
     """Return it for the coefficients c[0] = 1 to c[n]. Of a complex pair, it is the root in the upper half plane."""
-    if n == 1:
-        return complex(-c[1], 0.0)
-    if n == 2:
-        return _of_quadratic(c[1], c[2])
-    if n == 3:
-        return _of_cubic(c[1], c[2], c[3])
-    real, imaginary = vector(N), vector(N)
-    if not polynomial_roots(c, n, real, imaginary):
-        return complex(math.nan, math.nan)
-    root = leading_of(real, imaginary, n)
+    if n <= 3:
+        return _of_low_degree(c, n)
+    root, real, imaginary = _by_deflation(c, n), vector(N), vector(N)
+    if not math.isfinite(root.real + root.imag):
+        if not polynomial_roots(c, n, real, imaginary):
+            return complex(math.nan, math.nan)
+        root = leading_of(real, imaginary, n)
     value, slope = 1.0 + 0.0j, 0.0j
     for k in range(1, n + 1):  # One Newton step restores the digits that a small root loses beside large ones.
         slope = slope * root + value
         value = value * root + c[k]
-    return root - value / slope if abs(value) < _LARGEST_CORRECTION * abs(slope * root) else root
+    step = _quotient(value, slope)
+    return root - step if _length(step) < _LARGEST_CORRECTION * _length(root) else root

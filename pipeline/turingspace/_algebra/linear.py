@@ -16,15 +16,12 @@ def copy(source: Array, target: Array, n: int) -> None:
 @inlined
 def submatrix(full: Array, members: int, n: int, part: Array) -> int:
     """Copy the rows and columns of a set of species into `part`, and return its order."""
-    order = 0
+    order, species = 0, integers(N)
     for i in range(n):
-        if has(members, i):
-            column = 0
-            for j in range(n):
-                if has(members, j):
-                    part[order, column] = full[i, j]
-                    column += 1
-            order += 1
+        species[order], order = i, order + has(members, i)
+    for row in range(order):
+        for column in range(order):
+            part[row, column] = full[species[row], species[column]]
     return order
 
 

@@ -5,6 +5,7 @@ So `a | b` is the union, `a & b` the intersection, and `a & ~b` the members of a
 
 import numpy as np
 
+from turingspace._compile.bits import bits_set, leading_zeros
 from turingspace._compile.kernels import Array, inlined
 
 
@@ -27,10 +28,13 @@ def member_if(i: int, condition: bool) -> int:
 
 @inlined
 def size_of(members: int) -> int:
-    count = 0
-    while members:
-        members, count = members & (members - 1), count + 1
-    return count
+    return bits_set(members)
+
+
+@inlined
+def highest(members: int) -> int:
+    """Return the greatest member of a set that is not empty."""
+    return 63 - leading_zeros(members)
 
 
 def as_flags(sets: Array | int, n: int) -> Array:

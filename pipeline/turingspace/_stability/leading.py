@@ -2,52 +2,78 @@
 
 import math
 
-from turingspace._algebra.eigenvalues import eigenvalues, leading_of
+from turingspace._algebra.determinants import SIDE
+from turingspace._algebra.eigenvalues import eigenvalues, leading_of, rounded_polynomial
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.linear import submatrix
 from turingspace._algebra.sets import everyone
-from turingspace._compile.kernels import Array, entry, kernel
-from turingspace._compile.stack import N, matrix, vector
+from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._equilibria.found import Found, inside, row_of
+from turingspace._stability.blocks import find_links, last_block
 from turingspace._stability.routh_hurwitz import characteristic_polynomial
-from turingspace._stability.spectrum import resident_block
+from turingspace._stability.spectrum import is_finite, resident_block
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.linearisation import linearise
 
 _LEAST_SLOPE = 1e-3  # Where the characteristic polynomial is relatively flatter, its root is poorly conditioned.
+_MOST_ROOT_ERROR = 1e-12  # This is the same bound for higher orders, as a relative error of the root.
 _LEAST_ROTATION = 1e-6  # Rounding can give a double real eigenvalue an imaginary part of a smaller share than this.
 
 
 @kernel
 def _leading_of_block(jacobian: Array, members: int, n: int) -> complex:
-    """Up to order 3 the characteristic polynomial gives it, many times faster than LAPACK does."""
-    part, c = matrix(N, N), vector(N)
+    """The characteristic polynomial gives it many times faster than LAPACK does, where it is well conditioned."""
+    part, c, c_error = matrix(N, N), vector(SIDE), vector(SIDE)
     order = submatrix(jacobian, members, n, part)
-    if order == 0:
-        return complex(-math.inf, 0.0)
+    if order <= 1:
+        return complex(part[0, 0] if order else -math.inf, 0.0)
     if order <= 3:
         c1, c2, c3 = characteristic_polynomial(part, part, order)  # The errors are not used.
         c[0], c[1], c[2], c[3] = 1.0, c1[0], c2[0], c3[0]
         root = leading_root(c, order)
         slope = (3.0 * root + 2.0 * c[1]) * root + c[2]  # With c3 = 0 this serves a quadratic too.
-        if order == 1 or abs(slope.real) + abs(slope.imag) > _LEAST_SLOPE * abs(c[2]):
+        if abs(slope.real) + abs(slope.imag) > _LEAST_SLOPE * abs(c[2]):
+            return root
+    else:
+        rounded_polynomial(part, order, c, c_error)
+        root, value, slope, error = leading_root(c, order), 1.0 + 0.0j, 0.0j, 0.0
+        length = abs(root.real) + abs(root.imag)
+        for k in range(1, order + 1):
+            slope, value, error = slope * root + value, value * root + c[k], error * length + c_error[k]
+        if error < _MOST_ROOT_ERROR * length * (abs(slope.real) + abs(slope.imag)):
             return root
     real, imaginary = vector(N), vector(N)
-    return (
-        leading_of(real, imaginary, order)
-        if eigenvalues(part, order, real, imaginary, c)
-        else complex(math.nan, math.nan)
-    )
+    found = eigenvalues(part, order, real, imaginary, c)
+    return leading_of(real, imaginary, order) if found else complex(math.nan, math.nan)
+
+
+@inlined
+def _leading_by_blocks(jacobian: Array, size: Array, residents: int, n: int) -> complex:
+    affecting, affected, leading, left = integers(N), integers(N), complex(-math.inf, 0.0), everyone(n)
+    block = resident_block(jacobian, residents, n)
+    by_links = n > 3 and is_finite(jacobian, size, n)
+    if by_links:
+        find_links(jacobian, size, n, affecting, affected)
+    while left:
+        block = last_block(affecting, affected, left) if by_links else block & left or left
+        root, left = _leading_of_block(jacobian, block, n), left & ~block
+        leading = root if root.real > leading.real or math.isnan(root.real) else leading
+    return leading
 
 
 @kernel
 def has_unstable_spiral(jacobian: Array, n: int) -> bool:
-    """Given an even number of unstable eigenvalues, return whether a complex pair is among them."""
+    """Given an even number of unstable eigenvalues, and not 0, return whether a complex pair is among them."""
     if n <= 3:
         root = _leading_of_block(jacobian, everyone(n), n)
         return root.imag > _LEAST_ROTATION * root.real
-    real, imaginary, spiral = vector(N), vector(N), False
-    for k in range(n if eigenvalues(jacobian, n, real, imaginary, vector(N)) else 0):
+    c, c_error, spiral = vector(SIDE), vector(SIDE), True
+    rounded_polynomial(jacobian, n, c, c_error)
+    for k in range(1, n + 1):  # With positive coefficients there is no positive root.
+        spiral &= c[k] > c_error[k]
+    real, imaginary = vector(N), vector(N)
+    for k in range(n if not spiral and eigenvalues(jacobian, n, real, imaginary, vector(N)) else 0):
         spiral |= 0.0 < _LEAST_ROTATION * real[k] < imaginary[k]
     return spiral
 
@@ -62,6 +88,4 @@ def leading_eigenvalues(
         for index in range(found.count[cell]):
             x = found.state[cell, index]
             linearise(system, parameters[cell], x, at_equilibrium, jacobian, size)
-            block = resident_block(jacobian, inside(x, ranges[row_of(ranges, cell)]), n)
-            first, second = _leading_of_block(jacobian, block, n), _leading_of_block(jacobian, everyone(n) & ~block, n)
-            leading[cell, index] = second if second.real > first.real else first
+            leading[cell, index] = _leading_by_blocks(jacobian, size, inside(x, ranges[row_of(ranges, cell)]), n)

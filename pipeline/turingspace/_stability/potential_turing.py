@@ -7,11 +7,12 @@ semidefinite for some diagonal P > 0, because the same P then serves for J - k^2
 
 from turingspace._algebra.balls import minor
 from turingspace._algebra.linear import has_positive_pivots
-from turingspace._algebra.sets import everyone, has
+from turingspace._algebra.sets import everyone, has, size_of
 from turingspace._classes import Possible
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.stack import N, matrix, vector
-from turingspace._stability.spectrum import count_unstable
+from turingspace._compile.stack import N, integers, matrix, vector
+from turingspace._stability.blocks import find_links, last_block
+from turingspace._stability.spectrum import count_in_block
 
 NO, YES, UNDECIDED = int(Possible.NO), int(Possible.YES), int(Possible.UNDECIDED)
 
@@ -58,7 +59,10 @@ def turing_possible(a: Array, error: Array, n: int) -> int:
                 return YES
     if n <= 3 or _self_limitation_dominates(a, n) or _volterra_weights_serve(a, error, n):
         return NO
-    for members in range(1, everyone(n)):
-        if count_unstable(a, error, members, n)[0] > 0:
+    affecting, affected = integers(N), integers(N)
+    find_links(a, error, n, affecting, affected)
+    for members in range(1, everyone(n)):  # A set that falls into blocks is unstable only if one of those is.
+        is_block = size_of(members) > 2 and last_block(affecting, affected, members) == members
+        if is_block and count_in_block(a, error, members, n)[0] > 0:
             return YES
     return UNDECIDED

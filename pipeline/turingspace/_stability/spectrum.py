@@ -4,10 +4,12 @@ import math
 
 from turingspace._algebra.eigenvalues import eigenvalues
 from turingspace._algebra.linear import submatrix
-from turingspace._algebra.sets import everyone, has
+from turingspace._algebra.sets import everyone, has, highest, size_of
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
-from turingspace._compile.stack import N, matrix, vector
+from turingspace._compile.stack import N, integers, matrix, vector
+from turingspace._stability.blocks import find_links, last_block
 from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, NOT_FINITE, ROUNDED_ZERO
+from turingspace._stability.routh_array import IN_DOUBT, count_by_routh
 from turingspace._stability.routh_hurwitz import routh_hurwitz
 
 # This relative error of the Jacobian's entries serves where one that cancels to 0 is ordinary, and marks no threshold.
@@ -71,12 +73,39 @@ def _count_by_eigenvalues(a: Array, error: Array, n: int) -> tuple[int, int]:
     return unstable, doubts
 
 
+@inlined
+def is_finite(a: Array, error: Array, n: int) -> bool:
+    total = 0.0
+    for i in range(n):
+        for j in range(n):
+            total += a[i, j] + error[i, j]
+    return math.isfinite(total)
+
+
 @kernel
-def count_unstable(a: Array, error: Array, members: int, n: int) -> tuple[int, int]:
-    """For the submatrix of a set of species, return how many eigenvalues are surely unstable, and the `doubts`."""
+def count_in_block(a: Array, error: Array, members: int, n: int) -> tuple[int, int]:
+    """Do as `count_unstable` does, without looking for smaller blocks."""
     part, part_error = matrix(N, N), matrix(N, N)
     order = submatrix(a, members, n, part)
     submatrix(error, members, n, part_error)
     if order <= 3:
         return routh_hurwitz(part, part_error, order)
-    return _count_by_eigenvalues(part, part_error, order)
+    unstable = count_by_routh(part, part_error, order)
+    return _count_by_eigenvalues(part, part_error, order) if unstable == IN_DOUBT else (unstable, 0)
+
+
+@kernel
+def count_unstable(a: Array, error: Array, members: int, n: int) -> tuple[int, int]:
+    """For the submatrix of a set of species, return how many eigenvalues are surely unstable, and the `doubts`."""
+    if size_of(members) <= 3 or not is_finite(a, error, n):
+        return count_in_block(a, error, members, n)
+    affecting, affected, unstable, doubts = integers(N), integers(N), 0, 0
+    find_links(a, error, n, affecting, affected)
+    while members:
+        block, i = last_block(affecting, affected, members), highest(members)
+        if block == 1 << i and abs(a[i, i]) > error[i, i]:
+            more, more_doubts = int(a[i, i] > 0.0), 0
+        else:
+            more, more_doubts = count_in_block(a, error, block, n)
+        unstable, doubts, members = unstable + more, doubts | more_doubts, members & ~block
+    return unstable, doubts

@@ -28,10 +28,14 @@ def _hurwitz_determinant(relation: DispersionRelation, result: Array) -> int:
     for row in range(order):
         for column in range(order):
             i = 2 * column + 1 - row  # Hurwitz's matrix holds this row of ours.
-            degrees[order * row + column] = i if 0 <= i <= relation.n else -1
-            for j in range(degrees[order * row + column] + 1):
+            degrees[order * row + column] = -1
+            for j in range(i + 1 if i <= relation.n else 0):
                 entries[order * row + column, j] = relation.table[i, j]
-    return determinant_of_polynomials(entries, degrees, order, True, result)
+                degrees[order * row + column] = j if relation.table[i, j] else degrees[order * row + column]
+    full_degree = order * relation.n // 2
+    for power in range(determinant_of_polynomials(entries, degrees, order, True, result), full_degree):
+        result[power + 1] = 0.0
+    return full_degree
 
 
 @inlined

@@ -1,0 +1,31 @@
+"""The number of unstable eigenvalues of a matrix of order 4 or more, where Routh's array leaves no doubt about it.
+
+That number is how often the sign changes down the array's first column (Routh 1877). Each entry carries its error.
+"""
+
+import math
+
+from turingspace._algebra.balls import minus, over, times
+from turingspace._algebra.determinants import SIDE, characteristic_balls
+from turingspace._compile.kernels import Array, kernel
+from turingspace._compile.stack import vector
+
+IN_DOUBT = -1
+
+_MARGIN = 4.0  # An entry must exceed its error so many times, which covers the rounding of the array itself.
+_UNDERFLOW = 1e-250
+
+
+@kernel
+def count_by_routh(a: Array, error: Array, n: int) -> int:
+    """Return the count, or IN_DOUBT. The two latest rows of the array lie interleaved in the coefficients."""
+    c, c_error, unstable = vector(SIDE), vector(SIDE), 0
+    characteristic_balls(a, error, n, c, c_error)
+    for row in range(1, n + 1):
+        if not _MARGIN * c_error[row] + _UNDERFLOW < abs(c[row]) < math.inf:
+            return IN_DOUBT
+        unstable += (c[row] > 0.0) != (c[row - 1] > 0.0)
+        ratio = over((c[row - 1], c_error[row - 1]), (c[row], c_error[row]))
+        for k in range(row + 1, n, 2):
+            c[k], c_error[k] = minus((c[k], c_error[k]), times(ratio, (c[k + 1], c_error[k + 1])))
+    return unstable

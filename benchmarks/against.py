@@ -1,107 +1,141 @@
-"""This checkout beside an earlier commit, on one core: python benchmarks/against.py COMMIT [CASE...]
+"""This checkout beside an earlier commit, on one core: python benchmarks/against.py COMMIT [GROUP...]
 
-Each side runs in a process of its own, with an empty kernel cache, and the two take turns. A case's first run includes
-whatever it is the first to compile. The best of the later runs gives its speed.
+Each side runs in a process of its own, and the two take turns. The first run of a case compiles, and the best of the
+later ones gives its speed. Beside the first release each group has a target. Beside any other commit, nothing may be
+slower.
 """
 
 import io
 import os
+import pickle
+import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
 import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 from ruamel.yaml import YAML
 
+from timing import judge, machine
+from user_models import BY_ORBITS, RATIONAL, SCREEN, SEARCHED, span
+
 ROOT = Path(__file__).resolve().parents[1]
-REPEATS = 5
-NOISE = 1.15  # Two runs of the same code differ by up to this factor.
+FIRST_RELEASE = "00fadc3"
+REPEATS = 3
+AS_QUICK = 0.87  # Two runs of the same code differ by up to this factor.
+ADDED_SINCE = "n_stable_boundary", "n_unstable_focus", "predicted_pattern", "reason"  # These are left out.
+VERDICTS = "regime", "n_interior", "n_stable", "turing", "lifeboat"
 
 
-def span(start, stop, points):
-    return {"from": start, "to": stop, "points": points}
+def bundled(name):
+    """Both sides run this checkout's study, and without attractors."""
+    study = YAML(typ="safe").load(ROOT / f"config/studies/{name}.yaml")
+    return {key: value for key, value in study.items() if key not in ("attractors", "lead")}
 
 
-FOOD_CHAIN = {  # This is the chaotic chain of Hastings and Powell (1991), whose life boats need orbits.
-    "species": dict.fromkeys("xyz"),
-    "parameters": {"s": 0.1, "d": 0.01},
-    "equations": {
-        "x": "x*(1 - x) - 5*x*y/(1 + 3*x)",
-        "y": "5*x*y/(1 + 3*x) - s*y*z/(1 + 2*y) - 0.4*y",
-        "z": "s*y*z/(1 + 2*y) - d*z",
-    },
-    "baseline": {"s": 0},
-}
+MAPS = "banerjee_abbas_alpha_d", "fasani_rinaldi_A_a", "holling_tanner_c_rho", "takyi_c_K", "takyi_lifeboat"
+MAPS += "magnusson_s_r", "magnusson_s_u", "magnusson_s_t1", "magnusson_A1_s_gamma", "magnusson_prey_lifeboat"
 ORBITS = {"until": 500, "start": {"adult": 1, "juvenile": 0.4, "prey": 0.4}}
 NOISY = {"until": 300, "start": {"x": 1, "y": 1}, "noise": {"r": 0.1}, "replicates": 500}
 SPOTS = {"until": 200, "perturb": 1e-3, "cells": [200, 200]}
-CASES = {
-    "equilibria": ("sweep", "takyi_c_K"),
-    "turing": ("sweep", "magnusson_s_r"),
-    "assumed": ("sweep", "magnusson_A1_s_gamma"),
-    "life boats": ("sweep", "magnusson_prey_lifeboat"),
-    "chaotic life boats": (
-        "sweep",
-        {"model": FOOD_CHAIN, "axes": {"s": span(0.02, 0.2, 12), "d": span(0.005, 0.03, 12)}},
-    ),
-    "search": ("sweep", {"model": "ivlev", "baseline": {}, "axes": {"a": span(0.2, 10, 300), "c": span(0, 2, 300)}}),
-    "curves": ("bifurcations", "takyi_c_K"),
-    "cycles": ("bifurcations", "magnusson_s"),
-    "ode": ("simulate", {"model": "magnusson", "axes": {"s": span(0.1, 2, 900)}, "simulate": ORBITS}),
-    "sde": ("simulate", {"model": "fasani_rinaldi", "simulate": NOISY}),
-    "pde": ("simulate", {"model": "banerjee_abbas", "domain": {"size": [200, 200]}, "simulate": SPOTS}),
+RUNS = {
+    "ode": {"model": "magnusson", "axes": {"s": span(0.1, 2, 900)}, "simulate": ORBITS},
+    "sde": {"model": "fasani_rinaldi", "simulate": NOISY},
+    "pde": {"model": "banerjee_abbas", "domain": {"size": [200, 200]}, "simulate": SPOTS},
+}
+# Each group has its command, its studies, and how many times as quick as the first release it should be.
+GROUPS = {
+    "bundled": ("classify", {name: bundled(name) for name in MAPS}, 2.5),
+    "rational": ("classify", RATIONAL, 3),
+    "searched": ("classify", SEARCHED, 4),
+    "orbits": ("classify", BY_ORBITS, 4),
+    "screen": ("classify", {"four species over nine axes": SCREEN}, 5),
+    "simulations": ("simulate", RUNS, AS_QUICK),
 }
 
 
-def serve():
-    """Run each case that is named on standard input, and answer with its processor time."""
+def classify(study):
+    """Compute a sweep block by block, as a run does, but without the store."""
+    from turingspace._analyses.sweep import Sweep
+    from turingspace._spec.study import load_study
+    from turingspace._store.blocks import Blocks
+
+    sweep = Sweep(load_study(study))
+    sweep.variables = [variable for variable in sweep.variables if variable.name not in ADDED_SINCE]
+    blocks = Blocks(Path(), sweep.study.cells.shape, sweep.layout.block)
+    seconds, verdicts = 0.0, {}
+    for region in blocks.regions():
+        started = time.process_time()
+        arrays = sweep.compute(region)
+        seconds += time.process_time() - started
+        for name in set(VERDICTS) & set(arrays):
+            own = arrays[name].shape[len(blocks.shape) :]
+            verdicts.setdefault(name, np.empty(blocks.shape + own, int))[region] = arrays[name]
+    return seconds, verdicts
+
+
+def simulate(study):
     import turingspace
 
+    started = time.process_time()
+    turingspace.simulate(study, progress=False, block_size=10**7)
+    return time.process_time() - started, {}
+
+
+def serve():
     warnings.simplefilter("ignore")
-    for line in sys.stdin:
-        command, study = CASES[line.strip()]
-        options = {} if command == "bifurcations" else {"progress": False, "block_size": 10**7}
-        if isinstance(study, str):  # Both sides run this checkout's study, and without attractors.
-            study = YAML(typ="safe").load(ROOT / f"config/studies/{study}.yaml")
-            study.pop("attractors", None)
-        started = time.process_time()
-        getattr(turingspace, command)(study, **options)
-        print(time.process_time() - started, flush=True)
+    while sys.stdin.buffer.peek():
+        command, study = pickle.load(sys.stdin.buffer)
+        pickle.dump({"classify": classify, "simulate": simulate}[command](study), sys.stdout.buffer)
+        sys.stdout.flush()
 
 
-def side(root, cache):
-    environment = os.environ | {"PYTHONPATH": str(root / "pipeline"), "TURINGSPACE_CACHE": str(cache)}
-    environment["OPENBLAS_NUM_THREADS"] = "1"
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, __file__, "--serve"], env=environment, **pipes)
-
-
-def seconds(process, case):
-    print(case, file=process.stdin, flush=True)
-    return float(process.stdout.readline())
-
-
-def main(commit, *cases):
-    from timing import judge, machine
-
-    machine()
+@contextmanager
+def checkout(commit):
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(Path(folder, "earlier"), filter="data")
-        with side(Path(folder, "earlier"), Path(folder, "a")) as earlier, side(ROOT, Path(folder, "b")) as this:
-            compiling = [0.0, 0.0]
-            for case in cases or CASES:
-                first, *later = ((seconds(earlier, case), seconds(this, case)) for _ in range(1 + REPEATS))
-                best = [min(times) for times in zip(*later, strict=True)]
-                compiling = [total + cold - warm for total, cold, warm in zip(compiling, first, best, strict=True)]
-                judge(f"{case}, {best[1]:.2f} s against {best[0]:.2f} s", best[1] / best[0], NOISE, most=True)
-    judge(
-        f"compiling, {compiling[1]:.0f} s against {compiling[0]:.0f} s", compiling[1] / compiling[0], NOISE, most=True
-    )
+            files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def environment(root):
+    return os.environ | {"PYTHONPATH": str(root / "pipeline"), "OPENBLAS_NUM_THREADS": "1"}
+
+
+def side(root):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, __file__, "--serve"], env=environment(root), **pipes)
+
+
+def ask(process, *question):
+    pickle.dump(question, process.stdin)
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def compare(sides, command, name, study):
+    """Print the two speeds, and the number of verdicts that differ. Return the ratio."""
+    ((_, theirs), (_, ours)), *later = ([ask(s, command, study) for s in sides] for _ in range(1 + REPEATS))
+    earlier, now = (min(seconds for seconds, _ in runs) for runs in zip(*later, strict=True))
+    speed = f", {ours['regime'].size / now:,.0f} cells a second" if ours else ""
+    differences = "".join(f"; {key} differs in {n:,}" for key in ours if (n := (ours[key] != theirs[key]).sum()))
+    print(f"  {name}: {earlier / now:.1f} times as quick{speed}{differences}", flush=True)
+    return earlier / now
+
+
+def main(commit=FIRST_RELEASE, *groups):
+    machine()
+    with checkout(commit) as folder, side(folder) as earlier, side(ROOT) as this:
+        for group in groups or GROUPS:
+            command, studies, target = GROUPS[group]
+            ratios = [compare((earlier, this), command, *case) for case in studies.items()]
+            judge(group, statistics.geometric_mean(ratios), target if commit == FIRST_RELEASE else AS_QUICK)
 
 
 if __name__ == "__main__":

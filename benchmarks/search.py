@@ -67,7 +67,7 @@ def main():
         name: count / seconds[name] for name, count in (("small", 316**2), ("large", 1000**2), ("scipy", ours.size))
     }
     print("cells a second:", ", ".join(f"{name} {value:,.0f}" for name, value in speed.items()))
-    judge("the search against SciPy", speed["large"] / speed["scipy"], 100)
+    judge("the search against SciPy", speed["large"] / speed["scipy"], 250)
     judge("time for 1e6 cells against 1e5", seconds["large"] / seconds["small"], 11, most=True)
 
 

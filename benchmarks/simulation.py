@@ -19,7 +19,7 @@ from scipy.integrate import solve_ivp
 
 import turingspace
 
-PDE_TARGET, ODE_TARGET = 8, 50
+PDE_TARGET, ODE_TARGET = 20, 100
 SAMPLED = 25  # of the 10,000 runs, for solve_ivp; its time is scaled up
 
 
@@ -110,7 +110,7 @@ def orbits():
         # The quickest rival within a factor of 2 of our error; being allowed a larger one favours it.
         their_time, their_error, rival = min(entry for entry in rivals if entry[1] <= 2 * our_error)
         held.append(report(name, rival, their_time, their_error, our_time, our_error, ODE_TARGET))
-    return held[0]  # the second does work that the loop does not
+    return all(held)
 
 
 if __name__ == "__main__":

@@ -109,7 +109,7 @@ def main():
     cells = {"one": POINTS**2, "two": POINTS**2, "numpy": len(numpy_axes[0]), "scipy": len(scipy_axes[0])}
     speed = {name: cells[name] / seconds[name] for name in seconds}
     print("cells a second:", ", ".join(f"{name} {value:,.0f}" for name, value in speed.items()))
-    judge("one core against NumPy", speed["one"] / speed["numpy"], 10)
+    judge("one core against NumPy", speed["one"] / speed["numpy"], 30)
     judge("one core against SciPy", speed["one"] / speed["scipy"], 1000)
     judge("two cores against one", speed["two"] / speed["one"], 1.7)
 

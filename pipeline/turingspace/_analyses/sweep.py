@@ -14,8 +14,6 @@ from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, s
 from turingspace._attractors.finder import AttractorFinder
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
 from turingspace._attractors.persistence.cells import Persistence, persistence
-from turingspace._equilibria.assumed import Assumed
-from turingspace._space.domain.domain import Domain
 from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
@@ -45,8 +43,7 @@ class _Analysers:
         if study.assume is None or study.baseline is not None or study.file.attractors:
             self.reported = self.solved = LinearAnalyser.solving(study, scenario, spatial and not study.assume, stored)
         if study.assume is not None:
-            domain = Domain.of(study) if spatial else None
-            self.reported = LinearAnalyser(scenario, Assumed(scenario, study.assume), 1, domain)
+            self.reported = LinearAnalyser.assuming(study, scenario)
 
 
 class Sweep:
@@ -165,10 +162,12 @@ class _Comparison:
 def _in_batches(analyser: LinearAnalyser, cells: Cells) -> Iterator[tuple[slice, Arrays, LinearAnalysis]]:
     """Yield, for each batch, its place among the cells, its varied parameters, and its analysis."""
     flat, size = cells.flat(), min(_BATCH_CELLS, _BATCH_EQUILIBRIA // analyser.room)
+    distinct = cells.only(analyser.varied_in_kinetics)
+    alike = _spread(np.arange(distinct.count), distinct, cells) if distinct.count < cells.count else None
     for start in range(0, cells.count, size):
         span = slice(start, min(start + size, cells.count))
         values = {name: column[span] for name, column in flat.items()}
-        yield span, values, analyser(values, span.stop - start)
+        yield span, values, analyser(values, span.stop - start, None if alike is None else alike[span])
 
 
 def _spread(array: np.ndarray, distinct: Cells, cells: Cells) -> np.ndarray:

@@ -90,10 +90,10 @@ SWEEP = (
 
 # No varied parameter may have one of these names. The list is closed, so that no study that runs will be refused later:
 # any other variable gives way to a parameter of its name, and gets an underscore.
-_RESERVED = {"regime", "n_interior", "n_stable", "n_hopf", "turing_possible", "turing", "growth", "wavenumber"}
-_RESERVED |= {"lifeboat", "effect", "residual", "is_equilibrium", "exhaustive", "status", "state", "stability"}
-_RESERVED |= {"eigenvalue_real", "eigenvalue_imag", SPECIES, EQUILIBRIUM, "sample"}
-_RESERVED |= {"trajectory", "outcome", "time", "replicate", "space_x", "space_y"}
+RESERVED = {"regime", "n_interior", "n_stable", "n_hopf", "turing_possible", "turing", "growth", "wavenumber"}
+RESERVED |= {"lifeboat", "effect", "residual", "is_equilibrium", "exhaustive", "status", "state", "stability"}
+RESERVED |= {"eigenvalue_real", "eigenvalue_imag", SPECIES, EQUILIBRIUM, "sample"}
+RESERVED |= {"trajectory", "outcome", "time", "replicate", "space_x", "space_y"}
 
 
 def sweep_variables(study: Study, searched: bool, most_equilibria: float) -> list[Variable]:
@@ -148,7 +148,7 @@ def kept_codes(study: Study) -> dict[str, list[int]]:
 def check_names(study: Study) -> None:
     kept_codes(study)
     for name, place in study.varied_at.items():
-        if name in _RESERVED or name.startswith("__"):
+        if name in RESERVED or name.startswith("__"):
             raise place.error(
                 f"the cube keeps the name '{name}' for itself, so it cannot name a varied parameter. "
                 f"Rename the parameter in the model, for example to '{name.strip('_')}_'."

@@ -1,21 +1,25 @@
 """Where compiled kernels are kept, and the key that says whether they are still valid."""
 
+import fcntl
 import functools
 import hashlib
 import re
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from turingspace._paths import PACKAGE, cache_folder, writable_copy
 
 _IMPORT = re.compile(r"^ *(?:from|import) (turingspace\S*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+_LONGEST_WAIT, _PAUSE = 90.0, 0.1  # These are seconds.
 _CACHE_LOCK = threading.RLock()
 _NUMBA_SETTINGS: Any = numba.config
 
@@ -44,6 +48,24 @@ def own_cache(source: str) -> Iterator[None]:
             yield
         finally:
             _NUMBA_SETTINGS.CACHE_DIR = users_folder
+
+
+@contextmanager
+def one_at_a_time(function: Callable[..., Any]) -> Iterator[None]:
+    """Wait while another process compiles this kernel, which is quicker than starting on it too.
+
+    It is only a saving. So the wait is bounded, and there is none on a file system without locks.
+    """
+    lock = kernel_folder(function.__code__.co_filename) / f"{function.__qualname__}.lock"
+    with global_compiler_lock, ExitStack() as held:
+        with suppress(OSError):
+            file, deadline = held.enter_context(lock.open("a")), time.monotonic() + _LONGEST_WAIT
+            while time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(_PAUSE)
+        yield
 
 
 def _with_imports(path: Path) -> set[Path]:

@@ -7,6 +7,7 @@ formulas by address (see `native`), so each kernel is compiled once for all mode
 import functools
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numba.core import types
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
-from turingspace._compile.cache import own_cache
+from turingspace._compile.cache import one_at_a_time, own_cache
 from turingspace._compile.linking import INNER_PIPELINE, OUTER_PIPELINE
 
 Array = np.ndarray
@@ -27,6 +28,8 @@ EPS = float(np.finfo(float).eps)
 _ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Reference counting would double the cost of a call, and has nothing to count here.
 _OPTIONS: dict[str, Any] = _ARITHMETIC | {"nopython": True, "_nrt": False, "no_cfunc_wrapper": True}
+
+_compiling: list[object] = []
 
 
 def entry(function: Kernel, pipeline: type[Compiler] = OUTER_PIPELINE) -> Kernel:
@@ -54,7 +57,20 @@ def inlined(function: Kernel) -> Kernel:
     return kernel(function, inline=True)
 
 
+def is_compiling() -> bool:
+    """Return whether some thread of this process is compiling a kernel, or loading one from the cache."""
+    return bool(_compiling)
+
+
 class _Dispatcher(CPUDispatcher):
+    def compile(self, signature: Any) -> Any:
+        _compiling.append(self)
+        try:
+            with nullcontext() if isinstance(self, _InnerDispatcher) else one_at_a_time(self.py_func):
+                return super().compile(signature)
+        finally:
+            _compiling.pop()
+
     def get_call_template(self, kinds: Any, named: Any) -> Any:
         """Numba would otherwise compile a kernel once more for each constant that it is called with."""
         return super().get_call_template(tuple(map(types.unliteral, kinds)), named)
@@ -75,5 +91,5 @@ class _InnerDispatcher(_Dispatcher):
 
 @functools.cache
 def _explain_the_wait() -> None:
-    if sys.stderr and sys.stderr.isatty():
+    if sys.stderr and (sys.stderr.isatty() or hasattr(sys.stderr, "is_log") or "ipykernel" in sys.modules):
         print("Compiling kernels. That takes up to a minute, once for each installation.", file=sys.stderr)

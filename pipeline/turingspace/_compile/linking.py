@@ -18,6 +18,10 @@ _TESTED_RELEASES = {(0, 68)}
 class _Unassembled(JITCodeLibrary):
     """An inner kernel, kept in LLVM's intermediate form."""
 
+    def _optimize_functions(self, module: Any) -> None:
+        """This is left to the one optimisation of the whole."""
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         """This is left to the outermost caller."""
 
@@ -34,6 +38,8 @@ class _Unassembled(JITCodeLibrary):
 
 class _Whole(JITCodeLibrary):
     """A kernel that Python calls, with its inner kernels linked in. Its loops run over a few species."""
+
+    _optimize_functions = _Unassembled._optimize_functions
 
     def _optimize_final_module(self) -> None:
         # Nothing outside calls these copies of the inner kernels. Told so, LLVM drops their unused arguments.

@@ -87,3 +87,12 @@ def record(found: Found, cell: int, x: Array, ranges: Array) -> None:
         copy(state[later - 1], state[later], n)
     copy(x, state[place], n)
     found.count[cell] = count + 1
+
+
+@entry
+def pad(found: Found) -> None:
+    """Write NaN past each cell's last equilibrium."""
+    for cell in range(len(found.count)):
+        for index in range(found.count[cell], found.state.shape[1]):
+            for i in range(found.state.shape[2]):
+                found.state[cell, index, i] = np.nan

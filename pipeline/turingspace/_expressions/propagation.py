@@ -42,21 +42,26 @@ def put(values: Array, index: int, value: Interval) -> None:
 
 @inlined
 def narrow(values: Array, index: int, bound: Interval) -> bool:
-    """Intersect one interval with a bound, and return False if nothing is left.
-
-    An empty result is not written, because the interval may be a constant that is needed again.
-    """
+    """Intersect one interval with a bound. If nothing would be left, leave it as it is and return False."""
     value = iv.intersect(get(values, index), bound)
     if value[0] <= value[1]:
         put(values, index, value)
     return value[0] <= value[1]
 
 
+@inlined
+def _power(a: Interval, exponent: Interval) -> Interval:
+    """A constant is an interval where it stands for several cells."""
+    if exponent[0] == exponent[1]:
+        return iv.power(a, exponent[0])
+    return iv.varying_power(a, exponent) if a[0] >= 0.0 else iv.EVERYTHING
+
+
 @kernel
 def _result(operation: int, a: Interval, b: Interval) -> Interval:
     """Enclose the result of any operation but a sum, a product or a quotient."""
     if operation == POWER:
-        return iv.power(a, b[0])
+        return _power(a, b)
     if operation == VARYING_POWER:
         return iv.varying_power(a, b)
     if operation == MIN:
@@ -71,6 +76,8 @@ def _result(operation: int, a: Interval, b: Interval) -> Interval:
 @kernel
 def _possible_argument(operation: int, result: Interval, a: Interval, other: Interval) -> Interval:
     """Enclose the part of the argument `a` that can give this result, beside the other argument."""
+    if operation == POWER and other[0] != other[1]:
+        return a
     if operation == POWER and other[0] != 0.0 and (other[0] > 0.0 or result[0] >= 0.0):
         root = iv.odd_power(result, 1.0 / other[0], _ROOT_SLACK)
         return iv.with_magnitude(a, iv.intersect(root, iv.POSITIVE)) if iv.is_even(other[0]) else root
@@ -90,7 +97,7 @@ def _possible_argument(operation: int, result: Interval, a: Interval, other: Int
 def _slope(operation: int, result: Interval, a: Interval, b: Interval, da: Interval, db: Interval) -> Interval:
     """Enclose the slope of any operation but a sum, a product or a quotient, given the slopes of its arguments."""
     if operation == POWER:
-        return iv.multiply(iv.multiply(b, iv.power(a, b[0] - 1.0)), da)
+        return iv.multiply(iv.multiply(b, _power(a, (b[0] - 1.0, b[1] - 1.0))), da)
     if operation == VARYING_POWER:
         logarithm = iv.widen(math.log(max(a[0], 0.0)), math.log(a[1]))
         return iv.multiply(result, iv.add(iv.multiply(iv.divide(b, a), da), iv.multiply(logarithm, db)))
@@ -138,7 +145,9 @@ def backward(nodes: Array, steps: Array, values: Array) -> bool:
         else:
             first = _possible_argument(node.operation, result, a, b)
             second = _possible_argument(node.operation, result, b, a) if node.operation in (MIN, MAX) else b
-        if not narrow(values, node.first, first) or (second_varies and not narrow(values, node.second, second)):
+        if nodes[node.first].depends_on and not narrow(values, node.first, first):
+            return False
+        if second_varies and not narrow(values, node.second, second):
             return False
     return True
 

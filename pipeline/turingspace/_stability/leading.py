@@ -6,7 +6,7 @@ from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.eigenvalues import eigenvalues, leading_of, rounded_polynomial
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.linear import submatrix
-from turingspace._algebra.sets import everyone
+from turingspace._algebra.sets import everyone, highest
 from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._equilibria.found import Found, inside, row_of
@@ -57,7 +57,8 @@ def _leading_by_blocks(jacobian: Array, size: Array, residents: int, n: int) -> 
         find_links(jacobian, size, n, affecting, affected)
     while left:
         block = last_block(affecting, affected, left) if by_links else block & left or left
-        root, left = _leading_of_block(jacobian, block, n), left & ~block
+        last, left = highest(block), left & ~block
+        root = complex(jacobian[last, last], 0.0) if block == 1 << last else _leading_of_block(jacobian, block, n)
         leading = root if root.real > leading.real or math.isnan(root.real) else leading
     return leading
 

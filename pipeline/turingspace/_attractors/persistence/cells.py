@@ -10,13 +10,17 @@ import numpy as np
 
 from turingspace._algebra.sets import everyone, member_if
 from turingspace._attractors.loss import RARE
-from turingspace._attractors.persistence.cell import Cell, follow_probe, follow_start, prepare
-from turingspace._attractors.persistence.invasion import (
-    MOST_EQUILIBRIA,
-    excluded_species,
-    permanent_species,
-    residents_of,
+from turingspace._attractors.persistence.arguments import (
+    ANY_KEEPS,
+    EVERY_ATTRACTOR,
+    PENDING,
+    WHETHER_ALL_KEEP,
+    Pending,
+    argue,
+    still_open,
 )
+from turingspace._attractors.persistence.cell import Cell, follow_probe, follow_start, prepare
+from turingspace._attractors.persistence.invasion import residents_of
 from turingspace._attractors.persistence.observer import (
     DEPTH_ALLOWANCE,
     OBSERVER,
@@ -43,11 +47,11 @@ from turingspace._attractors.persistence.starts import (
     start_bit,
     start_levels,
 )
-from turingspace._attractors.scales import measure_scales
+from turingspace._attractors.scales import SCALES, measure_scales
 from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._cycles.shooting import CYCLE, SMALLEST_AMPLITUDE, STABLE_CYCLE, closes_by_itself, shoot
-from turingspace._equilibria.found import CONTINUUM, FAILED, TOO_RARE, Found, row_of
+from turingspace._equilibria.found import Found, row_of
 from turingspace._integrate.orbit import Orbit, new_orbit
 from turingspace._space.linear.analysis import LinearAnalysis
 from turingspace._stability.classification import OSCILLATORY, STABLE
@@ -56,8 +60,6 @@ from turingspace._system.compilation import compiled
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.linearisation import linearise
 
-# The search of a cell goes on until it has found one of these.
-ANY_KEEPS, WHETHER_ALL_KEEP, EVERY_ATTRACTOR = range(3)  # The first two concern the starts, for each asked species.
 EVERY_START = -1
 
 
@@ -122,18 +124,37 @@ def _search(
     neighbours: Neighbours,
     probes: Probes | None = None,
 ) -> Portraits:
-    probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
     result, system = Portraits.empty(len(cells), goal == EVERY_ATTRACTOR), analysis.system
+    summary, pending = result.summary, np.zeros(len(cells), PENDING)
     if len(cells):
-        linear = analysis.parameters, analysis.ranges.ends, analysis.found, analysis.stabilities
-        scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
-        _fill(compiled(system), *linear, cells, asked, goal, neighbours, probes, *scratch, result)
+        known = analysis.parameters, analysis.found, analysis.stabilities
+        argue(compiled(system), *known, cells, asked, goal, np.zeros(1, SCALES), summary, pending)
+    if pending["needs_orbits"].any():
+        _follow_orbits(analysis, cells, pending, goal, neighbours, probes, result)
+    summary["kept"] &= system.nonnegative
+    summary["lost"] &= system.nonnegative
     return result
 
 
-@inlined
-def _still_open(asked: int, summary: Summary, goal: int) -> int:
-    return asked & ~(summary.kept if goal == ANY_KEEPS else summary.kept & summary.lost)
+def _follow_orbits(
+    analysis: LinearAnalysis,
+    cells: Array,
+    pending: Array,
+    goal: int,
+    neighbours: Neighbours,
+    probes: Probes | None,
+    result: Portraits,
+) -> None:
+    probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
+    linear = analysis.parameters, analysis.ranges.ends, analysis.found, analysis.stabilities
+    scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
+    _fill(compiled(analysis.system), *linear, cells, pending, goal, neighbours, probes, *scratch, result)
+
+
+def load_kernel(analysis: LinearAnalysis) -> None:
+    """Follow the orbits of no cell, which compiles the kernel unless the cache has it."""
+    cells, pending = np.empty(0, np.int64), np.empty(0, PENDING)
+    _follow_orbits(analysis, cells, pending, EVERY_ATTRACTOR, Neighbours.none(0), None, Portraits.empty(0))
 
 
 @inlined
@@ -160,7 +181,7 @@ def _by_orbits(
     for from_rarity in (goal != ANY_KEEPS, goal == ANY_KEEPS):
         for kind in range(KINDS if goal == EVERY_ATTRACTOR else SCATTERED):
             for which in range(number_of_starts(kind, system.n, len(cell.equilibria))):
-                if goal != EVERY_ATTRACTOR and _still_open(asked, summary, goal) == 0:
+                if goal != EVERY_ATTRACTOR and still_open(asked, summary, goal) == 0:
                     return
                 beside = kind == BESIDE_EQUILIBRIUM
                 some_rare = start_levels(system, observer.scales, cell.equilibria, kind, which, levels)
@@ -183,29 +204,18 @@ def _by_orbits(
 
 
 @inlined
-def _by_invasion(cell: Cell, asked: int, answers: Array, orbit: Orbit, observer: Observer, summary: Summary) -> int:
-    """Settle the species that no equilibrium sustains, and those that always recover. Return the others."""
+def _check_provisos(
+    cell: Cell, pending: Pending, answers: Array, orbit: Orbit, observer: Observer, summary: Summary
+) -> None:
+    """Adopt each invasion argument that holds unless a large cycle voids it, if there is no such cycle."""
     system, p, ranges, equilibria, _ = cell
-    if asked & ~summary.kept:
-        excluded, assumed = excluded_species(system, p, equilibria, asked & ~summary.kept, observer.scales)
-        if excluded and have_no_outer_cycle(system, p, ranges, equilibria, assumed, answers, orbit, observer):
-            summary.lost, asked = summary.lost | excluded, asked & ~excluded
-    if asked & ~summary.lost:
-        measure_scales(system, p, equilibria, observer.scales)
-        permanent, assumed = permanent_species(system, p, equilibria, observer.scales)
-        permanent &= ~summary.lost
-        if permanent & asked and have_no_outer_cycle(system, p, ranges, equilibria, assumed, answers, orbit, observer):
-            summary.kept, asked = summary.kept | permanent, asked & ~permanent
-    return asked
-
-
-@inlined
-def _by_stable_equilibria(cell: Cell, summary: Summary) -> None:
-    for index in range(len(cell.equilibria)):
-        if cell.stabilities[index] == STABLE:
-            residents = residents_of(cell.system, cell.equilibria[index])
-            summary.kept, summary.lost = summary.kept | residents, summary.lost | ~residents
-            summary.steady += residents == everyone(cell.system.n)
+    for kept, lost, unless in (
+        (0, pending.excluded, pending.excluded_unless),
+        (pending.permanent, 0, pending.permanent_unless),
+    ):
+        if unless and have_no_outer_cycle(system, p, ranges, equilibria, unless, answers, orbit, observer):
+            summary.kept, summary.lost = summary.kept | kept, summary.lost | lost
+            pending.open &= ~(kept | lost)
 
 
 @inlined
@@ -235,7 +245,7 @@ def _fill(
     found: Found,
     stabilities: Array,
     cells: Array,
-    asked: Array,
+    pendings: Array,
     goal: int,
     neighbours: Neighbours,
     probes: Probes,
@@ -247,26 +257,20 @@ def _fill(
     orbit, observer = orbits[0], observers[0]
     observer.tells_kind = goal == EVERY_ATTRACTOR
     for row in range(len(cells)):
-        number, summary = cells[row], result.summary[row]
+        number, summary, pending = cells[row], result.summary[row], pendings[row]
+        if not pending.needs_orbits:
+            continue
         equilibria = found.state[number][: found.count[number]]
         cell = Cell(system, parameters[number], ranges[row_of(ranges, number)], equilibria, stabilities[number])
-        portrait, notes = Portraits(summary, result.cycles[row], result.others[row]), found.notes[number]
-        if notes & FAILED:
-            summary.undecided, summary.unresolved = asked[row], True
-            continue
-        _by_stable_equilibria(cell, summary)
-        still_open = _still_open(asked[row], summary, goal)
+        portrait = Portraits(summary, result.cycles[row], result.others[row])
         if goal == EVERY_ATTRACTOR:
-            summary.unresolved = notes & TOO_RARE != 0
-            neighbours.alike[row] &= _by_guesses(
-                cell, neighbours.cycles[row], neighbours.alike[row], observer, portrait
-            )
-        elif still_open and not notes & CONTINUUM and len(cell.equilibria) <= MOST_EQUILIBRIA:
-            still_open = _by_invasion(cell, still_open, answers, orbit, observer, summary)
-        settled = neighbours.alike[row] if goal == EVERY_ATTRACTOR else still_open == 0
+            settled = _by_guesses(cell, neighbours.cycles[row], neighbours.alike[row], observer, portrait)
+            settled = neighbours.alike[row] = settled and neighbours.alike[row]
+        else:
+            _check_provisos(cell, pending, answers, orbit, observer, summary)
+            settled = pending.open == 0
         if not settled:
-            _by_orbits(cell, still_open, goal, neighbours.starts[row], orbit, observer, portrait)
+            _by_orbits(cell, pending.open, goal, neighbours.starts[row], orbit, observer, portrait)
         for index in range(len(probes.codes)):
             probes.codes[index] = follow_probe(cell, probes.densities[index], orbit, observer, portrait)
-        summary.kept, summary.lost = summary.kept & system.nonnegative, summary.lost & system.nonnegative
-        summary.undecided &= still_open
+        summary.undecided &= pending.open

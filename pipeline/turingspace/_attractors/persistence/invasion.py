@@ -11,7 +11,7 @@ eigenvalue's real part is 0 within rounding. `scales.density` holds a typical de
 import math
 
 from turingspace._algebra.linear import invert
-from turingspace._algebra.sets import everyone, has, member_if
+from turingspace._algebra.sets import everyone, has, member_if, size_of
 from turingspace._attractors.scales import Scales, measure_scales
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
@@ -49,6 +49,24 @@ def unstable_directions(
     internal, internal_doubts = count_unstable(jacobian, error, residents, n)
     invading, invading_doubts = count_unstable(jacobian, error, invaders, n)
     return internal, invading, internal_doubts | invading_doubts
+
+
+@kernel
+def could_cycle(system: CompiledSystem, p: Array, x: Array) -> bool:
+    """Return whether the residents might have an attracting cycle, if the signs of their interactions hold everywhere.
+
+    They have none if all help one another, as life stages do, or if they are two that hinder one another.
+    """
+    residents, jacobian, some_hinder, some_exploit = residents_of(system, x), matrix(N, N), False, False
+    if size_of(residents) < 2:
+        return False
+    linearise(system, p, x, True, jacobian, matrix(N, N))
+    for i in range(system.n):
+        for j in range(i):
+            if has(residents, i) and has(residents, j):
+                some_hinder |= min(jacobian[i, j], jacobian[j, i]) < 0.0
+                some_exploit |= jacobian[i, j] * jacobian[j, i] < 0.0
+    return some_exploit or (some_hinder and size_of(residents) > 2)
 
 
 @kernel

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from turingspace._algebra.hashing import combine
-from turingspace._algebra.sets import has, size_of
+from turingspace._algebra.sets import has
 from turingspace._attractors.loss import AS_GOOD_AS_ZERO
 from turingspace._attractors.persistence.invasion import residents_of
 from turingspace._attractors.persistence.observer import AT_EQUILIBRIUM, Observer, follow_orbit
@@ -20,10 +20,9 @@ from turingspace._attractors.persistence.unbounded import FIRST_CEILING
 from turingspace._attractors.scales import measure_scales
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
-from turingspace._compile.stack import N, matrix, vector
+from turingspace._compile.stack import N, vector
 from turingspace._integrate.orbit import Orbit
 from turingspace._system.compiled import CompiledSystem
-from turingspace._system.linearisation import linearise
 
 # Answers are remembered in a hash table, because in many cells the axes leave the residents' dynamics as they are.
 ANSWER = np.dtype([("key", "i8"), ("reached", "i8")])
@@ -33,24 +32,6 @@ _NONE_HELD = 0
 _FAR_BELOW = -6.0  # Each resident starts so far below the equilibrium, in log density.
 # On a cycle that is smaller than this in log density, an invader fares much as it does at the equilibrium.
 _ARRIVAL_DISTANCE = 0.3
-
-
-@kernel
-def _could_cycle(system: CompiledSystem, p: Array, x: Array, residents: int) -> bool:
-    """Return whether the residents might have an attracting cycle, if the signs of their interactions hold everywhere.
-
-    They have none if all help one another, as life stages do, or if they are two that hinder one another.
-    """
-    jacobian, some_hinder, some_exploit = matrix(N, N), False, False
-    if size_of(residents) < 2:
-        return False
-    linearise(system, p, x, True, jacobian, matrix(N, N))
-    for i in range(system.n):
-        for j in range(i):
-            if has(residents, i) and has(residents, j):
-                some_hinder |= min(jacobian[i, j], jacobian[j, i]) < 0.0
-                some_exploit |= jacobian[i, j] * jacobian[j, i] < 0.0
-    return some_exploit or (some_hinder and size_of(residents) > 2)
 
 
 @inlined
@@ -99,7 +80,7 @@ def have_no_outer_cycle(
     """Check a set of the cell's equilibria. The orbit and the observer, its scales included, are only scratch."""
     for index in range(len(equilibria)):
         x = equilibria[index]
-        if has(members, index) and _could_cycle(system, p, x, residents_of(system, x)):
+        if has(members, index):
             key = _hash_of_dynamics(system, p, x, residents_of(system, x))
             # The high bits of the hash are the best mixed, so they choose the slot.
             answer, alone = answers[(key >> 32) & (REMEMBERED_ANSWERS - 1)], equilibria[index : index + 1]

@@ -9,6 +9,8 @@ import turingspace._expressions.interval as iv
 from turingspace._compile.kernels import Array, inlined
 from turingspace._expressions.propagation import get, put
 
+_MODERATE_RATIO = 1e30
+
 
 @inlined
 def centre(a: iv.Interval) -> float:
@@ -24,10 +26,14 @@ def log_width(a: iv.Interval) -> float:
 @inlined
 def measure(box: Array, n: int) -> float:
     """Return the sum of the widths."""
-    total = 0.0
+    total, product = 0.0, 1.0
     for i in range(n):
-        total += log_width(get(box, i))
-    return total
+        ratio = box[i, 1] / box[i, 0]
+        if 1.0 <= ratio < _MODERATE_RATIO:  # One logarithm serves all of these.
+            product *= ratio
+        else:
+            total += log_width(get(box, i))
+    return total + math.log(product)
 
 
 @inlined
@@ -43,3 +49,24 @@ def contains(box: Array, x: Array, n: int, slack: float) -> bool:
     for i in range(n):
         within &= box[i, 0] - slack * abs(x[i]) <= x[i] <= box[i, 1] + slack * abs(x[i])
     return within
+
+
+@inlined
+def write_centre(box: Array, n: int, x: Array) -> None:
+    for i in range(n):
+        x[i] = centre(get(box, i))
+
+
+@inlined
+def touch(box: Array, other: Array, n: int) -> bool:
+    touching = True
+    for i in range(n):
+        touching &= box[i, 0] <= other[i, 1] and other[i, 0] <= box[i, 1]
+    return touching
+
+
+@inlined
+def extend(box: Array, other: Array, n: int) -> None:
+    """Widen a box until it holds the other."""
+    for i in range(n):
+        put(box, i, (min(box[i, 0], other[i, 0]), max(box[i, 1], other[i, 1])))

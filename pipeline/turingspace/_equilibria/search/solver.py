@@ -6,9 +6,12 @@ import numpy as np
 
 from turingspace import _limits as limits
 from turingspace._algebra.sets import as_flags
-from turingspace._equilibria.found import Found
-from turingspace._equilibria.search.branch_and_prune import MOST_WAITING_BOXES, Workspace, search
+from turingspace._equilibria.found import UNDEFINED_RATES, Found
+from turingspace._equilibria.search.bins import Bins
+from turingspace._equilibria.search.branch_and_prune import MOST_WAITING_BOXES
 from turingspace._equilibria.search.equations import build_equations
+from turingspace._equilibria.search.face import Workspace
+from turingspace._equilibria.search.shared import MOST_KEPT_BOXES, Kept, search
 from turingspace._equilibria.search.underflow import note_underflow
 from turingspace._expressions.numeric import Values, tabulate
 from turingspace._spec.cells import Cells
@@ -31,6 +34,7 @@ class Search:
         specials = ([float(value) for value in values] for values in special_values(system))
         pieces = [_pieces(low, high, values) for (low, high), values in zip(system.ranges, specials, strict=True)]
         self.faces = np.array(list(itertools.product(*pieces)))
+        self.bins = Bins(cells, self.constants)
         # The number of roots has no bound, so leave room for well over the most that a probe finds.
         probe = cells if cells.count <= _PROBED_CELLS else cells.probe(_PROBED_CELLS)
         found = Found.empty(probe.count, limits.EQUILIBRIA, system.n)
@@ -48,7 +52,12 @@ class Search:
             waiting=np.empty((MOST_WAITING_BOXES, system.n, 2)),
         )
         constants = tabulate(self.constants, values, len(parameters))
-        search(compiled(system), parameters, system.ranges, self.equations, constants, self.faces, work, found)
+        found.notes[~np.isfinite(constants).all(axis=1)] |= UNDEFINED_RATES
+        binned = self.bins.of(values, constants)
+        shape = len(binned.bins) + 1, MOST_KEPT_BOXES
+        kept = Kept(np.empty((*shape, system.n, 2)), np.empty(shape, bool), np.empty(shape[0], np.int64))
+        code = compiled(system)
+        search(code, parameters, system.ranges, self.equations, constants, self.faces, binned, work, kept, found)
         note_underflow(system.state, self.rates, as_flags(self.equations.stay_absent, system.n), values, found)
 
 

@@ -44,7 +44,7 @@ def species_to_split(equations: Equations, steps: Array, values: Array, slopes: 
 
 
 @inlined
-def split_point(a: iv.Interval) -> float:
+def _split_point(a: iv.Interval) -> float:
     """Return where to cut an interval in two.
 
     Far from 1, one power of the density usually rules each rate, so many decades can be ruled out at once. An interval
@@ -57,3 +57,10 @@ def split_point(a: iv.Interval) -> float:
         return math.copysign(1.0, a[0])
     eighth = math.sqrt(math.sqrt(math.sqrt(large) / math.sqrt(small)))
     return math.copysign(large / eighth if small * large < 1.0 else small * eighth, a[0])
+
+
+@inlined
+def split(box: Array, species: int, lower_part: Array, n: int) -> None:
+    """The box keeps the upper part."""
+    copy_box(box, lower_part, n)
+    lower_part[species, 1] = box[species, 0] = _split_point(get(box, species))

@@ -71,11 +71,11 @@ def _add_differences(differences: Differences | None, row: int, field: Array, sl
         u, out = field[i], slope[i, first:]
         near, near_across = differences.near[i, 0], differences.near[i, 1]
         far, far_across = differences.far[i, 0], differences.far[i, 1]
-        here, left, right, left2, right2 = u[first:], u[first - 1 :], u[first + 1 :], u[first - 2 :], u[first + 2 :]
+        line = u[first - 2 :]  # With a view for each neighbour in the row too, LLVM would not vectorise the loop.
         up, down, up2, down2 = u[first - row :], u[first + row :], u[first - 2 * row :], u[first + 2 * row :]
         for c in range(len(u) - 2 * first):
-            twice = 2.0 * here[c]  # Differences come first, so that a uniform field stays uniform to the last bit.
-            out[c] += (near * (left[c] + right[c] - twice) + far * (left2[c] + right2[c] - twice)) + (
+            twice = 2.0 * line[c + 2]  # Differences come first, so that a uniform field stays uniform to the last bit.
+            out[c] += (near * (line[c + 1] + line[c + 3] - twice) + far * (line[c] + line[c + 4] - twice)) + (
                 near_across * (up[c] + down[c] - twice) + far_across * (up2[c] + down2[c] - twice)
             )
 

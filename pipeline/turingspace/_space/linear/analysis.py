@@ -1,6 +1,6 @@
 """The whole linear analysis of a batch of cells: their equilibria, the stability of those, and Turing instability."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,8 @@ class LinearAnalysis:
     counts: Counts
     instabilities: Instabilities
     on_network: bool  # Spots and stripes have no meaning there.
+    # Where cells differ only in movement, this is the analysis of the distinct ones, and each cell's place in it.
+    kinetics: "tuple[LinearAnalysis, np.ndarray] | None" = None
 
     def noted(self, any_of: int) -> np.ndarray:
         return (self.found.notes & any_of) != 0
@@ -125,11 +127,13 @@ class LinearAnalysis:
     @property
     def padded_states(self) -> np.ndarray:
         """The states, with NaN past each cell's last equilibrium."""
-        self.found.state[self.stabilities == NOT_COMPUTED] = np.nan
+        notes.pad(self.found)
         return self.found.state
 
     @cached_property
     def leading_eigenvalues(self) -> np.ndarray:
+        if self.kinetics:
+            return self.kinetics[0].leading_eigenvalues.take(self.kinetics[1], axis=0)
         leading, system = np.full(self.stabilities.shape, complex(np.nan, np.nan)), self.system
         if not system.totals:
             arguments = self.parameters, self.ranges.ends, self.at_equilibrium, self.found
@@ -171,41 +175,89 @@ class LinearAnalyser:
         room = study.file.max_equilibria or solver.most
         return cls(scenario, solver, room, Domain.of(study) if spatial else None, stored)
 
+    @classmethod
+    def assuming(cls, study: Study, scenario: Scenario) -> "LinearAnalyser":
+        """Return one that takes the study's assumed state."""
+        assert study.assume is not None
+        domain = None if scenario.system.diffusion is None else Domain.of(study)
+        return cls(scenario, Assumed(scenario, study.assume), 1, domain)
+
+    @property
+    def varied_in_kinetics(self) -> frozenset[str]:
+        assumed = self.solver.formulas if isinstance(self.solver, Assumed) else ()
+        return self.scenario.varied_in(assumed) | self.scenario.varied_without_space
+
     @property
     def varied(self) -> frozenset[str]:
         """The varied parameters on which the analysis depends."""
         system = self.scenario.system
-        used = [*self.solver.formulas] if isinstance(self.solver, Assumed) else []
-        if self.domain:
-            used += [*(system.diffusion or ()), *(system.advection or ()), *self.domain.lengths]
-        return self.scenario.varied_in(used) | self.scenario.varied_without_space
+        moving = [*(system.diffusion or ()), *(system.advection or ()), *self.domain.lengths] if self.domain else []
+        return self.scenario.varied_in(moving) | self.varied_in_kinetics
 
-    def __call__(self, values: Values, count: int) -> LinearAnalysis:
-        """Analyse the cells that have these values of the varied parameters."""
-        system, at_equilibrium = self.scenario.system, not isinstance(self.solver, Assumed)
-        code, parameters = compiled(system), self.scenario.table(values, count)
-        found = self._solve(values, parameters, self.room)
+    def __call__(self, values: Values, count: int, alike: np.ndarray | None = None) -> LinearAnalysis:
+        """Analyse the cells that have these values of the varied parameters.
+
+        Cells that have the same number in `alike` differ only in movement, and share the rest of the work.
+        """
+        if alike is None:
+            analysis = self._without_movement(values, count)
+        else:
+            _, first, places = np.unique(alike, return_index=True, return_inverse=True)
+            distinct = self._without_movement({name: column[first] for name, column in values.items()}, len(first))
+            analysis = _repeated(distinct, places, self.scenario.table(values, count))
+        self._add_movement(analysis, values)
+        return analysis
+
+    def blank(self, values: Values, count: int, found: Found | None = None) -> LinearAnalysis:
+        """Return an analysis in which nothing is classified yet."""
+        system, parameters = self.scenario.system, self.scenario.table(values, count)
+        found = found or Found.empty(count, self.room, system.n)
         stabilities = np.full(found.state.shape[:2], NOT_COMPUTED, np.int8)
-        counts, instabilities = Counts(*np.zeros((len(Counts._fields), count), np.int16)), Instabilities.none(count)
-        ranges, local = Ranges(system, parameters), compiled(system.local)
-        classify(code, local, parameters, ranges.ends, at_equilibrium, found, stabilities, counts)
-        if self.domain:
-            flows, room = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
-            movement = Movement(
-                self.domain.modes_by_cell(self.scenario, values, count), flows, room, len(system.totals)
-            )
-            find_instabilities(local, parameters, movement, at_equilibrium, found, stabilities, counts, instabilities)
-        results = found, stabilities, counts, instabilities, bool(self.domain and self.domain.network)
-        return LinearAnalysis(system, at_equilibrium, parameters, ranges, *results)
+        counts = Counts(*np.zeros((len(Counts._fields), count), np.int16))
+        results = found, stabilities, counts, Instabilities.none(count), bool(self.domain and self.domain.network)
+        at_equilibrium = not isinstance(self.solver, Assumed)
+        return LinearAnalysis(system, at_equilibrium, parameters, Ranges(system, parameters), *results)
 
-    def _solve(self, values: Values, parameters: np.ndarray, room: int) -> Found:
-        found = Found.empty(len(parameters), room, self.scenario.system.n)
+    def _add_movement(self, analysis: LinearAnalysis, values: Values) -> None:
+        if self.domain:
+            system, parameters = analysis.system, analysis.parameters
+            flows, room = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
+            modes = self.domain.modes_by_cell(self.scenario, values, len(parameters))
+            movement = Movement(modes, flows, room, len(system.totals))
+            linear = analysis.at_equilibrium, analysis.found, analysis.stabilities, analysis.counts
+            find_instabilities(compiled(system.local), parameters, movement, *linear, analysis.instabilities)
+
+    def _without_movement(self, values: Values, count: int) -> LinearAnalysis:
+        analysis, system = self.blank(values, count), self.scenario.system
+        found = self._solve(values, analysis.parameters, analysis.found)
+        analysis = analysis if found is analysis.found else self.blank(values, count, found)
+        known = analysis.parameters, analysis.ranges.ends, analysis.at_equilibrium, found
+        classify(compiled(system), compiled(system.local), *known, analysis.stabilities, analysis.counts)
+        return analysis
+
+    def _solve(self, values: Values, parameters: np.ndarray, found: Found) -> Found:
+        """Return `found`, filled in, or a copy with more room."""
+        _, room, n = found.state.shape
         self.solver.solve(values, parameters, found)
         crowded = np.flatnonzero(found.notes & NO_ROOM)
         if self.stored or not len(crowded) or room * _MORE_ROOM > np.iinfo(np.int16).max:
             return found
-        again = self._solve({name: v[crowded] for name, v in values.items()}, parameters[crowded], room * _MORE_ROOM)
-        state = np.empty((len(parameters), max(room, again.count.max()), found.state.shape[2]))
+        again = Found.empty(len(crowded), room * _MORE_ROOM, n)
+        again = self._solve({name: v[crowded] for name, v in values.items()}, parameters[crowded], again)
+        state = np.empty((len(parameters), max(room, again.count.max()), n))
         state[:, :room], state[crowded] = found.state, again.state[:, : state.shape[1]]
         found.count[crowded], found.notes[crowded] = again.count, again.notes
         return found._replace(state=state)
+
+
+def _repeated(distinct: LinearAnalysis, places: np.ndarray, parameters: np.ndarray) -> LinearAnalysis:
+    return replace(
+        distinct,
+        parameters=parameters,
+        ranges=Ranges(distinct.system, parameters),
+        found=Found(*(array.take(places, axis=0) for array in distinct.found)),
+        stabilities=distinct.stabilities.take(places, axis=0),
+        counts=Counts(*(array.take(places) for array in distinct.counts)),
+        instabilities=Instabilities.none(len(places)),
+        kinetics=(distinct, places),
+    )

@@ -3,21 +3,23 @@
 import math
 from typing import NamedTuple
 
-from turingspace._algebra.determinants import SIDE
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS, positive_roots, sign_changes
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.stack import vector
-from turingspace._space.domain.modes import Modes, modes_around
-from turingspace._space.linear.dispersion import DispersionRelation, growth_at, scales_of_q
+from turingspace._compile.stack import matrix, vector
+from turingspace._space.domain.modes import Modes, is_unbounded, modes_around
+from turingspace._space.linear.dispersion import DispersionRelation, growth_at, lowered, scales_of_q, stationary_peak
 from turingspace._space.linear.thresholds import drift_polynomial, threshold_polynomial
 
-_SCAN_FACTOR = 2.5  # A band is checked for peaks at values of q that are at most this factor apart.
+_SCAN_FACTOR = 2.5  # This is the first step of a scan for peaks, as a factor of q.
 _PAST_EVERY_SCALE = 1e6  # This factor past every scale in q, growth is monotonic on its way to its limit.
 _BEFORE_EVERY_SCALE = 1e-6  # At this share of every scale, a conserved total's root is still proportional to q.
 _PEAK_PRECISION = 1e-11  # A peak is located so well, in log q.
+_CLEARLY_FASTER = 1 + 1e-7
 _MOST_ITERATIONS = 100
 _RELIABLE = 1e-6
+_MOST_TRUSTED = 4  # With more species, the polynomial under flow has too high a degree to be trusted alone.
 _NEAR_THE_LIMIT = 1e-6  # Growth that exceeds its supposed limit by this share has no finite limit.
 _STILL_RISING = 0.1  # Nor has growth that still rises like this power of q.
 
@@ -60,9 +62,14 @@ def band_edges(relation: DispersionRelation, with_waves: bool, edges: Array) -> 
 
 
 @inlined
+def _inside(low: float, high: float) -> float:
+    return math.sqrt(low * high) if high < math.inf else 2.0 * low
+
+
+@inlined
 def growth_in_band(relation: DispersionRelation, low: float, high: float) -> float:
     """Return the growth rate at one q between two neighbouring edges. Its sign holds for the whole band."""
-    return growth_at(relation, math.sqrt(low * high) if high < math.inf else 2.0 * low)[0].real
+    return growth_at(relation, _inside(low, high))[0].real
 
 
 @inlined
@@ -126,26 +133,37 @@ def _faster_of(relation: DispersionRelation, q: float, best: Mode) -> Mode:
     return Mode(candidate, q) if candidate.real > best.root.real else best
 
 
+@inlined
+def _fastest_near(relation: DispersionRelation, modes: Modes, q: float, best: Mode) -> Mode:
+    """Return the fastest of `best` and of the admitted modes on either side of q."""
+    below, above = modes_around(q, modes)
+    for side in range(int(below == 0.0 or below == above), 2 - (above == math.inf)):
+        best = _faster_of(relation, above if side else below, best)
+    return best
+
+
 @kernel
-def _fastest_between(relation: DispersionRelation, modes: Modes, low: float, high: float, best: Mode) -> Mode:
-    """Return the fastest of `best` and of the admitted modes on either side of each peak between two values of q."""
-    unbounded = high == math.inf
+def _scan(relation: DispersionRelation, modes: Modes, low: float, high: float, best: Mode) -> Mode:
+    """Return the fastest of `best` and of the modes near the peaks that a scan between two values of q meets.
+
+    In still water every band is found reliably, so the scan may stride, and stop at its first gain.
+    """
+    unbounded, factor, before = high == math.inf, _SCAN_FACTOR, best.root.real
     high = past_every_scale(relation, low) if unbounded else high
-    one_peak = relation.n == 2 and relation.velocity is None and not unbounded
-    steps = 2 if one_peak else int(math.log(high / low) / math.log(_SCAN_FACTOR)) + 2
-    factor = (high / low) ** (1.0 / steps)
     root, slope = growth_at(relation, low)
-    if root.real > 0.0 >= slope and modes_around(low, modes)[1] < high:  # The band goes on down to q = 0.
+    if modes_around(low, modes)[1] < high and (not is_unbounded(modes) or root.real > 0.0 >= slope):
         best = _faster_of(relation, modes_around(low, modes)[1], best)
-    for _ in range(steps):
-        previous = slope
-        root, slope = growth_at(relation, low * factor)
+    while low < high:
+        previous, next_q = slope, min(low * factor, high)
+        root, slope = growth_at(relation, next_q)
         if previous > 0.0 and not slope > 0.0:
-            below, above = modes_around(_peak(relation, low, low * factor, previous, slope), modes)
-            for side in range(int(below == 0.0 or below == above), 2 - (above == math.inf)):
-                best = _faster_of(relation, above if side else below, best)
-        low *= factor
-    if unbounded and slope > 0.0:
+            best = _fastest_near(relation, modes, _peak(relation, low, next_q, previous, slope), best)
+            if relation.velocity is None and best.root.real > before:
+                return best
+        low, factor = next_q, factor * factor if relation.velocity is None else factor
+    if slope > 0.0 and not unbounded:
+        return _fastest_near(relation, modes, high, best)
+    if slope > 0.0:
         if len(modes.listed):
             return _faster_of(relation, modes.listed[-1], best)
         root = _short_wave_limit(relation, root, slope)
@@ -155,25 +173,56 @@ def _fastest_between(relation: DispersionRelation, modes: Modes, low: float, hig
 
 
 @inlined
-def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: bool) -> Mode:
-    """Return the admitted mode that grows fastest, or one whose q is 0 if none grows.
+def _fastest_in_band(
+    relation: DispersionRelation, level: float, modes: Modes, low: float, high: float, best: Mode
+) -> Mode:
+    """Return a mode that is no slower than `best`, and faster than the level if any in this band is."""
+    q = _inside(low, high)
+    root = growth_at(relation, q)[0]
+    if not root.real > level:
+        return best
+    if relation.velocity is None and root.imag == 0.0 and high < math.inf:
+        peak = stationary_peak(relation, root.real, q, low, high)
+        near = _fastest_near(relation, modes, peak, best) if peak > 0.0 else best
+        if near.root.real > max(level, best.root.real, root.real * is_unbounded(modes) / _CLEARLY_FASTER):
+            return near
+    best = _scan(relation, modes, low, high, best)
+    return Mode(root, q) if is_unbounded(modes) and root.real > best.root.real * _CLEARLY_FASTER else best
 
-    A band that reaches down to q = 0 is left out, unless `from_zero`.
-    """
-    edges, best = vector(MOST_COEFFICIENTS), Mode(0.0j, 0.0)
+
+@kernel
+def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, from_zero: bool, best: Mode) -> Mode:
+    """Return the fastest of `best` and of a mode from each band in which growth exceeds this level."""
+    edges, rest = vector(MOST_COEFFICIENTS), lowered(relation, level, matrix(TABLE_ROWS, SIDE)) if level else relation
     if relation.velocity is None:
-        count = band_edges(relation, True, edges[1:])
+        count = band_edges(rest, True, edges[1:])
     else:
-        count, sure = _edges_under_flow(relation.velocity, relation, edges[1:])
-        if not sure:  # Look for peaks over every scale, as well as in the bands that were found.
-            best = _fastest_between(relation, modes, _before_every_scale(relation, math.inf), math.inf, best)
+        count, sure = _edges_under_flow(relation.velocity, rest, edges[1:])
+        if not (level or (sure and relation.n <= _MOST_TRUSTED)):  # Then every scale is scanned too.
+            best = _scan(relation, modes, _before_every_scale(relation, math.inf), math.inf, best)
     edges[count + 1] = math.inf
     if from_zero:
         edges[0] = _before_every_scale(relation, edges[1])
     for band in range(0 if from_zero else 1, count + 1):
-        if growth_in_band(relation, edges[band], edges[band + 1]) > 0.0:
-            best = _fastest_between(relation, modes, edges[band], edges[band + 1], best)
+        if modes_around(edges[band], modes)[1] < edges[band + 1]:
+            best = _fastest_in_band(relation, level, modes, edges[band], edges[band + 1], best)
     return best
+
+
+@inlined
+def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: bool) -> Mode:
+    """Return the admitted mode that grows fastest, or one whose q is 0 if none grows.
+
+    A scan can step over a narrow peak. So the bands above the best rate so far are sought in turn, until there is none.
+    A band that reaches down to q = 0 is left out, unless `from_zero`.
+    """
+    best, level = Mode(0.0j, 0.0), 0.0
+    while True:
+        best = _fastest_above(relation, level, modes, from_zero, best)
+        one_peak = relation.n == 2 and relation.velocity is None and not from_zero and best.q < math.inf
+        if one_peak or not level < best.root.real < math.inf:
+            return best
+        level = best.root.real * _CLEARLY_FASTER
 
 
 @inlined

@@ -23,6 +23,8 @@ from turingspace._compile.stack import matrix, vector
 from turingspace._stability.spectrum import TYPICAL_ERROR
 from turingspace._system.linearisation import ROUNDING
 
+_MOST_NEWTON_STEPS = 12
+_LAST_STEP = 1e-7  # A relative step of this length leaves an error near its square.
 _CONSERVED_WITHIN = 64 * TYPICAL_ERROR  # What conservation makes 0 is left at this share of its terms, at most.
 
 
@@ -88,6 +90,20 @@ def expand(linear: Linearisation, table: Array) -> DispersionRelation:
 
 
 @inlined
+def lowered(relation: DispersionRelation, level: float, table: Array) -> DispersionRelation:
+    """Return the relation whose growth rates are all less by `level`. `table` is scratch, as in `expand`."""
+    n = relation.n
+    for first in range(0, SIDE if relation.velocity is None else TABLE_ROWS, SIDE):
+        for j in range(n + 1):
+            for i in range(first, first + n + 1):
+                table[i, j] = relation.table[i, j]
+            for last in range(first + n, first + j, -1):  # This is Horner's shift, of the coefficients of q^j.
+                for i in range(first + j + 1, last + 1):
+                    table[i, j] += level * table[i - 1, j]
+    return DispersionRelation(n, table, relation.velocity, 0)
+
+
+@inlined
 def _slope_by_log(coefficient: Array, degree: int, q: float) -> float:
     change = 0.0
     for j in range(degree, 0, -1):
@@ -127,6 +143,30 @@ def growth_at(relation: DispersionRelation, q: float) -> tuple[complex, float]:
     for i in range(1, n + 1):
         by_z, by_q, value = by_z * root + value, by_q * root + _slope_by_log(table[i], i, q), value * root + c[i]
     return root, _real_slope(by_q, by_z)
+
+
+@inlined
+def stationary_peak(relation: DispersionRelation, z: float, q: float, low: float, high: float) -> float:
+    """From a real root z at q, return the q between two others at which such a root peaks; or NaN.
+
+    Newton's method makes both the relation and its derivative by q zero. Another root may be faster there.
+    """
+    for _ in range(_MOST_NEWTON_STEPS):
+        value, by_z, by_q, by_both, half_curvature = 1.0, 0.0, 0.0, 0.0, 0.0
+        for i in range(1, relation.n + 1):
+            c, slope, bend = relation.table[i, i], 0.0, 0.0
+            for j in range(i - 1, -1, -1):
+                bend, slope, c = bend * q + slope, slope * q + c, c * q + relation.table[i, j]
+            by_z, by_both = by_z * z + value, by_both * z + by_q
+            value, by_q, half_curvature = value * z + c, by_q * z + slope, half_curvature * z + bend
+        determinant = 2.0 * by_z * half_curvature - by_q * by_both
+        step = by_q * by_z / determinant - value * by_both / determinant
+        z, q = z - (value - by_q * step) / by_z, q - step
+        if not (low < q < high and determinant > 0.0):
+            break
+        if abs(step) < _LAST_STEP * q and abs(value) < _LAST_STEP * abs(z * by_z):
+            return q
+    return math.nan
 
 
 @inlined

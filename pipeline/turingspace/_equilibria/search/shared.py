@@ -1,0 +1,159 @@
+"""The search of a batch of cells, in which neighbours share most of the work.
+
+The constants of a bin are intervals. Boxes that hold no root for any of those values are dropped once for all its
+cells, and what is left is narrowed again for each smaller bin. In the end most cells inherit a few small boxes with one
+root at most in each, and need only Newton's method. A cell in which anything is unusual is searched by itself.
+"""
+
+from typing import NamedTuple
+
+from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._compile.stack import N, matrix, vector
+from turingspace._equilibria.found import UNDEFINED_RATES, Found, record
+from turingspace._equilibria.search.bins import Binned
+from turingspace._equilibria.search.boxes import copy_box, extend, log_width, measure, touch, write_centre
+from turingspace._equilibria.search.branch_and_prune import (
+    DOUBLE_ROOT_WIDTH,
+    SETTLED,
+    Cell,
+    branch_and_prune,
+    record_only_root,
+    search_face,
+)
+from turingspace._equilibria.search.descent import ROOT_RESIDUAL, residual
+from turingspace._equilibria.search.equations import Equations
+from turingspace._equilibria.search.face import GOOD_PROGRESS, NEWTON_WIDTH, Face, Workspace, face_of, narrow_box
+from turingspace._equilibria.search.interval_newton import AT_MOST_ONE_ROOT, NO_ROOT
+from turingspace._equilibria.search.splitting import species_to_split, split
+from turingspace._expressions.propagation import get, put
+from turingspace._system.compiled import CompiledSystem
+
+MOST_KEPT_BOXES = 16
+
+_ROUNDS_A_CELL, _MOST_ROUNDS = 2, 4000  # A bin may spend so many rounds of narrowing for each of its cells, and in all.
+_NARROW_ENOUGH = 0.1  # At this width for each species, a narrower box would save Newton's method hardly a step.
+_WIDEST_SPREAD = 1.0  # A wider interval than this may be split, however widely the constants spread.
+
+
+class Kept(NamedTuple):
+    """By level, the boxes that may hold a root in the present bin."""
+
+    boxes: Array
+    is_simple: Array  # Such a box is narrow, and has one root at most in each cell.
+    count: Array  # type: ignore[assignment]
+
+
+@inlined
+def _keep(kept: Kept, level: int, box: Array, is_simple: bool, n: int) -> None:
+    """Boxes that touch become one, for a root passes from one to the other within the bin."""
+    boxes, count, index = kept.boxes[level], kept.count[level], 0
+    while index < count:
+        if touch(box, boxes[index], n) or index == MOST_KEPT_BOXES - 1:
+            extend(box, boxes[index], n)
+            copy_box(boxes[count - 1], boxes[index], n)
+            kept.is_simple[level, index] = kept.is_simple[level, count - 1]
+            count, index, is_simple = count - 1, 0, False
+        else:
+            index += 1
+    copy_box(box, boxes[count], n)
+    kept.is_simple[level, count], kept.count[level] = is_simple, count + 1
+
+
+@kernel
+def _prune(
+    equations: Equations, face: Face, work: Workspace, kept: Kept, source: int, level: int, rounds: int, finest: float
+) -> bool:
+    """Narrow and split the boxes of one level, the oldest first, and keep the rest at another. Say if any was split."""
+    n, queue, box, has_split = kept.boxes.shape[2], work.waiting, matrix(N, 2), False
+    first, end, inherited = 0, kept.count[source], kept.count[source]
+    for index in range(end):
+        copy_box(kept.boxes[source, index], queue[index], n)
+    kept.count[level] = 0
+    while first < end:
+        copy_box(queue[first % len(queue)], box, n)
+        is_simple = first < inherited and source != level and kept.is_simple[source, first]
+        first, roots, width, progress = first + 1, -1, measure(box, n), True
+        while progress and width > (_NARROW_ENOUGH * n if is_simple else 0.0 if roots < 0 else DOUBLE_ROOT_WIDTH):
+            before, rounds = width, rounds - 1
+            roots, width = narrow_box(equations, face, work, box, width, n)
+            is_simple |= roots == AT_MOST_ONE_ROOT and width < NEWTON_WIDTH * n
+            progress = roots != NO_ROOT and not is_simple and width < GOOD_PROGRESS * before
+        if roots == NO_ROOT:
+            continue
+        if not is_simple and rounds > 2 * (end - first) and end - first + 2 <= len(queue):
+            species = species_to_split(equations, face.steps, work.values, work.slopes, box, n)
+            if log_width(get(box, species)) > finest:
+                split(box, species, queue[end % len(queue)], n)
+                copy_box(box, queue[(end + 1) % len(queue)], n)
+                end, has_split = end + 2, True
+                continue
+        _keep(kept, level, box, is_simple, n)
+    return has_split
+
+
+@inlined
+def _enter_bin(
+    equations: Equations, face: Face, work: Workspace, kept: Kept, level: int, constants: Array, cells: int
+) -> None:
+    """The roots spread about as widely as the constants do, so boxes that are narrower than that are not split."""
+    n, spread = kept.boxes.shape[2], DOUBLE_ROOT_WIDTH
+    for index in range(len(constants)):
+        low, high = get(constants, index)
+        put(work.values, n + index, (low, high))
+        if low < high and equations.needed_by[n + index] & face.outputs:
+            spread = max(spread, min(log_width((low, high)), _WIDEST_SPREAD) if low * high > 0.0 else _WIDEST_SPREAD)
+    if _prune(equations, face, work, kept, level, level + 1, min(_ROUNDS_A_CELL * cells, _MOST_ROUNDS), spread):
+        _prune(equations, face, work, kept, level + 1, level + 1, 0, spread)
+
+
+@inlined
+def _search_cell(
+    cell: Cell, equations: Equations, face: Face, work: Workspace, kept: Kept, constants: Array, fits: bool
+) -> None:
+    level, settled = len(kept.count) - 1, fits
+    for index in range(len(constants)):
+        put(work.values, cell.system.n + index, (constants[index], constants[index]))
+    for index in range(kept.count[level] if fits else 0):
+        box = kept.boxes[level, index]
+        if settled and not (kept.is_simple[level, index] and record_only_root(cell, face, box)):
+            settled = branch_and_prune(cell, equations, face, work, box, True) == SETTLED
+    if not settled:
+        search_face(cell, equations, work, face)
+
+
+@entry
+def search(
+    system: CompiledSystem,
+    parameters: Array,
+    ranges: Array,
+    equations: Equations,
+    constants: Array,
+    faces: Array,
+    binned: Binned,
+    work: Workspace,
+    kept: Kept,
+    found: Found,
+) -> None:
+    """Fill `found`, but for cells that are noted as undefined. `constants` is by cell, and `faces` holds boxes."""
+    corner, levels = vector(N), len(binned.bins)
+    for face_number in range(len(faces)):
+        face, previous = face_of(equations, work, faces[face_number], system.n), -1
+        write_centre(face.box, system.n, corner)
+        copy_box(face.box, kept.boxes[0, 0], system.n)
+        kept.is_simple[0, 0], kept.count[0] = False, 1
+        for number in binned.order:
+            if found.notes[number] & UNDEFINED_RATES:
+                continue
+            if not face.free:
+                if residual(system, parameters[number], corner) < ROOT_RESIDUAL:
+                    record(found, number, corner, ranges)
+                continue
+            if binned.fits[number]:
+                for level in range(levels):
+                    own = binned.bins[level, number]
+                    if previous < 0 or own != binned.bins[level, previous]:
+                        _enter_bin(equations, face, work, kept, level, binned.constants[own], binned.cells[level])
+                previous = number
+            if kept.count[levels] or not binned.fits[number]:
+                cell = Cell(system, parameters[number], ranges, found, number)
+                _search_cell(cell, equations, face, work, kept, constants[number], binned.fits[number])

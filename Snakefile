@@ -4,9 +4,11 @@ import os
 import re
 
 from turingspace._execution.slurm.executor import install_site_executor
-from turingspace._jobs import run_job
 from turingspace._store.identity import STORES
-from turingspace._workflow import Plan
+from turingspace._workflow.ahead import compile_ahead
+from turingspace._workflow.display import Display, show_findings
+from turingspace._workflow.jobs import run_job, start
+from turingspace._workflow.plan import Plan
 
 
 def local_cores():
@@ -15,13 +17,16 @@ def local_cores():
 
 
 plan = Plan(config, local_cores)
+display = Display(workflow.output_settings) if workflow.is_main_process else None
 if workflow.is_main_process:
     plan.tidy()
     install_site_executor()
 
 
-def turingspace(log, *arguments):
-    run_job(arguments, log[0], many=workflow.is_main_process and workflow.local_exec)
+def turingspace(log, *arguments, verbose=False):
+    """A job on another node says everything, for SLURM's own log."""
+    verbose = verbose or display is None or display.verbose
+    run_job(arguments, log[0], many=workflow.is_main_process and workflow.local_exec, verbose=verbose)
 
 
 def one_of(names):
@@ -38,9 +43,20 @@ include: "workflows/figures.smk"
 include: "workflows/report.smk"
 
 
+onstart:
+    display.start()
+    if (local_cores() or 1) > 1:
+        start(compile_ahead, daemon=True)
+
+
+onerror:
+    display.stop()
+
+
 onsuccess:
+    display.stop()
     if os.path.exists(rules.report.output[0]):
-        print(f"Open {rules.report.output[0]} to see the results.")
+        show_findings()
 
 
 rule all:

@@ -42,4 +42,6 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
         log:
             f"logs/{{study}}/{command}.log",
         run:
-            turingspace(log, params.command, params.file, "-o", params.store, "--discard", *plan.spread_options())
+            # Its messages say why it waits for the queue.
+            arguments = params.command, params.file, "-o", params.store, "--discard", *plan.spread_options()
+            turingspace(log, *arguments, verbose=True)

@@ -15,10 +15,11 @@ rule maps:
         curves=lambda wildcards: ["--curves", f"results/{wildcards.study}"] if wildcards.study in plan.diagrams else [],
     log:
         "logs/{study}/maps.log",
+    threads: plan.figure_threads
     resources:
         **plan.resources("figures"),
     run:
-        turingspace(log, "plot", f"results/{wildcards.study}/cube.zarr", *params.curves)
+        turingspace(log, "plot", f"results/{wildcards.study}/cube.zarr", *params.curves, "--cores", threads)
 
 
 rule simulation_figures:

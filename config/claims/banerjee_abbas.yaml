@@ -47,25 +47,25 @@ claims:
     select: {pattern: hot_spots}
     take: count
     printed: "> 0"
-    why: &our_values This map has our own parameter values, so a pattern that it lacks says nothing against the paper.
+    untestable: &our_values The text that we have gives no parameter values, so this map has our own.
   - claim: Runs in the Turing and Turing-Hopf domains that show cold spots
     study: banerjee_abbas_patterns
     in: simulation
     select: {pattern: cold_spots}
     take: count
     printed: "> 0"
-    why: *our_values
+    untestable: *our_values
   - claim: Runs in the Turing and Turing-Hopf domains that show a labyrinth
     study: banerjee_abbas_patterns
     in: simulation
     select: {pattern: stripes}
     take: count
     printed: "> 0"
-    why: *our_values
+    untestable: *our_values
   - claim: Runs in the Turing and Turing-Hopf domains that show chaos
     study: banerjee_abbas_patterns
     in: simulation
     select: {pattern: waves_or_chaos}
     take: count
     printed: "> 0"
-    why: *our_values
+    untestable: *our_values

@@ -72,6 +72,7 @@ claims:
     at: {c: 0, rho: 0.18}
     value: effect
     printed: stabilises
+    untestable: The paper does not give beta1 for this figure, so that value is our own.
   - claim: Conjecture 1. Samples in which prey cannibalism stabilises
     study: holling_tanner_samples
     select: {effect: stabilises}

@@ -221,7 +221,9 @@ claims:
     at: {s: 7.1, r: 1.1}
     value: lifeboat_adult
     printed: lifeboat
-    why: The Jacobian at (0, 0, t1/u) has no s in it, so cannibalism keeps the predators only from a large stock.
+    untestable: >-
+      The paper gives no parameter values for it, so these are our own. The Jacobian at (0, 0, t1/u) has no s in it,
+      which suggests that cannibalism keeps the predators only from a large stock.
   - claim: Adults at the equilibrium that a large stock reaches
     study: magnusson_predator_lifeboat
     at: {s: 7.1, r: 1.1}

@@ -113,16 +113,19 @@ claims:
     at: {c: 0.9}
     value: lifeboat_x
     printed: lifeboat
+    untestable: &no_rates The text does not give c and c1 for this figure, so these values are our own.
   - claim: Fig. 7. Cannibalism is a life boat for the adults
     study: takyi_fig_7
     at: {c: 0.9}
     value: lifeboat_y
     printed: lifeboat
+    untestable: *no_rates
   - claim: Fig. 7. Cannibalism is a life boat for the predators
     study: takyi_fig_7
     at: {c: 0.9}
     value: lifeboat_z
     printed: lifeboat
+    untestable: *no_rates
   - claim: The least c1 with that life boat, to one step of the grid
     study: takyi_lifeboat
     select: {lifeboat_z: lifeboat}

@@ -6,3 +6,4 @@ axes:
   r: {from: 0.002, to: 1, points: 512}
 domain: {size: [pi], boundary: no_flux}
 attractors: true
+lead: true

@@ -6,3 +6,4 @@ axes:
   t1: {from: 0.005, to: 2.5, points: 512}
 domain: {size: [pi], boundary: no_flux}
 attractors: true
+lead: true

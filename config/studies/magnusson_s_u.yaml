@@ -6,3 +6,4 @@ axes:
   u: {from: 0.002, to: 1, points: 512}
 domain: {size: [pi], boundary: no_flux}
 attractors: true
+lead: true

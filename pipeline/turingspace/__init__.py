@@ -8,7 +8,9 @@ from turingspace._errors import InputError, TuringspaceError
 if TYPE_CHECKING:
     from turingspace._commands.bifurcations import bifurcations
     from turingspace._commands.check import check
+    from turingspace._commands.draw import draw
     from turingspace._commands.export import export
+    from turingspace._commands.import_sbml import import_sbml
     from turingspace._commands.init import init
     from turingspace._commands.inspect import inspect
     from turingspace._commands.plot import plot
@@ -24,7 +26,9 @@ __all__ = [
     "TuringspaceError",
     "bifurcations",
     "check",
+    "draw",
     "export",
+    "import_sbml",
     "init",
     "inspect",
     "plot",

@@ -87,13 +87,14 @@ def run(
     arguments: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]... [SNAKEMAKE OPTIONS]")] = None,
     cores: Annotated[str | None, typer.Option("--cores", help="All of this machine's by default.")] = None,
     spread: Annotated[bool, typer.Option("--spread", help="Spread each study over many nodes.")] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Show each job and its messages.")] = False,
 ) -> None:
     """Run the whole workflow into results/. Studies come first; other options go to Snakemake."""
-    from turingspace._commands.run import snakemake
+    from turingspace._workflow.launch import launch
 
     words = arguments or []
     first = next((index for index, word in enumerate(words) if word.startswith("-")), len(words))
-    raise typer.Exit(snakemake(words[:first], cores, spread, words[first:]))
+    raise typer.Exit(launch(words[:first], cores, spread, verbose, words[first:]))
 
 
 @app.command()
@@ -136,9 +137,12 @@ def plot(
     output: Folder = None,
     variable: Variables = None,
     curves: Annotated[Path | None, typer.Option(help="A folder of `bifurcations`, to lay over the maps.")] = None,
+    cores: Annotated[int, typer.Option("--cores", "-c", min=1, help="Draw so many maps at a time.")] = 1,
 ) -> None:
     """Draw a cube's figures as PNG and PDF, by default beside it."""
-    print(*turingspace.plot(cube, output, variables=variable, curves=curves), sep="\n")
+    from turingspace._commands.plot import plot_on
+
+    print(*plot_on(cores, cube, output, variable, curves), sep="\n")
 
 
 @app.command()
@@ -148,6 +152,15 @@ def init(
 ) -> None:
     """Write a commented model and study to start from."""
     print(*turingspace.init(folder, slurm=slurm), sep="\n")
+
+
+@app.command("import")
+def import_sbml(
+    file: Annotated[Path, typer.Argument(metavar="MODEL.xml", help="An SBML file of Level 2 or 3.")],
+    output: Folder = None,
+) -> None:
+    """Turn an SBML model into a model.yaml and a study.yaml."""
+    print(*turingspace.import_sbml(file, output or Path()), sep="\n")
 
 
 @app.command()
@@ -180,7 +193,7 @@ def replicate(
 
 @app.command()
 def report(results: Results = Path("results"), study: Studies = None) -> None:
-    """Write index.html, which opens from disk with no network."""
+    """Write the report. Its front page, index.html, opens from disk with no network."""
     print(turingspace.report(results, studies=study))
 
 

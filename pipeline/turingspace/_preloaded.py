@@ -8,16 +8,13 @@ from numba.core.registry import cpu_target
 _COMMANDS = ("sweep", "simulate", "bifurcations", "plot", "replicate", "report")
 _LATE_IMPORTS = (
     "turingspace._cli",
-    "turingspace._execution.local",
     "turingspace._figures.branches",
     "turingspace._figures.simulations",
-    "cryptography.x509",
     "dask.array",
     "fontTools.subset",
     "matplotlib.backends.backend_pdf",
     "scipy.linalg.cython_lapack",
     "sympy.tensor.tensor",
-    "snakemake.cli",  # multiprocessing runs the parent's script again in each child
 )
 
 gc.disable()

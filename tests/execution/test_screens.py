@@ -64,7 +64,7 @@ def test_a_screen_ends_with_shares_figures_and_a_page(keep, tmp_path, capsys):
     assert "regime turing: " in capsys.readouterr().err
     assert {"hits.png", "regime.pdf"} <= {path.name for path in turingspace.plot(tmp_path / "s/cube.zarr")}
     assert pd.read_csv(tmp_path / "s/shares.csv").query("variable == 'regime'").cells.sum() == 2000
-    assert "of 2,000 samples" in turingspace.report(tmp_path).read_text()
+    assert "of 2,000 samples" in (turingspace.report(tmp_path).parent / "s/index.html").read_text()
 
 
 def test_a_killed_screen_resumes(tmp_path):

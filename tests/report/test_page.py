@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
@@ -15,7 +17,9 @@ from turingspace._classes import Regime
 
 TITLE = "<img src=x onerror=alert(1)></script> $a$ {{ 7*7 }} &amp;"
 AXES = {"c": {"from": 0, "to": 1, "points": 21}, "K": {"from": 1, "to": 100, "points": 17, "scale": "log"}}
+MARKED_UP = {"title": TITLE, "species": {"x": TITLE}, "parameters": {"h": 0}, "equations": {"x": "x*(h - 1 - x)"}}
 STUDIES = {
+    "odd #1 %41?": {"model": MARKED_UP, "axes": {"h": [0.5, 2]}, "baseline": {"h": 0}, "lead": True},
     "cube": {"title": TITLE, "model": "takyi", "axes": {"m": [0.3, 0.8], **AXES}},
     "curves": {"model": "takyi", "axes": AXES},
     "empty": {
@@ -45,7 +49,9 @@ def browser(tmp_path):
 
 
 def show(browser, name):
-    explorer = browser.find_element("css selector", f"#study-{name} .explorer")
+    browser.get(browser.current_url.rpartition("/moved/")[0] + "/moved/index.html")
+    browser.find_element("css selector", f"#study-{name} a").click()
+    explorer = browser.find_element("class name", "explorer")
     browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", explorer)
     WebDriverWait(browser, 60).until(lambda _: "ready" in explorer.get_attribute("class"))
     return explorer
@@ -62,15 +68,62 @@ def hover(browser, explorer, across, up):
     return {row.find_element("tag name", "th").text: row.find_element("tag name", "td").text for row in rows}
 
 
-def test_the_page(tmp_path, browser):
-    cubes = {name: turingspace.sweep(study, tmp_path / name / "cube.zarr").load() for name, study in STUDIES.items()}
-    turingspace.bifurcations(STUDIES["curves"], tmp_path / "curves", figures=False)
-    page = shutil.move(turingspace.report(tmp_path), tmp_path / "moved.html")
-    browser.get(page.as_uri())
-    assert browser.find_element("css selector", "#study-cube h2").text == TITLE
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """Return the cubes, and a copy of the report without them."""
+    folder = tmp_path_factory.mktemp("report") / "results"
+    cubes = {name: turingspace.sweep(study, folder / name / "cube.zarr").load() for name, study in STUDIES.items()}
+    turingspace.bifurcations(STUDIES["curves"], folder / "curves", figures=False)
+    claim = {"claim": TITLE, "study": "line", "select": {"b": 1}, "value": "regime", "printed": "turing"}
+    claims = [claim, claim | {"claim": "Unknown values", "untestable": "None are given."}]
+    (folder / "claims.yaml").write_text(json.dumps({"source": TITLE, "claims": claims}))
+    assert list(turingspace.replicate(folder / "claims.yaml", folder).verdict) == ["differs", "cannot be tested"]
+    turingspace.report(folder)
+    return cubes, shutil.copytree(folder, folder.with_name("moved"), ignore=shutil.ignore_patterns("*.zarr"))
+
+
+def assert_only_files_were_read(browser, folder):
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    urls = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
+    assert all(url.startswith(("data:", "blob:", folder.as_uri())) for url in urls)
+
+
+@pytest.mark.parametrize("width", [1400, 360])
+def test_every_page_is_whole_and_fits_the_screen(results, browser, width):
+    folder, metrics = results[1], {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    front = (folder / "index.html").as_uri()
+    waiting, seen = [front], {front}
+    while waiting:
+        browser.get(waiting.pop())
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= width, browser.current_url
+        assert browser.execute_script("return [...document.images].every(image => image.naturalWidth > 0)")
+        for link in browser.execute_script("return [...document.links].map(link => link.href.split('#')[0])"):
+            assert Path(unquote(link.removeprefix("file://"))).is_file(), link
+            waiting += [link] * (link.endswith(".html") and link not in seen)
+            seen.add(link)
+    assert sum(link.endswith(".html") for link in seen) == len(STUDIES) + 2
+    browser.get(front)
+    first, text = browser.find_element("tag name", "section").text, browser.find_element("tag name", "main").text
+    assert first.startswith(TITLE)
+    assert first.count(TITLE) == 3  # It is the title, and the label in an equation and in a sentence.
+    assert f"{TITLE}: stated turing, computed stable." in text
+    assert "Impossible to test: 1" in text
+    assert len(browser.find_elements("tag name", "img")) == len(browser.find_elements("tag name", "section")) == 4
+    assert sum(file.stat().st_size for file in [folder / "index.html", *folder.glob("*/*.webp")]) < 200_000
+    assert_only_files_were_read(browser, folder)
+
+
+def test_a_studys_page(results, browser):
+    cubes, folder = results
+    browser.get((folder / "index.html").as_uri())
+    show(browser, "empty")
     assert "No Turing cell among 1,200" in browser.find_element("id", "study-empty").text
     assert "Thinned to 512 of 600 values of s" in browser.find_element("id", "study-empty").text
-    assert browser.find_element("css selector", "#study-cube math mfrac").size["height"] > 20
+    show(browser, "cube")
+    assert browser.find_element("tag name", "h1").text == TITLE
+    assert browser.find_element("css selector", "math mfrac").size["height"] > 20
 
     explorer, images = show(browser, "cube"), []
     for m in (0.3, 0.8):
@@ -96,7 +149,4 @@ def test_the_page(tmp_path, browser):
     assert "Bogdanov" in show(browser, "curves").text
     assert hover(browser, show(browser, "line"), 0.4, 0.5)["regime"] == "Turing"
     assert len(show(browser, "samples").find_elements("css selector", ".scatterlayer .point")) == 40
-    assert browser.get_log("browser") == []
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    urls = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
-    assert {url for url in urls if not url.startswith(("data:", "blob:"))} == {page.as_uri()}
+    assert_only_files_were_read(browser, folder)

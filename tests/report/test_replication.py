@@ -9,7 +9,7 @@ from turingspace._paths import bundled
 from turingspace._report.classes import POINT_KINDS
 from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.study import load_study
-from turingspace._workflow import Plan
+from turingspace._workflow.plan import Plan
 
 
 def test_changing_an_equation_changes_the_verdicts(tmp_path):
@@ -127,7 +127,7 @@ def test_a_claim_that_starts_like_a_formula_stays_text(results):
     row = check(results, {"claim": "=1+1", "select": {"b": 1}, "value": "-state_0_v", "printed": "-0.5"})
     assert row["claim"] == "=1+1"
     assert "Me,'=1+1,own,-0.5,,-0.5,agrees" in (results / "replication.csv").read_text()
-    assert ">=1+1<" in turingspace.report(results, studies=["listed"]).read_text()
+    assert ">=1+1<" in turingspace.report(results, studies=["listed"]).with_name("replication.html").read_text()
 
 
 def test_every_bundled_claim_concerns_a_default_study(monkeypatch, tmp_path):

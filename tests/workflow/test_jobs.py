@@ -6,7 +6,7 @@ from multiprocessing import forkserver
 import pytest
 
 from turingspace._errors import TuringspaceError
-from turingspace._jobs import run_job
+from turingspace._workflow.jobs import run_job
 
 
 def test_a_job_keeps_its_exit_code_when_another_starts_as_it_ends(tmp_path, monkeypatch):

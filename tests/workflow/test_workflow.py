@@ -8,7 +8,7 @@ import pytest
 
 from helpers import ROOT, cli
 from turingspace._paths import bundled
-from turingspace._workflow import Plan
+from turingspace._workflow.plan import Plan
 
 ODD = "it's $HOME; 1e5"  # a study's name stays text in the shell and in Snakemake
 
@@ -20,7 +20,8 @@ def planned(folder):
     return set(re.findall(r"^rule (\w+):\n(?:    .*\n)*?    wildcards: study=(.*)$", output, re.MULTILINE))
 
 
-def test_only_what_changed_is_run_again(tmp_path):
+def test_only_what_changed_is_run_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "config/studies").mkdir(parents=True)
     (tmp_path / "config/config.yaml").write_text(json.dumps({"studies": ["first", ODD]}))
     model = shutil.copy(bundled("models")["takyi"], tmp_path / "config/studies/own.yaml")
@@ -32,13 +33,29 @@ def test_only_what_changed_is_run_again(tmp_path):
     assert result.returncode == 0, result.stderr
     for file in ("index.html", "replication.csv", f"{ODD}/regime.png", "first/regime.pdf", "first/cube.zarr/zarr.json"):
         assert (tmp_path / "results" / file).is_file()
+    assert "first, 4 cells: " in result.stdout
+    assert len((result.stdout + result.stderr).splitlines()) <= 25
+    assert "4 cells in" in (tmp_path / "logs/first/sweep.log").read_text()
+    assert "localrule sweep" in next(tmp_path.glob(".snakemake/log/*")).read_text()
+    (tmp_path / "results/first/regime.png").unlink()
+    assert "localrule maps" in cli("run", "--verbose", cwd=tmp_path).stderr
     model.write_text(model.read_text() + "# a comment changes nothing\n")
     assert "Nothing to be done" in cli("run", cwd=tmp_path).stderr
-    original = model.read_text()
+    before, original = Plan({}, lambda: 1).stamp(), model.read_text()
     model.write_text(original.replace("m: 0.8", "m: 0.7"))
+    assert Plan({}, lambda: 1).stamp() != before
     assert planned(tmp_path) == {("sweep", "first"), ("maps", "first")}
     shutil.rmtree(tmp_path / "results" / ODD / "cube.zarr")
     assert ("sweep", ODD) in planned(tmp_path)
+
+
+def test_a_job_that_fails_in_a_quiet_run_says_why(tmp_path):
+    (tmp_path / "own.yaml").write_text("model: brusselator\n")
+    (tmp_path / "results/own/cube.zarr").mkdir(parents=True)
+    (tmp_path / "results/own/cube.zarr/notes.txt").write_text("These are not ours.")
+    result = cli("run", "own.yaml", cwd=tmp_path)
+    assert result.returncode == 1
+    assert "is not a turingspace cube" in result.stderr
 
 
 def test_every_default_study_is_sound_and_a_retry_asks_for_more(monkeypatch, tmp_path):

@@ -3,12 +3,16 @@
 import os
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from turingspace._analyses.bifurcations.diagram import Diagram, find_diagram
 from turingspace._analyses.bifurcations.scope import refusal
 from turingspace._errors import InputError, TuringspaceError
 from turingspace._spec.study import Source, load_study
 from turingspace._store.diagram import write_tables
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *, figures: bool = True) -> Diagram:
@@ -46,3 +50,15 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
         where = folder / "unfinished.csv" if folder else "the table `unfinished`"
         warnings.warn(f"{checked.name}: parts of the diagram could not be finished. See {where}.", stacklevel=2)
     return diagram
+
+
+def diagram_of_cube(cube: "xr.Dataset") -> Diagram:
+    """Trace the curves over the axes that a cube still has. One of which a value was selected keeps that value."""
+    from turingspace._store.cube import stored_document
+    from turingspace._store.tally import varied
+
+    study = {key: value for key, value in stored_document(cube.attrs).data.items() if key != "simulate"}
+    axes = study.get("axes", {})
+    selected = {name: cube[name].item() for name in axes if name not in varied(cube)}
+    kept = {name: axis for name, axis in axes.items() if name not in selected}
+    return bifurcations(study | {"axes": kept, "set": study.get("set", {}) | selected})

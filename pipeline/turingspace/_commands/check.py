@@ -1,12 +1,12 @@
 """`turingspace check`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 from rich.filesize import decimal
 
 from turingspace._analyses.screen import Screen, sweep_or_screen
-from turingspace._spec.formula import written
+from turingspace._spec.formula import with_decimals, written
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
 
@@ -23,9 +23,14 @@ class Checked:
     bytes: int  # expected on disk
     completeness: str
     text: str
+    _latex: str = field(default="", repr=False)
 
     def __str__(self) -> str:
         return self.text
+
+    def _repr_latex_(self) -> str:
+        """A notebook shows the equations."""
+        return self._latex
 
 
 def check(study: Source) -> Checked:
@@ -47,7 +52,28 @@ def check(study: Source) -> Checked:
         )
     summary = f"Cells: {checked.count:,}\nSize on disk: about {decimal(size)}\nMethod: {method}"
     text = "\n".join(filter(None, [_describe(checked), checked.undeclared_totals(), summary]))
-    return Checked(checked.count, size, completeness, text)
+    return Checked(checked.count, size, completeness, text, _as_latex(checked))
+
+
+def _as_latex(study: Study) -> str:
+    """Its only text is numbers and declared names."""
+    model, rows = study.model, []
+    derivative = r"\partial" if model.diffusion is not None else "d"
+    for i, (x, rate) in enumerate(zip(model.state, model.rates, strict=True)):
+        terms = [_typeset(rate)]
+        for j, other in enumerate(model.state if model.diffusion is not None else ()):
+            if model.diffusion is not None and (coefficient := model.diffusion[i, j]) != 0:
+                factor = "" if coefficient == 1 else _typeset(coefficient, bracketed=True)
+                terms.append(rf"+ \nabla \cdot \left({factor} \nabla {_typeset(other)}\right)")
+        if model.advection and model.advection[i] != 0:
+            terms.append(rf"- {_typeset(model.advection[i], bracketed=True)} \, \partial_x {_typeset(x)}")
+        rows.append(rf"\frac{{{derivative} {_typeset(x)}}}{{{derivative} t}} &= {' '.join(terms)}")
+    return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
+
+
+def _typeset(formula: sp.Expr, bracketed: bool = False) -> str:
+    text = sp.latex(with_decimals(formula))
+    return rf"\left({text}\right)" if bracketed and (formula.is_Add or text.startswith("-")) else str(text)
 
 
 def _end(bound: sp.Expr) -> str:

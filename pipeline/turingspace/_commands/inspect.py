@@ -34,6 +34,16 @@ class Inspection:
     def __str__(self) -> str:
         return self.text
 
+    def _repr_html_(self) -> str:
+        """A notebook shows the tables. Pandas escapes their text."""
+        verdicts = frame(self.cube, cell_variables(self.cube)).dropna(axis=1, how="all").T
+        tables = {"Equilibria": self.equilibria, "Attractors": self.attractors, "Verdicts": verdicts}
+        return "".join(
+            f"<p><b>{title}</b></p>" + table.map(_number).replace("nan", "").to_html(header=table is not verdicts)
+            for title, table in tables.items()
+            if len(table)
+        )
+
 
 def inspect(
     study: Source, at: Mapping[str, Any] | None = None, output: str | os.PathLike[str] | None = None

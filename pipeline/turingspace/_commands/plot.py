@@ -2,20 +2,23 @@
 
 import functools
 import json
+import multiprocessing
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from turingspace._errors import InputError, suggest
+from turingspace._errors import InputError
 from turingspace._figures.hits import draw_hits, kept_note
 from turingspace._figures.maps import draw_map
 from turingspace._figures.plane import plane
 from turingspace._store.reading import as_cube
 from turingspace._store.spreadsheet import write_csv
-from turingspace._store.tables import cases, cell_variables
+from turingspace._store.tables import cases, require_cell_variable
 from turingspace._store.tally import shares, tally, varied
 
 _MAPS = (
@@ -40,14 +43,22 @@ def plot(
     variables: the maps to draw; by default all that say something.
     curves: a folder that `bifurcations` wrote for the same study, whose curves are laid over the maps.
     """
+    return plot_on(1, cube, output, variables, curves)
+
+
+def plot_on(
+    cores: int,
+    cube: str | os.PathLike[str] | xr.Dataset,
+    output: str | os.PathLike[str] | None,
+    variables: Sequence[str] | None,
+    curves: str | os.PathLike[str] | None,
+) -> list[Path]:
+    """More cores than one fork this process, which only the command line may do."""
     dataset = as_cube(cube)
     folder = Path(output) if output is not None else Path() if isinstance(cube, xr.Dataset) else Path(cube).parent
     variables = [variables] if isinstance(variables, str) else variables
     for name in variables or ():
-        if name not in cell_variables(dataset):
-            raise InputError(
-                f"'{name}' is not a variable of this cube that has a map. {suggest(name, cell_variables(dataset))}"
-            )
+        require_cell_variable(dataset, name)
     if curves is not None and not Path(curves, "curves.csv").is_file():
         raise InputError(f"{curves}: holds no curves.csv. Give the folder that `turingspace bifurcations` wrote.")
     if dataset.attrs["kind"] == "simulation":
@@ -66,7 +77,8 @@ def plot(
             (folder / f"{name}.png").unlink(missing_ok=True)
             (folder / f"{name}.pdf").unlink(missing_ok=True)
     if dataset["status"].size:
-        files = [path for name in drawn for path in draw_map(dataset, name, folder, overlay)]
+        maps = _on_cores(functools.partial(draw_map, dataset, folder=folder, overlay=overlay), drawn, cores)
+        files = [path for paths in maps for path in paths]
     else:  # A screen has kept nothing, and its figure says so.
         files = draw_hits(dataset, folder / "regime")
     if not variables and kept_note(dataset):
@@ -86,6 +98,13 @@ def plot(
     for name, table in tables.items():
         write_csv(table, folder / name)
     return [*files, *(folder / name for name in tables)]
+
+
+def _on_cores(draw: Callable[[str], list[Path]], variables: Sequence[str], cores: int) -> list[list[Path]]:
+    if min(cores, len(variables)) == 1 or sys.platform != "linux":  # Elsewhere a fork is not safe.
+        return list(map(draw, variables))
+    with ProcessPoolExecutor(min(cores, len(variables)), multiprocessing.get_context("fork")) as pool:
+        return list(pool.map(draw, variables))
 
 
 def _telling(cube: xr.Dataset) -> list[str]:

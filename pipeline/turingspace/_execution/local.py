@@ -3,14 +3,14 @@
 import functools
 import logging
 import os
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from types import ModuleType
 
 import dask
 from distributed import Client, Nanny, Scheduler, Security, SpecCluster, Worker
+
+from turingspace._execution.children import without_main_module
 
 # Kernels release the GIL, so a few threads scale as processes do and start at once. More would queue for it.
 _MOST_THREADS = 4
@@ -33,16 +33,6 @@ def available_cores() -> int:
 
 
 @contextmanager
-def _without_main_module() -> Iterator[None]:
-    """A spawned worker would run the user's script again, and few scripts guard against that."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main
-
-
-@contextmanager
 def local_client(cores: int) -> Iterator[Client]:
     security = _security()
     common = {"host": "127.0.0.1", "protocol": "tls://", "security": security, **NO_DASHBOARD}
@@ -52,7 +42,7 @@ def local_client(cores: int) -> Iterator[Client]:
     with (
         tempfile.TemporaryDirectory(prefix="turingspace-") as scratch,
         dask.config.set(SETTINGS | {"temporary-directory": scratch}),
-        _without_main_module() if processes > 1 else nullcontext(),
+        without_main_module() if processes > 1 else nullcontext(),
         SpecCluster(
             scheduler={"cls": Scheduler, "options": common | {"port": 0}},
             workers={

@@ -8,25 +8,37 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from turingspace._compile.kernels import is_compiling
+
 _LOG_SECONDS = 10.0
+_LEAST_SECONDS = 1.0  # A shorter time gives no estimate.
 
 
 class Shown:
+    """The clock of the estimate starts when the first block is done, because that block waits for the compiler."""
+
     def __init__(self, bar: Progress, name: str, done: int, total: int) -> None:
         self.bar, self.name, self.done, self.total = bar, name, done, total
-        self.task = bar.add_task(name, total=total, completed=done, state="starting")
-        self.started, self.logged, self.fresh, self.remark = time.monotonic(), 0.0, 0, ""
+        self.state, self.remark, self.logged = "starting", "", time.monotonic()
+        self.first: tuple[float, int] | None = None  # These are the time and the count of cells then.
+        self.task = bar.add_task(name, total=total, completed=done, state=self)
+
+    def __str__(self) -> str:
+        return "compiling" if is_compiling() else self.state
 
     def advance(self, cells: int) -> None:
         """So many cells have just been finished."""
-        self.fresh, now = min(self.fresh + cells, self.total - self.done), time.monotonic()
-        rate = max(self.fresh, 1) / max(now - self.started, 1e-9)
-        left = timedelta(seconds=round((self.total - self.done - self.fresh) / rate))
-        state = f"{(self.done + self.fresh) / self.total:.0%}, {rate:,.{1 if rate < 100 else 0}f} cells/s, {left} left"
-        self.bar.update(self.task, advance=cells, state=state)
-        if self.bar.disable and now - self.logged > _LOG_SECONDS and self.done + self.fresh < self.total:
+        self.done, now = min(self.done + cells, self.total), time.monotonic()
+        began, before = self.first = self.first or (now, self.done)
+        self.state = f"{self.done / self.total:.0%}"
+        if now - began > _LEAST_SECONDS and self.done > before:
+            rate = (self.done - before) / (now - began)
+            left = timedelta(seconds=round((self.total - self.done) / rate))
+            self.state += f", {rate:,.{1 if rate < 100 else 0}f} cells/s, {left} left"
+        self.bar.update(self.task, completed=self.done)
+        if self.bar.disable and (now == began or now - self.logged > _LOG_SECONDS) and self.done < self.total:
             self.logged = now
-            self.bar.console.print(f"{self.name}: {state}")
+            self.bar.console.print(f"{self.name}: {self.state}")
 
     def note(self, remark: str) -> None:
         """Say why the run waits, each time that changes."""

@@ -64,7 +64,7 @@ _PLAIN = {
 
 def overlay(axes: Axes, folder: Path) -> list[Artist]:
     """Draw the diagram that is stored in a folder, with its first axis as x. Return the legend's handles."""
-    return _draw(axes, read_table(folder, "curves"), read_table(folder, "points"))
+    return draw_tables(axes, read_table(folder, "curves"), read_table(folder, "points"))
 
 
 @paper_style()
@@ -82,14 +82,14 @@ def draw_curves(study: Study, diagram: "Diagram", grid: "Grid", stem: Path) -> l
     regions = [
         Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in map(Regime, np.unique(grid.regime))
     ]
-    handles = regions + _draw(axes, diagram.curves, diagram.points)
+    handles = regions + draw_tables(axes, diagram.curves, diagram.points)
     make_room_for_legend(figure, len(handles))
     figure.legend(handles=handles, loc="outside right center")
     heading(figure, study.title, unfinished_note(diagram.unfinished))
     return save(figure, stem)
 
 
-def _draw(axes: Axes, curves: pd.DataFrame, points: pd.DataFrame) -> list[Artist]:
+def draw_tables(axes: Axes, curves: pd.DataFrame, points: pd.DataFrame) -> list[Artist]:
     x, y = curves.columns[2:4]
     legend: Legend = {}
     for _, curve in curves.groupby("curve"):

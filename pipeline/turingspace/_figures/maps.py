@@ -30,7 +30,7 @@ from turingspace._store.tally import tally
 
 Overlay = Callable[[Axes], list[Artist]]
 
-_MOST_POINTS, _MOST_PANELS = 1024, 24
+MOST_POINTS, _MOST_PANELS = 1024, 24
 _EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as an image, which is quick
 _HATCH_POINTS, _BACKSLASHES = 256, "\\" * 3
 
@@ -39,7 +39,7 @@ _HATCH_POINTS, _BACKSLASHES = 256, "\\" * 3
 def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | None = None) -> list[Path]:
     if "sample" in cube.dims:
         return draw_projections(cube, variable, folder)
-    view = plane(cube, variable, _MOST_POINTS, _MOST_PANELS // cube[variable].sizes.get("species", 1))
+    view = plane(cube, variable, MOST_POINTS, _MOST_PANELS // cube[variable].sizes.get("species", 1))
     palette, panels = Palette.of(view.array), view.panels()
     columns = view.array.sizes[view.facets[-1]] if len(view.facets) > 1 else _columns(len(panels))
     rows = math.ceil(len(panels) / columns)
@@ -58,13 +58,11 @@ def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | N
             axes.set_xlabel("")
         if number % columns:
             axes.set_ylabel("")
-        extras |= {handle.get_label(): handle for handle in _hatch(axes, cube, view, panel)}
+        extras |= {handle.get_label(): handle for handle in hatch(axes, cube, view, panel)}
         extras |= {handle.get_label(): handle for handle in (overlay(axes) if overlay else ())}
     counts = tally(cube[variable] if view.note else view.array) if palette.codes else {}
-    if not palette.codes and len(view.axes) == 2 and np.isfinite(view.array.values).any():
-        infinite = bool(np.isposinf(view.array.values).any())
-        name = label(cube[variable]) + " (arrow: infinite)" * infinite
-        figure.colorbar(palette.scale, ax=grid[: len(panels)], label=name, extend="max" if infinite else "neither")
+    if not palette.codes and len(view.axes) == 2:
+        colour_bar(grid[: len(panels)], palette, cube[variable])
     if handles := palette.handles(list(counts)) + list(extras.values()):
         title = label(cube[variable], 22) if palette.codes else None
         make_room_for_legend(figure, len(handles))
@@ -80,15 +78,21 @@ def draw_side_by_side(cubes: Mapping[str, xr.Dataset], variable: str, title: str
     figure = new_figure(3.0 * len(cubes) + 1.6, 3.6)
     handles: dict[object, Artist] = {}
     for axes, (caption, cube) in zip(figure.subplots(1, len(cubes), squeeze=False).flat, cubes.items(), strict=True):
-        view = plane(cube, variable, _MOST_POINTS, 1)
+        view = plane(cube, variable, MOST_POINTS, 1)
         palette, panel, counts = Palette.of(view.array), view.array.isel(view.panels()[0]), tally(cube[variable])
         paint(axes, panel, view, palette)
-        hatched = _hatch(axes, cube, view, panel)
+        hatched = hatch(axes, cube, view, panel)
         handles |= {handle.get_label(): handle for handle in palette.handles(list(counts)) + hatched}
         axes.set_title(plain("\n".join(filter(None, [caption, empty_note(cube, variable, counts)]))))
     figure.legend(handles=list(handles.values()), title=label(panel, 22), loc="outside right center", alignment="left")
     heading(figure, title)
     return save(figure, stem)
+
+
+def colour_bar(panels: list[Axes], palette: Palette, array: xr.DataArray) -> None:
+    if palette.has_finite:
+        remark, extend = (" (arrow: infinite)", "max") if palette.has_infinite else ("", "neither")
+        panels[0].figure.colorbar(palette.scale, ax=panels, label=label(array) + remark, extend=extend)
 
 
 def _columns(panels: int) -> int:
@@ -111,17 +115,18 @@ def _edges(axis: xr.DataArray) -> tuple[np.ndarray, bool]:
         [[centres[0] - steps[0] / 2], (centres[1:] + centres[:-1]) / 2, [centres[-1] + steps[-1] / 2]]
     )
     stray = np.abs(centres - np.linspace(centres[0], centres[-1], len(centres))).max() / steps.mean()
-    return np.exp(edges) if logarithmic else edges, stray < _EVEN * min(1.0, len(centres) / _MOST_POINTS)
+    return np.exp(edges) if logarithmic else edges, stray < _EVEN * min(1.0, len(centres) / MOST_POINTS)
 
 
-def paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> None:
+def paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette, follows_limits: bool = False) -> None:
+    """With `follows_limits`, the map stays true if the limits or the scales of the axes are changed afterwards."""
     spans = [_edges(panel[name]) for name in view.axes] + [(np.array([0.0, 1.0]), True)] * (2 - len(view.axes))
     (x, evenly_x), (y, evenly_y) = spans
     line = not palette.codes and len(view.axes) < 2
     if line:
         axes.plot(panel[view.axes[0]] if view.axes else 0.5, panel.values, ".-", color="#0072b2", markersize=2)
         axes.set_ylabel(label(panel, 30), fontsize=9)
-    elif evenly_x and evenly_y:
+    elif evenly_x and evenly_y and not follows_limits:
         fill_axes(axes, palette(np.atleast_2d(panel.values)))
     else:
         axes.pcolormesh(x, y, palette(np.atleast_2d(panel.values)), rasterized=True)
@@ -132,7 +137,7 @@ def paint(axes: Axes, panel: xr.DataArray, view: Plane, palette: Palette) -> Non
     axes.yaxis.set_visible(line or len(view.axes) == 2)
 
 
-def _hatch(axes: Axes, cube: xr.Dataset, view: Plane, panel: xr.DataArray) -> list[Artist]:
+def hatch(axes: Axes, cube: xr.Dataset, view: Plane, panel: xr.DataArray) -> list[Artist]:
     """Mark where an assumed state is no equilibrium, and on a regime map where the populations may also be lost."""
     if not view.axes or min(panel.shape) < 2 or (len(view.axes) < 2 and panel.dtype.kind == "f"):
         return []
@@ -144,11 +149,11 @@ def _hatch(axes: Axes, cube: xr.Dataset, view: Plane, panel: xr.DataArray) -> li
         regime, boundary = (plane(here, name, _HATCH_POINTS, 1).array for name in ("regime", "n_stable_boundary"))
         marks[_BACKSLASHES, "a boundary state is stable too"] = (boundary > 0) & (regime != Regime.NO_COEXISTENCE.value)
     handles: list[Artist] = []
-    for (hatch, meaning), marked in marks.items():
+    for (lines, meaning), marked in marks.items():
         if marked.values.any():
             x, y = (*(marked[name].values for name in view.axes), np.array([0.0, 1.0]))[:2]
             heights = np.broadcast_to(marked.values, (len(y), len(x))).astype(float)
-            shading = axes.contourf(x, y, heights, [0.5, 1.5], colors="none", hatches=[hatch])
+            shading = axes.contourf(x, y, heights, [0.5, 1.5], colors="none", hatches=[lines])
             shading.set(edgecolor=(0, 0, 0, 0.35), linewidth=0)
-            handles.append(Patch(fill=False, hatch=hatch * 2, ec="0.4", lw=0.4, label=meaning))
+            handles.append(Patch(fill=False, hatch=lines * 2, ec="0.4", lw=0.4, label=meaning))
     return handles

@@ -37,6 +37,8 @@ def _grey(count: int) -> str:
 class Palette:
     codes: dict[int, tuple[str, str]]  # empty for a real variable
     scale: ScalarMappable
+    has_finite: bool = True
+    has_infinite: bool = False
 
     @classmethod
     def of(cls, array: xr.DataArray) -> "Palette":
@@ -48,7 +50,8 @@ class Palette:
         if finite.size and finite.min() > 0:
             low, high = np.quantile(finite, [0.1, 1])
             norm = LogNorm(finite.min(), high) if high > low * 10**_DECADES_FOR_LOG else norm
-        return cls({}, ScalarMappable(norm, matplotlib.colormaps["viridis"].with_extremes(bad=_BLANK, over="#d55e00")))
+        colours = matplotlib.colormaps["viridis"].with_extremes(bad=_BLANK, over="#d55e00")
+        return cls({}, ScalarMappable(norm, colours), bool(finite.size), bool(np.isposinf(array.values).any()))
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         """Red, green, blue and alpha, as bytes. Infinity, as in a wavenumber, has a colour of its own."""

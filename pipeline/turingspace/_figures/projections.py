@@ -15,7 +15,7 @@ from turingspace._store.tally import tally, varied
 _MOST_PARAMETERS = 8
 _PIXELS, _MARGIN = 280, 0.03
 _BACKGROUND = np.array([215, 215, 215, 255], np.uint8)  # on which the palest class still shows
-_MOST_DOTS = 3000  # of each class, so that a rare one is never thinned away
+MOST_DOTS = 3000  # of each class, so that a rare one is never thinned away
 
 
 def dots(values: np.ndarray, most: int) -> np.ndarray:
@@ -59,7 +59,7 @@ def _dot_image(x: np.ndarray, y: np.ndarray, colours: np.ndarray, radius: int) -
 
 def _draw(cube: xr.Dataset, array: xr.DataArray, stem: Path, subject: str) -> list[Path]:
     names = varied(cube)[:_MOST_PARAMETERS]
-    shown, palette = dots(array.values, _MOST_DOTS), Palette.of(array)
+    shown, palette = dots(array.values, MOST_DOTS), Palette.of(array)
     columns = {name: cube[name].values[shown] for name in names}
     if len(names) == 1:
         names, columns = [*names, "sample"], columns | {"sample": shown}
@@ -90,7 +90,7 @@ def _draw(cube: xr.Dataset, array: xr.DataArray, stem: Path, subject: str) -> li
         caveat(str(array.name)),
     ]
     if len(shown) < int(array.count()):
-        notes.append(f"{len(shown):,} of {array.size:,} samples are drawn, and at most {_MOST_DOTS:,} of a kind.")
+        notes.append(f"{len(shown):,} of {array.size:,} samples are drawn, and at most {MOST_DOTS:,} of a kind.")
     if len(varied(cube)) > _MOST_PARAMETERS:
         notes.append(f"Only the first {_MOST_PARAMETERS} parameters are shown.")
     heading(figure, cube.attrs["title"], " ".join(filter(None, notes)))

@@ -1,4 +1,4 @@
-"""What the page says of one study."""
+"""What a study's own page says."""
 
 import base64
 import io
@@ -18,11 +18,14 @@ from turingspace._figures.hits import kept_note
 from turingspace._figures.palette import classes
 from turingspace._figures.words import assumption_note, cell_count, empty_note
 from turingspace._report.explorer import explorer
+from turingspace._report.findings import findings
 from turingspace._spec.formula import symbol, with_decimals
 from turingspace._store.cube import stored_study
 from turingspace._store.diagram import read_table
 from turingspace._store.identity import STORES
 from turingspace._store.tally import flags, shares, varied
+
+Section = dict[str, Any]
 
 _PICTURE_WIDTH = 1400
 _MOST_ROWS = 60
@@ -42,19 +45,24 @@ def typeset(formula: sp.Expr) -> Markup:
     return Markup(text.replace("<mo>*</mo>", '<mspace width="0.17em"/>').replace("<mo>-</mo>", "<mo>−</mo>"))
 
 
+def as_webp(path: Path, width: int) -> tuple[bytes, float]:
+    """Return a smaller copy of a figure, and its width over its height."""
+    with Image.open(path) as image:
+        image.thumbnail((width, 4 * width))
+        image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=85, method=0)
+    return packed.getvalue(), round(image.width / image.height, 4)
+
+
 def pictures(paths: Iterable[Path]) -> list[dict[str, Any]]:
-    """Inside the page, so that one file is all there is to copy."""
-    shown = []
-    for path in sorted(paths):
-        with Image.open(path) as image:
-            image.thumbnail((_PICTURE_WIDTH, 4 * _PICTURE_WIDTH))
-            image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=85, method=0)
-        data = base64.b64encode(packed.getvalue()).decode()
-        shown.append({"name": path.stem, "data": data, "aspect": round(image.width / image.height, 4)})
-    return shown
+    """These go inside a page."""
+    copies = {path.stem: as_webp(path, _PICTURE_WIDTH) for path in sorted(paths)}
+    return [
+        {"name": name, "data": base64.b64encode(data).decode(), "aspect": aspect}
+        for name, (data, aspect) in copies.items()
+    ]
 
 
-def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
+def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
     sweep, cube = cubes.get("sweep"), next(iter(cubes.values()))
     study = stored_study(cube.attrs, cube)
     model, values = study.model, study.cells.values
@@ -65,6 +73,10 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
     return {
         "name": folder.name,
         "title": study.title,
+        "lead": study.file.lead,
+        "findings": findings(study, cubes, folder),
+        "figures": sorted(path.name for path in folder.glob("*.pdf")),
+        "model": model.title,
         "source": model.source,
         "cells": cell_count(cube),
         "completeness": cube.attrs.get("completeness"),
@@ -100,7 +112,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
             for name, f in (study.baseline or {}).items()
             if f != study.parameters[name]
         ],
-        "notes": _notes(sweep, tables["sweep"], folder) if sweep is not None else [],
+        "notes": _notes(sweep, tables["sweep"]) if sweep is not None else [],
         "shares": [group for kind, table in tables.items() for group in _grouped(cubes[kind], table, kind)],
         "explorer": explorer(sweep, folder) if sweep is not None and varied(sweep) and sweep["status"].size else None,
         "points": _rows(read_table(folder, "points")) if diagram else None,
@@ -114,13 +126,11 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> dict[str, Any]:
     }
 
 
-def _notes(cube: xr.Dataset, table: pd.DataFrame, folder: Path) -> list[str]:
+def _notes(cube: xr.Dataset, table: pd.DataFrame) -> list[str]:
     notes = [assumption_note(cube), kept_note(cube)]
     for name in (name for name in ("turing", "lifeboat") if name in cube):
         present = set(table.loc[(table["variable"] == name) & (table["cells"] > 0), "class"])
         notes.append(empty_note(cube, name, {int(m): 1 for m in flags(cube[name]) or () if m.meaning in present}))
-    if (folder / "unfinished.csv").is_file():
-        notes.append("Some curves could not be finished; unfinished.csv lists them.")
     return list(filter(None, notes))
 
 

@@ -10,7 +10,7 @@ from turingspace._spec.claims import Claim
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse
 
-AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
+AGREES, DIFFERS, NOT_CHECKED, NOT_TESTABLE = "agrees", "differs", "not checked", "cannot be tested"
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _ROUNDING = 1e-12  # relative
@@ -40,6 +40,8 @@ def statement(claim: Claim, place: Place) -> tuple[str, Place]:
 def judge(claim: Claim, computed: Computed, place: Place) -> tuple[str, str]:
     """The verdict, and the reason for it."""
     agrees, reason = _compare(claim, computed, place)
+    if claim.untestable:
+        return NOT_TESTABLE, claim.untestable
     if "undecided" in str(computed) and statement(claim, place)[0] != "undecided":
         return NOT_CHECKED, "The computation left this undecided."
     return (AGREES, reason) if agrees else (DIFFERS, f"{reason} {claim.why or ''}".strip())

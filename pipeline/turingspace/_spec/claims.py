@@ -27,6 +27,7 @@ class Claim(Strict):
     recomputed: Formula | None = Field(None, description="In place of `printed`, where the paper gives nothing.")
     within: Formula | None = Field(None, description="By default one unit in the last digit given.")
     why: Text | None = Field(None, description="Shown if the two differ.")
+    untestable: Text | None = Field(None, description="Why no verdict is fair, such as parameters that are not given.")
 
 
 class Comparison(Strict):

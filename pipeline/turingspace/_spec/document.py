@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+import sympy as sp
 from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
@@ -17,6 +18,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from turingspace import _limits as limits
 from turingspace._errors import InputError, suggest
+from turingspace._spec.printing import as_formula
 from turingspace._spec.text import read_text
 
 Key = tuple[str | int, ...]
@@ -110,17 +112,22 @@ def _as_text(value: Any, place: Place) -> Any:
         return {str(key): _as_text(entry, place / str(key)) for key, entry in value.items()}
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, sp.Basic) and not hasattr(value, "__array__"):
+        return as_formula(value)
     if isinstance(value, numbers.Real):
         return str(value).replace("inf", ".inf")
     if hasattr(value, "__array__"):
         return _as_text(np.asarray(value).tolist(), place)
     if isinstance(value, Sequence):
         return [_as_text(entry, place / index) for index, entry in enumerate(value)]
-    raise place.error(f"cannot be a {type(value).__name__}. Give a number, text, a list or a mapping.")
+    raise place.error(f"cannot be a {type(value).__name__}. Give a number, a formula, a list or a mapping.")
 
 
 def read_document(path: Path) -> Document:
-    text = read_text(path, limits.FILE_BYTES)
+    return parse_document(read_text(path, limits.FILE_BYTES), path)
+
+
+def parse_document(text: str, path: Path) -> Document:
     try:
         roots = list(YAML(typ="safe", pure=True).compose_all(re.sub(r"(?m)[ \t]+$", "", text)))
     except RecursionError:

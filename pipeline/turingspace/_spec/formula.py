@@ -14,6 +14,7 @@ from turingspace import _limits as limits
 from turingspace._errors import suggest
 from turingspace._expressions.operations import BY_NAME, OF_SEVERAL_ARGUMENTS
 from turingspace._spec.document import Place
+from turingspace._spec.printing import as_formula
 from turingspace._spec.tokens import FormulaError, Token, canonical, tokenise
 
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi}
@@ -32,6 +33,11 @@ def parse(text: str, names: Names, place: Place) -> sp.Expr:
         return parser.finish(parser.sum())
 
 
+def names_in(text: str, place: Place) -> set[str]:
+    with _reported(text, place):
+        return {canonical(token.text) for token in _Parser(text, {}).tokens if token.kind == "name"}
+
+
 def parse_condition(text: str, names: Names, place: Place) -> sp.Basic:
     with _reported(text, place):
         parser = _Parser(text, names)
@@ -47,7 +53,11 @@ def parse_bound(text: str, names: Names, place: Place) -> sp.Expr:
 
 def substitute(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], place: Place) -> sp.Expr:
     """The formula with the values written in, under the same limits as typed text."""
+    with _reported(None, place):
+        return _substituted(formula, values)
 
+
+def _substituted(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     @functools.cache
     def rebuild(node: sp.Expr) -> sp.Expr:
         if not node.args:
@@ -55,8 +65,7 @@ def substitute(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], place: Pla
         parts = [rebuild(part) for part in node.args]
         return node if parts == list(node.args) else _build(node.func, *parts)
 
-    with _reported(None, place):
-        return rebuild(formula)
+    return rebuild(formula)
 
 
 def with_decimals(formula: sp.Expr) -> sp.Expr:
@@ -68,7 +77,7 @@ def with_decimals(formula: sp.Expr) -> sp.Expr:
 
 def written(formula: sp.Expr) -> str:
     """As a user would type it."""
-    return sp.sstr(with_decimals(formula), full_prec=False).replace("**", "^")
+    return as_formula(with_decimals(formula))
 
 
 @contextmanager
@@ -136,6 +145,7 @@ class _Parser:
         self.position = 0
         self.depth = 0
         self.spellings = list(names)
+        self.functions = [name for name, value in names.items() if isinstance(value, sp.Lambda)]
         self.names = _CONSTANTS | {canonical(name): value for name, value in names.items()}
 
     @property
@@ -236,7 +246,9 @@ class _Parser:
 
     def named(self, spelling: str) -> sp.Expr:
         name = canonical(spelling)
-        if name in self.names:
+        if isinstance(shorthand := self.names.get(name), sp.Lambda):
+            return self.applied(name, shorthand)
+        if name in self.names and not (name in BY_NAME and self.next.text == "("):
             if [token.text for token in self.tokens[self.position :][:2]] == ["(", "t"] and "t" not in self.names:
                 raise FormulaError(f"'{name}' is given a time. Write '{name}' alone; delays are not supported.")
             return self.names[name]
@@ -249,6 +261,13 @@ class _Parser:
             wanted = "two or more arguments" if name in OF_SEVERAL_ARGUMENTS else "one argument"
             raise FormulaError(f"{name} takes {wanted}. Write it so, with decimal points and not commas.")
         return _build(BY_NAME[name], *arguments)
+
+    def applied(self, name: str, shorthand: sp.Lambda) -> sp.Expr:
+        arguments = self.closed(self.separated(",", self.sum)) if self.take("(") else []
+        if len(arguments) != len(shorthand.variables):
+            wanted = ", ".join(variable.name for variable in shorthand.variables)
+            raise FormulaError(f"'{name}' is given {len(arguments)} arguments. Write it as {name}({wanted}).")
+        return _substituted(shorthand.expr, dict(zip(shorthand.variables, arguments, strict=True)))
 
     def unknown(self, name: str) -> FormulaError:
         if name == "e" and self.next.text == "^":
@@ -266,7 +285,7 @@ class _Parser:
             if name[:cut] in self.names and name[cut:] in ("2", "3"):
                 return FormulaError(f"'{name}' is not declared. Did you mean '{name[:cut]}^{name[cut:]}'?")
         if self.next.text == "(":
-            return FormulaError(f"'{name}' is not a known function. {suggest(name, BY_NAME)}")
+            return FormulaError(f"'{name}' is not a known function. {suggest(name, [*BY_NAME, *self.functions])}")
         if not self.spellings:
             return FormulaError(f"'{name}' cannot be used here. Give a number.")
         return FormulaError(f"'{name}' is not declared, or cannot be used here. {suggest(name, self.spellings)}")

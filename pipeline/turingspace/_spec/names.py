@@ -1,5 +1,6 @@
 """Declared names, and formulas that refer to one another."""
 
+import re
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -7,8 +8,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from turingspace._errors import suggest
+from turingspace._expressions.operations import BY_NAME
 from turingspace._spec.document import Place
-from turingspace._spec.formula import Names, parse, substitute, symbol
+from turingspace._spec.formula import Names, names_in, parse, substitute, symbol
 from turingspace._spec.tokens import canonical, is_name
 
 
@@ -54,25 +56,51 @@ def entries(
 
 def resolve(formulas: Mapping[str, Entry]) -> dict[str, sp.Expr]:
     """Each formula with the others written out in it."""
-    uses = {
-        name: sorted(used.name for used in entry.formula.free_symbols if used.name in formulas)
-        for name, entry in formulas.items()
-    }
-    try:
-        order = list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        circle = error.args[1][::-1]
-        latest = max(circle, key=list(formulas).index)
-        raise formulas[latest].place.error(
-            f"is defined in a circle ({' needs '.join(circle)}). Give one of them a number."
-        ) from None
+    uses = {name: {used.name for used in entry.formula.free_symbols} for name, entry in formulas.items()}
     values: dict[sp.Symbol, sp.Expr] = {}
-    for name in order:
+    for name in _in_order(uses, {name: entry.place for name, entry in formulas.items()}):
         values[symbol(name)] = substitute(formulas[name].formula, values, formulas[name].place)
     return {name: values[symbol(name)] for name in formulas}
 
 
+def _in_order(uses: Mapping[str, set[str]], places: Mapping[str, Place]) -> list[str]:
+    """Each name comes after those that it uses."""
+    try:
+        return list(TopologicalSorter({name: sorted(used & uses.keys()) for name, used in uses.items()}).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        latest = max(circle, key=list(uses).index)
+        raise places[latest].error(
+            f"is defined in a circle ({' needs '.join(circle)}). Give one of them a number."
+        ) from None
+
+
 def shorthands(texts: Mapping[str, str], names: Names, place: Place) -> dict[str, sp.Expr]:
-    """A `define` section, written out."""
-    own = declare(texts, place, names)
-    return resolve(entries(texts, own, "shorthand", {**names, **own}, place))
+    """A `define` section, written out. A shorthand with arguments is a Lambda, and they hide other names in it."""
+    keys: dict[str, str] = {}
+    arguments, uses = {}, {}
+    for key in texts:
+        name, listed = _heading(key, place / key)
+        declare([name], place, {**names, **dict.fromkeys(keys, sp.S.Zero)})
+        keys[name], arguments[name] = key, {own: sp.Dummy(own, real=True) for own in listed}
+    spellings = {canonical(name): name for name in keys}
+    for name, key in keys.items():
+        mentioned = names_in(texts[key], place / key) - set(map(canonical, arguments[name]))
+        uses[name] = {spellings[used] for used in mentioned if used in spellings}
+    known: dict[str, sp.Expr] = {name: symbol(name) for name in keys}
+    for name in _in_order(uses, {name: place / key for name, key in keys.items()}):
+        formula = parse(texts[keys[name]], {**names, **known, **arguments[name]}, place / keys[name])
+        known[name] = sp.Lambda(tuple(arguments[name].values()), formula) if arguments[name] else formula
+    return known
+
+
+def _heading(key: str, place: Place) -> tuple[str, list[str]]:
+    """Split 'hill(x, K)' into the name and the arguments."""
+    if not (parts := re.fullmatch(r"(.*?)\s*\((.*)\)", key)):
+        return key, []
+    listed = [argument.strip() for argument in parts[2].split(",")]
+    if not all(map(is_name, listed)) or len(set(map(canonical, listed))) < len(listed):
+        raise place.error("needs a different name for each argument. Write, for example, 'hill(x, K)'.")
+    if canonical(parts[1]) in BY_NAME:
+        raise place.error(f"'{parts[1]}' is already a function. Choose another name.")
+    return parts[1], listed

@@ -52,14 +52,27 @@ SpeciesForm: Any = _either(Text | None, SpeciesEntry)
 DiffusionForm: Any = _either(Formula, dict[str, Formula])
 
 
+def _by_name(species: Any) -> Any:
+    if not (isinstance(species, list) and all(isinstance(name, str) for name in species)):
+        return species
+    if len(set(species)) < len(species):
+        raise ValueError("should name each species once")
+    return dict.fromkeys(species)
+
+
+AllSpecies: Any = Annotated[
+    dict[str, SpeciesForm], BeforeValidator(_by_name, json_schema_input_type=dict[str, SpeciesForm] | list[str])
+]
+
+
 class ModelFile(Strict):
     """A turingspace model: equations, and default values for their parameters."""
 
     title: Text | None = None
     source: Text | None = None
-    species: dict[str, SpeciesForm] = Field(description="In order; each a label, or {label, range}.")
+    species: AllSpecies = Field(description="In order; a list of names, or for each a label or {label, range}.")
     parameters: dict[str, Formula] = Field({}, description="Numbers, or formulas in other parameters.")
-    define: dict[str, Formula] = Field({}, description="Shorthands for the formulas of this file.")
+    define: dict[str, Formula] = Field({}, description="Shorthands, which may take arguments: hill(x, K).")
     equations: dict[str, Formula] = Field(description="The rate of change of each species.")
     diffusion: dict[str, DiffusionForm] = Field(
         {}, description="For each species a coefficient, or a mapping from species to coefficient."
@@ -145,6 +158,7 @@ class StudyFile(Strict):
     define: dict[str, Formula] = Field({}, description="Shorthands for `assume`.")
     assume: dict[str, Formula] = Field({}, description="A closed form to use in place of the solved equilibria.")
     baseline: dict[str, Formula] | None = Field(None, description="Replaces the model's; {} leaves it out.")
+    lead: bool = Field(False, description="Show its map on the front page of the report.")
     attractors: bool = Field(False, description="Follow orbits too, to say what the populations do.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")

@@ -118,7 +118,7 @@ def study_path(reference: str | os.PathLike[str]) -> Path:
 def study_document(source: Source, or_model: bool = False) -> tuple[Document, str]:
     """With `or_model`, a model stands for the study of its default values."""
     if isinstance(source, Mapping):
-        return from_mapping(source, "study"), "study"
+        return from_mapping({"model": source} if or_model and "equations" in source else source, "study"), "study"
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"study: cannot be a {type(source).__name__}. Give a path, a bundled name or a mapping.")
     if or_model and source in bundled("models") and source not in bundled("studies") and not os.path.isfile(source):

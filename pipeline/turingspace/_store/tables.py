@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from turingspace._classes import NOT_COMPUTED, Effect
+from turingspace._errors import InputError, suggest
 from turingspace._store.tally import flags, pieces, varied
 
 _ROWS = 2**18
@@ -54,3 +55,8 @@ def cases(cube: xr.Dataset) -> pd.DataFrame:
     picked = np.concatenate([np.flatnonzero(effect == kind)[:_MOST_CASES] for kind in Effect if kind != Effect.NONE])
     names = ["effect", *(name for name in cell_variables(cube) if name != "effect")]
     return frame(cube[names].assign_coords(sample=cube["sample"]).compute().isel(sample=picked), names)
+
+
+def require_cell_variable(cube: xr.Dataset, name: str) -> None:
+    if name not in (offered := cell_variables(cube)):
+        raise InputError(f"'{name}' is not a variable of this cube that has a map. {suggest(name, offered)}")

@@ -4,30 +4,37 @@ Importing the libraries takes longer than most jobs do. So on one machine every 
 process that has them loaded; it is still a process of its own, with the arguments of the command line.
 """
 
+import importlib
 import multiprocessing
 import os
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from multiprocessing import forkserver
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, TextIO
 
 from turingspace._errors import TuringspaceError
+from turingspace._execution.children import without_main_module
 
 # A child's exit code can be read only once, and starting one child polls all the others.
 _CHILDREN = threading.Lock()
+_SHOWN_LINES = 20  # of the log of a job that fails
 
 
 class _Logged:
-    """A stream that also writes to a log."""
+    """A stream that writes to a log, and passes on the warnings, or everything."""
 
-    def __init__(self, log: TextIO, stream: TextIO) -> None:
-        self.log, self.stream = log, stream
+    is_log = True
+
+    def __init__(self, log: TextIO, stream: TextIO, verbose: bool) -> None:
+        self.log, self.stream, self.verbose = log, stream, verbose
 
     def write(self, text: str) -> int:
-        self.log.write(text)
-        return self.stream.write(text)
+        if self.verbose or text.startswith("warning: "):
+            self.stream.write(text)
+        return self.log.write(text)
 
     def isatty(self) -> bool:
         return False  # several jobs share the terminal, so none may draw a bar on it
@@ -43,25 +50,46 @@ def _end_with_the_workflow() -> None:
         os._exit(1)
 
 
-def _job(arguments: list[str], log: str) -> None:
-    from turingspace._cli import main
-
+def _child(work: Callable[..., None], *arguments: Any) -> None:
     threading.Thread(target=_end_with_the_workflow, daemon=True).start()
+    work(*arguments)
+
+
+def _command(arguments: list[str], log: str, verbose: bool) -> None:
     file = Path(log).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115 (it must outlast a traceback)
-    sys.argv[1:], sys.stdout, sys.stderr = arguments, file, _Logged(file, sys.stderr)
-    main()
+    sys.argv[1:], sys.stdout, sys.stderr = arguments, file, _Logged(file, sys.stderr, verbose)
+    importlib.import_module("turingspace._cli").main()
 
 
-def run_job(arguments: Iterable[object], log: str, many: bool) -> None:
-    """`many` says that this process will start further jobs."""
-    context = multiprocessing.get_context("forkserver")
-    process = context.Process(target=_job, args=(list(map(str, arguments)), log))
-    with _CHILDREN:
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        context.set_forkserver_preload(["turingspace._preloaded"] if many else [])
+def load_libraries(wanted: bool = True) -> None:
+    """Start the process from which jobs are forked, unless it runs already. This does not wait for it."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    forkserver.set_forkserver_preload(["turingspace._preloaded"] if wanted else [])
+    forkserver.ensure_running()
+
+
+def start(work: Callable[..., None], *arguments: Any, many: bool = True, daemon: bool = False) -> Any:
+    """Return a process that runs this function. `many` says that further jobs will follow."""
+    process = multiprocessing.get_context("forkserver").Process(target=_child, args=(work, *arguments), daemon=daemon)
+    with _CHILDREN, without_main_module():
+        load_libraries(many)
         process.start()
+    return process
+
+
+def run_job(arguments: Iterable[object], log: str, many: bool, verbose: bool = False) -> None:
+    """Unless `verbose`, only the job's warnings are shown, and the end of its log if it fails."""
+    process = start(_command, list(map(str, arguments)), log, verbose, many=many)
     wait([process.sentinel])
     with _CHILDREN:
         process.join()
     if process.exitcode:
+        print(*last_lines(log, 0 if verbose else _SHOWN_LINES), sep="\n", file=sys.stderr)
         raise TuringspaceError(f"The job ended with code {process.exitcode}. Its messages are above, and in {log}.")
+
+
+def last_lines(log: str, count: int) -> list[str]:
+    try:
+        return Path(log).read_text("utf-8", "replace").splitlines()[-count:] if count else []
+    except OSError:
+        return []

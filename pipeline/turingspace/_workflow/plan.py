@@ -13,13 +13,13 @@ from typing import Any
 from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
 from turingspace._errors import TuringspaceError
-from turingspace._paths import ignores_case
+from turingspace._paths import BUNDLE, ignores_case
 from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.model import locate
 from turingspace._spec.project import CLUSTER, ConfigFile, config_document, load_cluster, own_or_bundled
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Study, load_study
-from turingspace._store.identity import RESULTS, STORES, code_version, fingerprint, read_attributes
+from turingspace._store.identity import METADATA, RESULTS, STORES, code_version, fingerprint, read_attributes
 from turingspace._store.locks import presence
 
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
@@ -133,6 +133,10 @@ class Plan:
 
         return count
 
+    def figure_threads(self, _: Any) -> int:
+        """The maps of a lone study are drawn side by side."""
+        return max(1, (self.cores() or 1) // len(self.entries))
+
     def spread_options(self) -> list[str]:
         scheduler = self.config.scheduler
         return ["--scheduler", scheduler] if scheduler else ["--cluster", str(self.cluster_path)]
@@ -150,6 +154,15 @@ class Plan:
 
         partition = {"slurm_partition": self.cluster.partition} if self.cluster.partition else {}
         return {"mem_mb": memory, "runtime": minutes, **partition}
+
+    def stamp(self) -> str:
+        """Return a hash of all that the results depend on, and of the files that hold them now."""
+        studies = [(name, fingerprint("", entry.study.digest)) for name, entry in self.entries.items()]
+        rules = [path.read_text("utf-8") for path in (BUNDLE / "Snakefile", *sorted(BUNDLE.glob("workflows/*.smk")))]
+        files = sorted(path for pattern in ("*", "*/*", f"*/*/{METADATA}") for path in RESULTS.glob(pattern))
+        states = [(str(path), path.lstat().st_mtime_ns, path.lstat().st_size) for path in files]
+        versions = self.claims_version, self.figure_version, self.report_version
+        return hashlib.sha256(repr((studies, rules, states, versions)).encode()).hexdigest()
 
     def tidy(self) -> None:
         """Drop each marker whose cube is gone, unfinished or of another study, and the locks of a killed run."""

@@ -1,0 +1,179 @@
+"""What a study found, in a few sentences. The terminal and the front page of the report both show them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from turingspace._classes import Dynamics, Flag, Lifeboat, Regime, Trouble, Turing
+from turingspace._figures.words import assumption_note, cell_count
+from turingspace._spec.formula import written
+from turingspace._spec.study import Study
+from turingspace._store.diagram import read_table
+from turingspace._store.tally import flags, pieces, shares, varied
+
+PATTERNS, LIFEBOATS = "patterns", "life boats"
+
+_MOST_POINTS = 8
+_SAID_BY_DYNAMICS = "unstable"
+# Each row has a topic, a variable, some of its classes, and what they mean.
+_SENTENCES: tuple[tuple[str, str, tuple[Flag, ...], str], ...] = (
+    ("stable", "regime", (Regime.STABLE, Regime.MULTISTABLE), "Coexistence is stable"),
+    (_SAID_BY_DYNAMICS, "regime", (Regime.MULTISTABLE,), "Several interior equilibria are stable at once"),
+    (_SAID_BY_DYNAMICS, "regime", (Regime.OSCILLATORY, Regime.TURING_HOPF), "Coexistence is an unstable focus or node"),
+    (_SAID_BY_DYNAMICS, "regime", (Regime.SADDLE,), "Coexistence is a saddle"),
+    (_SAID_BY_DYNAMICS, "regime", (Regime.NO_COEXISTENCE,), "No equilibrium holds every species"),
+    ("cycles", "dynamics", (Dynamics.CYCLE,), "The populations cycle"),
+    ("cycles", "dynamics", (Dynamics.IRREGULAR,), "They fluctuate irregularly"),
+    ("cycles", "dynamics", (Dynamics.MULTISTABLE,), "The start decides between several attractors"),
+    ("collapse", "dynamics", (Dynamics.COLLAPSE,), "The community collapses"),
+    ("collapse", "dynamics", (Dynamics.UNBOUNDED,), "A population grows without bound"),
+    (PATTERNS, "turing", (Turing.STATIONARY,), "Movement makes a stationary pattern grow"),
+    (PATTERNS, "turing", (Turing.WAVE,), "Movement makes waves grow"),
+)
+_KINDS_OF_LIFEBOAT = {Lifeboat.LIFEBOAT: "a life boat", Lifeboat.CONDITIONAL: "a life boat from some starts"}
+_NAMES = ("Hopf", "Turing", "Bogdanov-Takens")  # These keep their capitals in the name of a point.
+
+
+class Finding(NamedTuple):
+    topic: str
+    text: str
+    share: float = 0.0  # This is the share of the cells of which it speaks.
+
+
+class Findings(NamedTuple):
+    headline: str  # This gives the share of each regime, or of each outcome.
+    sentences: list[Finding]
+
+
+def findings(study: Study, cubes: Mapping[str, xr.Dataset], folder: Path) -> Findings:
+    sentences, headlines = [], []
+    if (cube := cubes.get("sweep")) is not None:
+        counted = [name for name in ("regime", "dynamics", "turing", "lifeboat", "reason") if name in cube.data_vars]
+        table = shares(cube[counted])
+        headlines.append(f"{_counted(cell_count(cube), 'cell')}: {_listed(cube, table, 'regime')}")
+        sentences += [Finding("assumed", note) for note in [assumption_note(cube)] if note]
+        sentences += [*_regions(cube, table), *_lifeboats(study, cube, table)]
+        sentences += [*_thresholds(cube, folder), *_doubts(cube, table)]
+    if (cube := cubes.get("simulation")) is not None:
+        table = shares(cube[[name for name in ("outcome", "pattern", "reason") if name in cube.data_vars]])
+        shown = _listed(cube, table, "pattern" if "pattern" in cube.data_vars else "outcome")
+        headlines.append(f"{_counted(cube['status'].size, 'run')}: {shown}")
+        sentences += [Finding("runs", f"Of the runs: {shown}.")]
+        sentences += _reasons(cube, table, "runs")
+    return Findings("; ".join(headlines), sentences)
+
+
+def percent(share: float) -> str:
+    """A share that is not the whole never reads as 100%."""
+    return "over 99%" if 0.995 <= share < 1 else f"{100 * share:.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _share(table: pd.DataFrame, variable: str, classes: Sequence[Flag], species: str = "") -> float:
+    rows = table[(table["variable"] == variable) & (table["species"] == species)]
+    return float(rows.loc[rows["class"].isin([member.meaning for member in classes]), "share"].sum())
+
+
+def _listed(cube: xr.Dataset, table: pd.DataFrame, variable: str) -> str:
+    found = [(_share(table, variable, [member]), member.legend) for member in flags(cube[variable]) or ()]
+    return "; ".join(f"{legend} {percent(share)}" for share, legend in sorted(found, reverse=True) if share)
+
+
+def _where(cube: xr.Dataset, array: xr.DataArray, classes: Sequence[Flag], share: float) -> str:
+    """Give the share, and the range that holds those cells along each axis that they do not span."""
+    if share > 1 - 1e-12:
+        return "in every cell"
+    held = {dim: np.zeros(cube.sizes[dim], bool) for dim in varied(cube) if dim in array.dims}
+    for piece in pieces(array) if held else ():
+        chosen = np.isin(array.isel(piece).values, classes)
+        for axis, dim in enumerate(array.dims):
+            held[str(dim)][piece[str(dim)]] |= chosen.any(axis=tuple(set(range(array.ndim)) - {axis}))
+    ranges = []
+    for dim, chosen in held.items():
+        values = cube[dim].values
+        low, high = values[chosen].min(), values[chosen].max()
+        if low == high and len(values) > 1:
+            ranges.append(f"{dim} = {low:.3g}")
+        elif low > values.min() or high < values.max():
+            ranges.append(f"{dim} from {low:.3g} to {high:.3g}")
+    return f"in {percent(share)} of the cells" + f", within {' and '.join(ranges)}" * bool(ranges)
+
+
+def _regions(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
+    for topic, variable, classes, meaning in _SENTENCES:
+        left_to_dynamics = topic == _SAID_BY_DYNAMICS and "dynamics" in cube.data_vars
+        if not left_to_dynamics and (share := _share(table, variable, classes)):
+            yield Finding(topic, f"{meaning} {_where(cube, cube[variable], classes, share)}.", share)
+    if "turing" in cube.data_vars and not _share(table, "turing", (Turing.STATIONARY, Turing.WAVE)):
+        yield Finding(PATTERNS, "Movement destabilises no cell, so there is no Turing pattern.")
+
+
+def _lifeboats(study: Study, cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
+    if "lifeboat" not in cube.data_vars or study.baseline is None:
+        return
+    changed = {name: value for name, value in study.baseline.items() if value != study.parameters[name]}
+    against = "Against " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
+    saved: dict[tuple[str, str, float], list[str]] = {}
+    for member, kind in _KINDS_OF_LIFEBOAT.items():
+        for species in study.model.species:
+            name = species.symbol.name
+            if share := _share(table, "lifeboat", [member], name):
+                where = _where(cube, cube["lifeboat"].sel(species=name), [member], share)
+                saved.setdefault((kind, where, share), []).append(species.label or name)
+    for (kind, where, share), labels in saved.items():
+        yield Finding(LIFEBOATS, f"{against}, the mechanism is {kind} for {' and '.join(labels)} {where}.", share)
+    if not saved:
+        yield Finding(LIFEBOATS, f"{against}, no life boat was found.")
+
+
+def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
+    if not ((folder / "points.csv").is_file() and 1 <= len(cube["status"].dims) <= 2):
+        return
+    points, axes = read_table(folder, "points"), varied(cube)
+    if len(axes) == 2 and (folder / "curves.csv").is_file():
+        curves = read_table(folder, "curves")
+        kinds = curves.loc[curves["interior"] | (curves["kind"] == "transcritical"), "kind"].unique()
+        if len(kinds):
+            yield Finding("thresholds", f"The thresholds in curves.csv are: {', '.join(map(_named, kinds))}.")
+    points = points.sort_values("interior", ascending=False, kind="stable")
+    places = [
+        f"{_named(row.iloc[0])} at " + ", ".join(f"{name} = {row.iloc[1 + i]:.6g}" for i, name in enumerate(axes))
+        for _, row in points.head(_MOST_POINTS).iterrows()
+    ]
+    if places:
+        more = f"; and {len(points) - _MOST_POINTS} more in points.csv" * (len(points) > _MOST_POINTS)
+        heading = "Special points" if len(axes) == 2 else "Thresholds"
+        yield Finding("thresholds", f"{heading}: {'; '.join(places)}{more}.")
+    if (folder / "unfinished.csv").is_file():
+        yield Finding("undecided", "Some curves could not be finished; unfinished.csv lists them.")
+
+
+def _named(kind: str) -> str:
+    words = kind.replace("bogdanov_takens", "bogdanov-takens").replace("turing_hopf", "turing-hopf").replace("_", " ")
+    for name in _NAMES:
+        words = words.replace(name.lower(), name)
+    return words
+
+
+def _reasons(cube: xr.Dataset, table: pd.DataFrame, noun: str) -> Iterator[Finding]:
+    for member in (flags(cube["reason"]) or ()) if "reason" in cube.data_vars else ():
+        if member.value != Trouble.NONE and (share := _share(table, "reason", [member])):
+            yield Finding("undecided", f"In {percent(share)} of the {noun}: {member.legend}.", share)
+
+
+def _doubts(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
+    unclear = table[(table["class"] == "undecided") & (table["cells"] > 0)]
+    for variable, rows in unclear.groupby("variable", sort=False):
+        why = "" if variable == "regime" else ", because an orbit did not settle or the equilibria are in doubt"
+        share = float(rows["share"].max())
+        yield Finding("undecided", f"`{variable}` is undecided in {percent(share)} of the cells{why}.", share)
+    yield from _reasons(cube, table, "cells")
+    if unclear.empty:
+        yield Finding("undecided", "No cell is undecided.")

@@ -1,0 +1,1 @@
+"""SBML models as model and study files."""

@@ -1,0 +1,1 @@
+"""What the Snakefile needs: its plan, its jobs, and what a run shows."""

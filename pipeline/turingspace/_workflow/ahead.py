@@ -1,0 +1,21 @@
+"""After installing, a second core compiles the kernel that follows orbits, while the first job compiles the others.
+
+That one kernel takes as long as all the rest, and a run needs it last.
+"""
+
+import gc
+
+_ALLOCATIONS = 200_000  # between collections, as on the command line
+_MODEL = {"species": ["u"], "equations": {"u": "-u"}}
+
+
+def compile_ahead() -> None:
+    """The Snakefile imports this module, and must not wait for Numba. So the kernels are imported here."""
+    from turingspace._attractors.persistence.cells import load_kernel
+    from turingspace._space.linear.analysis import LinearAnalyser
+    from turingspace._spec.study import load_study
+    from turingspace._system.scenario import Scenario
+
+    gc.set_threshold(_ALLOCATIONS)
+    study = load_study({"model": _MODEL, "assume": {"u": 0}})
+    load_kernel(LinearAnalyser.assuming(study, Scenario.of(study)).blank({}, 0))

@@ -13,7 +13,7 @@ parameters:             # numbers, or formulas in other parameters
   c: 0.3
   d: 50
 
-define:                 # optional shorthands
+define:                 # optional shorthands; one may take arguments, as in  hill(x, K): x/(K + x)
   eaten: a*u*v/(1 + u)
 
 equations:              # + - * / ^ and exp, log, sqrt, tanh, ...; write every product with *

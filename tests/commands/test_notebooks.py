@@ -56,8 +56,8 @@ def test_the_arguments_of_a_shorthand_hide_other_names_and_capture_none():
 @pytest.mark.parametrize(
     ("rate", "define", "message"),
     [
-        ("f(x)", {"f(a, b)": "a*b"}, r"given 1 arguments. Write it as f\(a, b\)"),
-        ("f", {"f(a)": "a"}, "given 0 arguments"),
+        ("f(x)", {"f(a, b)": "a*b"}, r"wrong number of arguments. Write it as f\(a, b\)"),
+        ("f", {"f(a)": "a"}, "wrong number of arguments"),
         ("f(x)", {"f(a)": "g(a)", "g(a)": "f(a)"}, "in a circle"),
         ("x", {"f(a, a)": "a"}, "a different name for each"),
         ("x", {"exp(a)": "a"}, "already a function"),
@@ -93,7 +93,18 @@ def test_further_dimensions_must_be_selected_and_samples_are_dots():
         turingspace.draw(found, ax=axes)
     with pytest.raises(turingspace.InputError, match="Did you mean 'regime'"):
         turingspace.draw(found, "regim", ax=axes)
+    with pytest.raises(turingspace.InputError, match="attractors: true"):
+        turingspace.draw(found, "dynamics", ax=axes)
     turingspace.draw(found.sel(d=30), ax=axes, curves=True)
     assert "Turing" in [text.get_text() for text in axes.get_legend().get_texts()]
     samples = cube("brusselator", samples={"count": 32, "ranges": {"a": [1, 2], "b": [1, 9]}})
     assert len(turingspace.draw(samples, ax=Figure().subplots()).collections[0].get_offsets()) == 32
+
+
+def test_a_density_is_drawn_once_its_equilibrium_is_selected_on_the_scale_of_its_axis():
+    found = cube("brusselator", {"a": np.geomspace(0.1, 10, 5)})
+    with pytest.raises(turingspace.InputError, match="Select one"):
+        turingspace.draw(found, "state")
+    axes = turingspace.draw(found.sel(equilibrium=0, species="u"), "state", ax=Figure().subplots())
+    assert axes.get_xscale() == "log"
+    np.testing.assert_allclose(axes.lines[0].get_ydata(), found.a)

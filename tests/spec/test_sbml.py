@@ -163,6 +163,18 @@ def test_an_oscillator_goes_on_to_its_hopf_curve(tmp_path):
     np.testing.assert_allclose(hopf.b, 1 + hopf.a**2, rtol=1e-8)
 
 
+def test_a_fraction_ends_before_its_pole(tmp_path):
+    """This is the switch of Goldbeter and Koshland (1981). Its quadratic has a second root, beyond the pole."""
+    sbml = Sbml()
+    sbml.species("M", InitialConcentration=0.01)
+    sbml.parameters(K=0.005, total=1)
+    sbml.reaction("on", "(total - M)/(K + total - M)", {"M": 1})
+    sbml.reaction("off", "3*M/(K + M)", {"M": -1})
+    study = sbml.imported(tmp_path)
+    assert study["model"]["species"]["M"]["range"] == [0, "total"]
+    assert turingspace.sweep(study | {"axes": {"total": [1, 2]}}, progress=False).n_interior.values.tolist() == [1, 1]
+
+
 def with_event(sbml):
     event = sbml.add("Event", Id="pulse", UseValuesFromTriggerTime=True)
     sbml.add("Trigger", "time > 1", event, Persistent=True, InitialValue=True)

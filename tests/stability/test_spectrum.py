@@ -6,6 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from helpers import cube
 from kernels import from_python, random_matrix
 from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, ROUNDED_ZERO
 from turingspace._stability.potential_turing import NO, YES, turing_possible
@@ -56,3 +57,24 @@ def test_potential_turing_against_a_scan_of_diffusion(n):
             answers.add(answer)
             assert (answer == YES) == (np.linalg.eigvals(a - diffusions).real.max() > 0) or answer not in (YES, NO)
     assert answers >= {YES, NO}
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_cells_in_lanes_agree_with_numpy_on_matrices_of_small_whole_numbers(n, tmp_path):
+    """Many of them have zero, double or imaginary eigenvalues, which lanes must leave to the code for one cell."""
+    matrices = np.random.default_rng(n).integers(-2, 3, (1001, n, n))
+    names = [f"J{i}{j}" for i in range(n) for j in range(n)]
+    np.savetxt(tmp_path / "cells.csv", matrices.reshape(-1, n * n), delimiter=",", header=",".join(names), comments="")
+    model = {
+        "species": {f"x{i}": {"range": ["-inf", "inf"]} for i in range(n)},
+        "parameters": dict.fromkeys(names, 1),
+        "equations": {f"x{i}": " + ".join(f"J{i}{j}*x{j}" for j in range(n)) for i in range(n)},
+    }
+    found = cube(model, table=str(tmp_path / "cells.csv"), assume=dict.fromkeys(model["species"], 0)).isel(
+        equilibrium=0
+    )
+    real = np.linalg.eigvals(matrices).real
+    unstable = (real > 1e-4).sum(axis=1)
+    expected = np.select([abs(real).min(axis=1) < 1e-4, unstable == 0, unstable == 2], [3, 0, 1], 2)
+    np.testing.assert_array_equal(found.stability, expected)
+    np.testing.assert_allclose(found.eigenvalue_real, real.max(axis=1), atol=1e-4)

@@ -10,6 +10,7 @@ from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.eigenvalues import leading_of, polynomial_roots
 from turingspace._algebra.linear import copy
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
+from turingspace._compile.lanes import Lanes, above_cube_root, anywhere, where
 from turingspace._compile.stack import N, vector
 
 _PLASTIC_NUMBER = 1.324718  # This root of x^3 = x + 1 bounds the roots of a scaled cubic with no square term.
@@ -22,43 +23,47 @@ _CLEARLY_COMPLEX = 1e-3  # With a smaller imaginary part than this share, a root
 
 
 @inlined
-def _of_quadratic(c1: float, c2: float) -> complex:
+def _of_quadratic(c1: Lanes, c2: Lanes) -> tuple[Lanes, Lanes]:
     discriminant = 0.25 * c1 * c1 - c2
-    if discriminant < 0.0:
-        return complex(-0.5 * c1, math.sqrt(-discriminant))
-    root = math.sqrt(discriminant)
-    return complex(-c2 / (0.5 * c1 + root) if c1 > 0.0 else root - 0.5 * c1, 0.0)  # Neither form cancels.
+    root, is_complex = math.sqrt(abs(discriminant)), discriminant < 0.0
+    larger = where(c1 > 0.0, -c2 / (0.5 * c1 + root), root - 0.5 * c1)  # Neither form cancels.
+    return where(is_complex, -0.5 * c1, larger), where(is_complex, root, 0.0)
 
 
 @inlined
-def _of_cubic(c1: float, c2: float, c3: float) -> complex:
+def _of_cubic(c1: Lanes, c2: Lanes, c3: Lanes) -> tuple[Lanes, Lanes]:
     """Use Kahan's method: Newton's iteration from beyond an outer real root, then the quadratic that is left."""
     x = -c1 / 3.0  # This is the point of inflection.
     value, slope = ((x + c1) * x + c2) * x + c3, (3.0 * x + 2.0 * c1) * x + c2
-    side = math.copysign(1.0, value)
-    distance = math.exp(math.log(abs(value)) / 3.0)
-    if slope < 0.0:
-        distance = _PLASTIC_NUMBER * max(distance, math.sqrt(-slope))
-    trial = x - side * distance if c3 != 0.0 else 0.0
+    distance, spread = above_cube_root(abs(value)), math.sqrt(abs(slope))
+    distance = where(slope < 0.0, _PLASTIC_NUMBER * where(spread > distance, spread, distance), distance)
+    going = abs(c3) > 0.0
+    x = where(going, x - where(value < 0.0, -distance, distance), 0.0)
     for _ in range(_MOST_ITERATIONS):
-        x = trial
         value, slope = ((x + c1) * x + c2) * x + c3, (3.0 * x + 2.0 * c1) * x + c2
-        trial = x - value / slope
-        if not abs(trial - x) > 4.0 * EPS * abs(x) or abs(value) <= EPS * (abs(c3) + abs(c2 * x) + abs(c1 * x * x)):
+        step, size = value / slope, abs(c3) + abs(c2 * x) + abs(c1 * x * x)
+        going &= (abs(step) > 4.0 * EPS * abs(x)) & (abs(value) > EPS * size)
+        if not anywhere(going):
             break
-    if abs(x * x * x) > abs(c3):  # Dividing out a large root is stable only from the constant term upwards.
-        constant = -c3 / x
-        other = _of_quadratic((constant - c2) / x, constant)
-    else:
-        other = _of_quadratic(x + c1, (x + c1) * x + c2)
-    return other if other.real > x else complex(x, 0.0)
+        x = where(going, x - step, x)
+    large = abs(x * x * x) > abs(c3)  # Dividing out a large root is stable only from the constant term upwards.
+    constant = where(large, -c3 / x, (x + c1) * x + c2)
+    real, imaginary = _of_quadratic(where(large, (constant - c2) / x, x + c1), constant)
+    return where(real <= x, x, real), where(real <= x, 0.0, imaginary)
+
+
+@inlined
+def leading_of_low_degree(c1: Lanes, c2: Lanes, c3: Lanes, n: int) -> tuple[Lanes, Lanes]:
+    """Return its real and imaginary parts, for a degree up to 3. This works on plain floats and on lanes."""
+    if n == 3:
+        return _of_cubic(c1, c2, c3)
+    return _of_quadratic(c1, c2) if n == 2 else (-c1, 0.0 * abs(c1))
 
 
 @inlined
 def _of_low_degree(c: Array, n: int) -> complex:
-    if n == 1:
-        return complex(-c[1], 0.0)
-    return _of_quadratic(c[1], c[2]) if n == 2 else _of_cubic(c[1], c[2], c[3])
+    real, imaginary = leading_of_low_degree(c[1], c[min(2, n)], c[min(3, n)], n)
+    return complex(real, imaginary)
 
 
 @inlined

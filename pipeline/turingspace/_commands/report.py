@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from turingspace._errors import InputError
 from turingspace._paths import write_atomically
+from turingspace._report.findings import RUNS
 from turingspace._report.front import PREVIEW, models
 from turingspace._report.section import Section, pictures, section
 from turingspace._store.identity import FINDINGS
@@ -55,7 +56,8 @@ def _as_text(sections: Sequence[Section], claims: Sequence[Mapping[str, str]]) -
     lines = []
     for own in sections:
         headline, sentences = own["findings"]
-        lines += [f"{own['name']}, {headline}", *(f"  {' '.join(finding.text.split())}" for finding in sentences)]
+        lines.append(f"{own['name']}, {headline}")
+        lines += [f"  {' '.join(finding.text.split())}" for finding in sentences if finding.topic != RUNS]
     if verdicts := Counter(claim["verdict"] for claim in claims):
         lines.append("claims: " + "; ".join(f"{verdict} {count}" for verdict, count in verdicts.items()))
     return "".join(f"{line}\n" for line in lines)

@@ -70,6 +70,8 @@ class _Dispatcher(CPUDispatcher):
                 return super().compile(signature)
         finally:
             _compiling.pop()
+            if not _compiling and hasattr(sys.stderr, "state"):
+                sys.stderr.state("computing")
 
     def get_call_template(self, kinds: Any, named: Any) -> Any:
         """Numba would otherwise compile a kernel once more for each constant that it is called with."""
@@ -89,7 +91,15 @@ class _InnerDispatcher(_Dispatcher):
         return super().compile(signature)
 
 
-@functools.cache
 def _explain_the_wait() -> None:
-    if sys.stderr and (sys.stderr.isatty() or hasattr(sys.stderr, "is_log") or "ipykernel" in sys.modules):
-        print("Compiling kernels. That takes up to a minute, once for each installation.", file=sys.stderr)
+    """A terminal or a notebook is told once. The log of a job is told each time, for its last line shows its state."""
+    if hasattr(sys.stderr, "state"):
+        sys.stderr.state("compiling kernels, which is done once for each installation")
+    else:
+        _explain_once()
+
+
+@functools.cache
+def _explain_once() -> None:
+    if sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        print("Compiling kernels. That takes about a minute, once for each installation.", file=sys.stderr)

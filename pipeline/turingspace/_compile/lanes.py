@@ -23,6 +23,7 @@ Lanes = Any  # This is WIDTH floats, or a single one.
 Mask = Any  # This is WIDTH booleans, or a single one.
 
 _INDEX = ir.IntType(32)
+_TWO_THIRDS_OF_ONE = 682 << 52  # The bits of 1.0 are 1023 << 52.
 
 
 class _Wide(types.Type):
@@ -93,6 +94,20 @@ def where(_: Any, condition: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
+def above_cube_root(_: Any, positive: Any) -> Any:
+    """Return a value up to 7% above the cube root. Dividing a float's bits by 3 nearly divides its logarithm."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wide = positive == _LANES
+        whole = ir.VectorType(ir.IntType(64), WIDTH) if wide else ir.IntType(64)
+        three, offset = (whole([number] * WIDTH if wide else number) for number in (3, _TWO_THIRDS_OF_ONE))
+        third = builder.udiv(builder.bitcast(values[0], whole), three)
+        return builder.bitcast(builder.add(third, offset), values[0].type)
+
+    return positive(positive), generate
+
+
+@intrinsic
 def anywhere(_: Any, mask: Any) -> Any:
     """Return whether a mask holds in any lane."""
 
@@ -116,6 +131,11 @@ def members(_: Any, mask: Any) -> Any:
 @intrinsic(prefer_literal=True)
 def wide_vector(_: Any, length: Any) -> Any:
     return on_stack(_LANES, length)
+
+
+@intrinsic(prefer_literal=True)
+def wide_matrix(_: Any, rows: Any, columns: Any) -> Any:
+    return on_stack(_LANES, rows, columns)
 
 
 @intrinsic(prefer_literal=True)

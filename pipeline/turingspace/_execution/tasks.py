@@ -24,7 +24,7 @@ def results(
     task: Callable[[int], Result], missing: list[int], where: Where, folder: Path, shown: Shown
 ) -> Generator[Result]:
     """Yield them as they come. `folder` is one that every node sees."""
-    if len(missing) <= int(where.local):
+    if len(missing) <= int(where.local) or (where.local and where.cores == 1):
         yield from map(task, missing)
         return
     with where.connect(len(missing), folder) as (client, tend):

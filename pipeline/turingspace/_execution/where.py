@@ -47,7 +47,7 @@ class Where:
 
     @contextmanager
     def connect(self, tasks: int, folder: Path) -> "Iterator[tuple[Client, Tend]]":
-        """`folder` is one that every node sees. Dask is imported late, as a single block needs none."""
+        """`folder` is one that every node sees. Dask is imported late, as one block or one core needs none."""
         if self.client is not None:
             yield self.client, lambda _: ""
         elif self.scheduler is not None:

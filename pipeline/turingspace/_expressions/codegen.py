@@ -21,18 +21,25 @@ def matrix_outputs(rows: Sequence[Sequence[sp.Expr]]) -> dict[int, sp.Expr]:
     return {SPECIES * i + j: entry for i, row in enumerate(rows) for j, entry in enumerate(row)}
 
 
-def function_source(name: str, inputs: Mapping[sp.Symbol, str], *outputs: Outputs, sized: bool = False) -> str:
+def function_source(
+    name: str, inputs: Mapping[sp.Symbol, str], *outputs: Outputs, sized: bool = False, lanes: int = 0
+) -> str:
     """Return a function of the arrays x and p, and of one more array for each of the outputs.
 
-    If it is `sized`, each of those is followed by an array for the sizes.
+    If it is `sized`, each of those is followed by an array for the sizes. With `lanes`, each entry of each array
+    holds so many values, and the code of the inputs must read the one that is numbered `lane`.
     """
     body, arguments, stores = Body(inputs, sized), ["x", "p"], []
     for number, formulas in enumerate(outputs):
         arguments += [f"value{number}", f"size{number}"][: 1 + sized]
         for offset, formula in formulas.items():
             value, size = body.visit(formula)
-            stores += [f"value{number}[{offset}] = {value}", f"size{number}[{offset}] = {size}"][: 1 + sized]
-    return definition(name, arguments, body.lines + stores)
+            place = f"{offset * lanes} + lane" if lanes else offset
+            stores += [f"value{number}[{place}] = {value}", f"size{number}[{place}] = {size}"][: 1 + sized]
+    lines = body.lines + stores
+    return definition(
+        name, arguments, [f"for lane in range({lanes}):", *(f"    {line}" for line in lines)] if lanes else lines
+    )
 
 
 def definition(name: str, arguments: Sequence[str], lines: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # these load Numba, which a map does not need
 
 _PIXELS = 1024
 _HALO = {"path_effects": [withStroke(linewidth=2.2, foreground="white")], "lw": 1.2}  # to show on every region
+_GLOBAL = _HALO | {"zorder": 1.8}  # Such a curve may run right beside a Hopf curve, and must not hide it.
 _FAINT = "on a boundary equilibrium"
 _STYLES = {
     "fold curve": _HALO | {"color": "#000000"},
@@ -33,10 +34,10 @@ _STYLES = {
     "Turing threshold, supercritical": _HALO | {"color": "#882255"},
     "Turing threshold, subcritical": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
     "Turing band opens, already unstable": _HALO | {"color": "#882255", "ls": (0, (1, 1))},
-    "homoclinic curve": _HALO | {"color": "#cc3311"},
-    "curve of folds of cycles": _HALO | {"color": "#aa4499"},
-    "period-doubling curve": _HALO | {"color": "#aa4499", "ls": (0, (3, 1.5))},
-    "torus curve": _HALO | {"color": "#aa4499", "ls": (0, (1, 1))},
+    "homoclinic curve": _GLOBAL | {"color": "#cc3311"},
+    "curve of folds of cycles": _GLOBAL | {"color": "#aa4499"},
+    "period-doubling curve": _GLOBAL | {"color": "#aa4499", "ls": (0, (3, 1.5))},
+    "torus curve": _GLOBAL | {"color": "#aa4499", "ls": (0, (1, 1))},
     "a species invades a cycle": _HALO | {"color": "#332288", "ls": (0, (1, 1))},
     "transcritical curve": _HALO | {"color": "#332288"},
     "pitchfork curve": _HALO | {"color": "#332288", "ls": (0, (3, 1.5))},

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 
 from turingspace._errors import InputError
 from turingspace._figures.curves import draw_tables
@@ -22,7 +23,7 @@ from turingspace._store.tally import tally, varied
 def draw_into(
     axes: Axes, cube: xr.Dataset, variable: str, curves: tuple[pd.DataFrame, pd.DataFrame] | None, legend: bool
 ) -> None:
-    """`curves` are the tables of curves and of points."""
+    """`curves` are the tables of curves and of points. What another legend of the figure explains is left out."""
     own = ("sample",) if "sample" in cube.dims else map_axes(cube)
     for dim in (dim for dim, size in cube[variable].sizes.items() if dim not in own and size > 1):
         raise InputError(
@@ -32,9 +33,13 @@ def draw_into(
     names = varied(cube)[:2] if "sample" in cube.dims else list(own)
     if curves and (len(names) != 2 or list(curves[0].columns[2:4]) != names):
         raise InputError("curves: are not those of this map's two axes. Give what `bifurcations` found for its study.")
+    cube = cube.assign_coords(
+        {name: cube[name].assign_attrs(scale="log") for name in names if _is_geometric(cube[name])}
+    )
     palette, handles = _scatter(axes, cube, variable) if "sample" in cube.dims else _regions(axes, cube, variable)
     if curves:
-        handles += draw_tables(axes, *curves)
+        explained = {text.get_text() for key in axes.figure.findobj(Legend) for text in key.get_texts()}
+        handles += [handle for handle in draw_tables(axes, *curves) if handle.get_label() not in explained]
     if legend and not palette.codes and len(names) == 2:
         colour_bar([axes], palette, cube[variable])
     if legend and handles:
@@ -43,6 +48,14 @@ def draw_into(
         anchor = (1.0, 1.0) if palette.codes else (0.5, -0.15)
         title = label(cube[variable], 22) if palette.codes else None
         axes.legend(handles=handles, title=title, loc=place, bbox_to_anchor=anchor, fontsize="small", frameon=False)
+
+
+def _is_geometric(axis: xr.DataArray) -> bool:
+    """Such are the values of `numpy.geomspace`."""
+    values = axis.values
+    return len(values) > 3 and bool(
+        values.min() > 0 and np.allclose(values[1:] / values[:-1], values[1] / values[0], 1e-9)
+    )
 
 
 def _regions(axes: Axes, cube: xr.Dataset, variable: str) -> tuple[Palette, list[Artist]]:

@@ -8,34 +8,50 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from turingspace._classes import Dynamics, Flag, Lifeboat, Regime, Trouble, Turing
+from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Regime, Trouble, Turing
 from turingspace._figures.words import assumption_note, cell_count
 from turingspace._spec.formula import written
 from turingspace._spec.study import Study
 from turingspace._store.diagram import read_table
 from turingspace._store.tally import flags, pieces, shares, varied
 
-PATTERNS, LIFEBOATS = "patterns", "life boats"
+PATTERNS, LIFEBOATS, RUNS = "patterns", "life boats", "runs"
 
-_MOST_POINTS = 8
+NOTABLE = 0.001  # The front page leaves out a region with a smaller share of the cells.
+
+_MOST_POINTS = 6
+_UNDECIDED = {"regime": "The regime is", "dynamics": "The dynamics are", "lifeboat": "A life boat is"}
+_COUNTED = "regime", "dynamics", "persistence", "turing", "lifeboat", "effect", "reason"
 _SAID_BY_DYNAMICS = "unstable"
 # Each row has a topic, a variable, some of its classes, and what they mean.
 _SENTENCES: tuple[tuple[str, str, tuple[Flag, ...], str], ...] = (
-    ("stable", "regime", (Regime.STABLE, Regime.MULTISTABLE), "Coexistence is stable"),
+    ("stable", "regime", (Regime.STABLE, Regime.MULTISTABLE), "Coexistence is stable, at one equilibrium or more,"),
     (_SAID_BY_DYNAMICS, "regime", (Regime.MULTISTABLE,), "Several interior equilibria are stable at once"),
-    (_SAID_BY_DYNAMICS, "regime", (Regime.OSCILLATORY, Regime.TURING_HOPF), "Coexistence is an unstable focus or node"),
-    (_SAID_BY_DYNAMICS, "regime", (Regime.SADDLE,), "Coexistence is a saddle"),
+    (
+        _SAID_BY_DYNAMICS,
+        "regime",
+        (Regime.OSCILLATORY, Regime.TURING_HOPF),
+        "Coexistence is an unstable focus or node",
+    ),
+    (_SAID_BY_DYNAMICS, "regime", (Regime.SADDLE,), "Every interior equilibrium is a saddle"),
     (_SAID_BY_DYNAMICS, "regime", (Regime.NO_COEXISTENCE,), "No equilibrium holds every species"),
     ("cycles", "dynamics", (Dynamics.CYCLE,), "The populations cycle"),
     ("cycles", "dynamics", (Dynamics.IRREGULAR,), "They fluctuate irregularly"),
     ("cycles", "dynamics", (Dynamics.MULTISTABLE,), "The start decides between several attractors"),
-    ("collapse", "dynamics", (Dynamics.COLLAPSE,), "The community collapses"),
+    ("collapse", "dynamics", (Dynamics.COLLAPSE,), "Some population collapses"),
     ("collapse", "dynamics", (Dynamics.UNBOUNDED,), "A population grows without bound"),
     (PATTERNS, "turing", (Turing.STATIONARY,), "Movement makes a stationary pattern grow"),
     (PATTERNS, "turing", (Turing.WAVE,), "Movement makes waves grow"),
 )
 _KINDS_OF_LIFEBOAT = {Lifeboat.LIFEBOAT: "a life boat", Lifeboat.CONDITIONAL: "a life boat from some starts"}
-_NAMES = ("Hopf", "Turing", "Bogdanov-Takens")  # These keep their capitals in the name of a point.
+_NAMES = {
+    "bogdanov_takens": "Bogdanov-Takens",
+    "turing_hopf": "Turing-Hopf",
+    "cycle_fold": "fold of cycles",
+    "cycle_invasion": "invasion of a cycle",
+    "infinity": "an equilibrium goes to infinity",
+    "boundary": "an equilibrium leaves the range",
+}
 
 
 class Finding(NamedTuple):
@@ -52,8 +68,7 @@ class Findings(NamedTuple):
 def findings(study: Study, cubes: Mapping[str, xr.Dataset], folder: Path) -> Findings:
     sentences, headlines = [], []
     if (cube := cubes.get("sweep")) is not None:
-        counted = [name for name in ("regime", "dynamics", "turing", "lifeboat", "reason") if name in cube.data_vars]
-        table = shares(cube[counted])
+        table = shares(cube[[name for name in _COUNTED if name in cube.data_vars]])
         headlines.append(f"{_counted(cell_count(cube), 'cell')}: {_listed(cube, table, 'regime')}")
         sentences += [Finding("assumed", note) for note in [assumption_note(cube)] if note]
         sentences += [*_regions(cube, table), *_lifeboats(study, cube, table)]
@@ -62,14 +77,20 @@ def findings(study: Study, cubes: Mapping[str, xr.Dataset], folder: Path) -> Fin
         table = shares(cube[[name for name in ("outcome", "pattern", "reason") if name in cube.data_vars]])
         shown = _listed(cube, table, "pattern" if "pattern" in cube.data_vars else "outcome")
         headlines.append(f"{_counted(cube['status'].size, 'run')}: {shown}")
-        sentences += [Finding("runs", f"Of the runs: {shown}.")]
-        sentences += _reasons(cube, table, "runs")
+        sentences += [Finding(RUNS, f"Of the runs: {shown}.")]
+        sentences += _reasons(cube, table, "run")
     return Findings("; ".join(headlines), sentences)
 
 
 def percent(share: float) -> str:
     """A share that is not the whole never reads as 100%."""
     return "over 99%" if 0.995 <= share < 1 else f"{100 * share:.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+def _part(cube: xr.Dataset, share: float, noun: str = "cell") -> str:
+    """A few cells are counted."""
+    count = round(share * (cell_count(cube) if noun == "cell" else cube["status"].size))
+    return _counted(count, noun) if share < NOTABLE else f"{percent(share)} of the {noun}s"
 
 
 def _counted(count: int, noun: str) -> str:
@@ -103,16 +124,22 @@ def _where(cube: xr.Dataset, array: xr.DataArray, classes: Sequence[Flag], share
             ranges.append(f"{dim} = {low:.3g}")
         elif low > values.min() or high < values.max():
             ranges.append(f"{dim} from {low:.3g} to {high:.3g}")
-    return f"in {percent(share)} of the cells" + f", within {' and '.join(ranges)}" * bool(ranges)
+    return f"in {_part(cube, share)}" + f", all within {' and '.join(ranges)}" * bool(ranges)
 
 
 def _regions(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
     for topic, variable, classes, meaning in _SENTENCES:
         left_to_dynamics = topic == _SAID_BY_DYNAMICS and "dynamics" in cube.data_vars
         if not left_to_dynamics and (share := _share(table, variable, classes)):
+            meaning += _lost(cube, table) * (classes == (Dynamics.COLLAPSE,) and variable == "dynamics")
             yield Finding(topic, f"{meaning} {_where(cube, cube[variable], classes, share)}.", share)
     if "turing" in cube.data_vars and not _share(table, "turing", (Turing.STATIONARY, Turing.WAVE)):
         yield Finding(PATTERNS, "Movement destabilises no cell, so there is no Turing pattern.")
+
+
+def _lost(cube: xr.Dataset, table: pd.DataFrame) -> str:
+    names = [name for name in cube["species"].values if _share(table, "persistence", [Persists.NEVER], name)]
+    return f" ({', '.join(names)})" * bool(names)
 
 
 def _lifeboats(study: Study, cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
@@ -131,6 +158,13 @@ def _lifeboats(study: Study, cube: xr.Dataset, table: pd.DataFrame) -> Iterator[
         yield Finding(LIFEBOATS, f"{against}, the mechanism is {kind} for {' and '.join(labels)} {where}.", share)
     if not saved:
         yield Finding(LIFEBOATS, f"{against}, no life boat was found.")
+    effects = [
+        f"{member.legend} in {percent(share)}"
+        for member in Effect
+        if member not in (Effect.NONE, Effect.OTHER, Effect.UNDECIDED) and (share := _share(table, "effect", [member]))
+    ]
+    if effects:
+        yield Finding("effect", f"The mechanism {', and '.join(effects)} of the cells.")
 
 
 def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
@@ -141,7 +175,7 @@ def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
         curves = read_table(folder, "curves")
         kinds = curves.loc[curves["interior"] | (curves["kind"] == "transcritical"), "kind"].unique()
         if len(kinds):
-            yield Finding("thresholds", f"The thresholds in curves.csv are: {', '.join(map(_named, kinds))}.")
+            yield Finding("thresholds", f"The map has these curves: {', '.join(map(_named, kinds))}.")
     points = points.sort_values("interior", ascending=False, kind="stable")
     places = [
         f"{_named(row.iloc[0])} at " + ", ".join(f"{name} = {row.iloc[1 + i]:.6g}" for i, name in enumerate(axes))
@@ -156,24 +190,21 @@ def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
 
 
 def _named(kind: str) -> str:
-    words = kind.replace("bogdanov_takens", "bogdanov-takens").replace("turing_hopf", "turing-hopf").replace("_", " ")
-    for name in _NAMES:
-        words = words.replace(name.lower(), name)
-    return words
+    return _NAMES.get(kind) or kind.replace("_", " ").replace("hopf", "Hopf").replace("turing", "Turing")
 
 
 def _reasons(cube: xr.Dataset, table: pd.DataFrame, noun: str) -> Iterator[Finding]:
     for member in (flags(cube["reason"]) or ()) if "reason" in cube.data_vars else ():
         if member.value != Trouble.NONE and (share := _share(table, "reason", [member])):
-            yield Finding("undecided", f"In {percent(share)} of the {noun}: {member.legend}.", share)
+            yield Finding("undecided", f"In {_part(cube, share, noun)}: {member.legend}.", share)
 
 
 def _doubts(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
-    unclear = table[(table["class"] == "undecided") & (table["cells"] > 0)]
+    unclear = table[(table["class"] == "undecided") & (table["cells"] > 0) & table["variable"].isin(_UNDECIDED)]
     for variable, rows in unclear.groupby("variable", sort=False):
         why = "" if variable == "regime" else ", because an orbit did not settle or the equilibria are in doubt"
         share = float(rows["share"].max())
-        yield Finding("undecided", f"`{variable}` is undecided in {percent(share)} of the cells{why}.", share)
-    yield from _reasons(cube, table, "cells")
+        yield Finding("undecided", f"{_UNDECIDED[str(variable)]} undecided in {_part(cube, share)}{why}.")
+    yield from _reasons(cube, table, "cell")
     if unclear.empty:
         yield Finding("undecided", "No cell is undecided.")

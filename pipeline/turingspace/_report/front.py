@@ -7,14 +7,13 @@ from typing import Any
 import xarray as xr
 
 from turingspace._figures.maps import draw_map
-from turingspace._report.findings import LIFEBOATS, PATTERNS
+from turingspace._report.findings import LIFEBOATS, NOTABLE, PATTERNS, Finding
 from turingspace._report.section import Section, as_webp
 from turingspace._report.verdict import AGREES, DIFFERS, NOT_TESTABLE
 from turingspace._store.tally import varied
 
 PREVIEW = "preview.webp"
 _PREVIEW_WIDTH = 1000
-_LEFT_TO_THE_STUDY = ("thresholds",)
 
 
 def models(
@@ -45,7 +44,7 @@ def _model(
             {
                 "study": section,
                 "aspect": _preview(results / section["name"], cubes[section["name"]]),
-                "sentences": [f.text for f in section["findings"].sentences if f.topic not in _LEFT_TO_THE_STUDY],
+                "sentences": [finding.text for finding in section["findings"].sentences if _is_notable(finding)],
             }
             for section in leads
         ],
@@ -53,6 +52,11 @@ def _model(
         "claims": {verdict: [c for c in own if c["verdict"] == verdict] for verdict in (AGREES, DIFFERS, NOT_TESTABLE)},
         "studies": sections,
     }
+
+
+def _is_notable(finding: Finding) -> bool:
+    """The map itself shows the thresholds."""
+    return finding.topic != "thresholds" and not 0 < finding.share < NOTABLE
 
 
 def _merit(cubes: Mapping[str, xr.Dataset]) -> tuple[object, ...]:
@@ -69,7 +73,7 @@ def _elsewhere(topic: str, leads: list[Section], sections: list[Section]) -> lis
         (finding, section)
         for section in sections
         for finding in section["findings"].sentences
-        if finding.topic == topic and finding.share and not section["assumed"]
+        if finding.topic == topic and finding.share >= NOTABLE and not section["assumed"]
     ]
     if any(section is lead for _, section in found for lead in leads):
         return []

@@ -74,6 +74,10 @@ class Document:
             return place.error(f"is not a key that belongs here. {suggest(name, _keys(schema, problem['loc']))}")
         if kind == "missing":
             return place.error(f"the key '{problem['loc'][-1]}' is missing. Add it.")
+        if kind in ("dict_type", "model_type") and isinstance(entry, str) and "=" in entry:
+            return place.error("must be a mapping. Write ': ' in place of '='.")
+        if kind == "string_type" and isinstance(entry, list) and problem["loc"][0] == "axes":
+            return place.error("must be a flat list of values. Give each axis by itself, and not a mesh or a table.")
         if kind in ("dict_type", "model_type"):
             return place.error("must be a mapping. Write 'name: value' pairs, with a space after each colon.")
         if kind == "string_type":
@@ -128,6 +132,8 @@ def read_document(path: Path) -> Document:
 
 
 def parse_document(text: str, path: Path) -> Document:
+    if re.match(r"\s*<(\?xml|sbml)", text):
+        raise InputError(f"{path}: is XML, and not YAML. If it is SBML, run `turingspace import` on it first.")
     try:
         roots = list(YAML(typ="safe", pure=True).compose_all(re.sub(r"(?m)[ \t]+$", "", text)))
     except RecursionError:

@@ -266,7 +266,7 @@ class _Parser:
         arguments = self.closed(self.separated(",", self.sum)) if self.take("(") else []
         if len(arguments) != len(shorthand.variables):
             wanted = ", ".join(variable.name for variable in shorthand.variables)
-            raise FormulaError(f"'{name}' is given {len(arguments)} arguments. Write it as {name}({wanted}).")
+            raise FormulaError(f"'{name}' has the wrong number of arguments. Write it as {name}({wanted}).")
         return _substituted(shorthand.expr, dict(zip(shorthand.variables, arguments, strict=True)))
 
     def unknown(self, name: str) -> FormulaError:

@@ -6,15 +6,17 @@ from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import everyone, has
 from turingspace._classes import Stability
 from turingspace._compile.kernels import EPS, Array, entry, inlined, kernel
+from turingspace._compile.lanes import WIDTH, anywhere, as_floats, members, wide_matrix, wide_vector
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._equilibria.found import MARGINAL, UNDEFINED_JACOBIAN, Found, inside, row_of
 from turingspace._equilibria.newton import newton_step
 from turingspace._stability.doubts import EXACT_ZERO, NOT_FINITE, ROUNDED_ZERO
-from turingspace._stability.leading import has_unstable_spiral
-from turingspace._stability.potential_turing import NO, YES, turing_possible
-from turingspace._stability.routh_hurwitz import routh_hurwitz
+from turingspace._stability.groups import Group, group_at, linearise_group
+from turingspace._stability.leading import has_unstable_spiral, leading_of_small, turns
+from turingspace._stability.potential_turing import NO, YES, has_activator, turing_possible
+from turingspace._stability.routh_hurwitz import characteristic_polynomial, signs_of
 from turingspace._stability.spectrum import TYPICAL_ERROR, count_unstable, entry_errors, resident_block
-from turingspace._system.compiled import CompiledSystem
+from turingspace._system.compiled import MOST_IN_LANES, PARAMETER_ROOM, CompiledSystem
 from turingspace._system.linearisation import ROUNDING, linearise
 
 STABLE, OSCILLATORY = int(Stability.STABLE), int(Stability.OSCILLATORY)
@@ -37,6 +39,23 @@ class Counts(NamedTuple):
     stable_boundary: Array
 
 
+class _Verdict(NamedTuple):
+    unstable: int  # So many eigenvalues surely have a positive real part.
+    doubts: int
+    on_threshold: bool
+    spiral: bool  # This counts only for an interior equilibrium that is oscillatory,
+    turing_possible: int  # and this only for one that is stable.
+
+
+class _GroupVerdict(NamedTuple):
+    """Each field is a set of lanes. The others count only in those that are clear."""
+
+    clear: int
+    exact_zero: int
+    spirals: int
+    activators: int
+
+
 @kernel
 def _count_by_blocks(jacobian: Array, error: Array, residents: int, n: int) -> tuple[int, int]:
     block = resident_block(jacobian, residents, n)
@@ -45,15 +64,6 @@ def _count_by_blocks(jacobian: Array, error: Array, residents: int, n: int) -> t
         invading, more = count_unstable(jacobian, error, everyone(n) & ~block, n)
         unstable, doubts = unstable + invading, doubts | more
     return unstable, doubts
-
-
-@inlined
-def _count_generously(jacobian: Array, size: Array, residents: int, n: int, error: Array) -> tuple[int, int]:
-    if n <= 3:  # With a constant order the loops unroll, which halves the cost of a cell.
-        entry_errors(size, _GENEROUS_ERROR, 3, error)
-        return routh_hurwitz(jacobian, error, 3) if n == 3 else routh_hurwitz(jacobian, error, n)
-    entry_errors(size, _GENEROUS_ERROR, n, error)
-    return _count_by_blocks(jacobian, error, residents, n)
 
 
 @kernel
@@ -93,6 +103,72 @@ def _stability(unstable: int, doubts: int) -> int:
     return STABLE if unstable == 0 else SADDLE if unstable % 2 else OSCILLATORY
 
 
+@kernel
+def _judge(
+    system: CompiledSystem, local: CompiledSystem, p: Array, x: Array, residents: int, at_equilibrium: bool
+) -> _Verdict:
+    n, jacobian, size, error = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
+    linearise(system, p, x, at_equilibrium, jacobian, size)
+    entry_errors(size, _GENEROUS_ERROR, n, error)
+    unstable, doubts = _count_by_blocks(jacobian, error, residents if n > MOST_IN_LANES else everyone(n), n)
+    if doubts & ~EXACT_ZERO:
+        entry_errors(size, ROUNDING, n, error)
+        simple = not at_equilibrium or _add_state_error(system, p, x, residents, jacobian, error)
+        unstable, doubts = _count_by_blocks(jacobian, error, residents, n)
+        doubts |= 0 if simple else ROUNDED_ZERO
+    # This is a fold, or a branch enters or leaves the interior here.
+    on_threshold = doubts & ROUNDED_ZERO != 0 and not _some_species_stays_absent(jacobian, error, residents, n)
+    stability, interior, possible = _stability(unstable, doubts), residents == everyone(n), NO
+    spiral = interior and stability == OSCILLATORY and has_unstable_spiral(jacobian, n)
+    if interior and stability == STABLE:
+        if local.rates != system.rates:
+            linearise(local, p, x, at_equilibrium, jacobian, size)
+        entry_errors(size, TYPICAL_ERROR, n, error)
+        possible = turing_possible(jacobian, error, n)
+    return _Verdict(unstable, doubts, on_threshold, spiral, possible)
+
+
+@inlined
+def _judge_group(
+    system: CompiledSystem, group: Group, found: Found, index: int, at_equilibrium: bool, unstable: Array
+) -> _GroupVerdict:
+    """`unstable` takes the lanes' counts of unstable eigenvalues."""
+    n, jacobian, size, error = system.n, wide_matrix(N, N), wide_matrix(N, N), wide_matrix(N, N)
+    clear = linearise_group(system, group, found, index, at_equilibrium, jacobian, size)
+    entry_errors(size, _GENEROUS_ERROR, n, error)
+    c1, c2, c3 = characteristic_polynomial(jacobian, error, n)
+    signs, spirals = signs_of(c1, c2, c3, n), 0
+    unstable[0], two_unstable = signs.unstable, abs(signs.unstable - 2.0) < 0.5
+    clear &= signs.finite & ~(signs.rounded_zero | signs.imaginary_pair)
+    if anywhere(two_unstable):
+        real, imaginary, reliable = leading_of_small(c1[0], c2[0], c3[0], n)
+        clear, spirals = clear & (reliable | ~two_unstable), members(turns(real, imaginary))
+    entry_errors(size, TYPICAL_ERROR, n, error)
+    return _GroupVerdict(members(clear), members(signs.exact_zero), spirals, members(has_activator(jacobian, error, n)))
+
+
+@inlined
+def _count(verdict: _Verdict, interior: bool, cell: int, found: Found, counts: Counts) -> int:
+    """Add an equilibrium to its cell's counts and notes, and return its stability."""
+    stability = _stability(verdict.unstable, verdict.doubts)
+    found.notes[cell] |= MARGINAL * verdict.on_threshold
+    if not interior:
+        counts.stable_boundary[cell] += stability == STABLE
+        return stability
+    if verdict.doubts:
+        found.notes[cell] |= UNDEFINED_JACOBIAN if verdict.doubts & NOT_FINITE else MARGINAL
+        counts.doubtful[cell] += verdict.unstable == 0
+    counts.interior[cell] += 1
+    if stability == OSCILLATORY:
+        counts.hopf[cell] += 1
+        counts.focus[cell] += verdict.spiral
+    elif stability == STABLE:
+        counts.stable[cell] += 1
+        if counts.turing_possible[cell] != YES and verdict.turing_possible != NO:
+            counts.turing_possible[cell] = verdict.turing_possible
+    return stability
+
+
 @entry
 def classify(
     system: CompiledSystem,
@@ -108,38 +184,21 @@ def classify(
 
     `local` is the system at one point of space, which differs only if totals are conserved.
     """
-    n, jacobian, size, error = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
-    for i in range(3):
-        size[i, 0], size[i, 1], size[i, 2] = 0.0, 0.0, 0.0
-    for cell in range(len(parameters)):
-        p = parameters[cell]
-        for index in range(found.count[cell]):
-            x = found.state[cell, index]
-            residents = inside(x, ranges[row_of(ranges, cell)])
-            linearise(system, p, x, at_equilibrium, jacobian, size)
-            unstable, doubts = _count_generously(jacobian, size, residents, n, error)
-            if doubts & ~EXACT_ZERO:
-                entry_errors(size, ROUNDING, n, error)
-                simple = not at_equilibrium or _add_state_error(system, p, x, residents, jacobian, error)
-                unstable, doubts = _count_by_blocks(jacobian, error, residents, n)
-                doubts |= 0 if simple else ROUNDED_ZERO
-            stability = stabilities[cell, index] = _stability(unstable, doubts)
-            if doubts & ROUNDED_ZERO and not _some_species_stays_absent(jacobian, error, residents, n):
-                found.notes[cell] |= MARGINAL  # This is a fold, or a branch enters or leaves the interior here.
-            if residents != everyone(n):
-                counts.stable_boundary[cell] += stability == STABLE
-                continue
-            if doubts:
-                found.notes[cell] |= UNDEFINED_JACOBIAN if doubts & NOT_FINITE else MARGINAL
-            counts.interior[cell] += 1
-            counts.stable[cell] += stability == STABLE
-            counts.hopf[cell] += stability == OSCILLATORY
-            counts.focus[cell] += stability == OSCILLATORY and has_unstable_spiral(jacobian, n)
-            counts.doubtful[cell] += doubts != 0 and unstable == 0
-            if stability == STABLE and counts.turing_possible[cell] != YES:
-                if local.rates != system.rates:
-                    linearise(local, p, x, at_equilibrium, jacobian, size)
-                entry_errors(size, TYPICAL_ERROR, n, error)
-                possible = turing_possible(jacobian, error, n)
-                if possible != NO:
-                    counts.turing_possible[cell] = possible
+    p, unstable, together = wide_vector(PARAMETER_ROOM), wide_vector(1), _GroupVerdict(0, 0, 0, 0)
+    for start in range(0, len(parameters), WIDTH):
+        group = group_at(system, start, parameters, found, p)
+        for index in range(group.most):
+            if system.wide_jacobian and local.rates == system.rates:
+                together = _judge_group(system, group, found, index, at_equilibrium, unstable)
+            for lane, cell in enumerate(group.cells):
+                if index >= found.count[cell]:
+                    continue
+                x = found.state[cell, index]
+                residents = inside(x, ranges[row_of(ranges, cell)])
+                if has(together.clear, lane):
+                    doubts, possible = EXACT_ZERO * has(together.exact_zero, lane), has(together.activators, lane)
+                    spiral, count = has(together.spirals, lane), int(as_floats(unstable)[lane])
+                    verdict = _Verdict(count, doubts, False, spiral, YES if possible else NO)
+                else:
+                    verdict = _judge(system, local, parameters[cell], x, residents, at_equilibrium)
+                stabilities[cell, index] = _count(verdict, residents == everyone(system.n), cell, found, counts)

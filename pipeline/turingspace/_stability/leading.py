@@ -4,37 +4,53 @@ import math
 
 from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.eigenvalues import eigenvalues, leading_of, rounded_polynomial
-from turingspace._algebra.leading_root import leading_root
+from turingspace._algebra.leading_root import leading_of_low_degree, leading_root
 from turingspace._algebra.linear import submatrix
-from turingspace._algebra.sets import everyone, highest
+from turingspace._algebra.sets import everyone, has, highest
 from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._compile.lanes import WIDTH, Lanes, Mask, as_floats, members, wide_matrix, wide_vector
 from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._equilibria.found import Found, inside, row_of
 from turingspace._stability.blocks import find_links, last_block
+from turingspace._stability.groups import Group, group_at, linearise_group
 from turingspace._stability.routh_hurwitz import characteristic_polynomial
 from turingspace._stability.spectrum import is_finite, resident_block
-from turingspace._system.compiled import CompiledSystem
+from turingspace._system.compiled import PARAMETER_ROOM, CompiledSystem
 from turingspace._system.linearisation import linearise
 
 _LEAST_SLOPE = 1e-3  # Where the characteristic polynomial is relatively flatter, its root is poorly conditioned.
 _MOST_ROOT_ERROR = 1e-12  # This is the same bound for higher orders, as a relative error of the root.
+_LEAST_REAL_PART = 1e-6  # A smaller share of the imaginary part may be the rounding of another block's terms.
 _LEAST_ROTATION = 1e-6  # Rounding can give a double real eigenvalue an imaginary part of a smaller share than this.
 
 
+@inlined
+def leading_of_small(c1: Lanes, c2: Lanes, c3: Lanes, n: int) -> tuple[Lanes, Lanes, Mask]:
+    """For a polynomial of degree up to 3, return the two parts of the root, and whether it is well conditioned."""
+    real, imaginary = leading_of_low_degree(c1, c2, c3, n)
+    # With c3 = 0 the slope of the cubic serves a quadratic too.
+    slope = abs(3.0 * (real * real - imaginary * imaginary) + 2.0 * c1 * real + c2)
+    return real, imaginary, slope + abs((6.0 * real + 2.0 * c1) * imaginary) > _LEAST_SLOPE * abs(c2)
+
+
+@inlined
+def turns(real: Lanes, imaginary: Lanes) -> Mask:
+    """Return whether an unstable eigenvalue is truly complex."""
+    return imaginary > _LEAST_ROTATION * real
+
+
 @kernel
-def _leading_of_block(jacobian: Array, members: int, n: int) -> complex:
+def _leading_of_block(jacobian: Array, block: int, n: int) -> complex:
     """The characteristic polynomial gives it many times faster than LAPACK does, where it is well conditioned."""
     part, c, c_error = matrix(N, N), vector(SIDE), vector(SIDE)
-    order = submatrix(jacobian, members, n, part)
+    order = submatrix(jacobian, block, n, part)
     if order <= 1:
         return complex(part[0, 0] if order else -math.inf, 0.0)
     if order <= 3:
         c1, c2, c3 = characteristic_polynomial(part, part, order)  # The errors are not used.
-        c[0], c[1], c[2], c[3] = 1.0, c1[0], c2[0], c3[0]
-        root = leading_root(c, order)
-        slope = (3.0 * root + 2.0 * c[1]) * root + c[2]  # With c3 = 0 this serves a quadratic too.
-        if abs(slope.real) + abs(slope.imag) > _LEAST_SLOPE * abs(c[2]):
-            return root
+        real_part, imaginary_part, reliable = leading_of_small(c1[0], c2[0], c3[0], order)
+        if reliable:
+            return complex(real_part, imaginary_part)
     else:
         rounded_polynomial(part, order, c, c_error)
         root, value, slope, error = leading_root(c, order), 1.0 + 0.0j, 0.0j, 0.0
@@ -68,7 +84,7 @@ def has_unstable_spiral(jacobian: Array, n: int) -> bool:
     """Given an even number of unstable eigenvalues, and not 0, return whether a complex pair is among them."""
     if n <= 3:
         root = _leading_of_block(jacobian, everyone(n), n)
-        return root.imag > _LEAST_ROTATION * root.real
+        return turns(root.real, root.imag)
     c, c_error, spiral = vector(SIDE), vector(SIDE), True
     rounded_polynomial(jacobian, n, c, c_error)
     for k in range(1, n + 1):  # With positive coefficients there is no positive root.
@@ -79,14 +95,35 @@ def has_unstable_spiral(jacobian: Array, n: int) -> bool:
     return spiral
 
 
+@inlined
+def _leading_of_group(
+    system: CompiledSystem, group: Group, found: Found, index: int, at_equilibrium: bool, parts: Array
+) -> int:
+    """Write the real and the imaginary parts, and return the set of lanes in which they can be trusted."""
+    jacobian, size = wide_matrix(N, N), wide_matrix(N, N)
+    finite = linearise_group(system, group, found, index, at_equilibrium, jacobian, size)
+    c1, c2, c3 = characteristic_polynomial(jacobian, size, system.n)  # The errors are not used.
+    parts[0], parts[1], reliable = leading_of_small(c1[0], c2[0], c3[0], system.n)
+    return members(finite & reliable & (abs(parts[0]) >= _LEAST_REAL_PART * parts[1]))
+
+
 @entry
 def leading_eigenvalues(
     system: CompiledSystem, parameters: Array, ranges: Array, at_equilibrium: bool, found: Found, leading: Array
 ) -> None:
     """Fill the complex array `leading`, by cell and equilibrium."""
-    n, jacobian, size = system.n, matrix(N, N), matrix(N, N)
-    for cell in range(len(parameters)):
-        for index in range(found.count[cell]):
-            x = found.state[cell, index]
-            linearise(system, parameters[cell], x, at_equilibrium, jacobian, size)
-            leading[cell, index] = _leading_by_blocks(jacobian, size, inside(x, ranges[row_of(ranges, cell)]), n)
+    jacobian, size, p, parts = matrix(N, N), matrix(N, N), wide_vector(PARAMETER_ROOM), wide_vector(2)
+    for start in range(0, len(parameters), WIDTH):
+        group = group_at(system, start, parameters, found, p)
+        for index in range(group.most):
+            done = _leading_of_group(system, group, found, index, at_equilibrium, parts) if system.wide_jacobian else 0
+            for lane, cell in enumerate(group.cells):
+                if index >= found.count[cell]:
+                    continue
+                if has(done, lane):
+                    leading[cell, index] = complex(as_floats(parts)[lane], as_floats(parts)[WIDTH + lane])
+                    continue
+                x = found.state[cell, index]
+                linearise(system, parameters[cell], x, at_equilibrium, jacobian, size)
+                residents = inside(x, ranges[row_of(ranges, cell)])
+                leading[cell, index] = _leading_by_blocks(jacobian, size, residents, system.n)

@@ -10,6 +10,7 @@ from turingspace._algebra.linear import has_positive_pivots
 from turingspace._algebra.sets import everyone, has, size_of
 from turingspace._classes import Possible
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.lanes import Mask
 from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._stability.blocks import find_links, last_block
 from turingspace._stability.spectrum import count_in_block
@@ -47,16 +48,23 @@ def _volterra_weights_serve(a: Array, error: Array, n: int) -> bool:
     return has_positive_pivots(form, n)
 
 
+@inlined
+def has_activator(a: Array, error: Array, n: int) -> Mask:
+    """Return whether some species or pair of them has a positive feedback. This works on plain floats and on lanes."""
+    found = a[0, 0] > error[0, 0]
+    for i in range(1, n):
+        found |= a[i, i] > error[i, i]
+        for j in range(i):
+            determinant, bound = minor(a, error, j, i, j, i)
+            found |= determinant < -bound
+    return found
+
+
 @kernel
 def turing_possible(a: Array, error: Array, n: int) -> int:
     """Return YES, NO or UNDECIDED for the stable Jacobian `a`, whose entries have these errors."""
-    for i in range(n):  # Look first for an activator, or for a pair with positive feedback.
-        if a[i, i] > error[i, i]:
-            return YES
-        for j in range(i):
-            determinant, bound = minor(a, error, j, i, j, i)
-            if determinant < -bound:
-                return YES
+    if has_activator(a, error, n):
+        return YES
     if n <= 3 or _self_limitation_dominates(a, n) or _volterra_weights_serve(a, error, n):
         return NO
     affecting, affected = integers(N), integers(N)

@@ -6,9 +6,11 @@ where c1 c2 - c3 is 0 and c2 is positive. Each quantity carries its error, so no
 """
 
 import math
+from typing import NamedTuple
 
 from turingspace._algebra.balls import Ball, may_be_zero, minor, minus, plus, times
 from turingspace._compile.kernels import Array, inlined
+from turingspace._compile.lanes import Lanes, Mask, where
 from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, NOT_FINITE, ROUNDED_ZERO
 
 
@@ -28,36 +30,45 @@ def characteristic_polynomial(a: Array, error: Array, n: int) -> tuple[Ball, Bal
     return c1, c2, c3
 
 
+class Signs(NamedTuple):
+    """The first field counts the eigenvalues that surely have a positive real part. The others are the `doubts`."""
+
+    unstable: Lanes
+    exact_zero: Mask
+    rounded_zero: Mask
+    imaginary_pair: Mask
+    finite: Mask
+
+
 @inlined
-def _zero_eigenvalue(constant_term: Ball) -> int:
-    return ROUNDED_ZERO if constant_term[1] > 0.0 else EXACT_ZERO
+def signs_of(c1: Ball, c2: Ball, c3: Ball, n: int) -> Signs:
+    """Where the constant term may be 0, that eigenvalue is divided out, and the polynomial of one order less decides.
+
+    This works on plain floats and on lanes.
+    """
+    hurwitz, cubic = minus(times(c1, c2), c3), ~may_be_zero(c3)
+    quadratic, below_quadratic = ~cubic & ~may_be_zero(c2), ~cubic & may_be_zero(c2)
+    pair = (c2[0] > 0.0) & ((cubic & may_be_zero(hurwitz)) | (quadratic & may_be_zero(c1)))
+    all_stable = (c1[0] > 0.0) & (c2[0] > 0.0) & (hurwitz[0] > 0.0)
+    all_unstable = (c1[0] < 0.0) & (c2[0] > 0.0) & (hurwitz[0] < 0.0)
+    of_cubic = where(c3[0] > 0.0, where(pair | all_stable, 0.0, 2.0), where(all_unstable & ~pair, 3.0, 1.0))
+    of_quadratic = where(c2[0] < 0.0, 1.0, where((c1[0] < 0.0) & ~pair, 2.0, 0.0))
+    of_linear = where((c1[0] < 0.0) & ~may_be_zero(c1), 1.0, 0.0)
+    zeros = below_quadratic & may_be_zero(c1) & (n >= 1), below_quadratic & (n >= 2), ~cubic & (n == 3)
+    rounded = c1[1] > 0.0, c2[1] > 0.0, c3[1] > 0.0
+    return Signs(
+        where(cubic, of_cubic, where(quadratic, of_quadratic, of_linear)),
+        (zeros[0] & ~rounded[0]) | (zeros[1] & ~rounded[1]) | (zeros[2] & ~rounded[2]),
+        (zeros[0] & rounded[0]) | (zeros[1] & rounded[1]) | (zeros[2] & rounded[2]),
+        pair,
+        abs(c1[0] + c1[1] + c2[0] + c2[1] + c3[0] + c3[1]) < math.inf,
+    )
 
 
 @inlined
 def routh_hurwitz(a: Array, error: Array, n: int) -> tuple[int, int]:
-    """Return how many eigenvalues surely have a positive real part, and the `doubts` about the others.
-
-    Where the constant term may be 0, that eigenvalue is divided out, and the polynomial of one order less decides.
-    """
+    """Return how many eigenvalues surely have a positive real part, and the `doubts` about the others."""
     c1, c2, c3 = characteristic_polynomial(a, error, n)
-    if not math.isfinite(c1[0] + c1[1] + c2[0] + c2[1] + c3[0] + c3[1]):
-        return 0, NOT_FINITE
-    doubts = 0
-    if n == 3:
-        if not may_be_zero(c3):
-            hurwitz = minus(times(c1, c2), c3)
-            if may_be_zero(hurwitz) and c2[0] > 0.0:
-                return int(c3[0] < 0.0), IMAGINARY_PAIR
-            if c3[0] > 0.0:
-                return 0 if c1[0] > 0.0 and c2[0] > 0.0 and hurwitz[0] > 0.0 else 2, 0
-            return 3 if c1[0] < 0.0 and c2[0] > 0.0 and hurwitz[0] < 0.0 else 1, 0
-        doubts = _zero_eigenvalue(c3)
-    if n >= 2:
-        if not may_be_zero(c2):
-            if c2[0] < 0.0:
-                return 1, doubts
-            return (0, doubts | IMAGINARY_PAIR) if may_be_zero(c1) else (2 * int(c1[0] < 0.0), doubts)
-        doubts |= _zero_eigenvalue(c2)
-    if n >= 1 and may_be_zero(c1):
-        return 0, doubts | _zero_eigenvalue(c1)
-    return int(c1[0] < 0.0), doubts
+    signs = signs_of(c1, c2, c3, n)
+    doubts = EXACT_ZERO * signs.exact_zero + ROUNDED_ZERO * signs.rounded_zero + IMAGINARY_PAIR * signs.imaginary_pair
+    return (int(signs.unstable), doubts) if signs.finite else (0, NOT_FINITE)

@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from turingspace._analyses.variables import SWEEP
 from turingspace._classes import NOT_COMPUTED, Effect
 from turingspace._errors import InputError, suggest
 from turingspace._store.tally import flags, pieces, varied
 
 _ROWS = 2**18
 _MOST_CASES = 10_000  # of each effect
+
+_KEYS = {"attractors": "`attractors: true`", "baseline": "a `baseline`", "diffusion": "a `diffusion`"}
 
 
 def frame(cube: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
@@ -58,5 +61,10 @@ def cases(cube: xr.Dataset) -> pd.DataFrame:
 
 
 def require_cell_variable(cube: xr.Dataset, name: str) -> None:
+    if name in cube.data_vars and "equilibrium" in cube[name].dims:
+        raise InputError(f"'{name}' has a value for each equilibrium. Select one, as in cube.sel(equilibrium=0).")
+    keys = {need for variable in SWEEP if variable.name == name for need in variable.needs} & _KEYS.keys()
+    if keys and name not in cube.data_vars and cube.attrs["kind"] == "sweep":
+        raise InputError(f"'{name}' is not in this cube. Sweep again with {_KEYS[keys.pop()]}.")
     if name not in (offered := cell_variables(cube)):
         raise InputError(f"'{name}' is not a variable of this cube that has a map. {suggest(name, offered)}")

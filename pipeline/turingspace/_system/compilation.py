@@ -5,10 +5,11 @@ import functools
 import sympy as sp
 
 from turingspace._compile.formulas import addresses
+from turingspace._compile.lanes import WIDTH
 from turingspace._expressions.calculus import derivative, per_capita
 from turingspace._expressions.codegen import function_source, matrix_outputs
 from turingspace._expressions.directional import directional_source
-from turingspace._system.compiled import CompiledCurvature, CompiledSystem
+from turingspace._system.compiled import MOST_IN_LANES, PARAMETER_ROOM, CompiledCurvature, CompiledSystem
 from turingspace._system.system import System
 
 
@@ -24,6 +25,9 @@ def compiled(system: System) -> CompiledSystem:
         function_source("sized_jacobian", inputs, jacobian, dict(enumerate(diagonal)), sized=True),
         function_source("diffusion", inputs, matrix_outputs(system.diffusion.tolist() if system.diffusion else [])),
     ]
+    if system.n <= MOST_IN_LANES and len(system.parameters) <= PARAMETER_ROOM:
+        outputs, wide = (jacobian, dict(enumerate(diagonal))), input_code(system, f" * {WIDTH} + lane")
+        functions.append(function_source("wide_jacobian", wide, *outputs, sized=True, lanes=WIDTH))
     return CompiledSystem(system.n, system.nonnegative, **addresses("\n\n".join(functions)))
 
 
@@ -39,7 +43,7 @@ def compiled_curvature(system: System) -> CompiledCurvature:
     return CompiledCurvature(**addresses("\n\n".join(functions)))
 
 
-def input_code(system: System) -> dict[sp.Symbol, str]:
+def input_code(system: System, offset: str = "") -> dict[sp.Symbol, str]:
     """Return the code that stands for each species and parameter in a generated function."""
-    inputs = {x: f"x[{i}]" for i, x in enumerate(system.state)}
-    return inputs | {p: f"p[{i}]" for i, p in enumerate(system.parameters)}
+    inputs = {x: f"x[{i}{offset}]" for i, x in enumerate(system.state)}
+    return inputs | {p: f"p[{i}{offset}]" for i, p in enumerate(system.parameters)}

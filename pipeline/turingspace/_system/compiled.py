@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+MOST_IN_LANES, PARAMETER_ROOM = 3, 128  # Lanes serve a system with up to so many species and parameters.
+
 
 class CompiledSystem(NamedTuple):
     """All but the first two fields are addresses of C functions, which a kernel runs with `_compile.native.call`.
@@ -17,6 +19,7 @@ class CompiledSystem(NamedTuple):
     jacobian: int  # (x, p, jacobian)
     sized_jacobian: int  # (x, p, jacobian, size, diagonal, size): that diagonal holds only where the rates are 0.
     diffusion: int  # (x, p, diffusion)
+    wide_jacobian: int = 0  # This is `sized_jacobian` in lanes, or 0 if the system is too large for them.
 
 
 class CompiledCurvature(NamedTuple):

@@ -6,6 +6,7 @@ A formula may be 0/0 where a density is 0, as x^2/(x + d) is with d = 0. Its lim
 import math
 
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
+from turingspace._compile.lanes import Mask, where, wide_vector
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._system.compiled import CompiledSystem
@@ -65,6 +66,28 @@ def linearise(system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, 
             for j in range(n):
                 if size[i, j] < _SHRINKS_TO_ZERO * farther[i, j]:
                     jacobian[i, j], size[i, j] = 0.0, 0.0
+    _choose_diagonal(n if at_equilibrium else 0, x, diagonal, diagonal_size, jacobian, size)
+
+
+@inlined
+def linearise_lanes(
+    system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, jacobian: Array, size: Array
+) -> Mask:
+    """Do the same for the states of several cells, but take no limit. Return the lanes that needed none."""
+    n, total, diagonal, diagonal_size = system.n, 0.0, wide_vector(N), wide_vector(N)
+    call(system.wide_jacobian, (x, p, jacobian, size, diagonal, diagonal_size))
     for i in range(n):
-        if at_equilibrium and x[i] != 0.0 and diagonal_size[i] < size[i, i]:
-            jacobian[i, i], size[i, i] = diagonal[i], diagonal_size[i]
+        for j in range(n):
+            total += size[i, j]
+    _choose_diagonal(n if at_equilibrium else 0, x, diagonal, diagonal_size, jacobian, size)
+    return total < math.inf
+
+
+@inlined
+def _choose_diagonal(n: int, x: Array, diagonal: Array, diagonal_size: Array, jacobian: Array, size: Array) -> None:
+    for i in range(n):
+        better = (abs(x[i]) > 0.0) & (diagonal_size[i] < size[i, i])
+        jacobian[i, i], size[i, i] = (
+            where(better, diagonal[i], jacobian[i, i]),
+            where(better, diagonal_size[i], size[i, i]),
+        )

@@ -45,6 +45,8 @@ class Display(logging.Filter):
             self.running[record.jobid] = " ".join([record.rule_name, *record.wildcards.values()]), record.log
         elif event in ("job_finished", "job_error"):
             self.running.pop(getattr(record, "job_id", None) or getattr(record, "jobid", -1), None)
+        elif event == "run_info":
+            self.total = getattr(record, "total_job_count", 0)
         elif event == "progress":
             self.done, self.total = record.done, record.total
         # Before the first job, what is not routine is an answer, as to `--unlock`, or says that nothing is to be done.

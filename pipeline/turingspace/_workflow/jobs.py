@@ -26,10 +26,15 @@ _SHOWN_LINES = 20  # of the log of a job that fails
 class _Logged:
     """A stream that writes to a log, and passes on the warnings, or everything."""
 
-    is_log = True
-
     def __init__(self, log: TextIO, stream: TextIO, verbose: bool) -> None:
         self.log, self.stream, self.verbose = log, stream, verbose
+        self.last_state = "computing"
+
+    def state(self, state: str) -> None:
+        """The compiler says here when it starts and stops."""
+        if state != self.last_state:
+            self.write(f"{state}\n")
+        self.last_state = state
 
     def write(self, text: str) -> int:
         if self.verbose or text.startswith("warning: "):

@@ -14,6 +14,7 @@ from turingspace._paths import BUNDLE, write_atomically
 from turingspace._workflow.display import VERBOSE, show_findings
 from turingspace._workflow.jobs import load_libraries
 
+_PROFILE = "profiles/default"
 _STAMP = Path(".snakemake/turingspace.stamp")  # This holds the state of everything after the last whole run.
 
 
@@ -45,6 +46,8 @@ def launch(studies: Sequence[str], cores: str | None, spread: bool, verbose: boo
 
 
 def _arguments(config: dict[str, Any], cores: str | None, options: Sequence[str]) -> list[str]:
+    from turingspace._spec.document import read_document
+
     options = [
         part for option in options for part in (option.split("=", 1) if option == "--profile=slurm" else [option])
     ]
@@ -57,6 +60,9 @@ def _arguments(config: dict[str, Any], cores: str | None, options: Sequence[str]
         file = Path(".snakemake", f"studies-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
         write_atomically(file, text)
         arguments += ["--configfile", str(file.absolute())]
+    if not (options or Path(_PROFILE).exists()):  # Snakemake would announce the profile, whose keys are all flags.
+        flags = read_document(BUNDLE / _PROFILE / "config.yaml").data
+        arguments += ["--workflow-profile", "none", *(f"--{flag}" for flag in flags)]
     if cores is not None or not {"--profile", "--jobs", "-j"} & set(options):
         arguments += ["--cores", str(cores or "all")]
     return [*arguments, "--keep-going", *options]

@@ -56,10 +56,14 @@ class LinearAnalysis:
     kinetics: "tuple[LinearAnalysis, np.ndarray] | None" = None
 
     def noted(self, any_of: int) -> np.ndarray:
-        return (self.found.notes & any_of) != 0
+        return (self.found.notes & any_of) != 0 if self._all_notes & any_of else np.zeros(len(self.parameters), bool)
+
+    @cached_property
+    def _all_notes(self) -> int:
+        return int(np.bitwise_or.reduce(self.found.notes))
 
     def unless_failed(self, values: np.ndarray) -> np.ndarray:
-        return np.where(self.noted(FAILED), NOT_COMPUTED, values)
+        return np.where(self.noted(FAILED), NOT_COMPUTED, values) if self._all_notes & FAILED else values
 
     @property
     def exhaustive(self) -> np.ndarray:
@@ -75,7 +79,7 @@ class LinearAnalysis:
     @property
     def trouble(self) -> np.ndarray:
         trouble = np.zeros(len(self.parameters), np.int8)
-        for kind, note in _TROUBLES.items() if self.found.notes.any() else ():
+        for kind, note in _TROUBLES.items() if self._all_notes else ():
             trouble[self.noted(note)] = kind
         return trouble
 

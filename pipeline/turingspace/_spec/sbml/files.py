@@ -15,15 +15,14 @@ from turingspace._spec.names import Entry, resolve
 from turingspace._spec.printing import as_formula
 from turingspace._spec.sbml.equations import Equations
 from turingspace._spec.sbml.mathml import TIME
+from turingspace._spec.sbml.ranges import ranges
 from turingspace._spec.totals import conserved_sums
 
 MODEL, STUDY = "model.yaml", "study.yaml"
 
 _UNTIL = 100
-_TRIALS, _TRIAL_DECADES = 200, 3.0  # So many states are tried, down to so many decades below the start.
 _LONG_NUMBER = 10**16  # From here on, Python writes a float with an exponent.
 _YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off")
-_SIGNED = "[-.inf, .inf]"
 
 
 class Files:
@@ -39,7 +38,7 @@ class Files:
         if sp.Tuple(*exact.values(), *self.starts.values()).has(sp.zoo, sp.nan, sp.I):
             raise place.error("a value is undefined, as in a compartment of size 0. Correct it.")
         values = {name: np.array(float(value)) for name, value in exact.items()} | {TIME.name: np.array(0.0)}
-        self.signed = _signed(whole, self.starts, values)
+        self.ranges = ranges(whole, self.starts, values, _UNTIL)
         self.totals: dict[sp.Symbol, sp.Expr] = {}
         for weights in conserved_sums(list(whole), list(whole.values())):
             members = {own: weight for own, weight in zip(whole, weights, strict=True) if weight != 0}
@@ -76,6 +75,7 @@ class Files:
             "# axes:",
             *(f"#   {own}: {{from: 0.1, to: 10, points: 128, scale: log}}" for own in self._likely_axes()),
             "",
+            "# This runs from the initial state, in every cell. Remove it if you want only the map.",
             "simulate:",
             f"  until: {_UNTIL}  # SBML does not say how long to run",
             *[f"  vary: {{{self.clock}: time}}  # equilibria are found at {self.clock} = 0"] * bool(self.clock),
@@ -91,10 +91,13 @@ class Files:
     def _species(self, own: sp.Symbol) -> str:
         label = self.equations.labels[own]
         label = _quoted(label) if label.strip() and label != own.name else ""
-        if own in self.signed:
-            entries = [f"label: {label}"] * bool(label) + [f"range: {_SIGNED}"]
-            return f"{{{', '.join(entries)}}}  # its equation lets it turn negative"
-        return label
+        low, high = self.ranges[own]
+        if (low, high) == (0, sp.oo):
+            return label
+        ends = f"{self._text(low)}, {self._text(high) if high.is_Atom else json.dumps(self._text(high))}"
+        entries = [f"label: {label}"] * bool(label) + [f"range: [{ends}]"]
+        why = "its equation lets it turn negative" if low < 0 else "it cannot rise above this"
+        return f"{{{', '.join(entries)}}}  # {why}"
 
     def _section(self, key: str, formulas: Mapping[Any, sp.Expr], remark: str = "") -> list[str]:
         entries = [f"  {_plain(name)}: {self._text(formula)}" for name, formula in formulas.items()]
@@ -138,24 +141,3 @@ def _used_constants(equations: Equations, formulas: list[sp.Expr]) -> dict[sp.Sy
     for own in sp.Tuple(*formulas, *values.values()).free_symbols & (set(constants) - values.keys()):
         equations.at_the_start(own)  # It says which value is missing.
     return values
-
-
-def _signed(
-    rates: Mapping[sp.Symbol, sp.Expr], starts: Mapping[sp.Symbol, sp.Expr], values: Mapping[str, np.ndarray]
-) -> set[sp.Symbol]:
-    """Return the species that start below 0, or that still fall at 0 in some of many trial states."""
-    first = {own: float(evaluate(start, values)) for own, start in starts.items()}
-    signed, random = {own for own, start in first.items() if start < 0}, np.random.default_rng(0)
-    typical = max(map(abs, first.values())) or 1.0
-    for _ in rates:  # One that turns negative may take others with it.
-        state = {
-            own.name: (abs(start) or typical)
-            * 10 ** random.uniform(-_TRIAL_DECADES, 0, _TRIALS)
-            * (random.choice([-1, 1], _TRIALS) if own in signed else 1)
-            for own, start in first.items()
-        }
-        times = {TIME.name: random.uniform(0, _UNTIL, _TRIALS)}
-        for own, rate in rates.items():
-            if np.any(evaluate(rate, {**values, **state, **times, own.name: np.zeros(_TRIALS)}) < 0):
-                signed.add(own)
-    return signed

@@ -163,6 +163,20 @@ def test_an_oscillator_goes_on_to_its_hopf_curve(tmp_path):
     np.testing.assert_allclose(hopf.b, 1 + hopf.a**2, rtol=1e-8)
 
 
+def test_a_catalyst_stays_a_species_and_a_stoichiometry_may_follow_a_rule(tmp_path):
+    sbml = Sbml()
+    for name, amount in {"enzyme": 2, "S": 1, "P": 0}.items():
+        sbml.species(name, InitialAmount=amount)
+    sbml.parameters(factor=0.25)
+    sbml.model.setConversionFactor("factor")
+    reaction = sbml.reaction("r", "enzyme*S", {"S": -1, "P": 1})
+    reaction.getProduct(0).setId("share")
+    sbml.add("InitialAssignment", "3*enzyme", Symbol="share")
+    course = sbml.course(tmp_path)
+    np.testing.assert_allclose(course["enzyme"], 2)
+    np.testing.assert_allclose(course["P"], 6 * (1 - np.exp(-TIMES / 2)), rtol=1e-6)
+
+
 def test_a_fraction_ends_before_its_pole(tmp_path):
     """This is the switch of Goldbeter and Koshland (1981). Its quadratic has a second root, beyond the pole."""
     sbml = Sbml()

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._errors import InputError
+from turingspace._execution.children import end_with_parent
 from turingspace._figures.hits import draw_hits, kept_note
 from turingspace._figures.maps import draw_map
 from turingspace._figures.plane import plane
@@ -103,7 +104,7 @@ def plot_on(
 def _on_cores(draw: Callable[[str], list[Path]], variables: Sequence[str], cores: int) -> list[list[Path]]:
     if min(cores, len(variables)) == 1 or sys.platform != "linux":  # Elsewhere a fork is not safe.
         return list(map(draw, variables))
-    with ProcessPoolExecutor(min(cores, len(variables)), multiprocessing.get_context("fork")) as pool:
+    with ProcessPoolExecutor(min(cores, len(variables)), multiprocessing.get_context("fork"), end_with_parent) as pool:
         return list(pool.map(draw, variables))
 
 

@@ -11,11 +11,14 @@ _MODEL = {"species": ["u"], "equations": {"u": "-u"}}
 
 def compile_ahead() -> None:
     """The Snakefile imports this module, and must not wait for Numba. So the kernels are imported here."""
-    from turingspace._attractors.persistence.cells import load_kernel
+    from turingspace._attractors.persistence import cells
+    from turingspace._compile.cache import kernel_folder
     from turingspace._space.linear.analysis import LinearAnalyser
     from turingspace._spec.study import load_study
     from turingspace._system.scenario import Scenario
 
+    if any(kernel_folder(cells.__file__).rglob("*.nbc")):
+        return
     gc.set_threshold(_ALLOCATIONS)
     study = load_study({"model": _MODEL, "assume": {"u": 0}})
-    load_kernel(LinearAnalyser.assuming(study, Scenario.of(study)).blank({}, 0))
+    cells.load_kernel(LinearAnalyser.assuming(study, Scenario.of(study)).blank({}, 0))

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from turingspace._errors import TuringspaceError
-from turingspace._execution.children import without_main_module
+from turingspace._execution.children import end_with_parent, without_main_module
 
 # A child's exit code can be read only once, and starting one child polls all the others.
 _CHILDREN = threading.Lock()
@@ -48,15 +48,9 @@ class _Logged:
         return getattr(self.stream, name)
 
 
-def _end_with_the_workflow() -> None:
-    """A job that outlived a killed workflow would hold its cube against the next run, and keep its SLURM jobs."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
-
-
 def _child(work: Callable[..., None], *arguments: Any) -> None:
-    threading.Thread(target=_end_with_the_workflow, daemon=True).start()
+    """A job that outlived a killed workflow would hold its cube against the next run, and keep its SLURM jobs."""
+    end_with_parent()
     work(*arguments)
 
 

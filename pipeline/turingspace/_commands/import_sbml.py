@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 from turingspace._analyses.variables import RESERVED
+from turingspace._commands.init import refuse_existing
 from turingspace._errors import InputError
 from turingspace._paths import write_atomically
 from turingspace._spec import simulation
@@ -21,11 +22,7 @@ def import_sbml(file: str | os.PathLike[str], output: str | os.PathLike[str] = "
     output: the folder to write to.
     """
     path, folder = Path(file).expanduser(), Path(output).expanduser()
-    for name in (MODEL, STUDY):
-        if (folder / name).exists():
-            raise InputError(
-                f"{folder / name}: exists already, and nothing was written. Choose another folder, or move it away."
-            )
+    refuse_existing([folder / MODEL, folder / STUDY])
     document = read_sbml(path)
     try:
         files = Files(Equations(document.getModel(), Place(str(path)), RESERVED | simulation.RESERVED))

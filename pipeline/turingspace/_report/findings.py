@@ -13,7 +13,7 @@ from turingspace._figures.words import assumption_note, cell_count
 from turingspace._spec.formula import written
 from turingspace._spec.study import Study
 from turingspace._store.diagram import read_table
-from turingspace._store.tally import flags, pieces, shares, varied
+from turingspace._store.tally import flags, pieces, varied
 
 PATTERNS, LIFEBOATS, RUNS = "patterns", "life boats", "runs"
 
@@ -21,7 +21,6 @@ NOTABLE = 0.001  # The front page leaves out a region with a smaller share of th
 
 _MOST_POINTS = 6
 _UNDECIDED = {"regime": "The regime is", "dynamics": "The dynamics are", "lifeboat": "A life boat is"}
-_COUNTED = "regime", "dynamics", "persistence", "turing", "lifeboat", "effect", "reason"
 _SAID_BY_DYNAMICS = "unstable"
 # Each row has a topic, a variable, some of its classes, and what they mean.
 _SENTENCES: tuple[tuple[str, str, tuple[Flag, ...], str], ...] = (
@@ -65,16 +64,19 @@ class Findings(NamedTuple):
     sentences: list[Finding]
 
 
-def findings(study: Study, cubes: Mapping[str, xr.Dataset], folder: Path) -> Findings:
+def findings(
+    study: Study, cubes: Mapping[str, xr.Dataset], tables: Mapping[str, pd.DataFrame], folder: Path
+) -> Findings:
+    """`tables` has the shares of each cube's classes."""
     sentences, headlines = [], []
     if (cube := cubes.get("sweep")) is not None:
-        table = shares(cube[[name for name in _COUNTED if name in cube.data_vars]])
+        table = tables["sweep"]
         headlines.append(f"{_counted(cell_count(cube), 'cell')}: {_listed(cube, table, 'regime')}")
         sentences += [Finding("assumed", note) for note in [assumption_note(cube)] if note]
         sentences += [*_regions(cube, table), *_lifeboats(study, cube, table)]
         sentences += [*_thresholds(cube, folder), *_doubts(cube, table)]
     if (cube := cubes.get("simulation")) is not None:
-        table = shares(cube[[name for name in ("outcome", "pattern", "reason") if name in cube.data_vars]])
+        table = tables["simulation"]
         shown = _listed(cube, table, "pattern" if "pattern" in cube.data_vars else "outcome")
         headlines.append(f"{_counted(cube['status'].size, 'run')}: {shown}")
         sentences += [Finding(RUNS, f"Of the runs: {shown}.")]
@@ -131,7 +133,8 @@ def _regions(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
     for topic, variable, classes, meaning in _SENTENCES:
         left_to_dynamics = topic == _SAID_BY_DYNAMICS and "dynamics" in cube.data_vars
         if not left_to_dynamics and (share := _share(table, variable, classes)):
-            meaning += _lost(cube, table) * (classes == (Dynamics.COLLAPSE,) and variable == "dynamics")
+            if classes[0] is Dynamics.COLLAPSE:
+                meaning += _lost(cube, table)
             yield Finding(topic, f"{meaning} {_where(cube, cube[variable], classes, share)}.", share)
     if "turing" in cube.data_vars and not _share(table, "turing", (Turing.STATIONARY, Turing.WAVE)):
         yield Finding(PATTERNS, "Movement destabilises no cell, so there is no Turing pattern.")

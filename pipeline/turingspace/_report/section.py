@@ -66,15 +66,14 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
     sweep, cube = cubes.get("sweep"), next(iter(cubes.values()))
     study = stored_study(cube.attrs, cube)
     model, values = study.model, study.cells.values
-    tables = {
-        kind: shares(cubes[kind][[name for name in _SHARED.split() if name in cubes[kind].data_vars]]) for kind in cubes
-    }
+    counted = [*_SHARED.split(), "reason"]  # Only the findings speak of the last.
+    tables = {kind: shares(own[[name for name in counted if name in own.data_vars]]) for kind, own in cubes.items()}
     diagram = sweep is not None and (folder / "points.csv").is_file() and 1 <= len(sweep["status"].dims) <= 2
     return {
         "name": folder.name,
         "title": study.title,
         "lead": study.file.lead,
-        "findings": findings(study, cubes, folder),
+        "findings": findings(study, cubes, tables, folder),
         "figures": sorted(path.name for path in folder.glob("*.pdf")),
         "model": model.title,
         "source": model.source,
@@ -135,7 +134,7 @@ def _notes(cube: xr.Dataset, table: pd.DataFrame) -> list[str]:
 
 
 def _grouped(cube: xr.Dataset, table: pd.DataFrame, kind: str) -> Iterable[dict[str, Any]]:
-    for (name, species), rows in table.groupby(["variable", "species"], sort=False):
+    for (name, species), rows in table[table["variable"] != "reason"].groupby(["variable", "species"], sort=False):
         looks = classes(cube[name])
         yield {
             "name": "simulated " * (kind == "simulation" and name == "status")

@@ -79,6 +79,27 @@ def _remove_a_sign_change(coefficient: Array, degree: int, result: Array) -> boo
     return anywhere(first < math.inf)
 
 
+@inlined
+def _roots_of_quadratic(c0: Lanes, c1: Lanes, c2: Lanes, roots: Array) -> int:
+    """Write the positive roots as `positive_roots` does. Nothing is squared, lest it leave floating point."""
+    half, mean = 0.5 * abs(c1), math.sqrt(abs(c0)) * math.sqrt(abs(c2))
+    larger, smaller = where(half > mean, half, mean), where(half > mean, mean, half)
+    ratio, opposite = smaller / larger, (c0 > 0.0) ^ (c2 > 0.0)
+    spread = larger * math.sqrt(1.0 + where(opposite, ratio, -ratio) * ratio)
+    total = where(opposite | (half > mean), where(c1 > 0.0, -half - spread, half + spread), math.nan)
+    count = 0
+    for root in (c0 / total, total / c2):  # Neither form cancels, and the first is the nearer to 0.
+        roots[count] = where(root > 0.0, root, math.nan)
+        count += anywhere(root > 0.0)
+    return count
+
+
+@inlined
+def _may_touch_zero(coefficient: Array, error: Array, degree: int, x: Lanes) -> Mask:
+    """A turning point that is 0 within the error may hide two roots."""
+    return (x > 0.0) & ~(abs(horner(coefficient, degree, x)) > horner(error, degree, x))
+
+
 @kernel
 def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) -> tuple[int, Mask]:
     """Write the roots in rising order. Return their count, and whether it holds for any errors within the bounds.
@@ -87,12 +108,19 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
     """
     rounds, separators, row = vector_like(roots, _ALL_ROUNDS), vector_like(roots, MOST_COEFFICIENTS), degree + 1
     sure = (abs(coefficient[0]) > error[0] + _UNDERFLOW) & (abs(coefficient[degree]) > error[degree] + _UNDERFLOW)
+    if degree == 2:
+        sure &= ~_may_touch_zero(coefficient, error, degree, -0.5 * coefficient[1] / coefficient[2])
+        for end in (0, 2):  # Otherwise a root might leave floating point.
+            sure &= abs(coefficient[end]) > _UNDERFLOW * abs(coefficient[1])
+        return _roots_of_quadratic(coefficient[0], coefficient[1], coefficient[2], roots), sure
     for power in range(row):
         rounds[power] = coefficient[power]
-    changes = 0
+    changes = count = 0
     while changes < degree and _remove_a_sign_change(rounds[changes * row :], degree, rounds[(changes + 1) * row :]):
         changes += 1
-    count = 0
+        if degree == 3:  # A cubic's own turning points are known, and save the other rounds.
+            count = _roots_of_quadratic(coefficient[1], 2.0 * coefficient[2], 3.0 * coefficient[3], roots)
+            break
     for level in range(changes - 1, -1, -1):  # The roots of each round bracket those of the next.
         current, brackets = rounds[level * row :], count + 1
         for index in range(count):
@@ -103,8 +131,8 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
             if index < brackets - 1:
                 high, present = separators[index], separators[index] > 0.0
                 high, at_high = where(present, high, low), where(present, horner(current, degree, high), at_low)
-                if level == 0:  # A turning point that is 0 within the error may hide two roots.
-                    sure &= ~present | (abs(at_high) > horner(error, degree, high))
+                if level == 0:
+                    sure &= ~_may_touch_zero(current, error, degree, separators[index])
             crossed = (at_high > 0.0) ^ (at_low > 0.0)
             if anywhere(crossed):
                 precision = _SEPARATOR_STEP if level else _ROOT_STEP

@@ -125,7 +125,7 @@ class _Comparison:
     """
 
     def __init__(self, here: _Analysers, baseline: _Analysers, cells: Cells) -> None:
-        self.here = here
+        self.here, self.baseline = here, baseline
         distinct = cells.only(baseline.reported.varied)
         regimes = [analysis.regime for _, _, analysis in _in_batches(baseline.reported, distinct)]
         self.baseline_regime = _spread(np.concatenate(regimes), distinct, cells)
@@ -133,10 +133,12 @@ class _Comparison:
         parts = [stakes(analysis) for _, _, analysis in _in_batches(baseline.solved, distinct)]
         self.stakes = Stakes(*(_spread(np.concatenate(part), distinct, cells) for part in zip(*parts, strict=True)))
         distinct = cells.only(here.varied_in_rates)
-        first = np.arange(cells.count).reshape(cells.shape)[tuple(map(slice, distinct.shape))]
-        self.representative = _spread(first, distinct, cells)
-        self.asked = np.zeros(cells.count, np.int64)
-        np.bitwise_or.at(self.asked, self.representative, self.stakes.at_stake)
+        self.representative: np.ndarray | slice = slice(None)
+        self.asked = self.stakes.at_stake
+        if distinct.count < cells.count:
+            first = np.arange(cells.count).reshape(cells.shape)[tuple(map(slice, distinct.shape))]
+            self.representative, self.asked = _spread(first, distinct, cells), np.zeros(cells.count, np.int64)
+            np.bitwise_or.at(self.asked, self.representative, self.stakes.at_stake)
         self.persistence = Persistence(*np.zeros((3, cells.count), np.int64))
 
     def adopt(self, known: Persistence) -> None:
@@ -144,12 +146,17 @@ class _Comparison:
         self.persistence, self.asked = known, np.where(known.undecided & self.asked, self.asked, 0)
 
     def judge_persistence(self, span: slice, values: Arrays, analysis: LinearAnalysis) -> None:
-        asked = self.asked[span]
+        """In a cell that is its own baseline, the species at stake have been followed already."""
+        known = self.stakes.at_stake[span] * self.here.solved.scenario.has_kinetics_of(
+            self.baseline.solved.scenario, values
+        )
+        asked = self.asked[span] & ~known
         if len(needed := np.flatnonzero(asked)):
             solved = analysis if self.here.solved is self.here.reported else self.here.solved(values, len(asked))
             judged = persistence(solved, needed, asked[needed], from_every_start=True)
             for whole, part in zip(self.persistence, judged, strict=True):
                 whole[span][needed] = part
+        self.persistence.undecided[span] |= self.stakes.in_doubt[span] & self.asked[span] & known
 
     def effect(self, regime: np.ndarray) -> np.ndarray:
         return EFFECTS[self.baseline_regime, regime]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turingspace._algebra.sets import as_flags
 from turingspace._attractors.persistence.cells import Persistence, persistence
 from turingspace._classes import Lifeboat
 from turingspace._space.linear.analysis import LinearAnalysis
@@ -32,6 +33,6 @@ def lifeboats(baseline: Stakes, here: Persistence, species: int) -> np.ndarray:
         (Lifeboat.CONDITIONAL, rescued & start_decides),
         (Lifeboat.UNDECIDED, undecided),
     ):
-        for index in range(species):
-            classes[(members & (1 << index)) != 0, index] = kind
+        for index in np.flatnonzero(as_flags(np.bitwise_or.reduce(members), species)):
+            classes[:, index][(members & (1 << index)) != 0] = kind
     return classes

@@ -13,10 +13,13 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
+from turingspace._compile.exponential import exponentials
+
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
 _FUSED = ("contract",)  # As in kernels, a product and a sum may be fused, and nothing else is reordered.
 _ARITHMETIC = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
-_COMPARISONS = {ast.Eq: "==", ast.Lt: "<", ast.Gt: ">"}
+_COMPARISONS = {ast.Eq: "==", ast.Lt: "<", ast.Gt: ">", ast.GtE: ">="}
+_WHOLE_ARITHMETIC = {ast.Add: "add", ast.Mult: "mul"}
 _BUILT_INTO_LLVM = {"sqrt", "fabs", "copysign", "exp", "log", "sin", "cos", "pow"}  # The C library has the others.
 
 
@@ -65,6 +68,9 @@ class _Function:
             match statement:
                 case ast.Assign(targets=[ast.Name(id=name)], value=value):
                     self.known[name] = self.value(value)
+                case ast.Assign(targets=[ast.List(elts=targets)], value=ast.Call(args=arguments)):  # [a, b] = exp(u, v)
+                    values = exponentials(self.builder, [self.value(argument) for argument in arguments])
+                    self.known |= zip(map(ast.unparse, targets), values, strict=True)
                 case ast.Assign(targets=[ast.Subscript() as target], value=value):
                     self.builder.store(self.value(value), self.address(target))
                 case ast.For(target=ast.Name(id=name), iter=ast.Call(args=[count]), body=inner):
@@ -92,7 +98,7 @@ class _Function:
             case ast.Constant(value=number):
                 return _INDEX(number)
             case ast.BinOp(left=left, op=operator, right=right):
-                combine = self.builder.add if isinstance(operator, ast.Add) else self.builder.mul
+                combine = getattr(self.builder, _WHOLE_ARITHMETIC[type(operator)])
                 return combine(self.index(left), self.index(right), flags=["nsw"])
         return self.value(node)
 
@@ -115,7 +121,7 @@ class _Function:
                 return self.chain(node)
             case ast.Compare():
                 return builder.uitofp(self.condition(node), _DOUBLE)
-            case ast.IfExp(test=ast.Compare() as test, body=chosen, orelse=other):
+            case ast.IfExp(test=test, body=chosen, orelse=other):
                 return builder.select(self.condition(test), self.value(chosen), self.value(other))
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 return self.call(name, [self.value(argument) for argument in arguments])
@@ -132,7 +138,12 @@ class _Function:
             total = operation(total, self.value(operand), flags=_FUSED)
         return total
 
-    def condition(self, node: ast.Compare) -> Any:
+    def condition(self, node: ast.expr) -> Any:
+        """It is a comparison of two doubles, or `members & bit`."""
+        if isinstance(node, ast.BinOp):
+            shared = self.builder.and_(self.index(node.left), self.index(node.right))
+            return self.builder.icmp_unsigned("!=", shared, _INDEX(0))
+        assert isinstance(node, ast.Compare)
         left, right = self.value(node.left), self.value(node.comparators[0])
         return self.builder.fcmp_ordered(_COMPARISONS[type(node.ops[0])], left, right)
 

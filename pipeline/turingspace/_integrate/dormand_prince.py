@@ -2,51 +2,68 @@
 
 import math
 
-import numpy as np
-
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined
-from turingspace._compile.native import call
-from turingspace._integrate.orbit import Orbit, velocity_at
+from turingspace._compile.stack import N, vector
+from turingspace._integrate.coordinates import Codes, OrbitCode
+from turingspace._integrate.orbit import WIDEST_GAP, Orbit, call_for_orbit
 from turingspace._system.compiled import CompiledSystem
+from turingspace._system.system import System
 
-_STAGES = 7
-_A = np.array(
-    [
-        [0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],  # The last stage is the step itself.
-    ]
+_A = (
+    (1 / 5,),
+    (3 / 40, 9 / 40),
+    (44 / 45, -56 / 15, 32 / 9),
+    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729),
+    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
+    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),  # The last stage is the step itself.
 )
-_ERROR_WEIGHTS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_ERROR_WEIGHTS = 71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40
 
 _LEAST_SHARE_OF_PEAK = 1e-3  # A species that has fallen below this needs its logarithm to keep its accuracy.
 
 
-@inlined
-def _stages(system: CompiledSystem, p: Array, orbit: Orbit, h: float, in_densities: bool) -> None:
-    """Take the step in w, or in the densities themselves. `new_velocity` must hold the slope at its start."""
-    n, stages, slope = system.n, orbit.stages, orbit.new_velocity
-    old, new = (orbit.x, orbit.new_x) if in_densities else (orbit.w, orbit.new_w)
-    for stage in range(1, _STAGES):
-        for i in range(n):
-            stages[stage - 1, i], total = slope[i], 0.0
-            for earlier in range(stage):
-                total += _A[stage, earlier] * stages[earlier, i]
-            new[i] = old[i] + h * total
-        if in_densities:
-            call(system.rates, (new, p, slope))
+def step_sources(system: System) -> list[str]:
+    """Each stage waits for the one before. Generated as one piece, with the rates in it, a step waits far less."""
+    return [_source(system, coordinates) for coordinates in ("densities", "w", "deep_w")]
+
+
+def _source(system: System, coordinates: str) -> str:
+    code = OrbitCode(system)
+    old, slopes = code.read("old"), [code.read("slope")]
+    for weights in _A:
+        x = new = _moved(code, old, weights, slopes)
+        if coordinates == "densities":
+            slopes.append(code.rates(x))
         else:
-            velocity_at(system, p, orbit, new, orbit.new_x, slope)
+            x = code.densities(new, many_deep=coordinates == "deep_w")
+            slopes.append(code.velocities(x))
+    error = _moved(code, ["0.0"] * system.n, _ERROR_WEIGHTS, slopes)
+    return code.function(f"step_in_{coordinates}", ["h", "old", "slope"], new=new, x=x, last=slopes[-1], error=error)
+
+
+def _moved(code: OrbitCode, start: Codes, weights: tuple[float, ...], slopes: list[Codes]) -> Codes:
+    """The latest slope is added last, so that the rest need not wait for it."""
+    moved = []
+    for i, origin in enumerate(start):
+        *earlier, latest = (f"{weight!r} * h[0] * {k[i]}" for weight, k in zip(weights, slopes, strict=True) if weight)
+        moved.append(code.body.assign(f"{origin} + ({' + '.join(earlier) or -0.0}) + {latest}"))
+    return moved
+
+
+@inlined
+def _step(address: int, p: Array, orbit: Orbit, h: float, old: Array, slope: Array) -> None:
+    length = vector(1)
+    length[0] = h
+    call_for_orbit(address, p, orbit, (length, old, slope, orbit.new_w, orbit.new_x, orbit.new_velocity, orbit.error))
+
+
+@inlined
+def _many_are_deep(n: int, orbit: Orbit, w: Array) -> bool:
+    deep = 0
     for i in range(n):
-        stages[_STAGES - 1, i], total = slope[i], 0.0
-        for stage in range(_STAGES):
-            total += _ERROR_WEIGHTS[stage] * stages[stage, i]
-        orbit.error[i] = h * total
+        deep += has(orbit.logarithmic, i) and not w[i] >= -WIDEST_GAP
+    return deep > 1
 
 
 @inlined
@@ -55,20 +72,23 @@ def dormand_prince_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float
 
     While no species is rare the stages are taken in densities, because logarithms cost more than the rates do.
     """
-    in_densities = orbit.held == 0
-    for i in range(system.n):
+    n, in_densities, rates = system.n, orbit.held == 0, vector(N)
+    for i in range(n):
+        rates[i] = orbit.velocity[i]
         if has(orbit.logarithmic, i):
             in_densities &= orbit.x[i] > max(_LEAST_SHARE_OF_PEAK * orbit.peak[i], orbit.unit[i])
-    for i in range(system.n):
-        stretched = in_densities and has(orbit.logarithmic, i)
-        orbit.new_velocity[i] = orbit.velocity[i] * orbit.x[i] if stretched else orbit.velocity[i]
+            rates[i] *= orbit.x[i]
     if not in_densities:
-        _stages(system, p, orbit, h, False)
+        many_deep = _many_are_deep(n, orbit, orbit.w)
+        if not many_deep:
+            _step(system.step_in_w, p, orbit, h, orbit.w, orbit.velocity)
+        if many_deep or _many_are_deep(n, orbit, orbit.new_w):
+            _step(system.step_in_deep_w, p, orbit, h, orbit.w, orbit.velocity)
         return
-    _stages(system, p, orbit, h, True)
-    for i in range(system.n):
-        orbit.new_w[i] = x = orbit.new_x[i]
+    _step(system.step_in_densities, p, orbit, h, orbit.x, rates)
+    for i in range(n):
         if has(orbit.logarithmic, i):
+            x = orbit.new_x[i]
             orbit.new_w[i], inverse = math.log(x * (1.0 / orbit.unit[i])), 1.0 / x
             orbit.new_velocity[i] *= inverse
             orbit.error[i] *= inverse

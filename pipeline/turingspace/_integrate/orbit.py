@@ -14,13 +14,14 @@ import numpy as np
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
-from turingspace._compile.stack import N
+from turingspace._compile.stack import N, vector
 from turingspace._system.compiled import CompiledSystem
 
 WIDEST_GAP = 40.0  # A factor of e^-40 is below rounding, so a wider gap between two log densities changes no sum.
 FIRST_STEP = 1e-6  # Unless the caller knows better, the first step is this share of the run.
 FAR_BELOW = math.exp(-60.0)  # A unit that is this share of a species' scale lets the rates see every real density.
-MOST_STAGES = 7
+
+_EVERY_SPECIES = 2**N - 1
 
 Orbit = Any  # It is one record of this type:
 ORBIT = np.dtype(
@@ -37,7 +38,7 @@ ORBIT = np.dtype(
         ("t", "f8"),
         ("logarithmic", "i8"),  # This is the set of species whose w is a logarithm.
         ("w", "f8", N),
-        ("x", "f8", N),  # These are the densities that the rates see; see `densities_seen`.
+        ("x", "f8", N),  # These are the densities that the rates see; see `coordinates`.
         ("velocity", "f8", N),  # This is dw/dt.
         # These say where it has been.
         ("last_step", "f8"),
@@ -50,7 +51,6 @@ ORBIT = np.dtype(
         ("new_x", "f8", N),
         ("new_velocity", "f8", N),
         ("error", "f8", N),
-        ("stages", "f8", (MOST_STAGES, N)),
         # The control of the step length keeps these.
         ("until", "f8"),  # This is the time that the run is meant to reach.
         ("step", "f8"),  # This length is tried next.
@@ -102,34 +102,17 @@ def at_zero(system: CompiledSystem, orbit: Orbit) -> int:
 
 
 @inlined
-def densities_seen(n: int, orbit: Orbit, w: Array, x: Array) -> None:
-    """Write the densities for the coordinates w, with each gap below the unit narrowed to WIDEST_GAP.
-
-    No density then underflows, and the ratio of two that vanish together survives.
-    """
-    for i in range(n):
-        level = w[i]
-        if has(orbit.logarithmic, i) and level < -WIDEST_GAP:
-            reached, level = 0.0, 0.0
-            while reached > w[i]:  # Step down from one species to the next rarer one.
-                following = w[i]
-                for j in range(n):
-                    if has(orbit.logarithmic, j) and following < w[j] < reached:
-                        following = w[j]
-                reached, level = following, level - min(reached - following, WIDEST_GAP)
-        x[i] = orbit.unit[i] * math.exp(level) if has(orbit.logarithmic, i) else level
+def call_for_orbit(address: int, p: Array, orbit: Orbit, arrays: tuple[Array, ...]) -> None:
+    """Call one of the functions that `coordinates` generates."""
+    sets = vector(2)
+    sets[0], sets[1] = orbit.logarithmic, orbit.held & _EVERY_SPECIES
+    call(address, (p, orbit.unit, sets) + arrays)  # noqa: RUF005 (Numba is slower to compile a starred tuple)
 
 
-@kernel
+@inlined
 def velocity_at(system: CompiledSystem, p: Array, orbit: Orbit, w: Array, x: Array, velocity: Array) -> None:
     """Write the densities and dw/dt at the coordinates w."""
-    densities_seen(system.n, orbit, w, x)
-    call(system.rates, (x, p, velocity))
-    for i in range(system.n):
-        if has(orbit.held, i):
-            velocity[i] = 0.0
-        elif has(orbit.logarithmic, i):
-            velocity[i] /= x[i]
+    call_for_orbit(system.velocity, p, orbit, (w, x, velocity))
 
 
 @inlined

@@ -3,6 +3,7 @@
 import math
 
 from turingspace._algebra.sets import has
+from turingspace._compile.bits import rough_inverse_fourth_root
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._integrate.dormand_prince import dormand_prince_step
 from turingspace._integrate.orbit import FIRST_STEP, WIDEST_GAP, Orbit, at_zero, refresh, set_density
@@ -48,31 +49,31 @@ def _is_too_slow(orbit: Orbit) -> bool:
 @inlined
 def _scaled_error(n: int, orbit: Orbit, h: float) -> float:
     """Return the error of the trial step, in units of the tolerance. It is NaN if the step ends where it must not."""
-    total = 0.0
+    total, undefined, overshoots = 0.0, 0.0, False
     for i in range(n):
         error, w = abs(orbit.error[i]), orbit.w[i]
         if has(orbit.logarithmic, i):
-            total += error / (orbit.tolerance * (1.0 + orbit.depth_allowance * max(0.0, -w)))
+            total += error * (1.0 / (orbit.tolerance * (1.0 + orbit.depth_allowance * max(0.0, -w))))
         elif w == 0.0 and orbit.velocity[i] == 0.0:  # It has no scale, so it may begin to move only in a short step.
             total += _FAR_TOO_LONG * (orbit.new_velocity[i] != 0.0 and h > FIRST_STEP * max(orbit.t, orbit.until))
         elif orbit.peak[i] > 0.0:
             total += error / (orbit.tolerance * max(orbit.peak[i], abs(orbit.new_w[i])))
-        total += _FAR_TOO_LONG * (abs(orbit.new_x[i]) > _OVERSHOOT * max(orbit.ceiling[i], abs(orbit.x[i])))
-        total += 0.0 * (orbit.new_w[i] + orbit.new_velocity[i])
-    return total
+        undefined += orbit.new_w[i] + orbit.new_velocity[i]
+        overshoots |= abs(orbit.new_x[i]) > _OVERSHOOT * max(orbit.ceiling[i], abs(orbit.x[i]))
+    return math.nan if not math.isfinite(undefined) else total + _FAR_TOO_LONG if overshoots else total
 
 
 @inlined
 def _step_factor(error: float) -> float:
     """Return the factor for the next step's length. The error of either method grows about like its fourth power."""
-    return min(6.0, max(0.2, 0.9 / math.sqrt(math.sqrt(error)))) if error < math.inf else 0.2
+    return min(6.0, max(0.2, 0.9 * rough_inverse_fourth_root(error))) if error < math.inf else 0.2
 
 
 @inlined
 def _next_length(orbit: Orbit, h: float, error: float) -> float:
     """Steps that must shrink are expected to shrink on, which spares most rejections (Gustafsson 1994)."""
     limit = h * _step_factor(error)
-    trend = min(1.0, max(limit / orbit.last_limit, _STEEPEST_TREND))
+    trend = min(1.0, max(limit * (1.0 / orbit.last_limit), _STEEPEST_TREND))
     orbit.last_limit = limit
     return limit * trend
 

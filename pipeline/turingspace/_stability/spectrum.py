@@ -94,16 +94,26 @@ def count_in_block(a: Array, error: Array, members: int, n: int) -> tuple[int, i
     return _count_by_eigenvalues(part, part_error, order) if unstable == IN_DOUBT else (unstable, 0)
 
 
+@inlined
+def _is_clear(a: Array, error: Array, i: int) -> bool:
+    """Return whether the diagonal entry of a species has a sure sign."""
+    return error[i, i] < abs(a[i, i]) < math.inf
+
+
 @kernel
 def count_unstable(a: Array, error: Array, members: int, n: int) -> tuple[int, int]:
     """For the submatrix of a set of species, return how many eigenvalues are surely unstable, and the `doubts`."""
+    if members == 0:
+        return 0, 0
+    if size_of(members) == 1 and _is_clear(a, error, highest(members)):
+        return int(a[highest(members), highest(members)] > 0.0), 0
     if size_of(members) <= 3 or not is_finite(a, error, n):
         return count_in_block(a, error, members, n)
     affecting, affected, unstable, doubts = integers(N), integers(N), 0, 0
     find_links(a, error, n, affecting, affected)
     while members:
         block, i = last_block(affecting, affected, members), highest(members)
-        if block == 1 << i and abs(a[i, i]) > error[i, i]:
+        if block == 1 << i and _is_clear(a, error, i):
             more, more_doubts = int(a[i, i] > 0.0), 0
         else:
             more, more_doubts = count_in_block(a, error, block, n)

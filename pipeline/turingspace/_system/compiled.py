@@ -20,6 +20,11 @@ class CompiledSystem(NamedTuple):
     sized_jacobian: int  # (x, p, jacobian, size, diagonal, size): that diagonal holds only where the rates are 0.
     diffusion: int  # (x, p, diffusion)
     wide_jacobian: int = 0  # This is `sized_jacobian` in lanes, or 0 if the system is too large for them.
+    # These have other arguments, and are 0 until `_integrate.compilation` adds them.
+    velocity: int = 0
+    step_in_densities: int = 0
+    step_in_w: int = 0
+    step_in_deep_w: int = 0
 
 
 class CompiledCurvature(NamedTuple):

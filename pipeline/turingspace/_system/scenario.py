@@ -48,12 +48,26 @@ class Scenario:
     @cached_property
     def varied_without_space(self) -> frozenset[str]:
         """The varied parameters on which the equilibria and the orbits depend."""
-        return self.varied_in([*self.system.rates, *(end for s in self.system.species for end in (s.low, s.high))])
+        return frozenset(s.name for name in self._in_kinetics for s in self.parameters[name].free_symbols)
+
+    @cached_property
+    def _in_kinetics(self) -> set[str]:
+        return self._used_in([*self.system.rates, *(end for s in self.system.species for end in (s.low, s.high))])
+
+    def _used_in(self, formulas: Iterable[sp.Expr]) -> set[str]:
+        return {s.name for formula in formulas for s in formula.free_symbols if s.name in self.parameters}
+
+    def has_kinetics_of(self, other: "Scenario", values: Values) -> np.ndarray:
+        """Return, by cell or once for all, whether the equilibria and the orbits are the same in both scenarios."""
+        same = np.array(True)
+        for name in self._in_kinetics:
+            if self.parameters[name] != other.parameters[name]:
+                same = same & (evaluate(self.parameters[name], values) == evaluate(other.parameters[name], values))
+        return same
 
     def varied_in(self, formulas: Iterable[sp.Expr]) -> frozenset[str]:
         """Return the varied parameters on which these formulas of the system depend."""
-        used = {s.name for formula in formulas for s in formula.free_symbols if s.name in self.parameters}
-        return frozenset(s.name for name in used for s in self.parameters[name].free_symbols)
+        return frozenset(s.name for name in self._used_in(formulas) for s in self.parameters[name].free_symbols)
 
     def columns(self, formulas: Iterable[sp.Expr], values: Values, count: int) -> np.ndarray:
         """Evaluate formulas in the system's parameters, by cell and formula. `values` are the varied ones, by cell."""

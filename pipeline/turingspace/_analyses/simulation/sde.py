@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from turingspace._algebra.sets import as_flags
+from turingspace._integrate.compilation import compiled_for_orbits
 from turingspace._integrate.milstein import compile_noise
 from turingspace._integrate.noisy import NoisyRun, run_with_noise
 from turingspace._integrate.orbit import new_orbit
 from turingspace._outcomes import LOST_SHARE_OF_PEAK, Outcome, Reason
 from turingspace._spec.simulation import Settings
-from turingspace._system.compilation import compiled
 from turingspace._system.noise import noise_terms
 from turingspace._system.system import System
 
@@ -40,7 +40,7 @@ class NoisyRuns:
             minimum=np.full(len(start), np.inf),
             maximum=np.full(len(start), -np.inf),
         )
-        reason = Reason(run_with_noise(compiled(self.system), self.noise, run, random, orbits, last))
+        reason = Reason(run_with_noise(compiled_for_orbits(self.system), self.noise, run, random, orbits, last))
         result = {"trajectory": run.trajectory[:, :n], "judged_at": orbits["t"][0], "reason": reason}
         last, peak, falling = last[:n], orbits["peak"][0, :n], orbits["velocity"][0, :n] < 0
         low = (last < (settings.extinct_below or LOST_SHARE_OF_PEAK * peak)) & (peak > 0)

@@ -11,9 +11,9 @@ from turingspace._attractors.outcome.turning_points import TURNING_POINTS
 from turingspace._attractors.outcome.verdict import UNDECIDED, after_a_stop
 from turingspace._attractors.scales import measure_scales
 from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._integrate.compilation import compiled_for_orbits
 from turingspace._integrate.orbit import FAR_BELOW, Orbit, at_zero, density, new_orbit
 from turingspace._integrate.step import GOING
-from turingspace._system.compilation import compiled
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.system import System
 
@@ -53,7 +53,7 @@ def integrate(
     progress["tolerance"], progress["look_ahead"] = tolerance, look_ahead
     progress["clock"], longest_steps = system.has_clock << (system.n - 1), np.full(len(starts), longest_steps)
     scratch = new_orbit(tolerance), progress, np.zeros(system.n, TURNING_POINTS)
-    _fill(compiled(system), parameters, starts, untils, longest_steps, fractions, *scratch, runs)
+    _fill(compiled_for_orbits(system), parameters, starts, untils, longest_steps, fractions, *scratch, runs)
     return runs
 
 

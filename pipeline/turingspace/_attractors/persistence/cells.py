@@ -52,6 +52,7 @@ from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._cycles.shooting import CYCLE, SMALLEST_AMPLITUDE, STABLE_CYCLE, closes_by_itself, shoot
 from turingspace._equilibria.found import Found, row_of
+from turingspace._integrate.compilation import compiled_for_orbits
 from turingspace._integrate.orbit import Orbit, new_orbit
 from turingspace._space.linear.analysis import LinearAnalysis
 from turingspace._stability.classification import OSCILLATORY, STABLE
@@ -148,7 +149,7 @@ def _follow_orbits(
     probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
     linear = analysis.parameters, analysis.ranges.ends, analysis.found, analysis.stabilities
     scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
-    _fill(compiled(analysis.system), *linear, cells, pending, goal, neighbours, probes, *scratch, result)
+    _fill(compiled_for_orbits(analysis.system), *linear, cells, pending, goal, neighbours, probes, *scratch, result)
 
 
 def load_kernel(analysis: LinearAnalysis) -> None:

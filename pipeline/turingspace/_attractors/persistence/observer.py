@@ -46,6 +46,7 @@ _FIRST_STEP = 1e-8  # The first step is at most this share of the horizon,
 _FIRST_CHANGE = 0.1  # and moves no level by more than this.
 _LEAST_SWING = 100.0  # A change of direction counts as a turn only if the level's range is so many tolerances.
 _TURNS_A_SPECIES = 8  # With so many turns in a window, its extremes stand for those of an attractor.
+_TURNS_OF_A_FRESH_START = 3 * _TURNS_A_SPECIES  # A steady oscillation would have shown in the window before.
 _NO_DRIFT = 1e-3  # An extreme that moves so little from one window to the next has not moved.
 _CYCLE_DRIFT = 0.01  # On a cycle, the extremes move by under this share of the range,
 _CHAOS_DRIFT = 0.05  # and under chaos by under this share, twice in a row.
@@ -73,6 +74,8 @@ OBSERVER = np.dtype(
         ("windows", WINDOWS),
         ("last_change", "f8", N),
         ("turns", "i8"),  # The orbit has turned in so many steps of this window.
+        ("origin", "f8"),  # The windows double from this time on. It is 0, or where a late oscillation began.
+        ("first_turn", "f8"),  # This is the time of the window's first turn, if no window before it had many.
         ("last_drift", "f8"),
         ("box", "i8"),
         ("overlap", "f8"),
@@ -133,6 +136,8 @@ def _note_step(n: int, orbit: Orbit, observer: Observer, levels: Array) -> bool:
                 observer.recurrence.turns[i] += 1
             above |= abs(orbit.x[i]) > orbit.ceiling[i] and growth_in_last_step(orbit, i) > 0.0
             observer.last_change[i] = change
+    if turned and observer.first_turn == 0.0:
+        observer.first_turn = orbit.t
     observer.turns += turned
     return above
 
@@ -300,7 +305,8 @@ def _open_next_window(n: int, orbit: Orbit, observer: Observer) -> None:
             orbit.peak[i] = orbit.unit[i] * max(abs(windows.low[i]), abs(windows.high[i]), _NO_DRIFT)
         open_window(windows, i, level(orbit, i))
         observer.recurrence.turns[i] = 0
-    windows.end, windows.closed, observer.turns = 2.0 * orbit.t, windows.closed + 1, 0
+    observer.first_turn = math.inf if observer.origin or observer.turns > _TURNS_A_SPECIES * n else 0.0
+    windows.end, windows.closed, observer.turns = 2.0 * orbit.t - observer.origin, windows.closed + 1, 0
 
 
 @inlined
@@ -318,6 +324,9 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer)
         return _end(observer, ON_THE_KNOWN_CYCLE, everyone(n), 0)
     if _joins_an_earlier_orbit(n, orbit, observer):
         return _end(observer, ALONG_AN_EARLIER_ORBIT, 0, 0)
+    if observer.turns > _TURNS_OF_A_FRESH_START * n and observer.first_turn < math.inf:
+        # A long, quiet transient would make the windows far too long. So they begin again, as if the start were here.
+        observer.origin, observer.last_drift, windows.end, windows.closed = observer.first_turn, math.inf, orbit.t, 0
     if orbit.t >= windows.end:
         if windows.closed > 0 and _judge_window(system, p, orbit, observer):
             return True
@@ -342,6 +351,7 @@ def _begin(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, h
         speed = abs(orbit.velocity[i]) if has(orbit.logarithmic, i) else abs(orbit.velocity[i]) / orbit.unit[i]
         orbit.step = min(orbit.step, _FIRST_CHANGE / speed)
     observer.windows.end, observer.windows.closed, observer.turns, observer.last_drift = orbit.step, 0, 0, math.inf
+    observer.origin, observer.first_turn = 0.0, 0.0
     observer.box, observer.overlap, observer.most_steps = 0, 0.0, _MOST_STEPS
     forget_rounds(observer.rounds)
     _end(observer, UNSETTLED, 0, 0)

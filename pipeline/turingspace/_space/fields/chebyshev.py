@@ -7,7 +7,8 @@ them are stable up to a step of 0.65 s^2 over the fastest decay rate. Accuracy a
 from typing import NamedTuple
 
 from turingspace._compile.kernels import Array, inlined, vectorised
-from turingspace._space.fields.stencil import Stencil, fill_ghosts, time_derivative
+from turingspace._compile.stack import vector
+from turingspace._space.fields.stencil import Stencil, fill_ghosts, with_movement
 
 STABLE_REACH = 0.65
 
@@ -52,31 +53,28 @@ def chebyshev_step(
     for _ in range(1, stages):
         last, before = _next(w0, last, before), last
     w1 = last.slope / last.curvature
-    start_slope, change, older_change, slope = scratch[0], scratch[1], scratch[2], error
-    time_derivative(stencil, p, field, start_slope)
+    start_slope, change, older_change, mu = scratch[0], scratch[1], scratch[2], vector(4)
+    latest, following = (new, error) if stages % 2 else (error, new)  # They take turns, and `new` has the last stage.
+    with_movement(stencil.slopes, stencil, p, field, start_slope, ())
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)
     b_last = b_before = 0.25 / w0**2
     t, p[-1] = p[-1], p[-1] + h * w1 * b_last
     for i in range(len(field)):
         for c in range(field.shape[1]):
             change[i, c], older_change[i, c] = h * w1 * b_last * start_slope[i, c], 0.0
-            new[i, c] = field[i, c] + change[i, c]
-        fill_ghosts(stencil.points, new[i])
-    for stage in range(2, stages + 2):
-        time_derivative(stencil, p, new, slope)
-        if stage > stages:  # The slope at the end serves only for the error.
-            break
+            latest[i, c] = field[i, c] + change[i, c]
+    fill_ghosts(stencil.points, latest)
+    for _ in range(1, stages):
         this = _next(w0, last, before)
-        b, p[-1] = this.curvature / this.slope**2, t + h * w1 * this.curvature / this.slope
-        mu, nu, mu_tilde, a = 2.0 * w0 * b / b_last, -b / b_before, 2.0 * h * w1 * b / b_last, 1.0 - b_last * last.value
-        for i in range(len(field)):
-            recent, oldest, f, f0, u, out = change[i], older_change[i], slope[i], start_slope[i], field[i], new[i]
-            for c in range(len(u)):
-                oldest[c] = mu * recent[c] + nu * oldest[c] + mu_tilde * (f[c] - a * f0[c])
-                out[c] = u[c] + oldest[c]
-            fill_ghosts(stencil.points, out)
-        change, older_change, last, before, b_last, b_before = older_change, change, this, last, b, b_last
+        b = this.curvature / this.slope**2
+        mu[0], mu[1] = 2.0 * w0 * b / b_last, -b / b_before  # These four are mu, nu, mu with a tilde, and a.
+        mu[2], mu[3] = 2.0 * h * w1 * b / b_last, 1.0 - b_last * last.value
+        with_movement(stencil.stage, stencil, p, latest, following, (mu, field, start_slope, change, older_change))
+        fill_ghosts(stencil.points, following)
+        p[-1], last, before, b_last, b_before = t + h * w1 * this.curvature / this.slope, this, last, b, b_last
+        change, older_change, latest, following = older_change, change, following, latest
+    with_movement(stencil.slopes, stencil, p, new, error, ())
     for i in range(len(field)):
         for c in range(field.shape[1]):
-            error[i, c] = 0.4 * h * (start_slope[i, c] + slope[i, c]) - 0.8 * change[i, c]
-        fill_ghosts(stencil.points, error[i])
+            error[i, c] = 0.4 * h * (start_slope[i, c] + error[i, c]) - 0.8 * change[i, c]
+    fill_ghosts(stencil.points, error)

@@ -31,6 +31,8 @@ class FieldFormulas(NamedTuple):
     landscape: tuple[sp.Expr, ...]
     rates: int
     spectral_radii: int  # By species, this is |J_ii| + the sum of sqrt|J_ij J_ji|, which does not depend on units.
+    slopes: int  # These two add the movement to the rates; see `_with_movement`.
+    stage: int
     noise_terms: int = 0
     noise_slopes: int = 0  # This is the derivative of each noise term by the density of its own species.
     fluxes: int = 0  # These two are over faces; see `fluxes.py`. Without them, movement is the same everywhere.
@@ -38,9 +40,10 @@ class FieldFormulas(NamedTuple):
 
 
 def compile_for_fields(
-    system: System, noise: NoiseTerms, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
+    system: System, noise: NoiseTerms, pairs: int, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
 ) -> FieldFormulas:
-    """Flow always goes by fluxes, and diffusion too if it is `by_fluxes`."""
+    """Flow always goes by fluxes. So does diffusion if it is `by_fluxes`, and else over so many pairs of neighbours."""
+    has_fluxes, pairs = bool(by_fluxes or system.advection), 0 if by_fluxes else pairs
     functions = {"rates": list(system.rates), "spectral_radii": [_spectral_radius(system, i) for i in range(system.n)]}
     if noise:
         functions["noise_terms"] = [term for column in noise for term in column]
@@ -48,9 +51,8 @@ def compile_for_fields(
     every = [*(formula for outputs in functions.values() for formula in outputs), *(system.diffusion or ())]
     landscape = tuple(sp.ordered(_of_position(sp.Tuple(*every), positions, (TIME, *system.state)))) if positions else ()
     sources = [_over_points(system, landscape, name, outputs) for name, outputs in functions.items()]
-    sources += [
-        _over_faces(system, landscape, name, by_fluxes) for name in ("fluxes", "paces") if by_fluxes or system.advection
-    ]
+    sources += [_with_movement(system, landscape, name, pairs, has_fluxes) for name in ("slopes", "stage")]
+    sources += [_over_faces(system, landscape, name, by_fluxes) for name in ("fluxes", "paces") if has_fluxes]
     return FieldFormulas(landscape, **addresses("\n\n".join(sources)))
 
 
@@ -92,15 +94,48 @@ def _begin(system: System, counts: Sequence[str]) -> tuple[list[str], Body]:
     return head + [f"p{i} = p[{i}]" for i in range(len(system.parameters) + 1)], Body(inputs, sized=False)
 
 
+def _read_point(system: System, landscape: Sequence[sp.Expr], body: Body, point: str) -> None:
+    for i, x in enumerate(system.state):
+        body.known[x] = body.assign(_seen(system, i, f"x[{i} * points + {point}]")), ""
+    for row, formula in enumerate(landscape):
+        body.known[formula] = f"landscape[{row} * points + {point}]", ""
+
+
+def _loop(counter: str, count: str, lines: Sequence[str]) -> list[str]:
+    return [f"for {counter} in range({count}):", *(f"    {line}" for line in lines)]
+
+
 def _over_points(system: System, landscape: Sequence[sp.Expr], name: str, outputs: list[sp.Expr]) -> str:
     head, body = _begin(system, ["points"])
-    for i, x in enumerate(system.state):
-        body.known[x] = body.assign(_seen(system, i, f"x[{i} * points + point]")), ""
-    for row, formula in enumerate(landscape):
-        body.known[formula] = f"landscape[{row} * points + point]", ""
+    _read_point(system, landscape, body, "point")
     stores = [f"value[{i} * points + point] = {body.visit(formula)[0]}" for i, formula in enumerate(outputs)]
-    loop = ["for point in range(points):", *(f"    {line}" for line in body.lines + stores)]
-    return definition(name, _ARGUMENTS, head + loop)
+    return definition(name, _ARGUMENTS, head + _loop("point", "points", body.lines + stores))
+
+
+def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, pairs: int, has_fluxes: bool) -> str:
+    """The whole slope of a padded field, or a whole stage of `chebyshev`. In one loop, each array is read only once.
+
+    The counts and the weights are those of `stencil.Differences`, and `moved` holds what the fluxes bring.
+    """
+    neighbours = [(f"before{pair}", f"after{pair}") for pair in range(pairs)]
+    head, body = _begin(system, ["points", "inner", "first", *(place for pair in neighbours for place in pair)])
+    _read_point(system, landscape, body, "first + point")
+    stores = []
+    for i, rate in enumerate(system.rates):
+        row, terms = f"{i} * points + point", [body.visit(rate)[0]]
+        here = f"[{row} + first]"
+        for k, (before, after) in enumerate(neighbours):  # A uniform field stays uniform to the last bit.
+            terms.append(f"weights[{i * pairs + k}] * (x[{row} + {before}] + x[{row} + {after}] - 2.0 * x{here})")
+        slope = body.assign(" + ".join(terms + [f"moved{here}"] * has_fluxes))
+        if name == "slopes":
+            stores.append(f"value{here} = {slope}")
+        else:
+            change = body.assign(
+                f"mu[0] * last{here} + mu[1] * older{here} + mu[2] * ({slope} - mu[3] * first_slope{here})"
+            )
+            stores += [f"older{here} = {change}", f"value{here} = start{here} + {change}"]
+    arguments = [*_ARGUMENTS, "weights", "moved", *("mu", "start", "first_slope", "last", "older") * (name == "stage")]
+    return definition(name, arguments, head + _loop("point", "inner", body.lines + stores))
 
 
 def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str, with_diffusion: bool) -> str:
@@ -120,5 +155,4 @@ def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str, with_di
     face = Face(system, body, lines, seen, f"count[{len(_SIDES) + 2}]", with_diffusion)
     outputs = [(face.flux if name == "fluxes" else face.pace)(i) for i in range(system.n)]
     stores = [f"value[{i} * points + left + face] = {output}" for i, output in enumerate(outputs)]
-    loop = ["for face in range(faces):", *(f"    {line}" for line in body.lines + stores)]
-    return definition(name, _ARGUMENTS, head + loop)
+    return definition(name, _ARGUMENTS, head + _loop("face", "faces", body.lines + stores))

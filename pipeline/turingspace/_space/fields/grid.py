@@ -133,5 +133,13 @@ class Grid:
         return Points(real, ghosts, originals, signs, row, spacing, np.empty((2, 0), int), np.empty(0))
 
     def differences(self, diffusion: np.ndarray) -> Differences:
-        scales = self.points.spacing**-2.0 * [1, len(self.cells) == 2]
-        return Differences(*(np.outer(diffusion, scales * weight) for weight in _WEIGHTS[self.order]))
+        points, sides = self.points, list(zip((1, self.points.row), self.spacing[::-1], strict=False))
+        first, near_and_far = RIM * sides[-1][0], list(enumerate(_WEIGHTS[self.order][: self.order // 2], start=1))
+        places = [first + sign * far * stride for stride, _ in sides for far, _ in near_and_far for sign in (-1, 1)]
+        weights = [weight / length**2 for _, length in sides for _, weight in near_and_far]
+        counts = len(points.real), len(points.real) - 2 * first, first, *places
+        return Differences(np.array(counts, float), np.outer(diffusion, weights))
+
+
+def pairs_of_neighbours(dimensions: int, order: int) -> int:
+    return dimensions * order // 2

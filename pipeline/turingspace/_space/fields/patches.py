@@ -7,7 +7,7 @@ import numpy as np
 
 from turingspace._space.domain.domain import Domain
 from turingspace._space.domain.laplacian import laplacian
-from turingspace._space.fields.stencil import Points
+from turingspace._space.fields.stencil import Differences, Points
 from turingspace._spec.network import Network
 
 
@@ -36,6 +36,10 @@ class Patches:
     def points(self) -> Points:
         none, ends = np.empty(0, int), np.ascontiguousarray(self.network.ends)
         return Points(np.ones(self.cells), none, none, np.empty(0), 0, np.ones(2), ends, self.network.weights.copy())
+
+    def differences(self, diffusion: np.ndarray) -> Differences:
+        """There are none, for all movement goes by fluxes."""
+        return Differences(np.array([*self.cells, *self.cells, 0], float), np.empty((len(diffusion), 0)))
 
     def padded(self, field: np.ndarray, signed: bool = True) -> np.ndarray:
         return field.copy()

@@ -29,18 +29,13 @@ class ReactionDiffusion:
 
     @cached_property
     def stencil(self) -> Stencil:
-        grid, landscape = self.grid, self._padded_landscape
-        differences = grid.differences(self.diffusion) if isinstance(grid, Grid) and self.diffusion.any() else None
-        if self.has_modes:
-            return Stencil(self.formulas.rates, landscape, grid.points, differences, None)
-        beside = grid.beside_faces(np.zeros((len(self.diffusion), *grid.cells)))
-        fluxes = Fluxes(
-            self.formulas.fluxes,
-            grid.beside_faces(self.landscape) if len(landscape) else landscape,
-            beside,
-            beside.copy(),
-        )
-        return Stencil(self.formulas.rates, landscape, grid.points, differences, fluxes)
+        grid, formulas, landscape = self.grid, self.formulas, self._padded_landscape
+        zeros, fluxes = np.zeros((len(self.diffusion), *grid.cells)), None
+        if not self.has_modes:
+            on_faces = grid.beside_faces(self.landscape) if len(landscape) else landscape
+            fluxes = Fluxes(formulas.fluxes, on_faces, grid.beside_faces(zeros), grid.beside_faces(zeros))
+        movement = grid.differences(self.diffusion), fluxes, grid.padded(zeros).reshape(len(zeros), -1)
+        return Stencil(formulas.slopes, formulas.stage, landscape, grid.points, *movement)
 
     @cached_property
     def _padded_landscape(self) -> np.ndarray:

@@ -12,7 +12,6 @@ import numpy as np
 from turingspace._compile.kernels import Array, inlined, kernel, vectorised
 from turingspace._compile.native import call
 from turingspace._compile.stack import vector
-from turingspace._space.fields.formulas import evaluate_on_field
 
 RIM = 2  # The differences reach so many points to each side.
 
@@ -31,10 +30,11 @@ class Points(NamedTuple):
 
 
 class Differences(NamedTuple):
-    """Constant self-diffusion. By species, these weigh the neighbours along a row and across the rows."""
+    """Constant self-diffusion, between a point and pairs of its neighbours."""
 
-    near: Array
-    far: Array
+    # These are the numbers of all points and of those to compute, the first of those, and then its neighbours by pairs.
+    counts: Array
+    weights: Array  # These are by species and pair.
 
 
 class Fluxes(NamedTuple):
@@ -47,37 +47,20 @@ class Fluxes(NamedTuple):
 
 
 class Stencil(NamedTuple):
-    """Either of the last two fields may be None, and Numba then leaves out its code."""
-
-    rates: int
+    slopes: int  # These two are addresses; see `formulas`.
+    stage: int
     landscape: Array
     points: Points
-    differences: Differences | None
-    fluxes: Fluxes | None
+    differences: Differences
+    fluxes: Fluxes | None  # With None, Numba leaves out their code.
+    moved: Array  # This takes what the fluxes bring to each point.
 
 
-@inlined
-def fill_ghosts(points: Points, u: Array) -> None:
-    for index in range(len(points.ghosts)):
-        u[points.ghosts[index]] = points.signs[index] * u[points.originals[index]]
-
-
-@inlined
-def _add_differences(differences: Differences | None, row: int, field: Array, slope: Array) -> None:
-    if differences is None:
-        return
-    first = RIM * max(row, 1)
-    for i in range(len(field)):
-        u, out = field[i], slope[i, first:]
-        near, near_across = differences.near[i, 0], differences.near[i, 1]
-        far, far_across = differences.far[i, 0], differences.far[i, 1]
-        line = u[first - 2 :]  # With a view for each neighbour in the row too, LLVM would not vectorise the loop.
-        up, down, up2, down2 = u[first - row :], u[first + row :], u[first - 2 * row :], u[first + 2 * row :]
-        for c in range(len(u) - 2 * first):
-            twice = 2.0 * line[c + 2]  # Differences come first, so that a uniform field stays uniform to the last bit.
-            out[c] += (near * (line[c + 1] + line[c + 3] - twice) + far * (line[c] + line[c + 4] - twice)) + (
-                near_across * (up[c] + down[c] - twice) + far_across * (up2[c] + down2[c] - twice)
-            )
+@kernel
+def fill_ghosts(points: Points, field: Array) -> None:
+    for u in field:
+        for index in range(len(points.ghosts)):
+            u[points.ghosts[index]] = points.signs[index] * u[points.originals[index]]
 
 
 @inlined
@@ -116,10 +99,13 @@ def _in_direction(fluxes: Fluxes, points: Points, p: Array, field: Array, direct
     return stride, _across_faces(fluxes, p, field, stride, points.spacing[direction] * along_flow)
 
 
-@inlined
-def _add_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, slope: Array) -> None:
+@kernel
+def _sum_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, slope: Array) -> None:
     if fluxes is None:
         return
+    for i in range(len(field)):
+        for c in range(field.shape[1]):
+            slope[i, c] = 0.0
     for direction in range(_directions(points)):
         (stride, faces), scale = _in_direction(fluxes, points, p, field, direction), points.spacing[direction] ** -2
         for i in range(len(field)):
@@ -135,12 +121,12 @@ def _add_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, s
                 slope[i, points.ends[1, edge]] += moved
 
 
-@kernel
-def time_derivative(stencil: Stencil, p: Array, field: Array, slope: Array) -> None:
-    """Write the reactions and the movement at each real point. The field's ghosts must be filled."""
-    evaluate_on_field(stencil.rates, p, field, slope, stencil.landscape)
-    _add_differences(stencil.differences, stencil.points.row, field, slope)
-    _add_fluxes(stencil.fluxes, stencil.points, p, field, slope)
+@inlined
+def with_movement(formulas: int, stencil: Stencil, p: Array, field: Array, out: Array, more: tuple[Array, ...]) -> None:
+    """Run the stencil's `slopes`, or its `stage` with `more` arguments. The field's ghosts must be filled."""
+    counts, weights = stencil.differences
+    _sum_fluxes(stencil.fluxes, stencil.points, p, field, stencil.moved)
+    call(formulas, (field, p, out, counts, stencil.landscape, weights, stencil.moved, *more))
 
 
 @vectorised

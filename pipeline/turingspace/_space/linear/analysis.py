@@ -186,12 +186,12 @@ class LinearAnalyser:
         domain = None if scenario.system.diffusion is None else Domain.of(study)
         return cls(scenario, Assumed(scenario, study.assume), 1, domain)
 
-    @property
+    @cached_property
     def varied_in_kinetics(self) -> frozenset[str]:
         assumed = self.solver.formulas if isinstance(self.solver, Assumed) else ()
         return self.scenario.varied_in(assumed) | self.scenario.varied_without_space
 
-    @property
+    @cached_property
     def varied(self) -> frozenset[str]:
         """The varied parameters on which the analysis depends."""
         system = self.scenario.system

@@ -173,6 +173,12 @@ def _scan(relation: DispersionRelation, modes: Modes, low: float, high: float, b
 
 
 @inlined
+def _is_cubic(relation: DispersionRelation) -> bool:
+    """Its bands above a level are found so quickly and surely that any gain may be left to the next level to better."""
+    return relation.n == 3 and relation.velocity is None
+
+
+@inlined
 def _fastest_in_band(
     relation: DispersionRelation, level: float, modes: Modes, low: float, high: float, best: Mode
 ) -> Mode:
@@ -182,7 +188,9 @@ def _fastest_in_band(
     if not root.real > level:
         return best
     if relation.velocity is None and root.imag == 0.0 and high < math.inf:
-        peak = stationary_peak(relation, root.real, q, low, high)
+        growth, peak = stationary_peak(relation, root.real, q, low, high)
+        if _is_cubic(relation) and is_unbounded(modes) and growth > max(best.root.real, root.real):
+            return Mode(complex(growth, 0.0), peak)
         near = _fastest_near(relation, modes, peak, best) if peak > 0.0 else best
         if near.root.real > max(level, best.root.real, root.real * is_unbounded(modes) / _CLEARLY_FASTER):
             return near
@@ -206,6 +214,8 @@ def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, fro
     for band in range(0 if from_zero else 1, count + 1):
         if modes_around(edges[band], modes)[1] < edges[band + 1]:
             best = _fastest_in_band(relation, level, modes, edges[band], edges[band + 1], best)
+        if _is_cubic(relation) and level < best.root.real and best.q < math.inf:
+            break
     return best
 
 

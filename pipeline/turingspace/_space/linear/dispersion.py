@@ -146,8 +146,8 @@ def growth_at(relation: DispersionRelation, q: float) -> tuple[complex, float]:
 
 
 @inlined
-def stationary_peak(relation: DispersionRelation, z: float, q: float, low: float, high: float) -> float:
-    """From a real root z at q, return the q between two others at which such a root peaks; or NaN.
+def stationary_peak(relation: DispersionRelation, z: float, q: float, low: float, high: float) -> tuple[float, float]:
+    """From a real root z at q, return z and q where such a root peaks between two other values of q; or NaN.
 
     Newton's method makes both the relation and its derivative by q zero. Another root may be faster there.
     """
@@ -160,13 +160,13 @@ def stationary_peak(relation: DispersionRelation, z: float, q: float, low: float
             by_z, by_both = by_z * z + value, by_both * z + by_q
             value, by_q, half_curvature = value * z + c, by_q * z + slope, half_curvature * z + bend
         determinant = 2.0 * by_z * half_curvature - by_q * by_both
-        step = by_q * by_z / determinant - value * by_both / determinant
+        step = by_q * (by_z / determinant) - value * (by_both / determinant)
         z, q = z - (value - by_q * step) / by_z, q - step
         if not (low < q < high and determinant > 0.0):
             break
         if abs(step) < _LAST_STEP * q and abs(value) < _LAST_STEP * abs(z * by_z):
-            return q
-    return math.nan
+            return z, q
+    return math.nan, math.nan
 
 
 @inlined

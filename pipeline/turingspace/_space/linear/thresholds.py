@@ -25,13 +25,22 @@ _ENTRIES, _ENTRY_COEFFICIENTS = N * N, 2 * SIDE
 @kernel
 def _hurwitz_determinant(relation: DispersionRelation, result: Array) -> int:
     order, entries, degrees = relation.n - 1, matrix(_ENTRIES, _ENTRY_COEFFICIENTS), integers(_ENTRIES)
+    table = relation.table
+    if order == 1:
+        result[0], result[1] = table[1, 0], table[1, 1]
+        return 1
+    if order == 2:  # It is c1 c2 - c3.
+        for j in range(4):
+            product = (table[1, 0] * table[2, j] if j < 3 else 0.0) + (table[1, 1] * table[2, j - 1] if j else 0.0)
+            result[j] = product - table[3, j]
+        return 3
     for row in range(order):
         for column in range(order):
             i = 2 * column + 1 - row  # Hurwitz's matrix holds this row of ours.
             degrees[order * row + column] = -1
             for j in range(i + 1 if i <= relation.n else 0):
-                entries[order * row + column, j] = relation.table[i, j]
-                degrees[order * row + column] = j if relation.table[i, j] else degrees[order * row + column]
+                entries[order * row + column, j] = table[i, j]
+                degrees[order * row + column] = j if table[i, j] else degrees[order * row + column]
     full_degree = order * relation.n // 2
     for power in range(determinant_of_polynomials(entries, degrees, order, True, result), full_degree):
         result[power + 1] = 0.0

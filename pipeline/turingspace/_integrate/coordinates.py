@@ -1,0 +1,77 @@
+"""Generated code for an orbit's velocity in its coordinates w, which `orbit` explains.
+
+The rates see each gap between two log densities below the unit narrowed to WIDEST_GAP. No density then underflows, and
+the ratio of two that vanish together survives.
+"""
+
+from collections.abc import Sequence
+
+from turingspace._expressions.codegen import Body, definition
+from turingspace._integrate.orbit import WIDEST_GAP
+from turingspace._system.compilation import input_code
+from turingspace._system.system import System
+
+Codes = Sequence[str]  # By species, this is the code of one value.
+
+
+class OrbitCode:
+    """The body of a function that has the arguments p, `unit` and `sets`. The last holds `logarithmic` and `held`."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.body = system, Body(input_code(system), sized=False)
+        self.can_vanish = [i for i, species in enumerate(system.species) if species.low == 0]
+        self.body.lines += ["logarithmic = int(sets[0])", "held = int(sets[1])"]
+
+    def read(self, array: str) -> Codes:
+        return [self.body.assign(f"{array}[{i}]") for i in range(self.system.n)]
+
+    def function(self, name: str, inputs: Sequence[str], **outputs: Codes) -> str:
+        stores = [f"{array}[{i}] = {code}" for array, codes in outputs.items() for i, code in enumerate(codes)]
+        return definition(name, ["p", "unit", "sets", *inputs, *outputs], self.body.lines + stores)
+
+    def rates(self, x: Codes) -> Codes:
+        self.body.known = {symbol: (code, "") for symbol, code in zip(self.system.state, x, strict=True)}
+        return [self.body.visit(rate)[0] for rate in self.system.rates]
+
+    def densities(self, w: Codes, many_deep: bool) -> Codes:
+        """Unless `many_deep`, at most one species may be more than WIDEST_GAP below its unit. That is quicker."""
+        depths = {i: self._if_logarithmic(i, f"min({w[i]}, 0.0)", "0.0") for i in self.can_vanish}
+        x, levels = list(w), (self._with_every_gap_narrowed if many_deep else _with_last_gap_narrowed)(w, depths)
+        names = {i: f"e{len(self.body.lines)}_{i}" for i in self.can_vanish}
+        if names:
+            self.body.lines.append(f"[{', '.join(names.values())}] = exp({', '.join(levels[i] for i in names)})")
+        for i, name in names.items():
+            x[i] = self._if_logarithmic(i, f"unit[{i}] * {name}", w[i])
+        return x
+
+    def velocities(self, x: Codes) -> Codes:
+        return [
+            self.body.assign(f"0.0 if held & {1 << i} else {self._if_logarithmic(i, f'{rate} / {x[i]}', rate)}")
+            for i, rate in enumerate(self.rates(x))
+        ]
+
+    def _if_logarithmic(self, i: int, code: str, otherwise: str) -> str:
+        return self.body.assign(f"{code} if logarithmic & {1 << i} else {otherwise}")
+
+    def _with_every_gap_narrowed(self, w: Codes, depth: dict[int, str]) -> dict[int, str]:
+        """A species' level is the sum of the gaps above it. Of two that are equal, the first has the gap."""
+        gap = {}
+        for i, own in depth.items():
+            above = [f"{depth[j]} if {depth[j]} {'>=' if j < i else '>'} {own} else 0.0" for j in depth if j != i]
+            gap[i] = self.body.assign(f"max({own} - min({', '.join(above) or 0.0}), {-WIDEST_GAP})")
+        levels = {}
+        for i, own in depth.items():
+            total = " + ".join([gap[i], *(f"({gap[j]} if {depth[j]} >= {own} else 0.0)" for j in depth if j != i)])
+            levels[i] = self.body.assign(f"{total} if {w[i]} < {-WIDEST_GAP} else {w[i]}")
+        return levels
+
+
+def _with_last_gap_narrowed(w: Codes, depth: dict[int, str]) -> dict[int, str]:
+    others = {i: ", ".join(depth[j] for j in depth if j != i) or "0.0" for i in depth}
+    return {i: f"max({w[i]}, min({others[i]}) - {WIDEST_GAP})" for i in depth}
+
+
+def velocity_source(system: System) -> str:
+    code = OrbitCode(system)
+    x = code.densities(code.read("w"), many_deep=True)
+    return code.function("velocity", ["w"], x=x, velocity=code.velocities(x))

@@ -5,27 +5,43 @@ the outermost kernel more than halves the time of the first run. This reaches in
 releases that it was tested on. Others compile the usual way, to the same result.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types.functions import BaseFunction
 
 _TESTED_RELEASES = {(0, 68)}
+# These serve closures, `with`, `raise`, loops over mixed tuples and arithmetic on whole arrays, which no kernel has.
+_UNUSED_PASSES = {"WithLifting", "InlineClosureLikes", "RewriteDynamicRaises", "MakeFunctionToJitFunction"}
+_UNUSED_PASSES |= {"InlineInlinables", "FindLiterallyCalls", "LiteralUnroll", "NopythonRewrites"}
 
 
 class _Unassembled(JITCodeLibrary):
     """An inner kernel, kept in LLVM's intermediate form."""
 
     def _optimize_functions(self, module: Any) -> None:
-        """This is left to the one optimisation of the whole."""
-        module.data_layout = self._codegen._data_layout
+        """Only the quickest passes run here. They shrink what is copied into every caller."""
+        module.data_layout, passes = self._codegen._data_layout, llvmlite.binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, _pass_builder(self))
 
-    def _optimize_final_module(self) -> None:
-        """This is left to the outermost caller."""
+    def _get_module_for_linking(self) -> Any:
+        """Only a caller that is assembled asks for this, so each callee is copied once, and not at every level."""
+        module = super()._get_module_for_linking().clone()
+        # LLVM copies only what is called already, so callers must come first.
+        for callee in reversed(_after_their_callees(self, {})):
+            if callee is not self:
+                module.link_in(JITCodeLibrary._get_module_for_linking(callee), preserve=True)
+        return module
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         """Numba still writes to each function's environment pointer, so those alone are assembled."""
         self._finalize_dynamic_globals()
         stub = self._codegen._create_empty_module(self.name)
@@ -47,21 +63,70 @@ class _Whole(JITCodeLibrary):
         for function in self._final_module.functions:
             if not function.is_declaration and function.linkage == llvmlite.binding.Linkage.linkonce_odr:
                 function.linkage, function.name = "internal", f"{function.name}.own"
-        # Vectorising or unrolling such short loops takes long, and was measured to gain nothing.
-        options = llvmlite.binding.create_pipeline_tuning_options(speed_level=3)
-        options.loop_vectorization = options.loop_interleaving = options.slp_vectorization = False
-        options.loop_unrolling = False
-        builder = llvmlite.binding.create_pass_builder(self._codegen._tm, options)
+        builder = _pass_builder(self)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
-class _Inner(Compiler):
+def _after_their_callees(library: Any, listed: dict[Any, None]) -> dict[Any, None]:
+    """Add a kernel and all that it calls to an ordered set. One that is assembled holds its callees already."""
+    if library not in listed:
+        for callee in library._linking_libraries if isinstance(library, _Unassembled) else ():
+            _after_their_callees(callee, listed)
+        listed[library] = None
+    return listed
+
+
+def _pass_builder(library: Any) -> Any:
+    """Vectorising or unrolling such short loops takes long, and was measured to gain nothing."""
+    options = llvmlite.binding.create_pipeline_tuning_options(speed_level=2)
+    options.loop_vectorization = options.loop_interleaving = options.slp_vectorization = options.loop_unrolling = False
+    return llvmlite.binding.create_pass_builder(library._codegen._tm, options)
+
+
+class _Lean(Compiler):
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].__name__ not in _UNUSED_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+    def compile_extra(self, function: Any) -> Any:
+        with _remembering_signatures():
+            return super().compile_extra(function)
+
+
+@contextmanager
+def _remembering_signatures() -> Iterator[None]:
+    """Numba tries every overload of an operator anew at each use. Here it does so once for each set of types.
+
+    Its lock is held meanwhile, so no function of the user's is compiled with this in place.
+    """
+    resolve, known = BaseFunction.get_call_type, {}
+    if hasattr(resolve, "remembers"):
+        yield
+        return
+
+    def remembered(function: Any, context: Any, kinds: Any, named: Any) -> Any:
+        key = function, tuple(kinds), tuple(dict(named).items())
+        if key not in known:
+            known[key] = resolve(function, context, kinds, named)
+        return known[key]
+
+    remembered.remembers = True
+    BaseFunction.get_call_type = remembered
+    try:
+        yield
+    finally:
+        BaseFunction.get_call_type = resolve
+
+
+class _Inner(_Lean):
     def define_pipelines(self) -> Any:
         self.state.library = _Unassembled(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()
 
 
-class _Outer(Compiler):
+class _Outer(_Lean):
     def define_pipelines(self) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()

@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -76,4 +77,8 @@ def _snakemake(arguments: list[str]) -> int:
         main()
     except SystemExit as end:
         return int(end.code or 0)
+    finally:
+        for thread in threading.enumerate():  # Snakemake leaves timers for its rate of jobs, and Python would wait.
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
     return 0

@@ -129,7 +129,7 @@ class Plan:
             long = self.entries[wildcards.study].seconds(kind) > _LONG_SECONDS
             if (cores := self.cores()) is None:
                 return self.cluster.cores if long else 1
-            return cores if long else max(1, cores // len(self.entries))
+            return cores if long else max(1, cores // (len(self.entries) + len(self.diagrams)))
 
         return count
 

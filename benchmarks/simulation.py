@@ -55,13 +55,14 @@ def spots():
     state = pde.FieldCollection([pde.ScalarField(grid, values) for values in start])
     stepper = pde.EulerSolver(pde.PDE(rates, bc={"derivative": 0}), adaptive=False).make_stepper(state, dt=0.02)
     stepper(state.copy(), 0.0, 0.1)
-    _, their_time = timed(stepper, state, 0.0, 1000.0)
+    their_time = min(timed(stepper, each, 0.0, 1000.0)[1] for each in (state.copy(), state))
 
     def error(field):
         return np.sqrt(np.mean((field[0] - exact[0]) ** 2)) / exact[0].std()
 
-    for tolerance in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6):
-        fields, our_time = timed(ours, study, tolerance=tolerance)
+    for tolerance in (1e-3, 5e-4, 3e-4, 2e-4, 1.5e-4, 1e-4, 3e-5, 1e-5, 3e-6):
+        (fields, first), (_, second) = (timed(ours, study, tolerance=tolerance) for _ in range(2))
+        our_time = min(first, second)
         print(f"  tolerance {tolerance:g}: {our_time:.2f} s, error {error(fields[-1]):.1e}")
         if error(fields[-1]) <= error(state.data):
             break

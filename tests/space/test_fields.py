@@ -11,7 +11,7 @@ from turingspace._space.fields.chebyshev import chebyshev_step
 from turingspace._space.fields.deterministic import DeterministicField
 from turingspace._space.fields.exponential import ExponentialSteps
 from turingspace._space.fields.formulas import compile_for_fields
-from turingspace._space.fields.grid import Grid, pairs_of_neighbours
+from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 from turingspace._spec.study import load_study
 from turingspace._system.building import system_of
@@ -21,9 +21,7 @@ BRUSSELATOR = model({"u": "a - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"a": 2,
 
 
 def equations(system, grid, diffusion):
-    formulas = compile_for_fields(
-        system_of(load_study({"model": system}).model), [], pairs_of_neighbours(len(grid.cells), grid.order)
-    )
+    formulas = compile_for_fields(system_of(load_study({"model": system}).model), [])
     return ReactionDiffusion(
         grid, formulas, np.array([*system["parameters"].values(), 0.0]), np.array(diffusion, float), 0
     )

@@ -15,7 +15,7 @@ from turingspace._space.fields.collapse import WatchedField
 from turingspace._space.fields.deterministic import DeterministicField
 from turingspace._space.fields.field import Field, Stopped
 from turingspace._space.fields.formulas import compile_for_fields
-from turingspace._space.fields.grid import Grid, pairs_of_neighbours
+from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.noisy import NoisyField
 from turingspace._space.fields.patches import Patches
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
@@ -37,11 +37,7 @@ class SpatialRuns:
         self.system, self.settings, self.domain, self.judge = system, settings, domain, FieldJudge(system, settings)
         local, positions = forced(system.local, settings.forcing), [*map(symbol, settings.space)]
         local = local if settings.flows else replace(local, advection=None)
-        noise, pairs = (
-            noise_terms(local, settings.noise),
-            pairs_of_neighbours(len(settings.cells), settings.space_order),
-        )
-        self.formulas = compile_for_fields(local, noise, pairs, settings.by_fluxes, positions)
+        self.formulas = compile_for_fields(local, noise_terms(local, settings.noise), settings.by_fluxes, positions)
 
     def __call__(self, batch: Batch, run: int) -> dict[str, Any]:
         settings, system, row = self.settings, self.system, batch.parameters[run : run + 1]

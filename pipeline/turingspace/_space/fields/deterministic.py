@@ -19,7 +19,7 @@ _MOST_STAGES = 1000  # Rounding grows with their square.
 _MARGIN = 1.2  # Rates that depend on the field may have grown by this factor since the last review,
 _SAFE_REACH = STABLE_REACH / 1.02  # and all others are known this well.
 _CACHE_LINE = 64  # This is in bytes.
-_EXPONENTIAL_COST = 100  # An exponential step was measured to cost as much as so many Chebyshev stages,
+_EXPONENTIAL_COST = 160  # An exponential step was measured to cost as much as so many Chebyshev stages,
 _PYTHON_COST = 1e5  # and Python adds so many stages of a single point to that.
 _IDLE_GROWTH = 1.1  # The step of the method that is not in use grows by this factor each time, so it gets another try.
 

@@ -88,8 +88,10 @@ def _clear_below_floors(field: Array, nonnegative: int, floors: Array, peak: Arr
     """Set each of these species to 0 where it is below its floor, and raise `peak`. Return whether one was negative."""
     negative = False
     for i in range(len(field)):
-        u, floor, top = field[i], floors[i] if has(nonnegative, i) else -math.inf, peak[i]
-        for c in range(len(u)):
+        u, floor, top, unusual = field[i], floors[i] if has(nonnegative, i) else -math.inf, peak[i], False
+        for c in range(len(u)):  # LLVM can vectorise this loop, and it mostly spares the next.
+            unusual |= (u[c] < floor) | (abs(u[c]) > top)
+        for c in range(len(u) if unusual else 0):
             negative |= u[c] < min(floor, 0.0)
             u[c] = 0.0 if u[c] < floor else u[c]
             top = max(top, abs(u[c]))

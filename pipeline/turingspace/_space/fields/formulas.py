@@ -4,7 +4,8 @@ Each function takes the field, the parameters with the time after them, its outp
 one row for each part of the formulas that depends on the position alone, which is computed once for a run.
 """
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -25,14 +26,20 @@ _ARGUMENTS = "x", "p", "value", "count", "landscape"
 _SIDES = "far_left", "left", "right", "far_right"
 
 
+class Neighbours(NamedTuple):
+    """Where differences reach in a padded field; see `stencil`."""
+
+    points: int
+    distances: tuple[int, ...]  # A point has a pair of neighbours at each, one before it and one after.
+
+
 class FieldFormulas(NamedTuple):
-    """All but the first field are addresses, or 0. Noise has a row for each noise and species."""
+    """All but the first two fields are addresses, or 0. Noise has a row for each noise and species."""
 
     landscape: tuple[sp.Expr, ...]
+    with_movement: Callable[[Neighbours], dict[str, int]]  # This gives the addresses `slopes` and `stage`.
     rates: int
     spectral_radii: int  # By species, this is |J_ii| + the sum of sqrt|J_ij J_ji|, which does not depend on units.
-    slopes: int  # These two add the movement to the rates; see `_with_movement`.
-    stage: int
     noise_terms: int = 0
     noise_slopes: int = 0  # This is the derivative of each noise term by the density of its own species.
     fluxes: int = 0  # These two are over faces; see `fluxes.py`. Without them, movement is the same everywhere.
@@ -40,10 +47,10 @@ class FieldFormulas(NamedTuple):
 
 
 def compile_for_fields(
-    system: System, noise: NoiseTerms, pairs: int, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
+    system: System, noise: NoiseTerms, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
 ) -> FieldFormulas:
-    """Flow always goes by fluxes. So does diffusion if it is `by_fluxes`, and else over so many pairs of neighbours."""
-    has_fluxes, pairs = bool(by_fluxes or system.advection), 0 if by_fluxes else pairs
+    """Flow always goes by fluxes. So does diffusion, if it is `by_fluxes`."""
+    has_fluxes = bool(by_fluxes or system.advection)
     functions = {"rates": list(system.rates), "spectral_radii": [_spectral_radius(system, i) for i in range(system.n)]}
     if noise:
         functions["noise_terms"] = [term for column in noise for term in column]
@@ -51,9 +58,15 @@ def compile_for_fields(
     every = [*(formula for outputs in functions.values() for formula in outputs), *(system.diffusion or ())]
     landscape = tuple(sp.ordered(_of_position(sp.Tuple(*every), positions, (TIME, *system.state)))) if positions else ()
     sources = [_over_points(system, landscape, name, outputs) for name, outputs in functions.items()]
-    sources += [_with_movement(system, landscape, name, pairs, has_fluxes) for name in ("slopes", "stage")]
     sources += [_over_faces(system, landscape, name, by_fluxes) for name in ("fluxes", "paces") if has_fluxes]
-    return FieldFormulas(landscape, **addresses("\n\n".join(sources)))
+
+    @functools.cache
+    def with_movement(neighbours: Neighbours) -> dict[str, int]:
+        neighbours = neighbours._replace(distances=()) if by_fluxes else neighbours
+        sources = (_with_movement(system, landscape, name, neighbours, has_fluxes) for name in ("slopes", "stage"))
+        return addresses("\n\n".join(sources))
+
+    return FieldFormulas(landscape, with_movement, **addresses("\n\n".join(sources)))
 
 
 @entry
@@ -94,11 +107,11 @@ def _begin(system: System, counts: Sequence[str]) -> tuple[list[str], Body]:
     return head + [f"p{i} = p[{i}]" for i in range(len(system.parameters) + 1)], Body(inputs, sized=False)
 
 
-def _read_point(system: System, landscape: Sequence[sp.Expr], body: Body, point: str) -> None:
+def _read_point(system: System, landscape: Sequence[sp.Expr], body: Body, points: str, point: str) -> None:
     for i, x in enumerate(system.state):
-        body.known[x] = body.assign(_seen(system, i, f"x[{i} * points + {point}]")), ""
+        body.known[x] = body.assign(_seen(system, i, f"x[{i} * {points} + {point}]")), ""
     for row, formula in enumerate(landscape):
-        body.known[formula] = f"landscape[{row} * points + {point}]", ""
+        body.known[formula] = f"landscape[{row} * {points} + {point}]", ""
 
 
 def _loop(counter: str, count: str, lines: Sequence[str]) -> list[str]:
@@ -107,35 +120,33 @@ def _loop(counter: str, count: str, lines: Sequence[str]) -> list[str]:
 
 def _over_points(system: System, landscape: Sequence[sp.Expr], name: str, outputs: list[sp.Expr]) -> str:
     head, body = _begin(system, ["points"])
-    _read_point(system, landscape, body, "point")
+    _read_point(system, landscape, body, "points", "point")
     stores = [f"value[{i} * points + point] = {body.visit(formula)[0]}" for i, formula in enumerate(outputs)]
     return definition(name, _ARGUMENTS, head + _loop("point", "points", body.lines + stores))
 
 
-def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, pairs: int, has_fluxes: bool) -> str:
+def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, around: Neighbours, fluxes: bool) -> str:
     """The whole slope of a padded field, or a whole stage of `chebyshev`. In one loop, each array is read only once.
 
-    The counts and the weights are those of `stencil.Differences`, and `moved` holds what the fluxes bring.
+    `weights` are by species and pair of neighbours, and `moved` holds what the fluxes bring.
     """
-    neighbours = [(f"before{pair}", f"after{pair}") for pair in range(pairs)]
-    head, body = _begin(system, ["points", "inner", "first", *(place for pair in neighbours for place in pair)])
-    _read_point(system, landscape, body, "first + point")
-    stores = []
+    (head, body), first, stores = _begin(system, []), max(around.distances, default=0), []
+    _read_point(system, landscape, body, str(around.points), f"point + {first}")
     for i, rate in enumerate(system.rates):
-        row, terms = f"{i} * points + point", [body.visit(rate)[0]]
-        here = f"[{row} + first]"
-        for k, (before, after) in enumerate(neighbours):  # A uniform field stays uniform to the last bit.
-            terms.append(f"weights[{i * pairs + k}] * (x[{row} + {before}] + x[{row} + {after}] - 2.0 * x{here})")
-        slope = body.assign(" + ".join(terms + [f"moved{here}"] * has_fluxes))
+        place, terms = i * around.points + first, [body.visit(rate)[0]]
+        here = f"[point + {place}]"
+        for pair, distance in enumerate(around.distances):  # A uniform field stays uniform to the last bit.
+            bend = f"x[point + {place - distance}] + x[point + {place + distance}] - 2.0 * x{here}"
+            terms.append(f"weights[{i * len(around.distances) + pair}] * ({bend})")
+        slope = body.assign(" + ".join(terms + [f"moved{here}"] * fluxes))
         if name == "slopes":
             stores.append(f"value{here} = {slope}")
         else:
-            change = body.assign(
-                f"mu[0] * last{here} + mu[1] * older{here} + mu[2] * ({slope} - mu[3] * first_slope{here})"
-            )
+            change = body.assign(f"mu[0] * last{here} + mu[1] * older{here} + mu[2] * ({slope} - mu[3] * f0{here})")
             stores += [f"older{here} = {change}", f"value{here} = start{here} + {change}"]
-    arguments = [*_ARGUMENTS, "weights", "moved", *("mu", "start", "first_slope", "last", "older") * (name == "stage")]
-    return definition(name, arguments, head + _loop("point", "inner", body.lines + stores))
+    of_stage = ("mu", "start", "f0", "last", "older") if name == "stage" else ()
+    loop = _loop("point", str(around.points - 2 * first), body.lines + stores)
+    return definition(name, ["x", "p", "value", "landscape", "weights", "moved", *of_stage], head + loop)
 
 
 def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str, with_diffusion: bool) -> str:

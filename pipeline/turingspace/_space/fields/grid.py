@@ -8,7 +8,8 @@ import numpy as np
 from scipy import fft
 
 from turingspace._space.domain.domain import Domain
-from turingspace._space.fields.stencil import RIM, Differences, Points
+from turingspace._space.fields.formulas import Neighbours
+from turingspace._space.fields.stencil import RIM, Points
 
 _WEIGHTS = {2: (1.0, 0.0), 4: (4 / 3, -1 / 12)}  # By order, these weigh the near and the far neighbours.
 _CELLS_A_FAST_WAVE, _CELLS_A_LAST_WAVE = 6, 3  # With 6 cells a wavelength, the differences err by about 1%.
@@ -132,14 +133,9 @@ class Grid:
         originals = places[self._sources.ravel()[ghosts]]
         return Points(real, ghosts, originals, signs, row, spacing, np.empty((2, 0), int), np.empty(0))
 
-    def differences(self, diffusion: np.ndarray) -> Differences:
-        points, sides = self.points, list(zip((1, self.points.row), self.spacing[::-1], strict=False))
-        first, near_and_far = RIM * sides[-1][0], list(enumerate(_WEIGHTS[self.order][: self.order // 2], start=1))
-        places = [first + sign * far * stride for stride, _ in sides for far, _ in near_and_far for sign in (-1, 1)]
-        weights = [weight / length**2 for _, length in sides for _, weight in near_and_far]
-        counts = len(points.real), len(points.real) - 2 * first, first, *places
-        return Differences(np.array(counts, float), np.outer(diffusion, weights))
-
-
-def pairs_of_neighbours(dimensions: int, order: int) -> int:
-    return dimensions * order // 2
+    def differences(self, diffusion: np.ndarray) -> tuple[Neighbours, np.ndarray]:
+        """Return the pairs of neighbours of a point, and their weights by species and pair."""
+        sides = zip((1, self.points.row), self.spacing[::-1], strict=False)
+        reach = list(enumerate(_WEIGHTS[self.order][: self.order // 2], start=1))
+        distances, weights = zip(*((far * stride, w / h**2) for stride, h in sides for far, w in reach), strict=True)
+        return Neighbours(self._sources.size, distances), np.outer(diffusion, weights)

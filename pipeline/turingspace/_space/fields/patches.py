@@ -7,7 +7,8 @@ import numpy as np
 
 from turingspace._space.domain.domain import Domain
 from turingspace._space.domain.laplacian import laplacian
-from turingspace._space.fields.stencil import Differences, Points
+from turingspace._space.fields.formulas import Neighbours
+from turingspace._space.fields.stencil import Points
 from turingspace._spec.network import Network
 
 
@@ -37,9 +38,9 @@ class Patches:
         none, ends = np.empty(0, int), np.ascontiguousarray(self.network.ends)
         return Points(np.ones(self.cells), none, none, np.empty(0), 0, np.ones(2), ends, self.network.weights.copy())
 
-    def differences(self, diffusion: np.ndarray) -> Differences:
+    def differences(self, diffusion: np.ndarray) -> tuple[Neighbours, np.ndarray]:
         """There are none, for all movement goes by fluxes."""
-        return Differences(np.array([*self.cells, *self.cells, 0], float), np.empty((len(diffusion), 0)))
+        return Neighbours(self.cells[0], ()), np.empty((len(diffusion), 0))
 
     def padded(self, field: np.ndarray, signed: bool = True) -> np.ndarray:
         return field.copy()

@@ -34,8 +34,9 @@ class ReactionDiffusion:
         if not self.has_modes:
             on_faces = grid.beside_faces(self.landscape) if len(landscape) else landscape
             fluxes = Fluxes(formulas.fluxes, on_faces, grid.beside_faces(zeros), grid.beside_faces(zeros))
-        movement = grid.differences(self.diffusion), fluxes, grid.padded(zeros).reshape(len(zeros), -1)
-        return Stencil(formulas.slopes, formulas.stage, landscape, grid.points, *movement)
+        (neighbours, weights), moved = grid.differences(self.diffusion), grid.padded(zeros)
+        code = formulas.with_movement(neighbours)
+        return Stencil(code["slopes"], code["stage"], landscape, grid.points, weights, fluxes, moved)
 
     @cached_property
     def _padded_landscape(self) -> np.ndarray:

@@ -29,14 +29,6 @@ class Points(NamedTuple):
     weights: Array
 
 
-class Differences(NamedTuple):
-    """Constant self-diffusion, between a point and pairs of its neighbours."""
-
-    # These are the numbers of all points and of those to compute, the first of those, and then its neighbours by pairs.
-    counts: Array
-    weights: Array  # These are by species and pair.
-
-
 class Fluxes(NamedTuple):
     """Any movement. The arrays are by row and point; on a network, the points are four in line with each edge."""
 
@@ -51,7 +43,7 @@ class Stencil(NamedTuple):
     stage: int
     landscape: Array
     points: Points
-    differences: Differences
+    weights: Array  # These are for constant self-diffusion, by species and pair of neighbours.
     fluxes: Fluxes | None  # With None, Numba leaves out their code.
     moved: Array  # This takes what the fluxes bring to each point.
 
@@ -124,9 +116,8 @@ def _sum_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, s
 @inlined
 def with_movement(formulas: int, stencil: Stencil, p: Array, field: Array, out: Array, more: tuple[Array, ...]) -> None:
     """Run the stencil's `slopes`, or its `stage` with `more` arguments. The field's ghosts must be filled."""
-    counts, weights = stencil.differences
     _sum_fluxes(stencil.fluxes, stencil.points, p, field, stencil.moved)
-    call(formulas, (field, p, out, counts, stencil.landscape, weights, stencil.moved, *more))
+    call(formulas, (field, p, out, stencil.landscape, stencil.weights, stencil.moved, *more))
 
 
 @vectorised

@@ -6,9 +6,11 @@ So a faint pattern, or a faint oscillation, is followed as closely as a strong o
 
 import math
 
-from turingspace._compile.kernels import Array, vectorised
+from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._compile.lanes import WIDTH, as_floats, as_lanes, where, wide_vector
 from turingspace._compile.stack import N, vector
 
+_SUMS = 7
 _STAGE_ROUNDING = 1e-11  # An error below this share of a species' magnitude is the rounding of many stages.
 _LEAST_SHARE_OF_PEAK = 1e-30  # A species that has fallen below this is no longer followed in relative terms.
 _RANGE_OVER_DEVIATION = 10.0  # This is about so for an error. The range is used because it also sees one narrow front.
@@ -16,21 +18,35 @@ _LEAST_SHARE_OF_CONTRAST = 0.1  # A species that diffusion keeps nearly flat is 
 _MEAN_ALLOWANCE = 100.0  # The mean may err by so many tolerances of the step's own change.
 
 
-@vectorised
+@inlined
+def _sum_up(real: Array, u: Array, v: Array, e: Array, origin: float, points: range, sums: Array) -> None:
+    """Write five sums, and how far the error reaches below and above 0. This works on plain floats and on lanes."""
+    count = mean = spread = bias = change = 0.0
+    below = above = -math.inf
+    for c in points:
+        count += real[c]
+        mean += real[c] * (v[c] - origin)
+        spread += real[c] * (v[c] - origin) * (v[c] - origin)
+        bias += real[c] * e[c]
+        change += real[c] * (v[c] - u[c]) * (v[c] - u[c])
+        below, above = where(-e[c] > below, -e[c], below), where(e[c] > above, e[c], above)
+    sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6] = count, mean, spread, bias, change, below, above
+
+
+@entry
 def scaled_error(real: Array, field: Array, new: Array, error: Array, peak: Array, tolerance: float) -> float:
     """Return the error in units of the tolerance, or infinity if the step is undefined. The fields are padded."""
     contrast, uneven_error, motion, mean_error, strongest = vector(N), vector(N), 0.0, 0.0, 0.0
+    sums = vector(_SUMS)
     for i in range(len(field)):
-        u, v, e, origin = field[i], new[i], error[i], new[i, 0]
-        count = mean = spread = bias = change = 0.0
-        low = high = e[0]
-        for c in range(len(u)):
-            count += real[c]
-            mean += real[c] * (v[c] - origin)
-            spread += real[c] * (v[c] - origin) ** 2
-            bias += real[c] * e[c]
-            change += real[c] * (v[c] - u[c]) ** 2
-            low, high = min(low, e[c]), max(high, e[c])
+        origin, whole, parts = new[i, 0], len(real) // WIDTH, wide_vector(_SUMS)
+        _sum_up(as_lanes(real), as_lanes(field[i]), as_lanes(new[i]), as_lanes(error[i]), origin, range(whole), parts)
+        _sum_up(real, field[i], new[i], error[i], origin, range(whole * WIDTH, len(real)), sums)
+        for lane in range(WIDTH):
+            for k in range(_SUMS):
+                part = as_floats(parts)[k * WIDTH + lane]
+                sums[k] = sums[k] + part if k < _SUMS - 2 else max(sums[k], part)
+        count, mean, spread, bias, change, below, above = sums
         if not math.isfinite(spread + bias):
             return math.inf
         mean, bias = mean / count, bias / count
@@ -38,7 +54,7 @@ def scaled_error(real: Array, field: Array, new: Array, error: Array, peak: Arra
         size = abs(origin + mean) + spread + _LEAST_SHARE_OF_PEAK * peak[i]
         contrast[i], uneven_error[i] = 0.0, 0.0
         if peak[i] > 0.0:  # A species has no scale before it first moves.
-            contrast[i], uneven_error[i] = spread / size, (high - low) / (_RANGE_OVER_DEVIATION * size)
+            contrast[i], uneven_error[i] = spread / size, (above + below) / (_RANGE_OVER_DEVIATION * size)
             motion, mean_error = max(motion, math.sqrt(change / count) / size), max(mean_error, abs(bias) / size)
             strongest = max(strongest, contrast[i])
     worst = mean_error / (tolerance * min(1.0, _MEAN_ALLOWANCE * motion) + _STAGE_ROUNDING)

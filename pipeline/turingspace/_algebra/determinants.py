@@ -8,7 +8,7 @@ which gives the size that bounds the rounding. Most species do not interact, so 
 from turingspace._algebra.balls import times
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
 from turingspace._algebra.sets import everyone, has, highest, size_of
-from turingspace._compile.kernels import Array, kernel
+from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import N, integers, matrix
 
 SIDE = N + 1  # A table has this many columns, and this many rows for each of its two parts.
@@ -88,6 +88,24 @@ def expand_by_minors(
         for i in range(n + 1):
             for j in range(n + 1):
                 table[part * SIDE + i, j] = minors[everyone(n), part * _DRIFT + SIDE * i + j] if j <= i else 0.0
+
+
+@inlined
+def expand_small(a: Array, diffusion: Array, n: int, table: Array) -> None:
+    """Do the same for up to three species, with a diagonal D and no velocities. It is several times quicker."""
+    for i in range(4):
+        table[i, 0], table[i, 1], table[i, 2], table[i, 3] = 0.0 if i else 1.0, 0.0, 0.0, 0.0
+    for i in range(n):
+        table[1, 0], table[1, 1] = table[1, 0] - a[i, i], table[1, 1] + diffusion[i, i]
+        for j in range(i):
+            pair, both_move = a[i, i] * a[j, j] - a[i, j] * a[j, i], diffusion[i, i] * diffusion[j, j]
+            table[2, 0], table[2, 2] = table[2, 0] + pair, table[2, 2] + both_move
+            table[2, 1] -= a[i, i] * diffusion[j, j] + a[j, j] * diffusion[i, i]
+            if n == 3:
+                k = 3 - i - j
+                table[3, 1], table[3, 2] = table[3, 1] + diffusion[k, k] * pair, table[3, 2] - a[k, k] * both_move
+                table[3, 0] += a[k, 0] * (a[j, 1] * a[i, 2] - a[j, 2] * a[i, 1]) * (1.0 if k == 1 else -1.0)
+                table[3, 3] = diffusion[k, k] * both_move
 
 
 @kernel

@@ -80,7 +80,7 @@ def _remove_a_sign_change(coefficient: Array, degree: int, result: Array) -> boo
 
 
 @inlined
-def _roots_of_quadratic(c0: Lanes, c1: Lanes, c2: Lanes, roots: Array) -> int:
+def roots_of_quadratic(c0: Lanes, c1: Lanes, c2: Lanes, roots: Array) -> int:
     """Write the positive roots as `positive_roots` does. Nothing is squared, lest it leave floating point."""
     half, mean = 0.5 * abs(c1), math.sqrt(abs(c0)) * math.sqrt(abs(c2))
     larger, smaller = where(half > mean, half, mean), where(half > mean, mean, half)
@@ -112,14 +112,14 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
         sure &= ~_may_touch_zero(coefficient, error, degree, -0.5 * coefficient[1] / coefficient[2])
         for end in (0, 2):  # Otherwise a root might leave floating point.
             sure &= abs(coefficient[end]) > _UNDERFLOW * abs(coefficient[1])
-        return _roots_of_quadratic(coefficient[0], coefficient[1], coefficient[2], roots), sure
+        return roots_of_quadratic(coefficient[0], coefficient[1], coefficient[2], roots), sure
     for power in range(row):
         rounds[power] = coefficient[power]
     changes = count = 0
     while changes < degree and _remove_a_sign_change(rounds[changes * row :], degree, rounds[(changes + 1) * row :]):
         changes += 1
         if degree == 3:  # A cubic's own turning points are known, and save the other rounds.
-            count = _roots_of_quadratic(coefficient[1], 2.0 * coefficient[2], 3.0 * coefficient[3], roots)
+            count = roots_of_quadratic(coefficient[1], 2.0 * coefficient[2], 3.0 * coefficient[3], roots)
             break
     for level in range(changes - 1, -1, -1):  # The roots of each round bracket those of the next.
         current, brackets = rounds[level * row :], count + 1

@@ -5,15 +5,14 @@ the outermost kernel more than halves the time of the first run. This reaches in
 releases that it was tested on. Others compile the usual way, to the same result.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.types.functions import BaseFunction
+
+from turingspace._compile.shortcuts import shortcuts
 
 _TESTED_RELEASES = {(0, 68)}
 # These serve closures, `with`, `raise`, loops over mixed tuples and arithmetic on whole arrays, which no kernel has.
@@ -91,33 +90,8 @@ class _Lean(Compiler):
         return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
-        with _remembering_signatures():
+        with shortcuts():
             return super().compile_extra(function)
-
-
-@contextmanager
-def _remembering_signatures() -> Iterator[None]:
-    """Numba tries every overload of an operator anew at each use. Here it does so once for each set of types.
-
-    Its lock is held meanwhile, so no function of the user's is compiled with this in place.
-    """
-    resolve, known = BaseFunction.get_call_type, {}
-    if hasattr(resolve, "remembers"):
-        yield
-        return
-
-    def remembered(function: Any, context: Any, kinds: Any, named: Any) -> Any:
-        key = function, tuple(kinds), tuple(dict(named).items())
-        if key not in known:
-            known[key] = resolve(function, context, kinds, named)
-        return known[key]
-
-    remembered.remembers = True
-    BaseFunction.get_call_type = remembered
-    try:
-        yield
-    finally:
-        BaseFunction.get_call_type = resolve
 
 
 class _Inner(_Lean):

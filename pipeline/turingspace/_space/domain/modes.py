@@ -60,6 +60,15 @@ def modes_around(q: float, modes: Modes) -> tuple[float, float]:
 
 
 @inlined
+def admits_between(low: float, high: float, modes: Modes) -> bool:
+    """A mode along one side mostly serves, and is found at once."""
+    side = modes.lowest[0]
+    if side > 0.0 and len(modes.listed) == 0 and ((np.floor(math.sqrt(low) / side) + 1.0) * side) ** 2 < high:
+        return True
+    return modes_around(low, modes)[1] < high
+
+
+@inlined
 def along_one_side(modes: Modes, side: int, scratch: Array) -> Modes:
     """Return the modes that vary along this side alone. `scratch` has room for two numbers."""
     scratch[0], scratch[1] = modes.lowest[side], 0.0

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._algebra.leading_root import leading_root
-from turingspace._algebra.polynomials import MOST_COEFFICIENTS, positive_roots, sign_changes
+from turingspace._algebra.polynomials import MOST_COEFFICIENTS, horner, positive_roots, roots_of_quadratic, sign_changes
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import matrix, vector
-from turingspace._space.domain.modes import Modes, is_unbounded, modes_around
+from turingspace._space.domain.modes import Modes, admits_between, is_unbounded, modes_around
 from turingspace._space.linear.dispersion import DispersionRelation, growth_at, lowered, scales_of_q, stationary_peak
 from turingspace._space.linear.thresholds import drift_polynomial, threshold_polynomial
 
@@ -188,9 +188,7 @@ def _fastest_in_band(
     if not root.real > level:
         return best
     if relation.velocity is None and root.imag == 0.0 and high < math.inf:
-        growth, peak = stationary_peak(relation, root.real, q, low, high)
-        if _is_cubic(relation) and is_unbounded(modes) and growth > max(best.root.real, root.real):
-            return Mode(complex(growth, 0.0), peak)
+        peak = stationary_peak(relation, root.real, q, low, high)[1]
         near = _fastest_near(relation, modes, peak, best) if peak > 0.0 else best
         if near.root.real > max(level, best.root.real, root.real * is_unbounded(modes) / _CLEARLY_FASTER):
             return near
@@ -212,11 +210,29 @@ def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, fro
     if from_zero:
         edges[0] = _before_every_scale(relation, edges[1])
     for band in range(0 if from_zero else 1, count + 1):
-        if modes_around(edges[band], modes)[1] < edges[band + 1]:
+        if admits_between(edges[band], edges[band + 1], modes):
             best = _fastest_in_band(relation, level, modes, edges[band], edges[band + 1], best)
         if _is_cubic(relation) and level < best.root.real and best.q < math.inf:
             break
     return best
+
+
+@inlined
+def _usual_mode(relation: DispersionRelation, modes: Modes) -> Mode:
+    """For a cubic, return a growing mode at the peak of a stationary band, if that can be reached without its edges."""
+    table, turns, none = relation.table, vector(2), Mode(0.0j, 0.0)
+    count = roots_of_quadratic(table[3, 1], 2.0 * table[3, 2], 3.0 * table[3, 3], turns)
+    if count == 0:
+        return none
+    lowest = turns[count - 1] if table[3, 3] else 0.0
+    q = math.sqrt(table[3, 0] / (table[3, 2] + 2.0 * table[3, 3] * lowest))  # This is near the middle of the band.
+    c1, c2, c3 = horner(table[1], 1, q), horner(table[2], 2, q), horner(table[3], 3, q)
+    if not c3 < 0.0:
+        return none
+    growth, peak = stationary_peak(relation, -2.0 * c3 / (c2 + math.sqrt(c2 * c2 - 4.0 * c1 * c3)), q, 0.0, math.inf)
+    if not growth > 0.0:
+        return none
+    return Mode(complex(growth, 0.0), peak) if is_unbounded(modes) else _fastest_near(relation, modes, peak, none)
 
 
 @inlined
@@ -226,13 +242,13 @@ def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: 
     A scan can step over a narrow peak. So the bands above the best rate so far are sought in turn, until there is none.
     A band that reaches down to q = 0 is left out, unless `from_zero`.
     """
-    best, level = Mode(0.0j, 0.0), 0.0
+    best = _usual_mode(relation, modes) if _is_cubic(relation) and not from_zero else Mode(0.0j, 0.0)
     while True:
+        level = best.root.real * _CLEARLY_FASTER
         best = _fastest_above(relation, level, modes, from_zero, best)
         one_peak = relation.n == 2 and relation.velocity is None and not from_zero and best.q < math.inf
         if one_peak or not level < best.root.real < math.inf:
             return best
-        level = best.root.real * _CLEARLY_FASTER
 
 
 @inlined
@@ -243,6 +259,6 @@ def has_stationary_band(relation: DispersionRelation, modes: Modes) -> bool:
     edges[0], edges[count + 1] = 0.0, math.inf
     starts_negative = relation.neutral > 0 and relation.table[relation.n, relation.neutral] < 0.0
     for band in range(0 if starts_negative else 1, count + 1, 2):
-        if modes_around(edges[band], modes)[1] < edges[band + 1]:
+        if admits_between(edges[band], edges[band + 1], modes):
             return True
     return False

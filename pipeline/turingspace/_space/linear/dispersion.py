@@ -15,7 +15,7 @@ import math
 from typing import NamedTuple
 
 from turingspace._algebra.complex_roots import leading_complex_root
-from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors
+from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors, expand_small
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.polynomials import horner
 from turingspace._compile.kernels import Array, inlined, kernel
@@ -81,8 +81,12 @@ def _row_is_zero(relation: DispersionRelation, i: int) -> bool:
 def expand(linear: Linearisation, table: Array) -> DispersionRelation:
     """`table` is scratch, with TABLE_ROWS rows and SIDE columns, and becomes part of the relation."""
     n, neutral = linear.n, linear.totals
-    expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, True, table)
-    if neutral or linear.velocity is not None or not is_self_diffusion(linear.diffusion, n):
+    plain = linear.velocity is None and is_self_diffusion(linear.diffusion, n)
+    if plain and n <= 3:
+        expand_small(linear.jacobian, linear.diffusion, n, table)
+    else:
+        expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, True, table)
+    if neutral or not plain:
         _clear_rounding(linear, table)
     while neutral and n > 1 and _row_is_zero(DispersionRelation(n, table, linear.velocity, neutral), n):
         n, neutral = n - 1, neutral - 1

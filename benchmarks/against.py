@@ -26,7 +26,7 @@ from user_models import BY_ORBITS, RATIONAL, SCREEN, SEARCHED, span
 
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "00fadc3"
-REPEATS = 3
+REPEATS = 5
 AS_QUICK = 0.87  # Two runs of the same code differ by up to this factor.
 ADDED_SINCE = "n_stable_boundary", "n_unstable_focus", "predicted_pattern", "reason"  # These are left out.
 VERDICTS = "regime", "n_interior", "n_stable", "turing", "lifeboat"

@@ -28,6 +28,8 @@ _FEW_BLOCKS, _MANY_BLOCKS = 16, 1024
 _SMALL_BLOCK, _USUAL_BLOCK, _LARGE_BLOCK = 2**15, 2**18, 2**21  # These are numbers of cells.
 _SLOW_CELL_COST = 32  # The smallest block shrinks by this factor where each cell needs a search or its own baseline.
 _BLOCK_BYTES = 2**27
+# Once glibc has freed an array of this size, it keeps smaller ones for reuse. Fresh pages would take a fifth of the time.
+_KEPT_BYTES = 30 * 2**20
 
 
 class _Analysers:
@@ -52,6 +54,7 @@ class Sweep:
         if error := needs_uniform_states(study):
             raise error
         self.study = study
+        np.empty(_KEPT_BYTES, np.uint8)
         self.here = _Analysers(study, study.parameters, stored=study.file.store == "full")
         self.baseline = _Analysers(study, study.baseline, stored=False) if study.baseline else None
         self.completeness = self.here.reported.solver.completeness
@@ -147,9 +150,10 @@ class _Comparison:
 
     def judge_persistence(self, span: slice, values: Arrays, analysis: LinearAnalysis) -> None:
         """In a cell that is its own baseline, the species at stake have been followed already."""
-        known = self.stakes.at_stake[span] * self.here.solved.scenario.has_kinetics_of(
-            self.baseline.solved.scenario, values
-        )
+        if not self.asked[span].any():
+            return
+        same = self.here.solved.scenario.has_kinetics_of(self.baseline.solved.scenario, values)
+        known = self.stakes.at_stake[span] * same
         asked = self.asked[span] & ~known
         if len(needed := np.flatnonzero(asked)):
             solved = analysis if self.here.solved is self.here.reported else self.here.solved(values, len(asked))

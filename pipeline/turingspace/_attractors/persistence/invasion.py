@@ -10,7 +10,7 @@ eigenvalue's real part is 0 within rounding. `scales.density` holds a typical de
 
 import math
 
-from turingspace._algebra.linear import invert
+from turingspace._algebra.linear import copy, invert
 from turingspace._algebra.sets import everyone, has, member_if, size_of
 from turingspace._attractors.scales import Scales, measure_scales
 from turingspace._compile.kernels import Array, inlined, kernel
@@ -20,7 +20,7 @@ from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, NOT_FINITE
 from turingspace._stability.spectrum import TYPICAL_ERROR, count_unstable, entry_errors
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.finite_time import reaches_zero_in_finite_time
-from turingspace._system.linearisation import linearise
+from turingspace._system.linearisation import JUST_ABOVE_ZERO, linearise
 
 MOST_EQUILIBRIA = 62  # A set of equilibria must fit in one integer.
 
@@ -106,6 +106,24 @@ def _neutral_invaders_decay(
     return growth < 0.0
 
 
+@inlined
+def _lone_neutral_invader_decays(system: CompiledSystem, p: Array, x: Array, residents: int) -> bool:
+    """One that has no part in the Jacobian is the centre direction itself. Then the scales, which are dear, can wait."""
+    n, jacobian, size, moved, rate = system.n, matrix(N, N), matrix(N, N), vector(N), vector(N)
+    linearise(system, p, x, True, jacobian, size)
+    entry_errors(size, TYPICAL_ERROR, n, size)
+    for i in range(n):
+        apart = not has(residents, i)
+        for j in range(n):
+            apart &= size[i, j] == 0.0 and size[j, i] == 0.0
+        if apart:
+            copy(x, moved, n)
+            moved[i] = JUST_ABOVE_ZERO
+            call(system.rates, (moved, p, rate))
+            return rate[i] < 0.0 and count_unstable(jacobian, size, everyone(n) & ~(1 << i), n)[1] == 0
+    return False
+
+
 @kernel
 def excluded_species(
     system: CompiledSystem, p: Array, equilibria: Array, asked: int, scales: Scales
@@ -124,9 +142,10 @@ def excluded_species(
         asked = 0 if internal >= 2 else asked if invading > 0 else asked & ~residents
         assumed |= member_if(index, internal == 0)
         if asked and not some_resists and internal + invading == 0 and doubts & ~EXACT_ZERO == 0:
-            if doubts:
+            some_resists = not doubts or _lone_neutral_invader_decays(system, p, x, residents)
+            if not some_resists:
                 measure_scales(system, p, equilibria, scales)
-            some_resists = not doubts or _neutral_invaders_decay(system, p, x, everyone(n), ~residents, scales)
+                some_resists = _neutral_invaders_decay(system, p, x, everyone(n), ~residents, scales)
     return asked if some_resists else 0, assumed
 
 

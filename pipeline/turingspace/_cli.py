@@ -11,10 +11,9 @@ from typing import Annotated, Any
 import typer
 
 import turingspace
+from turingspace._compile.garbage import ALLOCATIONS_BETWEEN_COLLECTIONS
 from turingspace._errors import InputError, TuringspaceError
 from turingspace._paths import for_read_only_home
-
-_ALLOCATIONS = 200_000  # between collections; at Python's 700 they take a fifth of importing and compiling
 
 app = typer.Typer(
     help=turingspace.__doc__,
@@ -198,7 +197,7 @@ def report(results: Results = Path("results"), study: Studies = None) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(_ALLOCATIONS)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and Dask shares out the cores
     os.environ.update(for_read_only_home())

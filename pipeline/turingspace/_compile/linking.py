@@ -1,7 +1,7 @@
 """Optimise a kernel once, together with all the inner kernels that it calls.
 
-Numba optimises and assembles each function, and again inside each of its callers, and theirs. Doing that only in
-the outermost kernel more than halves the time of the first run. This reaches into Numba, so it is used only with the
+Numba links, optimises and assembles each function, and again inside each of its callers, and theirs. Doing that only in
+the outermost kernel saves most of the time of the first run. This reaches into Numba, so it is used only with the
 releases that it was tested on. Others compile the usual way, to the same result.
 """
 

@@ -1,10 +1,11 @@
-"""Two of Numba's functions, replaced while it compiles our kernels.
+"""What is changed in Numba while it compiles one of our kernels, and changed back afterwards.
 
-Numba's lock is held meanwhile, so no function of the user's is compiled with them in place.
+Numba's lock is held meanwhile, so no function of the user's is compiled with these in place.
 """
 
+import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -12,34 +13,26 @@ from numba.core import types
 from numba.core.types.functions import BaseFunction
 from numba.np import arrayobj
 
-_in_place: list[bool] = []
+from turingspace._compile.garbage import ALLOCATIONS_BETWEEN_COLLECTIONS
+
+_INDEXING = arrayobj.fix_integer_index
 
 
 @contextmanager
 def shortcuts() -> Iterator[None]:
     """A kernel's callees are compiled in the middle of its own compilation, and find them in place."""
-    if _in_place:
+    with ExitStack() as undo:
+        if arrayobj.fix_integer_index is _INDEXING:
+            _replace(BaseFunction, "get_call_type", _remembering, undo)
+            _replace(arrayobj, "fix_integer_index", _counting_from_the_start, undo)
+            undo.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
         yield
-        return
-    with (
-        _replaced(BaseFunction, "get_call_type", _remembering),
-        _replaced(arrayobj, "fix_integer_index", _counting_from_the_start),
-    ):
-        _in_place.append(True)
-        try:
-            yield
-        finally:
-            _in_place.clear()
 
 
-@contextmanager
-def _replaced(owner: Any, name: str, wrap: Callable[[Any], Any]) -> Iterator[None]:
-    original = getattr(owner, name)
-    setattr(owner, name, wrap(original))
-    try:
-        yield
-    finally:
-        setattr(owner, name, original)
+def _replace(owner: Any, name: str, wrap: Callable[[Any], Any], undo: ExitStack) -> None:
+    undo.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, wrap(getattr(owner, name)))
 
 
 def _remembering(resolve: Any) -> Any:

@@ -3,9 +3,6 @@
 That one kernel takes as long as all the rest, and a run needs it last.
 """
 
-import gc
-
-_ALLOCATIONS = 200_000  # between collections, as on the command line
 _MODEL = {"species": ["u"], "equations": {"u": "-u"}}
 
 
@@ -19,6 +16,5 @@ def compile_ahead() -> None:
 
     if any(kernel_folder(cells.__file__).rglob("*.nbc")):
         return
-    gc.set_threshold(_ALLOCATIONS)
     study = load_study({"model": _MODEL, "assume": {"u": 0}})
     cells.load_kernel(LinearAnalyser.assuming(study, Scenario.of(study)).blank({}, 0))

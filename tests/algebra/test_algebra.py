@@ -2,10 +2,12 @@
 
 import mpmath
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from kernels import from_python, random_matrix
+from turingspace._algebra.determinants import expand_small
 from turingspace._algebra.eigenvalues import spectra
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.linear import has_positive_pivots, invert
@@ -50,9 +52,24 @@ def test_every_positive_root(seed, degree, scale):
     assert from_python(sign_changes)(np.r_[0, 0, coefficients, 0], degree + 3, found) == count
 
 
-def test_a_double_root_is_not_counted_surely():
-    coefficients = np.array([0.01, -0.2, 1.0])
-    assert not from_python(positive_roots)(coefficients, 1e-15 * abs(coefficients), 2, np.empty(64))[1]
+@pytest.mark.parametrize("others", [[], [-3], [3], [0.01, 3]])
+def test_a_double_root_is_not_counted_surely(others):
+    coefficients = np.poly([0.1, 0.1, *others])[::-1].copy()
+    assert not from_python(positive_roots)(coefficients, 1e-15 * abs(coefficients), 2 + len(others), np.empty(64))[1]
+
+
+@pytest.mark.parametrize("coefficients", [[1e-200, -1e200, 1.0], [1.0, -1e200, 1e-200]])
+def test_a_root_beyond_floating_point_is_not_counted_surely(coefficients):
+    assert not from_python(positive_roots)(np.array(coefficients), np.zeros(3), 2, np.empty(64))[1]
+
+
+@given(SEEDS, st.integers(1, 3))
+def test_the_small_expansion_is_the_determinant(seed, n):
+    jacobian, diffusion, table = random_matrix(seed, n), np.diag(random_matrix(seed + 1, n)[0] ** 2), np.empty((4, 4))
+    from_python(expand_small)(jacobian, diffusion, n, table)
+    for q in (0.0, 0.3, 1.0, 7.0):
+        found = [np.polyval(row[::-1], q) for row in table[: n + 1]]
+        np.testing.assert_allclose(found, np.poly(jacobian - q * diffusion), rtol=1e-9, atol=1e-11)
 
 
 @given(SEEDS, ORDERS)

@@ -124,3 +124,22 @@ def test_a_heteroclinic_cycle_is_no_life_boat():
         "z": "z*(s - z - 0.5*x - 2*y)",
     }
     assert lifeboats(equations, 1) == ["none", "none", "none"]
+
+
+@pytest.mark.parametrize(("sign", "expected"), [("-", "lifeboat"), ("+", "none")])
+def test_a_species_that_is_neutral_when_rare_goes_by_its_square(sign, expected):
+    assert lifeboats({"x": "x*(1 - x)", "z": f"s*z {sign} z^2 - z^3"}, 1)[1] == expected
+
+
+def test_a_cell_that_is_its_own_baseline_has_no_life_boat():
+    assert words(cube(HERD, {"q": [0, 1.5]})["lifeboat"]) == [["none"] * 2, ["conditional"] * 2]
+
+
+def test_a_long_quiet_transient_does_not_hide_a_loss():
+    """From a glut of z, y sinks for thousands of time units. Then it cycles with x, and z dies out."""
+    equations = {
+        "x": "x*(1 - x) - 5*x*y/(1 + 3*x)",
+        "y": "5*x*y/(1 + 3*x) - s*y*z/(1 + 2*y) - 0.4*y",
+        "z": "s*y*z/(1 + 2*y) - 0.016*z",
+    }
+    assert lifeboats(equations, 0.036) == ["none"] * 3

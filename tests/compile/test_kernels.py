@@ -60,3 +60,15 @@ def test_an_inner_kernel_refuses_python():
     assert from_python(size_of)(0b1011) == 3
     with pytest.raises(TypeError, match="inner kernel"):
         size_of(0b1011)
+
+
+def test_the_users_own_functions_compile_as_ever_afterwards(copy):
+    code = """
+import gc, numba, numpy as np
+from turingspace._algebra.eigenvalues import spectra
+before = gc.get_threshold(), dict(vars(numba.core.types.functions.BaseFunction))
+spectra(np.eye(2)[None])
+print(before == (gc.get_threshold(), dict(vars(numba.core.types.functions.BaseFunction))))
+print(numba.njit(lambda values, i: values[i])(np.arange(5), -2))
+"""
+    assert run(copy, code).stdout.split() == ["True", "3"]

@@ -13,6 +13,7 @@ from turingspace._space.fields.exponential import ExponentialSteps
 from turingspace._space.fields.formulas import compile_for_fields
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
+from turingspace._space.fields.step_error import scaled_error
 from turingspace._spec.study import load_study
 from turingspace._system.building import system_of
 
@@ -187,3 +188,12 @@ def test_a_domain_below_the_critical_length_has_no_pattern():
     assert (cube["linear_growth"] > 0).values.tolist() == [False, True]
     assert (cube["pattern"] != "homogeneous").values.tolist() == [False, True]
     assert cube["space_x"][-1] == 1 - 1 / 64
+
+
+@pytest.mark.parametrize("points", [3, 8, 29])
+def test_the_error_of_a_step_does_not_depend_on_the_place_of_a_point(points):
+    """Some points are summed in lanes, and the rest one by one."""
+    field, new, error = np.random.default_rng(points).uniform(1, 2, (3, 1, points))
+    error -= error.mean()
+    found = scaled_error(np.ones(points), field, new, error, np.ones(1), 0.01)
+    assert found == pytest.approx(np.ptp(error) / 10 / (0.01 * new.std()), rel=1e-6)

@@ -28,7 +28,7 @@ _FEW_BLOCKS, _MANY_BLOCKS = 16, 1024
 _SMALL_BLOCK, _USUAL_BLOCK, _LARGE_BLOCK = 2**15, 2**18, 2**21  # These are numbers of cells.
 _SLOW_CELL_COST = 32  # The smallest block shrinks by this factor where each cell needs a search or its own baseline.
 _BLOCK_BYTES = 2**27
-# Once glibc has freed an array of this size, it keeps smaller ones for reuse. Fresh pages would take a fifth of the time.
+# Once glibc has freed an array of this size, it keeps smaller ones for reuse. Fresh pages would cost a fifth more time.
 _KEPT_BYTES = 30 * 2**20
 
 

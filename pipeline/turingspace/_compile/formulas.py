@@ -1,7 +1,7 @@
 """Generated formulas as C functions, whose arguments are all pointers to doubles.
 
 Their source is Python, but only arithmetic, the functions of `math`, and loops over `range`. It is translated straight
-for LLVM. That takes hundredths of a second where Numba takes seconds, so a model's machine code needs no cache.
+for LLVM. That takes tenths of a second where Numba takes seconds, so a model's machine code needs no cache.
 """
 
 import ast

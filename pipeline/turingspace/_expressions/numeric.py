@@ -33,7 +33,8 @@ def evaluate(formula: sp.Basic, values: Values) -> np.ndarray:
 
 def tabulate(formulas: list[sp.Expr], values: Values, count: int) -> np.ndarray:
     """Return the values of several formulas, by cell and formula."""
-    results = [evaluate(formula, values) for formula in formulas]
+    with np.errstate(all="ignore"):
+        results = [np.asarray(_as_function(formula)(values)) for formula in formulas]
     constants = np.array([[0.0 if result.ndim else result for result in results]], float)
     table = constants.repeat(count, axis=0)  # Broadcasting is slow over such short rows.
     for column, result in enumerate(results):

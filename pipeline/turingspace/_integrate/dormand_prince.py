@@ -24,7 +24,10 @@ _LEAST_SHARE_OF_PEAK = 1e-3  # A species that has fallen below this needs its lo
 
 
 def step_sources(system: System) -> list[str]:
-    """Each stage waits for the one before. Generated as one piece, with the rates in it, a step waits far less."""
+    """Each stage waits for the one before. Generated as one piece, with the rates in it, a step waits far less.
+
+    A step is taken in densities, in w while at most one species is deep below its unit, or in w at any depth.
+    """
     return [_source(system, coordinates) for coordinates in ("densities", "w", "deep_w")]
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -24,11 +25,11 @@ class Cells:
     logarithmic: frozenset[str] = frozenset()
     sampled: bool = False  # all parameters lie along one dimension, not one dimension each
 
-    @property
+    @cached_property
     def dims(self) -> tuple[str, ...]:
         return (SAMPLE,) if self.sampled else tuple(self.values)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(values) for values in self.values.values())[: len(self.dims)]
 

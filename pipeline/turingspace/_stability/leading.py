@@ -111,7 +111,7 @@ def _leading_of_group(
 def leading_eigenvalues(
     system: CompiledSystem, parameters: Array, ranges: Array, at_equilibrium: bool, found: Found, leading: Array
 ) -> None:
-    """Fill the complex array `leading`, by cell and equilibrium."""
+    """Fill `leading`, which is by real or imaginary part, cell and equilibrium."""
     jacobian, size, p, parts = matrix(N, N), matrix(N, N), wide_vector(PARAMETER_ROOM), wide_vector(2)
     for start in range(0, len(parameters), WIDTH):
         group = group_at(system, start, parameters, found, p)
@@ -121,9 +121,9 @@ def leading_eigenvalues(
                 if index >= found.count[cell]:
                     continue
                 if has(done, lane):
-                    leading[cell, index] = complex(as_floats(parts)[lane], as_floats(parts)[WIDTH + lane])
-                    continue
-                x = found.state[cell, index]
-                linearise(system, parameters[cell], x, at_equilibrium, jacobian, size)
-                residents = inside(x, ranges[row_of(ranges, cell)])
-                leading[cell, index] = _leading_by_blocks(jacobian, size, residents, system.n)
+                    root = complex(as_floats(parts)[lane], as_floats(parts)[WIDTH + lane])
+                else:
+                    x = found.state[cell, index]
+                    linearise(system, parameters[cell], x, at_equilibrium, jacobian, size)
+                    root = _leading_by_blocks(jacobian, size, inside(x, ranges[row_of(ranges, cell)]), system.n)
+                leading[0, cell, index], leading[1, cell, index] = root.real, root.imag

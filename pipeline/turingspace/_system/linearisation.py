@@ -87,7 +87,6 @@ def linearise_lanes(
 def _choose_diagonal(n: int, x: Array, diagonal: Array, diagonal_size: Array, jacobian: Array, size: Array) -> None:
     for i in range(n):
         better = (abs(x[i]) > 0.0) & (diagonal_size[i] < size[i, i])
-        jacobian[i, i], size[i, i] = (
-            where(better, diagonal[i], jacobian[i, i]),
-            where(better, diagonal_size[i], size[i, i]),
-        )
+        # Adding 0 keeps LLVM from using masked stores, which are slow on some processors.
+        jacobian[i, i] = where(better, diagonal[i], jacobian[i, i]) + 0.0
+        size[i, i] = where(better, diagonal_size[i], size[i, i]) + 0.0

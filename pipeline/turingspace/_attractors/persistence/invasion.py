@@ -108,7 +108,7 @@ def _neutral_invaders_decay(
 
 @inlined
 def _lone_neutral_invader_decays(system: CompiledSystem, p: Array, x: Array, residents: int) -> bool:
-    """One that has no part in the Jacobian is the centre direction itself. Then the scales, which are dear, can wait."""
+    """One that has no part in the Jacobian is the centre direction itself. That spares the scales, which are dear."""
     n, jacobian, size, moved, rate = system.n, matrix(N, N), matrix(N, N), vector(N), vector(N)
     linearise(system, p, x, True, jacobian, size)
     entry_errors(size, TYPICAL_ERROR, n, size)

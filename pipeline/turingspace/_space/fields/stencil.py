@@ -1,4 +1,4 @@
-"""Movement on a *padded* field, by finite differences or by fluxes.
+"""Movement on a *padded* field, by finite differences, which `formulas` generates, or by fluxes.
 
 A padded field is by species and point. Its rows lie end to end, with a rim of ghost points around them that hold copies
 of real ones and so impose the boundary condition. Every loop is then a flat one, which LLVM vectorises. On a network

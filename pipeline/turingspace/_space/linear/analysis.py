@@ -136,9 +136,10 @@ class LinearAnalysis:
 
     @cached_property
     def leading_eigenvalues(self) -> np.ndarray:
+        """Their real parts and then their imaginary ones, each by cell and equilibrium."""
         if self.kinetics:
-            return self.kinetics[0].leading_eigenvalues.take(self.kinetics[1], axis=0)
-        leading, system = np.full(self.stabilities.shape, complex(np.nan, np.nan)), self.system
+            return self.kinetics[0].leading_eigenvalues.take(self.kinetics[1], axis=1)
+        leading, system = np.full((2, *self.stabilities.shape), np.nan), self.system
         if not system.totals:
             arguments = self.parameters, self.ranges.ends, self.at_equilibrium, self.found
             leading_eigenvalues(compiled(system), *arguments, leading)
@@ -149,7 +150,7 @@ class LinearAnalysis:
             )
             values = spectra(jacobians).values
             values = values[np.arange(len(values)), values.real.argmax(axis=1)]
-            leading[cells, index] = values.real + 1j * np.abs(values.imag)
+            leading[:, cells, index] = values.real, np.abs(values.imag)
         return leading
 
     @cached_property

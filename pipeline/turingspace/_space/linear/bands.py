@@ -9,7 +9,14 @@ from turingspace._algebra.polynomials import MOST_COEFFICIENTS, horner, positive
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import matrix, vector
 from turingspace._space.domain.modes import Modes, admits_between, is_unbounded, modes_around
-from turingspace._space.linear.dispersion import DispersionRelation, growth_at, lowered, scales_of_q, stationary_peak
+from turingspace._space.linear.dispersion import (
+    DispersionRelation,
+    growth_at,
+    lowered,
+    real_root_near,
+    scales_of_q,
+    stationary_peak,
+)
 from turingspace._space.linear.thresholds import drift_polynomial, threshold_polynomial
 
 _SCAN_FACTOR = 2.5  # This is the first step of a scan for peaks, as a factor of q.
@@ -174,7 +181,7 @@ def _scan(relation: DispersionRelation, modes: Modes, low: float, high: float, b
 
 @inlined
 def _is_cubic(relation: DispersionRelation) -> bool:
-    """Its bands above a level are found so quickly and surely that any gain may be left to the next level to better."""
+    """A cubic's bands are found quickly and surely. So any growing mode will do, and the next level finds a faster."""
     return relation.n == 3 and relation.velocity is None
 
 
@@ -220,19 +227,24 @@ def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, fro
 @inlined
 def _usual_mode(relation: DispersionRelation, modes: Modes) -> Mode:
     """For a cubic, return a growing mode at the peak of a stationary band, if that can be reached without its edges."""
-    table, turns, none = relation.table, vector(2), Mode(0.0j, 0.0)
+    table, turns, best = relation.table, vector(2), Mode(0.0j, 0.0)
     count = roots_of_quadratic(table[3, 1], 2.0 * table[3, 2], 3.0 * table[3, 3], turns)
     if count == 0:
-        return none
+        return best
     lowest = turns[count - 1] if table[3, 3] else 0.0
     q = math.sqrt(table[3, 0] / (table[3, 2] + 2.0 * table[3, 3] * lowest))  # This is near the middle of the band.
     c1, c2, c3 = horner(table[1], 1, q), horner(table[2], 2, q), horner(table[3], 3, q)
     if not c3 < 0.0:
-        return none
+        return best
     growth, peak = stationary_peak(relation, -2.0 * c3 / (c2 + math.sqrt(c2 * c2 - 4.0 * c1 * c3)), q, 0.0, math.inf)
     if not growth > 0.0:
-        return none
-    return Mode(complex(growth, 0.0), peak) if is_unbounded(modes) else _fastest_near(relation, modes, peak, none)
+        return best
+    if is_unbounded(modes):
+        return Mode(complex(growth, 0.0), peak)
+    for admitted in modes_around(peak, modes):
+        own = real_root_near(relation, growth, admitted) if 0.0 < admitted < math.inf else 0.0
+        best = Mode(complex(own, 0.0), admitted) if own > best.root.real else best
+    return best
 
 
 @inlined

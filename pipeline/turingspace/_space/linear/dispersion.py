@@ -174,6 +174,22 @@ def stationary_peak(relation: DispersionRelation, z: float, q: float, low: float
 
 
 @inlined
+def real_root_near(relation: DispersionRelation, z: float, q: float) -> float:
+    """From a guess z, return a real root at q by Newton's method, or NaN. Another root may be faster."""
+    c = vector(SIDE)
+    for i in range(1, relation.n + 1):
+        c[i] = horner(relation.table[i], i, q)
+    for _ in range(_MOST_NEWTON_STEPS):
+        value, slope = 1.0, 0.0
+        for i in range(1, relation.n + 1):
+            slope, value = slope * z + value, value * z + c[i]
+        z -= value / slope
+        if abs(value) < _LAST_STEP * abs(z * slope):
+            return z
+    return math.nan
+
+
+@inlined
 def scales_of_q(relation: DispersionRelation) -> tuple[float, float]:
     """Return the least and the greatest q at which two terms of some coefficient balance; or infinity and 0."""
     least, greatest, step = math.inf, 0.0, 2 if relation.velocity is None else 1

@@ -102,4 +102,4 @@ def _explain_the_wait() -> None:
 @functools.cache
 def _explain_once() -> None:
     if sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
-        print("Compiling kernels. That takes about a minute, once for each installation.", file=sys.stderr)
+        print("Compiling kernels. That takes up to a minute, once for each installation.", file=sys.stderr)

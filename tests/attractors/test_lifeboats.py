@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
+from scipy.optimize import fsolve
 
 from helpers import cube, words
 
@@ -143,3 +144,21 @@ def test_a_long_quiet_transient_does_not_hide_a_loss():
         "z": "s*y*z/(1 + 2*y) - 0.016*z",
     }
     assert lifeboats(equations, 0.036) == ["none"] * 3
+
+
+def test_a_slow_spiral_into_a_collapse_is_no_survival():
+    """With s, the equilibrium is barely unstable, and the orbit beside it collapses only after 30,000 time units."""
+    s = 124 / 99
+
+    def rates(_, state):
+        x, y = state
+        return [x * (x - 0.2) * (1 - x) - x * y, x * y - 0.3 * y - s * y**2 / (1 + y)]
+
+    def collapse(_, state):
+        return state[0] - 0.1
+
+    collapse.terminal = True
+    start = 1.001 * fsolve(lambda state: rates(0, state), [0.45, 0.14])
+    assert solve_ivp(rates, (0, 1e5), start, "DOP853", events=collapse, rtol=1e-9, atol=1e-12).t_events[0] > 1e4
+    equations = {"x": "x*(x - 0.2)*(1 - x) - x*y", "y": "x*y - 0.3*y - s*y^2/(1 + y)"}
+    assert lifeboats(equations, s) == ["none"] * 2

@@ -180,3 +180,19 @@ def test_a_burst_that_eats_up_its_food_is_not_unbounded():
     equations = {"x": "x*(1 - x)*(x - a) - x*y/(0.1 + x)", "y": "1000*x*y/(0.1 + x) - 0.0002*y"}
     found = along(equations, "a", [1e-8])
     assert (words(found.dynamics), words(found.persistence)) == (["collapse"], [["never", "never"]])
+
+
+@pytest.mark.parametrize(("r", "half"), [(0.0196301, 1.9576e-9), (292.9, 1.9576e-9), (0.0196301, 3.264e-4)])
+def test_a_top_predator_that_starves_beside_a_violent_cycle(r, half):
+    """The prey is logistic, so nothing is unbounded, though z would thrive if a burst of y lasted.
+
+    Without z, both states on the boundary are saddles, so x and y persist, though their troughs deepen for long.
+    """
+    eaten, hunted = f"1.6*x*y/({half} + x + x^2/0.00064)", "88000*y*z/(4.8 + y + y^2/66)"
+    equations = {
+        "x": f"r*x*(1 - x/0.0048) - {eaten}",
+        "y": f"2100*{eaten} - 96*y - 24*y^2 - {hunted}",
+        "z": f"0.02*{hunted} - 550*z",
+    }
+    found = along(equations, "r", [r])
+    assert (words(found.dynamics), words(found.persistence)) == (["collapse"], [["always", "always", "never"]])

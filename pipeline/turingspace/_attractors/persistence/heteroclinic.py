@@ -76,15 +76,16 @@ def _close_round(n: int, levels: Array, rounds: Rounds) -> bool:
     depth, deepening = ranges.low[rounds.witness], fall_of_low(ranges, rounds.witness)
     faster = ranges.closed > 1 and deepening > _FASTER * rounds.deepening > 0.0 and deepening > (1.0 - _FASTER) * depth
     rounds.accelerating, rounds.deepening = rounds.accelerating + 1 if faster else 0, deepening
-    rounds.kept, rounds.lost = 0, 0
+    rounds.kept, rounds.lost, taking_turns = 0, 0, 0
     for i in range(n):
         steady = max(abs(fall_of_low(ranges, i)), abs(fall_of_high(ranges, i))) < _STEADY
         rounds.kept |= member_if(i, steady and ranges.low[i] > _DEEP)
         sinks = ranges.low[i] < _DEEP and fall_of_low(ranges, i) > _STEADY
         rounds.lost |= member_if(i, sinks or levels[i] == AS_GOOD_AS_ZERO)
+        taking_turns |= member_if(i, sinks and ranges.high[i] > RARE)  # One that only sinks is not in the circle.
         open_window(ranges, i, levels[i])
     ranges.closed += 1
-    if size_of(rounds.lost) < _FEWEST_SPECIES:
+    if size_of(taking_turns) < _FEWEST_SPECIES:
         return False
     if faster and depth < _BOTTOMLESS and deepening > -0.5 * depth:
         return True

@@ -3,6 +3,7 @@
 An orbit on which species grow without bound cannot be followed for long. So those species are held, far above every
 equilibrium, while the others settle, and are then let go. A burst that fed on a sinking species now falls back. If the
 same species rise again they are held once more, higher, and any other that then rests lower than before is lost.
+A species that rises on the held ones is without bound only if they would have kept growing without it.
 """
 
 import math
@@ -25,7 +26,7 @@ from turingspace._attractors.persistence.observer import (
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, vector
-from turingspace._integrate.orbit import Orbit
+from turingspace._integrate.orbit import Orbit, refresh, set_density
 from turingspace._system.compiled import CompiledSystem
 
 # These are logarithms of a density over the species' largest at an equilibrium.
@@ -98,6 +99,14 @@ def _would_still_grow(system: CompiledSystem, p: Array, orbit: Orbit, held: int)
 
 
 @inlined
+def _put_back(system: CompiledSystem, p: Array, orbit: Orbit, members: int, densities: Array) -> None:
+    for i in range(system.n):
+        if has(members, i):
+            set_density(system, orbit, i, densities[i])
+    refresh(system, p, orbit)
+
+
+@inlined
 def _still_rises(n: int, orbit: Orbit, observer: Observer) -> bool:
     """Return whether an orbit that has passed the horizon is growing like a power of t, too slowly for any ceiling."""
     for i in range(n):
@@ -110,7 +119,7 @@ def _still_rises(n: int, orbit: Orbit, observer: Observer) -> bool:
 @kernel
 def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> Fate:
     """Follow the orbit from where it is. No species is in any set if an earlier orbit speaks for this one."""
-    n, ceiling, held_before, high_before = system.n, FIRST_CEILING, 0, vector(N)
+    n, ceiling, held_before, high_before, when_held = system.n, FIRST_CEILING, 0, vector(N), vector(N)
     for _ in range(_MOST_ROUNDS):
         ending = follow_orbit(system, p, orbit, observer, 0, ceiling)
         observer.orbit_number = 0  # From here on, the orbit has been moved by hand.
@@ -121,10 +130,14 @@ def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: 
             ending = WITHOUT_BOUND if ending == RESTING and _still_rises(n, orbit, observer) else ending
             return Fate(ending, observer.kept, observer.lost, undecided)
         held, ceiling = _growing_without_bound(n, orbit, observer), ceiling + _CEILING_STEP
+        copy(orbit.x, when_held, n)
         ending = _settle_the_others(system, p, orbit, observer, held, ceiling)
         if ending == ABOVE_CEILING:
-            kept = held | _growing_without_bound(n, orbit, observer)
-            return Fate(WITHOUT_BOUND, kept, 0, ~kept)
+            risen = _growing_without_bound(n, orbit, observer)
+            _put_back(system, p, orbit, risen, when_held)
+            if _would_still_grow(system, p, orbit, held):
+                return Fate(WITHOUT_BOUND, held | risen, 0, ~(held | risen))
+            held = 0  # They fed on a burst that only the holding kept up, so there is nothing to compare later.
         high = observer.windows.last_high[:] if ending == UNSETTLED else observer.windows.high[:]
         if held == held_before and _would_still_grow(system, p, orbit, held):
             kept, lost = observer.kept, observer.lost

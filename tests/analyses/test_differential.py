@@ -40,6 +40,15 @@ def test_many_drawn_food_webs(first, record_property):
     assert doubtful < 0.01 * counts["cells"], counts
 
 
+@pytest.mark.parametrize("seed", [75, 125, 137, 152])
+def test_a_huge_burst_is_not_growth_without_bound(seed):
+    """Every producer limits itself, and every consumer dies without food, so each drawn web is bounded."""
+    web = drawn_web(seed)
+    dynamics = np.array(words(cube(web.model(), web.axes, attractors=True).dynamics))
+    assert "unbounded" not in dynamics
+    assert (dynamics == "undecided").mean() < 0.1
+
+
 @pytest.mark.parametrize("seed", [22, 28, 33, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 100))])
 def test_units_change_no_attractor(seed):
     webs = drawn_web(seed), drawn_web(seed, other_units=True)

@@ -196,3 +196,10 @@ def test_a_top_predator_that_starves_beside_a_violent_cycle(r, half):
     }
     found = along(equations, "r", [r])
     assert (words(found.dynamics), words(found.persistence)) == (["collapse"], [["always", "always", "never"]])
+
+
+def test_an_outbreak_that_a_late_competitor_ends_is_not_unbounded():
+    """x booms while y is rare, and z with it. In the end y is 1, so x grows at the rate a - 1."""
+    found = along({"x": "x*(a - y)", "y": "y*(1 - y)", "z": "z*(x/(1 + x) - 0.1)"}, "a", [0.6, 0.92, 1.4])
+    assert words(found.dynamics) == ["collapse", "collapse", "unbounded"]
+    assert words(found.persistence)[:2] == [["never", "always", "never"]] * 2

@@ -26,7 +26,7 @@ from turingspace._attractors.persistence.observer import (
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, vector
-from turingspace._integrate.orbit import Orbit, refresh, set_density
+from turingspace._integrate.orbit import Orbit, set_density
 from turingspace._system.compiled import CompiledSystem
 
 # These are logarithms of a density over the species' largest at an equilibrium.
@@ -36,6 +36,8 @@ _LEAST_SHARE_OF_GROWTH = 1e-2  # and only if it grows at this share of the faste
 
 _MOST_ROUNDS = 4
 _CLEARLY_LOWER = 0.25  # A species that rests so much lower, in log density, under the higher ceiling is lost.
+_SLIGHTLY_LOWER = 0.01  # One that rests this much lower may be food that begins to run out, so another round follows.
+_LEFT_OF_THE_LOST = 1e-30  # Lost species shrink by this factor, which feeds nobody and keeps their ratios.
 _LOWEST_RETURN = -1e3  # One that sank while others were held is raised to this level, so that it can still come back.
 _PUSH = 0.1  # An orbit that rests on an unstable state is pushed off it by this much, in log density.
 # The others get this share of the horizon to settle. A loss that fades as the held species rise, such as y' = -y/x,
@@ -81,29 +83,39 @@ def _push_off_unstable_state(system: CompiledSystem, p: Array, orbit: Orbit, kep
 def _settle_the_others(
     system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, held: int, ceiling: float
 ) -> int:
-    stable_count, horizon = observer.stable_count, observer.horizon
+    """Return the species that rise above the ceiling meanwhile. Those are put back where they were, and held too."""
+    stable_count, horizon, at_first, risen = observer.stable_count, observer.horizon, vector(N), 0
     observer.stable_count, observer.horizon = 0, _SHARE_OF_HORIZON * horizon
-    ending = follow_orbit(system, p, orbit, observer, held, ceiling)
+    copy(orbit.x, at_first, system.n)
+    for _ in range(system.n):
+        if follow_orbit(system, p, orbit, observer, held | risen, ceiling) != ABOVE_CEILING:
+            break
+        risen |= _growing_without_bound(system.n, orbit, observer)
+        for i in range(system.n):
+            if has(risen, i):
+                set_density(system, orbit, i, at_first[i])
     observer.stable_count, observer.horizon = stable_count, horizon
-    return ending
+    return risen
 
 
 @inlined
-def _would_still_grow(system: CompiledSystem, p: Array, orbit: Orbit, held: int) -> bool:
+def _would_still_grow(system: CompiledSystem, p: Array, orbit: Orbit, held: int, lost: int) -> bool:
     """Return whether some held species would, now that the others have settled. It may have eaten up its food."""
-    rate, grows = vector(N), False
-    call(system.rates, (orbit.x, p, rate))
+    x, rate, grows = vector(N), vector(N), False
     for i in range(system.n):
-        grows |= has(held, i) and rate[i] * orbit.x[i] > 0.0
+        x[i] = orbit.x[i] * (_LEFT_OF_THE_LOST if has(lost, i) else 1.0)
+    call(system.rates, (x, p, rate))
+    for i in range(system.n):
+        grows |= has(held, i) and rate[i] * x[i] > 0.0
     return grows
 
 
 @inlined
-def _put_back(system: CompiledSystem, p: Array, orbit: Orbit, members: int, densities: Array) -> None:
-    for i in range(system.n):
-        if has(members, i):
-            set_density(system, orbit, i, densities[i])
-    refresh(system, p, orbit)
+def _resting_lower(n: int, high: Array, high_before: Array, margin: float) -> int:
+    members = 0
+    for i in range(n):
+        members |= member_if(i, high[i] < high_before[i] - margin)
+    return members
 
 
 @inlined
@@ -119,8 +131,8 @@ def _still_rises(n: int, orbit: Orbit, observer: Observer) -> bool:
 @kernel
 def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> Fate:
     """Follow the orbit from where it is. No species is in any set if an earlier orbit speaks for this one."""
-    n, ceiling, held_before, high_before, when_held = system.n, FIRST_CEILING, 0, vector(N), vector(N)
-    for _ in range(_MOST_ROUNDS):
+    n, ceiling, held_before, high_before = system.n, FIRST_CEILING, 0, vector(N)
+    for rounds_left in range(_MOST_ROUNDS - 1, -1, -1):
         ending = follow_orbit(system, p, orbit, observer, 0, ceiling)
         observer.orbit_number = 0  # From here on, the orbit has been moved by hand.
         if ending == RESTING and _push_off_unstable_state(system, p, orbit, observer.kept):
@@ -130,21 +142,17 @@ def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: 
             ending = WITHOUT_BOUND if ending == RESTING and _still_rises(n, orbit, observer) else ending
             return Fate(ending, observer.kept, observer.lost, undecided)
         held, ceiling = _growing_without_bound(n, orbit, observer), ceiling + _CEILING_STEP
-        copy(orbit.x, when_held, n)
-        ending = _settle_the_others(system, p, orbit, observer, held, ceiling)
-        if ending == ABOVE_CEILING:
-            risen = _growing_without_bound(n, orbit, observer)
-            _put_back(system, p, orbit, risen, when_held)
-            if _would_still_grow(system, p, orbit, held):
-                return Fate(WITHOUT_BOUND, held | risen, 0, ~(held | risen))
-            held = 0  # They fed on a burst that only the holding kept up, so there is nothing to compare later.
-        high = observer.windows.last_high[:] if ending == UNSETTLED else observer.windows.high[:]
-        if held == held_before and _would_still_grow(system, p, orbit, held):
-            kept, lost = observer.kept, observer.lost
-            for i in range(n):
-                lost |= member_if(i, high[i] < high_before[i] - _CLEARLY_LOWER)
-            return Fate(WITHOUT_BOUND, kept & ~lost, lost, ~(kept | lost))
-        held_before = held
+        risen = _settle_the_others(system, p, orbit, observer, held, ceiling)
+        grows = _would_still_grow(system, p, orbit, held, observer.lost)
+        if risen and grows:
+            return Fate(WITHOUT_BOUND, held | risen, 0, ~(held | risen))
+        high = observer.windows.last_high[:] if observer.ending == UNSETTLED else observer.windows.high[:]
+        if held == held_before and grows:
+            kept, lost = observer.kept, observer.lost | _resting_lower(n, high, high_before, _CLEARLY_LOWER)
+            giving_way = observer.ending == RESTING and _resting_lower(n, high, high_before, _SLIGHTLY_LOWER) & ~lost
+            if not giving_way or rounds_left == 0:
+                return Fate(WITHOUT_BOUND, kept & ~lost, lost, ~(kept | lost))
+        held_before = 0 if risen else held
         copy(high, high_before, n)
         for i in range(n):
             if has(system.nonnegative, i) and orbit.w[i] != AS_GOOD_AS_ZERO:

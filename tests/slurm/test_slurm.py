@@ -150,7 +150,6 @@ def test_a_limit_on_submitted_jobs_and_the_sites_settings(user, local, route):
         (SPREAD, {"account": "grant43"}, "Correct `account`"),
         (RULES, {"qos": "instant"}, "Correct `qos`"),
         (SPREAD, {"setup": "echo no such module >&2; exit 1"}, "no such module"),
-        (SPREAD, {"memory_mb": 100, "jobs": 1}, "Raise `memory_mb`"),
     ],
 )
 def test_a_job_that_cannot_work_is_reported(user, route, settings, cause):
@@ -158,12 +157,14 @@ def test_a_job_that_cannot_work_is_reported(user, route, settings, cause):
     user.stops_with(route, cause)
 
 
-def test_a_block_that_outlasts_its_worker_is_reported(user):
-    user.settings(minutes=1, jobs=1)
+@pytest.mark.parametrize(("setting", "too_little"), [("minutes", 1), ("memory_mb", 100)])
+def test_a_block_that_outlasts_its_worker_is_reported(user, setting, too_little):
+    """SLURM measures memory every two seconds, so a quick block could end before its worker is seen to use too much."""
+    user.settings(jobs=1, **{setting: too_little})
     study = {"model": "brusselator", "domain": {"size": [99, 99]}, "axes": {"b": [4, 5]}}
     long = {"until": 1e5, "cells": [512, 512], "perturb": 0.1, "snapshots": 1}
     (user.folder / "study.yaml").write_text(json.dumps(study | {"simulate": long}))
-    user.stops_with(["simulate", *SPREAD[1:]], "Raise `minutes`")
+    user.stops_with(["simulate", *SPREAD[1:]], f"Raise `{setting}`")
 
 
 def test_lost_jobs_are_replaced_on_both_routes(user, local):

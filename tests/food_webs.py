@@ -21,6 +21,7 @@ GROWTH = {
     "Ricker": "{r}*{x}*exp(-{x}/{K}) - {d}*{x}",
     "chemostat": "{r}*({K} - {x})",
 }
+NOT_RATIONAL = ("Hill", "Ivlev", "Ricker")
 HARVESTS = {"effort": "{E}*{x}", "saturating": "{quota}*{x}/({B} + {x})", "constant": "{quota}"}
 
 
@@ -43,6 +44,7 @@ class Web:
 
     seed: int
     units: Units
+    rational: bool = False
     parameters: dict = field(default_factory=dict)
     equations: dict = field(default_factory=dict)
     diffusion: dict = field(default_factory=dict)
@@ -76,6 +78,10 @@ class Web:
             for name in self.varied
         }
 
+    def _choose(self, templates):
+        left_out = NOT_RATIONAL if self.rational else ()
+        return self.draw.choice([template for name, template in templates.items() if name not in left_out])
+
     def _value(self, low, high, decades):
         return str(Decimal(f"{10 ** self.draw.uniform(low, high):.1e}").scaleb(decades))
 
@@ -99,7 +105,7 @@ class Web:
             "A": ((-2, -0.6), {"of": [i]}),
             "fear": ((-1, 1), {"per": [last]}),
         }
-        return self._fill(self.draw.choice(list(GROWTH.values())), str(i), meanings, x=names[i], v=names[last])
+        return self._fill(self._choose(GROWTH), str(i), meanings, x=names[i], v=names[last])
 
     def _feeding(self, prey, predator):
         meanings = {
@@ -108,7 +114,7 @@ class Web:
             "inhibition": ((-0.5, 1), {"of": [prey]}),
             "interference": ((-1, 0.5), {"of": [prey], "per": [predator]}),
         }
-        suffix, template = f"{prey}{predator}", self.draw.choice(list(RESPONSES.values()))
+        suffix, template = f"{prey}{predator}", self._choose(RESPONSES)
         eaten = self._fill(template, suffix, meanings, u=f"x{prey}", v=f"x{predator}") + f"*x{predator}"
         return eaten, f"{self._number('e' + suffix, -0.7, 0, of=[predator], per=[prey])}*{eaten}"
 
@@ -143,3 +149,8 @@ def drawn_web(seed, other_units=False):
     """Densities and rates lie anywhere in twelve decades. The other units are further out still."""
     n = (2, 3, 1, 2, 4, 3, 2, 3, 5, 4, 2)[seed % 11]
     return Web(seed, Units.drawn(random.Random(f"{seed} {other_units}"), n, 30 if other_units else 6))
+
+
+def rational_web(seed):
+    """It has one to three species, in the usual units."""
+    return Web(seed, Units((0,) * (2, 3, 2, 1, 3, 2)[seed % 6], 0, 0), rational=True)

@@ -8,12 +8,14 @@ from turingspace._errors import InputError, TuringspaceError
 if TYPE_CHECKING:
     from turingspace._commands.bifurcations import bifurcations
     from turingspace._commands.check import check
+    from turingspace._commands.derive import derive
     from turingspace._commands.draw import draw
     from turingspace._commands.export import export
     from turingspace._commands.import_sbml import import_sbml
     from turingspace._commands.init import init
     from turingspace._commands.inspect import inspect
     from turingspace._commands.plot import plot
+    from turingspace._commands.prove import prove
     from turingspace._commands.replicate import replicate
     from turingspace._commands.report import report
     from turingspace._commands.run import run
@@ -26,12 +28,14 @@ __all__ = [
     "TuringspaceError",
     "bifurcations",
     "check",
+    "derive",
     "draw",
     "export",
     "import_sbml",
     "init",
     "inspect",
     "plot",
+    "prove",
     "replicate",
     "report",
     "run",

@@ -13,6 +13,7 @@ import typer
 import turingspace
 from turingspace._compile.garbage import ALLOCATIONS_BETWEEN_COLLECTIONS
 from turingspace._errors import InputError, TuringspaceError
+from turingspace._limits import ALGEBRA_GIGABYTES, DERIVATION_SECONDS, THEOREM_SECONDS
 from turingspace._paths import for_read_only_home
 
 app = typer.Typer(
@@ -28,6 +29,7 @@ Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a 
 Cube = Annotated[Path, typer.Argument(metavar="CUBE", help="A store that `sweep` or `simulate` wrote.")]
 Folder = Annotated[Path | None, typer.Option("--output", "-o", help="The folder to write to.")]
 Variables = Annotated[list[str] | None, typer.Option("--variable", "-v", help="Only this one; may be repeated.")]
+Gigabytes = Annotated[float, typer.Option(help="The memory for one step of the algebra.")]
 Results = Annotated[Path, typer.Argument(help="The workflow's folder of results.")]
 Studies = Annotated[list[str] | None, typer.Option("--study", help="Only this study's results; may be repeated.")]
 
@@ -104,6 +106,38 @@ def bifurcations(
     folder = output or _default(study)
     found = turingspace.bifurcations(study, folder, figures=figures)
     print(f"{folder}: {len(found.points)} special points")
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def derive(
+    context: typer.Context,
+    study: Study,
+    output: Folder = None,
+    symbols: Annotated[list[str] | None, typer.Option(metavar="NAME...", help="Only these stay symbols.")] = None,
+    seconds: Annotated[float, typer.Option(help="The time for the whole derivation.")] = DERIVATION_SECONDS,
+    gigabytes: Gigabytes = ALGEBRA_GIGABYTES,
+) -> None:
+    """Write the equilibria, their stability and their thresholds as formulas."""
+    if context.args and not symbols:
+        raise InputError(f"'{context.args[0]}' is one argument too many. Write --symbols before the names of parameters.")
+    folder, names = output or _default(study), symbols and [*symbols, *context.args]
+    found = turingspace.derive(study, folder, names, seconds=seconds, gigabytes=gigabytes)
+    print(found, f"The section for a paper is {folder / 'derivation.tex'}.", sep="\n")
+
+
+@app.command()
+def prove(
+    study: Study,
+    output: Folder = None,
+    seconds: Annotated[float, typer.Option(help="The time for each theorem.")] = THEOREM_SECONDS,
+    gigabytes: Gigabytes = ALGEBRA_GIGABYTES,
+) -> None:
+    """Prove or refute a study's theorems, for whole ranges of parameters."""
+    folder = output or _default(study)
+    for row in turingspace.prove(study, folder, seconds=seconds, gigabytes=gigabytes).itertuples():
+        where = f"At {row.counterexample}. " if row.counterexample else ""
+        print(f"{row.verdict}: {row.name}\n  {where}{row.reason}")
+    print(f"The statements and proofs are in {folder / 'theorems.tex'}.")
 
 
 @app.command(context_settings={"allow_extra_args": True})

@@ -21,6 +21,11 @@ EQUILIBRIA = 1024
 NODES = 20_000  # of a network; finding its modes may take a dense matrix of this order
 EDGES = 2_000_000
 
+# These are the budgets of `derive` and `prove`, unless the user gives others.
+DERIVATION_SECONDS = 60.0
+THEOREM_SECONDS = 30.0
+ALGEBRA_GIGABYTES = 2.0
+
 # These two say when a simulated density counts as growing without bound.
 UNBOUNDED_DENSITY = 1e100  # A product of three such densities still fits a double.
 RUNAWAY_GROWTH = 30.0  # A species that stalls the steps at this multiple of its start is blowing up.

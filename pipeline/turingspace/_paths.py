@@ -11,6 +11,8 @@ from pathlib import Path
 
 import platformdirs
 
+from turingspace._errors import InputError
+
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries a copy of the Snakefile, workflows/, config/ and slurm/; a clone has them at its root.
 BUNDLE = PACKAGE.parents[1] if not (PACKAGE / "_bundle").is_dir() else PACKAGE / "_bundle"
@@ -37,6 +39,14 @@ def ignores_case(folder: Path) -> bool:
     with suppress(OSError), tempfile.NamedTemporaryFile(prefix=".turingspace-", dir=folder) as trial:
         return Path(folder, Path(trial.name).name.upper()).exists()
     return False
+
+
+def require_folder(folder: Path) -> Path:
+    """Refuse an output that could not become a folder, before any work is done for it."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{existing}: is a file, and the results need a folder. Give another output.")
+    return folder
 
 
 @functools.cache

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from turingspace._analyses.bifurcations.diagram import Diagram, find_diagram
 from turingspace._analyses.bifurcations.scope import refusal
-from turingspace._errors import InputError, TuringspaceError
+from turingspace._errors import TuringspaceError
+from turingspace._paths import require_folder
 from turingspace._spec.study import Source, load_study
 from turingspace._store.diagram import write_tables
 
@@ -26,12 +27,7 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
     checked = load_study(study)
     if error := refusal(checked):
         raise error
-    folder = None if output is None else Path(output)
-    if (
-        folder
-        and not (existing := next(path for path in (folder, *folder.absolute().parents) if path.exists())).is_dir()
-    ):
-        raise InputError(f"{existing}: is a file, and the diagram needs a folder. Give another output.")
+    folder = None if output is None else require_folder(Path(output))
     diagram, grid = find_diagram(checked)
     if folder:
         try:

@@ -97,7 +97,7 @@ def _keys(schema: type[BaseModel], location: Sequence[str | int]) -> list[str]:
     keys = list(top["properties"])
     for step in location[:-1]:
         for name, nested in top.get("$defs", {}).items():
-            if name.lower() == str(step).lower():
+            if name.lower() in (str(step).lower(), f"{str(step).removesuffix('s')}entry"):
                 keys = list(nested["properties"])
     return keys
 

@@ -33,6 +33,14 @@ def parse(text: str, names: Names, place: Place) -> sp.Expr:
         return parser.finish(parser.sum())
 
 
+def parts_as_typed(text: str, names: Names, place: Place, condition: bool = False) -> list[tuple[sp.Expr, list[sp.Expr]]]:
+    """Return each sum and product of a formula, with its terms or factors in the order that SymPy forgets."""
+    with _reported(text, place):
+        parser = _Parser(text, names)
+        parser.finish(parser.either() if condition else parser.sum())
+        return parser.as_typed
+
+
 def names_in(text: str, place: Place) -> set[str]:
     with _reported(text, place):
         return {canonical(token.text) for token in _Parser(text, {}).tokens if token.kind == "name"}
@@ -144,6 +152,7 @@ class _Parser:
         self.tokens = list(tokenise(text))
         self.position = 0
         self.depth = 0
+        self.as_typed: list[tuple[sp.Expr, list[sp.Expr]]] = []
         self.spellings = list(names)
         self.functions = [name for name, value in names.items() if isinstance(value, sp.Lambda)]
         self.names = _CONSTANTS | {canonical(name): value for name, value in names.items()}
@@ -201,13 +210,19 @@ class _Parser:
         terms = [self.product()]
         while sign := self.take("+", "-"):
             terms.append(self.product() if sign == "+" else -self.product())
-        return _build(sp.Add, *terms)
+        return self.joined(sp.Add, terms)
 
     def product(self) -> sp.Expr:
         factors = [self.signed()]
         while sign := self.take("*", "/"):
             factors.append(self.signed() if sign == "*" else _build(sp.Pow, self.signed(), sp.S.NegativeOne))
-        return _build(sp.Mul, *factors)
+        return self.joined(sp.Mul, factors)
+
+    def joined(self, operation: Callable[..., sp.Expr], parts: list[sp.Expr]) -> sp.Expr:
+        result = _build(operation, *parts)
+        if len(parts) > 1:
+            self.as_typed.append((result, parts))
+        return result
 
     def signed(self) -> sp.Expr:
         self.depth += 1

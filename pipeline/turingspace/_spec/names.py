@@ -1,7 +1,7 @@
 """Declared names, and formulas that refer to one another."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -52,6 +52,15 @@ def entries(
 ) -> dict[str, Entry]:
     keys = match(texts, declared, place, what)
     return {name: Entry(parse(texts[key], names, place / key), place / key) for name, key in keys.items()}
+
+
+def overridden(
+    formulas: Mapping[str, Entry], overrides: Mapping[str, Entry], varied: Container[str]
+) -> dict[str, Entry]:
+    """The overrides come last, so that a circle which they close is blamed on them."""
+    return {name: entry for name, entry in formulas.items() if name not in overrides and name not in varied} | {
+        name: entry for name, entry in overrides.items() if name not in varied
+    }
 
 
 def resolve(formulas: Mapping[str, Entry]) -> dict[str, sp.Expr]:

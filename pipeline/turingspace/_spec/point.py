@@ -10,6 +10,8 @@ from turingspace._spec.study import Study, build_study
 
 MOST_POINTS = 64
 
+_NOT_FOR_A_POINT = ("samples", "table", "simulate", "store", "theorems")
+
 
 def at_point(document: Document, name: str, given: Document, **keys: object) -> Study:
     """`given` has a value, or a list of them, by parameter. One that the study varied falls back to the model's.
@@ -24,7 +26,7 @@ def at_point(document: Document, name: str, given: Document, **keys: object) -> 
         raise given.place.error(f"gives over {MOST_POINTS} points. Give fewer, or use `sweep`.")
     names = match(whole.file.set, whole.parameters, whole.place, "parameter")
     values = {parameter: whole.file.set[key] for parameter, key in names.items()} | chosen
-    data = {key: value for key, value in document.data.items() if key not in ("samples", "table", "simulate", "store")}
+    data = {key: value for key, value in document.data.items() if key not in _NOT_FOR_A_POINT}
     data |= keys | {
         "axes": axes,
         "set": {parameter: value for parameter, value in values.items() if parameter not in axes},

@@ -97,7 +97,11 @@ SpanForm: Any = _either(Pair, Span)
 ModelForm: Any = _either(str, dict[str, Any])
 
 
-KeepForm: Any = Annotated[list[Text], BeforeValidator(lambda v: v if isinstance(v, list) else [v]), Field(min_length=1)]
+OneOrMore: Any = Annotated[
+    list[Text],
+    Field(min_length=1),
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value], json_schema_input_type=Text | list[Text]),
+]
 
 
 def _written_out(number: Any) -> Any:
@@ -112,7 +116,7 @@ class Samples(Strict):
     seed: Seed = 0
     ranges: dict[str, SpanForm] = Field(min_length=1, description="Each [low, high], or {from, to, scale}.")
     where: str | None = Field(None, description="Comparisons joined by `and` and `or`.")
-    keep: dict[str, KeepForm] = Field({}, description="By variable, the classes of the samples to store.")
+    keep: dict[str, OneOrMore] = Field({}, description="By variable, the classes of the samples to store.")
 
 
 StartForm: Any = Annotated[
@@ -144,6 +148,17 @@ class Simulate(Strict):
     pattern_of: str | None = Field(None, description="The species whose pattern is classified; the first if absent.")
 
 
+class TheoremEntry(Strict):
+    name: Text
+    set: dict[str, Formula] = Field({}, description="Overrides, over the study's own.")
+    without: OneOrMore = Field([], description="Species that are absent throughout.")
+    for_all: dict[str, Pair] = Field(min_length=1, description="By parameter, an open interval; an end may be infinite.")
+    where: str | None = Field(None, description="Comparisons joined by `and` and `or`.")
+    never: dict[str, OneOrMore] = Field({}, description="By variable, values that never occur together.")
+    always: dict[str, OneOrMore] = Field({}, description="By variable, the only values that occur.")
+    shows: Literal["no_cycles", "bounded", "global_stability"] | None = None
+
+
 class StudyFile(Strict):
     """A turingspace study: a model, and the parameters to vary."""
 
@@ -163,3 +178,4 @@ class StudyFile(Strict):
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")
     simulate: Simulate | None = Field(None, description="Runs in time, in space and under noise.")
+    theorems: list[TheoremEntry] = Field([], description="Statements to prove for whole ranges of parameters.")

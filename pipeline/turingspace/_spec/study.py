@@ -21,11 +21,12 @@ from turingspace._spec.cells import Cells, grid
 from turingspace._spec.document import Document, Place, from_mapping, read_document
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol, written
 from turingspace._spec.model import Model, build_model, load_model, locate, require_all
-from turingspace._spec.names import Entry, entries, match, resolve, shorthands
+from turingspace._spec.names import Entry, entries, match, overridden, resolve, shorthands
 from turingspace._spec.network import RESERVED, Network, read_network
 from turingspace._spec.samples import Sampler
 from turingspace._spec.schema import StudyFile
 from turingspace._spec.table.reader import read_table
+from turingspace._spec.theorems import Theorem, build_theorems
 from turingspace._spec.totals import conserved_sums, is_conserved
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -51,12 +52,14 @@ class Study:
     model: Model
     cells: Cells
     varied_at: dict[str, Place]
+    settings: dict[str, Entry]  # each parameter as the model or `set` gives it, whether or not it is varied
     parameters: Parameters
     baseline: Parameters | None
     lengths: tuple[sp.Expr, ...]  # of the domain, as formulas in the parameters; empty without one
     assume: tuple[sp.Expr, ...] | None  # by species, formulas in the parameters
     network: Network | None = None
     screen: Screening | None = None
+    theorems: tuple[Theorem, ...] = ()
 
     @property
     def count(self) -> int:
@@ -72,7 +75,8 @@ class Study:
 
     @property
     def written(self) -> dict[str, Any]:
-        return self.file.model_dump(exclude_unset=True, by_alias=True)
+        """What the study says of its cubes. Its theorems bear on none of them."""
+        return self.file.model_dump(exclude_unset=True, by_alias=True, exclude={"theorems"})
 
     @cached_property
     def digest(self) -> str:
@@ -148,7 +152,8 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
     )
     for parameter in overrides.keys() & varied_at.keys():
         raise overrides[parameter].place.error("is both set and varied. Keep one of the two.")
-    formulas = _override(model.parameters, overrides, varied_at)
+    settings = overridden(model.parameters, overrides, ())
+    formulas = overridden(settings, {}, varied_at)
     switched = model.baseline
     if file.baseline is not None:
         switched = entries(file.baseline, names, "parameter", names, place / "baseline")
@@ -159,12 +164,14 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
         model=model,
         cells=cells,
         varied_at=varied_at,
+        settings=settings,
         parameters=names | resolve(formulas),
-        baseline=names | resolve(_override(formulas, switched, {})) if switched else None,
+        baseline=names | resolve(overridden(formulas, switched, {})) if switched else None,
         lengths=_lengths(file, model, place / "domain"),
         assume=_assume(file, model, place) if file.assume else None,
         network=network or _network(file, document),
         screen=screen,
+        theorems=build_theorems(file.theorems, model, settings, switched, place / "theorems"),
     )
     _check_domain(study)
     _check_values(study)
@@ -183,15 +190,6 @@ def _model(file: StudyFile, document: Document, name: str) -> Model:
     return build_model(Document(file.model, place, document.folder), name)
 
 
-def _override(
-    formulas: Mapping[str, Entry], overrides: Mapping[str, Entry], varied: Mapping[str, Any]
-) -> dict[str, Entry]:
-    """The overrides come last, so that a circle which they close is blamed on them."""
-    return {name: entry for name, entry in formulas.items() if name not in overrides and name not in varied} | {
-        name: entry for name, entry in overrides.items() if name not in varied
-    }
-
-
 def _cells(
     file: StudyFile, model: Model, overrides: dict[str, Entry], document: Document
 ) -> tuple[dict[str, Place], Cells, Screening | None]:
@@ -207,7 +205,7 @@ def _cells(
         keys = match(file.samples.ranges, names, place / "ranges", "parameter")
         condition = sp.true
         if file.samples.where:
-            known = names | resolve(_override(model.parameters, overrides, keys))
+            known = names | resolve(overridden(model.parameters, overrides, keys))
             condition = parse_condition(file.samples.where, known, place / "where")
         varied_at, count = {name: place / "ranges" / key for name, key in keys.items()}, file.samples.count
         sampler = Sampler.of(file.samples, keys, condition, place)
@@ -254,8 +252,21 @@ def _check_domain(study: Study) -> None:
         raise place.error("with `advection`, only a periodic domain is supported. Add 'boundary: periodic'.")
 
 
+def conserves_totals(model: Model, parameters: Parameters) -> bool:
+    return all(
+        is_conserved(*([with_values(f, parameters, total.place) for f in part] for part in (total.weights, model.rates)))
+        for total in model.totals
+    )
+
+
 def _check_totals(study: Study) -> None:
     model = study.model
+    for theorem in study.theorems:
+        for parameters in filter(None, (theorem.parameters, theorem.baseline)):
+            if not conserves_totals(theorem.model, parameters):
+                raise (theorem.place / "for_all").error(
+                    "has values at which the model's totals are not conserved. Leave those parameters out."
+                )
     for parameters in filter(None, (study.parameters, study.baseline)) if model.totals else ():
         rates = [with_values(rate, parameters, model.place) for rate in model.rates]
         for total in model.totals:

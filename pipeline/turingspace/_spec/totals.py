@@ -71,7 +71,7 @@ def conserved_sums(
 
     Sums without a minus sign come first, and among them those of the fewest species.
     """
-    terms = [_terms(rate, tuple(state)) for rate in rates]
+    terms = [terms_by_shape(rate, tuple(state)) for rate in rates]
     kinds = list(dict.fromkeys(kind for each in terms for kind in each)) or [sp.S.One]
     table = sp.Matrix([[each.get(kind, 0) for each in terms] for kind in kinds])
     point = {name: 1 + np.sqrt(2 + i) % 1 for i, name in enumerate(sorted(table.free_symbols, key=str))}
@@ -101,15 +101,15 @@ def _tidy(weights: Mapping[int, sp.Expr], count: int) -> tuple[sp.Expr, ...]:
     return tuple(sp.cancel(weights.get(i, 0) * scale) for i in range(count))
 
 
-def _terms(formula: sp.Expr, state: tuple[sp.Symbol, ...]) -> dict[sp.Expr, sp.Expr]:
+def terms_by_shape(formula: sp.Expr, state: tuple[sp.Symbol, ...]) -> dict[sp.Expr, sp.Expr]:
     """Multiply out a formula, but not its denominators. Return, by function of the species, its coefficient."""
     if not formula.has(*state):
         return {sp.S.One: formula}
     pairs = [(formula, sp.S.One)]
     if formula.is_Add:
-        pairs = [pair for part in formula.args for pair in _terms(part, state).items()]
+        pairs = [pair for part in formula.args for pair in terms_by_shape(part, state).items()]
     elif formula.is_Mul:
-        factors = [_terms(part, state).items() for part in formula.args]
+        factors = [terms_by_shape(part, state).items() for part in formula.args]
         if np.prod([float(len(factor)) for factor in factors]) <= _MOST_TERMS:
             pairs = [tuple(map(sp.prod, zip(*choice, strict=True))) for choice in itertools.product(*factors)]
     terms: dict[sp.Expr, sp.Expr] = {}

@@ -24,5 +24,6 @@ def system_of(model: Model) -> System:
         places=tuple(equation.place for equation in model.equations),
         advection=model.advection,
         totals=model.totals,
+        plain_diffusion=model.diffusion,
     )
     return on_level_set(system) if model.totals else system

@@ -36,12 +36,17 @@ def with_fixed_ranges(system: System) -> System:
         for each in (system.rates, system.plain_rates)
     )
     stretch = sp.diag(*scales)
+    diffusion, plain_diffusion = (
+        each and sp.ImmutableMatrix(stretch.inv() * each.xreplace(moved) * stretch)
+        for each in (system.diffusion, system.plain_diffusion)
+    )
     return replace(
         system,
         species=species,
         rates=rates,
         plain_rates=plain_rates,
-        diffusion=system.diffusion and sp.ImmutableMatrix(stretch.inv() * system.diffusion.xreplace(moved) * stretch),
+        diffusion=diffusion,
+        plain_diffusion=plain_diffusion,
         totals=tuple(total._replace(weights=tuple(sp.Matrix([total.weights]) * stretch)) for total in system.totals),
         unconstrained=system.unconstrained and with_fixed_ranges(system.unconstrained),
     )

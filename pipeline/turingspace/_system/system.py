@@ -43,6 +43,7 @@ class System:
     )  # The last parameters are these formulas in the others.
     unconstrained: "System | None" = None
     has_clock: bool = False  # If so, the last species is the time.
+    plain_diffusion: sp.ImmutableMatrix | None = None  # This is to `diffusion` as `plain_rates` are to `rates`.
 
     @property
     def n(self) -> int:

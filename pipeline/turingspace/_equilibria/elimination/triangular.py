@@ -57,7 +57,7 @@ class Decomposition(NamedTuple):
 def decompose(rational: RationalSystem, positive_inputs: Sequence[bool]) -> Decomposition:
     """Return the chains of every face. `positive_inputs` marks the inputs that may be taken as strictly positive."""
     system = rational.system
-    splitter = _Splitter(system.n, [bool(s.low >= 0) for s in system.species] + list(positive_inputs))
+    splitter = Splitter(system.n, [bool(s.low >= 0) for s in system.species] + list(positive_inputs))
     generators = rational.rates[0][0].context().gens()
     specials = [[exact(value) for value in values] for values in special_values(system)]
     chains = []
@@ -83,11 +83,14 @@ def _distinct(polynomials: Polynomials) -> Polynomials:
     return [p for index, p in enumerate(polynomials) if p not in polynomials[:index]]
 
 
-class _Splitter:
-    """It splits a system into cases, and collects the guards on the way."""
+class Splitter:
+    """It splits a system into cases, and collects the guards on the way.
 
-    def __init__(self, species: int, positive: list[bool]) -> None:
-        self.species, self.positive = species, positive
+    The species `last` is eliminated only when no other can be, so that the others are given in terms of it.
+    """
+
+    def __init__(self, species: int, positive: list[bool], last: int | None = None) -> None:
+        self.species, self.positive, self.last = species, positive, last
         self.guards: Polynomials = []
         self.work = 0
 
@@ -185,6 +188,7 @@ class _Splitter:
             return p.degrees()[species], risky, growth * max(sum(m[: self.species]) for m in p.monoms()), len(p)
 
         choices = [(species, p) for species in free for p in equations if p.degrees()[species] > 0]
+        choices = [choice for choice in choices if choice[0] != self.last] or choices
         return min([choice for choice in choices if choice[0] == current] or choices, key=cost)
 
 

@@ -1,0 +1,205 @@
+"""A whole derivation, step by step within its budget. This runs in the process that `_execution/apart.py` starts."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from turingspace._derivation import tables, writing
+from turingspace._derivation.existence import existence, unsimplified
+from turingspace._derivation.result import Derived
+from turingspace._derivation.scan import Crossing
+from turingspace._derivation.simplifying import Simplifier, simplified_jacobian
+from turingspace._derivation.solutions import Algebra, Solution, solutions
+from turingspace._derivation.stability import Passage, write_stability
+from turingspace._derivation.symbols import Symbols
+from turingspace._derivation.tables import Analysed
+from turingspace._derivation.tests import FOLD, HOPF, TRANSCRITICAL, TURING
+from turingspace._derivation.thresholds import Survey, Threshold, kind_among_others, survey, thresholds
+from turingspace._derivation.turing import write_activators, write_modes
+from turingspace._exact.budget import OverBudgetError, allowing, attempt, time_left, within
+from turingspace._exact.equations import Face
+from turingspace._spec.study import Study
+from turingspace._typeset.display import Typesetter
+from turingspace._typeset.document import Quoted, Text, listed
+
+# One step may take these shares of the whole time.
+_SHARE_OF_A_RESULTANT, _SHARE_OF_A_STEP = 1 / 30, 1 / 8
+
+
+def derive_all(
+    report: Callable[[str], None], study: Study, asked: Sequence[str] | None, seconds: float, gigabytes: float
+) -> Derived:
+    with allowing(seconds, gigabytes):
+        deriver = _Deriver(report, Symbols.chosen(study, asked), seconds)
+        found = deriver.solve(may_use_fewer=asked is None)
+        families = list(filter(None, map(deriver.analyse, found)))
+        for family in families:
+            deriver.add_thresholds(family)
+        return deriver.result(families)
+
+
+@dataclass
+class _Deriver:
+    report: Callable[[str], None]
+    symbols: Symbols
+    seconds: float
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def step(self) -> float:
+        return self.seconds * _SHARE_OF_A_STEP
+
+    def _where(self, face: Face) -> str:
+        present = tables.present(self.symbols.formulas.state, face)
+        return "the interior equilibria" if not face else f"the equilibria of {listed(present) if present else 'no species'}"
+
+    def solve(self, may_use_fewer: bool) -> list[Solution]:
+        """The interior comes last, as in a paper. It is solved first, because it shows soonest what is too large."""
+        found: list[Solution] = []
+        missing = []
+        for face in self.symbols.formulas.faces():
+            self.report(f"solving for {self._where(face)}")
+            try:
+                found += within(self.step, solutions, self.symbols, face)
+            except OverBudgetError as error:
+                if may_use_fewer and (fewer := self.symbols.fewer) and time_left() > 0:
+                    self.notes.append(f"With every parameter as a symbol {error}, so only {_stay(fewer.used)}.")
+                    self.symbols = fewer
+                    return self.solve(may_use_fewer=False)
+                missing.append(self._where(face))
+        if missing:
+            which = listed(missing) if len(missing) <= 4 else f"the equilibria of {len(missing)} sets of species"
+            self.notes.append(f"The budget did not reach for {which}, so those are missing. Try fewer symbols.")
+        return sorted(found, key=lambda solution: (-len(solution.face), [-index for index in solution.face]))
+
+    def analyse(self, solution: Solution) -> Analysed | None:
+        self.report(f"finding where {self._where(solution.face)} exist")
+        algebra = self._algebra(self.symbols, solution)
+        try:
+            found = within(self.step, existence, algebra)
+        except OverBudgetError:
+            found = unsimplified(algebra)
+        return None if found is None else Analysed(algebra, found)
+
+    def _algebra(self, symbols: Symbols, solution: Solution) -> Algebra:
+        algebra = Algebra(symbols, solution)
+        if algebra.has_jacobian and (simpler := attempt(self.step / 2, simplified_jacobian, algebra)) is not None:
+            algebra.use(simpler)
+        return algebra
+
+    def add_thresholds(self, family: Analysed) -> None:
+        solution, where = family.algebra.solution, self._where(family.algebra.solution.face)
+        if solution.is_continuum or not family.algebra.has_jacobian:
+            return
+        if solution.unsolved:
+            self.notes.append(f"The rates are not rational, and {where} have no closed form, so their thresholds have none.")
+            return
+        self.report(f"finding the thresholds of {where}")
+        if (found := attempt(self.step / 2, survey, family.algebra)) is None:
+            family.thresholds = self._with_fewer_symbols(family, {TRANSCRITICAL, FOLD, HOPF, TURING})
+            return
+        family.survey = found
+        family.thresholds, failed = self._eliminate(family.algebra, found.crossings, self.seconds * _SHARE_OF_A_RESULTANT)
+        if failed:
+            family.thresholds += self._with_fewer_symbols(family, failed)
+
+    def _eliminate(self, algebra: Algebra, crossings: Sequence[Crossing], seconds: float) -> tuple[list[Threshold], set[str]]:
+        """Return the thresholds, and the kinds of those that were given up."""
+        found, failed = [], set()
+        for (_, kind, _), group in itertools.groupby(sorted(crossings, key=lambda each: each[:3]), lambda each: each[:3]):
+            self.report(f"eliminating for the {writing.KINDS[kind]} threshold of {self._where(algebra.solution.face)}")
+            if (more := attempt(seconds, thresholds, algebra, list(group))) is None:
+                failed.add(kind)
+            found += more or []
+        return found, failed
+
+    def _with_fewer_symbols(self, family: Analysed, kinds: set[str]) -> list[Threshold]:
+        face, fewer, found = family.algebra.solution.face, self.symbols.fewer, []
+        what = f"{listed([writing.KINDS[kind] for kind in sorted(kinds)])} {'thresholds' if len(kinds) > 1 else 'threshold'}"
+        what = f"{what} of {self._where(face)}"
+        if fewer is None:
+            self.notes.append(f"No condition could be had for the {what}. Fewer symbols or more time may give one.")
+            return []
+        own = {index: end.xreplace(fewer.values_by_symbol) for index, end in face.items()}
+        solved = attempt(self.step, solutions, fewer, own)
+        missing = set(kinds) if solved is None else set()
+        for algebra in (self._algebra(fewer, each) for each in solved or () if not (each.is_continuum or each.unsolved)):
+            if (seen := attempt(self.step, survey, algebra)) is None:
+                missing |= kinds
+                continue
+            more, failed = self._eliminate(algebra, [each for each in seen.crossings if each.kind in kinds], self.step)
+            found, missing = found + more, missing | failed
+        known = [each.condition.xreplace(fewer.values_by_symbol) for each in family.thresholds]
+        found = [each for each in found if not any(_is_multiple(other, each.condition) for other in known if each.terms < 20)]
+        self.notes.append(
+            f"With all the symbols, the {what} passed the budget. So there only {_stay(fewer.used)}, and the other "
+            "parameters have their values."
+        )
+        if missing:
+            self.notes.append(f"Even so, a {listed([writing.KINDS[kind] for kind in sorted(missing)], 'or')} threshold is missing.")
+        elif absent := kinds - {each.kind for each in found}:
+            self.notes.append(f"At those values no {listed([writing.KINDS[kind] for kind in sorted(absent)], 'or')} threshold was found.")
+        return [replace(each, fixed=self.symbols.written_in(fewer)) for each in found]
+
+    def result(self, families: list[Analysed]) -> Derived:
+        study, state = self.symbols.study, self.symbols.formulas.state
+        setter, text = Typesetter(study.model), Text()
+        self._tell_pitchforks(families)
+        writing.write_general(text, setter, self.symbols)
+        for number, family in enumerate(families):
+            solution = family.algebra.solution
+            self.report(f"writing the stability of {self._where(solution.face)}")
+            writing.write_heading(text, setter, state, solution, number)
+            writing.write_existence(text, setter, state, solution, family.existence)
+            if not family.algebra.has_jacobian:
+                text.say("The rates have no finite derivative there, so there is no linearisation.")
+            elif not solution.is_continuum:
+                if (written := attempt(self.step, _local_analysis, family.algebra, setter)) is None:
+                    self.notes.append(f"The budget did not reach for the stability of {self._where(solution.face)}.")
+                else:
+                    passage, setter = written
+                    text.go_on(passage)
+            writing.write_thresholds(text, setter, state, solution, family.thresholds)
+            if family.survey:
+                writing.write_absences(text, solution, family.survey)
+        if not families:
+            text.say("No equilibrium was found in range.")
+        if study.model.diffusion is not None and (study.lengths or study.network):
+            self.notes.append(
+                "The Turing thresholds are those of unbounded space. In the study's domain, only a band that holds one "
+                "of its wavenumbers grows."
+            )
+        notes = list(dict.fromkeys(self.notes))
+        if notes:
+            text.heading(2, "Limits of this derivation")
+            text.say(Quoted(" ".join(notes)))
+        return tables.derived(self.symbols, families, setter.notation, notes, text)
+
+    @staticmethod
+    def _tell_pitchforks(families: list[Analysed]) -> None:
+        found = [(family.algebra.solution.face, each) for family in families for each in family.thresholds]
+        for family in families:
+            others = [each for face, each in found if face == family.algebra.solution.face]
+            family.thresholds = [replace(each, kind=kind_among_others(each, others)) for each in family.thresholds]
+
+
+def _local_analysis(algebra: Algebra, setter: Typesetter) -> tuple[Text, Typesetter]:
+    """The typesetter comes back too, with the shorthands that it has introduced."""
+    passage = Passage(Simplifier(algebra), setter)
+    jacobian = algebra.on_face.jacobian
+    write_stability(passage)
+    if not algebra.solution.face:
+        is_plain = not algebra.moves or algebra.on_face.has_plain_diffusion
+        if (write_activators(passage, jacobian) or not is_plain) and algebra.moves:
+            write_modes(passage, jacobian)
+    return passage.text, setter
+
+
+def _is_multiple(first: sp.Expr, second: sp.Expr) -> bool:
+    return bool(sp.cancel(first / second).is_number)
+
+
+def _stay(names: list[str]) -> str:
+    return f"{listed(names)} stay symbols" if len(names) > 1 else f"{names[0]} stays a symbol"

@@ -1,0 +1,1 @@
+"""Exact algebra with the parameters as symbols, which `derive` and `prove` share."""

@@ -1,0 +1,114 @@
+"""A theorem's statement in words, and its counterexample."""
+
+import sympy as sp
+
+from turingspace._classes import Possible
+from turingspace._proofs.counterexample import Counterexample
+from turingspace._proofs.problem import BASELINE, Problem
+from turingspace._spec.formula import symbol
+from turingspace._spec.theorems import CLASSES, Theorem
+from turingspace._typeset.display import RELATIONS, Typesetter
+from turingspace._typeset.document import Quoted, Text, listed
+from turingspace._typeset.model import values_in_words
+
+_SHOWN = {
+    "no_cycles": "no periodic orbit lies inside the range",
+    "bounded": "every orbit that starts in range is bounded",
+    "global_stability": "one equilibrium attracts every start at which all species are present",
+}
+_SUBJECTS = {
+    "n_interior": "the number of interior equilibria is",
+    "n_stable": "the number of stable interior equilibria is",
+    "n_stable_boundary": "the number of stable equilibria on the boundary is",
+    "n_hopf": "the number of interior equilibria that are unstable foci or nodes is",
+    "n_unstable_focus": "the number of interior equilibria that are unstable foci is",
+    "turing": "the instability that movement causes is",
+    "regime": "the regime is",
+    "effect": "the effect of the mechanism is",
+}
+_POSSIBLE = {
+    Possible.YES: "some diffusion destabilises a stable interior equilibrium",
+    Possible.NO: "no diffusion destabilises a stable interior equilibrium",
+    Possible.UNDECIDED: "it is undecided whether diffusion can destabilise an interior equilibrium",
+}
+
+
+def statement_text(problem: Problem) -> Text:
+    theorem, setter, text = problem.theorem, problem.setter, Text()
+    sentences = [f"Let {_ranges(setter, theorem)}"]
+    if theorem.where != sp.true:
+        sentences.append(f", with {_condition(setter, theorem.where)}")
+    sentences.append(". ")
+    used = _parameters_in_use(theorem)
+    if fixed := {name: theorem.parameters[name] for name in used if name not in theorem.ranges}:
+        sentences.append(f"Fix {values_in_words(setter, fixed)}. ")
+    if baseline := problem.values.get(BASELINE):
+        changed = {name: baseline[name] for name in used if baseline[name] != theorem.parameters[name]}
+        sentences.append(f"In the baseline, {values_in_words(setter, changed)}. " if changed else "")
+    if theorem.without:
+        sentences.append(f"Leave out {setter.names(list(map(symbol, theorem.without)))}. ")
+    if theorem.wanted.keys() & {"turing", "regime", "effect"} and (problem.domain.lengths or problem.domain.network):
+        sentences.append("Only the modes that fit the study's domain count. ")
+    text.state(theorem.name, *sentences, _claim(theorem))
+    return text
+
+
+def _parameters_in_use(theorem: Theorem) -> list[str]:
+    model = theorem.model
+    formulas = [*model.rates, *(end for species in model.species for end in (species.low, species.high))]
+    formulas += [total.of(model.state) - symbol(total.name) for total in model.totals]
+    crosses = model.diffusion is not None and (not model.diffusion.is_diagonal() or model.advection)
+    if theorem.wanted.keys() & {"turing", "regime", "effect"} or (crosses and "turing_possible" in theorem.wanted):
+        formulas += [*(model.diffusion or ()), *(model.advection or ())]
+    return [name for name in model.parameters if sp.Tuple(*formulas).has(symbol(name))]
+
+
+def _ranges(setter: Typesetter, theorem: Theorem) -> str:
+    by_range: dict[tuple[sp.Expr, sp.Expr], list[str]] = {}
+    for name, ends in theorem.ranges.items():
+        by_range.setdefault(ends, []).append(setter.tex(symbol(name)))
+    parts = []
+    for (low, high), names in by_range.items():
+        if low.is_infinite and high.is_infinite:
+            parts.append(f"${', '.join(names)}$ be real")
+        elif low.is_infinite or high.is_infinite:
+            parts.append(f"${', '.join(names)} {f'< {setter.tex(high)}' if low.is_infinite else f'> {setter.tex(low)}'}$")
+        else:
+            parts.append(f"${setter.tex(low)} < {', '.join(names)} < {setter.tex(high)}$")
+    return listed(parts)
+
+
+def _condition(setter: Typesetter, condition: sp.Basic) -> str:
+    if isinstance(condition, sp.Or):
+        return f"either {', or '.join(_condition(setter, part) for part in condition.args)}"
+    if isinstance(condition, sp.And):
+        return listed([_condition(setter, part) for part in condition.args])
+    return f"${setter.tex(condition.lhs)} {RELATIONS[condition.rel_op]} {setter.tex(condition.rhs)}$"
+
+
+def _claim(theorem: Theorem) -> str:
+    if theorem.kind in _SHOWN:
+        return f"Then {_SHOWN[theorem.kind]}."
+    parts = []
+    for variable, wanted in theorem.wanted.items():
+        if variable == "turing_possible":
+            parts.append(", or ".join(_POSSIBLE[Possible(code)] for code in sorted(wanted.codes)))
+        elif variable in CLASSES:
+            legends = [f"“{CLASSES[variable](code).legend}”" for code in sorted(wanted.codes)]
+            parts.append(f"{_SUBJECTS[variable]} {listed(legends, 'or')}")
+        else:
+            parts.append(f"{_SUBJECTS[variable]} {listed(list(map(_count, wanted.words)), 'or')}")
+    return f"Then {'it never happens that ' if theorem.kind == 'never' else ''}{listed(parts)}."
+
+
+def _count(word: str) -> str:
+    word = word.replace("≤", "<=").replace("≥", ">=")
+    relation, number = word.rstrip("0123456789"), word.lstrip("<>=! ")
+    words = {">": "over ", ">=": "at least ", "<": "under ", "<=": "at most ", "!=": "not "}
+    return words.get(relation.strip(), "") + number
+
+
+def counterexample_text(problem: Problem, found: Counterexample) -> Text:
+    text, values = Text(), {name: sp.Rational(v.numerator, v.denominator) for name, v in found.point.items()}
+    text.say(f"This is false. Take {values_in_words(problem.setter, values)}. ", Quoted(found.reason))
+    return text

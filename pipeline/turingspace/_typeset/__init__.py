@@ -1,0 +1,1 @@
+"""Formulas and prose for a reader: in the syntax of a model file, in LaTeX, and as the blocks of a page."""

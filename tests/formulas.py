@@ -21,7 +21,11 @@ def read(folder, name):
 
 def parsed(text):
     names = {name: sp.Symbol(name) for name in re.findall(r"(?<![\w.])[A-Za-z_]\w*\b(?!\()", text) if name != "pi"}
-    return sp.parse_expr(text.replace("^", "**"), names, transformations=(sp.parsing.sympy_parser.auto_number, sp.parsing.sympy_parser.rationalize))
+    return sp.parse_expr(
+        text.replace("^", "**"),
+        names,
+        transformations=(sp.parsing.sympy_parser.auto_number, sp.parsing.sympy_parser.rationalize),
+    )
 
 
 def value(text, at):
@@ -38,8 +42,12 @@ def equilibria_by_formula(rows, species, at):
     for row in rows:
         solutions = [{}]
         for equation in filter(None, row["polynomial"].split("; ")):
-            unknown = next(x for x in species if row[x] == x and x not in solutions[0] and parsed(equation).has(sp.Symbol(x)))
-            solutions = [known | {unknown: root} for known in solutions for root in _real_roots(equation, unknown, at | known)]
+            unknown = next(
+                x for x in species if row[x] == x and x not in solutions[0] and parsed(equation).has(sp.Symbol(x))
+            )
+            solutions = [
+                known | {unknown: root} for known in solutions for root in _real_roots(equation, unknown, at | known)
+            ]
             if not solutions:
                 break
         for known in solutions:

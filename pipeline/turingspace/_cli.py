@@ -119,7 +119,9 @@ def derive(
 ) -> None:
     """Write the equilibria, their stability and their thresholds as formulas."""
     if context.args and not symbols:
-        raise InputError(f"'{context.args[0]}' is one argument too many. Write --symbols before the names of parameters.")
+        raise InputError(
+            f"'{context.args[0]}' is one argument too many. Write --symbols before the names of parameters."
+        )
     folder, names = output or _default(study), symbols and [*symbols, *context.args]
     found = turingspace.derive(study, folder, names, seconds=seconds, gigabytes=gigabytes)
     print(found, f"The section for a paper is {folder / 'derivation.tex'}.", sep="\n")

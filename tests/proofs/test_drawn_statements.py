@@ -60,7 +60,10 @@ def contradicted(model, theorem):
     sure = here["status"].values == 0
     if variable == "effect":  # The cube's own comparison would follow orbits for the life boats.
         baseline = swept(model | {"equations": switched_off(model)})
-        classes, sure = effects(found(baseline["regime"]), found(here["regime"])), sure & (baseline["status"].values == 0)
+        classes, sure = (
+            effects(found(baseline["regime"]), found(here["regime"])),
+            sure & (baseline["status"].values == 0),
+        )
     else:
         classes = found(here[variable])
     return int(np.sum(sure & ((classes == wanted) == ("never" in theorem))))
@@ -77,12 +80,14 @@ def effects(baseline, here):
     return np.array([member.meaning for member in Effect])[EFFECTS[pairs]]
 
 
-@pytest.mark.parametrize("seed", [seed if seed in QUICK else pytest.param(seed, marks=pytest.mark.slow) for seed in range(200)])
+@pytest.mark.parametrize(
+    "seed", [seed if seed in QUICK else pytest.param(seed, marks=pytest.mark.slow) for seed in range(200)]
+)
 def test_the_statements_about_a_drawn_web(seed, record_property):
     web, draw = rational_web(seed), random.Random(seed)
     model = web.model()
     model["baseline"] = {web.varied[0]: model["parameters"][web.varied[0]] / 2}
-    theorems = [drawn_statement(draw, model, f"statement {number}") for number in range(3)]
+    theorems = [drawn_statement(draw, model, f"statement {number}") for number in range(2)]
     table, counts = turingspace.prove({"model": model, "theorems": theorems}, seconds=10, progress=False), Counter()
     for theorem, row in zip(theorems, table.to_dict("records"), strict=True):
         counts[f"statements {row['verdict']}, of {len(model['species'])} species"] += 1

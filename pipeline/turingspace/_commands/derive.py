@@ -67,7 +67,9 @@ def derive(
     asked = symbols if symbols is None or isinstance(symbols, str) else list(map(str, symbols))
     found: Derived = run_apart(name, progress, _derive, document, name, asked, seconds, gigabytes)
     columns = {
-        "equilibria": list(found.equilibria[0]) if found.equilibria else ["present", *checked.model.species_names, "polynomial", "exists"],
+        "equilibria": list(found.equilibria[0])
+        if found.equilibria
+        else ["present", *checked.model.species_names, "polynomial", "exists"],
         "thresholds": _THRESHOLD_COLUMNS,
     }
     texts = {key: pd.DataFrame(rows, columns=columns[key]) for key, rows in found.texts.items()}

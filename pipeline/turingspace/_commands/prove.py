@@ -43,7 +43,9 @@ def prove(
     if not checked.theorems:
         raise checked.place.error("has no `theorems`. Add some; the manual's page on formulas and theorems shows how.")
     if checked.boundary == "absorbing" and any(theorem.wanted for theorem in checked.theorems):
-        raise (checked.place / "domain" / "boundary").error("leaves no uniform equilibrium to prove things of. Remove it.")
+        raise (checked.place / "domain" / "boundary").error(
+            "leaves no uniform equilibrium to prove things of. Remove it."
+        )
     folder = None if output is None else require_folder(Path(output).expanduser())
     outcomes = run_apart(name, progress, _prove, document, name, seconds, gigabytes)
     table = pd.DataFrame([outcome[: len(THEOREM_COLUMNS)] for outcome in outcomes], columns=THEOREM_COLUMNS)

@@ -15,7 +15,6 @@ from turingspace._derivation.solutions import Algebra, Solution, solutions
 from turingspace._derivation.stability import Passage, write_stability
 from turingspace._derivation.symbols import Symbols
 from turingspace._derivation.tables import Analysed
-from turingspace._derivation.tests import FOLD, HOPF, TRANSCRITICAL, TURING
 from turingspace._derivation.thresholds import Survey, Threshold, kind_among_others, survey, thresholds
 from turingspace._derivation.turing import write_activators, write_modes
 from turingspace._exact.budget import OverBudgetError, allowing, attempt, time_left, within
@@ -53,7 +52,11 @@ class _Deriver:
 
     def _where(self, face: Face) -> str:
         present = tables.present(self.symbols.formulas.state, face)
-        return "the interior equilibria" if not face else f"the equilibria of {listed(present) if present else 'no species'}"
+        return (
+            "the interior equilibria"
+            if not face
+            else f"the equilibria of {listed(present) if present else 'no species'}"
+        )
 
     def solve(self, may_use_fewer: bool) -> list[Solution]:
         """The interior comes last, as in a paper. It is solved first, because it shows soonest what is too large."""
@@ -94,21 +97,30 @@ class _Deriver:
         if solution.is_continuum or not family.algebra.has_jacobian:
             return
         if solution.unsolved:
-            self.notes.append(f"The rates are not rational, and {where} have no closed form, so their thresholds have none.")
+            self.notes.append(
+                f"The rates are not rational, and {where} have no closed form, so their thresholds have none."
+            )
             return
         self.report(f"finding the thresholds of {where}")
-        if (found := attempt(self.step / 2, survey, family.algebra)) is None:
-            family.thresholds = self._with_fewer_symbols(family, {TRANSCRITICAL, FOLD, HOPF, TURING})
+        is_hopeless = family.algebra.is_heavy and self.symbols.fewer is not None
+        if is_hopeless or (found := attempt(self.step, survey, family.algebra)) is None:
+            family.thresholds = self._with_fewer_symbols(family, set())
             return
         family.survey = found
-        family.thresholds, failed = self._eliminate(family.algebra, found.crossings, self.seconds * _SHARE_OF_A_RESULTANT)
+        is_last_resort = len(self.symbols.used) <= 2
+        seconds = 2 * self.step if is_last_resort else self.seconds * _SHARE_OF_A_RESULTANT
+        family.thresholds, failed = self._eliminate(family.algebra, found.crossings, seconds)
         if failed:
             family.thresholds += self._with_fewer_symbols(family, failed)
 
-    def _eliminate(self, algebra: Algebra, crossings: Sequence[Crossing], seconds: float) -> tuple[list[Threshold], set[str]]:
+    def _eliminate(
+        self, algebra: Algebra, crossings: Sequence[Crossing], seconds: float
+    ) -> tuple[list[Threshold], set[str]]:
         """Return the thresholds, and the kinds of those that were given up."""
         found, failed = [], set()
-        for (_, kind, _), group in itertools.groupby(sorted(crossings, key=lambda each: each[:3]), lambda each: each[:3]):
+        for (_, kind, _), group in itertools.groupby(
+            sorted(crossings, key=lambda each: each[:3]), lambda each: each[:3]
+        ):
             self.report(f"eliminating for the {writing.KINDS[kind]} threshold of {self._where(algebra.solution.face)}")
             if (more := attempt(seconds, thresholds, algebra, list(group))) is None:
                 failed.add(kind)
@@ -116,32 +128,33 @@ class _Deriver:
         return found, failed
 
     def _with_fewer_symbols(self, family: Analysed, kinds: set[str]) -> list[Threshold]:
-        face, fewer, found = family.algebra.solution.face, self.symbols.fewer, []
-        what = f"{listed([writing.KINDS[kind] for kind in sorted(kinds)])} {'thresholds' if len(kinds) > 1 else 'threshold'}"
-        what = f"{what} of {self._where(face)}"
+        """Return thresholds of these kinds, or of every kind if none is named."""
+        face, fewer = family.algebra.solution.face, self.symbols.fewer
+        what = f"the {_kinds(kinds, 'and')}{'threshold' if len(kinds) == 1 else 'thresholds'} of {self._where(face)}"
         if fewer is None:
-            self.notes.append(f"No condition could be had for the {what}. Fewer symbols or more time may give one.")
+            self.notes.append(f"No condition could be had for {what}. Fewer symbols, or more time, may give one.")
             return []
-        own = {index: end.xreplace(fewer.values_by_symbol) for index, end in face.items()}
-        solved = attempt(self.step, solutions, fewer, own)
-        missing = set(kinds) if solved is None else set()
-        for algebra in (self._algebra(fewer, each) for each in solved or () if not (each.is_continuum or each.unsolved)):
-            if (seen := attempt(self.step, survey, algebra)) is None:
-                missing |= kinds
-                continue
-            more, failed = self._eliminate(algebra, [each for each in seen.crossings if each.kind in kinds], self.step)
-            found, missing = found + more, missing | failed
-        known = [each.condition.xreplace(fewer.values_by_symbol) for each in family.thresholds]
-        found = [each for each in found if not any(_is_multiple(other, each.condition) for other in known if each.terms < 20)]
-        self.notes.append(
-            f"With all the symbols, the {what} passed the budget. So there only {_stay(fewer.used)}, and the other "
-            "parameters have their values."
+        self.notes.append(f"With all the symbols, {what} passed the budget. So there only {_stay(fewer.used)}.")
+        solved = attempt(
+            self.step, solutions, fewer, {index: end.xreplace(fewer.values_by_symbol) for index, end in face.items()}
         )
-        if missing:
-            self.notes.append(f"Even so, a {listed([writing.KINDS[kind] for kind in sorted(missing)], 'or')} threshold is missing.")
+        found, missing, is_whole = [], set(), solved is not None
+        for algebra in (
+            self._algebra(fewer, each) for each in solved or () if not (each.is_continuum or each.unsolved)
+        ):
+            seen = attempt(self.step, survey, algebra)
+            crossings = [each for each in (seen.crossings if seen else ()) if each.kind in kinds or not kinds]
+            more, failed = self._eliminate(algebra, crossings, 2 * self.step)
+            found, missing, is_whole = found + more, missing | failed, is_whole and seen is not None
+        if missing or not is_whole:
+            self.notes.append(
+                f"Even so, the {_kinds(missing, 'and')}thresholds of {self._where(face)} are not complete."
+            )
         elif absent := kinds - {each.kind for each in found}:
-            self.notes.append(f"At those values no {listed([writing.KINDS[kind] for kind in sorted(absent)], 'or')} threshold was found.")
-        return [replace(each, fixed=self.symbols.written_in(fewer)) for each in found]
+            self.notes.append(f"At the values of the others, no {_kinds(absent, 'or')}threshold was found.")
+        known = [each.condition.xreplace(fewer.values_by_symbol) for each in family.thresholds if each.kind in kinds]
+        new = [each for each in found if not any(_is_multiple(other, each.condition) for other in known)]
+        return [replace(each, fixed=self.symbols.written_in(fewer)) for each in new]
 
     def result(self, families: list[Analysed]) -> Derived:
         study, state = self.symbols.study, self.symbols.formulas.state
@@ -198,7 +211,15 @@ def _local_analysis(algebra: Algebra, setter: Typesetter) -> tuple[Text, Typeset
 
 
 def _is_multiple(first: sp.Expr, second: sp.Expr) -> bool:
-    return bool(sp.cancel(first / second).is_number)
+    """Two polynomials that have the same ratio at two odd points are taken to be multiples of one another."""
+    names = sorted(first.free_symbols | second.free_symbols, key=str)
+    points = [{name: sp.Rational(101 + 37 * place, prime) for place, name in enumerate(names)} for prime in (89, 97)]
+    ratios = [(first / second).xreplace(point) for point in points]
+    return bool(ratios[0] == ratios[1])
+
+
+def _kinds(kinds: set[str], last: str) -> str:
+    return f"{listed([writing.KINDS[kind] for kind in sorted(kinds)], last)} " if kinds else ""
 
 
 def _stay(names: list[str]) -> str:

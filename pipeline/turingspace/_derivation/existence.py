@@ -19,13 +19,17 @@ _SHORT_ROOT = 16  # A quadratic whose discriminant is no longer than this is sol
 class Existence:
     conditions: list[sp.Expr]  # These are positive where it exists. They may hold a species that is a root.
     powers: dict[int, list[sp.Expr]] = field(default_factory=dict)  # These are each polynomial's coefficients, rising.
-    explicit: list[sp.Expr] = field(default_factory=list)  # These are the roots of a short quadratic that can be in range.
+    explicit: list[sp.Expr] = field(
+        default_factory=list
+    )  # These are the roots of a short quadratic that can be in range.
     crossing: list[sp.Expr] | None = None  # Where these are positive, the polynomial changes sign within the range.
     only_if_crossing: bool = False
 
 
 def unsimplified(algebra: Algebra) -> Existence:
-    powers = {species: [factored(algebra.ring, part) for part in _parts(algebra, species)] for species in algebra.family.roots}
+    powers = {
+        species: [factored(algebra.ring, part) for part in _parts(algebra, species)] for species in algebra.family.roots
+    }
     return Existence([factored(algebra.ring, margin) for margin in algebra.margins], powers)
 
 
@@ -54,7 +58,9 @@ def existence(algebra: Algebra) -> Existence | None:
 def _needs(algebra: Algebra) -> list[sp.Expr]:
     """A formula is real only where the arguments of its roots and logarithms are positive."""
     nodes = sp.Tuple(*algebra.solution.formulas.values()).atoms(sp.log, sp.Pow)
-    return sorted((node.args[0] for node in nodes if not (node.is_Pow and node.exp.is_Integer)), key=sp.default_sort_key)
+    return sorted(
+        (node.args[0] for node in nodes if not (node.is_Pow and node.exp.is_Integer)), key=sp.default_sort_key
+    )
 
 
 def _parts(algebra: Algebra, species: int) -> list[Quotient]:
@@ -94,7 +100,11 @@ def _solve_quadratic(algebra: Algebra, species: int, given: Given, found: Existe
     if len(found.explicit) == 1 and found.only_if_crossing:
         found.conditions = found.crossing or []
         return
-    is_a_root = Given(ring, ring.known._replace(nonnegative=ring.known.nonnegative - {species}), all_of(algebra.premises, compare(Quotient.of(algebra.family.roots[species]), "=")))
+    is_a_root = Given(
+        ring,
+        ring.known._replace(nonnegative=ring.known.nonnegative - {species}),
+        all_of(algebra.premises, compare(Quotient.of(algebra.family.roots[species]), "=")),
+    )
     in_range = [margin for margin in algebra.on_face.margins(species) if is_a_root.sign(margin) <= 0]
     real = in_parameters.simplest([discriminant(parts)]) or []
     found.conditions = [*(factored(ring, each) for each in (*real, *in_range)), *found.conditions]

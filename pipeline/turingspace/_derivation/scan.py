@@ -76,7 +76,9 @@ class Scan:
     def __init__(self, algebra: Algebra, tests: Tests) -> None:
         self.algebra, self.tests, self.names = algebra, tests, algebra.symbols.used
         self.equations = algebra.on_face
-        self.parts = [by_wavenumber(self.equations, test.value) if test.of_modes else [test.value] for test in tests.all]
+        self.parts = [
+            by_wavenumber(self.equations, test.value) if test.of_modes else [test.value] for test in tests.all
+        ]
         self.poles = [pole for pole in algebra.on_face.poles if not algebra.on_face.known.sign(pole)]
 
     def _equilibria(self, points: np.ndarray) -> tuple[np.ndarray, Columns, np.ndarray]:
@@ -108,7 +110,13 @@ class Scan:
         sides = self._equilibria(before), self._equilibria(after)
         found = []
         for index, ends in enumerate(zip(before.tolist(), after.tolist(), strict=True)):
-            own = [[({g: column[row] for g, column in at.items()}, negative[row]) for row in np.flatnonzero(owners == index)] for owners, at, negative in sides]
+            own = [
+                [
+                    ({g: column[row] for g, column in at.items()}, negative[row])
+                    for row in np.flatnonzero(owners == index)
+                ]
+                for owners, at, negative in sides
+            ]
             places = [dict(zip(self.names, end, strict=True)) for end in ends]
             found += [Crossing(test, kind, how, *places, stable) for test, kind, how, stable in self._events(*own)]
         return found
@@ -140,6 +148,8 @@ class Scan:
                 continue
             is_stable = self._is_stable(first) or self._is_stable(second)
             without_movement = [int(index) for index in flipped if not tests[index].of_modes]
+            if len(before) != len(after) and not without_movement:  # The two that meet at a pitchfork are alike.
+                without_movement = [index for index, test in enumerate(tests) if not test.of_modes]
             for index in without_movement or map(int, flipped):
                 test = tests[index]
                 if len(before) != len(after):
@@ -177,14 +187,18 @@ class Scan:
         if len(held) < 2:
             return True
         matrix = np.array([[float(quotient_at(self.equations.jacobian[i][j], at)) for j in members] for i in members])
-        inwards = [1 if self.equations.face[members[p]] == self.equations.formulas.ranges[members[p]][0] else -1 for p in held]
+        inwards = [
+            1 if self.equations.face[members[p]] == self.equations.formulas.ranges[members[p]][0] else -1 for p in held
+        ]
         direction = np.linalg.svd(np.nan_to_num(matrix))[2][-1][held] * inwards
         return self.equations.totals > 0 or not direction.min() < 0 < direction.max()
 
     def _opening(self, index: int, growing: Columns, decaying: Columns) -> str:
         """Return how a band opens, or nothing if this is no threshold of an equilibrium that could be stable."""
         test = self.tests.all[index]
-        inside, outside = (np.array([quotient_at(part, at) for part in self.parts[index]]) for at in (growing, decaying))
+        inside, outside = (
+            np.array([quotient_at(part, at) for part in self.parts[index]]) for at in (growing, decaying)
+        )
         determinants = [float(quotient_at(block.coefficients[-1], growing)) for block in self.tests.blocks]
         if np.prod(np.sign(determinants)) <= 0 or (test.is_wave and not self._is_stable(growing)):
             return ""

@@ -17,6 +17,7 @@ from turingspace._exact.ring import Ring
 from turingspace._spec.formula import symbol
 
 _MOST_TERMS_CANCELLING = 50
+_HEAVY = 200  # This is a number of terms times a degree.
 _MANY_VALUED = (sp.sin, sp.cos, sp.cosh, sp.Abs, sp.Min, sp.Max)
 
 
@@ -29,7 +30,9 @@ class Solution:
     roots: dict[int, sp.Expr] = field(default_factory=dict)  # Each of these species is a root of its polynomial.
     unsolved: tuple[sp.Expr, ...] = ()  # These are 0, and are not polynomials.
     is_continuum: bool = False
-    steps: dict[int, sp.Expr] = field(default_factory=dict)  # These are like `formulas`, but each may use those before it.
+    steps: dict[int, sp.Expr] = field(
+        default_factory=dict
+    )  # These are like `formulas`, but each may use those before it.
 
     @property
     def is_explicit(self) -> bool:
@@ -40,6 +43,7 @@ def ring_of(symbols: Symbols, formulas: list[sp.Expr]) -> Ring:
     own, positive = symbols.formulas, symbols.with_sign(1)
     every = [*filter(is_defined, formulas), *map(symbol, symbols.used)]
     ring = Ring(own.state, [SQUARED_WAVENUMBER], every, [*positive, SQUARED_WAVENUMBER], own.nonnegative(positive))
+    ring.typed = symbols.typed_sums
     ring.typical = {symbol(name): sp.Float(value) for name, value in symbols.typical.items()}
     return ring
 
@@ -102,35 +106,56 @@ def _by_substitution(symbols: Symbols, so_far: Solution, balances: list[sp.Expr]
             return
     balances = [factor for (factor,) in options]
     unknown = [index for index in range(len(state)) if index not in so_far.face and index not in so_far.formulas]
-    steps = [(index, value, each) for each in balances for index in unknown if (value := _solved(ring, each, index)) is not None]
+    steps = [
+        (index, value, each)
+        for each in balances
+        for index in unknown
+        if (value := _solved(ring, each, index)) is not None
+    ]
     if not steps:
         yield Solution(so_far.face, so_far.formulas, {}, tuple(balances), len(balances) < len(unknown))
         return
     index, value, used = min(steps, key=lambda step: (step[1].has(*state), sp.count_ops(step[1])))
-    formulas = {other: formula.xreplace({state[index]: value}) for other, formula in so_far.formulas.items()}
-    rest = [balance.xreplace({state[index]: value}) for balance in balances if balance is not used]
+
+    def write(formula: sp.Expr) -> sp.Expr:
+        return written_in(formula, {state[index]: value}, symbols.with_sign(1)).xreplace({state[index]: value})
+
+    formulas = {other: write(formula) for other, formula in so_far.formulas.items()}
+    rest = [write(balance) for balance in balances if balance is not used]
     if is_defined(*rest, *formulas.values()):
         yield from _by_substitution(symbols, Solution(so_far.face, formulas | {index: value}), rest)
 
 
 def _solved(ring: Ring, balance: sp.Expr, species: int) -> sp.Expr | None:
     """Return the one value of a species that makes this 0, if it enters linearly or through one monotone function."""
-    x, value = ring.symbols[species], ring(balance)
-    holders = [generator for generator in value.generators if ring.symbols[generator].has(x)]
-    if len(holders) != 1:
+    x, others = ring.symbols[species], [ring.symbols[each] for each in ring.species if each != species]
+    value = ring(balance)
+    holders = {generator for generator in value.generators if ring.symbols[generator].has(x)}
+    terms: dict[tuple[int, ...], Quotient] = {}  # By the powers of those generators, their coefficient.
+    for powers, number in value.top.terms():
+        own = tuple(int(power) * (generator in holders) for generator, power in enumerate(powers))
+        rest = ring.context.term(number, tuple(power - mine for power, mine in zip(powers, own, strict=True)))
+        terms[own] = Quotient.of(rest) + terms.get(own, 0)
+    if not holders or len(varying := [powers for powers in terms if any(powers)]) != 1:
         return None
-    holder, parts = ring.symbols[holders[0]], value.by_power(holders[0])
-    if len(parts) < 2 or not all(part.is_zero for part in parts[1:-1]):
+    holder, slope = ring.expanded(ring.context.term(1, varying[0])), terms.pop(varying[0])
+    level = factored(ring, -sum(terms.values(), start=ring(0)) / slope)
+    if holder.count(x) != 1:
         return None
-    level = factored(ring, -parts[0] / parts[-1])
-    depends_on_others = (holder.free_symbols | level.free_symbols) & set(ring.symbols[: len(ring.species)]) != {x}
-    if holder == x and len(parts) == 2:
-        return level if not depends_on_others or ring.known.with_positive(ring.known.nonnegative).sign(parts[-1].top) else None
-    if depends_on_others or holder.count(x) != 1 or holder.has(*_MANY_VALUED) or species not in ring.known.nonnegative:
+    if holder == x:
+        cannot_vanish = ring.known.with_positive(ring.known.nonnegative).sign(slope.top)
+        return level if cannot_vanish or not factored(ring, slope).has(*others) else None
+    if balance.has(*others) or holder.has(*_MANY_VALUED) or species not in ring.known.nonnegative:
         return None
-    positive, target = sp.Dummy(positive=True), sp.Dummy(positive=len(parts) > 2 or holder.is_positive or None)
-    found = sp.solve(holder.xreplace({x: positive}) ** (len(parts) - 1) - target, positive)
-    if len(found) != 1 or found[0].has(sp.I, sp.Piecewise, sp.LambertW, sp.tan, sp.asinh, sp.atanh):
+    positive, target = (
+        sp.Dummy(positive=True),
+        sp.Dummy(positive=holder.xreplace({x: sp.Dummy(positive=True)}).is_positive),
+    )
+    found = [
+        each for each in sp.solve(holder.xreplace({x: positive}) - target, positive, check=False) if not each.has(sp.I)
+    ]
+    found = [each for each in found if not each.is_negative]
+    if len(found) != 1 or found[0].has(sp.Piecewise, sp.LambertW, sp.tan, sp.asinh, sp.atanh):
         return None
     return found[0].xreplace({target: level})
 
@@ -145,7 +170,9 @@ class Algebra:
         own += solution.steps.values()
         first = ring_of(symbols, [*on_face.every, *own])
         state = {on_face.state[index]: formula for index, formula in solution.formulas.items()}
-        self._solved = {first.symbols[g]: written_in(first.symbols[g], state, symbols.with_sign(1)) for g in first.stand_ins}
+        self._solved = {
+            first.symbols[g]: written_in(first.symbols[g], state, symbols.with_sign(1)) for g in first.stand_ins
+        }
         self.ring = ring_of(symbols, [*on_face.every, *own, *self._solved.values()])
         self.on_face = Equations(self.ring, on_face, solution.face)
         self.has_jacobian = is_defined(*on_face.jacobian, *self._solved.values())
@@ -159,6 +186,11 @@ class Algebra:
         """Return a value with the formulas of the family written in."""
         stand_ins = (generator for generator in value.generators if self.ring.symbols[generator] in self._solved)
         return value.at(self.family.formulas | {g: self.ring(self._solved[self.ring.symbols[g]]) for g in stand_ins})
+
+    @property
+    def is_heavy(self) -> bool:
+        """Its polynomials are so large that neither a resultant in all these symbols, nor the solver, would finish."""
+        return sum(len(root) * root.degrees()[species] for species, root in self.family.roots.items()) > _HEAVY
 
     def vanishes(self, value: Quotient) -> bool:
         """Return whether a value is 0 on the whole family. A long one is taken not to be."""
@@ -177,7 +209,9 @@ class Algebra:
         """These are the signs of the symbols and of the stand-ins."""
         ring, known = self.ring, self.ring.known
         signed = sorted(generator for generator in known.nonnegative if generator >= ring.first_parameter)
-        above = (compare(ring.generator(generator), ">" if generator in known.positive else ">=") for generator in signed)
+        above = (
+            compare(ring.generator(generator), ">" if generator in known.positive else ">=") for generator in signed
+        )
         return all_of(*above, *(compare(ring(each), "<") for each in self.symbols.with_sign(-1)))
 
     @cached_property

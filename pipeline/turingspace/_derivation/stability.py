@@ -70,12 +70,12 @@ class Passage:
 
 def say_conditions(text: Text, setter: Typesetter, opening: str, formulas: Sequence[sp.Expr], ending: str = "") -> None:
     if sum(map(setter.width, formulas)) <= _INLINE:
-        comparisons = [setter.comparison(formula, ">") for formula in formulas]
+        comparisons = [setter.is_positive(formula) for formula in formulas]
         text.say(f"{opening} {listed([f'${each}$' for each in comparisons])}. {ending}")
         setter.define_new(text)
     else:
         text.say(opening)
-        setter.show(text, [[("", setter.comparison(formula, ">"))] for formula in formulas])
+        setter.show(text, [[("", setter.is_positive(formula))] for formula in formulas])
         text.say(ending)
 
 
@@ -115,7 +115,9 @@ def _write_block(passage: Passage, block: Block, jacobian: Matrix, is_alone: boo
     symbols = [setter.notation.own(f"{letters.coefficient}_{{{i}}}") for i in range(1, block.degree + 1)]
     named = [*zip(map(setter.tex, symbols), block.coefficients, map(sp.expand, by_entries), strict=False)]
     for order in needed_orders(block.degree):
-        named.append((f"{letters.determinant}_{{{order}}}", block.determinants[order], sp.expand(hurwitz(symbols, order))))
+        named.append(
+            (f"{letters.determinant}_{{{order}}}", block.determinants[order], sp.expand(hurwitz(symbols, order)))
+        )
     rows, signs = zip(*(passage.value(*each) for each in named), strict=True)
     setter.show(text, list(filter(None, rows)))
     outcome = "They cannot invade" if invades else "It is stable" if is_alone else "Their eigenvalues are stable"
@@ -145,7 +147,11 @@ def _in_parameters(passage: Passage, values: list[Quotient]) -> list[Quotient] |
 
 def _write_eigenvalue(passage: Passage, block: Block, name: str, invades: bool, is_alone: bool) -> bool | None:
     (member,), rate = block.members, -block.coefficients[0]
-    entry = f"{passage.letters.jacobian}_{index(member, member)}" if len(passage.ring.species) > 1 else passage.letters.jacobian
+    entry = (
+        f"{passage.letters.jacobian}_{index(member, member)}"
+        if len(passage.ring.species) > 1
+        else passage.letters.jacobian
+    )
     sign = passage.simplifier.sign(passage.simplifier.plainest(rate))
     if invades:
         opening = f"When it is rare, {name} grows at the rate ${entry}$, so it"

@@ -61,6 +61,10 @@ class Symbols:
         return Formulas.of(system_of(self.study.model), self.parameters)
 
     @cached_property
+    def typed_sums(self) -> set[sp.Expr]:
+        return set(sp.Tuple(*self.formulas.rates).atoms(sp.Add)) - set(self.formulas.rates)
+
+    @cached_property
     def used(self) -> list[str]:
         """These are the symbols that the equations hold."""
         present = sp.Tuple(*self.formulas.every).free_symbols

@@ -52,7 +52,9 @@ def derived(symbols: Symbols, families: list[Analysed], notation: Notation, note
         for name, table in (("equilibria", equilibria), ("thresholds", thresholds))
     }
     jacobians = [jacobian for _, jacobian in rows]
-    return Derived(tuple(symbols.used), symbols.formulas.jacobian, equilibria, jacobians, thresholds, texts, notes, text)
+    return Derived(
+        tuple(symbols.used), symbols.formulas.jacobian, equilibria, jacobians, thresholds, texts, notes, text
+    )
 
 
 def _equilibria(family: Analysed, notation: Notation) -> Iterator[Row]:
@@ -60,7 +62,10 @@ def _equilibria(family: Analysed, notation: Notation) -> Iterator[Row]:
     solution, found, state = family.algebra.solution, family.existence, family.algebra.symbols.formulas.state
     columns = [free_name(x.name, [*_OWN_COLUMNS, *(y.name for y in state if y != x)]) for x in state]
     values = [(solution.face | solution.formulas).get(index, x) for index, x in enumerate(state)]
-    polynomials = [sp.Add(*(part * state[index] ** power for power, part in enumerate(parts))) for index, parts in found.powers.items()]
+    polynomials = [
+        sp.Add(*(part * state[index] ** power for power, part in enumerate(parts)))
+        for index, parts in found.powers.items()
+    ]
     for polynomial, index in zip(polynomials, found.powers, strict=True):
         notation.order.in_powers(polynomial, state[index])
     equations = [] if found.explicit else [*polynomials, *solution.unsolved]
@@ -95,4 +100,4 @@ def _as_text(notation: Notation, cell: Any) -> str:
         return " ".join(f"{name}={notation.text(value).replace(' ', '')}" for name, value in cell.items())
     if isinstance(cell, sp.Tuple | sp.And):
         return ("; " if isinstance(cell, sp.Tuple) else " and ").join(_as_text(notation, part) for part in cell.args)
-    return notation.condition_text(cell.gts - cell.lts, ">") if cell.is_Relational else notation.text(cell)
+    return notation.condition_text(cell.gts - cell.lts) if cell.is_Relational else notation.text(cell)

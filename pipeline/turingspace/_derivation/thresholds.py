@@ -11,12 +11,23 @@ from flint import fmpq
 
 from turingspace._derivation.scan import Crossing, Scan, lines
 from turingspace._derivation.solutions import Algebra
-from turingspace._derivation.tests import DOUBLE_ROOT, FOLD, HOPF, LONG_WAVES, PITCHFORK, TRANSCRITICAL, TURING, Test, Tests
+from turingspace._derivation.tests import (
+    DOUBLE_ROOT,
+    FOLD,
+    HOPF,
+    LONG_WAVES,
+    PITCHFORK,
+    TRANSCRITICAL,
+    TURING,
+    Test,
+    Tests,
+)
 from turingspace._equilibria.elimination.rational import NotEliminableError, Polynomial, coefficients
 from turingspace._exact.factored import factored, grouped, quadratic_root, square_root
 from turingspace._exact.floats import columns
 from turingspace._exact.logic import TRUE, all_of, compare
 from turingspace._exact.quotient import Quotient, distinct, factors_of, generators_in
+from turingspace._exact.resultant import resultant
 from turingspace._exact.rewriting import length
 from turingspace._exact.smtlib import script, variable
 from turingspace._exact.solver import IMPOSSIBLE, POSSIBLE, solve
@@ -26,6 +37,7 @@ from turingspace._spec.formula import symbol
 
 MOST_TERMS = 3000  # A longer condition is given with fewer symbols.
 
+_MOST_TERMS_IN_TWO = 10_000  # With two symbols, there are no fewer to turn to.
 _SHORT = 40  # A condition of so many terms is solved for a parameter that enters it as a square.
 _SECONDS_TO_ASK = 0.25
 _NEAR = 1e-3  # A parameter's formula must give its value at a crossing within this relative error.
@@ -65,7 +77,9 @@ def survey(algebra: Algebra) -> Survey:
         if test.of_modes or any(crossing.test == index for crossing in crossings):
             continue
         block = test.block
-        turns = compare(block.coefficients[1], ">") if test.kind == HOPF and block.degree <= MOST_IN_CLOSED_FORM else TRUE
+        turns = (
+            compare(block.coefficients[1], ">") if test.kind == HOPF and block.degree <= MOST_IN_CLOSED_FORM else TRUE
+        )
         text = script(ring, algebra.exists_with_species, [("", all_of(turns, compare(test.value, "=")))])
         answer = solve(text, _SECONDS_TO_ASK, wanted=list(names.values()))
         verdicts[index] = answer.verdict
@@ -90,10 +104,12 @@ def thresholds(algebra: Algebra, crossings: Sequence[Crossing]) -> list[Threshol
     factors = _eliminated(algebra, _vanishing(algebra, tests, test, first.how))
     changed = [[factor for factor in factors if _changes_sign(algebra, factor, crossing)] for crossing in crossings]
     for factor in distinct([each[0] for each in changed if len(each) == 1]):
-        if len(factor) > MOST_TERMS:
+        if len(factor) > (MOST_TERMS if len(generators_in(factor)) > 2 else _MOST_TERMS_IN_TWO):
             raise NotEliminableError
         own = [crossing for crossing, each in zip(crossings, changed, strict=True) if each == [factor]]
-        threshold = Threshold(first.kind, grouped(ring, _scaled(factor)), len(factor), test.block.members, test.block.degree, first.how)
+        threshold = Threshold(
+            first.kind, grouped(ring, _scaled(factor)), len(factor), test.block.members, test.block.degree, first.how
+        )
         if len(algebra.symbols.used) == 1:
             middles = ((each.before[name] + each.after[name]) / 2 for each in own for name in each.before)
             threshold.numbers = sorted({float(f"{middle:.4g}"): middle for middle in middles}.values())
@@ -113,9 +129,11 @@ def _vanishing(algebra: Algebra, tests: Tests, test: Test, how: str) -> Polynomi
     elif how == DOUBLE_ROOT:
         polynomial = algebra.solve(Quotient.of(test.value.top)).top
         parts = coefficients(polynomial, tests.wavenumber)
-        common = functools.reduce(lambda first, second: first.gcd(second), parts) 
+        common = functools.reduce(lambda first, second: first.gcd(second), parts)
         lowest = next(power for power, part in enumerate(parts) if not part.is_zero())
-        return (polynomial / common / algebra.ring.context.gen(tests.wavenumber) ** lowest).discriminant(tests.wavenumber)
+        return (polynomial / common / algebra.ring.context.gen(tests.wavenumber) ** lowest).discriminant(
+            tests.wavenumber
+        )
     else:
         value = by_wavenumber(algebra.on_face, test.value)[0 if how == LONG_WAVES else -1]
     return algebra.solve(Quotient.of(value.top)).top
@@ -128,7 +146,7 @@ def _eliminated(algebra: Algebra, vanishing: Polynomial) -> list[Polynomial]:
     if not ring.is_rational(map(Quotient.of, factors)):
         raise NotEliminableError
     for species, polynomial in reversed(algebra.family.roots.items()):
-        results = [polynomial.resultant(each, species) if species in generators_in(each) else each for each in factors]
+        results = [resultant(polynomial, each, species) if species in generators_in(each) else each for each in factors]
         factors = distinct([factor for result in results for factor in factors_of(result) if not known.sign(factor)])
     return factors
 
@@ -158,7 +176,13 @@ def _solved(algebra: Algebra, factor: Polynomial, crossings: Sequence[Crossing])
         parts = Quotient.of(factor).by_power(ring.index[symbol(name)])
         if not hidden.has(symbol(name)) and (len(parts) == 2 or (len(parts) == 3 and len(factor) <= _SHORT)):
             is_plain = len(parts) == 2 and bool(ring.known.sign(parts[1].top))
-            rank = name not in symbols.windows, len(parts), name not in symbols.mechanism, not is_plain, len(parts[-1].top)
+            rank = (
+                name not in symbols.windows,
+                len(parts),
+                name not in symbols.mechanism,
+                not is_plain,
+                len(parts[-1].top),
+            )
             options.append((rank, name, parts))
     for _, name, parts in sorted(options, key=lambda option: option[0]):
         if len(parts) == 2:
@@ -173,9 +197,10 @@ def _solved(algebra: Algebra, factor: Polynomial, crossings: Sequence[Crossing])
 def _with_roots_as_symbols(value: sp.Expr, positive: Sequence[sp.Symbol]) -> sp.Expr:
     """A formula such as a^2 + 2*a*sqrt(d) + d is a square in sqrt(d)."""
     radicals = [power for power in value.atoms(sp.Pow) if not power.exp.is_Integer]
-    if not all(power.base.is_Symbol and power.base in positive for power in radicals):
+    bases = {factor for power in radicals for factor in sp.Mul.make_args(power.base)}
+    if not bases <= set(positive):
         return value
-    roots = {power.base: sp.Dummy(positive=True) for power in radicals}
+    roots = {base: sp.Dummy(positive=True) for base in bases}
     tidied = sp.factor(value.xreplace({base: root**2 for base, root in roots.items()}))
     tidied = tidied.xreplace({root: sp.sqrt(base) for base, root in roots.items()})
     return min(tidied, value, key=sp.count_ops)
@@ -184,7 +209,11 @@ def _with_roots_as_symbols(value: sp.Expr, positive: Sequence[sp.Symbol]) -> sp.
 def _squared_wavenumber(algebra: Algebra, test: Test, how: str) -> sp.Expr | None:
     if how != DOUBLE_ROOT:
         return sp.S.Zero if how == LONG_WAVES else None
-    parts = [algebra.solve(part) for part in by_wavenumber(algebra.on_face, test.value)] if algebra.solution.is_explicit else []
+    parts = (
+        [algebra.solve(part) for part in by_wavenumber(algebra.on_face, test.value)]
+        if algebra.solution.is_explicit
+        else []
+    )
     if len(parts) != 3 or length(parts[0] / parts[2]) > 4 * _SHORT:
         return None
     return square_root(algebra.ring, parts[0] / parts[2])

@@ -9,7 +9,14 @@ from turingspace._exact.equations import SQUARED_WAVENUMBER, Matrix
 from turingspace._exact.factored import square_root
 from turingspace._exact.quotient import Quotient
 from turingspace._exact.rewriting import length
-from turingspace._exact.spectrum import MOST_IN_CLOSED_FORM, blocks, mode_matrix, signed_minor, wave_test_under_flow, whole
+from turingspace._exact.spectrum import (
+    MOST_IN_CLOSED_FORM,
+    blocks,
+    mode_matrix,
+    signed_minor,
+    wave_test_under_flow,
+    whole,
+)
 from turingspace._typeset.conventions import index
 from turingspace._typeset.document import listed
 
@@ -23,9 +30,15 @@ def write_activators(passage: Passage, jacobian: Matrix) -> bool:
         return species > 1
     text.new_paragraph()
     diagonal = [(f"{letters.jacobian}_{index(i, i)}", jacobian[i][i]) for i in range(species)]
-    doubtful = [f"${name} > 0$" for name, value in diagonal if not value.is_zero and passage.simplifier.sign(value) >= 0]
+    doubtful = [
+        f"${name} > 0$" for name, value in diagonal if not value.is_zero and passage.simplifier.sign(value) >= 0
+    ]
     passage.write_minors(jacobian, range(species) if species > 2 else ())
-    doubtful += [f"${passage.setter.tex(passage.minor(*pair))} < 0$" for pair, sign in passage.signs_of_minors.items() if sign <= 0]
+    doubtful += [
+        f"${passage.setter.tex(passage.minor(*pair))} < 0$"
+        for pair, sign in passage.signs_of_minors.items()
+        if sign <= 0
+    ]
     minors = ", or a principal minor of two rows is negative" if species > 2 else ""
     text.say(
         f"Self-diffusion can destabilise it, where it is stable, if and only if a diagonal entry of ${letters.jacobian}$ "
@@ -66,7 +79,9 @@ def write_modes(passage: Passage, jacobian: Matrix) -> None:
 
 def _write_flow(passage: Passage, jacobian: Matrix, matrix: str) -> None:
     letters, k = passage.letters, passage.letters.wavenumber
-    opening = f"A mode of wavenumber ${k}$ along the flow grows at the eigenvalues of ${matrix} - i {k} {letters.velocity}$."
+    opening = (
+        f"A mode of wavenumber ${k}$ along the flow grows at the eigenvalues of ${matrix} - i {k} {letters.velocity}$."
+    )
     if len(jacobian) != 2:
         passage.text.say(opening, " Under flow, the condition for that is derived only for two species.")
         return

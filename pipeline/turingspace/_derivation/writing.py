@@ -44,7 +44,9 @@ def write_general(text: Text, setter: Typesetter, symbols: Symbols) -> None:
     else:
         text.say("The Jacobian is too long to print.")
     if formulas.jacobian.has(sp.sign, sp.Heaviside):
-        text.say("This holds away from the corners of abs, min and max. The function step is 1 above 0, and 0 below it.")
+        text.say(
+            "This holds away from the corners of abs, min and max. The function step is 1 above 0, and 0 below it."
+        )
     if formulas.diffusion is not None:
         text.say("The matrix of diffusion" + (" and that of the velocities are" if formulas.advection else " is"))
         matrices = setter.matrix(letters.diffusion, formulas.diffusion.tolist())
@@ -82,14 +84,18 @@ def write_heading(text: Text, setter: Typesetter, state: Sequence[sp.Symbol], so
     text.heading(3, f"${Letters.of(setter.notation).equilibrium}_{{{number}}}$: {title}")
 
 
-def write_existence(text: Text, setter: Typesetter, state: Sequence[sp.Symbol], solution: Solution, found: Existence) -> None:
+def write_existence(
+    text: Text, setter: Typesetter, state: Sequence[sp.Symbol], solution: Solution, found: Existence
+) -> None:
     values = dict(sorted((solution.face | solution.formulas).items()))
     if solution.steps != solution.formulas and solution.steps and not solution.is_explicit:
         values = solution.face | solution.steps
     if found.explicit:
         (species,) = solution.roots
         text.say("The equilibrium has" if len(found.explicit) == 1 else "There are two equilibria, with")
-        setter.show(text, [setter.equation(setter.tex(state[species]), root) for root in found.explicit], "," if values else ".")
+        setter.show(
+            text, [setter.equation(setter.tex(state[species]), root) for root in found.explicit], "," if values else "."
+        )
     elif solution.roots or solution.unsolved:
         unknown = [x for place, x in enumerate(state) if place not in values]
         text.say(f"Here {setter.names(unknown)} {'solves' if len(unknown) == 1 else 'solve'}")
@@ -118,7 +124,9 @@ def _write_values(text: Text, setter: Typesetter, values: dict[sp.Symbol, sp.Exp
 
 def _polynomial(setter: Typesetter, x: sp.Symbol, parts: list[sp.Expr]) -> list[Row]:
     is_long = sum(map(setter.width, parts)) > 3 * _SHORT_COEFFICIENT
-    named = [setter.name(part) if is_long and setter.width(part) > _SHORT_COEFFICIENT else part for part in reversed(parts)]
+    named = [
+        setter.name(part) if is_long and setter.width(part) > _SHORT_COEFFICIENT else part for part in reversed(parts)
+    ]
     terms = [part * x**power for power, part in zip(range(len(parts) - 1, -1, -1), named, strict=True) if part != 0]
     setter.notation.order.in_powers(sp.Add(*terms), x)
     return setter.vanishing(sp.Add(*terms))
@@ -130,13 +138,20 @@ def _write_conditions(text: Text, setter: Typesetter, solution: Solution, found:
         text.say("It exists where these densities are in range.")
     elif found.conditions:
         opening = "A solution in range is an equilibrium where" if is_implicit else "It exists where"
-        say_conditions(text, setter, opening.replace("It exists", "Each exists") if found.explicit[1:] else opening, found.conditions)
+        say_conditions(
+            text,
+            setter,
+            opening.replace("It exists", "Each exists") if found.explicit[1:] else opening,
+            found.conditions,
+        )
     elif is_implicit and not solution.is_continuum:
         text.say("Each solution in range is an equilibrium.")
     else:
         text.say("They always exist." if solution.is_continuum or found.explicit[1:] else "It always exists.")
     if solution.is_continuum:
-        text.say("These equilibria form a continuum, so they are not hyperbolic. A conserved total would single one out.")
+        text.say(
+            "These equilibria form a continuum, so they are not hyperbolic. A conserved total would single one out."
+        )
     elif is_implicit and found.crossing is not None and setter.is_printable(*found.crossing):
         how_many = "exactly one" if all(len(parts) == 3 for parts in found.powers.values()) else "at least one"
         opening = f"By the signs of the polynomial at the ends of that range, there is {how_many}"
@@ -157,7 +172,9 @@ def write_thresholds(
         if threshold.terms > MOST_FOR_A_READER or not setter.is_printable(formula):
             places = [f"${setter.tex(x)} = {value:.5g}$" for x in formula.free_symbols for value in threshold.numbers]
             about = f" It gives about {listed(places)}." if places else ""
-            text.say(f"{opening} where a polynomial of {threshold.terms:,} terms is 0, which the table of thresholds holds.{about}")
+            text.say(
+                f"{opening} where a polynomial of {threshold.terms:,} terms is 0, which the table of thresholds holds.{about}"
+            )
             continue
         if threshold.value is None:
             equation = setter.vanishing(formula)
@@ -180,7 +197,9 @@ def _meaning(setter: Typesetter, state: Sequence[sp.Symbol], solution: Solution,
         unstable = "" if threshold.is_ever_stable else " It was found only at equilibria that are already unstable."
         return f"The Turing threshold is where the band of {which} opens.{unstable}"
     if threshold.kind == HOPF:
-        test = f"{letters.coefficient}_1" if threshold.degree == 2 else f"{letters.determinant}_{{{threshold.degree - 1}}}"
+        test = (
+            f"{letters.coefficient}_1" if threshold.degree == 2 else f"{letters.determinant}_{{{threshold.degree - 1}}}"
+        )
         if threshold.degree > MOST_IN_CLOSED_FORM:
             return f"There is a Hopf bifurcation where ${test} = 0$ with a pair of imaginary roots."
         return f"There is a Hopf bifurcation where ${test} = 0$ with ${letters.coefficient}_2 > 0$, which is the square of its frequency."

@@ -33,7 +33,9 @@ class OverBudgetError(Exception):
 @dataclass
 class _Limits:
     deadline: float = math.inf
-    memory: int = 0  # These are the bytes that a fork may add to what it starts with. With 0 it keeps its parent's limit.
+    memory: int = (
+        0  # These are the bytes that a fork may add to what it starts with. With 0 it keeps its parent's limit.
+    )
 
 
 _limits = _Limits()

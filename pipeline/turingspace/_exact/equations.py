@@ -148,7 +148,9 @@ class Equations:
             return True
         for i, j in itertools.product(self.ring.species, repeat=2):
             entry = self.diffusion[i][j]
-            if not entry.is_zero and (i != j or self.known.weak_sign(entry.top) * self.known.weak_sign(entry.bottom) <= 0):
+            if not entry.is_zero and (
+                i != j or self.known.weak_sign(entry.top) * self.known.weak_sign(entry.bottom) <= 0
+            ):
                 return False
         return not self.formulas.advection
 
@@ -174,7 +176,9 @@ class Equations:
     @cached_property
     def balances(self) -> list[Polynomial]:
         """These are 0 at an equilibrium. Factors that cannot be 0 on the face are left out."""
-        edges = [factor for species in self.free for margin in self.margins(species) for factor in factors_of(margin.top)]
+        edges = [
+            factor for species in self.free for margin in self.margins(species) for factor in factors_of(margin.top)
+        ]
         balances = []
         for value in (*self.rates, *map(self.value, self.formulas.shortfalls)):
             if not value.is_zero:

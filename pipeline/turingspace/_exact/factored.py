@@ -40,10 +40,9 @@ def _product(ring: Ring, number: sp.Rational, powers: list[tuple[Polynomial, int
     settled = set()
     for factor, power in powers:
         formula = grouped(ring, factor, depth)
-        typical = formula.xreplace(ring.typical) if depth < _DEPTH and formula.is_Add else formula
-        if typical.is_Float and typical != 0:
+        if way := _usual_way(ring, formula, is_free=depth < _DEPTH or power % 2 == 0):
             settled.add(len(factors))
-        if (typical if len(factors) in settled else _balance(formula)) < 0:
+        if (way or _balance(formula)) < 0:
             formula, number = -formula, -number if power % 2 else number
         factors.append((formula, int(power)))
     if number < 0:
@@ -52,6 +51,14 @@ def _product(ring: Ring, number: sp.Rational, powers: list[tuple[Polynomial, int
                 factors[position], number = (-formula, power), -number
                 break
     return sp.Mul(number, *(formula**power for formula, power in factors))
+
+
+def _usual_way(ring: Ring, formula: sp.Expr, is_free: bool) -> int:
+    """Return 1 to keep a sum as it is, -1 to turn it round, and 0 if neither is usual."""
+    if formula in ring.typed or -formula in ring.typed:
+        return 1 if formula in ring.typed else -1
+    typical = formula.xreplace(ring.typical) if is_free and formula.is_Add else formula
+    return int(sp.sign(typical)) if typical.is_Float else 0
 
 
 def _balance(formula: sp.Expr) -> int:
@@ -69,7 +76,9 @@ def grouped(ring: Ring, polynomial: Polynomial, depth: int = _DEPTH) -> sp.Expr:
             number, factors = part.factor()
             # A coefficient of the power 0 that does not factor needs no brackets of its own.
             is_bare = power == 0 and len(factors) == 1 and factors[0][1] == 1
-            coefficient = grouped(ring, part, depth) if is_bare else _product(ring, rational(number), factors, depth - 1)
+            coefficient = (
+                grouped(ring, part, depth) if is_bare else _product(ring, rational(number), factors, depth - 1)
+            )
             terms.append(coefficient * ring.symbols[generator] ** power)
         options.append(sp.Add(*terms))
     return min(options, key=_letters)

@@ -19,7 +19,9 @@ _NEWTON_STEPS = 2
 
 def columns(ring: Ring, values: Values) -> Columns:
     """Return the values of every generator that the given symbols fix."""
-    fixed = (index for index, meaning in enumerate(ring.symbols) if {s.name for s in meaning.free_symbols} <= set(values))
+    fixed = (
+        index for index, meaning in enumerate(ring.symbols) if {s.name for s in meaning.free_symbols} <= set(values)
+    )
     return {index: evaluate(ring.symbols[index], values) for index in fixed}
 
 

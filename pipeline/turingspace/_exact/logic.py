@@ -52,6 +52,7 @@ class Pair:
     first: str
     second: str
     same: bool
+    species: tuple[int, ...]  # Only these are compared.
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,9 @@ class State:
 
 def equilibria(equations: Equations) -> list[State]:
     """Return all those of a face. Every parameter must be a rational number."""
-    if any(generators_in(equations.ring(rate).top) & set(equations.ring.stand_ins) for rate in equations.formulas.rates):
+    if any(
+        generators_in(equations.ring(rate).top) & set(equations.ring.stand_ins) for rate in equations.formulas.rates
+    ):
         raise UndecidedError
     try:
         found = families(equations)

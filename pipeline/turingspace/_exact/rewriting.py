@@ -5,10 +5,14 @@ a *slack*: with 1 - E > 0, E is 1 less something positive. A condition then ofte
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from turingspace._equilibria.elimination.rational import Polynomial, coefficients
+from turingspace._exact.logic import Sign, Statement, comparisons, conjuncts, with_values
 from turingspace._exact.quotient import Quotient, generators_in
 from turingspace._exact.ring import Known
 
@@ -74,15 +78,19 @@ def _steps(form: Form, with_slacks: bool) -> Iterator[Form]:
     for position, fact in enumerate(form.facts):
         if fact.relation != "=" and not with_slacks:
             continue
-        for generator in sorted((generators_in(fact.value.top) & used) - form.slacks.keys()):
-            if fact.value.top.degrees()[generator] != 1 or fact.value.bottom.degrees()[generator] > 0:
-                continue
-            offset, slope = coefficients(fact.value.top, generator)
-            if form.known.sign(slope):
-                try:
-                    yield _solved(form, form.facts[:position] + form.facts[position + 1 :], fact, generator, offset, slope)
-                except ZeroDivisionError:
-                    continue
+        others = form.facts[:position] + form.facts[position + 1 :]
+        for generator, offset, slope in _linear(fact.value, used - form.slacks.keys(), form.known):
+            with suppress(ZeroDivisionError):
+                yield _solved(form, others, fact, generator, offset, slope)
+
+
+def _linear(value: Quotient, generators: set[int], known: Known) -> Iterator[tuple[int, Polynomial, Polynomial]]:
+    """Yield each generator that enters linearly with a slope that cannot be 0, with the offset and that slope."""
+    for generator in sorted(generators):
+        if value.top.degrees()[generator] == 1 and value.bottom.degrees()[generator] <= 0:
+            offset, slope = coefficients(value.top, generator)
+            if known.sign(slope):
+                yield generator, offset, slope
 
 
 def _solved(
@@ -119,3 +127,25 @@ def length(value: Quotient) -> int:
     """Return about the number of signs and letters that it takes to print the value in factors."""
     factors = [factor for polynomial in (value.top, value.bottom) for factor, _ in polynomial.factor()[1]]
     return sum(len(factor) - 1 + sum(power > 0 for powers in factor.monoms() for power in powers) for factor in factors)
+
+
+def without_equations(statement: Statement, known: Known, unknowns: set[int]) -> tuple[Statement, set[int]]:
+    """Return a statement that has a solution if this one has, with each equation that allows it solved and written in.
+
+    The solver is far quicker where only inequalities are left. The statement must say all that is `known`. Only the
+    `unknowns` are solved for, and those that are left come back too.
+    """
+    while True:
+        degrees = np.sum(
+            [list(map(int, each.value.top.degrees())) for each in comparisons(statement)] or [[0]], axis=0, dtype=float
+        )
+        options = []
+        for each in conjuncts(statement):
+            if isinstance(each, Sign) and each.relation == "=":
+                for generator, offset, slope in _linear(each.value, unknowns, known):
+                    growth = degrees[generator] * max(1, int(max(offset.total_degree(), slope.total_degree())))
+                    options.append((growth * (len(offset) + len(slope)), generator, Quotient.of(-offset, slope)))
+        if not options:
+            return statement, unknowns
+        _, generator, solution = min(options, key=lambda option: option[:2])
+        statement, unknowns = with_values(statement, {generator: solution}), unknowns - {generator}

@@ -65,7 +65,9 @@ class Ring:
         self.species, self.first_parameter = range(len(species)), len(own)
         self.stand_ins = range(len(own) + len(parameters), len(self.symbols))
         self.context = fmpq_mpoly_ctx.get(("x", len(self.symbols)), "lex")
-        self.typical: dict[sp.Symbol, float] = {}  # A bracket of parameters is printed so that these make it positive.
+        # A bracket is printed the way round that the user typed it, or else so that typical values make it positive.
+        self.typed: set[sp.Expr] = set()
+        self.typical: dict[sp.Symbol, sp.Expr] = {}
         self._converted: dict[sp.Expr, Quotient] = {}
         signed = {symbol: sp.Dummy(nonnegative=True) for symbol in nonnegative}
         signed |= {symbol: sp.Dummy(positive=True) for symbol in positive}
@@ -92,7 +94,8 @@ class Ring:
         if node.is_Pow and node.exp.is_Integer:
             return self(node.base) ** int(node.exp)
         if node.is_Pow and node.exp.is_Rational:
-            return self.generator(self.index[_root(node)]) ** int(node.exp.p)
+            whole, rest = divmod(int(node.exp.p), int(node.exp.q))
+            return self(node.base) ** whole * self.generator(self.index[_root(node)]) ** rest
         if not (node.is_Add or node.is_Mul):
             raise KeyError(f"The ring was made without {node}.")
         result = self(node.args[0])

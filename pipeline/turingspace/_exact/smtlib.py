@@ -27,7 +27,10 @@ def script(ring: Ring, premises: Statement, cases: Sequence[tuple[str, Statement
     writer = _Writer(ring)
     assertions = [f"(assert {writer.statement(premises, _ONLY_STATE, 0)})"]
     for number, (comment, case) in enumerate(cases, 1):
-        assertions += [*_comment(comment), f"(define-fun case{number} () Bool {writer.statement(case, _ONLY_STATE, 0)})"]
+        assertions += [
+            *_comment(comment),
+            f"(define-fun case{number} () Bool {writer.statement(case, _ONLY_STATE, 0)})",
+        ]
     assertions.append(f"(assert {_joined('or', [f'case{n}' for n in range(1, len(cases) + 1)], 'false')})")
     declarations = [f"(declare-const {name} Real){note}" for name, note in writer.declared.items()]
     logic = f"(set-logic {'NRA' if writer.has_quantifier else 'QF_NRA'})"
@@ -76,8 +79,8 @@ class _Writer:
                 return _joined(operation, parts, empty, "\n" + "  " * (depth + 1))
             case At():
                 return self.statement(statement.statement, statement.copy, depth)
-            case Pair(first, second, same):
-                equal = [f"(= {self._variable(i, first)} {self._variable(i, second)})" for i in self.ring.species]
+            case Pair(first, second, same, species):
+                equal = [f"(= {self._variable(i, first)} {self._variable(i, second)})" for i in species]
                 return _joined("and", equal, "true") if same else f"(not {_joined('and', equal, 'true')})"
             case Everywhere(copies):
                 names = [variable(self.ring, i, each) for each in copies for i in self.ring.species]

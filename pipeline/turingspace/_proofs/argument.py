@@ -77,8 +77,12 @@ def refutation(statement: Statement, given: Sequence[Statement], known: Known) -
 def with_positive(statement: Statement, known: Known) -> Known:
     """Add the generators of which the statement says that they are positive."""
     alone = (each.value for each in conjuncts(statement) if isinstance(each, Sign) and each.relation == ">")
-    monomials = (value for value in alone if len(value.top) == 1 and value.bottom.is_one() and value.top.total_degree() == 1)
-    return known.with_positive(g for value in monomials if value.top.leading_coefficient() > 0 for g in value.generators)
+    monomials = (
+        value for value in alone if len(value.top) == 1 and value.bottom.is_one() and value.top.total_degree() == 1
+    )
+    return known.with_positive(
+        g for value in monomials if value.top.leading_coefficient() > 0 for g in value.generators
+    )
 
 
 def write_steps(text: Text, setter: Typesetter, ring: Ring, steps: Sequence[Step]) -> bool:

@@ -58,7 +58,9 @@ def bounded(checks: Checks) -> Proof | None:
         shown += stage.obligations
         known |= stage.weights.keys()
     falling = " and then ".join(map(setter.notation.text, sums))
-    reason = f"Where it is large, {falling} falls." if sums else "The ranges and the conserved totals bound every species."
+    reason = (
+        f"Where it is large, {falling} falls." if sums else "The ranges and the conserved totals bound every species."
+    )
     return Proof("weighted sum", reason, checks.problem.certificate(shown), text)
 
 
@@ -72,7 +74,9 @@ def _bounded_from_the_start(checks: Checks) -> set[int]:
     for shortfall in equations.formulas.shortfalls:
         weights = {species: -ring(shortfall).derivative(species) for species in ring.species}
         members = {species for species, weight in weights.items() if not weight.is_zero}
-        is_positive = all(ring.known.sign(weights[each].top) * ring.known.sign(weights[each].bottom) > 0 for each in members)
+        is_positive = all(
+            ring.known.sign(weights[each].top) * ring.known.sign(weights[each].bottom) > 0 for each in members
+        )
         if is_positive and members <= ring.known.nonnegative:
             found |= members
     return found
@@ -112,7 +116,10 @@ def _tried(checks: Checks, weights: dict[int, Quotient], known: set[int]) -> Sta
     unfit = [*(compare(each, "=") for each in divisors), *(compare(weight, "<=") for weight in weights.values())]
     obligations = [
         ("A weight of a sum is undefined, or not positive.", either(*unfit)),
-        ("The bound on the rate of a sum does not fall.", all_of(positive, either(*(compare(p[-1], ">=") for p in leading)))),
+        (
+            "The bound on the rate of a sum does not fall.",
+            all_of(positive, either(*(compare(p[-1], ">=") for p in leading))),
+        ),
     ]
     for value, bound in zip(values, bounds, strict=True):
         assert bound is not None

@@ -27,6 +27,15 @@ _COUNTED = {
     "n_hopf": HOPF,
     "n_unstable_focus": FOCUS,
 }
+_IMPLIED = {
+    WAVE: TURING,
+    TURING: EXCITABLE,
+    EXCITABLE: STABLE,
+    STABLE: INTERIOR,
+    BANDED: HOPF,
+    FOCUS: HOPF,
+    HOPF: INTERIOR,
+}
 MOST_SPECIES_DECIDED = 3  # With more, a sweep may leave `turing_possible` undecided at any stable equilibrium.
 
 
@@ -47,6 +56,15 @@ class Count(NamedTuple):
 
 Case = tuple[Count, ...]  # All of these hold.
 Violation = dict[str, frozenset[int]]  # Each of these variables has one of these values.
+
+
+def consequences(case: Case) -> Case:
+    """Return its counts, and those that follow from them. A weaker one is often far easier to rule out."""
+    found = list(case)
+    for count in found:
+        if count.at_least and count.property in _IMPLIED:
+            found.append(count._replace(property=_IMPLIED[count.property]))
+    return tuple(dict.fromkeys(found))
 
 
 def ruled_out(counts: Case) -> str:

@@ -62,7 +62,10 @@ def confirmed(study: Study, theorem: Theorem, point: Point) -> Counterexample | 
         return None
     if not contradicted:
         return None
-    fails, names = attempt(_EXACT_SECONDS, _fails, study, single), theorem.wanted or ("n_interior", "n_stable", "n_stable_boundary")
+    fails, names = (
+        attempt(_EXACT_SECONDS, _fails, study, single),
+        theorem.wanted or ("n_interior", "n_stable", "n_stable_boundary"),
+    )
     found = listed([f"{name} is {_in_words(name, int(values[name][0]))}" for name in names])
     if fails:
         border = "" if sure else " The point lies on a border between classes."

@@ -1,11 +1,14 @@
 """A case as a statement for the solver. There are several, from quick and weak to slow and exact."""
 
 import itertools
+from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
 
 from turingspace._exact.logic import FALSE, Everywhere, Pair, Statement, all_of, at, either, negation
-from turingspace._proofs.cases import Case
+from turingspace._exact.rewriting import without_equations
+from turingspace._exact.ring import Ring
+from turingspace._proofs.cases import Case, consequences
 from turingspace._proofs.listing import definitions
 from turingspace._proofs.problem import Obligation, Problem
 from turingspace._proofs.properties import Properties
@@ -17,6 +20,7 @@ _MOST_CHOICES = 200
 class Scope(Enum):
     """The states of which it is said that too few have some property."""
 
+    SOLVED = "the equilibria that one count needs, with their equations solved and written in"
     WITNESSES = "the equilibria that the case needs"
     LISTED = "those, and the roots that the equations give"
     ALL = "all states"
@@ -31,12 +35,51 @@ def attempts(case: Case) -> list[Attempt]:
     """If any of these is impossible, so is the case."""
     some, few = (tuple(count for count in case if count.at_least == wanted) for wanted in (True, False))
     found = [Attempt(counts, Scope.WITNESSES) for counts in (*((count,) for count in some), some, case) if some]
+    for count in consequences(case):
+        if count.at_least:
+            found += [Attempt((count,), scope) for scope in (Scope.WITNESSES, Scope.SOLVED)]
+    for count in some:
+        denied = tuple(other for other in few if other.scenario == count.scenario and other.number == 1)
+        found.append(Attempt((count, *denied), Scope.SOLVED))
     for scope in (Scope.LISTED, Scope.ALL):
         found += [Attempt(counts, scope) for counts in (*((count,) for count in few), case) if few]
     return list(dict.fromkeys(found))
 
 
 def obligation(problem: Problem, attempt: Attempt) -> Obligation:
+    statement = _solved(problem, attempt.counts) if attempt.scope is Scope.SOLVED else _with_copies(problem, attempt)
+    solved = " Its equations have been solved for some unknowns." if attempt.scope is Scope.SOLVED else ""
+    return f"In this case {' and '.join(map(str, attempt.counts))}.{solved}", statement
+
+
+def _solved(problem: Problem, counts: Case) -> Statement:
+    """Enough equilibria have the property of the first count, and none of them has those of the others."""
+    ring, properties, ways = problem.ring, Properties(problem, counts[0].scenario), []
+    copies, faces = (
+        [f"e{n + 1}" for n in range(min(counts[0].number, _MOST_WITNESSES))],
+        properties.faces(counts[0].property),
+    )
+    if len(copies) > 1 and len(faces) > 1:  # They may then lie on different faces.
+        return _with_copies(problem, Attempt(counts, Scope.WITNESSES))
+    for face in faces:
+        parts = [problem.premises, problem.is_defined, face.is_equilibrium]
+        for count in counts:
+            if count.at_least:
+                parts.append(properties.on_face(face, count.property, surely=False))
+            elif [each.face for each in properties.faces(count.property)] == [face.face]:
+                parts.append(negation(properties.on_face(face, count.property, surely=True)))
+        # Several equilibria share the parameters, so none of them may be solved for those.
+        unknowns = set(range(len(ring.symbols)) if len(copies) == 1 else ring.species)
+        statement = all_of(*parts)
+        with suppress(ZeroDivisionError):
+            statement, unknowns = without_equations(statement, face.known, unknowns)
+        left = tuple(species for species in ring.species if species in unknowns)
+        pairs = (Pair(first, second, False, left) for first, second in itertools.combinations(copies, 2))
+        ways.append(all_of(*(at(copy, statement) for copy in copies), *pairs))
+    return either(*ways)
+
+
+def _with_copies(problem: Problem, attempt: Attempt) -> Statement:
     parts, names = [problem.is_defined], (f"e{number}" for number in itertools.count(1))
     for scenario in problem.equations:
         properties, witnesses = Properties(problem, scenario), []
@@ -45,7 +88,10 @@ def obligation(problem: Problem, attempt: Attempt) -> Obligation:
             copies = list(itertools.islice(names, min(count.number, _MOST_WITNESSES)))
             statement = properties.statement(count.property, surely=False)
             parts += [at(copy, statement) for copy in copies]
-            parts += [Pair(first, second, same=False) for first, second in itertools.combinations(copies, 2)]
+            parts += [
+                Pair(first, second, False, tuple(problem.ring.species))
+                for first, second in itertools.combinations(copies, 2)
+            ]
             witnesses += copies
         listed: dict[str, list[str]] = {}
         for count in (count for count in own if not count.at_least):
@@ -60,17 +106,19 @@ def obligation(problem: Problem, attempt: Attempt) -> Obligation:
                 copies += listed[key]
             if attempt.scope is Scope.ALL and count.number <= _MOST_WITNESSES:
                 bound = tuple(itertools.islice(names, count.number))
-                parts.append(Everywhere(bound, too_few(statement, count.number, list(bound))))
+                parts.append(Everywhere(bound, too_few(problem.ring, statement, count.number, list(bound))))
             else:
-                parts.append(too_few(statement, count.number, copies))
-    return f"In this case {' and '.join(map(str, attempt.counts))}.", all_of(*parts)
+                parts.append(too_few(problem.ring, statement, count.number, copies))
+    return all_of(*parts)
 
 
-def too_few(statement: Statement, number: int, copies: list[str]) -> Statement:
+def too_few(ring: Ring, statement: Statement, number: int, copies: list[str]) -> Statement:
     """Fewer than `number` of these copies are distinct states of which the statement holds."""
     fails, clauses = negation(statement), []
     for chosen in itertools.islice(itertools.combinations(copies, number), _MOST_CHOICES):
-        coincide = (Pair(first, second, same=True) for first, second in itertools.combinations(chosen, 2))
+        coincide = (
+            Pair(first, second, True, tuple(ring.species)) for first, second in itertools.combinations(chosen, 2)
+        )
         clauses.append(either(*(at(copy, fails) for copy in chosen), *coincide))
     return all_of(*clauses)
 

@@ -8,7 +8,7 @@ from turingspace._exact.budget import attempt, time_left, within
 from turingspace._exact.logic import all_of, conjuncts
 from turingspace._exact.solver import IMPOSSIBLE, POSSIBLE, solve
 from turingspace._proofs.argument import refutation, with_positive, write_steps
-from turingspace._proofs.cases import Case, Count, cases, ruled_out
+from turingspace._proofs.cases import Case, Count, cases, consequences, ruled_out
 from turingspace._proofs.counterexample import Counterexample, Point
 from turingspace._proofs.encoding import Attempt, Scope, attempts, obligation, undefined
 from turingspace._proofs.problem import BASELINE, Obligation, Problem, Proof
@@ -51,13 +51,18 @@ class Progress:
                     break
                 if each not in tried and each not in self.possible:
                     tried.add(each)
-                    if found := self._try(each, each.counts == case, min(seconds, time_left() - reserve), order):
+                    if found := self._try(
+                        each,
+                        each.counts == case and each.scope is not Scope.SOLVED,
+                        min(seconds, time_left() - reserve),
+                        order,
+                    ):
                         return found
         self.left = [case for case in self.left if not self._is_closed(case)]
         return None
 
     def _is_closed(self, case: Case) -> bool:
-        return any(set(each.counts) <= set(case) for each in self.impossible)
+        return any(set(each.counts) <= set(consequences(case)) for each in self.impossible)
 
     def _try(self, each: Attempt, is_whole: bool, seconds: float, order: int) -> Counterexample | None:
         if self._scripts.get(each) is None:
@@ -70,6 +75,8 @@ class Progress:
             self.impossible[each] = BY_SOLVER
         elif answer.verdict == POSSIBLE:
             self.possible.add(each)
+            if each.scope is Scope.WITNESSES:  # Solving its equations cannot change the answer.
+                self.possible.add(Attempt(each.counts, Scope.SOLVED))
             if answer.values:
                 point: dict[str, Fraction] = {name: answer.values[own] for name, own in variables.items()}
                 if found := self.confirm(point):
@@ -79,9 +86,10 @@ class Progress:
 
     def try_signs(self, seconds: float) -> None:
         """This closes the cases that need one equilibrium of a kind that the signs of coefficients rule out."""
-        for count in dict.fromkeys(count for case in self.left for count in case):
+        for count in dict.fromkeys(count for case in self.left for count in consequences(case)):
             alone = Attempt((count,), Scope.WITNESSES)
-            if alone not in self.possible and self._argument(count, seconds) is not None:
+            is_needed = any(count in consequences(case) and not self._is_closed(case) for case in self.left)
+            if is_needed and alone not in self.possible and self._argument(count, seconds) is not None:
                 self.impossible[alone] = BY_SIGNS
         self.left = [case for case in self.left if not self._is_closed(case)]
 

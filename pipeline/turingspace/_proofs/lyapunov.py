@@ -15,7 +15,18 @@ from turingspace._exact.equations import Equations
 from turingspace._exact.factored import factored
 from turingspace._exact.families import isolated_families
 from turingspace._exact.floats import Columns, quotient_at, states
-from turingspace._exact.logic import FALSE, TRUE, Everywhere, Statement, all_of, at, compare, conjuncts, either, with_values
+from turingspace._exact.logic import (
+    FALSE,
+    TRUE,
+    Everywhere,
+    Statement,
+    all_of,
+    at,
+    compare,
+    conjuncts,
+    either,
+    with_values,
+)
 from turingspace._exact.quotient import Quotient
 from turingspace._exact.rewriting import Form, length, rewritings
 from turingspace._exact.spectrum import blocks
@@ -135,7 +146,11 @@ class _Search:
 
     def _simplified(self, value: Quotient) -> Quotient:
         """Return the shortest form that the equations of the equilibrium give."""
-        twins = (self.ring.index[self.checks.problem.twins[each]] for each in self.face.free if each in self.face.known.positive)
+        twins = (
+            self.ring.index[self.checks.problem.twins[each]]
+            for each in self.face.free
+            if each in self.face.known.positive
+        )
         known = self.ring.known.with_positive(twins)
         start = Form(value, tuple(as_facts(conjuncts(self.at_rest), known)), known, {})
         forms = rewritings(start, self._cost, len(self.rates), with_slacks=False)
@@ -159,7 +174,9 @@ class _Search:
         # On an orbit along which the function is constant, a species that is pinned to its value has the rate 0 too.
         pinned, is_strict = set(), None
         while len(pinned) < len(self.rates):
-            stays = [all_of(compare(self.offsets[each], "="), compare(self.rates[each], "=")) for each in sorted(pinned)]
+            stays = [
+                all_of(compare(self.offsets[each], "="), compare(self.rates[each], "=")) for each in sorted(pinned)
+            ]
             more = set()
             for species in set(self.offsets) - pinned:
                 away = self.offsets[species] * self._slope(species, logarithmic) if species in self.face.held else None
@@ -179,7 +196,9 @@ class _Search:
 def in_offsets(checks: Checks, face: Equations, value: Quotient) -> Quotient:
     """Return the numerator, with each species that is present standing for its offset from the equilibrium."""
     ring = checks.ring
-    return Quotient.of(value.top).at({each: ring.generator(each) + ring(checks.problem.twins[each]) for each in face.free})
+    return Quotient.of(value.top).at(
+        {each: ring.generator(each) + ring(checks.problem.twins[each]) for each in face.free}
+    )
 
 
 def _coverage(checks: Checks, regions: list[tuple[Equations, Statement]]) -> Obligation | None:
@@ -187,8 +206,8 @@ def _coverage(checks: Checks, regions: list[tuple[Equations, Statement]]) -> Obl
     for face, region in regions:
         listed = [(next(names), definition) for definition in definitions(face)]
         parts += [at(copy, definition) for copy, definition in listed]
-        parts.append(too_few(region, 1, [copy for copy, _ in listed]))
-    everywhere = Everywhere(("e0",), too_few(either(*(region for _, region in regions)), 1, ["e0"]))
+        parts.append(too_few(checks.ring, region, 1, [copy for copy, _ in listed]))
+    everywhere = Everywhere(("e0",), too_few(checks.ring, either(*(region for _, region in regions)), 1, ["e0"]))
     obligations = (("No equilibrium has such a function.", each) for each in (all_of(*parts), everywhere))
     return next(filter(checks.is_impossible, obligations), None)
 
@@ -206,7 +225,11 @@ def _write(text: Text, checks: Checks, function: Function) -> None:
     for species, weight in sorted(function.weights.items()):
         x, rest = ring.symbols[species], twins[species]
         if species in face.held:
-            own = x - face.face[species] if face.face[species] == face.formulas.ranges[species][0] else face.face[species] - x
+            own = (
+                x - face.face[species]
+                if face.face[species] == face.formulas.ranges[species][0]
+                else face.face[species] - x
+            )
         elif species in function.logarithmic:
             own = x - rest - rest * sp.log(x / rest)
             setter.notation.order.remember([(own, [x, rest, rest * sp.log(x / rest)])])

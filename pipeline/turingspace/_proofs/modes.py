@@ -19,6 +19,7 @@ from turingspace._exact.spectrum import (
 from turingspace._proofs import cases
 from turingspace._proofs.problem import Problem
 from turingspace._proofs.routh_hurwitz import RouthHurwitz
+from turingspace._typeset.conventions import index
 
 Named = list[tuple[Quotient, str]]
 
@@ -32,7 +33,7 @@ class Modes:
         self.species = len(self.equations.formulas.state)
         self.moves, self.flows = self.equations.formulas.diffusion is not None, bool(self.equations.formulas.advection)
         self.is_unbounded = not (problem.domain.lengths or problem.domain.network)
-        self._of = f"({problem.setter.notation.letter('k q')})"
+        self._of = f"({conditions.letters.wavenumber})"
 
     def statement(self, property: str, surely: bool) -> Statement:
         """The equilibrium is known to be stable, or for a band to be an unstable focus or node."""
@@ -87,7 +88,7 @@ class Modes:
         if property == cases.BANDED:
             return named[degree - 1 : degree]
         if self.flows:
-            along = [(wave_test_under_flow(self.equations), f"{self.conditions.determinant}{self._of}")]
+            along = [(wave_test_under_flow(self.equations), f"{self.conditions.letters.wave}{self._of}")]
             # On a rectangle the test is linear in the share of k^2 that lies along the flow, so its two ends decide.
             return along + (named if len(self.lowest_wavenumbers) > 1 else named[:1])
         if property == cases.WAVE and degree <= MOST_IN_CLOSED_FORM:
@@ -104,18 +105,24 @@ class Modes:
 
     def _some_diffusion(self, surely: bool) -> Statement:
         """Up to three species, a negative signed minor is both sufficient and necessary (Cross 1978)."""
-        jacobian, letters = self.equations.jacobian, self.conditions
+        jacobian, letters = self.equations.jacobian, self.conditions.letters
         if surely or self.species <= MOST_IN_CLOSED_FORM:
-            activators = [compare(jacobian[i][i], ">", f"{letters.jacobian}_{{{i + 1}{i + 1}}}") for i in range(self.species)]
+            activators = [
+                compare(jacobian[i][i], ">", f"{letters.jacobian}_{index(i, i)}") for i in range(self.species)
+            ]
             for size in range(2, self.species):
                 for members in itertools.combinations(range(self.species), size):
-                    name = f"{letters.minor}_{{{''.join(str(member + 1) for member in members)}}}"
+                    name = f"{letters.minor}_{index(*members)}"
                     activators.append(compare(signed_minor(jacobian, members), "<", name))
             return either(*activators)
         # The twins stand for k^2 times any coefficients of diffusion.
         losses = [self.equations.ring(twin) for twin in self.problem.twins]
-        damped = [[entry - losses[i] if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(jacobian)]
-        unstable = either(*(compare(value, "<=", name) for value, name in letters.named(whole(damped, 0), of="(D)")))
+        damped = [
+            [entry - losses[i] if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(jacobian)
+        ]
+        unstable = either(
+            *(compare(value, "<=", name) for value, name in self.conditions.named(whole(damped, 0), of="(D)"))
+        )
         return all_of(*(compare(loss, ">") for loss in losses), unstable)
 
 

@@ -29,7 +29,9 @@ def no_cycles(checks: Checks) -> Proof | None:
     smooth = "A rate is undefined inside the range.", all_of(inside, checks.at_a_pole)
     if not checks.is_impossible(smooth):
         return None
-    return _by_dulac(checks, [checks.problem.undefined, smooth]) or _by_index(checks, [checks.problem.undefined, smooth])
+    return _by_dulac(checks, [checks.problem.undefined, smooth]) or _by_index(
+        checks, [checks.problem.undefined, smooth]
+    )
 
 
 def _totals_are_independent(checks: Checks) -> bool:
@@ -79,7 +81,9 @@ def _dulac_proof(checks: Checks, weight: Quotient, divergence: Quotient, sign: i
     if setter.is_printable(shown_as):
         setter.show(text, [setter.equation(rf"\nabla \cdot ({letter} {field})", shown_as)])
     how = "by the signs of its terms" if checks.is_evidently_impossible(shown[-1][1]) else "as Z3 shows"
-    text.say(f"The divergence is {word} throughout the range, {how}. So by Dulac's criterion there is no periodic orbit.")
+    text.say(
+        f"The divergence is {word} throughout the range, {how}. So by Dulac's criterion there is no periodic orbit."
+    )
     reason = f"With the weight {setter.notation.text(formula)}, the divergence is {word} throughout the range."
     return Proof("Dulac's criterion", reason, problem.certificate(shown), text)
 

@@ -16,6 +16,7 @@ from turingspace._spec.formula import symbol
 from turingspace._spec.study import Study, with_values
 from turingspace._spec.theorems import Theorem
 from turingspace._system.building import system_of
+from turingspace._typeset.conventions import Letters
 from turingspace._typeset.display import Typesetter
 from turingspace._typeset.document import Text
 
@@ -48,6 +49,7 @@ class Problem:
         }
         # Each species has a twin, for its value at an equilibrium, its bound, or its rate of diffusion.
         self.twins = [self.setter.notation.own(f"{self.setter.tex(x)}^*") for x in model.state]
+        self.setter.notation.call(SQUARED_WAVENUMBER, f"{{{Letters.of(self.setter.notation).wavenumber}^2}}")
         positive = [symbol(name) for name, (low, _) in theorem.ranges.items() if low >= 0]
         nonnegative = set(model.state).intersection(*(each.nonnegative(positive) for each in formulas.values()))
         nonnegative |= {twin for twin, x in zip(self.twins, model.state, strict=True) if x in nonnegative}

@@ -64,7 +64,7 @@ class Properties:
 
     def explanation(self, property: str) -> list[str]:
         """Return sentences that say what the property needs, in the names that its statement has."""
-        letters, several = self.conditions, len(self.interior.formulas.state) > 1
+        conditions, letters, several = self.conditions, self.conditions.letters, len(self.interior.formulas.state) > 1
         if property == cases.INTERIOR:
             return []
         if property == cases.EXCITABLE and len(self.interior.formulas.state) <= MOST_IN_CLOSED_FORM:
@@ -72,11 +72,11 @@ class Properties:
             return [
                 f"By the criterion of Cross (1978), a diagonal entry of its Jacobian ${letters.jacobian}$ is then positive",
                 f"{minors if len(self.interior.formulas.state) > 2 else ''}. ",
-                "" if self.interior.has_plain_diffusion else f"Or else a mode grows. {letters.explanation(True)}",
+                "" if self.interior.has_plain_diffusion else f"Or else a mode grows. {conditions.explanation(True)}",
             ]
         if property in self.modes.PROPERTIES:
-            return [letters.explanation(True)]
-        return [letters.explanation(False) if several else f"Let ${letters.jacobian}$ be its Jacobian."]
+            return [conditions.explanation(True)]
+        return [conditions.explanation(False) if several else f"Let ${letters.jacobian}$ be its Jacobian."]
 
     @cached_property
     def _blocks(self) -> list[Block]:

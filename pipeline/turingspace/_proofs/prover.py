@@ -35,7 +35,7 @@ _FIRST_POINTS, _MOST_POINTS = 2048, 2**19
 _ORBIT_POINTS, _MOST_ORBIT_POINTS = 16, 2**13
 _TRIAL_POINTS = 1024
 _MOST_CONFIRMED = 5  # So many points of one search are checked before it is given up.
-_FIRST_SECONDS, _GROWTH = 0.1, 1.6  # The solver's time for one attempt starts here, and grows so from round to round.
+_FIRST_SECONDS = 0.2  # The solver's time for one attempt starts here.
 _SECONDS_TO_WRITE = 10.0  # A verdict that came in time is written down, even after the time is spent.
 _SHOWING = {"bounded": [bounded], "no_cycles": [no_cycles, global_stability], "global_stability": [global_stability]}
 _TRIED = {
@@ -58,6 +58,13 @@ def prove_all(report: Callable[[str], None], study: Study, seconds: float, gigab
         with allowing(seconds, gigabytes):
             outcomes.append(prover.outcome(lambda state, heading=heading: report(f"{heading}, {state}")))  # type: ignore[misc]
     return outcomes
+
+
+def _rounds() -> Iterator[tuple[float, int]]:
+    """Yield the time and the order of variables for each round. Z3's own order is usually the best, so it gets most."""
+    for number in itertools.count():
+        yield _FIRST_SECONDS * 4**number, 0
+        yield _FIRST_SECONDS * 2**number, number + 1
 
 
 @contextmanager
@@ -90,7 +97,10 @@ class _Prover:
             self.points = self._nearby(point, _FIRST_POINTS)
 
     def _ask(self, obligation: Obligation | Callable[[Problem], Obligation]) -> Answer:
-        script = attempt(time_left() / 4, lambda: self.problem.script([obligation(self.problem) if callable(obligation) else obligation]))
+        script = attempt(
+            time_left() / 4,
+            lambda: self.problem.script([obligation(self.problem) if callable(obligation) else obligation]),
+        )
         answer = Answer(UNKNOWN, {})
         for order in range(3):
             if script is not None and answer.verdict == UNKNOWN:
@@ -169,16 +179,16 @@ class _Prover:
 
     def _linear(self, needs_definition: bool) -> Proof | Counterexample | str:
         progress, reserve = Progress(self.problem, self._confirm), time_left() / 10
-        for order in itertools.count():
-            if found := progress.try_solver(_FIRST_SECONDS * _GROWTH**order, order, reserve):
+        for number, (seconds, order) in enumerate(_rounds()):
+            if found := progress.try_solver(seconds, order, reserve):
                 return found
-            if order == 1:
+            if number == 0:
                 progress.try_signs(time_left() / 20)
             if not progress.left:
                 extend(_SECONDS_TO_WRITE)
                 return progress.proof(needs_definition)
             # Most theorems that the solver cannot decide at once are false somewhere, and a search is quicker there.
-            if order == 2 and (found := self._search_further(_MOST_POINTS, 0.7 * time_left())):
+            if number == 1 and (found := self._search_further(_MOST_POINTS, 0.7 * time_left())):
                 return found
             if progress.is_stuck or time_left() <= reserve:
                 break
@@ -208,7 +218,9 @@ class _Prover:
         extend(_SECONDS_TO_WRITE)
         plainer = self._contradicting(self._nearby(exactly(found[0]), _FIRST_POINTS // 4))
         with _compiling_is_free():
-            checked = (confirmed(self.study, self.theorem, exactly(p)) for p in (*plainer[:2], *found[:_MOST_CONFIRMED]))
+            checked = (
+                confirmed(self.study, self.theorem, exactly(p)) for p in (*plainer[:2], *found[:_MOST_CONFIRMED])
+            )
             result = next(filter(None, checked), None)
         extend(0 if result else -_SECONDS_TO_WRITE)
         return result
@@ -233,7 +245,9 @@ class _Prover:
             if not samples.count_of(points):
                 break
             with _compiling_is_free():
-                found = samples.plainest_first(samples.chosen(points, samples.orbit_contradictions(self.study, self.theorem, points)))
+                found = samples.plainest_first(
+                    samples.chosen(points, samples.orbit_contradictions(self.study, self.theorem, points))
+                )
                 checked = (confirmed_by_orbits(self.study, self.theorem, exactly(p)) for p in found[:_MOST_CONFIRMED])
                 if result := next(filter(None, checked), None):
                     return result

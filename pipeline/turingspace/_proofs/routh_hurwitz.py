@@ -3,28 +3,31 @@
 from turingspace._exact.logic import FALSE, Statement, all_of, compare, either, negation
 from turingspace._exact.quotient import Quotient
 from turingspace._exact.spectrum import MOST_IN_CLOSED_FORM, Block
+from turingspace._typeset.conventions import Letters, index
 from turingspace._typeset.notation import Notation
 
 
 class RouthHurwitz:
     def __init__(self, notation: Notation) -> None:
-        self.jacobian, self.minor = notation.letter("J"), notation.letter("M N")
-        self.coefficient, self.determinant = notation.letter(r"a b p \sigma"), notation.letter(r"\Delta H")
+        self.letters = Letters.of(notation)
 
     def named(self, block: Block, alone: bool = True, of: str = "") -> list[tuple[Quotient, str]]:
         """Return what is positive if the block is stable. Unless it is `alone`, the names say which block is meant."""
         if len(block.members) == 1 and not of:
-            number = block.members[0] + 1
-            return [(block.coefficients[0], f"-{self.jacobian}_{{{number}{number}}}")]
+            return [(block.coefficients[0], f"-{self.letters.jacobian}_{index(*block.members * 2)}")]
         mark = of if alone else f"^{{({''.join(str(member + 1) for member in block.members)})}}{of}"
-        coefficients = [(value, f"{self.coefficient}_{{{i}}}{mark}") for i, value in enumerate(block.coefficients, 1)]
-        return coefficients + [(value, f"{self.determinant}_{{{i}}}{mark}") for i, value in block.determinants.items()]
+        coefficients = [
+            (value, f"{self.letters.coefficient}_{{{i}}}{mark}") for i, value in enumerate(block.coefficients, 1)
+        ]
+        return coefficients + [
+            (value, f"{self.letters.determinant}_{{{i}}}{mark}") for i, value in block.determinants.items()
+        ]
 
     def explanation(self, of_modes: bool) -> str:
         subject = "For a mode, let" if of_modes else "Let"
         return (
-            f"{subject} ${self.coefficient}_i$ be the coefficients of the characteristic polynomial of the Jacobian "
-            f"${self.jacobian}${', with movement' if of_modes else ''}, and ${self.determinant}_i$ its Hurwitz "
+            f"{subject} ${self.letters.coefficient}_i$ be the coefficients of the characteristic polynomial of the Jacobian "
+            f"${self.letters.jacobian}${', with movement' if of_modes else ''}, and ${self.letters.determinant}_i$ its Hurwitz "
             "determinants. Their signs decide stability."
         )
 

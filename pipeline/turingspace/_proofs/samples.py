@@ -39,7 +39,11 @@ def draw(study: Study, theorem: Theorem, count: int, decades: tuple[float, ...],
     """Return up to `count` points that meet the premises. Each is scattered by one of these numbers of decades."""
     parts = []
     for _ in range(_MOST_DRAWS):
-        spread, digits, as_given = random.choice(decades, count), random.choice(_DIGITS, count), random.random(count) < 0.3
+        spread, digits, as_given = (
+            random.choice(decades, count),
+            random.choice(_DIGITS, count),
+            random.random(count) < 0.3,
+        )
         points = {}
         for name, (low, high) in theorem.ranges.items():
             own = study.settings[name].formula
@@ -141,7 +145,9 @@ def linear_sweep(study: Study, theorem: Theorem, points: Points) -> Swept:
 def orbit_contradictions(study: Study, theorem: Theorem, points: Points) -> np.ndarray:
     """Return where the attractors that a sweep finds contradict what the theorem `shows`."""
     sampled = as_study(study, theorem, points)
-    sweep = Sweep(replace(sampled, file=sampled.file.model_copy(update={"attractors": True, "domain": None}), lengths=()))
+    sweep = Sweep(
+        replace(sampled, file=sampled.file.model_copy(update={"attractors": True, "domain": None}), lengths=())
+    )
     arrays = sweep(sampled.cells)
     found = {v.name.rstrip("_"): arrays[v.name].reshape(sampled.cells.count, -1) for v in sweep.variables}
     dynamics = found["dynamics"][:, 0]

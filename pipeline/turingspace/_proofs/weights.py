@@ -17,7 +17,9 @@ def cancelling_ratios(equations: Equations, first: int, second: int) -> list[Quo
     formulas, ring = equations.formulas, equations.ring
     mine, theirs = (terms_by_shape(formulas.rates[species], formulas.state) for species in (first, second))
     # Terms that hold more species come first, because nothing else can bound them.
-    shared = sorted((shape for shape in mine if shape in theirs), key=lambda shape: -len(shape.free_symbols & {*formulas.state}))
+    shared = sorted(
+        (shape for shape in mine if shape in theirs), key=lambda shape: -len(shape.free_symbols & {*formulas.state})
+    )
     pairs = ((ring(mine[shape]), ring(theirs[shape])) for shape in shared)
     return [-gain / loss for gain, loss in pairs if not (gain.is_zero or loss.is_zero)]
 
@@ -33,7 +35,9 @@ def weightings(equations: Equations, members: Sequence[int], ratios: Ratios) -> 
     while others := [species for species in members if species not in order]:
         species = next((each for each in others if any(meets(each, earlier) for earlier in order)), others[0])
         partners = [earlier for earlier in order if meets(earlier, species)] or order[:1]
-        options.append([(earlier, ratio) for earlier in partners for ratio in _distinct([*ratios(earlier, species), one])])
+        options.append(
+            [(earlier, ratio) for earlier in partners for ratio in _distinct([*ratios(earlier, species), one])]
+        )
         order.append(species)
     for choice in itertools.islice(itertools.product(*options), _MOST_TRIED):
         weights = {order[0]: one}

@@ -72,7 +72,9 @@ def _ranges(setter: Typesetter, theorem: Theorem) -> str:
         if low.is_infinite and high.is_infinite:
             parts.append(f"${', '.join(names)}$ be real")
         elif low.is_infinite or high.is_infinite:
-            parts.append(f"${', '.join(names)} {f'< {setter.tex(high)}' if low.is_infinite else f'> {setter.tex(low)}'}$")
+            parts.append(
+                f"${', '.join(names)} {f'< {setter.tex(high)}' if low.is_infinite else f'> {setter.tex(low)}'}$"
+            )
         else:
             parts.append(f"${setter.tex(low)} < {', '.join(names)} < {setter.tex(high)}$")
     return listed(parts)

@@ -33,7 +33,9 @@ def parse(text: str, names: Names, place: Place) -> sp.Expr:
         return parser.finish(parser.sum())
 
 
-def parts_as_typed(text: str, names: Names, place: Place, condition: bool = False) -> list[tuple[sp.Expr, list[sp.Expr]]]:
+def parts_as_typed(
+    text: str, names: Names, place: Place, condition: bool = False
+) -> list[tuple[sp.Expr, list[sp.Expr]]]:
     """Return each sum and product of a formula, with its terms or factors in the order that SymPy forgets."""
     with _reported(text, place):
         parser = _Parser(text, names)

@@ -100,7 +100,9 @@ ModelForm: Any = _either(str, dict[str, Any])
 OneOrMore: Any = Annotated[
     list[Text],
     Field(min_length=1),
-    BeforeValidator(lambda value: value if isinstance(value, list) else [value], json_schema_input_type=Text | list[Text]),
+    BeforeValidator(
+        lambda value: value if isinstance(value, list) else [value], json_schema_input_type=Text | list[Text]
+    ),
 ]
 
 
@@ -152,7 +154,9 @@ class TheoremEntry(Strict):
     name: Text
     set: dict[str, Formula] = Field({}, description="Overrides, over the study's own.")
     without: OneOrMore = Field([], description="Species that are absent throughout.")
-    for_all: dict[str, Pair] = Field(min_length=1, description="By parameter, an open interval; an end may be infinite.")
+    for_all: dict[str, Pair] = Field(
+        min_length=1, description="By parameter, an open interval; an end may be infinite."
+    )
     where: str | None = Field(None, description="Comparisons joined by `and` and `or`.")
     never: dict[str, OneOrMore] = Field({}, description="By variable, values that never occur together.")
     always: dict[str, OneOrMore] = Field({}, description="By variable, the only values that occur.")

@@ -254,7 +254,9 @@ def _check_domain(study: Study) -> None:
 
 def conserves_totals(model: Model, parameters: Parameters) -> bool:
     return all(
-        is_conserved(*([with_values(f, parameters, total.place) for f in part] for part in (total.weights, model.rates)))
+        is_conserved(
+            *([with_values(f, parameters, total.place) for f in part] for part in (total.weights, model.rates))
+        )
         for total in model.totals
     )
 

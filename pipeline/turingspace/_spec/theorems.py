@@ -55,7 +55,11 @@ def every_code(variable: str) -> frozenset[int]:
 
 
 def build_theorems(
-    written: list[TheoremEntry], model: Model, formulas: Mapping[str, Entry], switched: Mapping[str, Entry], place: Place
+    written: list[TheoremEntry],
+    model: Model,
+    formulas: Mapping[str, Entry],
+    switched: Mapping[str, Entry],
+    place: Place,
 ) -> tuple[Theorem, ...]:
     """`formulas` are the study's values of the parameters, and `switched` those that its baseline changes."""
     theorems: dict[str, Theorem] = {}
@@ -98,13 +102,17 @@ def _theorem(
     if theorem.where == sp.false:
         raise (place / "where").error("is false with the values in use, so the theorem says nothing. Correct it.")
     stated = (entry.never or entry.always).items()
-    return replace(theorem, wanted={name: _wanted(theorem, name, words, place / given[0] / name) for name, words in stated})
+    return replace(
+        theorem, wanted={name: _wanted(theorem, name, words, place / given[0] / name) for name, words in stated}
+    )
 
 
 def _range(texts: list[str], place: Place) -> tuple[sp.Expr, sp.Expr]:
     low, high = (parse_bound(text, {}, place) for text in texts)
     if not low < high:
-        raise place.error("is empty, because its ends do not count. Write [low, high] with low below high, or use `set`.")
+        raise place.error(
+            "is empty, because its ends do not count. Write [low, high] with low below high, or use `set`."
+        )
     return low, high
 
 
@@ -141,7 +149,9 @@ def _wanted(theorem: Theorem, variable: str, words: list[str], place: Place) -> 
     else:
         codes = frozenset().union(*(_counts(word, place) for word in words))
     if theorem.model.diffusion is None and (variable == "turing" or _NEED_DIFFUSION.issuperset(words)):
-        raise place.error("needs a model with `diffusion`. Add it, or use `turing_possible`, which is for any diffusion.")
+        raise place.error(
+            "needs a model with `diffusion`. Add it, or use `turing_possible`, which is for any diffusion."
+        )
     if codes in (frozenset(), every_code(variable)):
         raise place.error("is the same for every point, so the theorem says nothing. Name some values, and not all.")
     return Wanted(codes, tuple(words))

@@ -8,7 +8,7 @@ import sympy as sp
 from turingspace._spec.formula import symbol
 from turingspace._spec.model import Model
 from turingspace._typeset.document import Row, Text, listed
-from turingspace._typeset.notation import Notation
+from turingspace._typeset.notation import Notation, sides
 
 LINE = 68  # So many letters fit beside a short left side.
 RELATIONS = {">": ">", ">=": r"\geq", "=": "=", "!=": r"\neq", "<=": r"\leq", "<": "<"}
@@ -38,7 +38,9 @@ class Typesetter:
 
     def is_printable(self, *formulas: sp.Expr) -> bool:
         atoms = (node for formula in formulas for node in sp.preorder_traversal(formula) if node.is_Atom)
-        letters = [self.width(atom) / 2 if atom.is_Rational else 1 for atom in itertools.islice(atoms, 2 * _MOST_LETTERS)]
+        letters = [
+            self.width(atom) / 2 if atom.is_Rational else 1 for atom in itertools.islice(atoms, 2 * _MOST_LETTERS)
+        ]
         return sum(letters) <= _MOST_LETTERS and max(letters, default=0) <= _MOST_DIGITS / 2
 
     def name(self, formula: sp.Expr) -> sp.Expr:
@@ -70,7 +72,12 @@ class Typesetter:
         return [inner for part in formula.args for inner in ([part] if part.is_Add else self._outer_sums(part))]
 
     def name_repeated(self, formulas: Sequence[sp.Expr]) -> None:
-        sums = [inner for formula in formulas for term in sp.Add.make_args(formula) for inner in self._outer_sums(self._known(term))]
+        sums = [
+            inner
+            for formula in formulas
+            for term in sp.Add.make_args(formula)
+            for inner in self._outer_sums(self._known(term))
+        ]
         for inner in dict.fromkeys(sums):
             uses, width = sums.count(inner), self.width(inner)
             if (uses > 1 and width > _SHORT) or (uses > 2 and width > _REPEATED):
@@ -81,7 +88,9 @@ class Typesetter:
         formula = self.shortened(formula)
         terms = self.notation.terms(formula)
         lines, used = [RELATIONS.get(relation, "")], 0.0
-        for position, (term, (negative, latex)) in enumerate(zip(terms, self.notation.signed_terms(terms), strict=True)):
+        for position, (term, (negative, latex)) in enumerate(
+            zip(terms, self.notation.signed_terms(terms), strict=True)
+        ):
             if position and used + self.width(term) > LINE:
                 lines.append(r"\quad {}")
                 used = 0.0
@@ -101,14 +110,12 @@ class Typesetter:
             return [(left, f"{rows[0][1]} {more[0][1]}")]
         return rows + more
 
-    def comparison(self, formula: sp.Expr, relation: str) -> str:
-        """Return LaTeX for a formula compared with 0, with its negative terms moved to the right."""
-        if self.width(formula) > LINE:
-            return f"{self.tex(self.name(formula) if formula.is_Add else self.shortened(formula))} {RELATIONS[relation]} 0"
-        left, right = self.notation.sides(self._known(formula) if not formula.is_Add else self.shortened(formula))
-        if left.is_number or (right.is_Symbol and not left.is_Symbol):
-            left, right, relation = right, left, relation.translate(str.maketrans("<>", "><"))
-        return f"{self.tex(left)} {RELATIONS[relation]} {self.tex(right)}"
+    def is_positive(self, formula: sp.Expr) -> str:
+        """Return LaTeX for that inequality."""
+        if formula.is_Add and self.width(formula) > LINE:
+            return f"{self.tex(self.name(formula))} > 0"
+        left, relation, right = sides(self.shortened(formula))
+        return f"{self.tex(left)} {relation} {self.tex(right)}"
 
     def show(self, text: Text, equations: Sequence[list[Row]], end: str = ".") -> None:
         """Display some equations, and then the shorthands that are new."""

@@ -95,13 +95,17 @@ def _block(block: Block) -> str:
         case ["theorem", name, parts]:
             return f"\\begin{{statement}}[{{{as_text(name)}}}]\n{_inline(parts)}\n\\end{{statement}}"
         case ["display", rows]:
-            return "\\begin{align*}\n" + " \\\\\n".join(f"  {left} &{right}" for left, right in rows) + "\n\\end{align*}"
+            return (
+                "\\begin{align*}\n" + " \\\\\n".join(f"  {left} &{right}" for left, right in rows) + "\n\\end{align*}"
+            )
     return _inline(block[1])
 
 
 def _inline(parts: list[list[str]]) -> str:
     # The dots keep the spaces at the ends of a text.
-    return " ".join("".join(f"${text}$" if kind == "math" else as_text(f".{text}.")[1:-1] for kind, text in parts).split())
+    return " ".join(
+        "".join(f"${text}$" if kind == "math" else as_text(f".{text}.")[1:-1] for kind, text in parts).split()
+    )
 
 
 def as_html(text: Text) -> str:
@@ -116,7 +120,10 @@ def _block_in_html(block: Block) -> str:
         case ["theorem", name, parts]:
             return f'<p class="statement"><b>{html.escape(name)}.</b> <em>{_inline_in_html(parts)}</em></p>'
         case ["display", rows]:
-            cells = (f'<tr><td align="right">{_mathml(left, True)}</td><td align="left">{_mathml(right, True)}</td></tr>' for left, right in rows)
+            cells = (
+                f'<tr><td align="right">{_mathml(left, True)}</td><td align="left">{_mathml(right, True)}</td></tr>'
+                for left, right in rows
+            )
             return f'<div class="wide"><table class="formulas">{"".join(cells)}</table></div>'
     return f"<p>{_inline_in_html(block[1])}</p>"
 

@@ -41,8 +41,11 @@ class Notation:
 
     def own(self, latex: str) -> sp.Symbol:
         """Return a symbol of ours that is printed like this. No user's name can hold a space."""
-        self._letters[f" {latex}"] = latex
-        return sp.Symbol(f" {latex}", real=True)
+        return self.call(sp.Symbol(f" {latex}", real=True), latex)
+
+    def call(self, symbol: sp.Symbol, latex: str) -> sp.Symbol:
+        self._letters[symbol.name] = latex
+        return symbol
 
     def parts(self, product: sp.Expr) -> Parts:
         number, rest = product.as_coeff_Mul()
@@ -91,15 +94,9 @@ class Notation:
             return f"{_FUNCTIONS.get(name, name)}({', '.join(map(self._text, factor.args))})"
         return as_formula(factor)
 
-    def condition_text(self, formula: sp.Expr, relation: str) -> str:
-        left, right = self.sides(formula)
+    def condition_text(self, formula: sp.Expr) -> str:
+        left, relation, right = sides(formula)
         return f"{self.text(left)} {relation} {self.text(right)}"
-
-    def sides(self, formula: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """Split a formula that is compared with 0, so that neither side has a minus sign in front of a term."""
-        terms = sp.Add.make_args(formula)
-        left = sp.Add(*(term for term in terms if not is_negative(term)))
-        return left, sp.Add(*(-term for term in terms if is_negative(term)))
 
     # In LaTeX.
 
@@ -146,7 +143,10 @@ class Notation:
         if isinstance(factor, sp.Abs):
             return rf"\left|{self.tex(factor.args[0])}\right|"
         if factor.args:
-            name, arguments = type(factor).__name__, factor.args[:1] if isinstance(factor, sp.Heaviside) else factor.args
+            name, arguments = (
+                type(factor).__name__,
+                factor.args[:1] if isinstance(factor, sp.Heaviside) else factor.args,
+            )
             return rf"\operatorname{{{_OPERATORS.get(name, name)}}}{_bracketed(', '.join(map(self.tex, arguments)))}"
         return r"\operatorname{exp}(1)" if factor == sp.E else str(sp.latex(factor))
 
@@ -155,7 +155,9 @@ class Notation:
         if formula.is_Symbol:
             stem, _, subscript = self._letters[formula.name].partition("_")
             is_word = stem.startswith(r"\mathit")
-            return (0.9 * len(stem) - 7.5 if is_word else 1.2) + 0.7 * len(subscript.replace(r"\mathrm", "").strip("{}"))
+            return (0.9 * len(stem) - 7.5 if is_word else 1.2) + 0.7 * len(
+                subscript.replace(r"\mathrm", "").strip("{}")
+            )
         if formula.is_Add:
             return sum(self.width(term) + 2.3 for term in formula.args) - 2.3
         if formula.is_Rational and (decimal := _decimal(abs(formula))):
@@ -166,6 +168,16 @@ class Notation:
         if formula.is_Pow:
             return self.width(formula.base) + 2 * formula.base.is_Add + 0.7 * self.width(formula.exp)
         return 5 + sum(map(self.width, formula.args))
+
+
+def sides(formula: sp.Expr) -> tuple[sp.Expr, str, sp.Expr]:
+    """Return an inequality which says that the formula is positive, with no minus sign in front of a term."""
+    terms = sp.Add.make_args(formula)
+    gains = sp.Add(*(term for term in terms if not is_negative(term)))
+    losses = sp.Add(*(-term for term in terms if is_negative(term)))
+    return (
+        (losses, "<", gains) if gains.is_number or (losses.is_Symbol and not gains.is_Symbol) else (gains, ">", losses)
+    )
 
 
 def _is_halved(formula: sp.Expr) -> bool:

@@ -2,13 +2,15 @@
 
 import os
 import re
+import sys
 
+from turingspace._errors import TuringspaceError
 from turingspace._execution.slurm.executor import install_site_executor
 from turingspace._store.identity import STORES
 from turingspace._workflow.ahead import compile_ahead
 from turingspace._workflow.display import Display, show_findings
 from turingspace._workflow.jobs import run_job, start
-from turingspace._workflow.plan import Plan
+from turingspace._workflow.plan import DERIVATION_SECONDS, Plan
 
 
 def local_cores():
@@ -39,6 +41,7 @@ def study_file(wildcards):
 
 include: "workflows/cubes.smk"
 include: "workflows/bifurcations.smk"
+include: "workflows/algebra.smk"
 include: "workflows/figures.smk"
 include: "workflows/report.smk"
 

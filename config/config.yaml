@@ -44,6 +44,11 @@ studies:
   - takyi_fig_7
   - takyi_figs_3_4
   - takyi_no_predators
+  - fasani_rinaldi_theorems
+  - holling_tanner_theorems
+  - magnusson_theorems
+  - takyi_theorems
+  - banerjee_abbas_theorems
 
 # Studies that are each spread over many nodes: over SLURM jobs (slurm/cluster.yaml), or on the scheduler below.
 spread: []

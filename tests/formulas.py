@@ -1,12 +1,15 @@
 """Hold the tables of `derive` to the sweep and to the traced curves. They are read from their files, by SymPy."""
 
 import re
+import shutil
+import subprocess
 import warnings
 from collections import Counter
 
 import mpmath
 import numpy as np
 import pandas as pd
+import pytest
 import sympy as sp
 
 import turingspace
@@ -121,3 +124,13 @@ def check_thresholds(study, values, folder):
             if mpmath.im(on_it[row["parameter"]]) == 0:
                 assert distance(row["condition"], on_it, [row["parameter"]]) < 1e-20, row
     return counts, missed
+
+
+def assert_compiles(path):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex on PATH")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
+    log = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, errors="replace").stdout
+    assert path.with_suffix(".pdf").is_file(), log
+    assert "Overfull" not in log
+    assert "Missing character" not in path.with_suffix(".log").read_text(errors="replace")

@@ -3,12 +3,14 @@
 STUDIES = [f"--study={name}" for name in plan.entries]
 CUBES = [f"results/{name}/.{kind}.done" for kind in STORES for name in plan.names(kind)]
 POINTS = [f"results/{name}/{table}.csv" for name in plan.diagrams for table in ("points", "curves")]
+THEOREMS = [f"results/{name}/theorems.csv" for name in plan.with_theorems]
 
 
 rule replication:
     input:
         CUBES,
         POINTS,
+        THEOREMS,
     output:
         "results/replication.csv",
     params:
@@ -28,6 +30,7 @@ rule report:
         rules.replication.output,
         [f"results/{name}/{file}" for name in plan.names("sweep") for file in ("regime.png", "regime.pdf", "shares.csv")],
         [f"results/{name}/simulation" for name in plan.names("simulation")],
+        [f"results/{name}/.derivation.done" for name in plan.derived],
     output:
         "results/index.html",
     params:

@@ -69,3 +69,11 @@ claims:
     take: count
     printed: "> 0"
     untestable: *our_values
+  - claim: Every orbit is bounded, for all parameters
+    study: banerjee_abbas_theorems
+    theorem: Every orbit is bounded
+    recomputed: holds
+  - claim: There is no coexistence where beta < gamma, for all parameters
+    study: banerjee_abbas_theorems
+    theorem: Predators that cannot invade have no equilibrium with their prey
+    recomputed: holds

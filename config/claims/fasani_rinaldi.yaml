@@ -43,3 +43,11 @@ claims:
     where: a*K <= (e/h + d)/(e - d*h)
     take: count
     printed: 0
+  - claim: The main result, for all parameters
+    study: fasani_rinaldi_theorems
+    theorem: The main result. There is no Turing instability unless the model cycles without cannibalism
+    printed: holds
+  - claim: Every orbit is bounded, for all parameters with E < 1
+    study: fasani_rinaldi_theorems
+    theorem: Every orbit is bounded
+    recomputed: holds

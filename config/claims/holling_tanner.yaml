@@ -85,3 +85,29 @@ claims:
     value: n_stable
     printed: 0
     why: Here the trace of the Jacobian goes from +0.197 to -0.191.
+  - claim: Lemma 4.2, for all parameters
+    study: holling_tanner_theorems
+    theorem: Lemma 4.2. Without cannibalism, there is no Turing instability where the prey inhibit themselves
+    printed: holds
+  - claim: Conjecture 1, for all parameters
+    study: holling_tanner_theorems
+    theorem: Conjecture 1. Prey cannibalism never stabilises
+    printed: holds
+  - claim: Lemma 2.3, for all parameters
+    study: holling_tanner_theorems
+    theorem: Lemma 2.3. Weak prey cannibalism never stabilises
+    printed: holds
+  - claim: Lemma 3.1, for all parameters
+    study: holling_tanner_theorems
+    theorem: Lemma 3.1. With prey cannibalism, every orbit is bounded
+    printed: holds
+  - claim: Lemma 2.1, second part, for all parameters
+    study: holling_tanner_theorems
+    theorem: Lemma 2.1. Predator cannibalism does not stabilise where gamma*beta1 exceeds beta
+    printed: holds
+    why: Its proof follows the prey's entry of the Jacobian. A larger beta1 also makes the predators' own entry more negative.
+  - claim: Lemma 4.5, first part, for all parameters
+    study: holling_tanner_theorems
+    theorem: Lemma 4.5. Where the prey inhibit themselves and gamma*beta1 is below beta, predator cannibalism allows no Turing instability
+    printed: holds
+    why: Its proof needs the predators' nullcline to become flatter, which holds only while rho is small.

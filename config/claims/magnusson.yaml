@@ -229,6 +229,26 @@ claims:
     at: {s: 7.1, r: 1.1}
     value: state_1_adult
     recomputed: 0.33883756
+  - claim: Theorem 4, for all parameters
+    study: magnusson_theorems
+    theorem: Theorem 4. Without cannibalism there is no Turing instability
+    printed: holds
+  - claim: Turing instability needs gamma*m > 1, for all parameters
+    study: magnusson_theorems
+    theorem: There is no Turing instability unless gamma*m exceeds 1
+    recomputed: holds
+  - claim: Cannibalism can induce Turing instability, so the statement that it never does fails
+    study: magnusson_theorems
+    theorem: Cannibalism never allows Turing instability
+    printed: fails
+  - claim: Remark 19. Under conditions (33) the prey alone are stable, so no small stock of predators recovers
+    study: magnusson_theorems
+    theorem: Remark 19. Under its conditions (33), the prey alone are stable, with or without cannibalism
+    recomputed: holds
+  - claim: Conjecture 18 needs stable coexistence under conditions (33), so the statement that there is none fails
+    study: magnusson_theorems
+    theorem: Under those conditions, the predators never coexist stably with their prey
+    printed: fails
 maps:
   - title: The Turing space of s against r
     variable: turing

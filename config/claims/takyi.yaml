@@ -139,3 +139,27 @@ claims:
     where: period > 0
     take: count
     printed: 0
+  - claim: Lemma 2.2, under the conditions of its proof
+    study: takyi_theorems
+    theorem: Lemma 2.2. Under the conditions of its proof, every orbit is bounded
+    printed: holds
+  - claim: Theorem 2.3 (i), for all parameters
+    study: takyi_theorems
+    theorem: Theorem 2.3. Without cannibalism, everything dies out where r is below delta
+    printed: holds
+  - claim: Theorem 2.4 (i), for all parameters
+    study: takyi_theorems
+    theorem: Theorem 2.4. Everything dies out where r is below delta and c1 is below mu
+    printed: holds
+  - claim: Theorems 2.3 (ii) and 2.4 (ii), for all parameters
+    study: takyi_theorems
+    theorem: Theorems 2.3 and 2.4. The equilibrium of the prey alone is never stable
+    printed: holds
+  - claim: Theorem 5.1, for all parameters
+    study: takyi_theorems
+    theorem: Theorem 5.1. Without predators there are no cycles
+    printed: holds
+  - claim: Corollary 1, for all parameters
+    study: takyi_theorems
+    theorem: Corollary 1. Without predators or cannibalism there are no cycles
+    printed: holds

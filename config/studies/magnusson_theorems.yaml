@@ -16,3 +16,7 @@ theorems:
     for_all: *every
     where: u > t1 and r < m*(1 - t1/u)
     always: {n_stable_boundary: "> 0"}
+  - name: Under those conditions, the predators never coexist stably with their prey
+    for_all: *every
+    where: u > t1 and r < m*(1 - t1/u)
+    never: {n_stable: "> 0"}

@@ -5,7 +5,7 @@ import importlib
 
 from numba.core.registry import cpu_target
 
-_COMMANDS = ("sweep", "simulate", "bifurcations", "plot", "replicate", "report")
+_COMMANDS = ("sweep", "simulate", "bifurcations", "derive", "prove", "plot", "replicate", "report")
 _LATE_IMPORTS = (
     "turingspace._cli",
     "turingspace._figures.branches",

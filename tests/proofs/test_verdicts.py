@@ -26,6 +26,8 @@ ROSENZWEIG = model({"x": "r*x*(1 - x/K) - a*x*y/(h + x)", "y": "e*a*x*y/(h + x) 
 ALL = every("r K a h e m")
 INVADES, CYCLES = "K*(e*a - m) > m*h", "K*(e*a - m) > h*(e*a + m)"
 QUIET = "K*(e*a - m) < h*(e*a + m)"
+BAND = "(1 + a/sqrt(d))^2 < b < 1 + a^2"
+SLOPE = model({"n": "w*n^2 - m*n", "w": "a - w - w*n^2"}, "a m v", diffusion={"n": 1, "w": 0}, advection={"w": "-v"})
 EPIDEMIC = model({"S": "w*R - b*S*I", "I": "b*S*I - g*I", "R": "g*I - w*R"}, "b g w N", conserved={"N": "S + I + R"})
 TAXIS = model({"u": "u*(1 - u)", "v": "u - m*v"}, "c m", diffusion={"u": {"u": 1, "v": "-c*u"}, "v": 1})
 CHAIN = {"x": "x*(r - x - y)", "y": "y*(x - m - z)", "z": "z*(y - n - w)", "w": "w*(z - k - w)"}
@@ -51,7 +53,7 @@ STUDIES = {
         ("up to Hopf", every("a b"), "b <= 1 + a^2", {"always": {"n_stable": 1}}, "refuted"),
         ("a sliver past it", every("a b"), "b < 1.0000001 + a^2", {"always": {"n_stable": 1}}, "refuted"),
         ("below Turing", every("a b d"), "b < (1 + a/sqrt(d))^2", {"never": {"regime": "turing"}}, "proved"),
-        ("above Turing", every("a b d"), "(1 + a/sqrt(d))^2 < b < 1 + a^2", {"always": {"turing": "stationary"}}, "proved"),
+        ("above Turing", every("a b d"), BAND, {"always": {"turing": "stationary"}}, "proved"),
         ("a slow inhibitor", every("a b", d=[0, 1]), None, {"always": {"turing": "none"}}, "proved"),
         ("no waves", every("a b d"), None, {"never": {"turing": "wave"}}, "proved"),
     ]),
@@ -97,7 +99,7 @@ STUDIES = {
         ("within bounds", every("a b"), "a*b < 1", {"shows": "global_stability"}, "proved"),
     ]),
     "singular origin": ({"model": "banerjee_abbas"}, [
-        ("only the prey count", every("alpha beta gamma delta"), "beta > gamma", {"never": {"n_stable_boundary": "> 0"}}, "proved"),
+        ("it is none", every("alpha beta gamma"), "beta > gamma", {"never": {"n_stable_boundary": "> 0"}}, "proved"),
     ]),
     "total": ({"model": EPIDEMIC}, [
         ("endemic", every("b g w N"), "b*N > g", {"always": {"regime": "stable"}}, "proved"),
@@ -109,7 +111,7 @@ STUDIES = {
         ("its own movement counts", every("c m"), None, {"never": {"turing_possible": "yes"}}, "refuted"),
         ("too weak", every("c m"), "c < 1 + m", {"never": {"turing_possible": "yes"}}, "proved"),
     ]),
-    "flow": ({"model": model({"n": "w*n^2 - m*n", "w": "a - w - w*n^2"}, "a m v", diffusion={"n": 1, "w": 0}, advection={"w": "-v"})}, [
+    "flow": ({"model": SLOPE}, [
         ("bands", every("a m v"), None, {"never": {"turing": "wave"}}, "refuted"),
     ]),
     "constants": ({"model": model({"x": "x*(b*exp(-t) - pi - x)"}, "b t")}, [

@@ -10,12 +10,14 @@ import xarray as xr
 from turingspace._errors import InputError, suggest
 from turingspace._paths import BUNDLE
 from turingspace._report.measure import measure
-from turingspace._report.verdict import NOT_CHECKED, judge
-from turingspace._spec.claims import Comparison, claim_files, load_claims
+from turingspace._report.verdict import NOT_CHECKED, Computed, judge, judge_theorem
+from turingspace._spec.claims import Claim, Comparison, claim_files, load_claims
 from turingspace._spec.document import Place
+from turingspace._store.cube import stored_study
 from turingspace._store.reading import finished_studies
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import flags
+from turingspace._store.writings import read_theorems
 
 _COLUMNS = ["source", "claim", "study", "printed", "recomputed", "computed", "verdict", "why"]
 
@@ -43,8 +45,7 @@ def replicate(
             verdict = NOT_CHECKED, f"The study was not run. {suggest(claim.study, found)}".removesuffix(" Remove it.")
             if claim.study in found:
                 try:
-                    computed = measure(claim, place, found[claim.study], folder / claim.study)
-                    verdict = judge(claim, computed, place)
+                    computed, verdict = _check(claim, place, found[claim.study], folder / claim.study)
                 except InputError as error:
                     if not bundled:  # otherwise a user's own study may merely have a bundled name
                         raise
@@ -59,6 +60,16 @@ def replicate(
     table = pd.DataFrame(rows, columns=_COLUMNS)
     write_csv(table, folder / "replication.csv")
     return table
+
+
+def _check(
+    claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset], folder: Path
+) -> tuple[Computed, tuple[str, str]]:
+    if claim.theorem is not None:
+        cube = next(iter(cubes.values()))
+        return judge_theorem(claim, read_theorems(folder, stored_study(cube.attrs, cube)), place)
+    computed = measure(claim, place, cubes, folder)
+    return computed, judge(claim, computed, place)
 
 
 def _panels(

@@ -36,7 +36,12 @@ def report(results: str | os.PathLike[str] = "results", *, studies: Sequence[str
     )
     sections = [section(folder / name, cubes) for name, cubes in found.items()]
     comparisons = pictures(folder.glob("replication_*.png"))
-    written = {folder / own["name"] / _PAGE: pages.get_template("study.html").render(study=own) for own in sections}
+    by_model = models(folder, sections, found, claims)
+    written = {
+        folder / own["name"] / _PAGE: pages.get_template("study.html").render(study=own, derived_in=model["derived_in"])
+        for model in by_model
+        for own in model["studies"]
+    }
     written[folder / "explorer.js"] = f"{get_plotlyjs()}\n{pages.get_template('explorer.js').render()}"
     written[folder / FINDINGS] = _as_text(sections, claims)
     if claims or comparisons:
@@ -44,7 +49,7 @@ def report(results: str | os.PathLike[str] = "results", *, studies: Sequence[str
             claims=claims, comparisons=comparisons, studies=found
         )
     written[folder / _PAGE] = pages.get_template("front.html").render(
-        models=models(folder, sections, found, claims), replication=bool(claims or comparisons), preview=PREVIEW
+        models=by_model, replication=bool(claims or comparisons), preview=PREVIEW
     )
     for path, text in written.items():
         write_atomically(path, text)

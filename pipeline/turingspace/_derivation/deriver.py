@@ -15,7 +15,7 @@ from turingspace._derivation.solutions import Algebra, Solution, solutions
 from turingspace._derivation.stability import Passage, write_stability
 from turingspace._derivation.symbols import Symbols
 from turingspace._derivation.tables import Analysed
-from turingspace._derivation.thresholds import Survey, Threshold, kind_among_others, survey, thresholds
+from turingspace._derivation.thresholds import Threshold, kind_among_others, survey, thresholds
 from turingspace._derivation.turing import write_activators, write_modes
 from turingspace._exact.budget import OverBudgetError, allowing, attempt, time_left, within
 from turingspace._exact.equations import Face
@@ -138,7 +138,9 @@ class _Deriver:
         solved = attempt(
             self.step, solutions, fewer, {index: end.xreplace(fewer.values_by_symbol) for index, end in face.items()}
         )
-        found, missing, is_whole = [], set(), solved is not None
+        found: list[Threshold] = []
+        missing: set[str] = set()
+        is_whole = solved is not None
         for algebra in (
             self._algebra(fewer, each) for each in solved or () if not (each.is_continuum or each.unsolved)
         ):

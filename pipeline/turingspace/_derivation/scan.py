@@ -4,19 +4,18 @@ A resultant has factors that belong to denominators, to other faces, and to neut
 changes sign at one of these crossings. So a threshold that the lines all miss is left out, and none is invented.
 """
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from turingspace._algebra.hashing import hashed
 from turingspace._derivation.solutions import Algebra
-from turingspace._derivation.symbols import Symbols
 from turingspace._derivation.tests import DOUBLE_ROOT, FOLD, HOPF, LONG_WAVES, SHORT_WAVES, TRANSCRITICAL, Test, Tests
 from turingspace._exact.floats import Columns, columns, polynomial_at, quotient_at, real_roots, states
 from turingspace._exact.spectrum import Block, by_wavenumber
 
-_LINES, _STEPS = 384, 40
-_DECADES = 3.0  # A line reaches so far to each side of its centre.
 _PARTS, _ROUNDS = 6, 9  # An interval is cut into so many parts so many times, which leaves about 1e-7 of it.
 _MOST_ALIKE = 24  # So many intervals are refined in which the same change takes place.
 _WIDENING = 10.0  # The last interval is made so much wider on each side, to get clear of rounding.
@@ -33,43 +32,9 @@ class Crossing(NamedTuple):
     is_stable: bool  # The equilibrium is stable without movement, on one side at least.
 
 
-def lines(symbols: Symbols, seeds: Sequence[dict[str, float]] = ()) -> np.ndarray:
-    """Return points by line, step and symbol. Half of the lines cross the study's window, and each varies one symbol."""
-    random, names = np.random.default_rng(0), symbols.used
-    signs = np.array([symbols.signs[name] for name in names])
-    typical = np.array([abs(symbols.typical[name]) or 1.0 for name in names])
-    centres = np.where(random.random((_LINES, 1)) < 0.25, 1.0, typical)
-    centres = centres * 10 ** (random.choice([0.1, 0.3, 0.6, 1.0], (_LINES, 1)) * random.normal(size=centres.shape))
-    centres *= np.where(signs == 0, random.choice([-1, 1], centres.shape), signs)
-    if seeds:
-        centres = np.array([[seed[name] for name in names] for seed in seeds]).repeat(2 * len(names), axis=0)
-    points, along = centres[:, None].repeat(_STEPS, axis=1), np.linspace(-1, 1, _STEPS)
-    varied = [index for index, name in enumerate(names) if name in symbols.windows]
-    for number, line in enumerate(points):
-        index = number % len(names)
-        if seeds:
-            line[:, index] += (abs(line[0, index]) or 1.0) * 0.5 * along ** (9 if number // len(names) % 2 else 3)
-        elif number < _LINES // 2 and number % 8:
-            line[:] = [symbols.typical[name] or line[0, place] for place, name in enumerate(names)]
-            for each in varied:
-                line[:, each] = _across(symbols, names[each], random.random(), number)
-            if varied:
-                index = varied[number % len(varied)]
-                line[:, index] = _across(symbols, names[index], (np.arange(_STEPS) + random.random()) / _STEPS, number)
-            else:
-                line[:, index] *= 10 ** (_DECADES * (along + random.random() / _STEPS) ** 3)
-        elif signs[index]:
-            line[:, index] *= 10 ** (_DECADES * along * np.abs(along))
-        else:
-            line[:, index] *= np.sinh(_DECADES * np.log(10) * along + random.random()) / 10
-    return points
-
-
-def _across(symbols: Symbols, name: str, share: np.ndarray | float, number: int) -> np.ndarray | float:
-    low, high = symbols.windows[name]
-    if low > 0 and number % 3 == 0:
-        return low * (high / low) ** share
-    return low + (high - low) * (share**3 if number % 3 == 0 else share)
+class _Equilibrium(NamedTuple):
+    at: Columns
+    negative: np.ndarray  # By test and then by pole, this says whether it is negative.
 
 
 class Scan:
@@ -94,8 +59,8 @@ class Scan:
     def _signatures(self, points: np.ndarray) -> np.ndarray:
         """Return a code that differs between points whose equilibria differ in number or in a test."""
         owners, _, negative = self._equilibria(points.reshape(-1, len(self.names)))
-        weights = np.random.default_rng(0).integers(1, 2**20, negative.shape[1])
-        codes = np.bincount(owners, (1 + negative @ weights) ** 2 % 999983 + 1, points[..., 0].size)
+        kinds = 1 + negative @ (1 << np.arange(negative.shape[1]) % 60)
+        codes = np.bincount(owners, hashed(kinds) % 2**40, points[..., 0].size)
         return codes.reshape(points.shape[:-1])
 
     def crossings(self, points: np.ndarray) -> list[Crossing]:
@@ -107,21 +72,25 @@ class Scan:
             points = before[:, None] + shares * (after - before)[:, None]
         before, after = self._changes(points)
         before, after = before - _WIDENING * (after - before), after + _WIDENING * (after - before)
-        sides = self._equilibria(before), self._equilibria(after)
         found = []
-        for index, ends in enumerate(zip(before.tolist(), after.tolist(), strict=True)):
-            own = [
-                [
-                    ({g: column[row] for g, column in at.items()}, negative[row])
-                    for row in np.flatnonzero(owners == index)
-                ]
-                for owners, at, negative in sides
+        for start, end, *sides in zip(before, after, self._by_point(before), self._by_point(after), strict=True):
+            first, last = (dict(zip(self.names, point.tolist(), strict=True)) for point in (start, end))
+            found += [
+                Crossing(test, kind, how, first, last, stable) for test, kind, how, stable in self._events(*sides)
             ]
-            places = [dict(zip(self.names, end, strict=True)) for end in ends]
-            found += [Crossing(test, kind, how, *places, stable) for test, kind, how, stable in self._events(*own)]
+        return found
+
+    def _by_point(self, points: np.ndarray) -> list[list[_Equilibrium]]:
+        owners, at, negative = self._equilibria(points)
+        found: list[list[_Equilibrium]] = [[] for _ in points]
+        for row, owner in enumerate(owners):
+            found[owner].append(
+                _Equilibrium({generator: column[row] for generator, column in at.items()}, negative[row])
+            )
         return found
 
     def _changes(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the two ends of the steps across which something changes."""
         codes = self._signatures(points)
         line, step = np.nonzero(codes[:, 1:] != codes[:, :-1])
         seen: dict[frozenset[float], int] = {}
@@ -133,37 +102,42 @@ class Scan:
                 kept.append(place)
         return points[line[kept], step[kept]], points[line[kept], step[kept] + 1]
 
-    def _events(
-        self, before: list[tuple[Columns, np.ndarray]], after: list[tuple[Columns, np.ndarray]]
-    ) -> Iterator[tuple[int, str, str, bool]]:
-        tests = self.tests.all
-        if abs(len(before) - len(after)) == 2:
-            richer = max(before, after, key=len)
-            pairs = [(first, second) for place, first in enumerate(richer) for second in richer[:place]]
-        else:
-            pairs = list(zip(before, after, strict=True)) if len(before) == len(after) else []
+    def _events(self, before: list[_Equilibrium], after: list[_Equilibrium]) -> Iterator[tuple[int, str, str, bool]]:
+        """Yield the fields of a `Crossing` for what happens between two points that all but coincide."""
+        tests, pairs = self.tests.all, []
+        is_fold = abs(len(before) - len(after)) == 2
+        if is_fold:
+            pairs = list(itertools.combinations(before if len(before) > len(after) else after, 2))
+        elif len(before) == len(after):
+            pairs = list(zip(before, after, strict=True))
         for (first, was), (second, now) in pairs:
-            flipped = np.flatnonzero(was != now)
-            if not self._is_near(first, second) or np.any(flipped >= len(tests)):
+            flipped = np.flatnonzero(was != now).tolist()
+            passes_a_pole = any(index >= len(tests) for index in flipped)
+            if passes_a_pole or not self._is_near(first, second):
                 continue
             is_stable = self._is_stable(first) or self._is_stable(second)
-            without_movement = [int(index) for index in flipped if not tests[index].of_modes]
-            if len(before) != len(after) and not without_movement:  # The two that meet at a pitchfork are alike.
-                without_movement = [index for index, test in enumerate(tests) if not test.of_modes]
-            for index in without_movement or map(int, flipped):
-                test = tests[index]
-                if len(before) != len(after):
-                    if test.kind == TRANSCRITICAL:
-                        yield index, FOLD, "", is_stable
-                elif test.of_modes:
-                    if how := self._opening(index, first if was[index] else second, second if was[index] else first):
-                        yield index, test.kind, how, is_stable
-                elif self._has_imaginary_pair(test, first) if test.kind == HOPF else self._can_enter(test, first):
-                    yield index, test.kind, "", is_stable
+            if is_fold:
+                determinants = [index for index, test in enumerate(tests) if test.kind == TRANSCRITICAL]
+                # The two equilibria that meet at a pitchfork are alike, so no determinant differs between them.
+                for index in [index for index in determinants if index in flipped] or determinants:
+                    yield index, FOLD, "", is_stable
+                continue
+            # A mode's test also changes where the equilibrium itself loses its stability.
+            for index in [index for index in flipped if not tests[index].of_modes] or flipped:
+                test, how = tests[index], ""
+                if test.of_modes:
+                    how = self._opening(index, first, second) if was[index] else self._opening(index, second, first)
+                    is_threshold = bool(how)
+                else:
+                    is_threshold = (
+                        self._has_imaginary_pair(test, first) if test.kind == HOPF else self._can_enter(test, first)
+                    )
+                if is_threshold:
+                    yield index, test.kind, how, is_stable
 
     def _is_near(self, first: Columns, second: Columns) -> bool:
         signed = set(self.algebra.ring.species) - self.algebra.ring.known.nonnegative
-        size = max(abs(first[species]) for species in self.algebra.ring.species)
+        size = max(abs(float(first[species])) for species in self.algebra.ring.species)
         return all(
             abs(first[each] - second[each]) <= _SAME_STATE * (max(size, 1.0) if each in signed else abs(first[each]))
             for each in self.equations.free

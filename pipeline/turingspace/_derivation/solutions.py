@@ -1,4 +1,4 @@
-"""The families of equilibria on one face, as SymPy formulas. Rates that are not rational are solved as far as can be."""
+"""The families of equilibria on one face, in SymPy. Rates that are not rational are solved as far as can be."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace

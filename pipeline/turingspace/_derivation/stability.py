@@ -37,7 +37,7 @@ class Passage:
         ]
 
     def value(self, name: str, value: Quotient, definition: sp.Expr | None = None) -> tuple[list[Row], int]:
-        """Return the rows that give a value and its sign, and that sign. A long one is given by its definition alone."""
+        """Return the rows that give a value, and its sign. A long one is given by its definition alone."""
         value, setter = self.simplifier.plainest(value), self.setter
         formula, sign = self.simplifier.formula(value), self.simplifier.sign(value)
         after = {1: "> 0", -1: "< 0"}.get(sign, "") if not formula.is_number else ""

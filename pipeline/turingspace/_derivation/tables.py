@@ -41,7 +41,8 @@ def present(state: Sequence[sp.Symbol], face: Face) -> list[str]:
 
 def derived(symbols: Symbols, families: list[Analysed], notation: Notation, notes: list[str], text: Text) -> Derived:
     rows = [(row, family.jacobian) for family in families for row in _equilibria(family, notation)]
-    equilibria, thresholds = [row for row, _ in rows], []
+    equilibria = [row for row, _ in rows]
+    thresholds: list[Row] = []
     for family in families:
         names = " ".join(present(symbols.formulas.state, family.algebra.solution.face))
         for row in (_threshold(names, threshold) for threshold in family.thresholds):

@@ -9,7 +9,8 @@ import numpy as np
 import sympy as sp
 from flint import fmpq
 
-from turingspace._derivation.scan import Crossing, Scan, lines
+from turingspace._derivation.lines import lines, lines_through
+from turingspace._derivation.scan import Crossing, Scan
 from turingspace._derivation.solutions import Algebra
 from turingspace._derivation.tests import (
     DOUBLE_ROOT,
@@ -31,7 +32,7 @@ from turingspace._exact.resultant import resultant
 from turingspace._exact.rewriting import length
 from turingspace._exact.smtlib import script, variable
 from turingspace._exact.solver import IMPOSSIBLE, POSSIBLE, solve
-from turingspace._exact.spectrum import MOST_IN_CLOSED_FORM, by_wavenumber, discriminant
+from turingspace._exact.spectrum import MOST_IN_CLOSED_FORM, by_wavenumber
 from turingspace._expressions.numeric import evaluate
 from turingspace._spec.formula import symbol
 
@@ -85,7 +86,7 @@ def survey(algebra: Algebra) -> Survey:
         verdicts[index] = answer.verdict
         if answer.verdict == POSSIBLE:
             seed = {name: float(answer.values[own]) for name, own in names.items()}
-            crossings += scan.crossings(lines(symbols, [seed]))
+            crossings += scan.crossings(lines_through(seed))
     found, impossible, unsettled = {crossing.test for crossing in crossings}, set(), set()
     for kind in (TRANSCRITICAL, HOPF):
         own = [index for index, test in enumerate(tests.all) if test.kind == kind]
@@ -97,7 +98,7 @@ def survey(algebra: Algebra) -> Survey:
 
 
 def thresholds(algebra: Algebra, crossings: Sequence[Crossing]) -> list[Threshold]:
-    """The crossings are all of one test, and of one kind. Raise NotEliminableError if there is no short enough answer."""
+    """The crossings are all of one test and kind. Raise NotEliminableError if there is no short enough answer."""
     ring, first = algebra.ring, crossings[0]
     tests = Tests(algebra)
     test, found = tests.all[first.test], []

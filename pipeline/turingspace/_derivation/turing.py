@@ -41,8 +41,8 @@ def write_activators(passage: Passage, jacobian: Matrix) -> bool:
     ]
     minors = ", or a principal minor of two rows is negative" if species > 2 else ""
     text.say(
-        f"Self-diffusion can destabilise it, where it is stable, if and only if a diagonal entry of ${letters.jacobian}$ "
-        f"is positive{minors} (Cross 1978)."
+        f"Self-diffusion can destabilise it, where it is stable, if and only if a diagonal entry of "
+        f"${letters.jacobian}$ is positive{minors} (Cross 1978)."
     )
     text.say(f"So it needs {listed(doubtful, 'or')}." if doubtful else "That never holds, so no self-diffusion can.")
     return bool(doubtful)
@@ -72,8 +72,8 @@ def write_modes(passage: Passage, jacobian: Matrix) -> None:
     _write_band(passage, letters.stationary, definition, relation.coefficients[-1], generic)
     if relation.degree > 2:
         text.say(
-            f"A wave grows where the Hurwitz determinant ${letters.determinant}_{{{relation.degree - 1}}}$ of ${matrix}$ "
-            "changes sign with a pair of imaginary roots."
+            f"A wave grows where the Hurwitz determinant ${letters.determinant}_{{{relation.degree - 1}}}$ of "
+            f"${matrix}$ changes sign with a pair of imaginary roots."
         )
 
 
@@ -122,7 +122,7 @@ def _write_band(passage: Passage, letter: str, definition: str, value: Quotient,
 
 
 def _band(passage: Passage, names: list[str], needed: str, ratio: Quotient) -> list[str]:
-    """Return the sentences on a band that opens at a positive wavenumber. `ratio` is of the first and last coefficient."""
+    """Describe a band that opens at a positive wavenumber. `ratio` is the first coefficient over the last."""
     critical = f"{passage.letters.wavenumber}_c^2"
     if len(names) == 3:
         first, middle, last = names

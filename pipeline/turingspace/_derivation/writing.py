@@ -11,8 +11,8 @@ from turingspace._derivation.symbols import Symbols
 from turingspace._derivation.tests import FOLD, HOPF, LONG_WAVES, PITCHFORK, SHORT_WAVES, TRANSCRITICAL, TURING
 from turingspace._derivation.thresholds import Survey, Threshold
 from turingspace._exact.factored import MOST_FOR_A_READER
-from turingspace._expressions.calculus import derivative
 from turingspace._exact.spectrum import MOST_IN_CLOSED_FORM
+from turingspace._expressions.calculus import derivative
 from turingspace._spec.formula import symbol
 from turingspace._spec.study import with_values
 from turingspace._typeset.conventions import Letters, index
@@ -33,8 +33,8 @@ def write_general(text: Text, setter: Typesetter, symbols: Symbols) -> None:
             sentences.append(f"The {'parameters' if own[1:] else 'parameter'} {setter.names(own)} ")
             sentences.append(f"{'are' if own[1:] else 'is'} taken to be {word}. ")
     present = sp.Tuple(*model.rates, *(model.diffusion or ()), *(model.advection or ()), *formulas.ends).free_symbols
-    fixed = {s.name for s in present} | {total.name for total in model.totals}
-    fixed = {name: value for name, value in symbols.parameters.items() if name in fixed and name not in symbols.names}
+    used = {s.name for s in present} | {total.name for total in model.totals}
+    fixed = {name: value for name, value in symbols.parameters.items() if name in used and name not in symbols.names}
     text.say(*sentences, f"Throughout, {values_in_words(setter, fixed)}." if fixed else "")
     text.heading(2, "The Jacobian")
     entries = [[_term_by_term(setter, symbols, rate, x) for x in model.state] for rate in model.rates]
@@ -173,7 +173,8 @@ def write_thresholds(
             places = [f"${setter.tex(x)} = {value:.5g}$" for x in formula.free_symbols for value in threshold.numbers]
             about = f" It gives about {listed(places)}." if places else ""
             text.say(
-                f"{opening} where a polynomial of {threshold.terms:,} terms is 0, which the table of thresholds holds.{about}"
+                f"{opening} where a polynomial of {threshold.terms:,} terms is 0, as the table of thresholds has it.",
+                about,
             )
             continue
         if threshold.value is None:
@@ -202,7 +203,8 @@ def _meaning(setter: Typesetter, state: Sequence[sp.Symbol], solution: Solution,
         )
         if threshold.degree > MOST_IN_CLOSED_FORM:
             return f"There is a Hopf bifurcation where ${test} = 0$ with a pair of imaginary roots."
-        return f"There is a Hopf bifurcation where ${test} = 0$ with ${letters.coefficient}_2 > 0$, which is the square of its frequency."
+        square = f"${letters.coefficient}_2 > 0$, the square of its frequency"
+        return f"There is a Hopf bifurcation where ${test} = 0$ with {square}."
     test = f"{letters.coefficient}_{{{threshold.degree}}}"
     if len(members) == 1:
         test = f"{letters.jacobian}_{index(*members, *members)}" if len(state) > 1 else letters.jacobian

@@ -51,6 +51,17 @@ def allowing(seconds: float, gigabytes: float) -> Iterator[None]:
         _limits.deadline = math.inf
 
 
+@contextmanager
+def allowing_more(seconds: float) -> Iterator[None]:
+    """The steps inside have at least this time, even if that passes the deadline."""
+    more = max(0.0, seconds - time_left())
+    extend(more)
+    try:
+        yield
+    finally:
+        extend(-more)
+
+
 def extend(seconds: float) -> None:
     _limits.deadline += seconds
 

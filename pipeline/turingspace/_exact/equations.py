@@ -62,7 +62,7 @@ class Formulas:
         return [*self.ends, *self.rates, *self.jacobian, *(self.diffusion or ()), *self.advection, *self.shortfalls]
 
     def at(self, values: Mapping[sp.Symbol, sp.Expr], positive: Iterable[sp.Symbol]) -> "Formulas":
-        """Write in values for species. A formula that is undefined there, and is not rational, becomes NaN or infinite."""
+        """Write values for species into the formulas that are not rational. An undefined one becomes NaN."""
         write = functools.partial(written_in, values=values, positive=tuple(positive))
         return replace(
             self,

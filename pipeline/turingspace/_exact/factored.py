@@ -100,7 +100,7 @@ def _letters(formula: sp.Expr) -> float:
 
 
 def _nested(ring: Ring, polynomial: Polynomial) -> sp.Expr:
-    """This is Horner's form. Nobody reads a sum so long, and this is the shortest to paste and the quickest to compute."""
+    """Nobody reads a sum so long, and Horner's form is the shortest to paste and the quickest to compute."""
     groups = []
     while shared := _shared(polynomial):
         _, rest = divmod(polynomial, ring.context.gen(shared[0]))

@@ -13,7 +13,7 @@ import numpy as np
 
 from turingspace._equilibria.elimination.rational import Polynomial, coefficients
 from turingspace._exact.logic import Sign, Statement, comparisons, conjuncts, with_values
-from turingspace._exact.quotient import Quotient, generators_in
+from turingspace._exact.quotient import Quotient
 from turingspace._exact.ring import Known
 
 _WIDTH = 8  # So many of the best forms are rewritten further.

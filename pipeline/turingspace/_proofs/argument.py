@@ -69,8 +69,8 @@ def refutation(statement: Statement, given: Sequence[Statement], known: Known) -
     for part in reversed(statement.parts):
         if not isinstance(part, Sign) or part.name or part.relation not in ("=", "!="):
             others = [other for other in statement.parts if other is not part]
-            if (steps := refutation(part, [*given, *others], known)) is not None:  # type: ignore[assignment]
-                return steps
+            if (found := refutation(part, [*given, *others], known)) is not None:
+                return found
     return None
 
 

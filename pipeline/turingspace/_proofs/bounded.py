@@ -38,7 +38,7 @@ class Stage(NamedTuple):
 
 
 def bounded(checks: Checks) -> Proof | None:
-    ring, equations, text = checks.ring, checks.equations, Text()
+    ring, text = checks.ring, Text()
     shown = [checks.problem.undefined, checks.leaves_range(checks.closed())]
     if not checks.is_impossible(shown[-1]):
         return None
@@ -110,7 +110,7 @@ def _tried(checks: Checks, weights: dict[int, Quotient], known: set[int]) -> Sta
     below = (compare(limit - ring.generator(species), ">=") for species, limit in limits.items())
     region = all_of(checks.closed(), positive, *below, checks.off_poles)
     values = [_value(checks, term) for term in terms]
-    rate = sum(weight * checks.equations.rates[species] for species, weight in weights.items())
+    rate = sum((weight * checks.equations.rates[species] for species, weight in weights.items()), start=ring(0))
     assert (rate - sum(values, start=ring(0))).is_zero
     divisors = [Quotient.of(each.bottom) for each in (*weights.values(), *(term.coefficient for term in terms))]
     unfit = [*(compare(each, "=") for each in divisors), *(compare(weight, "<=") for weight in weights.values())]
@@ -143,7 +143,8 @@ def _terms(checks: Checks, weights: dict[int, Quotient]) -> list[Term]:
 
 def _by_species(checks: Checks, polynomial: Polynomial) -> dict[tuple[int, ...], Quotient]:
     """Return, by the powers of the species, their coefficient."""
-    count, found = len(checks.ring.species), {}
+    count = len(checks.ring.species)
+    found: dict[tuple[int, ...], Quotient] = {}
     for powers, number in polynomial.terms():
         key = tuple(map(int, powers[:count]))
         found[key] = Quotient.of(checks.ring.context.term(number, (0,) * count + powers[count:])) + found.get(key, 0)

@@ -122,7 +122,7 @@ def _options(variable: str, codes: frozenset[int], species: int) -> list[Case]:
     if variable == "turing":
         if {Turing.STATIONARY, Turing.WAVE} <= codes:
             return [(_some(TURING),)]
-        options = {
+        options: dict[Turing, list[Case]] = {
             Turing.NONE: [(_no(TURING),)],
             Turing.STATIONARY: [(_some(TURING), _no(WAVE))],
             Turing.WAVE: [(_some(WAVE),)],
@@ -130,7 +130,7 @@ def _options(variable: str, codes: frozenset[int], species: int) -> list[Case]:
         return [case for code in sorted(codes) for case in options[Turing(code)]]
     if {Possible.NO, Possible.UNDECIDED} <= codes:
         return [(_no(EXCITABLE),)]
-    answers = {
+    answers: dict[Possible, list[Case]] = {
         Possible.YES: [(_some(EXCITABLE),)],
         Possible.NO: [(_no(EXCITABLE), _no(DOUBTFUL))],
         Possible.UNDECIDED: [(_no(EXCITABLE), _some(DOUBTFUL))],

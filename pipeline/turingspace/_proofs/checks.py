@@ -3,7 +3,6 @@
 import numpy as np
 
 from turingspace._exact.budget import attempt
-from turingspace._exact.equations import Equations
 from turingspace._exact.floats import Columns, columns, quotient_at
 from turingspace._exact.logic import FALSE, Statement, all_of, compare, conjuncts, either
 from turingspace._exact.quotient import Quotient
@@ -24,7 +23,6 @@ class Checks:
         self.ring, self.equations = problem.ring, problem.equations[HERE]
         self.count, self.random = count_of(points), np.random.default_rng(0)
         self.parameters = {g: np.broadcast_to(column, self.count) for g, column in columns(self.ring, points).items()}
-        self.used_solver = False
 
     def is_impossible(self, obligation: Obligation) -> bool:
         if obligation[1] == FALSE:
@@ -63,7 +61,7 @@ class Checks:
         return result
 
     def closed(self, strictly_above: frozenset[int] = frozenset()) -> Statement:
-        """The state is in range and on the level of its totals. It may lie on an end, except as `strictly_above` says."""
+        """The state is on its level set and in range, or on an end of that unless `strictly_above` forbids it."""
         parts = []
         for species in self.ring.species:
             for position, margin in enumerate(self.equations.margins(species)):
@@ -83,8 +81,7 @@ class Checks:
         return all_of(*(compare(Quotient.of(pole), "!=") for pole in self.equations.poles))
 
     def leaves_range(self, region: Statement) -> Obligation:
-        equations: Equations = self.equations
-        ways = []
+        equations, ways = self.equations, []
         for species in self.ring.species:
             for margin in equations.margins(species):
                 inwards = margin.derivative(species) * equations.rates[species]

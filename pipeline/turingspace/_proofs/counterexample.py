@@ -53,7 +53,7 @@ def at_point(theorem: Theorem, point: Point) -> Theorem | None:
 
 
 def confirmed(study: Study, theorem: Theorem, point: Point) -> Counterexample | None:
-    """The sweep must contradict the theorem there. So must exact arithmetic, unless it cannot tell and the sweep is sure."""
+    """The sweep must contradict the theorem. So must exact arithmetic, unless it cannot tell and the sweep is sure."""
     if (single := at_point(theorem, point)) is None:
         return None
     try:

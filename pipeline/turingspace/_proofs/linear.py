@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 from turingspace._exact.budget import attempt, time_left, within
 from turingspace._exact.logic import all_of, conjuncts
@@ -11,7 +10,7 @@ from turingspace._proofs.argument import refutation, with_positive, write_steps
 from turingspace._proofs.cases import Case, Count, cases, consequences, ruled_out
 from turingspace._proofs.counterexample import Counterexample, Point
 from turingspace._proofs.encoding import Attempt, Scope, attempts, obligation, undefined
-from turingspace._proofs.problem import BASELINE, Obligation, Problem, Proof
+from turingspace._proofs.problem import BASELINE, Problem, Proof
 from turingspace._proofs.properties import Properties
 from turingspace._typeset.document import Text
 
@@ -30,7 +29,6 @@ class Progress:
     left: list[Case] = field(init=False)
     impossible: dict[Attempt, str] = field(default_factory=dict)  # By attempt, the method that showed it.
     possible: set[Attempt] = field(default_factory=set)
-    unconfirmed: list[Point] = field(default_factory=list)
     arguments: dict[Count, Text | None] = field(default_factory=dict)
     _scripts: dict[Attempt, str | None] = field(default_factory=dict)
 
@@ -78,10 +76,7 @@ class Progress:
             if each.scope is Scope.WITNESSES:  # Solving its equations cannot change the answer.
                 self.possible.add(Attempt(each.counts, Scope.SOLVED))
             if answer.values:
-                point: dict[str, Fraction] = {name: answer.values[own] for name, own in variables.items()}
-                if found := self.confirm(point):
-                    return found
-                self.unconfirmed.append(point)
+                return self.confirm(self.problem.point(answer))
         return None
 
     def try_signs(self, seconds: float) -> None:

@@ -26,7 +26,8 @@ def definitions(face: Equations) -> list[Statement]:
 
 
 def _of_family(face: Equations, family: Family) -> list[Statement]:
-    so_far, options = TRUE, []
+    so_far: Statement = TRUE
+    options = []
     for species, polynomial in family.levels:
         assert polynomial is not None
         options.append([implies(so_far, root) for root in _roots(face, family, species, polynomial)])

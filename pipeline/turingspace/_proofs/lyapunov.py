@@ -172,15 +172,18 @@ class _Search:
         if not all(map(checks.is_impossible, obligations)):
             return None
         # On an orbit along which the function is constant, a species that is pinned to its value has the rate 0 too.
-        pinned, is_strict = set(), None
+        pinned: set[int] = set()
+        rounds = 0
         while len(pinned) < len(self.rates):
             stays = [
                 all_of(compare(self.offsets[each], "="), compare(self.rates[each], "=")) for each in sorted(pinned)
             ]
             more = set()
             for species in set(self.offsets) - pinned:
-                away = self.offsets[species] * self._slope(species, logarithmic) if species in self.face.held else None
-                is_away = compare(self.offsets[species], "!=") if away is None else compare(away, ">")
+                if species in self.face.held:
+                    is_away = compare(self.offsets[species] * self._slope(species, logarithmic), ">")
+                else:
+                    is_away = compare(self.offsets[species], "!=")
                 moved = all_of(region, *stays, is_away, compare(rate, ">="))
                 obligation = "The function is constant along an orbit that is not the equilibrium.", moved
                 if checks.is_impossible(obligation):
@@ -188,9 +191,8 @@ class _Search:
                     more.add(species)
             if not more:
                 return None
-            pinned |= more
-            is_strict = len(pinned) == len(self.rates) if is_strict is None else False
-        return Function(self.face, logarithmic, weights, rate, obligations, bool(is_strict))
+            pinned, rounds = pinned | more, rounds + 1
+        return Function(self.face, logarithmic, weights, rate, obligations, is_strict=rounds == 1)
 
 
 def in_offsets(checks: Checks, face: Equations, value: Quotient) -> Quotient:

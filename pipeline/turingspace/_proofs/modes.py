@@ -46,7 +46,7 @@ class Modes:
             return FALSE if surely else TRUE
         if surely:
             tests = self._tests(property) if self.is_unbounded and property != cases.WAVE else []
-            return either(*(_dips(by_wavenumber(self.equations, test)) for test, _ in tests))
+            return either(*(dips(by_wavenumber(self.equations, test)) for test, _ in tests))
         relation = "<" if self._relation.degree <= MOST_IN_CLOSED_FORM else "<="
         return all_of(self._admitted, either(*(compare(test, relation, name) for test, name in self._tests(property))))
 
@@ -61,7 +61,7 @@ class Modes:
             return FALSE
         if self.species > MOST_IN_CLOSED_FORM or self.flows or not self._is_within_reach:
             return TRUE
-        return either(*(_dips(by_wavenumber(self.equations, test)) for test, _ in self._tests(property)))
+        return either(*(dips(by_wavenumber(self.equations, test)) for test, _ in self._tests(property)))
 
     @cached_property
     def _is_within_reach(self) -> bool:
@@ -126,7 +126,7 @@ class Modes:
         return all_of(*(compare(loss, ">") for loss in losses), unstable)
 
 
-def _dips(parts: list[Quotient]) -> Statement:
+def dips(parts: list[Quotient]) -> Statement:
     """The polynomial with these coefficients is negative for some positive argument. Up to degree 3, this is exact."""
     if not parts:
         return FALSE
@@ -136,5 +136,5 @@ def _dips(parts: list[Quotient]) -> Statement:
     falls = either(*(compare(part, "<") for part in parts[1:-1]))
     if len(parts) == 3:
         return either(at_an_end, all_of(falls, compare(discriminant(parts), ">")))
-    lower = [all_of(compare(parts[0], "="), _dips(parts[1:])), all_of(compare(parts[-1], "="), _dips(parts[:-1]))]
+    lower = [all_of(compare(parts[0], "="), dips(parts[1:])), all_of(compare(parts[-1], "="), dips(parts[:-1]))]
     return either(at_an_end, all_of(falls, compare(discriminant(parts), ">")), *lower)

@@ -47,12 +47,12 @@ def _by_dulac(checks: Checks, shown: list[Obligation]) -> Proof | None:
     """With a weight B, the divergence of B f over B is the trace of J plus the rate of change of log B."""
     equations, ring = checks.equations, checks.ring
     bases = [ring.generator(species) for species in ring.species if species in equations.known.positive]
-    choices = [_EXPONENTS] * len(bases)
+    choices: list[tuple[int, ...]] = [_EXPONENTS] * len(bases)
     for pole in equations.poles:
         if len(pole) > 1 and equations.known.sign(pole) > 0 and Quotient.of(pole).generators & set(ring.species):
             bases.append(Quotient.of(pole))
             choices.append((0, 1))
-    changes = [sum(base.derivative(i) * rate for i, rate in enumerate(equations.rates)) / base for base in bases]
+    changes = [_rate_of(checks, base) / base for base in bases]
     diagonal = [equations.jacobian[species][species] for species in ring.species]
     at = checks.scattered(checks.parameters)
     own, added = ([quotient_at(value, at) for value in values] for values in (diagonal, changes))
@@ -69,6 +69,11 @@ def _by_dulac(checks: Checks, shown: list[Obligation]) -> Proof | None:
                     weight = math.prod((base**e for base, e in zip(bases, exponents, strict=True)), start=ring(1))
                     return _dulac_proof(checks, weight, divergence, sign, [*shown, obligation])
     return None
+
+
+def _rate_of(checks: Checks, value: Quotient) -> Quotient:
+    terms = (value.derivative(species) * rate for species, rate in enumerate(checks.equations.rates))
+    return sum(terms, start=checks.ring(0))
 
 
 def _dulac_proof(checks: Checks, weight: Quotient, divergence: Quotient, sign: int, shown: list[Obligation]) -> Proof:

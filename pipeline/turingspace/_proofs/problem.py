@@ -1,6 +1,7 @@
 """A theorem in exact terms: its ring, its premises, and the equations of which it speaks."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from turingspace._exact.logic import FALSE, TRUE, Statement, all_of, compare, ei
 from turingspace._exact.quotient import Quotient, generators_in
 from turingspace._exact.ring import Ring
 from turingspace._exact.smtlib import script, variable
+from turingspace._exact.solver import Answer
 from turingspace._space.domain.domain import Domain
 from turingspace._spec.formula import symbol
 from turingspace._spec.study import Study, with_values
@@ -71,6 +73,9 @@ class Problem:
         """By parameter that has a range, its name in SMT-LIB."""
         return {name: variable(self.ring, self.ring.index[symbol(name)]) for name in self.theorem.ranges}
 
+    def point(self, answer: Answer) -> dict[str, Fraction]:
+        return {name: answer.values[own] for name, own in self.variables.items()}
+
     def _range_margins(self) -> Iterator[sp.Expr]:
         for name, (low, high) in self.theorem.ranges.items():
             if not low.is_infinite:
@@ -95,7 +100,7 @@ class Problem:
         return all_of(defined, compare(value, ">=" if "=" in condition.rel_op else ">"))
 
     def _facts(self, generator: int) -> Statement:
-        """Return what is known of a stand-in. Less than the whole truth can lose a proof, but never make a false one."""
+        """Return what is known of a stand-in. To know too little can lose a proof, but never make a false one."""
         ring, meaning, own = self.ring, self.ring.symbols[generator], self.ring.generator(generator)
         facts = []
         if generator in ring.known.nonnegative:

@@ -70,8 +70,8 @@ class Properties:
         if property == cases.EXCITABLE and len(self.interior.formulas.state) <= MOST_IN_CLOSED_FORM:
             minors = f", or a principal minor ${letters.minor}_{{ij}}$ of two rows is negative"
             return [
-                f"By the criterion of Cross (1978), a diagonal entry of its Jacobian ${letters.jacobian}$ is then positive",
-                f"{minors if len(self.interior.formulas.state) > 2 else ''}. ",
+                f"By the criterion of Cross (1978), a diagonal entry of its Jacobian ${letters.jacobian}$ is then ",
+                f"positive{minors if len(self.interior.formulas.state) > 2 else ''}. ",
                 "" if self.interior.has_plain_diffusion else f"Or else a mode grows. {conditions.explanation(True)}",
             ]
         if property in self.modes.PROPERTIES:

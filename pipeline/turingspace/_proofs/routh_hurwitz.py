@@ -24,11 +24,10 @@ class RouthHurwitz:
         ]
 
     def explanation(self, of_modes: bool) -> str:
-        subject = "For a mode, let" if of_modes else "Let"
+        letters, matrix = self.letters, "a mode's matrix" if of_modes else f"the Jacobian ${self.letters.jacobian}$"
         return (
-            f"{subject} ${self.letters.coefficient}_i$ be the coefficients of the characteristic polynomial of the Jacobian "
-            f"${self.letters.jacobian}${', with movement' if of_modes else ''}, and ${self.letters.determinant}_i$ its Hurwitz "
-            "determinants. Their signs decide stability."
+            f"Let ${letters.coefficient}_i$ be the coefficients of the characteristic polynomial of {matrix}, and "
+            f"${letters.determinant}_i$ its Hurwitz determinants. Their signs decide stability."
         )
 
     def _each(self, blocks: list[Block], relation: str) -> list[Statement]:

@@ -108,8 +108,17 @@ def plainest_first(points: Points) -> list[dict[str, float]]:
 def as_study(study: Study, theorem: Theorem, points: Points) -> Study:
     """The true equilibria are used, even if the study assumes some."""
     file = study.file.model_copy(update={"store": "summary", "attractors": False, "max_equilibria": None})
-    own = {"model": theorem.model, "parameters": theorem.parameters, "baseline": None, "assume": None, "screen": None}
-    return replace(study, file=file, cells=Cells(points, sampled=bool(points)), varied_at={}, **own)
+    return replace(
+        study,
+        file=file,
+        model=theorem.model,
+        cells=Cells(points, sampled=bool(points)),
+        varied_at={},
+        parameters=theorem.parameters,
+        baseline=None,
+        assume=None,
+        screen=None,
+    )
 
 
 class Swept(NamedTuple):

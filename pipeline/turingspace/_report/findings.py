@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,12 @@ from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Reg
 from turingspace._figures.words import assumption_note, cell_count
 from turingspace._spec.formula import written
 from turingspace._spec.study import Study
+from turingspace._spec.theorems import PROVED, REFUTED
 from turingspace._store.diagram import read_table
 from turingspace._store.tally import flags, pieces, varied
+from turingspace._store.writings import read_theorems
 
-PATTERNS, LIFEBOATS, RUNS = "patterns", "life boats", "runs"
+PATTERNS, LIFEBOATS, RUNS, THEOREMS = "patterns", "life boats", "runs", "theorems"
 
 NOTABLE = 0.001  # The front page leaves out a region with a smaller share of the cells.
 
@@ -81,7 +83,18 @@ def findings(
         headlines.append(f"{_counted(cube['status'].size, 'run')}: {shown}")
         sentences += [Finding(RUNS, f"Of the runs: {shown}.")]
         sentences += _reasons(cube, table, "run")
+    if len(theorems := read_theorems(folder, study)):
+        verdicts = ", ".join(f"{count} {verdict}" for verdict, count in theorems["verdict"].value_counts().items())
+        headlines.append(f"{_counted(len(theorems), 'theorem')}: {verdicts}")
+        sentences += map(_theorem, theorems.to_dict("records"))
     return Findings("; ".join(headlines), sentences)
+
+
+def _theorem(row: Mapping[Any, str]) -> Finding:
+    endings = {PROVED: "is proved throughout its ranges", REFUTED: f"is false at {row['counterexample']}"}
+    return Finding(
+        THEOREMS, f"“{row['name']}” {endings.get(row['verdict'], 'is open: it was neither proved nor refuted')}."
+    )
 
 
 def percent(share: float) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from turingspace._figures.maps import draw_map
-from turingspace._report.findings import LIFEBOATS, NOTABLE, PATTERNS, Finding
+from turingspace._report.findings import LIFEBOATS, NOTABLE, PATTERNS, THEOREMS, Finding
 from turingspace._report.section import Section, as_webp
 from turingspace._report.verdict import AGREES, DIFFERS, NOT_TESTABLE
 from turingspace._store.tally import varied
@@ -50,13 +50,15 @@ def _model(
         ],
         "elsewhere": [pair for topic in (PATTERNS, LIFEBOATS) for pair in _elsewhere(topic, leads, sections)],
         "claims": {verdict: [c for c in own if c["verdict"] == verdict] for verdict in (AGREES, DIFFERS, NOT_TESTABLE)},
+        "theorems": [(s, f.text) for s in sections for f in s["findings"].sentences if f.topic == THEOREMS],
+        "derived_in": next((section["name"] for section in sections if section["derivation"]), None),
         "studies": sections,
     }
 
 
 def _is_notable(finding: Finding) -> bool:
-    """The map itself shows the thresholds."""
-    return finding.topic != "thresholds" and not 0 < finding.share < NOTABLE
+    """The map itself shows the thresholds, and theorems have a list of their own."""
+    return finding.topic not in ("thresholds", THEOREMS) and not 0 < finding.share < NOTABLE
 
 
 def _merit(cubes: Mapping[str, xr.Dataset]) -> tuple[object, ...]:

@@ -20,15 +20,19 @@ from turingspace._figures.words import assumption_note, cell_count, empty_note
 from turingspace._report.explorer import explorer
 from turingspace._report.findings import findings
 from turingspace._spec.formula import symbol, with_decimals
+from turingspace._spec.study import Study
 from turingspace._store.cube import stored_study
 from turingspace._store.diagram import read_table
 from turingspace._store.identity import STORES
 from turingspace._store.tally import flags, shares, varied
+from turingspace._store.writings import DERIVATION, THEOREMS, certificates_in, read_text
+from turingspace._typeset.document import as_html
 
 Section = dict[str, Any]
 
 _PICTURE_WIDTH = 1400
 _MOST_ROWS = 60
+_MOST_WRITTEN = 30_000  # A text of so many characters fills about ten pages.
 _SHARED = "regime dynamics persistence turing turing_possible predicted_pattern lifeboat effect outcome pattern status"
 
 
@@ -118,11 +122,23 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
         "diagram": pictures(folder.glob("diagram.png" if diagram and len(values) == 1 else "portraits.png")),
         "hits": pictures(folder.glob("hits.png")) if study.screen else [],
         "simulations": pictures(folder.glob("simulation/*.png")) if "simulation" in cubes else [],
+        "theorems": _writing(
+            folder, study, THEOREMS, ["theorems.csv", *(path.name for path in certificates_in(folder))]
+        ),
+        "derivation": _writing(folder, study, DERIVATION, ["equilibria.csv", "thresholds.csv"]),
         "loads": {
             kind: json.dumps(f"{folder.parent.resolve().name}/{folder.name}/{STORES[kind]}", ensure_ascii=False)
             for kind in cubes
         },
     }
+
+
+def _writing(folder: Path, study: Study, kind: str, files: list[str]) -> dict[str, Any] | None:
+    """Return the files of a derivation or of the theorems, and the text too unless that is long."""
+    if (text := read_text(folder, kind, study)) is None:
+        return None
+    is_short = len(json.dumps(text.blocks)) <= _MOST_WRITTEN
+    return {"text": Markup(as_html(text)) if is_short else "", "files": [f"{kind}.tex", *files]}
 
 
 def _notes(cube: xr.Dataset, table: pd.DataFrame) -> list[str]:

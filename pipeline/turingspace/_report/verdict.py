@@ -6,9 +6,13 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
-from turingspace._spec.claims import Claim
+import pandas as pd
+
+from turingspace._errors import suggest
+from turingspace._spec.claims import VERDICTS, Claim
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse
+from turingspace._spec.theorems import OPEN
 
 AGREES, DIFFERS, NOT_CHECKED, NOT_TESTABLE = "agrees", "differs", "not checked", "cannot be tested"
 
@@ -45,6 +49,22 @@ def judge(claim: Claim, computed: Computed, place: Place) -> tuple[str, str]:
     if "undecided" in str(computed) and statement(claim, place)[0] != "undecided":
         return NOT_CHECKED, "The computation left this undecided."
     return (AGREES, reason) if agrees else (DIFFERS, f"{reason} {claim.why or ''}".strip())
+
+
+def judge_theorem(claim: Claim, theorems: pd.DataFrame, place: Place) -> tuple[Computed, tuple[str, str]]:
+    """Return what became of the theorem, with the verdict on the claim and the reason for that."""
+    rows = {row["name"]: row for row in theorems.to_dict("records")}
+    if not rows:
+        return None, (NOT_CHECKED, "The study's theorems were not tried. Run `turingspace prove` on it.")
+    if claim.theorem not in rows:
+        raise (place / "theorem").error(f"is no theorem of '{claim.study}'. {suggest(str(claim.theorem), rows)}")
+    row = rows[claim.theorem]
+    reason = f"A counterexample is {row['counterexample']}." if row["counterexample"] else row["reason"]
+    if claim.untestable or row["verdict"] == OPEN:
+        return row["verdict"], (NOT_TESTABLE, claim.untestable) if claim.untestable else (NOT_CHECKED, reason)
+    if VERDICTS[statement(claim, place)[0]] == row["verdict"]:
+        return row["verdict"], (AGREES, reason)
+    return row["verdict"], (DIFFERS, f"{reason} {claim.why or ''}".strip())
 
 
 def _compare(claim: Claim, computed: Computed, place: Place) -> tuple[bool, str]:

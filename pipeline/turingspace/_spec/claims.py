@@ -10,6 +10,9 @@ from pydantic import Field
 from turingspace._paths import BUNDLE
 from turingspace._spec.document import Place, read_document
 from turingspace._spec.schema import Formula, Strict, Text
+from turingspace._spec.theorems import PROVED, REFUTED
+
+VERDICTS = {"holds": PROVED, "fails": REFUTED}  # By what is claimed of a theorem, the verdict that bears it out.
 
 _FOLDER = Path("config/claims")
 
@@ -17,6 +20,7 @@ _FOLDER = Path("config/claims")
 class Claim(Strict):
     claim: Text = Field(description="In words.")
     study: str = Field(description="The name of its folder in results/.")
+    theorem: Text | None = Field(None, description="One of the study's theorems, which `holds` or `fails`.")
     result: Literal["cube", "points", "simulation"] = Field("cube", alias="in")
     at: dict[str, Formula] | None = Field(None, description="Solve the study at this one point, in place of its cube.")
     select: dict[str, Formula] = Field({}, description="Keep the rows with these values or classes.")
@@ -50,6 +54,13 @@ def claim_files(paths: Sequence[str | os.PathLike[str]] | None) -> list[Path]:
     return sorted((_FOLDER if _FOLDER.is_dir() else BUNDLE / _FOLDER).glob("*.yaml"))
 
 
+def _check_theorem(claim: Claim, place: Place) -> None:
+    for key in sorted(claim.model_fields_set & {"result", "at", "select", "where", "value", "take", "within"}):
+        raise (place / key.replace("result", "in")).error("cannot stand beside `theorem`. Remove one of the two.")
+    if (claim.printed or claim.recomputed) not in VERDICTS:
+        raise (place / ("printed" if claim.printed else "recomputed")).error("must be `holds` or `fails`. Give one.")
+
+
 def load_claims(path: Path) -> tuple[ClaimsFile, Place]:
     document = read_document(path)
     file = document.checked(ClaimsFile)
@@ -57,7 +68,9 @@ def load_claims(path: Path) -> tuple[ClaimsFile, Place]:
         place = document.place / "claims" / index
         if (claim.printed is None) == (claim.recomputed is None):
             raise place.error("needs either `printed` or `recomputed`. Give one of the two.")
-        if (claim.value is None) != (claim.take == "count"):
+        if claim.theorem is not None:
+            _check_theorem(claim, place)
+        elif (claim.value is None) != (claim.take == "count"):
             raise place.error("needs either a `value` or `take: count`. Give one of the two.")
         if claim.at is not None and claim.result != "cube":
             raise (place / "at").error(f"cannot stand beside `in: {claim.result}`. Use `select`.")

@@ -15,9 +15,9 @@ METADATA = "zarr.json"
 RESULTS = Path("results")
 FINDINGS = "findings.txt"
 STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}  # in results/<study>/, by kind
+ALGEBRA = ("_exact", "_typeset", "_derivation", "_proofs")  # No cube depends on these packages.
 # Every package but these counts as numerical. So one that is added or renamed cannot be left out of a fingerprint.
-_NOT_NUMERICAL = {"_store", "_execution", "_figures", "_report", "_workflow", "_commands", "_bundle"}
-_NOT_NUMERICAL |= {"_exact", "_typeset", "_derivation", "_proofs"}
+_NOT_NUMERICAL = {"_store", "_execution", "_figures", "_report", "_workflow", "_commands", "_bundle", *ALGEBRA}
 _SHARED_FILES = ("_classes.py", "_outcomes.py", "_limits.py")
 
 

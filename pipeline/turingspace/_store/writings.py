@@ -1,6 +1,7 @@
 """The files of `derive` and `prove`. Beside each LaTeX file, a hidden one holds the same text for the report."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -20,12 +21,17 @@ def certificate_name(number: int) -> str:
     return f"theorem_{number}.smt2"
 
 
+def certificates_in(folder: Path) -> list[Path]:
+    found = (path for path in folder.glob("theorem_*.smt2") if re.fullmatch(r"theorem_[0-9]+", path.stem))
+    return sorted(found, key=lambda path: int(path.stem.partition("_")[2]))
+
+
 def write_theorems(
     folder: Path, study: Study, table: pd.DataFrame, introduction: Text, theorems: Text, certificates: Sequence[str]
 ) -> None:
     proofs = {certificate_name(number): text for number, text in enumerate(certificates, 1) if text}
     _write(folder, {THEOREMS: table}, _texts(THEOREMS, study, introduction, theorems) | proofs)
-    for stale in folder.glob(certificate_name(0).replace("0", "[0-9]*")):
+    for stale in certificates_in(folder):
         if stale.name not in proofs:
             stale.unlink()
 
@@ -67,7 +73,7 @@ def read_theorems(folder: Path, study: Study) -> pd.DataFrame:
 
 
 def remove_theorems(folder: Path) -> None:
-    for path in (folder / f"{THEOREMS}.csv", folder / f"{THEOREMS}.tex", folder / f".{THEOREMS}.json"):
-        path.unlink(missing_ok=True)
-    for path in folder.glob(certificate_name(0).replace("0", "[0-9]*")):
-        path.unlink()
+    """Remove the files that `prove` wrote. Without the hidden one, files of those names are the user's own."""
+    if (hidden := folder / f".{THEOREMS}.json").is_file():
+        for path in (folder / f"{THEOREMS}.csv", folder / f"{THEOREMS}.tex", *certificates_in(folder), hidden):
+            path.unlink(missing_ok=True)

@@ -4,8 +4,6 @@ import html
 from dataclasses import dataclass, field
 from typing import Any
 
-from latex2mathml.converter import convert
-
 from turingspace._typeset.letters import as_text
 
 # A block is a list that JSON can hold. Its first entry is its kind:
@@ -133,6 +131,8 @@ def _inline_in_html(parts: list[list[str]]) -> str:
 
 
 def _mathml(latex: str, is_displayed: bool = False) -> str:
+    from latex2mathml.converter import convert  # It reads a large table, which only a page needs.
+
     if not latex:
         return ""
     return str(convert(latex)).replace(' display="inline"', ' displaystyle="true"' if is_displayed else "", 1)

@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import json
 import math
 import sys
 from collections.abc import Callable, Mapping
@@ -13,14 +14,16 @@ from typing import Any
 from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
 from turingspace._errors import TuringspaceError
+from turingspace._limits import ALGEBRA_GIGABYTES, THEOREM_SECONDS
 from turingspace._paths import BUNDLE, ignores_case
 from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.model import locate
 from turingspace._spec.project import CLUSTER, ConfigFile, config_document, load_cluster, own_or_bundled
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Study, load_study
-from turingspace._store.identity import METADATA, RESULTS, STORES, code_version, fingerprint, read_attributes
+from turingspace._store.identity import ALGEBRA, METADATA, RESULTS, STORES, code_version, fingerprint, read_attributes
 from turingspace._store.locks import presence
+from turingspace._store.writings import remove_theorems
 
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
@@ -29,6 +32,8 @@ _SEARCH_SECONDS, _COARSEST_LATTICE, _SEARCHED_SHARE = 0.005, 4096, 0.05  # for a
 _FEWEST_TRACED = 5  # points along each axis
 _FEWEST_MAPPED = 10  # cells of a simulation; fewer are cases to run, and not a region to map
 _LONG_SECONDS = 100.0  # a job with more work than this is worth every core
+_MOST_DERIVED = 3  # species; a larger model's formulas are seldom short
+DERIVATION_SECONDS = 40
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,8 @@ class Entry:
                 * (simulate.replicates or 1)
                 * _CELL_SECONDS["field" if simulate.cells or study.network else "simulated"]
             )
+        if kind == "algebra":
+            return DERIVATION_SECONDS + 2 * THEOREM_SECONDS * len(study.theorems)
         if kind != "sweep":
             return study.cells.count * _CELL_SECONDS["drawn"]
         rational = all(rate.is_rational_function(*study.model.state) for rate in study.model.rates)
@@ -94,8 +101,11 @@ class Plan:
             print(f"error: {error}", file=sys.stderr)
             raise SystemExit(2) from None
         self.diagrams = [name for name, entry in self.entries.items() if entry.traced]
+        self.with_theorems = [name for name, entry in self.entries.items() if entry.study.theorems]
+        self.derived = self._main_studies()
+        self.algebra_version = code_version(*ALGEBRA)
         self.figure_version = code_version("_figures")
-        self.report_version = code_version("_report")
+        self.report_version = code_version("_report", "_typeset")
         self._alive = ExitStack()
 
     def _add(self, reference: str, spread: bool, place: Any) -> None:
@@ -114,6 +124,20 @@ class Plan:
         if other and not other.path.samefile(path):
             raise place.error(f"{path} and {other.path} would share {RESULTS / study.name}. Rename one of them.")
         self.entries[study.name] = Entry(path.absolute(), study, spread)
+
+    def _main_studies(self) -> list[str]:
+        """Return, for each small model, the study that leads, or else its first sweep."""
+        main: dict[str, str] = {}
+        for name in sorted(self.names("sweep"), key=lambda name: not self.entries[name].study.file.lead):
+            model = self.entries[name].study.model
+            if len(model.species) <= _MOST_DERIVED:
+                main.setdefault(json.dumps(model.written), name)
+        return list(main.values())
+
+    def algebra_fingerprint(self, name: str, with_theorems: bool) -> str:
+        study = self.entries[name].study
+        theorems = [theorem.model_dump_json() for theorem in study.file.theorems] if with_theorems else []
+        return fingerprint(f"{self.algebra_version} {theorems}", study.digest)
 
     def names(self, kind: str, spread: bool | None = None) -> list[str]:
         return [
@@ -145,7 +169,8 @@ class Plan:
         """For a rule. Each retry doubles the memory and the time."""
 
         def memory(wildcards: Any, threads: int, attempt: int) -> int:
-            return (_BASE_MB + _THREAD_MB * threads) * 2 ** (attempt - 1)
+            algebra = round(1000 * ALGEBRA_GIGABYTES) if kind == "algebra" else 0
+            return (_BASE_MB + _THREAD_MB * threads + algebra) * 2 ** (attempt - 1)
 
         def minutes(wildcards: Any, threads: int, attempt: int) -> int:
             entries = [self.entries[name] for name in wildcards] or self.entries.values()
@@ -157,7 +182,7 @@ class Plan:
 
     def stamp(self) -> str:
         """Return a hash of all that the results depend on, and of the files that hold them now."""
-        studies = [(name, fingerprint("", entry.study.digest)) for name, entry in self.entries.items()]
+        studies = [(name, self.algebra_fingerprint(name, with_theorems=True)) for name in self.entries]
         rules = [path.read_text("utf-8") for path in (BUNDLE / "Snakefile", *sorted(BUNDLE.glob("workflows/*.smk")))]
         files = sorted(path for pattern in ("*", "*/*", f"*/*/{METADATA}") for path in RESULTS.glob(pattern))
         states = [(str(path), path.lstat().st_mtime_ns, path.lstat().st_size) for path in files]
@@ -167,6 +192,8 @@ class Plan:
     def tidy(self) -> None:
         """Drop each marker whose cube is gone, unfinished or of another study, and the locks of a killed run."""
         for name, entry in self.entries.items():
+            if not entry.study.theorems:
+                remove_theorems(RESULTS / name)
             for kind in entry.kinds():
                 stored = read_attributes(RESULTS / name / STORES[kind])
                 changed = bool(stored) and stored["fingerprint"] != fingerprint(kind, entry.study.digest)

@@ -85,7 +85,9 @@ def check_equilibria(model, derivation, folder, points):
             (index,) = np.flatnonzero(np.all(np.isclose(swept, state, rtol=1e-6, atol=0), axis=1))
             counts["equilibria"] += 1
             jacobian, numbers = derivation.jacobians[rows.index(row)], at | dict(zip(species, state, strict=True))
-            for matrix in (jacobian, derivation.jacobian) if not model.get("conserved") else ():
+            for matrix in (
+                (jacobian, derivation.jacobian) if jacobian is not None and not model.get("conserved") else ()
+            ):
                 entries = np.array(matrix.xreplace({s: numbers[s.name] for s in matrix.free_symbols}), float)
                 leading = np.linalg.eigvals(entries).real.max()
                 assert abs(leading - cell["eigenvalue_real"].values[index]) <= 1e-6 * np.abs(entries).max() + 1e-12

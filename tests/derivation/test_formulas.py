@@ -130,8 +130,9 @@ def test_other_kinds_of_model_agree_with_the_sweep_and_the_curves(written, axes,
 
 
 def test_a_neutral_saddle_and_a_centre_give_no_threshold():
-    saddle = derive(model({"x": "x*(1 - a*y) + 0*b", "y": "y*(1 - x) + b*(x - 1)*x"}, a=1, b=0.2), symbols="a")
-    assert "hopf" not in set(saddle.thresholds["kind"])
+    saddle = derive(model({"x": "a*(x - 1) + 3*(y - 1)", "y": "3*(x - 1) - (y - 1)"}, a=1))  # Its trace is a - 1.
+    assert list(saddle.equilibria["present"]) == ["x y"]
+    assert saddle.thresholds.empty
     assert derive(model({"x": "x*(a - y)", "y": "y*(x - b)"}, a=1, b=1)).thresholds.empty
 
 

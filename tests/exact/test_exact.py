@@ -1,5 +1,7 @@
 """The exact parts, held to SymPy and to NumPy."""
 
+import itertools
+
 import numpy as np
 import sympy as sp
 from hypothesis import assume, given, settings
@@ -55,7 +57,7 @@ def test_a_polynomial_dips_exactly_where_it_has_a_negative_value(coefficients):
     roots = (
         sorted({0.0, *(float(root) for root in polynomial.real_roots() if root > 0)}) if any(coefficients) else [0.0]
     )
-    between = [*((low + high) / 2 for low, high in zip(roots, roots[1:], strict=False)), roots[-1] + 1]
+    between = [*((low + high) / 2 for low, high in itertools.pairwise(roots)), roots[-1] + 1]
     assert (dips(list(map(RING, coefficients))) == TRUE) == any(polynomial.eval(each) < 0 for each in between)
 
 

@@ -52,7 +52,7 @@ def test_the_papers_theorems(model, tmp_path):
             assert int(cube(model, values=point)[variable]) in wanted.codes
     if model == "magnusson":
         text = (tmp_path / "theorems.tex").read_text()
-        assert r"J_{11} &= -\frac{\mathit{juvenile}}{\mathit{adult}} < 0" in text
+        assert r"J_{11} &= - \frac{\mathit{juvenile}}{\mathit{adult}} < 0" in text
         assert r"M_{12} &= s\, \mathit{juvenile}\, (1 - \gamma m) > 0" in text
         # Without its premise the same file must have a solution, or it would prove nothing.
         premise = "(< (+ (* p_gamma p_m) (- 1.0)) 0.0)"

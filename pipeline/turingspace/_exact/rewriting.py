@@ -24,6 +24,7 @@ class Fact(NamedTuple):
     value: Quotient
     relation: str  # The value is "=", ">" or ">=" 0.
     original: Quotient  # This is the value before anything was written into it.
+    is_given: bool = True  # If not, it says that a generator which was solved for is positive.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Form:
         if sign := self.known.weak_sign(factor):
             return sign, not self.known.sign(factor)
         for fact in self.facts:
-            if fact.relation != "=" and len(fact.value.top) >= len(factor):
+            if fact.is_given and fact.relation != "=" and len(fact.value.top) >= len(factor):
                 rest, remainder = divmod(fact.value.top, factor)
                 if remainder.is_zero() and (sign := self.known.sign(rest) * self.known.weak_sign(fact.value.bottom)):
                     return sign, fact.relation == ">="
@@ -105,7 +106,7 @@ def _solved(
         known = Known(positive, known.nonnegative | {generator})
     facts = [other._replace(value=other.value.at({generator: solution})) for other in others]
     if generator in form.known.nonnegative:
-        facts.append(Fact(solution, ">" if generator in form.known.positive else ">=", Quotient.of(own)))
+        facts.append(Fact(solution, ">" if generator in form.known.positive else ">=", Quotient.of(own), False))
     informative = tuple(each for each in facts if each.relation == "=" or not _is_evident(each.value, known))
     return Form(form.value.at({generator: solution}), informative, known, slacks, solved)
 

@@ -106,8 +106,10 @@ def write_steps(text: Text, setter: Typesetter, ring: Ring, steps: Sequence[Step
     for step, formula in zip(steps, formulas, strict=True):
         name = step.denied.name or setter.tex(factored(ring, step.denied.value))
         equations.append(setter.equation(name, formula, f"{_shown_sign(step.form)} 0" if formula != 0 else ""))
-    if solved := sorted({generator for step in steps for generator in step.form.solved}):
-        text.say(f"The equations of the equilibrium give {setter.names([ring.symbols[g] for g in solved])}. Then")
+    if any(step.form.solved for step in steps):
+        text.say("By the equations of the equilibrium,")
+    else:
+        text.say("But")
     setter.show(text, equations)
     if slacks:
         text.say("Here the following cannot be negative, by the premises and by what was supposed:")

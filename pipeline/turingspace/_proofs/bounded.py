@@ -127,6 +127,17 @@ def _tried(checks: Checks, weights: dict[int, Quotient], known: set[int]) -> Sta
     return Stage(weights, total, [each for each in obligations if each[1] != FALSE])
 
 
+def rate_of_sum(checks: Checks, weights: dict[int, Quotient]) -> sp.Expr:
+    """Return it term by term, so that a reader sees the sign of each."""
+    ring = checks.ring
+    terms = [
+        factored(ring, term.coefficient) * factored(ring, _value(checks, term) / term.coefficient)
+        for term in _terms(checks, weights)
+    ]
+    checks.problem.setter.notation.order.remember([(sp.Add(*terms), terms)])
+    return sp.Add(*terms)
+
+
 def _terms(checks: Checks, weights: dict[int, Quotient]) -> list[Term]:
     """Return the terms of the rate of the sum, after like terms have been added."""
     ring, formulas = checks.ring, checks.equations.formulas

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from turingspace._analyses.effect import EFFECTS
 from turingspace._classes import Possible, Regime, Turing
+from turingspace._proofs.phrases import runs
 from turingspace._proofs.problem import BASELINE, HERE
 from turingspace._spec.theorems import MANY, Theorem, every_code
 
@@ -150,10 +151,8 @@ def _no(property: str, scenario: str = HERE, number: int = 1) -> Count:
 
 def _counts(property: str, codes: frozenset[int]) -> list[Case]:
     """Each run of consecutive counts is one case."""
-    lowest = [count for count in sorted(codes) if count - 1 not in codes]
-    highest = [count for count in sorted(codes) if count + 1 not in codes]
     options = []
-    for low, high in zip(lowest, highest, strict=True):
+    for low, high in runs(codes):
         enough = [_some(property, number=low)] if low > 0 else []
         few_enough = [_no(property, number=high + 1)] if high < MANY else []
         options.append((*enough, *few_enough))

@@ -12,12 +12,13 @@ from turingspace._exact.budget import attempt
 from turingspace._exact.logic import holds
 from turingspace._exact.points import UndecidedError, equilibria
 from turingspace._proofs.cases import Count, cases
+from turingspace._proofs.phrases import in_words
 from turingspace._proofs.problem import Problem
 from turingspace._proofs.properties import Properties
 from turingspace._proofs.samples import linear_sweep, orbit_contradictions
 from turingspace._spec.formula import substitute, symbol
 from turingspace._spec.study import Study
-from turingspace._spec.theorems import CLASSES, Theorem
+from turingspace._spec.theorems import Theorem
 from turingspace._typeset.document import listed
 from turingspace._typeset.notation import Notation
 
@@ -66,7 +67,7 @@ def confirmed(study: Study, theorem: Theorem, point: Point) -> Counterexample | 
         attempt(_EXACT_SECONDS, _fails, study, single),
         theorem.wanted or ("n_interior", "n_stable", "n_stable_boundary"),
     )
-    found = listed([f"{name} is {_in_words(name, int(values[name][0]))}" for name in names])
+    found = listed([in_words(name, [int(values[name][0])]) for name in names])
     if fails:
         border = "" if sure else " The point lies on a border between classes."
         return Counterexample(point, f"There {found}. Exact arithmetic and the sweep both confirm it.{border}")
@@ -74,10 +75,6 @@ def confirmed(study: Study, theorem: Theorem, point: Point) -> Counterexample | 
         reason = f"There {found}, by the sweep and beyond its rounding error. Exact arithmetic could not check that."
         return Counterexample(point, reason)
     return None
-
-
-def _in_words(variable: str, code: int) -> str:
-    return CLASSES[variable](code).meaning if variable in CLASSES else str(code)
 
 
 def confirmed_by_orbits(study: Study, theorem: Theorem, point: Point) -> Counterexample | None:

@@ -12,7 +12,7 @@ from turingspace._proofs.counterexample import Counterexample, Point
 from turingspace._proofs.encoding import Attempt, Scope, attempts, obligation, undefined
 from turingspace._proofs.problem import BASELINE, Problem, Proof
 from turingspace._proofs.properties import Properties
-from turingspace._typeset.document import Text
+from turingspace._typeset.document import Text, listed
 
 BY_SOLVER, BY_SIGNS = "z3", "signs of coefficients"
 
@@ -122,17 +122,21 @@ def _certificate(problem: Problem, closed: list[Attempt], with_definition: bool)
 
 def _by_signs(problem: Problem, count: Count) -> Text | None:
     """Return an argument that no equilibrium has the property. It is empty if it is too long to print."""
-    properties, steps = Properties(problem, count.scenario), []
-    given = conjuncts(all_of(problem.premises, problem.is_defined))
-    for face in properties.faces(count.property):
-        statement = all_of(face.is_equilibrium, properties.on_face(face, count.property, surely=False))
-        if (more := refutation(statement, given, with_positive(statement, face.known))) is None:
-            return None
-        steps += more
-    text = Text()
+    properties, text, setter = Properties(problem, count.scenario), Text(), problem.setter
+    given, is_printed = conjuncts(all_of(problem.premises, problem.is_defined)), True
     where = " of the baseline" if count.scenario == BASELINE else ""
     text.say(f"Suppose that an equilibrium{where} is {count.property}. ", *properties.explanation(count.property))
-    if not write_steps(text, problem.setter, problem.ring, steps):
-        return Text()
+    for face in properties.faces(count.property):
+        statement = all_of(face.is_equilibrium, properties.on_face(face, count.property, surely=False))
+        if (steps := refutation(statement, given, with_positive(statement, face.known))) is None:
+            return None
+        held = [
+            f"${setter.tex(problem.ring.symbols[species])} = {setter.tex(end)}$" for species, end in face.face.items()
+        ]
+        text.say(f"Take {listed(held)}." if held else "")
+        if steps:
+            is_printed &= write_steps(text, setter, problem.ring, steps)
+        else:
+            text.say("A constant among those conditions then has the wrong sign.")
     text.say("So there is no such equilibrium.")
-    return text
+    return text if is_printed else Text()

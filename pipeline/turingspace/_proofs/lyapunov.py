@@ -31,6 +31,7 @@ from turingspace._exact.quotient import Quotient
 from turingspace._exact.rewriting import Form, length, rewritings
 from turingspace._exact.spectrum import blocks
 from turingspace._proofs.argument import as_facts
+from turingspace._proofs.bounded import rate_of_sum
 from turingspace._proofs.checks import Checks, is_never_positive
 from turingspace._proofs.encoding import too_few
 from turingspace._proofs.listing import definitions
@@ -69,7 +70,11 @@ def global_stability(checks: Checks) -> Proof | None:
     text = Text()
     for function in functions:
         _write(text, checks, function)
-    text.say("Z3 shows that such an equilibrium exists at all these parameter values.")
+    text.say(
+        "It also shows that what was supposed holds at all these parameter values."
+        if len(functions) == 1
+        else "It also shows that one of these suppositions holds at each of these parameter values."
+    )
     obligations = [problem.undefined, covered, *(each for function in functions for each in function.obligations)]
     targets = "; or else the one ".join(_described(checks, function.face) for function in functions)
     reason = f"A function of Volterra's kind falls towards the equilibrium {targets}."
@@ -248,7 +253,9 @@ def _write(text: Text, checks: Checks, function: Function) -> None:
         text.say("Suppose that the state without any species cannot be invaded. Let")
     setter.show(text, [setter.equation(name, sp.Add(*terms))])
     rate, shifted = factored(ring, function.rate), in_offsets(checks, face, function.rate)
-    if length(shifted) < length(Quotient.of(function.rate.top)):
+    if all(face.face.get(species) == 0 for species in ring.species):
+        rate = rate_of_sum(checks, function.weights)
+    elif length(shifted) < length(Quotient.of(function.rate.top)):
         offsets = {ring.symbols[each]: ring.symbols[each] - twins[each] for each in face.free}
         rate = factored(ring, shifted).xreplace(offsets) / factored(ring, Quotient.of(function.rate.bottom))
     if setter.is_printable(rate):

@@ -96,7 +96,7 @@ class _Prover:
         text = statement_text(self.problem)
         if isinstance(result, Proof):
             text.say("Proof.")
-            text.add(result.text)
+            text.go_on(result.text)
             return Outcome(self.theorem.name, PROVED, result.method, result.reason, "", result.smtlib, text)
         if isinstance(result, Counterexample):
             text.add(counterexample_text(self.problem, result))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from turingspace._exact.equations import Equations
 from turingspace._exact.quotient import Quotient
+from turingspace._exact.rewriting import length
 from turingspace._spec.totals import terms_by_shape
 
 _MOST_TRIED = 300
@@ -25,7 +26,10 @@ def cancelling_ratios(equations: Equations, first: int, second: int) -> list[Quo
 
 
 def weightings(equations: Equations, members: Sequence[int], ratios: Ratios) -> Iterator[dict[int, Quotient]]:
-    """Tie each species to an earlier one that it meets, by one of their ratios, or give it the same weight."""
+    """Tie each species to an earlier one that it meets, by one of their ratios, or give it the same weight.
+
+    The plainest come first.
+    """
     jacobian, one = equations.jacobian, equations.ring(1)
 
     def meets(first: int, second: int) -> bool:
@@ -39,7 +43,8 @@ def weightings(equations: Equations, members: Sequence[int], ratios: Ratios) -> 
             [(earlier, ratio) for earlier in partners for ratio in _distinct([*ratios(earlier, species), one])]
         )
         order.append(species)
-    for choice in itertools.islice(itertools.product(*options), _MOST_TRIED):
+    choices = itertools.islice(itertools.product(*options), _MOST_TRIED)
+    for choice in sorted(choices, key=lambda choice: sum(length(ratio) for _, ratio in choice)):
         weights = {order[0]: one}
         for species, (earlier, ratio) in zip(order[1:], choice, strict=True):
             weights[species] = weights[earlier] * ratio

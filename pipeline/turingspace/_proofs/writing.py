@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from turingspace._classes import Possible
 from turingspace._proofs.counterexample import Counterexample
+from turingspace._proofs.phrases import in_words
 from turingspace._proofs.problem import BASELINE, Problem
 from turingspace._spec.formula import symbol
-from turingspace._spec.theorems import CLASSES, Theorem
+from turingspace._spec.theorems import Theorem
 from turingspace._typeset.display import RELATIONS, Typesetter
 from turingspace._typeset.document import Quoted, Text, listed
 from turingspace._typeset.model import values_in_words
@@ -15,21 +15,6 @@ _SHOWN = {
     "no_cycles": "no periodic orbit lies inside the range",
     "bounded": "every orbit that starts in range is bounded",
     "global_stability": "one equilibrium attracts every start at which all species are present",
-}
-_SUBJECTS = {
-    "n_interior": "the number of interior equilibria is",
-    "n_stable": "the number of stable interior equilibria is",
-    "n_stable_boundary": "the number of stable equilibria on the boundary is",
-    "n_hopf": "the number of interior equilibria that are unstable foci or nodes is",
-    "n_unstable_focus": "the number of interior equilibria that are unstable foci is",
-    "turing": "the instability that movement causes is",
-    "regime": "the regime is",
-    "effect": "the effect of the mechanism is",
-}
-_POSSIBLE = {
-    Possible.YES: "some diffusion destabilises a stable interior equilibrium",
-    Possible.NO: "no diffusion destabilises a stable interior equilibrium",
-    Possible.UNDECIDED: "it is undecided whether diffusion can destabilise an interior equilibrium",
 }
 
 
@@ -60,7 +45,10 @@ def _parameters_in_use(theorem: Theorem) -> list[str]:
     crosses = model.diffusion is not None and (not model.diffusion.is_diagonal() or model.advection)
     if theorem.wanted.keys() & {"turing", "regime", "effect"} or (crosses and "turing_possible" in theorem.wanted):
         formulas += [*(model.diffusion or ()), *(model.advection or ())]
-    return [name for name in model.parameters if sp.Tuple(*formulas).has(symbol(name))]
+    # A parameter has no bearing if another, which is 0, switches its term off.
+    off = {symbol(name): sp.S.Zero for name, value in theorem.parameters.items() if value == 0}
+    written, left = sp.Tuple(*formulas), sp.Tuple(*formulas).xreplace(off)
+    return [name for name in model.parameters if (written if symbol(name) in off else left).has(symbol(name))]
 
 
 def _ranges(setter: Typesetter, theorem: Theorem) -> str:
@@ -91,23 +79,8 @@ def _condition(setter: Typesetter, condition: sp.Basic) -> str:
 def _claim(theorem: Theorem) -> str:
     if theorem.kind in _SHOWN:
         return f"Then {_SHOWN[theorem.kind]}."
-    parts = []
-    for variable, wanted in theorem.wanted.items():
-        if variable == "turing_possible":
-            parts.append(", or ".join(_POSSIBLE[Possible(code)] for code in sorted(wanted.codes)))
-        elif variable in CLASSES:
-            legends = [f"“{CLASSES[variable](code).legend}”" for code in sorted(wanted.codes)]
-            parts.append(f"{_SUBJECTS[variable]} {listed(legends, 'or')}")
-        else:
-            parts.append(f"{_SUBJECTS[variable]} {listed(list(map(_count, wanted.words)), 'or')}")
+    parts = [in_words(variable, wanted.codes) for variable, wanted in theorem.wanted.items()]
     return f"Then {'it never happens that ' if theorem.kind == 'never' else ''}{listed(parts)}."
-
-
-def _count(word: str) -> str:
-    word = word.replace("≤", "<=").replace("≥", ">=")
-    relation, number = word.rstrip("0123456789"), word.lstrip("<>=! ")
-    words = {">": "over ", ">=": "at least ", "<": "under ", "<=": "at most ", "!=": "not "}
-    return words.get(relation.strip(), "") + number
 
 
 def counterexample_text(problem: Problem, found: Counterexample) -> Text:

@@ -1,6 +1,7 @@
 """A text with formulas, which becomes a LaTeX file, or a part of a page of the report."""
 
 import html
+import itertools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,7 +54,7 @@ class Text:
 
     def go_on(self, other: "Text") -> None:
         """Add a text whose first sentences belong to the paragraph that is open."""
-        blocks = list(other.blocks)
+        blocks = list(itertools.dropwhile(lambda block: block[0] == "break", other.blocks))
         if blocks and self.blocks and blocks[0][0] == self.blocks[-1][0] == "paragraph":
             self.blocks[-1][1] += [["text", " "], *blocks.pop(0)[1]]
         self.blocks += [*blocks, ["break"]]

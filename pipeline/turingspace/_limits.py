@@ -24,7 +24,7 @@ EDGES = 2_000_000
 # These are the budgets of `derive` and `prove`, unless the user gives others.
 DERIVATION_SECONDS = 60.0
 THEOREM_SECONDS = 30.0
-ALGEBRA_GIGABYTES = 2.0
+ALGEBRA_GIGABYTES = 1.0
 
 # These two say when a simulated density counts as growing without bound.
 UNBOUNDED_DENSITY = 1e100  # A product of three such densities still fits a double.

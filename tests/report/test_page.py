@@ -74,6 +74,9 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report") / "results"
     cubes = {name: turingspace.sweep(study, folder / name / "cube.zarr").load() for name, study in STUDIES.items()}
     turingspace.bifurcations(STUDIES["curves"], folder / "curves", figures=False)
+    theorem = {"name": TITLE, "for_all": {"b": [0, 1]}, "never": {"turing_possible": "yes"}}
+    turingspace.prove(STUDIES["line"] | {"theorems": [theorem]}, folder / "line", progress=False)
+    turingspace.derive(STUDIES["line"], folder / "line", progress=False)
     claim = {"claim": TITLE, "study": "line", "select": {"b": 1}, "value": "regime", "printed": "turing"}
     claims = [claim, claim | {"claim": "Unknown values", "untestable": "None are given."}]
     (folder / "claims.yaml").write_text(json.dumps({"source": TITLE, "claims": claims}))
@@ -112,6 +115,19 @@ def test_every_page_is_whole_and_fits_the_screen(results, browser, width):
     assert "Impossible to test: 1" in text
     assert len(browser.find_elements("tag name", "img")) == len(browser.find_elements("tag name", "section")) == 4
     assert sum(file.stat().st_size for file in [folder / "index.html", *folder.glob("*/*.webp")]) < 200_000
+    assert_only_files_were_read(browser, folder)
+
+
+def test_theorems_and_formulas_are_typeset(results, browser):
+    folder = results[1]
+    browser.get((folder / "index.html").as_uri())
+    assert f"“{TITLE}” is proved" in browser.find_element("tag name", "main").text
+    browser.get((folder / "point/index.html").as_uri())
+    browser.find_element("link text", "formulas of this model").click()
+    theorems, formulas = browser.find_elements("class name", "writing")
+    assert theorems.find_element("tag name", "b").text == f"{TITLE}."
+    assert formulas.find_element("css selector", "mtable").size["height"] > 30
+    assert "\\" not in formulas.text + theorems.text
     assert_only_files_were_read(browser, folder)
 
 

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 from helpers import ROOT, cli
@@ -47,6 +48,41 @@ def test_only_what_changed_is_run_again(tmp_path, monkeypatch):
     assert planned(tmp_path) == {("sweep", "first"), ("maps", "first")}
     shutil.rmtree(tmp_path / "results" / ODD / "cube.zarr")
     assert ("sweep", ODD) in planned(tmp_path)
+
+
+THEOREMS = """\
+model: brusselator
+axes: {b: [1, 9]}
+theorems:
+  - {name: Stable below Hopf, for_all: {a: [0, .inf], b: [0, .inf]}, where: b < 1 + a^2, always: {n_stable: 1}}
+  - {name: Always stable, for_all: {b: [0, .inf]}, always: {n_stable: 1}}
+"""
+CLAIMS = """\
+source: Me
+claims:
+  - {claim: First, study: own, theorem: Stable below Hopf, printed: holds}
+  - {claim: Second, study: own, theorem: Always stable, printed: holds}
+"""
+
+
+def test_theorems_are_proved_reported_and_compute_no_cube_again(tmp_path):
+    (tmp_path / "config/claims").mkdir(parents=True)
+    (tmp_path / "config/claims/own.yaml").write_text(CLAIMS)
+    study, results = tmp_path / "own.yaml", tmp_path / "results"
+    study.write_text(THEOREMS)
+    result = cli("run", "own.yaml", cwd=tmp_path)
+    assert "2 theorems: 1 proved, 1 refuted" in result.stdout, result.stderr
+    assert re.search("“Always stable” is false at b=[5-9]", result.stdout)
+    table = pd.read_csv(results / "replication.csv")
+    assert table[["computed", "verdict"]].to_numpy().tolist() == [["proved", "agrees"], ["refuted", "differs"]]
+    assert "“Stable below Hopf” is proved" in (results / "index.html").read_text()
+    assert "Routh and Hurwitz" in (results / "own/index.html").read_text()
+    computed = (results / "own/cube.zarr/zarr.json").stat().st_mtime_ns
+    study.write_text(THEOREMS.partition("theorems:")[0])
+    assert "theorem" not in cli("run", "own.yaml", cwd=tmp_path).stdout
+    assert not list(results.glob("own/theorem*"))
+    assert list(pd.read_csv(results / "replication.csv")["verdict"]) == ["not checked"] * 2
+    assert (results / "own/cube.zarr/zarr.json").stat().st_mtime_ns == computed
 
 
 def test_a_job_that_fails_in_a_quiet_run_says_why(tmp_path):

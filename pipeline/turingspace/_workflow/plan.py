@@ -14,7 +14,7 @@ from typing import Any
 from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
 from turingspace._errors import TuringspaceError
-from turingspace._limits import ALGEBRA_GIGABYTES, THEOREM_SECONDS
+from turingspace._limits import THEOREM_SECONDS
 from turingspace._paths import BUNDLE, ignores_case
 from turingspace._spec.claims import claim_files, load_claims
 from turingspace._spec.model import locate
@@ -169,8 +169,7 @@ class Plan:
         """For a rule. Each retry doubles the memory and the time."""
 
         def memory(wildcards: Any, threads: int, attempt: int) -> int:
-            algebra = round(1000 * ALGEBRA_GIGABYTES) if kind == "algebra" else 0
-            return (_BASE_MB + _THREAD_MB * threads + algebra) * 2 ** (attempt - 1)
+            return (_BASE_MB + _THREAD_MB * threads) * 2 ** (attempt - 1)
 
         def minutes(wildcards: Any, threads: int, attempt: int) -> int:
             entries = [self.entries[name] for name in wildcards] or self.entries.values()

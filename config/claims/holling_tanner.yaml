@@ -103,11 +103,11 @@ claims:
     printed: holds
   - claim: Lemma 2.1, second part, for all parameters
     study: holling_tanner_theorems
-    theorem: Lemma 2.1. Predator cannibalism does not stabilise where gamma*beta1 exceeds beta
+    theorem: Lemma 2.1. Predator cannibalism does not stabilise where gamma times beta1 exceeds beta
     printed: holds
     why: Its proof follows the prey's entry of the Jacobian. A larger beta1 also makes the predators' own entry more negative.
   - claim: Lemma 4.5, first part, for all parameters
     study: holling_tanner_theorems
-    theorem: Lemma 4.5. Where the prey inhibit themselves and gamma*beta1 is below beta, predator cannibalism allows no Turing instability
+    theorem: Lemma 4.5. Predator cannibalism allows no new Turing instability where gamma times beta1 is below beta
     printed: holds
     why: Its proof needs the predators' nullcline to become flatter, which holds only while rho is small.

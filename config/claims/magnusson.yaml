@@ -233,17 +233,17 @@ claims:
     study: magnusson_theorems
     theorem: Theorem 4. Without cannibalism there is no Turing instability
     printed: holds
-  - claim: Turing instability needs gamma*m > 1, for all parameters
+  - claim: Turing instability needs gamma*m >= 1, for all parameters
     study: magnusson_theorems
-    theorem: There is no Turing instability unless gamma*m exceeds 1
+    theorem: Where gamma times m is below 1, there is no Turing instability
     recomputed: holds
   - claim: Cannibalism can induce Turing instability, so the statement that it never does fails
     study: magnusson_theorems
     theorem: Cannibalism never allows Turing instability
     printed: fails
-  - claim: Remark 19. Under conditions (33) the prey alone are stable, so no small stock of predators recovers
+  - claim: Remark 19. Under conditions (33), a state on the boundary is stable for any rate of cannibalism
     study: magnusson_theorems
-    theorem: Remark 19. Under its conditions (33), the prey alone are stable, with or without cannibalism
+    theorem: Remark 19. Under its conditions (33), a state on the boundary is stable despite cannibalism
     recomputed: holds
   - claim: Conjecture 18 needs stable coexistence under conditions (33), so the statement that there is none fails
     study: magnusson_theorems

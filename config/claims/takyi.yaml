@@ -145,15 +145,15 @@ claims:
     printed: holds
   - claim: Theorem 2.3 (i), for all parameters
     study: takyi_theorems
-    theorem: Theorem 2.3. Without cannibalism, everything dies out where r is below delta
+    theorem: Theorem 2.3. Without cannibalism, everything dies out where adults die faster than they breed
     printed: holds
   - claim: Theorem 2.4 (i), for all parameters
     study: takyi_theorems
-    theorem: Theorem 2.4. Everything dies out where r is below delta and c1 is below mu
+    theorem: Theorem 2.4. With little gain from cannibalism, everything still dies out
     printed: holds
   - claim: Theorems 2.3 (ii) and 2.4 (ii), for all parameters
     study: takyi_theorems
-    theorem: Theorems 2.3 and 2.4. The equilibrium of the prey alone is never stable
+    theorem: Theorems 2.3 and 2.4. The equilibrium of the prey alone is never linearly stable
     printed: holds
   - claim: Theorem 5.1, for all parameters
     study: takyi_theorems

@@ -17,13 +17,13 @@ theorems:
   - name: Lemma 3.1. With prey cannibalism, every orbit is bounded
     for_all: *every
     shows: bounded
-  - name: Lemma 2.1. Predator cannibalism does not stabilise where gamma*beta1 exceeds beta
+  - name: Lemma 2.1. Predator cannibalism does not stabilise where gamma times beta1 exceeds beta
     set: {c: 0, c1: 0}
     # The paper takes gamma and rho to be below 1, and beta1 to be above beta.
     for_all: &predators {alpha: [0, 1], beta: *positive, beta1: *positive, gamma: [0, 1], rho: [0, 1], delta: *positive}
     where: beta1 > beta and gamma*beta1 > beta
     never: {effect: stabilises}
-  - name: Lemma 4.5. Where the prey inhibit themselves and gamma*beta1 is below beta, predator cannibalism allows no Turing instability
+  - name: Lemma 4.5. Predator cannibalism allows no new Turing instability where gamma times beta1 is below beta
     set: {c: 0, c1: 0}
     for_all: *predators
     where: beta1 > beta and gamma*beta1 < beta and beta*(alpha*beta + 2) < (alpha*beta + 1)^2

@@ -5,14 +5,14 @@ theorems:
     set: {s: 0}
     for_all: {r: &positive [0, .inf], m: *positive, u: *positive, t1: *positive}
     never: {turing_possible: yes}
-  - name: There is no Turing instability unless gamma*m exceeds 1
+  - name: Where gamma times m is below 1, there is no Turing instability
     for_all: &every {r: *positive, m: *positive, gamma: *positive, s: *positive, u: *positive, t1: *positive}
     where: gamma*m < 1
     never: {turing_possible: yes}
   - name: Cannibalism never allows Turing instability
     for_all: *every
     never: {turing_possible: yes}
-  - name: Remark 19. Under its conditions (33), the prey alone are stable, with or without cannibalism
+  - name: Remark 19. Under its conditions (33), a state on the boundary is stable despite cannibalism
     for_all: *every
     where: u > t1 and r < m*(1 - t1/u)
     always: {n_stable_boundary: "> 0"}

@@ -7,18 +7,18 @@ theorems:
        delta: *positive, m: *positive, mu: *positive, nu: *positive, r: *positive, K: *positive}
     where: r < delta and c1 < mu
     shows: bounded
-  - name: Theorem 2.3. Without cannibalism, everything dies out where r is below delta
+  - name: Theorem 2.3. Without cannibalism, everything dies out where adults die faster than they breed
     set: {c: 0, c1: 0}
     for_all: &without_cannibalism
       {alpha: *positive, alpha1: *positive, d1: *positive, delta: *positive, m: *positive, mu: *positive, nu: *positive,
        r: *positive, K: *positive}
     where: r < delta
     shows: global_stability
-  - name: Theorem 2.4. Everything dies out where r is below delta and c1 is below mu
+  - name: Theorem 2.4. With little gain from cannibalism, everything still dies out
     for_all: *every
     where: r < delta and c1 < mu
     shows: global_stability
-  - name: Theorems 2.3 and 2.4. The equilibrium of the prey alone is never stable
+  - name: Theorems 2.3 and 2.4. The equilibrium of the prey alone is never linearly stable
     for_all: *every
     never: {n_stable_boundary: "> 0"}
   - name: Theorem 5.1. Without predators there are no cycles

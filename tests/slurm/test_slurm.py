@@ -201,6 +201,15 @@ def test_a_waiting_run_says_why_and_a_kill_leaves_no_job(user, route):
     user.leaves_no_job()
 
 
+def test_theorems_are_proved_in_a_job(user):
+    theorem = {"name": "Stable below Hopf", "for_all": {"b": [0, 5]}, "always": {"n_stable": 1}}
+    (user.folder / "study.yaml").write_text(json.dumps({"model": "brusselator", "theorems": [theorem]}))
+    process = user.start(*COMMAND, "run", "study.yaml", "--profile", "slurm", "--until", "prove")
+    assert process.wait(400) == 0, user.said
+    assert "Stable below Hopf,proved" in (user.folder / "results/study/theorems.csv").read_text()
+    assert len(user.jobs()) == 1
+
+
 def test_the_controller_as_a_job(user, local):
     user.settings(partition="short", most_minutes=6)
     assert user.start("bash", "slurm/submit.sh", "study.yaml").wait(SOON) == 2

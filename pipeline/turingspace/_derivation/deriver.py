@@ -134,7 +134,7 @@ class _Deriver:
         if fewer is None:
             self.notes.append(f"No condition could be had for {what}. Fewer symbols, or more time, may give one.")
             return []
-        self.notes.append(f"With all the symbols, {what} passed the budget. So there only {_stay(fewer.used)}.")
+        self.notes.append(f"With all the symbols, {what} exceeded the budget. For those, only {_stay(fewer.used)}.")
         solved = attempt(
             self.step, solutions, fewer, {index: end.xreplace(fewer.values_by_symbol) for index, end in face.items()}
         )

@@ -6,11 +6,14 @@ import sympy as sp
 
 from turingspace._derivation.conditions import Given
 from turingspace._derivation.solutions import Algebra
-from turingspace._exact.factored import tidiest
+from turingspace._exact.equations import is_defined
+from turingspace._exact.factored import letters_in, tidiest
 from turingspace._exact.quotient import Quotient
 from turingspace._exact.rewriting import Fact, Form, length, rewritings
+from turingspace._spec.totals import terms_by_shape
 
 _MOST_TERMS = 120  # A longer value would not become short enough to print.
+_MUCH_SHORTER = 0.8  # A sum of terms is preferred to factors if it is shorter than this share of them.
 _SIGN_IS_WORTH = 6  # A form that shows its sign is preferred to one that is shorter by so much.
 _PARAMETERS_ARE_WORTH = 5  # So is a form in the parameters alone.
 
@@ -51,6 +54,24 @@ class Simplifier:
         if evident or len(value.top) > _MOST_TERMS or self.algebra.is_heavy:
             return evident
         return self.given.sign(self.algebra.solve(value))
+
+    def entry(self, row: int, column: int) -> sp.Expr:
+        """Return an entry of the Jacobian as it is best read."""
+        value = self.plainest(self.algebra.on_face.jacobian[row][column])
+        formula, formulas = self.formula(value), self.algebra.symbols.formulas
+        x, rate = formulas.state[column], formulas.rates[row]
+        if not value.generators & set(self.ring.species) or not rate.is_rational_function(*rate.free_symbols):
+            return formula
+        # The growth per head of a species that is present is 0, so only its slope is left on the diagonal.
+        head = x if row == column and row in self.known.positive else 1
+        slopes = (
+            size * sp.factor(head * sp.diff(shape / head, x))
+            for shape, size in terms_by_shape(rate, formulas.state).items()
+        )
+        by_terms = sp.Add(*slopes).xreplace({formulas.state[i]: end for i, end in self.algebra.solution.face.items()})
+        return (
+            by_terms if is_defined(by_terms) and letters_in(by_terms) < _MUCH_SHORTER * letters_in(formula) else formula
+        )
 
     def formula(self, value: Quotient) -> sp.Expr:
         return tidiest(self.ring, value)

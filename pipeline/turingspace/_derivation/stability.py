@@ -60,7 +60,7 @@ class Passage:
                 self.signs_of_minors[pair] = 1 if self.simplifier.shortest(minor).is_zero else sign
                 rows += [own] if own else []
         if rows:
-            self.text.say("The principal minors of two rows are")
+            self.text.say(r"The $2 \times 2$ principal minors are")
             self.setter.show(self.text, rows)
 
     def conditions(self, opening: str, values: Sequence[Quotient], ending: str = "") -> None:
@@ -82,9 +82,13 @@ def say_conditions(text: Text, setter: Typesetter, opening: str, formulas: Seque
 def write_stability(passage: Passage) -> None:
     simplifier, setter, text, equations = passage.simplifier, passage.setter, passage.text, passage.algebra.on_face
     jacobian = equations.jacobian
-    shown = [[simplifier.formula(simplifier.plainest(entry)) for entry in row] for row in jacobian]
+    shown = [[simplifier.entry(row, column) for column in passage.ring.species] for row in passage.ring.species]
     if all(setter.is_printable(entry) for row in shown for entry in row):
-        text.say("Its Jacobian is" if passage.algebra.solution.is_explicit else "By its own equations, its Jacobian is")
+        text.say(
+            "Its Jacobian is"
+            if passage.algebra.solution.is_explicit
+            else "Using the equations of the equilibrium, its Jacobian is"
+        )
         setter.show(text, setter.matrix(passage.letters.jacobian, shown))
     found = blocks(jacobian, equations.totals)
     verdicts = [_write_block(passage, block, jacobian, len(found) == 1) for block in found]
@@ -100,7 +104,7 @@ def _write_block(passage: Passage, block: Block, jacobian: Matrix, is_alone: boo
     names = setter.names([passage.ring.symbols[member] for member in block.members])
     invades = all(equations.face.get(member) == 0 for member in block.members)
     if block.coefficients[-1].is_zero:
-        text.say(f"An eigenvalue of {names} is 0, so the linearisation does not decide its stability.")
+        text.say(f"For {names}, an eigenvalue is 0. So where no other is positive, the linearisation is inconclusive.")
         return None
     if len(block.members) == 1:
         return _write_eigenvalue(passage, block, names, invades, is_alone)
@@ -154,7 +158,8 @@ def _write_eigenvalue(passage: Passage, block: Block, name: str, invades: bool, 
     )
     sign = passage.simplifier.sign(passage.simplifier.plainest(rate))
     if invades:
-        opening = f"When it is rare, {name} grows at the rate ${entry}$, so it"
+        known = {1: " > 0", -1: " < 0", 0: ""}[sign]
+        opening = f"When it is rare, {name} grows at the rate ${entry}{known}$, so it"
         outcomes = {1: "can always invade.", -1: "can never invade.", 0: "can invade where"}
     else:
         opening = "It" if is_alone else f"The eigenvalue ${entry}$"

@@ -112,7 +112,8 @@ def thresholds(algebra: Algebra, crossings: Sequence[Crossing]) -> list[Threshol
             first.kind, grouped(ring, _scaled(factor)), len(factor), test.block.members, test.block.degree, first.how
         )
         if len(algebra.symbols.used) == 1:
-            middles = ((each.before[name] + each.after[name]) / 2 for each in own for name in each.before)
+            shown = [each for each in own if each.is_stable or first.kind != TURING] or own
+            middles = ((each.before[name] + each.after[name]) / 2 for each in shown for name in each.before)
             threshold.numbers = sorted({float(f"{middle:.4g}"): middle for middle in middles}.values())
         threshold.is_wave, threshold.is_ever_stable = test.is_wave, any(crossing.is_stable for crossing in own)
         threshold.parameter, threshold.value = _solved(algebra, factor, own)

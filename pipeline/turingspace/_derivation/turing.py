@@ -30,21 +30,26 @@ def write_activators(passage: Passage, jacobian: Matrix) -> bool:
         return species > 1
     text.new_paragraph()
     diagonal = [(f"{letters.jacobian}_{index(i, i)}", jacobian[i][i]) for i in range(species)]
-    doubtful = [
-        f"${name} > 0$" for name, value in diagonal if not value.is_zero and passage.simplifier.sign(value) >= 0
-    ]
+    signs = {name: passage.simplifier.sign(value) for name, value in diagonal if not value.is_zero}
+    doubtful = [f"${name} > 0$" for name, sign in signs.items() if sign >= 0]
     passage.write_minors(jacobian, range(species) if species > 2 else ())
     doubtful += [
         f"${passage.setter.tex(passage.minor(*pair))} < 0$"
         for pair, sign in passage.signs_of_minors.items()
         if sign <= 0
     ]
-    minors = ", or a principal minor of two rows is negative" if species > 2 else ""
+    minors = r", or a $2 \times 2$ principal minor is negative" if species > 2 else ""
+    subject = (
+        "Some choice of self-diffusion" if passage.algebra.moves else "If the species diffused, some choice of rates"
+    )
     text.say(
-        f"Self-diffusion can destabilise it, where it is stable, if and only if a diagonal entry of "
+        f"{subject} would destabilise it, where it is stable, if and only if a diagonal entry of "
         f"${letters.jacobian}$ is positive{minors} (Cross 1978)."
     )
-    text.say(f"So it needs {listed(doubtful, 'or')}." if doubtful else "That never holds, so no self-diffusion can.")
+    if always := [name for name, sign in signs.items() if sign > 0]:
+        text.say(f"That always holds, because ${always[0]} > 0$.")
+    else:
+        text.say(f"That needs {listed(doubtful, 'or')}." if doubtful else "That never holds.")
     return bool(doubtful)
 
 
@@ -72,8 +77,8 @@ def write_modes(passage: Passage, jacobian: Matrix) -> None:
     _write_band(passage, letters.stationary, definition, relation.coefficients[-1], generic)
     if relation.degree > 2:
         text.say(
-            f"A wave grows where the Hurwitz determinant ${letters.determinant}_{{{relation.degree - 1}}}$ of "
-            f"${matrix}$ changes sign with a pair of imaginary roots."
+            f"A wave starts to grow where the Hurwitz determinant ${letters.determinant}_{{{relation.degree - 1}}}$ of "
+            f"${matrix}$ becomes negative with a pair of imaginary roots."
         )
 
 
@@ -118,26 +123,33 @@ def _write_band(passage: Passage, letter: str, definition: str, value: Quotient,
     if high - low > 1 and any(signs[power] <= 0 for power in kept if low < power < high):
         middle = [f"${names[power]} < 0$" for power in kept if low < power < high and signs[power] <= 0]
         every = [names.get(power, "0") for power in range(low, high + 1)]
-        text.say(*_band(passage, every, listed(middle, "or"), kept[low] / kept[high]))
+        _write_opening(passage, every, listed(middle, "or"), kept[low] / kept[high])
 
 
-def _band(passage: Passage, names: list[str], needed: str, ratio: Quotient) -> list[str]:
+def _write_opening(passage: Passage, names: list[str], needed: str, ratio: Quotient) -> None:
     """Describe a band that opens at a positive wavenumber. `ratio` is the first coefficient over the last."""
-    critical = f"{passage.letters.wavenumber}_c^2"
+    text, setter, critical = passage.text, passage.setter, f"{passage.letters.wavenumber}_c^2"
     if len(names) == 3:
         first, middle, last = names
-        ratio = passage.simplifier.plainest(ratio)
-        written = f" = {passage.setter.tex(square_root(passage.ring, ratio))}" if length(ratio) <= _SHORT else ""
-        return [
+        text.say(
             f"At a stable equilibrium, a band of such modes therefore grows where ${middle} < 0$ and ",
-            f"${middle}^2 > 4 {first} {last}$. It opens at the critical wavenumber, ",
-            rf"${critical} = \sqrt{{{first} / {last}}}{written}$.",
-        ]
-    if len(names) == 4:
+            f"${middle}^2 > 4 {first} {last}$. It opens at the critical wavenumber, which is given by",
+        )
+        ratio, rows = passage.simplifier.plainest(ratio), [(critical, rf"= \sqrt{{{first} / {last}}}")]
+        if length(ratio) <= _SHORT:
+            (_, written), *more = setter.equation("", square_root(passage.ring, ratio, passage.algebra.on_face.known))
+            rows = [(critical, f"{rows[0][1]} {written}"), *more]
+        setter.show(text, [rows])
+    elif len(names) == 4:
         _, first, second, third = names
-        return [
-            f"At a stable equilibrium, a band of such modes therefore needs {needed}. It grows ",
-            "where the polynomial is negative at its minimum, which gives the critical wavenumber: ",
-            rf"${critical} = \bigl(-{second} + \sqrt{{{second}^2 - 3 {first} {third}}}\bigr) / (3 {third})$.",
-        ]
-    return [f"A band of such modes opens where the polynomial has a double root, which is the critical ${critical}$."]
+        text.say(
+            f"At a stable equilibrium, a band of such modes therefore needs {needed}. It grows where the polynomial ",
+            "is negative at its minimum. That gives the critical wavenumber,",
+        )
+        setter.show(
+            text, [[(critical, rf"= \frac{{-{second} + \sqrt{{{second}^2 - 3 {first} {third}}}}}{{3 {third}}}")]]
+        )
+    else:
+        text.say(
+            f"A band of such modes opens where the polynomial has a double root, which is the critical ${critical}$."
+        )

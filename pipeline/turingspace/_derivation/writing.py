@@ -10,6 +10,7 @@ from turingspace._derivation.stability import say_conditions
 from turingspace._derivation.symbols import Symbols
 from turingspace._derivation.tests import FOLD, HOPF, LONG_WAVES, PITCHFORK, SHORT_WAVES, TRANSCRITICAL, TURING
 from turingspace._derivation.thresholds import Survey, Threshold
+from turingspace._exact.equations import is_defined
 from turingspace._exact.factored import MOST_FOR_A_READER
 from turingspace._exact.spectrum import MOST_IN_CLOSED_FORM
 from turingspace._expressions.calculus import derivative
@@ -53,10 +54,15 @@ def write_general(text: Text, setter: Typesetter, symbols: Symbols) -> None:
         if formulas.advection:
             matrices += setter.matrix(letters.velocity, sp.diag(*formulas.advection).tolist())
         setter.show(text, matrices)
+    origin = {x: low for x, (low, _) in zip(formulas.state, formulas.ranges, strict=True) if not low.is_infinite}
+    is_singular = not is_defined(*(rate.xreplace(origin) for rate in formulas.rates))
     text.heading(2, "Equilibria and their stability")
     text.say(
-        "From here on, a species' letter stands for its density at the equilibrium. Each formula holds where no "
-        "denominator or leading coefficient in it is 0."
+        "From here on, a species' letter stands for its density at the equilibrium. A density is in range if it is "
+        "positive, or within the range given above. Each formula holds where no denominator or leading coefficient in "
+        "it is 0. The equation of a threshold in the parameters alone is necessary: it marks the threshold only where "
+        "the equilibrium exists and the conditions stated beside it hold.",
+        " A state at which a rate is undefined is not counted as an equilibrium." if is_singular else "",
     )
 
 
@@ -104,13 +110,13 @@ def write_existence(
             setter.show(text, equations + [setter.vanishing(each) for each in solution.unsolved])
         else:
             degrees = [f"a polynomial of degree {len(parts) - 1}" for parts in found.powers.values()] or ["an equation"]
-            text.say(f"{listed(degrees)}, too long to print, which the table of equilibria holds.")
+            text.say(f"{listed(degrees)}, too long to print, which is in equilibria.csv.")
     opening = "and" if found.explicit else "Then" if solution.roots or solution.unsolved else "The equilibrium is"
     if values and all(map(setter.is_printable, values.values())):
         text.say(opening if not solution.is_continuum or solution.roots else "The equilibria have")
         _write_values(text, setter, {state[place]: value for place, value in values.items()})
     elif values:
-        text.say("The formulas for the other species are too long to print. The table of equilibria has them.")
+        text.say("The formulas for the other species are too long to print. They are in equilibria.csv.")
     _write_conditions(text, setter, solution, found)
 
 
@@ -138,12 +144,7 @@ def _write_conditions(text: Text, setter: Typesetter, solution: Solution, found:
         text.say("It exists where these densities are in range.")
     elif found.conditions:
         opening = "A solution in range is an equilibrium where" if is_implicit else "It exists where"
-        say_conditions(
-            text,
-            setter,
-            opening.replace("It exists", "Each exists") if found.explicit[1:] else opening,
-            found.conditions,
-        )
+        say_conditions(text, setter, "Each exists where" if found.explicit[1:] else opening, found.conditions)
     elif is_implicit and not solution.is_continuum:
         text.say("Each solution in range is an equilibrium.")
     else:
@@ -156,7 +157,7 @@ def _write_conditions(text: Text, setter: Typesetter, solution: Solution, found:
         how_many = "exactly one" if all(len(parts) == 3 for parts in found.powers.values()) else "at least one"
         opening = f"By the signs of the polynomial at the ends of that range, there is {how_many}"
         if found.crossing:
-            ending = "Elsewhere there is none." if found.only_if_crossing else ""
+            ending = "The solver Z3 shows that elsewhere there is none." if found.only_if_crossing else ""
             say_conditions(text, setter, f"{opening} where", found.crossing, ending)
         else:
             text.say(f"{opening}, for all values of the parameters.")
@@ -167,14 +168,15 @@ def write_thresholds(
 ) -> None:
     for threshold in found:
         text.say(_meaning(setter, state, solution, threshold))
-        opening = f"With {values_in_words(setter, threshold.fixed)}, that is" if threshold.fixed else "That is"
+        opening = "Such points satisfy"
+        if threshold.fixed:
+            opening = f"With {values_in_words(setter, threshold.fixed)}, such points satisfy"
         formula = threshold.condition if threshold.value is None else threshold.value
         if threshold.terms > MOST_FOR_A_READER or not setter.is_printable(formula):
             places = [f"${setter.tex(x)} = {value:.5g}$" for x in formula.free_symbols for value in threshold.numbers]
             about = f" It gives about {listed(places)}." if places else ""
             text.say(
-                f"{opening} where a polynomial of {threshold.terms:,} terms is 0, as the table of thresholds has it.",
-                about,
+                f"{opening} a polynomial equation of {threshold.terms:,} terms, which is in thresholds.csv.", about
             )
             continue
         if threshold.value is None:
@@ -182,10 +184,10 @@ def write_thresholds(
         else:
             equation = setter.equation(setter.tex(symbol(threshold.parameter)), formula)
         if len(equation) == 1 and setter.width(formula) < _SHORT_COEFFICIENT and r"\frac" not in equation[0][1]:
-            text.say(f"{opening} at ${' '.join(equation[0])}$.")
+            text.say(f"{opening} ${' '.join(equation[0])}$.")
             setter.define_new(text)
         else:
-            text.say(f"{opening} at")
+            text.say(opening)
             setter.show(text, [equation])
 
 
@@ -196,15 +198,18 @@ def _meaning(setter: Typesetter, state: Sequence[sp.Symbol], solution: Solution,
         modes = "waves" if threshold.is_wave else "stationary modes"
         which = {LONG_WAVES: f"the longest {modes}", SHORT_WAVES: f"the shortest {modes}"}.get(threshold.how, modes)
         unstable = "" if threshold.is_ever_stable else " It was found only at equilibria that are already unstable."
-        return f"The Turing threshold is where the band of {which} opens.{unstable}"
+        where = " at a stable equilibrium" if threshold.is_ever_stable else ""
+        return f"Movement starts to make a pattern where the band of {which} opens{where}.{unstable}"
     if threshold.kind == HOPF:
         test = (
             f"{letters.coefficient}_1" if threshold.degree == 2 else f"{letters.determinant}_{{{threshold.degree - 1}}}"
         )
         if threshold.degree > MOST_IN_CLOSED_FORM:
             return f"There is a Hopf bifurcation where ${test} = 0$ with a pair of imaginary roots."
-        square = f"${letters.coefficient}_2 > 0$, the square of its frequency"
-        return f"There is a Hopf bifurcation where ${test} = 0$ with {square}."
+        square = f"{letters.coefficient}_2"
+        return (
+            rf"There is a Hopf bifurcation where ${test} = 0$ and ${square} > 0$. Its frequency is $\sqrt{{{square}}}$."
+        )
     test = f"{letters.coefficient}_{{{threshold.degree}}}"
     if len(members) == 1:
         test = f"{letters.jacobian}_{index(*members, *members)}" if len(state) > 1 else letters.jacobian
@@ -218,11 +223,12 @@ def _meaning(setter: Typesetter, state: Sequence[sp.Symbol], solution: Solution,
 def write_absences(text: Text, solution: Solution, survey: Survey) -> None:
     sentences = []
     if not solution.face and TRANSCRITICAL in survey.impossible:
-        sentences.append("No eigenvalue is ever 0 there, so it has no fold. ")
+        sentences.append("The determinant of its Jacobian is never 0, so it has no fold. ")
     if HOPF in survey.impossible:
         sentences.append("It has no Hopf bifurcation. ")
     if survey.unsettled:
         kinds = {TRANSCRITICAL: "an eigenvalue of 0", HOPF: "a Hopf bifurcation"}
         what = listed([kinds[kind] for kind in sorted(survey.unsettled)], "or")
         sentences.append(f"A search found no other threshold with {what}, but did not rule one out.")
+    text.new_paragraph()
     text.say(*sentences)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from turingspace._equilibria.elimination.rational import Polynomial, coefficients
 from turingspace._exact.quotient import Quotient, generators_in
-from turingspace._exact.ring import Ring, rational
+from turingspace._exact.ring import Known, Ring, rational
 
 MOST_FOR_A_READER = 40  # A sum of more terms is not printed in a paper.
 
@@ -30,7 +30,7 @@ def tidiest(ring: Ring, value: Quotient) -> sp.Expr:
     for generator in sorted(generators_in(value.top) - generators_in(value.bottom)):
         parts = [part * ring.generator(generator) ** power for power, part in enumerate(value.by_power(generator))]
         if 1 < len(parts := [part for part in parts if not part.is_zero]) <= 3:
-            best = min(best, sp.Add(*(factored(ring, part) for part in parts)), key=_letters)
+            best = min(best, sp.Add(*(factored(ring, part) for part in parts)), key=letters_in)
     return best
 
 
@@ -76,12 +76,14 @@ def grouped(ring: Ring, polynomial: Polynomial, depth: int = _DEPTH) -> sp.Expr:
             number, factors = part.factor()
             # A coefficient of the power 0 that does not factor needs no brackets of its own.
             is_bare = power == 0 and len(factors) == 1 and factors[0][1] == 1
-            coefficient = (
-                grouped(ring, part, depth) if is_bare else _product(ring, rational(number), factors, depth - 1)
-            )
-            terms.append(coefficient * ring.symbols[generator] ** power)
+            if is_bare:
+                terms.append(grouped(ring, part, depth))
+            else:
+                terms.append(
+                    _product(ring, rational(number), [*factors, (ring.context.gen(generator), power)], depth - 1)
+                )
         options.append(sp.Add(*terms))
-    return min(options, key=_letters)
+    return min(options, key=letters_in)
 
 
 def _shared(polynomial: Polynomial) -> list[int]:
@@ -90,13 +92,13 @@ def _shared(polynomial: Polynomial) -> list[int]:
     return [generator for generator, count in uses.most_common() if count > 1]
 
 
-def _letters(formula: sp.Expr) -> float:
+def letters_in(formula: sp.Expr) -> float:
     """A pair of brackets costs a reader a little less than one letter more."""
     if formula.is_Atom:
         return 0.0 if formula == -1 else 1.0
     if formula.is_Pow:
-        return _letters(formula.base)
-    return sum(map(_letters, formula.args)) + (_BRACKETS if formula.is_Add else 0.0)
+        return letters_in(formula.base)
+    return sum(map(letters_in, formula.args)) + (_BRACKETS if formula.is_Add else 0.0)
 
 
 def _nested(ring: Ring, polynomial: Polynomial) -> sp.Expr:
@@ -120,12 +122,12 @@ def quadratic_root(ring: Ring, parts: list[Quotient], sign: int) -> sp.Expr:
     return (factored(ring, -middle) + sign * square_root(ring, middle**2 - first * last)) / factored(ring, first)
 
 
-def square_root(ring: Ring, value: Quotient) -> sp.Expr:
+def square_root(ring: Ring, value: Quotient, known: Known | None = None) -> sp.Expr:
     """Return the root that is not negative, with the positive factors that are squares taken out of it."""
     outside, inside = ring(1), value
     for polynomial, direction in ((value.top, 1), (value.bottom, -1)):
         for factor, power in polynomial.factor()[1]:
-            if sign := ring.known.sign(factor):
+            if sign := (known or ring.known).sign(factor):
                 taken = Quotient.of(sign * factor) ** (direction * int(power // 2))
                 outside, inside = outside * taken, inside / taken**2
     number, rest = factored(ring, inside).as_content_primitive()

@@ -104,11 +104,18 @@ def _solved(
         solution, slacks = Quotient.of(own * fact.value.bottom - offset, slope), slacks | {generator: fact.original}
         positive = known.positive | {generator} if fact.relation == ">" else known.positive - {generator}
         known = Known(positive, known.nonnegative | {generator})
-    facts = [other._replace(value=other.value.at({generator: solution})) for other in others]
+    facts = [_reduced(other._replace(value=other.value.at({generator: solution})), known) for other in others]
     if generator in form.known.nonnegative:
         facts.append(Fact(solution, ">" if generator in form.known.positive else ">=", Quotient.of(own), False))
     informative = tuple(each for each in facts if each.relation == "=" or not _is_evident(each.value, known))
     return Form(form.value.at({generator: solution}), informative, known, slacks, solved)
+
+
+def _reduced(fact: Fact, known: Known) -> Fact:
+    """An equation loses the positive powers that all its terms share, and may then be linear again."""
+    if fact.relation != "=" or fact.value.is_zero or not known.sign(common := fact.value.top.term_content()):
+        return fact
+    return fact._replace(value=Quotient.of(fact.value.top / common))
 
 
 def _is_evident(value: Quotient, known: Known) -> bool:

@@ -22,7 +22,7 @@ class Step(NamedTuple):
 
     denied: Sign
     form: Form
-    assumed: tuple[Sign, ...]  # These are the named comparisons on which the form may rest.
+    assumed: tuple[Sign, ...]  # These are the named comparisons on which the form rests.
 
 
 def as_facts(statements: Sequence[Statement], known: Known) -> list[Fact]:
@@ -54,9 +54,14 @@ def denial(comparison: Sign, facts: Sequence[Fact], known: Known) -> Form | None
 def refutation(statement: Statement, given: Sequence[Statement], known: Known) -> list[Step] | None:
     """Return the steps which show that a statement about one state cannot hold beside the given ones."""
     if isinstance(statement, Sign):
-        if (form := denial(statement, as_facts(given, known), known)) is None:
+        # An argument from the premises alone is the easier to follow.
+        supposed = tuple(each for each in given if isinstance(each, Sign) and each.name)
+        if form := denial(statement, as_facts([each for each in given if each not in supposed], known), known):
+            return [Step(statement, form, ())]
+        form = denial(statement, as_facts(given, known), known) if supposed else None
+        if form is None:
             return None
-        return [Step(statement, form, tuple(each for each in given if isinstance(each, Sign) and each.name))]
+        return [Step(statement, form, tuple(each for each in supposed if _rests_on(form, each)) or supposed)]
     if isinstance(statement, Either):
         steps = []
         for part in statement.parts:
@@ -114,7 +119,7 @@ def write_steps(text: Text, setter: Typesetter, ring: Ring, steps: Sequence[Step
     if slacks:
         text.say("Here the following cannot be negative, by the premises and by what was supposed:")
         setter.show(text, [setter.equation(setter.tex(name), formula) for formula, name in slacks.items()])
-    supposed = {each.name: each for step in steps for each in step.assumed if _rests_on(step.form, each)}
+    supposed = {each.name: each for step in steps for each in step.assumed}
     if supposed:
         named = [f"${name} {RELATIONS[each.relation]} 0$" for name, each in supposed.items()]
         text.say(f"That uses {listed(named)}, which would hold there.")

@@ -208,7 +208,9 @@ def _write(text: Text, checks: Checks, stage: Stage, known: set[int]) -> sp.Expr
     setter.notation.order.remember([(total, terms)])
     twins = [checks.problem.twins[species] for species in sorted(known)]
     used = [twin for twin in twins if ring.index[twin] in stage.bound.generators]
-    bounds = f" Write {setter.names(used)} for a bound along the orbit." if used else ""
+    bounds = (
+        f" Write {setter.names(used)} for an upper bound along the orbit, which the step before gives." if used else ""
+    )
     text.say(f"Let ${name} = {setter.tex(total)}$.{bounds} Then, term by term,")
     parts = [
         factored(ring, part / Quotient.of(stage.bound.bottom)) * ring.expanded(_monomial(checks, powers).top)
@@ -217,7 +219,7 @@ def _write(text: Text, checks: Checks, stage: Stage, known: set[int]) -> sp.Expr
     setter.notation.order.remember([(sp.Add(*parts), parts)])
     setter.show(text, [setter.equation(rf"\frac{{d{name}}}{{dt}}", sp.Add(*parts), relation="<=")])
     text.say(
-        f"In each species of ${name}$ the highest power has a negative coefficient. So ${name}$ falls wherever it is "
+        f"For each species in ${name}$, the highest power has a negative coefficient. So ${name}$ falls wherever it is "
         f"large, which bounds {setter.names(_symbols(checks, set(stage.weights)))}."
     )
     return total

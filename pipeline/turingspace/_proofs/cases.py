@@ -13,7 +13,7 @@ from turingspace._proofs.problem import BASELINE, HERE
 from turingspace._spec.theorems import MANY, Theorem, every_code
 
 # These are the properties of an equilibrium, with what a proof calls one that has them.
-INTERIOR, STABLE, STABLE_BOUNDARY = "interior", "stable and interior", "stable and on the boundary"
+INTERIOR, STABLE, STABLE_BOUNDARY = "interior", "stable and interior", "linearly stable and on the boundary"
 HOPF, FOCUS = "an interior unstable focus or node", "an interior unstable focus"
 DOUBTFUL = "interior, and either not isolated or on the border of stability"
 EXCITABLE = "stable, interior, and destabilised by some diffusion"

@@ -70,7 +70,7 @@ def confirmed(study: Study, theorem: Theorem, point: Point) -> Counterexample | 
     found = listed([in_words(name, [int(values[name][0])]) for name in names])
     if fails:
         border = "" if sure else " The point lies on a border between classes."
-        return Counterexample(point, f"There {found}. Exact arithmetic and the sweep both confirm it.{border}")
+        return Counterexample(point, f"There {found}. Exact arithmetic and a numerical sweep both confirm it.{border}")
     if fails is None and sure:
         reason = f"There {found}, by the sweep and beyond its rounding error. Exact arithmetic could not check that."
         return Counterexample(point, reason)

@@ -102,7 +102,11 @@ class Progress:
                 text.add(argument)
                 methods.add(BY_SIGNS)
             else:
-                how = "Z3 shows" if self.impossible[each] == BY_SOLVER else "The signs of many coefficients show"
+                how = (
+                    "The solver Z3 shows"
+                    if self.impossible[each] == BY_SOLVER
+                    else "The signs of many coefficients show"
+                )
                 text.say(f"{how} that {ruled_out(each.counts)}.")
         text.say("Together these give the statement." if len(self.impossible) > 1 else "")
         smtlib = within(time_left(), _certificate, self.problem, list(self.impossible), with_definition)
@@ -137,6 +141,10 @@ def _by_signs(problem: Problem, count: Count) -> Text | None:
         if steps:
             is_printed &= write_steps(text, setter, problem.ring, steps)
         else:
-            text.say("A constant among those conditions then has the wrong sign.")
+            text.say(
+                "An eigenvalue is then 0, or has the wrong sign, whatever the parameters are."
+                if held
+                else "That fails identically."
+            )
     text.say("So there is no such equilibrium.")
     return text if is_printed else Text()

@@ -93,18 +93,19 @@ class _Prover:
             result = self._decide(report)
         except OverBudgetError as error:
             result = f"It was given up, because {error}."
-        text = statement_text(self.problem)
+        verdict = PROVED if isinstance(result, Proof) else REFUTED if isinstance(result, Counterexample) else OPEN
+        text = statement_text(self.problem, verdict)
         if isinstance(result, Proof):
             text.say("Proof.")
             text.go_on(result.text)
-            return Outcome(self.theorem.name, PROVED, result.method, result.reason, "", result.smtlib, text)
+            return Outcome(self.theorem.name, verdict, result.method, result.reason, "", result.smtlib, text)
         if isinstance(result, Counterexample):
             text.add(counterexample_text(self.problem, result))
             written = as_arguments(self.theorem, result.point)
-            return Outcome(self.theorem.name, REFUTED, "counterexample", result.reason, written, "", text)
+            return Outcome(self.theorem.name, verdict, "counterexample", result.reason, written, "", text)
         reason = f"{result} A search of {self.search.searched:,} points found no counterexample."
         text.say("This is open. ", Quoted(reason))
-        return Outcome(self.theorem.name, OPEN, "search", reason, "", "", text)
+        return Outcome(self.theorem.name, verdict, "search", reason, "", "", text)
 
     def _decide(self, report: Callable[[str], None]) -> Proof | Counterexample | str:
         """A string is the reason why it stays open. The first search also guards against a false proof."""

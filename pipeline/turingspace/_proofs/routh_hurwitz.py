@@ -27,7 +27,8 @@ class RouthHurwitz:
         letters, matrix = self.letters, "a mode's matrix" if of_modes else f"the Jacobian ${self.letters.jacobian}$"
         return (
             f"Let ${letters.coefficient}_i$ be the coefficients of the characteristic polynomial of {matrix}, and "
-            f"${letters.determinant}_i$ its Hurwitz determinants. Their signs decide stability."
+            f"${letters.determinant}_i$ its Hurwitz determinants. Their signs decide stability, as does a diagonal "
+            "entry that is an eigenvalue."
         )
 
     def _each(self, blocks: list[Block], relation: str) -> list[Statement]:

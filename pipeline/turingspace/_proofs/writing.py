@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from turingspace._classes import Effect
 from turingspace._proofs.counterexample import Counterexample
 from turingspace._proofs.phrases import in_words
 from turingspace._proofs.problem import BASELINE, Problem
@@ -11,6 +12,7 @@ from turingspace._typeset.display import RELATIONS, Typesetter
 from turingspace._typeset.document import Quoted, Text, listed
 from turingspace._typeset.model import values_in_words
 
+_WITHOUT_MOVEMENT = {Effect.STABILISES, Effect.DESTABILISES, Effect.RESCUES, Effect.ELIMINATES}
 _SHOWN = {
     "no_cycles": "no periodic orbit lies inside the range",
     "bounded": "every orbit that starts in range is bounded",
@@ -18,7 +20,7 @@ _SHOWN = {
 }
 
 
-def statement_text(problem: Problem) -> Text:
+def statement_text(problem: Problem, verdict: str) -> Text:
     theorem, setter, text = problem.theorem, problem.setter, Text()
     sentences = [f"Let {_ranges(setter, theorem)}"]
     if theorem.where != sp.true:
@@ -29,13 +31,20 @@ def statement_text(problem: Problem) -> Text:
         sentences.append(f"Fix {values_in_words(setter, fixed)}. ")
     if baseline := problem.values.get(BASELINE):
         changed = {name: baseline[name] for name in used if baseline[name] != theorem.parameters[name]}
-        sentences.append(f"In the baseline, {values_in_words(setter, changed)}. " if changed else "")
+        sentences.append(
+            f"The baseline, without the mechanism, has {values_in_words(setter, changed)}. " if changed else ""
+        )
     if theorem.without:
         sentences.append(f"Leave out {setter.names(list(map(symbol, theorem.without)))}. ")
-    if theorem.wanted.keys() & {"turing", "regime", "effect"} and (problem.domain.lengths or problem.domain.network):
+    if _concerns_movement(theorem) and (problem.domain.lengths or problem.domain.network):
         sentences.append("Only the modes that fit the study's domain count. ")
-    text.state(theorem.name, *sentences, _claim(theorem))
+    text.state(verdict, theorem.name, *sentences, _claim(theorem))
     return text
+
+
+def _concerns_movement(theorem: Theorem) -> bool:
+    effects = theorem.wanted["effect"].codes if "effect" in theorem.wanted else set()
+    return bool(theorem.wanted.keys() & {"turing", "regime"} or effects - _WITHOUT_MOVEMENT)
 
 
 def _parameters_in_use(theorem: Theorem) -> list[str]:
@@ -43,7 +52,7 @@ def _parameters_in_use(theorem: Theorem) -> list[str]:
     formulas = [*model.rates, *(end for species in model.species for end in (species.low, species.high))]
     formulas += [total.of(model.state) - symbol(total.name) for total in model.totals]
     crosses = model.diffusion is not None and (not model.diffusion.is_diagonal() or model.advection)
-    if theorem.wanted.keys() & {"turing", "regime", "effect"} or (crosses and "turing_possible" in theorem.wanted):
+    if _concerns_movement(theorem) or (crosses and "turing_possible" in theorem.wanted):
         formulas += [*(model.diffusion or ()), *(model.advection or ())]
     # A parameter has no bearing if another, which is 0, switches its term off.
     off = {symbol(name): sp.S.Zero for name, value in theorem.parameters.items() if value == 0}
@@ -78,12 +87,12 @@ def _condition(setter: Typesetter, condition: sp.Basic) -> str:
 
 def _claim(theorem: Theorem) -> str:
     if theorem.kind in _SHOWN:
-        return f"Then {_SHOWN[theorem.kind]}."
+        return f"Then{'' if theorem.model.diffusion is None else ', without movement,'} {_SHOWN[theorem.kind]}."
     parts = [in_words(variable, wanted.codes) for variable, wanted in theorem.wanted.items()]
     return f"Then {'it never happens that ' if theorem.kind == 'never' else ''}{listed(parts)}."
 
 
 def counterexample_text(problem: Problem, found: Counterexample) -> Text:
     text, values = Text(), {name: sp.Rational(v.numerator, v.denominator) for name, v in found.point.items()}
-    text.say(f"This is false. Take {values_in_words(problem.setter, values)}. ", Quoted(found.reason))
+    text.say(f"A counterexample is {values_in_words(problem.setter, values)}. ", Quoted(found.reason))
     return text

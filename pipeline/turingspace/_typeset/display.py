@@ -143,7 +143,7 @@ class Typesetter:
         known = [[self.shortened(entry) for entry in row] for row in entries]
         if sum(max(map(self.width, column)) + 2 for column in zip(*known, strict=True)) <= LINE + 6:
             rows = (" & ".join(self.tex(entry).replace(r"\frac", r"\dfrac") for entry in row) for row in known)
-            gap = r" \\[2ex] " if any(r"\frac" in self.tex(entry) for row in known for entry in row) else r" \\ "
+            gap = r" \\[2.5ex] " if any(r"\frac" in self.tex(entry) for row in known for entry in row) else r" \\ "
             return [[(left, rf"= \begin{{pmatrix}} {gap.join(rows)} \end{{pmatrix}}")]]
         return [
             self.equation(f"{left}_{{{i + 1}{j + 1}}}", entry)

@@ -8,7 +8,8 @@ from typing import Any
 from turingspace._typeset.letters import as_text
 
 # A block is a list that JSON can hold. Its first entry is its kind:
-#   ["heading", level, parts], ["paragraph", parts], ["theorem", name, parts], ["display", rows] or ["break"].
+#   ["heading", level, parts], ["paragraph", parts], ["theorem", verdict, name, parts], ["display", rows] or
+#   ["break"].
 # A part is ["text", plain text] or ["math", LaTeX]. A row is LaTeX for the left and the right of an alignment.
 Block = list[Any]
 Row = tuple[str, str]
@@ -20,7 +21,9 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \setlength{\emergencystretch}{4em}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
-\newtheorem{statement}{Statement}
+\newtheorem{proved}{Theorem}
+\newtheorem{refuted}[proved]{False claim}
+\newtheorem{open}[proved]{Open claim}
 """
 
 
@@ -45,8 +48,8 @@ class Text:
     def new_paragraph(self) -> None:
         self.blocks.append(["break"])
 
-    def state(self, name: str, *pieces: str) -> None:
-        self.blocks.append(["theorem", name, _parts(pieces)])
+    def state(self, verdict: str, name: str, *pieces: str) -> None:
+        self.blocks.append(["theorem", verdict, name, _parts(pieces)])
 
     def display(self, rows: list[Row]) -> None:
         if rows:
@@ -90,9 +93,9 @@ def _block(block: Block) -> str:
     match block:
         case ["heading", level, parts]:
             command = ("section*", "subsection*", "subsubsection*")[level - 1]
-            return rf"\{command}{{{_inline(parts)}}}"
-        case ["theorem", name, parts]:
-            return f"\\begin{{statement}}[{{{as_text(name)}}}]\n{_inline(parts)}\n\\end{{statement}}"
+            return rf"\{command}{{\raggedright {_inline(parts)}}}"
+        case ["theorem", verdict, name, parts]:
+            return f"\\begin{{{verdict}}}[{{{as_text(name)}}}]\n{_inline(parts)}\n\\end{{{verdict}}}"
         case ["display", rows]:
             return (
                 "\\begin{align*}\n" + " \\\\\n".join(f"  {left} &{right}" for left, right in rows) + "\n\\end{align*}"
@@ -116,8 +119,9 @@ def _block_in_html(block: Block) -> str:
     match block:
         case ["heading", level, parts]:
             return f"<h{level + 1}>{_inline_in_html(parts)}</h{level + 1}>"
-        case ["theorem", name, parts]:
-            return f'<p class="statement"><b>{html.escape(name)}.</b> <em>{_inline_in_html(parts)}</em></p>'
+        case ["theorem", verdict, name, parts]:
+            heading = f"<b>{html.escape(name)}.</b> ({html.escape(verdict)})"
+            return f'<p class="statement">{heading} <em>{_inline_in_html(parts)}</em></p>'
         case ["display", rows]:
             cells = (
                 f'<tr><td align="right">{_mathml(left, True)}</td><td align="left">{_mathml(right, True)}</td></tr>'

@@ -25,12 +25,15 @@ def state_model(text: Text, setter: Typesetter, model: Model) -> None:
         text.say("with")
         setter.show(text, [setter.equation(setter.tex(name), formula) for name, formula in order.shorthands.items()])
     sums = [f"${setter.tex(total.of(model.state))} = {setter.tex(symbol(total.name))}$" for total in model.totals]
+    in_space = "" if model.diffusion is None else ", as a mean over space"
     ranges = [
         f"{setter.math(species.symbol)} ranges from {setter.math(species.low)} to {setter.math(species.high)}"
         for species in model.species
         if (species.low, species.high) != (0, sp.oo)
     ]
-    text.say(f"They conserve {listed(sums)}. " if sums else "", f"The value of {listed(ranges)}." if ranges else "")
+    text.say(
+        f"They conserve {listed(sums)}{in_space}. " if sums else "", f"The value of {listed(ranges)}." if ranges else ""
+    )
 
 
 def _equation(setter: Typesetter, model: Model, index: int, rate: sp.Expr) -> list[Row]:
@@ -44,7 +47,8 @@ def _equation(setter: Typesetter, model: Model, index: int, rate: sp.Expr) -> li
         else:
             movement.append(rf"{_signed(setter, coefficient)} \nabla^2 {setter.tex(other)}")
     if model.advection and model.advection[index] != 0:
-        movement.append(rf"{_signed(setter, -model.advection[index])} \nabla {x}")
+        along = setter.notation.letter(r"x \xi")
+        movement.append(rf"{_signed(setter, -model.advection[index])} \partial_{{{along}}} {x}")
     d = "d" if model.diffusion is None else r"\partial"
     rows = setter.equation(rf"\frac{{{d} {x}}}{{{d} t}}", rate)
     if movement and (len(rows) > 1 or setter.width(rate) + 14 * len(movement) > 70):

@@ -29,14 +29,18 @@ class Parts(NamedTuple):
 class Notation:
     def __init__(self, model: Model) -> None:
         self.order = Order(model)
-        self._letters = {name: as_symbol(name) for name in model.names}
+        self._letters = {name: as_symbol(_with_subscript(name, model)) for name in model.names}
         uses = Counter(self._letters.values())
         self._letters |= {name: verbatim(name) for name, letter in self._letters.items() if uses[letter] > 1}
         self._stems = {letter.partition("_")[0] for letter in self._letters.values()}
 
     def letter(self, choices: str) -> str:
         """Return the first of these that is not, and does not begin, one of the user's names."""
-        options = itertools.chain(choices.split(), (rf"\mathcal{{{letter}}}" for letter in "ABCDEFGHJKLMNPQRSTUVWXYZ"))
+        options = itertools.chain(
+            choices.split(),
+            [rf"\mathbf{{{choices.split()[0]}}}"],
+            (rf"\mathcal{{{letter}}}" for letter in "ABCDEFGHJKLMNPQRSTUVWXYZ"),
+        )
         return next(option for option in options if option not in self._stems)
 
     def own(self, latex: str) -> sp.Symbol:
@@ -168,6 +172,12 @@ class Notation:
         if formula.is_Pow:
             return self.width(formula.base) + 2 * formula.base.is_Add + 0.7 * self.width(formula.exp)
         return 5 + sum(map(self.width, formula.args))
+
+
+def _with_subscript(name: str, model: Model) -> str:
+    """A coefficient of diffusion such as Du must not read as a product."""
+    is_coefficient = name[:1] in "dD" and name[1:] in model.species_names and name in model.parameters
+    return f"{name[0]}_{name[1:]}" if is_coefficient else name
 
 
 def sides(formula: sp.Expr) -> tuple[sp.Expr, str, sp.Expr]:

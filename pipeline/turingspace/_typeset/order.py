@@ -63,7 +63,7 @@ class Order:
 
     def _term_key(self, term: sp.Expr) -> Any:
         """Terms without a species come first, and among them a number. Then they follow the user's names."""
-        return term.has(*self.state), is_negative(term), sorted(map(self._place, term.free_symbols)), term.count(sp.Pow)
+        return term.has(*self.state), is_negative(term), sorted(map(self._place, term.free_symbols)), _degree(term)
 
     def _factor_key(self, factor: sp.Expr) -> Any:
         """Parameters come first, then species, and then brackets and functions, from the shortest."""
@@ -76,6 +76,10 @@ class Order:
 def is_negative(term: sp.Expr) -> bool:
     """Return whether a term is written with a minus sign."""
     return bool(term.as_coeff_Mul()[0] < 0)
+
+
+def _degree(term: sp.Expr) -> float:
+    return sum(float(power) for power in term.as_powers_dict().values() if sp.S(power).is_Number)
 
 
 def _unscaled(term: sp.Expr) -> sp.Expr:

@@ -111,6 +111,7 @@ def _describe(study: Study) -> str:
             for name, value in (study.baseline or {}).items()
             if value != study.parameters[name]
         ],
+        "Theorems": [f"{theorem.name}, for all {', '.join(theorem.ranges)}" for theorem in study.theorems],
         "Assumed": [f"{s.name} = {written(f)}" for s, f in zip(model.species, study.assume or (), strict=False)],
     }
     blocks = (f"{title}:" + "".join(f"\n  {line}" for line in lines) for title, lines in sections.items() if lines)

@@ -1,6 +1,5 @@
 """A whole derivation, step by step within its budget. This runs in the process that `_execution/apart.py` starts."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -17,7 +16,7 @@ from turingspace._derivation.symbols import Symbols
 from turingspace._derivation.tables import Analysed
 from turingspace._derivation.thresholds import Threshold, kind_among_others, survey, thresholds
 from turingspace._derivation.turing import write_activators, write_modes
-from turingspace._exact.budget import OverBudgetError, allowing, attempt, time_left, within
+from turingspace._exact.budget import OverBudgetError, allowing, attempt, extend, time_left, within
 from turingspace._exact.equations import Face
 from turingspace._spec.study import Study
 from turingspace._typeset.display import Typesetter
@@ -25,6 +24,7 @@ from turingspace._typeset.document import Quoted, Text, listed
 
 # One step may take these shares of the whole time.
 _SHARE_OF_A_RESULTANT, _SHARE_OF_A_STEP = 1 / 30, 1 / 8
+_SHARE_OF_STABILITY = 1 / 5  # This much is kept for the passages on stability, which are written last.
 
 
 def derive_all(
@@ -32,10 +32,12 @@ def derive_all(
 ) -> Derived:
     with allowing(seconds, gigabytes):
         deriver = _Deriver(report, Symbols.chosen(study, asked), seconds)
+        extend(-seconds * _SHARE_OF_STABILITY)
         found = deriver.solve(may_use_fewer=asked is None)
         families = list(filter(None, map(deriver.analyse, found)))
         for family in families:
             deriver.add_thresholds(family)
+        extend(seconds * _SHARE_OF_STABILITY)
         return deriver.result(families)
 
 
@@ -51,12 +53,9 @@ class _Deriver:
         return self.seconds * _SHARE_OF_A_STEP
 
     def _where(self, face: Face) -> str:
-        present = tables.present(self.symbols.formulas.state, face)
-        return (
-            "the interior equilibria"
-            if not face
-            else f"the equilibria of {listed(present) if present else 'no species'}"
-        )
+        if not face:
+            return "the interior equilibria"
+        return f"the equilibria of {listed(tables.present(self.symbols.formulas.state, face) or ['no species'])}"
 
     def solve(self, may_use_fewer: bool) -> list[Solution]:
         """The interior comes last, as in a paper. It is solved first, because it shows soonest what is too large."""
@@ -107,7 +106,7 @@ class _Deriver:
             family.thresholds = self._with_fewer_symbols(family, set())
             return
         family.survey = found
-        is_last_resort = len(self.symbols.used) <= 2
+        is_last_resort = self.symbols.fewer is None or len(self.symbols.used) <= 2
         seconds = 2 * self.step if is_last_resort else self.seconds * _SHARE_OF_A_RESULTANT
         family.thresholds, failed = self._eliminate(family.algebra, found.crossings, seconds)
         if failed:
@@ -117,12 +116,13 @@ class _Deriver:
         self, algebra: Algebra, crossings: Sequence[Crossing], seconds: float
     ) -> tuple[list[Threshold], set[str]]:
         """Return the thresholds, and the kinds of those that were given up."""
+        groups: dict[tuple[int, str, str], list[Crossing]] = {}
+        for crossing in crossings:
+            groups.setdefault((crossing.test, crossing.kind, crossing.how), []).append(crossing)
         found, failed = [], set()
-        for (_, kind, _), group in itertools.groupby(
-            sorted(crossings, key=lambda each: each[:3]), lambda each: each[:3]
-        ):
+        for (_, kind, _), group in sorted(groups.items(), key=lambda item: item[0]):
             self.report(f"eliminating for the {writing.KINDS[kind]} threshold of {self._where(algebra.solution.face)}")
-            if (more := attempt(seconds, thresholds, algebra, list(group))) is None:
+            if (more := attempt(seconds, thresholds, algebra, group)) is None:
                 failed.add(kind)
             found += more or []
         return found, failed
@@ -135,15 +135,15 @@ class _Deriver:
             self.notes.append(f"No condition could be had for {what}. Fewer symbols, or more time, may give one.")
             return []
         self.notes.append(f"With all the symbols, {what} exceeded the budget. For those, only {_stay(fewer.used)}.")
-        solved = attempt(
-            self.step, solutions, fewer, {index: end.xreplace(fewer.values_by_symbol) for index, end in face.items()}
-        )
+        ends = {species: end.xreplace(fewer.values_by_symbol) for species, end in face.items()}
+        solved = attempt(self.step, solutions, fewer, ends)
         found: list[Threshold] = []
         missing: set[str] = set()
         is_whole = solved is not None
-        for algebra in (
-            self._algebra(fewer, each) for each in solved or () if not (each.is_continuum or each.unsolved)
-        ):
+        for solution in solved or ():
+            if solution.is_continuum or solution.unsolved:
+                continue
+            algebra = self._algebra(fewer, solution)
             seen = attempt(self.step, survey, algebra)
             crossings = [each for each in (seen.crossings if seen else ()) if each.kind in kinds or not kinds]
             more, failed = self._eliminate(algebra, crossings, 2 * self.step)
@@ -206,8 +206,8 @@ def _local_analysis(algebra: Algebra, setter: Typesetter) -> tuple[Text, Typeset
     jacobian = algebra.on_face.jacobian
     write_stability(passage)
     if not algebra.solution.face:
-        is_plain = not algebra.moves or algebra.on_face.has_plain_diffusion
-        if (write_activators(passage, jacobian) or not is_plain) and algebra.moves:
+        has_activator = write_activators(passage, jacobian)
+        if algebra.moves and (has_activator or not algebra.on_face.has_plain_diffusion):
             write_modes(passage, jacobian)
     return passage.text, setter
 

@@ -26,7 +26,7 @@ from turingspace._derivation.tests import (
 from turingspace._equilibria.elimination.rational import NotEliminableError, Polynomial, coefficients
 from turingspace._exact.factored import factored, grouped, quadratic_root, square_root
 from turingspace._exact.floats import columns
-from turingspace._exact.logic import TRUE, all_of, compare
+from turingspace._exact.logic import TRUE, Statement, all_of, compare
 from turingspace._exact.quotient import Quotient, distinct, factors_of, generators_in
 from turingspace._exact.resultant import resultant
 from turingspace._exact.rewriting import length
@@ -77,10 +77,9 @@ def survey(algebra: Algebra) -> Survey:
     for index, test in enumerate(tests.all):
         if test.of_modes or any(crossing.test == index for crossing in crossings):
             continue
-        block = test.block
-        turns = (
-            compare(block.coefficients[1], ">") if test.kind == HOPF and block.degree <= MOST_IN_CLOSED_FORM else TRUE
-        )
+        turns: Statement = TRUE
+        if test.kind == HOPF and test.block.degree <= MOST_IN_CLOSED_FORM:
+            turns = compare(test.block.coefficients[1], ">")
         text = script(ring, algebra.exists_with_species, [("", all_of(turns, compare(test.value, "=")))])
         answer = solve(text, _SECONDS_TO_ASK, wanted=list(names.values()))
         verdicts[index] = answer.verdict
@@ -90,7 +89,8 @@ def survey(algebra: Algebra) -> Survey:
     found, impossible, unsettled = {crossing.test for crossing in crossings}, set(), set()
     for kind in (TRANSCRITICAL, HOPF):
         own = [index for index, test in enumerate(tests.all) if test.kind == kind]
-        if own and all(verdicts.get(index) == IMPOSSIBLE for index in own):
+        is_whole = len(own) == len(tests.blocks) if kind == TRANSCRITICAL else bool(own)
+        if is_whole and all(verdicts.get(index) == IMPOSSIBLE for index in own):
             impossible.add(kind)
         elif any(index not in found and verdicts[index] != IMPOSSIBLE for index in own):
             unsettled.add(kind)
@@ -120,7 +120,7 @@ def thresholds(algebra: Algebra, crossings: Sequence[Crossing]) -> list[Threshol
         if first.kind == TURING:
             threshold.squared_wavenumber = _squared_wavenumber(algebra, test, first.how)
         found.append(threshold)
-    if not any(changed) or any(each.condition.has(sp.sign, sp.Heaviside) for each in found):
+    if not found or any(each.condition.has(sp.sign, sp.Heaviside) for each in found):
         raise NotEliminableError
     return found
 
@@ -133,9 +133,8 @@ def _vanishing(algebra: Algebra, tests: Tests, test: Test, how: str) -> Polynomi
         parts = coefficients(polynomial, tests.wavenumber)
         common = functools.reduce(lambda first, second: first.gcd(second), parts)
         lowest = next(power for power, part in enumerate(parts) if not part.is_zero())
-        return (polynomial / common / algebra.ring.context.gen(tests.wavenumber) ** lowest).discriminant(
-            tests.wavenumber
-        )
+        reduced = polynomial / (common * algebra.ring.context.gen(tests.wavenumber) ** lowest)
+        return reduced.discriminant(tests.wavenumber)
     else:
         value = by_wavenumber(algebra.on_face, test.value)[0 if how == LONG_WAVES else -1]
     return algebra.solve(Quotient.of(value.top)).top

@@ -1,6 +1,7 @@
 """Arguments that a reader can follow: a condition cannot hold, because the coefficients of its terms have one sign."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
@@ -111,10 +112,10 @@ def write_steps(text: Text, setter: Typesetter, ring: Ring, steps: Sequence[Step
     for step, formula in zip(steps, formulas, strict=True):
         name = step.denied.name or setter.tex(factored(ring, step.denied.value))
         equations.append(setter.equation(name, formula, f"{_shown_sign(step.form)} 0" if formula != 0 else ""))
-    if any(step.form.solved for step in steps):
-        text.say("By the equations of the equilibrium,")
-    else:
-        text.say("But")
+    reasons = ["the equations of the equilibrium"] if any(step.form.solved for step in steps) else []
+    if any(replace(step.form, facts=()).sign() != step.form.sign() for step in steps):
+        reasons.append("the premises")
+    text.say(f"By {listed(reasons)}," if reasons else "But")
     setter.show(text, equations)
     if slacks:
         text.say("Here the following cannot be negative, by the premises and by what was supposed:")
@@ -138,5 +139,4 @@ def _rests_on(form: Form, comparison: Sign) -> bool:
         return (value - comparison.value).is_zero or (value + comparison.value).is_zero
 
     others = tuple(fact for fact in form.facts if not is_it(fact.original))
-    without = Form(form.value, others, form.known, form.slacks)
-    return any(map(is_it, form.slacks.values())) or without.sign() != form.sign()
+    return any(map(is_it, form.slacks.values())) or replace(form, facts=others).sign() != form.sign()

@@ -1,6 +1,7 @@
 """A case as a statement for the solver. There are several, from quick and weak to slow and exact."""
 
 import itertools
+from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
@@ -55,10 +56,8 @@ def obligation(problem: Problem, attempt: Attempt) -> Obligation:
 def _solved(problem: Problem, counts: Case) -> Statement:
     """Enough equilibria have the property of the first count, and none of them has those of the others."""
     ring, properties, ways = problem.ring, Properties(problem, counts[0].scenario), []
-    copies, faces = (
-        [f"e{n + 1}" for n in range(min(counts[0].number, _MOST_WITNESSES))],
-        properties.faces(counts[0].property),
-    )
+    copies = [f"e{number + 1}" for number in range(min(counts[0].number, _MOST_WITNESSES))]
+    faces = properties.faces(counts[0].property)
     if len(copies) > 1 and len(faces) > 1:  # They may then lie on different faces.
         return _with_copies(problem, Attempt(counts, Scope.WITNESSES))
     for face in faces:
@@ -74,8 +73,7 @@ def _solved(problem: Problem, counts: Case) -> Statement:
         with suppress(ZeroDivisionError):
             statement, unknowns = without_equations(statement, face.known, unknowns)
         left = tuple(species for species in ring.species if species in unknowns)
-        pairs = (Pair(first, second, False, left) for first, second in itertools.combinations(copies, 2))
-        ways.append(all_of(*(at(copy, statement) for copy in copies), *pairs))
+        ways.append(all_of(*(at(copy, statement) for copy in copies), *_pairs(copies, left, same=False)))
     return either(*ways)
 
 
@@ -88,10 +86,7 @@ def _with_copies(problem: Problem, attempt: Attempt) -> Statement:
             copies = list(itertools.islice(names, min(count.number, _MOST_WITNESSES)))
             statement = properties.statement(count.property, surely=False)
             parts += [at(copy, statement) for copy in copies]
-            parts += [
-                Pair(first, second, False, tuple(problem.ring.species))
-                for first, second in itertools.combinations(copies, 2)
-            ]
+            parts += _pairs(copies, problem.ring.species, same=False)
             witnesses += copies
         listed: dict[str, list[str]] = {}
         for count in (count for count in own if not count.at_least):
@@ -112,14 +107,15 @@ def _with_copies(problem: Problem, attempt: Attempt) -> Statement:
     return all_of(*parts)
 
 
+def _pairs(copies: Sequence[str], species: Sequence[int], same: bool) -> list[Statement]:
+    return [Pair(first, second, same, tuple(species)) for first, second in itertools.combinations(copies, 2)]
+
+
 def too_few(ring: Ring, statement: Statement, number: int, copies: list[str]) -> Statement:
     """Fewer than `number` of these copies are distinct states of which the statement holds."""
     fails, clauses = negation(statement), []
     for chosen in itertools.islice(itertools.combinations(copies, number), _MOST_CHOICES):
-        coincide = (
-            Pair(first, second, True, tuple(ring.species)) for first, second in itertools.combinations(chosen, 2)
-        )
-        clauses.append(either(*(at(copy, fails) for copy in chosen), *coincide))
+        clauses.append(either(*(at(copy, fails) for copy in chosen), *_pairs(chosen, ring.species, same=True)))
     return all_of(*clauses)
 
 

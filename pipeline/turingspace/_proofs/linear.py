@@ -49,12 +49,7 @@ class Progress:
                     break
                 if each not in tried and each not in self.possible:
                     tried.add(each)
-                    if found := self._try(
-                        each,
-                        each.counts == case and each.scope is not Scope.SOLVED,
-                        min(seconds, time_left() - reserve),
-                        order,
-                    ):
+                    if found := self._try(each, case, min(seconds, time_left() - reserve), order):
                         return found
         self.left = [case for case in self.left if not self._is_closed(case)]
         return None
@@ -62,12 +57,13 @@ class Progress:
     def _is_closed(self, case: Case) -> bool:
         return any(set(each.counts) <= set(consequences(case)) for each in self.impossible)
 
-    def _try(self, each: Attempt, is_whole: bool, seconds: float, order: int) -> Counterexample | None:
+    def _try(self, each: Attempt, case: Case, seconds: float, order: int) -> Counterexample | None:
         if self._scripts.get(each) is None:
             self._scripts[each] = attempt(_SECONDS_TO_POSE + seconds, _script, self.problem, each)
         if (script := self._scripts[each]) is None:
             return None
-        variables = self.problem.variables
+        # Only a solution of the whole case, with every parameter in it, can be a counterexample.
+        variables, is_whole = self.problem.variables, each.counts == case and each.scope is not Scope.SOLVED
         answer = solve(script, seconds, order, list(variables.values()) if is_whole else ())
         if answer.verdict == IMPOSSIBLE:
             self.impossible[each] = BY_SOLVER
@@ -140,11 +136,9 @@ def _by_signs(problem: Problem, count: Count) -> Text | None:
         text.say(f"Take {listed(held)}." if held else "")
         if steps:
             is_printed &= write_steps(text, setter, problem.ring, steps)
+        elif held:
+            text.say("An eigenvalue is then 0, or has the wrong sign, whatever the parameters are.")
         else:
-            text.say(
-                "An eigenvalue is then 0, or has the wrong sign, whatever the parameters are."
-                if held
-                else "That fails identically."
-            )
+            text.say("That fails whatever the parameters are.")
     text.say("So there is no such equilibrium.")
     return text if is_printed else Text()

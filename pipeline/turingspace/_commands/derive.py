@@ -9,10 +9,10 @@ import pandas as pd
 import sympy as sp
 
 from turingspace._derivation.result import Derived
-from turingspace._execution.apart import Report, check_budget, run_apart
+from turingspace._execution.algebra import derivation
+from turingspace._execution.apart import check_budget, run_apart
 from turingspace._limits import ALGEBRA_GIGABYTES, DERIVATION_SECONDS
 from turingspace._paths import require_folder
-from turingspace._spec.document import Document
 from turingspace._spec.study import Source, build_study, study_document
 from turingspace._store.writings import write_derivation
 from turingspace._typeset.display import Typesetter
@@ -65,13 +65,8 @@ def derive(
     checked = build_study(document, name)
     folder = None if output is None else require_folder(Path(output).expanduser())
     asked = symbols if symbols is None or isinstance(symbols, str) else list(map(str, symbols))
-    found: Derived = run_apart(name, progress, _derive, document, name, asked, seconds, gigabytes)
-    columns = {
-        "equilibria": list(found.equilibria[0])
-        if found.equilibria
-        else ["present", *checked.model.species_names, "polynomial", "exists"],
-        "thresholds": _THRESHOLD_COLUMNS,
-    }
+    found: Derived = run_apart(name, progress, derivation, document, name, asked, seconds, gigabytes)
+    columns = {"equilibria": found.columns, "thresholds": _THRESHOLD_COLUMNS}
     texts = {key: pd.DataFrame(rows, columns=columns[key]) for key, rows in found.texts.items()}
     introduction = Text()
     introduction.heading(1, "Analysis: ", Quoted(checked.model.title))
@@ -88,14 +83,6 @@ def derive(
         _summary=_summary(texts["equilibria"], texts["thresholds"], found.notes),
         _text=Text(introduction.blocks + found.text.blocks),
     )
-
-
-def _derive(
-    report: Report, document: Document, name: str, asked: Sequence[str] | None, seconds: float, gigabytes: float
-) -> Derived:
-    from turingspace._derivation.deriver import derive_all  # Only the other process needs the algebra.
-
-    return derive_all(report, build_study(document, name), asked, seconds, gigabytes)
 
 
 def _summary(equilibria: pd.DataFrame, thresholds: pd.DataFrame, notes: list[str]) -> str:

@@ -2,23 +2,18 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from turingspace._execution.apart import Report, check_budget, run_apart
+from turingspace._execution.algebra import proofs
+from turingspace._execution.apart import check_budget, run_apart
 from turingspace._limits import ALGEBRA_GIGABYTES, THEOREM_SECONDS
 from turingspace._paths import require_folder
-from turingspace._spec.cells import Cells
-from turingspace._spec.document import Document
 from turingspace._spec.study import Source, build_study, study_document
 from turingspace._store.writings import THEOREM_COLUMNS, write_theorems
 from turingspace._typeset.display import Typesetter
 from turingspace._typeset.document import Quoted, Text
 from turingspace._typeset.model import state_model
-
-if TYPE_CHECKING:
-    from turingspace._proofs.outcome import Outcome
 
 
 def prove(
@@ -47,7 +42,7 @@ def prove(
             "leaves no uniform equilibrium to prove things of. Remove it."
         )
     folder = None if output is None else require_folder(Path(output).expanduser())
-    outcomes = run_apart(name, progress, _prove, document, name, seconds, gigabytes)
+    outcomes = run_apart(name, progress, proofs, document, name, seconds, gigabytes)
     table = pd.DataFrame([outcome[: len(THEOREM_COLUMNS)] for outcome in outcomes], columns=THEOREM_COLUMNS)
     if folder:
         introduction, theorems = Text(), Text()
@@ -57,9 +52,3 @@ def prove(
             theorems.add(outcome.text)
         write_theorems(folder, checked, table, introduction, theorems, [outcome.smtlib for outcome in outcomes])
     return table
-
-
-def _prove(report: Report, document: Document, name: str, seconds: float, gigabytes: float) -> "list[Outcome]":
-    from turingspace._proofs.prover import prove_all  # Only the other process needs the solver and the sweep.
-
-    return prove_all(report, build_study(document, name, Cells()), seconds, gigabytes)

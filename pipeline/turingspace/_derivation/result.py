@@ -12,6 +12,7 @@ Row = dict[str, Any]  # By column, a SymPy object, a word, or None.
 class Derived(NamedTuple):
     symbols: tuple[str, ...]
     jacobian: sp.ImmutableMatrix
+    columns: list[str]  # These are those of `equilibria`.
     equilibria: list[Row]
     jacobians: list[sp.ImmutableMatrix | None]  # There is one for each row of `equilibria`.
     thresholds: list[Row]

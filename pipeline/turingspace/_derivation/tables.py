@@ -53,15 +53,19 @@ def derived(symbols: Symbols, families: list[Analysed], notation: Notation, note
         for name, table in (("equilibria", equilibria), ("thresholds", thresholds))
     }
     jacobians = [jacobian for _, jacobian in rows]
+    formulas, columns = symbols.formulas, ["present", *_species_columns(symbols.formulas.state), "polynomial", "exists"]
     return Derived(
-        tuple(symbols.used), symbols.formulas.jacobian, equilibria, jacobians, thresholds, texts, notes, text
+        tuple(symbols.used), formulas.jacobian, columns, equilibria, jacobians, thresholds, texts, notes, text
     )
+
+
+def _species_columns(state: Sequence[sp.Symbol]) -> list[str]:
+    return [free_name(x.name, [*_OWN_COLUMNS, *(other.name for other in state if other != x)]) for x in state]
 
 
 def _equilibria(family: Analysed, notation: Notation) -> Iterator[Row]:
     """A species without a formula has its own name."""
     solution, found, state = family.algebra.solution, family.existence, family.algebra.symbols.formulas.state
-    columns = [free_name(x.name, [*_OWN_COLUMNS, *(y.name for y in state if y != x)]) for x in state]
     values = [(solution.face | solution.formulas).get(index, x) for index, x in enumerate(state)]
     polynomials = [
         sp.Add(*(part * state[index] ** power for power, part in enumerate(parts)))
@@ -74,7 +78,7 @@ def _equilibria(family: Analysed, notation: Notation) -> Iterator[Row]:
         known = {} if root is None else {state[index]: root for index in solution.roots}
         yield {
             "present": " ".join(present(state, solution.face)),
-            **{column: value.xreplace(known) for column, value in zip(columns, values, strict=True)},
+            **{column: value.xreplace(known) for column, value in zip(_species_columns(state), values, strict=True)},
             "polynomial": sp.Tuple(*equations) if len(equations) > 1 else next(iter(equations), None),
             "exists": sp.And(*(sp.Gt(each.xreplace(known), 0, evaluate=False) for each in found.conditions)),
         }

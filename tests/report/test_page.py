@@ -77,6 +77,7 @@ def results(tmp_path_factory):
     theorem = {"name": TITLE, "for_all": {"b": [0, 1]}, "never": {"turing_possible": "yes"}}
     turingspace.prove(STUDIES["line"] | {"theorems": [theorem]}, folder / "line", progress=False)
     turingspace.derive(STUDIES["line"], folder / "line", progress=False)
+    turingspace.derive(STUDIES["empty"], folder / "empty", ["s", "u"], progress=False)
     claim = {"claim": TITLE, "study": "line", "select": {"b": 1}, "value": "regime", "printed": "turing"}
     claims = [claim, claim | {"claim": "Unknown values", "untestable": "None are given."}]
     (folder / "claims.yaml").write_text(json.dumps({"source": TITLE, "claims": claims}))
@@ -127,7 +128,8 @@ def test_theorems_and_formulas_are_typeset(results, browser):
     theorems, formulas = browser.find_elements("class name", "writing")
     assert theorems.find_element("tag name", "b").text == f"{TITLE}."
     assert formulas.find_element("css selector", "mtable").size["height"] > 30
-    assert "\\" not in formulas.text + theorems.text
+    browser.get((folder / "empty/index.html").as_uri())
+    assert not set("\\[]") & set(browser.find_element("class name", "writing").text)
     assert_only_files_were_read(browser, folder)
 
 

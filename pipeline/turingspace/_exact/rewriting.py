@@ -6,7 +6,7 @@ a *slack*: with 1 - E > 0, E is 1 less something positive. A condition then ofte
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,6 +120,16 @@ def _reduced(fact: Fact, known: Known) -> Fact:
 
 def _is_evident(value: Quotient, known: Known) -> bool:
     return known.sign(value.top) * known.weak_sign(value.bottom) > 0
+
+
+def with_solved_restored(form: Form) -> Form:
+    """Where a factor is just the formula for something that was solved for, and is positive, write that again."""
+    for fact in form.facts:
+        is_solved_for = not fact.is_given and not fact.original.generators & form.slacks.keys()
+        if is_solved_for and fact.relation == ">" and not fact.value.is_zero:
+            other = replace(form, value=form.value / fact.value * fact.original)
+            form = min(form, other, key=mixed_terms)
+    return form
 
 
 def mixed_terms(form: Form) -> int:

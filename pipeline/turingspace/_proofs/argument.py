@@ -9,12 +9,13 @@ import sympy as sp
 from turingspace._exact.factored import factored
 from turingspace._exact.logic import SIGNS, All, Either, Sign, Statement, conjuncts
 from turingspace._exact.quotient import Quotient
-from turingspace._exact.rewriting import Fact, Form, length, mixed_terms, rewritings
+from turingspace._exact.rewriting import Fact, Form, length, mixed_terms, rewritings, with_solved_restored
 from turingspace._exact.ring import Known, Ring
 from turingspace._typeset.display import RELATIONS, Typesetter
 from turingspace._typeset.document import Row, Text, listed
 
 _MOST_STEPS = 5
+_MOST_RESTORED = 8
 _MOST_TERMS = 150  # A longer inequality is not used as a fact.
 
 
@@ -47,7 +48,7 @@ def denial(comparison: Sign, facts: Sequence[Fact], known: Known) -> Form | None
     start = Form(comparison.value, tuple(facts), known, {})
     for with_slacks in (False, True):
         for forms in rewritings(start, lambda form: (mixed_terms(form), len(form.value.top)), _MOST_STEPS, with_slacks):
-            if found := [form for form in forms if contradicts(form)]:
+            if found := list(filter(contradicts, [*forms, *map(with_solved_restored, forms[:_MOST_RESTORED])])):
                 return min(found, key=lambda form: length(form.value))
     return None
 

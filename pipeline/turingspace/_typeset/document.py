@@ -2,6 +2,7 @@
 
 import html
 import itertools
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -140,4 +141,5 @@ def _mathml(latex: str, is_displayed: bool = False) -> str:
 
     if not latex:
         return ""
+    latex = re.sub(r"\\\\\[[0-9.]+ex\]", r"\\\\", latex)  # A browser spaces the rows of a matrix by itself.
     return str(convert(latex)).replace(' display="inline"', ' displaystyle="true"' if is_displayed else "", 1)

@@ -14,7 +14,9 @@ QUICK = (0, 2, 3, 4)
 @pytest.mark.parametrize(
     "seed", [seed if seed in QUICK else pytest.param(seed, marks=pytest.mark.slow) for seed in range(200)]
 )
-def test_the_formulas_of_a_drawn_web(seed, tmp_path, record_property):
+def test_the_formulas_of_a_drawn_web(seed, tmp_path, record_property, monkeypatch):
+    # Curves of cycles have no formula, and can take minutes.
+    monkeypatch.setattr("turingspace._analyses.bifurcations.diagram.follow_global_curves", lambda *_: [])
     web, draw = rational_web(seed), random.Random(seed)
     model = web.model()
     values = model["parameters"]

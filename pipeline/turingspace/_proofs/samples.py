@@ -12,6 +12,7 @@ from turingspace._analyses.effect import EFFECTS
 from turingspace._analyses.sweep import Sweep
 from turingspace._analyses.variables import SWEEP
 from turingspace._classes import Dynamics, Persists, Status
+from turingspace._exact.budget import time_left
 from turingspace._expressions.numeric import Values, evaluate
 from turingspace._proofs.cases import violations
 from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
@@ -24,6 +25,7 @@ from turingspace._system.scenario import Scenario
 Points = dict[str, np.ndarray]
 
 _DIGITS = (1, 1, 2, 2, 3, 6, 12)  # Each point is rounded to one of these numbers of digits.
+_LEAST_CHUNK, _MOST_CHUNK = 128, 4096  # The time is looked at after so many points.
 _MOST_DRAWS = 40  # A `where` that refuses most points is given up after so many rounds.
 
 
@@ -130,18 +132,28 @@ class Swept(NamedTuple):
 
 
 def linear_sweep(study: Study, theorem: Theorem, points: Points) -> Swept:
-    sampled = as_study(study, theorem, points)
+    """Only the first points are swept if the time runs out, as it can where most need exact arithmetic."""
+    sampled, system = as_study(study, theorem, points), system_of(theorem.model)
     spatial = theorem.model.diffusion is not None and study.boundary != "absorbing"
+    scenarios = [theorem.parameters, *([theorem.baseline] if "effect" in theorem.wanted and theorem.baseline else [])]
+    analysers = [LinearAnalyser.solving(sampled, Scenario(system, parameters), spatial) for parameters in scenarios]
+    parts: list[Swept] = []
+    start = 0
+    while start < sampled.cells.count and (not parts or time_left() > 0):
+        stop = min(sampled.cells.count, start + int(np.clip(start, _LEAST_CHUNK, _MOST_CHUNK)))
+        own = chosen(points, slice(start, stop))
+        parts.append(_judged(theorem, *(analyser(own, stop - start) for analyser in analysers)))
+        start = stop
+    values = {name: np.concatenate([part.values[name] for part in parts]) for name in parts[0].values}
+    return Swept(
+        values, np.concatenate([part.contradicted for part in parts]), np.concatenate([part.sure for part in parts])
+    )
 
-    def analyse(parameters: dict[str, sp.Expr]) -> LinearAnalysis:
-        analyser = LinearAnalyser.solving(sampled, Scenario(system_of(theorem.model), parameters), spatial)
-        return analyser(points, sampled.cells.count)
 
-    here = analyse(theorem.parameters)
+def _judged(theorem: Theorem, here: LinearAnalysis, baseline: LinearAnalysis | None = None) -> Swept:
     values = {v.name: v.compute(here) for v in SWEEP if v.compute and v.name in (*COUNTS, *CLASSES)}
     sure = (here.status == Status.OK) & here.exhaustive
-    if "effect" in theorem.wanted and theorem.baseline:
-        baseline = analyse(theorem.baseline)
+    if baseline:
         values["effect"] = EFFECTS[baseline.regime, here.regime]
         sure &= (baseline.status == Status.OK) & baseline.exhaustive
     contradicted = np.zeros(len(sure), bool)

@@ -1,5 +1,6 @@
 """Hold the tables of `derive` to the sweep and to the traced curves. They are read from their files, by SymPy."""
 
+import itertools
 import re
 import shutil
 import subprocess
@@ -79,7 +80,15 @@ def check_equilibria(model, derivation, folder, points):
         cell = cube(model | {"diffusion": {}}, values=at, baseline={})
         if words(cell["status"]) != "ok":
             continue
-        found, swept = equilibria_by_formula(rows, species, at), states(cell)
+        unsolved = [row for row in rows if row["polynomial"] and all(row[x] in (x, "0") for x in species)]
+        unsolved = [row for row in unsolved if "; " in row["polynomial"]]
+        found = equilibria_by_formula([row for row in rows if row not in unsolved], species, at)
+        swept = states(cell)
+        for row, state in itertools.product(unsolved, swept):  # Such a row gives only equations, which must hold.
+            if row["present"].split() == [x for x, density in zip(species, state, strict=True) if density]:
+                point = at | dict(zip(species, state.tolist(), strict=True))
+                assert all(distance(each, point, species) < 1e-8 for each in row["polynomial"].split("; "))
+                found.append((state, row))
         assert len(found) == len(swept), (at, found, swept)
         for state, row in found:
             (index,) = np.flatnonzero(np.all(np.isclose(swept, state, rtol=1e-6, atol=0), axis=1))

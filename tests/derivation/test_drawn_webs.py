@@ -8,7 +8,12 @@ import turingspace
 from food_webs import rational_web
 from formulas import check_equilibria, check_thresholds
 
-QUICK = (0, 2, 3, 4)
+QUICK = (2, 3, 5, 8)
+
+
+def admits(note, kind):
+    is_incomplete = "not complete" in note or "no condition" in note
+    return "their thresholds have none" in note or (is_incomplete and (kind in note or "the thresholds" in note))
 
 
 @pytest.mark.parametrize(
@@ -32,10 +37,10 @@ def test_the_formulas_of_a_drawn_web(seed, tmp_path, record_property, monkeypatc
     counts = check_equilibria(model, derivation, tmp_path, points)
     more, missed = check_thresholds(study, values, tmp_path)
     # A threshold may pass the budget, but then the result must say so.
-    admitted = " ".join(note.lower() for note in derivation.notes if "not complete" in note or "No condition" in note)
-    assert not [point for point in missed if point["kind"] not in admitted and "the thresholds" not in admitted], (
-        derivation.notes
-    )
+    for point in missed:
+        present = [x for x in model["species"] if point[x] != 0]
+        where = "interior equilibria" if len(present) == len(model["species"]) else " and ".join(present)
+        assert any(where in note and admits(note.lower(), point["kind"]) for note in derivation.notes), derivation.notes
     counts["webs with a traced curve whose threshold passed the budget"] += bool(missed)
     counts["webs with a threshold in fewer symbols"] += any(derivation.thresholds["fixed"])
     record_property("counts", dict(counts + more))

@@ -70,7 +70,9 @@ class _Deriver:
                     self.notes.append(f"With every parameter as a symbol {error}, so only {_stay(fewer.used)}.")
                     self.symbols = fewer
                     return self.solve(may_use_fewer=False)
-                missing.append(self._where(face))
+                if (unsolved := attempt(self.step, solutions, self.symbols, face, False)) is None:
+                    missing.append(self._where(face))
+                found += unsolved or []
         if missing:
             which = listed(missing) if len(missing) <= 4 else f"the equilibria of {len(missing)} sets of species"
             self.notes.append(f"The budget did not reach for {which}, so those are missing. Try fewer symbols.")
@@ -96,9 +98,9 @@ class _Deriver:
         if solution.is_continuum or not family.algebra.has_jacobian:
             return
         if solution.unsolved:
-            self.notes.append(
-                f"The rates are not rational, and {where} have no closed form, so their thresholds have none."
-            )
+            is_rational = all(each.is_rational_function(*self.symbols.formulas.state) for each in solution.unsolved)
+            cause = "Elimination exceeded the budget" if is_rational else "The rates are not rational"
+            self.notes.append(f"{cause}, and {where} have no closed form, so their thresholds have none.")
             return
         self.report(f"finding the thresholds of {where}")
         is_hopeless = family.algebra.is_heavy and self.symbols.fewer is not None

@@ -28,7 +28,7 @@ class Solution:
     face: Face
     formulas: dict[int, sp.Expr] = field(default_factory=dict)
     roots: dict[int, sp.Expr] = field(default_factory=dict)  # Each of these species is a root of its polynomial.
-    unsolved: tuple[sp.Expr, ...] = ()  # These are 0, and are not polynomials.
+    unsolved: tuple[sp.Expr, ...] = ()  # These are 0. They are not polynomials, or were too large to eliminate.
     is_continuum: bool = False
     steps: dict[int, sp.Expr] = field(
         default_factory=dict
@@ -53,7 +53,8 @@ def _on_face(symbols: Symbols, values: dict[int, sp.Expr]) -> Formulas:
     return formulas.at({formulas.state[index]: value for index, value in values.items()}, symbols.with_sign(1))
 
 
-def solutions(symbols: Symbols, face: Face) -> list[Solution]:
+def solutions(symbols: Symbols, face: Face, eliminating: bool = True) -> list[Solution]:
+    """Without `eliminating`, the one family is given by its equations as they stand."""
     formulas = _on_face(symbols, face)
     if not is_defined(*formulas.rates):
         return []
@@ -62,6 +63,9 @@ def solutions(symbols: Symbols, face: Face) -> list[Solution]:
     if not equations.is_defined:
         return []
     balances = list(map(Quotient.of, equations.balances))
+    if not eliminating:
+        unsolved = tuple(factored(ring, balance) for balance in balances)
+        return [Solution(face, unsolved=unsolved)] if all(each.has(*formulas.state) for each in unsolved) else []
     if not ring.is_rational(balances):
         return list(_by_substitution(symbols, Solution(face), [factored(ring, balance) for balance in balances]))
     return [

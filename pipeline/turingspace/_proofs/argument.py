@@ -71,7 +71,8 @@ def refutation(statement: Statement, given: Sequence[Statement], known: Known) -
                 return None
             steps += more
         return steps
-    assert isinstance(statement, All)
+    if not isinstance(statement, All):  # It speaks of several states.
+        return None
     # What is to be denied comes last in a statement, after what makes the state an equilibrium.
     for part in reversed(statement.parts):
         if not isinstance(part, Sign) or part.name or part.relation not in ("=", "!="):

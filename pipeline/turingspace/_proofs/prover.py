@@ -154,9 +154,10 @@ class _Prover:
         return _TRIED[self.theorem.kind]
 
     def _linear(self, needs_definition: bool) -> Proof | Counterexample | str:
-        progress, reserve = Progress(self.problem, self.search.around), time_left() / 10
+        progress, whole = Progress(self.problem, self.search.around), time_left()
         for number, (seconds, order) in enumerate(_rounds()):
-            if found := progress.try_solver(seconds, order, reserve):
+            # Each stage leaves a share of the time, so that a hard statement does not starve the search.
+            if found := progress.try_solver(seconds, order, reserve=(0.7 if number <= 1 else 0.1) * whole):
                 return found
             if number == 0:
                 progress.try_signs(time_left() / 20)
@@ -164,9 +165,9 @@ class _Prover:
                 with allowing_more(_SECONDS_TO_WRITE):
                     return progress.proof(needs_definition)
             # A theorem that the solver cannot decide at once is often false somewhere, and a search is quicker there.
-            if number == 1 and (found := self.search.further(reserve=0.7 * time_left())):
+            if number == 1 and (found := self.search.further(reserve=0.4 * whole)):
                 return found
-            if progress.is_stuck or time_left() <= reserve:
+            if progress.is_stuck or time_left() <= 0.1 * whole:
                 break
         if not progress.is_stuck:
             return f"The solver could not decide in time whether {ruled_out(progress.left[0])}."

@@ -48,8 +48,8 @@ def chain(species, saturating):
     return {"species": list(equations), "parameters": parameters, "equations": equations}
 
 
-def sizes():
-    for saturating, counts in ((False, (3, 4, 5, 6, 8)), (True, (2, 3, 4))):
+def sizes(chains=((False, (3, 4, 6, 8)), (True, (2, 3, 4)))):
+    for saturating, counts in chains:
         for species in counts:
             model, kind = chain(species, saturating), "saturating" if saturating else "mass-action"
             found, seconds = timed(turingspace.derive, {"model": model, "axes": {"r": [0.1, 10]}})

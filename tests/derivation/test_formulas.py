@@ -172,6 +172,16 @@ def test_a_users_text_stays_text(tmp_path):
     assert_compiles(tmp_path / "derivation.tex")
 
 
+def test_four_species_keep_their_conditions_where_those_are_too_long_to_solve(tmp_path):
+    equations = {"x": "x*(r - s*x - a*y)", "y": "y*(a*x - m - t*y - b*z)", "z": "z*(b*y - n - u*z - c*w)"}
+    equations["w"] = "w*(c*z - k - v*w)"
+    found = derive(model(equations, r=3, s=0.3, a=2, b=1, c=0.7, **dict.fromkeys("mnktuv", 0.05)), tmp_path)
+    assert found.notes == []
+    assert list(found.thresholds["present"]) == ["x", "x y", "x y z"]
+    assert r"\Delta_{3}" in (tmp_path / "derivation.tex").read_text()
+    assert_compiles(tmp_path / "derivation.tex")
+
+
 def test_a_spent_budget_is_reported_and_loses_no_file(tmp_path):
     found = derive("takyi", tmp_path, seconds=0.01)
     assert "The budget did not reach" in " ".join(found.notes)

@@ -6,6 +6,7 @@ import sympy as sp
 
 from turingspace._derivation.conditions import Given
 from turingspace._derivation.solutions import Algebra
+from turingspace._equilibria.elimination.rational import NotEliminableError
 from turingspace._exact.equations import is_defined
 from turingspace._exact.factored import letters_in, tidiest
 from turingspace._exact.quotient import Quotient
@@ -38,12 +39,21 @@ class Simplifier:
         forms = rewritings(Form(value, self._facts, self.known, {}), self._cost, len(self._facts), with_slacks=False)
         return min((each[0] for each in forms), key=self._cost).value
 
+    def solved(self, value: Quotient) -> Quotient | None:
+        """Return it with the formulas of the family written in, or None if that is far too long to print."""
+        if len(value.top) > _MOST_TERMS:
+            return None
+        try:
+            solved = self.algebra.solve(value)
+        except NotEliminableError:
+            return None
+        return solved if len(solved.top) <= 10 * _MOST_TERMS else None
+
     def plainest(self, value: Quotient) -> Quotient:
         """Return the form in the parameters alone if there is one and it is not much longer."""
         shortest = self.shortest(value)
-        if not self.algebra.solution.is_explicit or len(shortest.top) > _MOST_TERMS:
+        if not self.algebra.solution.is_explicit or (solved := self.solved(shortest)) is None:
             return shortest
-        solved = self.algebra.solve(value)
         return solved if length(solved) <= length(shortest) + _PARAMETERS_ARE_WORTH else shortest
 
     def sign(self, value: Quotient) -> int:
@@ -51,9 +61,9 @@ class Simplifier:
         if value.is_zero:
             return 0
         evident = Form(value, (), self.known, {}).sign()[0]
-        if evident or len(value.top) > _MOST_TERMS or self.algebra.is_heavy:
+        if evident or self.algebra.is_heavy or (solved := self.solved(value)) is None:
             return evident
-        return self.given.sign(self.algebra.solve(value))
+        return self.given.sign(solved)
 
     def entry(self, row: int, column: int) -> sp.Expr:
         """Return an entry of the Jacobian as it is best read."""

@@ -145,7 +145,10 @@ def _write_block(passage: Passage, block: Block, jacobian: Matrix, is_alone: boo
 def _in_parameters(passage: Passage, values: list[Quotient]) -> list[Quotient] | None:
     if not passage.algebra.solution.is_explicit:
         return None
-    conditions = passage.simplifier.given.simplest(list(map(passage.algebra.solve, values)))
+    solved = [each for each in map(passage.simplifier.solved, values) if each is not None]
+    if len(solved) < len(values):
+        return None
+    conditions = passage.simplifier.given.simplest(solved)
     return conditions if conditions and sum(map(length, conditions)) <= _WORTH_SOLVING else None
 
 

@@ -152,7 +152,7 @@ def test_a_spent_budget_leaves_the_theorem_open(budget, tmp_path):
 def test_progress_is_shown_and_nothing_outlives_the_command(ending, tmp_path):
     (tmp_path / "study.yaml").write_text(HARD)
     command = [*COMMAND, "prove", "study.yaml", "--seconds", "600"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c) as process:
         while "looking for a proof" not in (line := process.stderr.readline()):
             assert line.startswith("study: ")
         children = psutil.Process(process.pid).children(recursive=True)
@@ -165,6 +165,11 @@ def test_progress_is_shown_and_nothing_outlives_the_command(ending, tmp_path):
         assert time.monotonic() < deadline
         time.sleep(0.1)
     assert not (tmp_path / "results").exists()
+
+
+def heed_ctrl_c():
+    """Tests that a shell starts in the background ignore Ctrl-C, and their children would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def is_running(process):

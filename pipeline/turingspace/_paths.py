@@ -45,7 +45,7 @@ def require_folder(folder: Path) -> Path:
     """Refuse an output that could not become a folder, before any work is done for it."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
-        raise InputError(f"{existing}: is a file, and the results need a folder. Give another output.")
+        raise InputError(f"{existing}: is a file, and the command needs a folder. Give another output.")
     return folder
 
 

@@ -10,7 +10,7 @@
 set -euo pipefail
 
 if [[ -z "${SLURM_JOB_ID:-}" ]]; then
-  exec "$(dirname "$(command -v turingspace)")/python" -m turingspace._execution.slurm.controller "$0" "$@"
+  exec turingspace submit -- "$0" "$@"
 fi
 export TURINGSPACE_CONTROLLER_JOB=$SLURM_JOB_ID
 # This job's variables must not reach the jobs that it submits. Snakemake would drop SLURM_CONF along with them.

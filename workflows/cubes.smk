@@ -1,6 +1,6 @@
 """Sweeps and simulations.
 
-Snakemake deletes a failed job's outputs, so the store, which can resume, is not declared. A marker stands for it.
+Snakemake deletes a failed job's outputs, so the store, which can resume, is not declared. Its receipt stands for it.
 """
 
 for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
@@ -8,40 +8,36 @@ for kind, command in (("sweep", "sweep"), ("simulation", "simulate")):
     rule:
         name:
             command
+        input:
+            this_run.due(kind),
         output:
-            touch(f"results/{{study}}/.{kind}.done"),
+            f"results/{{study}}/.{kind}.done",
         wildcard_constraints:
             study=one_of(plan.names(kind, spread=False)),
         params:
-            command=command,
-            store=f"results/{{study}}/{STORES[kind]}",
-            fingerprint=plan.fingerprint(kind),
-            file=study_file,
+            kind=kind,
         log:
             f"logs/{{study}}/{command}.log",
         threads: plan.threads(kind)
         resources:
-            **plan.resources(kind),
+            **this_run.resources(kind),
         run:
-            turingspace(log, params.command, params.file, "-o", params.store, "--discard", "--cores", threads)
+            this_run.job(params.kind, rule, wildcards, log, threads)
 
     # One layer submits: a spread study asks for its own workers, so its rule runs beside the controller.
     rule:
         name:
             f"{command}_spread"
         localrule: True
+        input:
+            this_run.due(kind),
         output:
-            touch(f"results/{{study}}/.{kind}.done"),
+            f"results/{{study}}/.{kind}.done",
         wildcard_constraints:
             study=one_of(plan.names(kind, spread=True)),
         params:
-            command=command,
-            store=f"results/{{study}}/{STORES[kind]}",
-            fingerprint=plan.fingerprint(kind),
-            file=study_file,
+            kind=kind,
         log:
             f"logs/{{study}}/{command}.log",
         run:
-            # Its messages say why it waits for the queue.
-            arguments = params.command, params.file, "-o", params.store, "--discard", *plan.spread_options()
-            turingspace(log, *arguments, verbose=True)
+            this_run.job(params.kind, rule, wildcards, log, threads)

@@ -3,6 +3,7 @@
 
 rule maps:
     input:
+        this_run.due("maps"),
         "results/{study}/.sweep.done",
         curves=lambda wildcards: [rules.bifurcations.output.curves] if wildcards.study in plan.diagrams else [],
     output:
@@ -10,30 +11,26 @@ rule maps:
         "results/{study}/shares.csv",
     wildcard_constraints:
         study=one_of(plan.names("sweep")),
-    params:
-        figures=plan.figure_version,
-        curves=lambda wildcards: ["--curves", f"results/{wildcards.study}"] if wildcards.study in plan.diagrams else [],
     log:
         "logs/{study}/maps.log",
     threads: plan.figure_threads
     resources:
-        **plan.resources("figures"),
+        **this_run.resources("figures"),
     run:
-        turingspace(log, "plot", f"results/{wildcards.study}/cube.zarr", *params.curves, "--cores", threads)
+        this_run.job("maps", rule, wildcards, log, threads)
 
 
 rule simulation_figures:
     input:
+        this_run.due("simulation_figures"),
         "results/{study}/.simulation.done",
     output:
         directory("results/{study}/simulation"),
     wildcard_constraints:
         study=one_of(plan.names("simulation")),
-    params:
-        figures=plan.figure_version,
     log:
         "logs/{study}/simulation_figures.log",
     resources:
-        **plan.resources("figures"),
+        **this_run.resources("figures"),
     run:
-        turingspace(log, "plot", f"results/{wildcards.study}/simulation.zarr", "-o", output[0])
+        this_run.job("simulation_figures", rule, wildcards, log, threads)

@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from turingspace._errors import InputError, TuringspaceError
+from turingspace._errors import require_posix as _require_posix
 
 if TYPE_CHECKING:
     from turingspace._commands.bifurcations import bifurcations
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from turingspace._commands.report import report
     from turingspace._commands.run import run
     from turingspace._commands.simulate import simulate
+    from turingspace._commands.snakefile import snakefile
     from turingspace._commands.status import status
     from turingspace._commands.sweep import sweep
 
@@ -40,6 +42,7 @@ __all__ = [
     "report",
     "run",
     "simulate",
+    "snakefile",
     "status",
     "sweep",
 ]
@@ -51,6 +54,7 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module("importlib.metadata").version(__name__)
     if name not in __all__:
         raise AttributeError(f"module 'turingspace' has no attribute '{name}'")
+    _require_posix()
     return getattr(importlib.import_module(f"turingspace._commands.{name}"), name)
 
 

@@ -1,6 +1,7 @@
 """The command line. Each command hands its arguments to its Python twin, or runs what that twin would run."""
 
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -13,6 +14,7 @@ import typer
 import turingspace
 from turingspace._compile.garbage import ALLOCATIONS_BETWEEN_COLLECTIONS
 from turingspace._errors import InputError, TuringspaceError
+from turingspace._interrupt import stop_on_ctrl_c
 from turingspace._limits import ALGEBRA_GIGABYTES, DERIVATION_SECONDS, THEOREM_SECONDS
 from turingspace._paths import for_read_only_home
 
@@ -62,11 +64,12 @@ def _cube_command(name: str, store: str, summary: str) -> None:
         block_size: Annotated[int | None, typer.Option(help="Cells in one task. It changes no value.")] = None,
         quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
         discard: Annotated[bool, typer.Option(help="Delete another study's cube at the output.")] = False,
+        force: Annotated[bool, typer.Option("--force", help="Compute every cell again.")] = False,
     ) -> None:
         target = output or _default(study, store)
         from turingspace._execution.where import Where
 
-        where = Where(cores, None, scheduler, cluster, block_size, not quiet, set_aside=not discard)
+        where = Where(cores, None, scheduler, cluster, block_size, not quiet, set_aside=not discard, force=force)
         if name == "sweep":  # the twin would go on to import xarray and open the cube, which takes two seconds
             from turingspace._analyses.screen import sweep_or_screen
             from turingspace._execution.fill import fill
@@ -85,17 +88,23 @@ _cube_command("simulate", "simulation.zarr", "Integrate in time, in space and un
 
 @app.command(context_settings={"ignore_unknown_options": True})
 def run(
-    arguments: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]... [SNAKEMAKE OPTIONS]")] = None,
+    arguments: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]... [TARGET]... [SNAKEMAKE OPTIONS]")] = None,
     cores: Annotated[str | None, typer.Option("--cores", help="All of this machine's by default.")] = None,
     spread: Annotated[bool, typer.Option("--spread", help="Spread each study over many nodes.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Show each job and its messages.")] = False,
 ) -> None:
-    """Run the whole workflow into results/. Studies come first; other options go to Snakemake."""
+    """Run the whole workflow into results/. Studies come first; files in results/ and options go to Snakemake."""
     from turingspace._workflow.launch import launch
 
-    words = arguments or []
-    first = next((index for index, word in enumerate(words) if word.startswith("-")), len(words))
-    raise typer.Exit(launch(words[:first], cores, spread, verbose, words[first:]))
+    raise typer.Exit(launch(arguments or [], cores, spread, verbose))
+
+
+@app.command(hidden=True, context_settings={"ignore_unknown_options": True})
+def submit(script: str, arguments: Annotated[list[str] | None, typer.Argument()] = None) -> None:
+    """Submit the controller as a job, for slurm/submit.sh."""
+    from turingspace._execution.slurm import controller
+
+    print(f"Submitted batch job {controller.submit(script, arguments or [])}")
 
 
 @app.command()
@@ -185,7 +194,7 @@ def init(
     folder: Annotated[Path, typer.Argument()] = Path(),
     slurm: Annotated[bool, typer.Option("--slurm", help="Write the cluster settings instead.")] = False,
 ) -> None:
-    """Write a commented model and study to start from."""
+    """Write a commented model and study to start from, and a Snakefile that runs them."""
     print(*turingspace.init(folder, slurm=slurm), sep="\n")
 
 
@@ -200,7 +209,7 @@ def import_sbml(
 
 @app.command()
 def status(paths: Annotated[list[Path] | None, typer.Argument(help="Cubes, or folders of them.")] = None) -> None:
-    """Show how far each cube is."""
+    """Verify each cube, and show how far it is."""
     print("\n".join(map(str, turingspace.status(*paths or ()))) or "No cube is there.")
 
 
@@ -219,9 +228,13 @@ def replicate(
     claims: Annotated[list[Path] | None, typer.Argument(help="By default all in config/claims.")] = None,
     results: Annotated[Path, typer.Option(help="The workflow's folder of results.")] = Path("results"),
     study: Studies = None,
+    no_claims: Annotated[bool, typer.Option("--no-claims", hidden=True)] = False,
 ) -> None:
     """Check claims against the results, into replication.csv."""
-    table = turingspace.replicate(claims, results, studies=study)
+    from turingspace._commands.replicate import check_claims
+    from turingspace._spec.claims import claim_files
+
+    table = check_claims([] if no_claims else claim_files(claims or None), results, study)
     counts = ", ".join(f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items())
     print(f"{results / 'replication.csv'}: {counts or 'no claim concerns these results'}")
 
@@ -233,6 +246,7 @@ def report(results: Results = Path("results"), study: Studies = None) -> None:
 
 
 def main() -> None:
+    stop_on_ctrl_c()
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and Dask shares out the cores
@@ -245,5 +259,6 @@ def main() -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(f"error: {place}{error.strerror or error}. Mend that, or choose another path.", file=sys.stderr)
+        remedy = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Mend that"
+        print(f"error: {place}{error.strerror or error}. {remedy}, or choose another path.", file=sys.stderr)
         sys.exit(2 if isinstance(error, FileExistsError | NotADirectoryError | IsADirectoryError) else 1)

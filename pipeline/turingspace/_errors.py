@@ -1,5 +1,6 @@
 """The errors that reach a user as one message, with no traceback."""
 
+import importlib
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -10,6 +11,15 @@ class TuringspaceError(Exception):
 
 class InputError(TuringspaceError, ValueError):
     """Bad input. The message names the file, the line, the cause and the remedy."""
+
+
+def require_posix() -> None:
+    try:
+        importlib.import_module("fcntl")
+    except ImportError:
+        raise TuringspaceError(
+            "turingspace needs Linux or macOS. On Windows, install WSL with `wsl --install`, and turingspace in there."
+        ) from None
 
 
 def suggest(name: str, known: Iterable[str], closeness: float = 0.6) -> str:

@@ -93,14 +93,19 @@ def for_read_only_home() -> dict[str, str]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft to write. Readers on any node see the old file or the whole new one."""
+    """Yield a draft to write. Readers on any node see the old file or the whole new one. Errors name the file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
     try:
         yield draft
         draft.replace(path)
+    except OSError as error:
+        if error.errno and (not error.filename or Path(error.filename).name == draft.name):
+            raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
+        raise
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def write_atomically(path: Path, text: str) -> None:

@@ -28,9 +28,9 @@ def run(copy, code):
     return subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
 
 
-def after_editing(copy, name, code):
+def after_editing(copy, name, code, line="# edited"):
     with (copy / name).open("a") as file:
-        file.write("\n# edited\n")
+        file.write(f"\n{line}\n")
     return run(copy, code).stdout
 
 
@@ -41,19 +41,19 @@ def test_the_cache_key_follows_imports_through_other_packages(copy):
     assert after_editing(copy, "_algebra/balls.py", KEY) not in (before, "")  # It is reached through _stability.
 
 
-def test_the_fingerprint_covers_every_numerical_package(copy):
-    seen = [run(copy, FINGERPRINT).stdout]
-    assert after_editing(copy, "_figures/style.py", FINGERPRINT) == seen[0]
-    (copy / "_cycles").rename(copy / "_orbits")
-    seen.append(run(copy, FINGERPRINT).stdout)
-    seen += [after_editing(copy, name, FINGERPRINT) for name in ("_orbits/floquet.py", "_space/fields/grid.py")]
-    assert all(seen)
-    assert len(set(seen[1:])) == 3
+def test_the_fingerprint_follows_what_could_alter_a_value(copy):
+    before = run(copy, FINGERPRINT).stdout
+    for name in ("_figures/style.py", "_spec/sbml/reading.py", "_space/fields/grid.py"):
+        (copy / name).write_text((copy / name).read_text() + "\nEDITED = 1\n")
+    study = copy / "_spec/study.py"
+    study.write_text(study.read_text().replace("Keep one of the two.", "Choose.").replace("A study file,", "A file,"))
+    assert after_editing(copy, "_algebra/balls.py", FINGERPRINT) == before != ""
+    assert after_editing(copy, "_algebra/balls.py", FINGERPRINT, "EDITED = 1") not in (before, "")
 
 
-def test_a_missing_package_is_not_hashed_as_empty(copy):
-    shutil.rmtree(copy / "_figures")
-    assert "is missing" in run(copy, "from turingspace._store.identity import *; code_version('_figures')").stderr
+def test_a_missing_file_is_not_hashed_as_empty(copy):
+    (copy / "_algebra/balls.py").unlink()
+    assert "is missing" in run(copy, FINGERPRINT).stderr
 
 
 def test_an_inner_kernel_refuses_python():

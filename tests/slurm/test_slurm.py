@@ -71,7 +71,8 @@ class User:
 
     def start(self, *command):
         with (self.folder / "said").open("w") as said:
-            own = {"user": self.name, "group": "ecologists", "extra_groups": [], "env": self.environment}
+            own = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+            own |= {"user": self.name, "group": "ecologists", "extra_groups": [], "env": self.environment}
             process = subprocess.Popen(
                 command, cwd=self.folder, stdout=said, stderr=said, start_new_session=True, **own
             )
@@ -82,10 +83,19 @@ class User:
     def said(self):
         return (self.folder / "said").read_text()
 
-    def jobs(self, states="all", form="%i"):
-        return slurm(
-            "squeue", "--noheader", f"--user={self.name}", f"--states={states}", f"--format={form}"
-        ).splitlines()
+    def jobs(self, states="all", form="%i", *options):
+        chosen = f"--user={self.name}", f"--states={states}", f"--format={form}"
+        lines = slurm("squeue", "--noheader", "--array", *chosen, *options).splitlines()
+        return [line for line in lines if line and not line.startswith("CLUSTER")]
+
+    def wrap(self, command, script):
+        """Put a script before a command on the user's PATH. It finds the command itself in $real."""
+        file = self.folder / "bin" / command
+        file.parent.mkdir(exist_ok=True)
+        real = shutil.which(command, path=self.environment["PATH"])
+        file.write_text(f"#!/bin/sh\nreal={real}\n{script}\n")
+        file.chmod(0o755)
+        self.environment["PATH"] = f"{file.parent}{os.pathsep}{self.environment['PATH']}"
 
     def ends_in(self, process, cube):
         (self.folder / "open").touch()
@@ -106,7 +116,7 @@ class User:
 @pytest.fixture
 def user(local):
     """Each test has a user of its own, so that tests can run side by side."""
-    for number in range(1, 21):
+    for number in range(1, 30):
         try:
             Path(f"/run/taken-{number}").mkdir()
         except FileExistsError:
@@ -178,7 +188,7 @@ def test_lost_jobs_are_replaced_on_both_routes(user, local):
         slurm("scontrol", "requeue", job)
         wait_for(lambda: user.jobs("pending"))
         wait_for(lambda: user.jobs("running"))
-        slurm("sbatch", "--wait", "--uid=user20", "-D/", "-o/dev/null", "-pshort", "-wnode3", "-c2", "--wrap=sleep 8")
+        slurm("sbatch", "--wait", "--uid=user30", "-D/", "-o/dev/null", "-pshort", "-wnode3", "-c2", "--wrap=sleep 8")
         assert job in user.jobs("preempted")
         user.ends_in(process, local)
 
@@ -201,6 +211,58 @@ def test_a_waiting_run_says_why_and_a_kill_leaves_no_job(user, route):
     user.leaves_no_job()
 
 
+TWO = ["run", "study.yaml", "twin.yaml", "--profile", "slurm", "--until", "sweep"]
+
+
+@pytest.mark.parametrize(
+    ("options", "where"),
+    [(["--slurm-array-jobs=all"], []), (["--default-resources", "clusters=other"], ["--clusters=other"])],
+    ids=["array", "other cluster"],
+)
+def test_each_job_is_submitted_once_and_works_from_the_runs_reading(user, local, options, where):
+    """The jobs wait through three looks at the queue, and meanwhile the study is spoilt."""
+    shutil.copy(user.folder / "study.yaml", user.folder / "twin.yaml")
+    user.settings(options="--begin=now+16")
+    process = user.start(*COMMAND, *TWO, *options)
+    wait_for(lambda: user.jobs("all", "%i", *where) or process.poll() is not None)
+    (user.folder / "study.yaml").write_text("model: [")
+    user.ends_in(process, local)
+    assert_same_cube(user.folder / "results/twin/cube.zarr", local)
+    assert len(user.jobs("all", "%i", *where)) == 2
+
+
+def test_a_kill_leaves_no_job_on_another_cluster(user):
+    user.settings(options="--hold")
+    process = user.start(*COMMAND, *RULES, "--default-resources", "clusters=other")
+    wait_for(lambda: user.jobs("pending", "%i", "--clusters=other") or process.poll() is not None)
+    os.killpg(process.pid, signal.SIGKILL)
+    wait_for(lambda: user.jobs("cancelled", "%i", "--clusters=other"), 20)
+
+
+def test_a_job_that_slurm_took_without_an_answer_is_not_submitted_again(user, local):
+    user.wrap("sbatch", '"$real" "$@" >/dev/null; echo "sbatch: error: Socket timed out on send/recv" >&2; exit 1')
+    user.ends_in(user.start(*COMMAND, *RULES), local)
+    assert len(user.jobs()) == 1
+
+
+def test_the_queue_is_asked_as_seldom_as_the_option_says_and_ctrl_c_cancels(user):
+    user.wrap("squeue", 'case "$*" in *--me*) date +%s >> looks;; esac; exec "$real" "$@"')
+    user.settings(options="--hold")
+    process, looks = user.start(*COMMAND, *RULES, "--seconds-between-status-checks", "13"), user.folder / "looks"
+    wait_for(lambda: looks.exists() and len(looks.read_text().split()) == 2)
+    first, second = map(int, looks.read_text().split())
+    assert second - first >= 13
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(2) == 130
+    user.leaves_no_job()
+
+
+@pytest.mark.parametrize("option", ["--slurm-status-command=sacct", "--slurm-status-attempts=9"])
+def test_an_option_that_cannot_hold_is_refused_by_name(user, option):
+    user.stops_with([*RULES, option], option.partition("=")[0])
+    assert not user.jobs()
+
+
 def test_theorems_are_proved_in_a_job(user):
     theorem = {"name": "Stable below Hopf", "for_all": {"b": [0, 5]}, "always": {"n_stable": 1}}
     (user.folder / "study.yaml").write_text(json.dumps({"model": "brusselator", "theorems": [theorem]}))
@@ -211,6 +273,8 @@ def test_theorems_are_proved_in_a_job(user):
 
 
 def test_the_controller_as_a_job(user, local):
+    """As after pipx, no Python stands beside the command."""
+    user.wrap("turingspace", 'exec "$real" "$@"')
     user.settings(partition="short", most_minutes=6)
     assert user.start("bash", "slurm/submit.sh", "study.yaml").wait(SOON) == 2
     assert "Lower `most_minutes`" in user.said

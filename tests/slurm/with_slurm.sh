@@ -1,7 +1,8 @@
 #!/bin/bash
 # Runs a command on the login node of a real SLURM, which it installs if need be. Needs root, on Debian or Ubuntu.
-# The site has two compute nodes, accounting with limits, pre-emption, and the users user1 to user20, whose homes are
-# read-only. With --no-accounts first, it has no accounting, and forgets a job as soon as that has ended.
+# The site has two compute nodes, accounting with limits, pre-emption, and the users user1 to user30, whose homes are
+# read-only. A second cluster, `other`, shares its accounts and has one node. With --no-accounts first, there is no
+# second cluster and no accounting, and SLURM forgets a job as soon as that has ended.
 # The daemons listen on every address, so all of this happens in new network, mount and process namespaces.
 set -euo pipefail
 
@@ -44,7 +45,7 @@ hosts() {
 }
 
 users() {
-  for n in {1..20}; do echo "user$n:x:$((5000 + n)):5000::/run/home:/bin/bash"; done | extend /etc/passwd
+  for n in {1..30}; do echo "user$n:x:$((5000 + n)):5000::/run/home:/bin/bash"; done | extend /etc/passwd
   echo "ecologists:x:5000:" | extend /etc/group
   mkdir /run/home
   # Python, the project and its kernels may lie in root's own home. Here alone, that is replaced by one with only them.
@@ -108,9 +109,20 @@ accounting() {
     LogFile=/run/slurm/accounting.log PidFile=/run/slurm/accounting.pid | install -m 600 /dev/stdin /etc/slurm/slurmdbd.conf
   slurmdbd
   await sacctmgr -i add cluster site
+  sacctmgr -i add cluster other >/dev/null
   sacctmgr -i add qos urgent >/dev/null
   sacctmgr -i add account grant42 >/dev/null
-  sacctmgr -i add user "$(seq -s, -f user%g 20)" account=grant42 qos=normal,urgent defaultqos=normal >/dev/null
+  sacctmgr -i add user "$(seq -s, -f user%g 30)" account=grant42 qos=normal,urgent defaultqos=normal >/dev/null
+}
+
+second_cluster() {
+  mkdir /run/slurm/other
+  settings | sed '/^NodeName\|^PartitionName/d; s/=site$/=other/; s,/run/slurm/,&other/,' >/etc/slurm/other.conf
+  printf '%s\n' SlurmctldPort=6827 SlurmdPort=6828 'NodeName=login CPUs=4 RealMemory=99000' \
+    'PartitionName=usual Nodes=login Default=YES' >>/etc/slurm/other.conf
+  slurmctld -f /etc/slurm/other.conf
+  slurmd -f /etc/slurm/other.conf
+  await sinfo --clusters=other
 }
 
 for folder in /run /etc/slurm; do mount -t tmpfs -o mode=755 tmpfs $folder; done
@@ -122,6 +134,7 @@ settings >/etc/slurm/slurm.conf  # Snakemake drops SLURM_CONF inside a job, so t
 [[ ! $accounts ]] || accounting
 slurmctld
 for n in 2 3; do nsenter --net="/run/netns/node$n" unshare --uts sh -c "hostname node$n && slurmd"; done
+[[ ! $accounts ]] || second_cluster
 both_idle() { [[ $(sinfo --noheader --partition=short --format='%t %D') == 'idle 2' ]]; }
 await both_idle
 "$@"

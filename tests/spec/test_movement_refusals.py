@@ -33,7 +33,7 @@ LINE = "domain: {size: [L], boundary: periodic}\n"
         (NETWORK, "from,to,weight\n1,2,1\n2,3,-1\n", "edges.csv:3: the weight '-1' is negative. Give 0 or above"),
         (NETWORK, "from,to\n", "edges.csv:1: no edges follow the header. Give a row"),
         (NETWORK, "", "edges.csv:1: .*Start with the header"),
-        (NETWORK, "1,2\n2,3\n", "edges.csv:1: .*Start with the header"),
+        (NETWORK, "one,other\n1,2\n2,3\n", "edges.csv:1: .*Start with the header"),
         (NETWORK, "from,to,wieght\n1,2,3\n", "edges.csv:1: .*Did you mean 'weight'"),
         (NETWORK, "from,to\n1,2\n3\n", "edges.csv:3: 'to' is empty"),
         (NETWORK, "from,to,weight\n1,2,1\n2,1,3\n", "edges.csv:3: .*another weight on line 2"),

@@ -8,6 +8,7 @@ from scipy.integrate import solve_ivp
 
 import turingspace
 from helpers import cli
+from turingspace._spec.study import load_study
 
 TIMES = np.linspace(0, 2, 9)
 
@@ -251,3 +252,31 @@ def test_the_command_loses_no_file_and_refuses_what_is_not_sbml(tmp_path):
         turingspace.import_sbml(tmp_path / "model.xml", tmp_path / "again")
     with pytest.raises(turingspace.InputError, match="is not valid SBML"):
         turingspace.import_sbml(tmp_path / "again/model.yaml", tmp_path)
+
+
+def test_a_value_that_a_rule_overrides_may_be_nan(tmp_path):
+    sbml = Sbml()
+    sbml.species("x", InitialConcentration=2)
+    sbml.parameters(constant=False, rate=np.nan, shown=np.nan)
+    sbml.add("AssignmentRule", "3*x", Variable="rate")
+    sbml.add("AssignmentRule", "x*time", Variable="shown")  # No rate depends on the time.
+    sbml.reaction("loss", "rate", {"x": -1})
+    np.testing.assert_allclose(sbml.course(tmp_path)["x"], 2 * np.exp(-3 * TIMES), rtol=1e-5)
+
+
+def test_a_flaw_in_the_layout_is_passed_over(tmp_path):
+    sbml = Sbml(level=2)
+    sbml.species("x", InitialConcentration=2)
+    sbml.reaction("loss", "x", {"x": -1})
+    package = '<sbml xmlns:layout="http://www.sbml.org/sbml/level3/version1/layout/version1" layout:required="false"'
+    (tmp_path / "drawn.xml").write_text(libsbml.writeSBMLToString(sbml.document).replace("<sbml", package))
+    with pytest.warns(UserWarning, match="layout markup"):
+        assert "x: -loss" in turingspace.import_sbml(tmp_path / "drawn.xml", tmp_path)[0].read_text()
+
+
+def test_a_flat_sum_of_two_thousand_terms(tmp_path):
+    sbml = Sbml()
+    sbml.species("x", InitialConcentration=2)
+    sbml.reaction("loss", " + ".join(f"x/(x + {n})" for n in range(1, 2001)), {"x": -1})
+    (rate,) = load_study(sbml.imported(tmp_path)).model.rates
+    assert float(rate.xreplace(dict.fromkeys(rate.free_symbols, 1))) == pytest.approx(-sum(1 / np.arange(2, 2002)))

@@ -10,6 +10,7 @@ import pytest
 from helpers import ROOT, cli
 from turingspace._paths import bundled
 from turingspace._workflow.plan import Plan
+from turingspace._workflow.steps import stamp
 
 ODD = "it's $HOME; 1e5"  # a study's name stays text in the shell and in Snakemake
 
@@ -42,9 +43,9 @@ def test_only_what_changed_is_run_again(tmp_path, monkeypatch):
     assert "localrule maps" in cli("run", "--verbose", cwd=tmp_path).stderr
     model.write_text(model.read_text() + "# a comment changes nothing\n")
     assert "Nothing to be done" in cli("run", cwd=tmp_path).stderr
-    before, original = Plan({}, lambda: 1).stamp(), model.read_text()
+    before, original = stamp(Plan({}, lambda: 1)), model.read_text()
     model.write_text(original.replace("m: 0.8", "m: 0.7"))
-    assert Plan({}, lambda: 1).stamp() != before
+    assert stamp(Plan({}, lambda: 1)) != before
     assert planned(tmp_path) == {("sweep", "first"), ("maps", "first")}
     shutil.rmtree(tmp_path / "results" / ODD / "cube.zarr")
     assert ("sweep", ODD) in planned(tmp_path)

@@ -1,15 +1,17 @@
 """`turingspace check`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 from rich.filesize import decimal
 
 from turingspace._analyses.screen import Screen, sweep_or_screen
-from turingspace._spec.formula import with_decimals, written
+from turingspace._space.domain.laplacian import with_rough_eigenvalues
+from turingspace._spec.formula import size_of, with_decimals, written
 from turingspace._spec.study import Source, Study, load_study
 from turingspace._store.cube import expected_bytes
 
+_LONGEST = 500  # operations
 _METHODS = {
     "exact": "elimination, which finds every equilibrium",
     "searched": "a search of the range",
@@ -28,14 +30,16 @@ class Checked:
     def __str__(self) -> str:
         return self.text
 
-    def _repr_latex_(self) -> str:
-        """A notebook shows the equations."""
-        return self._latex
+    def _repr_latex_(self) -> str | None:
+        """A notebook shows the equations, unless they are too long to read."""
+        return self._latex or None
 
 
 def check(study: Source) -> Checked:
     """Read a study or a model, and say how it was understood. Bad input raises InputError."""
     checked = load_study(study, or_model=True)
+    if checked.network:
+        checked = replace(checked, network=with_rough_eigenvalues(checked.network))
     size, completeness = 0, "exact"
     if checked.file.simulate is not None:
         from turingspace._analyses.simulation.analysis import Simulation
@@ -52,7 +56,23 @@ def check(study: Source) -> Checked:
         )
     summary = f"Cells: {checked.count:,}\nSize on disk: about {decimal(size)}\nMethod: {method}"
     text = "\n".join(filter(None, [_describe(checked), checked.undeclared_totals(), summary]))
-    return Checked(checked.count, size, completeness, text, _as_latex(checked))
+    return Checked(checked.count, size, completeness, text, "" if _is_long(checked) else _as_latex(checked))
+
+
+def _is_long(study: Study) -> bool:
+    """Shorthands that use one another can double a formula's length with each step."""
+    model = study.model
+    return any(size_of(formula) > _LONGEST for formula in (*model.rates, *(model.diffusion or ())))
+
+
+def _equations(study: Study) -> dict[str, list[str]]:
+    model = study.model
+    if not _is_long(study):
+        return {"Equations": [f"{x}' = {written(rate)}" for x, rate in zip(model.state, model.rates, strict=True)]}
+    return {
+        "Equations": [f"{name}' = {text}" for name, text in model.written["equations"].items()],
+        "Shorthands": [f"{name} = {text}" for name, text in model.written.get("define", {}).items()],
+    }
 
 
 def _as_latex(study: Study) -> str:
@@ -83,8 +103,7 @@ def _end(bound: sp.Expr) -> str:
 def _describe(study: Study) -> str:
     model, varied = study.model, study.cells.values
     species = list(zip(model.species, model.rates, strict=True))
-    sections = {
-        "Equations": [f"{s.name}' = {written(rate)}" for s, rate in species],
+    sections = _equations(study) | {
         "Species": [f"{s.name}: {s.label}, in [{_end(s.low)}, {_end(s.high)}]" for s, _ in species],
         "Diffusion": [
             f"{s.name}" + f" along {other.name}" * (s != other) + f": {written(model.diffusion[i, j])}"

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from turingspace._classes import NOT_COMPUTED
 from turingspace._errors import InputError, suggest
 from turingspace._paths import replacing
 from turingspace._store.reading import as_cube
@@ -38,14 +39,25 @@ def export(
 
 def _netcdf(cube: xr.Dataset, names: list[str], path: Path) -> None:
     cube = cube[names] if names else cube.copy()
+    cube.attrs = cube.attrs | {"Conventions": "CF-1.11"}
     encoding = {}
     for name, array in list(cube.data_vars.items()):
-        if "flag_values" in array.attrs:  # CF wants them in the variable's own type
-            array = array.assign_attrs(flag_values=np.array(array.attrs["flag_values"], array.dtype))
-        cube[name] = array.chunk(array.encoding.get("preferred_chunks", {}))
+        array = array.chunk(array.encoding.get("preferred_chunks", {}))
+        cube[name] = _with_every_flag(array) if "flag_values" in array.attrs else array
         encoding[name] = {"zlib": True, "complevel": 1} if array.ndim else {}
     texts = {name: array.astype(object) for name, array in cube.coords.items() if array.dtype.kind == "T"}
     cube.assign_coords(texts).drop_encoding().to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def _with_every_flag(array: xr.DataArray) -> xr.DataArray:
+    """CF wants a flag for each value, in the variable's own type. With a _FillValue, xarray would give floats.
+
+    The flag for -1 comes last, so that a class's code is still its place among the meanings.
+    """
+    values, meanings = list(array.attrs["flag_values"]), array.attrs["flag_meanings"]
+    if NOT_COMPUTED not in values and (array == NOT_COMPUTED).any():
+        values, meanings = [*values, NOT_COMPUTED], f"{meanings} not_computed"
+    return array.assign_attrs(flag_values=np.array(values, array.dtype), flag_meanings=meanings)
 
 
 def _csv(cube: xr.Dataset, names: list[str], path: Path) -> None:

@@ -17,6 +17,8 @@ from turingspace._execution.children import end_with_parent
 from turingspace._figures.hits import draw_hits, kept_note
 from turingspace._figures.maps import draw_map
 from turingspace._figures.plane import plane
+from turingspace._store.cube import stored_study
+from turingspace._store.diagram import read_tables
 from turingspace._store.reading import as_cube
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cases, require_cell_variable
@@ -42,7 +44,8 @@ def plot(
 
     output: a folder; by default the one that holds the cube.
     variables: the maps to draw; by default all that say something.
-    curves: a folder that `bifurcations` wrote for the same study, whose curves are laid over the maps.
+    curves: a folder that `bifurcations` wrote for the same study, whose curves are laid over the maps. Along one
+        axis they are drawn as a diagram of their own.
     """
     return plot_on(1, cube, output, variables, curves)
 
@@ -93,6 +96,11 @@ def plot_on(
         from turingspace._figures.regions import draw_regions
 
         files += draw_regions(dataset, folder, overlay)
+    if not variables and curves is not None and len(varied(dataset)) == 1 and "sample" not in dataset.dims:
+        from turingspace._figures.branches import Diagram, draw_branches
+
+        diagram = Diagram(**read_tables(Path(curves)))
+        files += draw_branches(stored_study(dataset.attrs, dataset), diagram, folder / "diagram")
     tables = {"shares.csv": shares(dataset)}
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)

@@ -35,9 +35,13 @@ def replicate(
 
     A bundled claim about a study that was not run is left out; one of your own is listed as not checked.
     """
-    folder, rows, comparisons = Path(results), [], {}
-    found = finished_studies(folder, studies)
-    for path in claim_files([claims] if isinstance(claims, str | os.PathLike) else claims or None):
+    files = claim_files([claims] if isinstance(claims, str | os.PathLike) else claims or None)
+    return check_claims(files, Path(results), studies)
+
+
+def check_claims(files: Sequence[Path], folder: Path, studies: Sequence[str] | None) -> pd.DataFrame:
+    found, rows, comparisons = finished_studies(folder, studies), [], {}
+    for path in files:
         file, top = load_claims(path)
         bundled = path.resolve().parent == (BUNDLE / "config/claims").resolve()
         for index, claim in enumerate(file.claims):

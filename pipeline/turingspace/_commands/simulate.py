@@ -29,13 +29,14 @@ def simulate(
     cluster: str | os.PathLike[str] | None = None,
     block_size: int | None = None,
     progress: bool = True,
+    force: bool = False,
 ) -> xr.Dataset:
     """Run a study's `simulate` section in every cell, and classify each run.
 
     The arguments are those of `sweep`; `block_size` counts runs. It warns of runs that stopped early, of
     grids that are too coarse, and of a start that cannot move.
     """
-    return simulate_at(study, output, Where(cores, client, scheduler, cluster, block_size, progress))
+    return simulate_at(study, output, Where(cores, client, scheduler, cluster, block_size, progress, force=force))
 
 
 def simulate_at(study: Source, output: str | os.PathLike[str] | None, where: Where) -> xr.Dataset:

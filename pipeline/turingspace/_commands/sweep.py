@@ -24,6 +24,7 @@ def sweep(
     cluster: str | os.PathLike[str] | None = None,
     block_size: int | None = None,
     progress: bool = True,
+    force: bool = False,
 ) -> xr.Dataset:
     """Find and classify every equilibrium in every cell of a study.
 
@@ -33,6 +34,7 @@ def sweep(
     client, scheduler, cluster: run on a Dask client, on a scheduler given by address or file, or on SLURM jobs
         as a settings file describes them.
     block_size: the cells in one task. It changes no value.
+    force: compute every cell again, even if the output holds it.
     """
-    where = Where(cores, client, scheduler, cluster, block_size, progress)
+    where = Where(cores, client, scheduler, cluster, block_size, progress, force=force)
     return run(sweep_or_screen(load_study(study)), output, where)

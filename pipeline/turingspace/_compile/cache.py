@@ -3,7 +3,6 @@
 import fcntl
 import functools
 import hashlib
-import re
 import sys
 import threading
 import time
@@ -16,9 +15,9 @@ import llvmlite.binding
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
-from turingspace._paths import PACKAGE, cache_folder, writable_copy
+from turingspace._paths import cache_folder, writable_copy
+from turingspace._sources import text_of, with_imports
 
-_IMPORT = re.compile(r"^ *(?:from|import) (turingspace\S*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _LONGEST_WAIT, _PAUSE = 90.0, 0.1  # These are seconds.
 _CACHE_LOCK = threading.RLock()
 _NUMBA_SETTINGS: Any = numba.config
@@ -34,8 +33,8 @@ def kernel_folder(source: str) -> Path:
     """
     processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(repr((processor, numba.__version__, sys.version_info[:2])).encode())
-    for path in sorted(_with_imports(Path(source).resolve())):
-        digest.update(_text(path).encode())
+    for path in with_imports(Path(source).resolve()):
+        digest.update(text_of(path).encode())
     return writable_copy(cache_folder() / f"{Path(source).stem}-{digest.hexdigest()[:16]}")
 
 
@@ -66,32 +65,3 @@ def one_at_a_time(function: Callable[..., Any]) -> Iterator[None]:
                     break
                 time.sleep(_PAUSE)
         yield
-
-
-def _with_imports(path: Path) -> set[Path]:
-    """Return this file and every file of turingspace that it imports, directly or through others."""
-    reached, waiting = set(), [path]
-    while waiting:
-        if (source := waiting.pop()) not in reached:
-            reached.add(source)
-            waiting += _imported_by(source)
-    return reached
-
-
-@functools.cache
-def _imported_by(path: Path) -> list[Path]:
-    """A regular expression serves, and is many times quicker than parsing. The linter forbids relative imports."""
-    files = []
-    for module, names in _IMPORT.findall(_text(path)):
-        stem = PACKAGE.joinpath(*module.split(".")[1:])
-        if stem.is_dir():  # The imported names may then be modules.
-            files += [stem / "__init__.py"] * (stem != PACKAGE)
-            files += [file for name in re.findall(r"\w+", names) if (file := stem / f"{name}.py").is_file()]
-        else:
-            files.append(stem.with_suffix(".py"))
-    return files
-
-
-@functools.cache
-def _text(path: Path) -> str:
-    return path.read_text("utf-8")

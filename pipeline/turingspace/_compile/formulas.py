@@ -6,6 +6,7 @@ for LLVM. That takes tenths of a second where Numba takes seconds, so a model's 
 
 import ast
 import functools
+import hashlib
 import math
 from typing import Any
 
@@ -26,35 +27,44 @@ _BUILT_INTO_LLVM = {"sqrt", "fabs", "copysign", "exp", "log", "sin", "cos", "pow
 def addresses(source: str) -> dict[str, int]:
     """Compile each function of the source, and return their addresses by name. They hold in this process alone."""
     with global_compiler_lock:
-        return _compile(source)[0]
+        return _compile(source)
 
 
-@functools.cache  # This is never emptied, because the machine code lives only as long as its engine does.
-def _compile(source: str) -> tuple[dict[str, int], Any]:
+@functools.cache
+def _engine() -> tuple[Any, Any]:
+    """Return LLVM's description of this processor, and what loads machine code. Each is large, so all models share."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    module, definitions = ir.Module(), [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
-    for definition in definitions:
-        _Function(module, definition)
     processor = {"cpu": llvm.get_host_cpu_name(), "features": llvm.get_host_cpu_features().flatten()}
     machine = llvm.Target.from_default_triple().create_target_machine(**processor, opt=2, jit=True)
-    parsed = llvm.parse_assembly(str(module))
-    parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
-    options = llvm.create_pipeline_tuning_options(speed_level=2)
-    options.loop_vectorization, options.slp_vectorization = True, False
-    passes = llvm.create_pass_builder(machine, options)
-    passes.getModulePassManager().run(parsed, passes)
-    engine = llvm.create_mcjit_compiler(parsed, machine)
+    return machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+
+
+@functools.cache  # Machine code is never unloaded, for its addresses may be kept anywhere. It takes a few pages.
+def _compile(source: str) -> dict[str, int]:
+    module, definitions = ir.Module(), [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+    own = hashlib.sha256(source.encode()).hexdigest()[:16]
+    symbols = {definition.name: f"{definition.name}_{own}" for definition in definitions}
+    for definition in definitions:
+        _Function(module, definition, symbols[definition.name])
+    machine, engine = _engine()
+    with llvm.create_context() as context, llvm.parse_assembly(str(module), context) as parsed:
+        parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization, options.slp_vectorization = True, False
+        with llvm.create_pass_builder(machine, options) as passes, passes.getModulePassManager() as manager:
+            manager.run(parsed, passes)
+        engine.add_object_file(llvm.ObjectFileRef.from_data(machine.emit_object(parsed)))
     engine.finalize_object()
-    return {definition.name: engine.get_function_address(definition.name) for definition in definitions}, engine
+    return {name: engine.get_function_address(symbol) for name, symbol in symbols.items()}
 
 
 class _Function:
     """Each name is assigned once, so it simply stands for its value. No two arguments may overlap."""
 
-    def __init__(self, module: ir.Module, definition: ast.FunctionDef) -> None:
+    def __init__(self, module: ir.Module, definition: ast.FunctionDef, symbol: str) -> None:
         names = [argument.arg for argument in definition.args.args]
-        function = ir.Function(module, ir.FunctionType(ir.VoidType(), [ir.PointerType()] * len(names)), definition.name)
+        function = ir.Function(module, ir.FunctionType(ir.VoidType(), [ir.PointerType()] * len(names)), symbol)
         for argument in function.args:
             argument.add_attribute("noalias")
         self.builder = ir.IRBuilder(function.append_basic_block())

@@ -2,11 +2,12 @@
 
 import dataclasses
 import errno
+import functools
 import json
 import shutil
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -21,32 +22,52 @@ from turingspace._execution.progress import progress
 from turingspace._execution.screen import fill_screen, first_layout
 from turingspace._execution.task import Rebuilt, Task, remember
 from turingspace._execution.tasks import results
+from turingspace._execution.watch import showing_shares, timed
 from turingspace._execution.where import Where
+from turingspace._spec.study import Study
 from turingspace._store import cube
 from turingspace._store.blocks import Blocks
-from turingspace._store.claim import claim, refuse_foreign
-from turingspace._store.identity import fingerprint, numerics_version, read_attributes, update_attributes
+from turingspace._store.claim import claim, is_being_replaced, refuse_foreign, sole_writer
+from turingspace._store.damage import find_damage
+from turingspace._store.identity import (
+    digest_for,
+    fingerprint,
+    numerics_version,
+    read_attributes,
+    screen_of,
+    update_attributes,
+    wording,
+)
 from turingspace._store.intervals import wilson
-from turingspace._store.parts import Parts, screen_of
+from turingspace._store.parts import Parts
+from turingspace._store.standing import damage_notice, kept_notice, standing
 
 
 def fill(analysis: Analysis | Screen, output: Path, where: Where) -> None:
     refuse_foreign(output)
-    output, study, started = output.resolve(), analysis.study, time.monotonic()
+    named, output, study, started = output, output.resolve(), analysis.study, time.monotonic()
     layout, whole = _layouts(analysis, where)
-    identity = fingerprint(layout.kind, study.digest)
+    identity = fingerprint(layout.kind, digest_for(layout.kind, study))
     remember(identity, analysis)
     try:
         if not output.exists():
             _check_space(whole, output)
-        with claim(
-            output, identity, study.digest, lambda path: cube.create(path, study, layout), where.set_aside
-        ) as path:
-            rebuilt: Rebuilt[Any] = Rebuilt(type(analysis), path, identity, numerics_version())
-            statuses, before = fill_screen(rebuilt, where) if study.screen else _fill_blocks(rebuilt, where)
-            summary = {member.meaning: int(count) for member, count in zip(Status, statuses, strict=True)}
-            update_attributes(path, complete=1, status_counts=json.dumps(summary))
-            Parts(path).remove()
+        with sole_writer(output):
+            stands = standing(output, layout.kind, study)
+            if stands.is_kept and not (where.force or is_being_replaced(output, identity)):
+                _reword(output, study)
+                _say(study, kept_notice(named, "add --force, or in Python force=True"))
+                return
+            if stands.why_replaced:
+                _say(study, f"{named} is computed again, because {stands.why_replaced}.")
+            elif where.force and stands.is_of_the_study:
+                _say(study, f"{named} is computed again, as you asked.")
+            create = functools.partial(cube.create, study=study, layout=layout)
+            with claim(output, identity, create, where.set_aside and not stands.is_of_the_study, where.force) as path:
+                rebuilt: Rebuilt[Any] = Rebuilt(
+                    type(analysis), layout.kind, path, identity, numerics_version(layout.kind)
+                )
+                summary, before = _complete(rebuilt, layout, where, named if path == output else path)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space" if full else "Choose a folder that you can write to, or mend this one,"
@@ -63,7 +84,37 @@ def fill(analysis: Analysis | Screen, output: Path, where: Where) -> None:
             lines += _troubles(layout, Blocks.of(output))
         if summary[Status.DEGENERATE.meaning] == count:
             lines.append(f"in no cell are the equilibria all isolated. {study.undeclared_totals()}".strip())
-        print(*(f"{study.name}: {line}" for line in lines), sep="\n", file=sys.stderr)
+        _say(study, *lines)
+
+
+def _say(study: Study, *lines: str) -> None:
+    print(*(f"{study.name}: {line}" for line in lines), sep="\n", file=sys.stderr)
+
+
+def _reword(path: Path, study: Study) -> None:
+    if not wording(study).items() <= read_attributes(path).items():
+        update_attributes(path, **wording(study))
+
+
+def _complete(rebuilt: Rebuilt[Any], layout: Layout, where: Where, named: Path) -> tuple[dict[str, int], int]:
+    """Return the count of each status, and the number of cells that were there already."""
+    path, study = rebuilt.cube, rebuilt().study
+    blocks, damage = Blocks.of(path), find_damage(path)
+    if damage:
+        _say(study, damage_notice(named, damage))
+        cube.mend(path, layout, damage)
+    _reword(path, study)
+    if missing := [*damage.blocks, *np.flatnonzero(~blocks.finished()).tolist()]:
+        update_attributes(path, complete=0)
+        blocks.clear(missing)
+    with nullcontext() if read_attributes(path)["complete"] else timed(path):
+        statuses, before = fill_screen(rebuilt, where) if study.screen else _fill_blocks(rebuilt, where)
+    if not Blocks.of(path).are_all_there():
+        raise TuringspaceError(f"{path}: some blocks that were written are not there. Run again; it resumes.")
+    summary = {member.meaning: int(count) for member, count in zip(Status, statuses, strict=True)}
+    update_attributes(path, complete=1, status_counts=json.dumps(summary))
+    Parts(path).remove()
+    return summary, before
 
 
 def _layouts(analysis: Analysis | Screen, where: Where) -> tuple[Layout, Layout]:
@@ -79,25 +130,20 @@ def _layouts(analysis: Analysis | Screen, where: Where) -> tuple[Layout, Layout]
 
 
 def _fill_blocks(analysis: Rebuilt[Analysis], where: Where) -> tuple[np.ndarray, int]:
-    """Return the count of each status, and the number of cells that were there already."""
     path, layout, blocks = analysis.cube, analysis().layout, Blocks.of(analysis.cube)
-    if not read_attributes(path)["complete"]:
-        blocks.forget_torn()
-    finished, before = blocks.finished(), blocks.finished_cells()
+    finished = blocks.finished()
+    before, missing = blocks.cells_in(finished), np.flatnonzero(~finished).tolist()
     if not finished.any():
         _check_space(layout, path)
     statuses = cube.stored_statuses(blocks, np.flatnonzero(finished).tolist())
-    if missing := np.flatnonzero(~finished).tolist():
-        update_attributes(path, complete=0)
     with (
         progress(analysis().study.name, before, layout.count, where.progress) as shown,
+        showing_shares(blocks, shown) if layout.kind == "simulation" else nullcontext(),
         closing(results(Task(analysis, blocks), missing, where, path.parent, shown)) as done,
     ):
         for counts in done:
             statuses += counts
             shown.advance(int(counts.sum()))
-    if not blocks.finished().all():
-        raise TuringspaceError(f"{path}: some blocks that workers wrote are not there. Run again; it resumes.")
     return statuses, before
 
 

@@ -12,6 +12,8 @@ from turingspace._compile.kernels import is_compiling
 
 _LOG_SECONDS = 10.0
 _LEAST_SECONDS = 1.0  # A shorter time gives no estimate.
+_MOST_SECONDS = 1e9
+_LEAST_RATE = 0.1  # Fewer cells a second are not worth showing.
 
 
 class Shown:
@@ -20,7 +22,8 @@ class Shown:
     def __init__(self, bar: Progress, name: str, done: int, total: int) -> None:
         self.bar, self.name, self.done, self.total = bar, name, done, total
         self.state, self.remark, self.logged = "starting", "", time.monotonic()
-        self.first: tuple[float, int] | None = None  # These are the time and the count of cells then.
+        self.under_way = 0.0  # Unfinished blocks have done the work of so many cells.
+        self.first: tuple[float, float] | None = None  # These are the time and the count of cells then.
         self.task = bar.add_task(name, total=total, completed=done, state=self)
 
     def __str__(self) -> str:
@@ -28,15 +31,25 @@ class Shown:
 
     def advance(self, cells: int) -> None:
         """So many cells have just been finished."""
-        self.done, now = min(self.done + cells, self.total), time.monotonic()
-        began, before = self.first = self.first or (now, self.done)
-        self.state = f"{self.done / self.total:.0%}"
-        if now - began > _LEAST_SECONDS and self.done > before:
-            rate = (self.done - before) / (now - began)
-            left = timedelta(seconds=round((self.total - self.done) / rate))
-            self.state += f", {rate:,.{1 if rate < 100 else 0}f} cells/s, {left} left"
-        self.bar.update(self.task, completed=self.done)
-        if self.bar.disable and (now == began or now - self.logged > _LOG_SECONDS) and self.done < self.total:
+        self.done, self.under_way = min(self.done + cells, self.total), max(self.under_way - cells, 0.0)
+        self._show()
+
+    def set_under_way(self, cells: float) -> None:
+        if cells > self.under_way:
+            self.under_way = cells
+            self._show()
+
+    def _show(self) -> None:
+        done, now = min(self.done + self.under_way, self.total), time.monotonic()
+        began, before = self.first = self.first or (now, done)
+        self.state = f"{done / self.total:.0%}"
+        if now - began > _LEAST_SECONDS and done > before:
+            rate = (done - before) / (now - began)
+            if rate >= _LEAST_RATE:
+                self.state += f", {rate:,.{1 if rate < 100 else 0}f} cells/s"
+            self.state += f", {timedelta(seconds=round(min((self.total - done) / rate, _MOST_SECONDS)))} left"
+        self.bar.update(self.task, completed=done)
+        if self.bar.disable and (now == began or now - self.logged > _LOG_SECONDS) and done < self.total:
             self.logged = now
             self.bar.console.print(f"{self.name}: {self.state}")
 

@@ -1,24 +1,28 @@
 """What a worker does: rebuild the analysis from the cube, compute one block, and write it."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-import zarr
 
-from turingspace._analyses.layout import Analysis
+from turingspace._analyses.layout import Arrays
+from turingspace._checkpoint import Checkpoint
 from turingspace._errors import TuringspaceError
 from turingspace._spec.study import Study
 from turingspace._store.blocks import STATUS, Blocks
-from turingspace._store.cube import count_statuses, stored_study, write_block
+from turingspace._store.cube import count_statuses, study_of_cube, write_block
 from turingspace._store.identity import numerics_version, read_attributes
+from turingspace._store.parts import Parts
 
 Kind = TypeVar("Kind")
 
 _REMEMBERED = 4  # analyses; a long-lived worker serves many runs
+_CHECKPOINT_SECONDS = 3.0  # A simulation saves its state so often,
+_CHECKPOINT_SHARE = 0.02  # unless that would take more than this share of its time.
 _analyses: dict[str, Any] = {}
 _LOCK = threading.RLock()
 
@@ -34,7 +38,8 @@ def remember(fingerprint: str, analysis: object) -> None:
 class Rebuilt(Generic[Kind]):
     """A small stand-in for an analysis. Calling it gives the analysis, which each process builds once."""
 
-    kind: Callable[[Study], Kind]
+    build: Callable[[Study], Kind]
+    kind: str
     cube: Path
     fingerprint: str
     code: str
@@ -42,12 +47,11 @@ class Rebuilt(Generic[Kind]):
     def __call__(self) -> Kind:
         with _LOCK:
             if self.fingerprint not in _analyses:
-                if numerics_version() != self.code:
+                if numerics_version(self.kind) != self.code:
                     raise TuringspaceError(
                         "A worker has another version of turingspace. Install the same on all nodes."
                     )
-                group = zarr.open_group(self.checked_cube(), mode="r")
-                remember(self.fingerprint, self.kind(stored_study(group.attrs.asdict(), group)))
+                remember(self.fingerprint, self.build(study_of_cube(self.checked_cube())))
             analysis: Kind = _analyses[self.fingerprint]
             return analysis
 
@@ -63,13 +67,33 @@ class Rebuilt(Generic[Kind]):
 
 @dataclass(frozen=True)
 class Task:
-    analysis: Rebuilt[Analysis]
+    analysis: Rebuilt[Any]
     blocks: Blocks
 
     def __call__(self, number: int) -> np.ndarray:
         """Return the block's count of each status."""
         region = self.blocks.region(number)
-        arrays = self.analysis().compute(region)
+        if is_simulation := self.analysis.kind == "simulation":
+            arrays = self.analysis().compute(region, self._checkpoint(number))
+        else:
+            arrays = self.analysis().compute(region)
         self.analysis.checked_cube()
         write_block(self.blocks, self.analysis.fingerprint, region, arrays)
+        if is_simulation:
+            Parts(self.blocks.path).discard(number)
         return count_statuses(arrays[STATUS])
+
+    def _checkpoint(self, number: int) -> Checkpoint:
+        parts, due_at = Parts(self.blocks.path), time.monotonic() + _CHECKPOINT_SECONDS
+
+        def save(share: float, state: Arrays) -> None:
+            nonlocal due_at
+            began = time.monotonic()
+            self.analysis.checked_cube()
+            parts.write(number, state)
+            parts.note_share(number, share)
+            due_at = began + max(_CHECKPOINT_SECONDS, (time.monotonic() - began) / _CHECKPOINT_SHARE)
+
+        if not (saved := parts.read(number)):
+            parts.discard(number)
+        return Checkpoint(saved, lambda: time.monotonic() >= due_at, save)

@@ -27,6 +27,7 @@ class Where:
     block_size: int | None = None
     progress: bool = True
     set_aside: bool = True  # If so, another study's finished cube at the output is kept beside it.
+    force: bool = False  # If so, every block is computed again.
 
     def __post_init__(self) -> None:
         for name in ("cores", "block_size"):

@@ -1,12 +1,24 @@
 """Exact manipulations of a formula, in SymPy."""
 
+import functools
+import itertools
+
 import sympy as sp
 
+_LONG = 500  # SymPy would work out a part of a longer formula again wherever it recurs, as a shorthand does.
 
+
+def is_longer(formula: sp.Basic, size: int) -> bool:
+    return next(itertools.islice(sp.preorder_traversal(formula), size, None), None) is not None
+
+
+@functools.lru_cache(maxsize=256)
 def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """Return a derivative that is valid wherever the formula is real, away from the corners of abs, min and max."""
-    if not formula.has(sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside):
+    if not (is_longer(formula, _LONG) or formula.has(sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside)):
         return sp.diff(formula, variable)
+    if formula.is_Add:
+        return sp.Add(*(derivative(term, variable) for term in formula.args))
     if formula.func in (sp.sign, sp.Heaviside):
         return sp.S.Zero
     # Apply the chain rule over real stand-ins, because SymPy would otherwise allow for complex arguments.

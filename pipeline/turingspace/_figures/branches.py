@@ -43,7 +43,9 @@ def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
     for unused in panels[count:]:
         unused.remove()
     legend: Legend = {}
-    narrow = _is_narrow(diagram.cycles.iloc[:, 1], values, name in study.cells.logarithmic)
+    narrow = bool(len(diagram.cycles)) and _is_narrow(
+        diagram.cycles.iloc[:, 1], values, name in study.cells.logarithmic
+    )
     for index, axes in enumerate(panels[:count]):
         axes.set_xscale("log" if name in study.cells.logarithmic else "linear")
         if index < len(species) or not narrow:
@@ -68,8 +70,6 @@ def draw_branches(study: Study, diagram: Diagram, stem: Path) -> list[Path]:
 
 
 def _is_narrow(part: pd.Series, whole: np.ndarray, logarithmic: bool) -> bool:
-    if part.empty:
-        return False
     spans = [np.ptp(np.log(values) if logarithmic else values) for values in (part.to_numpy(float), whole)]
     return bool(_NARROW**4 < spans[0] / spans[1] < _NARROW)
 

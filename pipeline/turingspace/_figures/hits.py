@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from turingspace._figures.style import heading, new_figure, paper_style, save, symbol
+from turingspace._store.identity import screen_of
 from turingspace._store.intervals import wilson
-from turingspace._store.parts import screen_of
 from turingspace._store.tally import pieces
 
 _COLUMNS = 4

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import io
 import logging
 import re
 import textwrap
@@ -14,6 +15,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+
+from turingspace._paths import replacing
 
 _DPI = 200
 _CHARACTERS_AN_INCH = 13
@@ -93,7 +96,6 @@ def fill_axes(axes: Axes, image: np.ndarray) -> None:
 
 def save(figure: Figure, stem: Path) -> list[Path]:
     """As PNG and PDF. The stem may hold dots."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
     png, pdf = (stem.with_name(f"{stem.name}.{kind}") for kind in ("png", "pdf"))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -102,6 +104,10 @@ def save(figure: Figure, stem: Path) -> list[Path]:
             FigureCanvasAgg(figure)
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(png, dpi=_DPI, pil_kwargs={"compress_level": 3})
-        figure.savefig(pdf, dpi=_DPI, metadata={"CreationDate": None})
+        with replacing(png) as draft:
+            figure.savefig(draft, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
+        # Matplotlib's PDF writer hides a full disk behind errors of its own.
+        figure.savefig(drawn := io.BytesIO(), format="pdf", dpi=_DPI, metadata={"CreationDate": None})
+    with replacing(pdf) as draft:
+        draft.write_bytes(drawn.getvalue())
     return [png, pdf]

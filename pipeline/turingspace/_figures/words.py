@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._classes import Answer, Lifeboat, Possible, Regime, Turing
-from turingspace._store.parts import screen_of
+from turingspace._store.identity import screen_of
 from turingspace._store.tally import tally, varied
 
 # The classes that a reader looks for, whose absence is a result.

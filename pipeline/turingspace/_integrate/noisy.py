@@ -8,6 +8,8 @@ depends on the past alone, so no increment is ever rejected, which would bias th
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._integrate.driver import driver
@@ -24,6 +26,10 @@ _FEWEST_STEPS = 1000
 _MOST_REFINEMENT = 1e4  # Steps get at most this much shorter still, or noise like sqrt(x) would stall them near 0.
 _FEWEST_AREA_TERMS, _MOST_FURTHER_AREA_TERMS = 10, 1000  # Ten terms hold 94% of the variance of a Levy area.
 
+PAUSED = -1
+# The noise has reached the time `t`, on its way to this snapshot.
+PLACE = np.dtype([("t", "f8"), ("snapshot", "i8"), ("steps_to_pause", "i8")], align=True)
+
 
 class NoisyRun(NamedTuple):
     """What one run is given, and the arrays that it fills."""
@@ -38,6 +44,7 @@ class NoisyRun(NamedTuple):
     trajectory: Array  # This is by time and species.
     minimum: Array  # These two are by species, over the second half of the run.
     maximum: Array
+    place: Array  # This is one record of PLACE.
 
 
 @inlined
@@ -84,8 +91,11 @@ def _go_on_to(
     system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, orbit: Orbit, end: float, random: Any
 ) -> int:
     """Carry both drift and noise on to `end`. On the way, the drift lags half a step behind the noise."""
-    t = orbit.t
-    while t < end:
+    place = run.place[0]
+    while place.t < end:
+        if place.steps_to_pause == 0:
+            return PAUSED
+        t, place.steps_to_pause = place.t, place.steps_to_pause - 1
         steps, area_terms = _plan_step(system, noise, run, orbit, end - t)
         h = (end - t) / steps
         reason = _drift_to(system, run.p, orbit, t + 0.5 * h)
@@ -97,7 +107,7 @@ def _go_on_to(
                 set_density(system, orbit, i, 0.0)
         refresh(system, run.p, orbit)
         _note_extremes(system.n, orbit, run)
-        t = t + h if steps > 1 else end
+        place.t = t + h if steps > 1 else end
     return _drift_to(system, run.p, orbit, end)
 
 
@@ -105,10 +115,12 @@ def _go_on_to(
 def run_with_noise(
     system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, random: Any, orbits: Array, last: Array
 ) -> int:
-    """Fill the run's arrays, and write its last densities. Return GOING, or the `Reason` why it stopped early."""
-    orbit, reason = orbits[0], GOING
-    start_from(system, run.p, orbit, run.start, run.times[-1])
-    for snapshot in range(len(run.times)):
+    """Fill the run's arrays, and write its last densities. Return GOING, PAUSED, or the `Reason` for a stop."""
+    orbit, place, reason = orbits[0], run.place[0], GOING
+    if place.t == 0.0:
+        start_from(system, run.p, orbit, run.start, run.times[-1])
+    for snapshot in range(place.snapshot, len(run.times)):
+        place.snapshot = snapshot
         reason = _go_on_to(system, noise, run, orbit, run.times[snapshot], random)
         if reason != GOING:
             break

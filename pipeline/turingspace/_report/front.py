@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from turingspace._figures.maps import draw_map
+from turingspace._paths import replacing
 from turingspace._report.findings import LIFEBOATS, NOTABLE, PATTERNS, THEOREMS, Finding
 from turingspace._report.section import Section, as_webp
 from turingspace._report.verdict import AGREES, DIFFERS, NOT_TESTABLE
@@ -93,5 +94,6 @@ def _preview(folder: Path, cubes: Mapping[str, xr.Dataset]) -> float | None:
     if not source.is_file():
         draw_map(cubes["sweep"], "regime", folder)
     data, aspect = as_webp(source, _PREVIEW_WIDTH)
-    (folder / PREVIEW).write_bytes(data)
+    with replacing(folder / PREVIEW) as draft:
+        draft.write_bytes(data)
     return aspect

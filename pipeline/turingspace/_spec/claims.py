@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field
 
 from turingspace._paths import BUNDLE
-from turingspace._spec.document import Place, read_document
+from turingspace._spec.document import Document, Place, read_document
 from turingspace._spec.schema import Formula, Strict, Text
 from turingspace._spec.theorems import PROVED, REFUTED
 
@@ -62,7 +62,10 @@ def _check_theorem(claim: Claim, place: Place) -> None:
 
 
 def load_claims(path: Path) -> tuple[ClaimsFile, Place]:
-    document = read_document(path)
+    return build_claims(read_document(path))
+
+
+def build_claims(document: Document) -> tuple[ClaimsFile, Place]:
     file = document.checked(ClaimsFile)
     for index, claim in enumerate(file.claims):
         place = document.place / "claims" / index

@@ -4,7 +4,7 @@ import itertools
 import numbers
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,6 +23,7 @@ from turingspace._spec.text import read_text
 
 Key = tuple[str | int, ...]
 Schema = TypeVar("Schema", bound=BaseModel)
+Read = TypeVar("Read")
 
 _CORE_TAG = "tag:yaml.org,2002:"
 
@@ -52,6 +53,13 @@ class Document:
     data: Any
     place: Place
     folder: Path
+    _named: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def once(self, role: str, read: Callable[[], Read]) -> Read:
+        """Read a file that this document names. The document keeps it, so later edits of that file change nothing."""
+        if role not in self._named:
+            self._named[role] = read()
+        return self._named[role]
 
     def checked(self, schema: type[Schema]) -> Schema:
         try:
@@ -91,6 +99,10 @@ class Document:
         return place.error(f"{reason}{shown}. Correct it.")
 
 
+# A job of the workflow finds here the files as its run has read them. In any other process this stays empty.
+READ_BEFORE: dict[Path, Document] = {}
+
+
 def _keys(schema: type[BaseModel], location: Sequence[str | int]) -> list[str]:
     """The keys that the mapping around `location` may have."""
     top = schema.model_json_schema()
@@ -128,7 +140,7 @@ def _as_text(value: Any, place: Place) -> Any:
 
 
 def read_document(path: Path) -> Document:
-    return parse_document(read_text(path, limits.FILE_BYTES), path)
+    return READ_BEFORE.get(path) or parse_document(read_text(path, limits.FILE_BYTES), path)
 
 
 def parse_document(text: str, path: Path) -> Document:

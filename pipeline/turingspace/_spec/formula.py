@@ -106,6 +106,11 @@ def _extent(node: sp.Basic) -> tuple[int, int]:
     return 1 + sum(size for size, _ in parts), 1 + max((depth for _, depth in parts), default=0)
 
 
+def size_of(formula: sp.Basic) -> int:
+    """Count the operations, names and numbers, with each shorthand written out."""
+    return _extent(formula)[0]
+
+
 def _build(operation: Callable[..., sp.Expr], *parts: sp.Expr) -> sp.Expr:
     """Apply one operation. SymPy computes with numbers at once, so each step is held within the limits."""
     if operation is sp.Pow:

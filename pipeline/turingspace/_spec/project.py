@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -78,9 +79,12 @@ def own_or_bundled(relative: Path) -> Path:
     return relative if relative.is_file() else BUNDLE / relative
 
 
-def config_document(overrides: Mapping[str, Any]) -> Document:
+def config_document(overrides: Mapping[str, Any], only_known: bool = False) -> Document:
     """Snakemake's own `config` replaces whole keys. Naming any studies there replaces both lists."""
     document = read_document(own_or_bundled(CONFIG))
+    if only_known and isinstance(document.data, dict):
+        document = replace(document, data={k: v for k, v in document.data.items() if k in ConfigFile.model_fields})
+        overrides = {key: value for key, value in overrides.items() if key in ConfigFile.model_fields}
     if not overrides:
         return document
     given = {key: [v] if key in ("studies", "spread") and isinstance(v, str) else v for key, v in overrides.items()}

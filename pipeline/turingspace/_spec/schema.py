@@ -45,7 +45,7 @@ class SpeciesEntry(Strict):
 class Domain(Strict):
     size: list[Formula] | None = Field(None, min_length=1, max_length=2, description="One or two lengths.")
     boundary: Literal["no_flux", "periodic", "absorbing"] = "no_flux"
-    network: str | None = Field(None, description="A CSV file of edges, with the columns from, to and weight.")
+    network: str | None = Field(None, description="An edge list, an adjacency matrix or a GraphML file.")
 
 
 SpeciesForm: Any = _either(Text | None, SpeciesEntry)

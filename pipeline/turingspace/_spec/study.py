@@ -18,11 +18,12 @@ from turingspace._errors import InputError
 from turingspace._expressions.numeric import evaluate
 from turingspace._paths import bundled
 from turingspace._spec.cells import Cells, grid
-from turingspace._spec.document import Document, Place, from_mapping, read_document
+from turingspace._spec.document import READ_BEFORE, Document, Place, from_mapping, read_document
+from turingspace._spec.edges.reading import read_network
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol, written
-from turingspace._spec.model import Model, build_model, load_model, locate, require_all
+from turingspace._spec.model import Model, build_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, overridden, resolve, shorthands
-from turingspace._spec.network import RESERVED, Network, read_network
+from turingspace._spec.network import RESERVED, Network
 from turingspace._spec.samples import Sampler
 from turingspace._spec.schema import StudyFile
 from turingspace._spec.table.reader import read_table
@@ -33,6 +34,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in the varied ones
 
 _FIRST_SAMPLES = 8192  # of a screen, from which its method is chosen
+_LONGEST_SUM = 200  # characters
 _PROBES = 256  # cells in which the signs of diffusion and lengths are checked
 
 
@@ -79,15 +81,21 @@ class Study:
         return self.file.model_dump(exclude_unset=True, by_alias=True, exclude={"theorems"})
 
     @cached_property
-    def digest(self) -> str:
-        """Changes with anything that the study or its model says, and not with comments or layout."""
-        said = [self.title, self.model.written, {k: v for k, v in self.written.items() if k not in ("model", "table")}]
+    def sweep_digest(self) -> str:
+        """Changes with anything that could alter a value of a sweep, and not with titles, labels or comments."""
+        said = said_of_values(self.model.written, self.written)
+        said.pop("simulate", None)
         digest = hashlib.sha256(json.dumps([said, list(self.cells.values)]).encode())
         for values in self.cells.values.values():
             digest.update(values.tobytes())
         if self.network:
             digest.update(self.network.digest.encode())
         return digest.hexdigest()
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for a simulation."""
+        return hashlib.sha256(json.dumps([self.sweep_digest, self.written.get("simulate")]).encode()).hexdigest()
 
     def least(self, varied: str) -> float:
         """Return the least value that a varied parameter can take."""
@@ -106,16 +114,36 @@ class Study:
         sums = [written(sp.Matrix(w).dot(model.state)) for w in (general if len(general) == len(as_set) else as_set)]
         if not sums:
             return ""
+        short = [total for total in sums if len(total) <= _LONGEST_SUM] or sums[:1]
+        others = ""
+        if len(short) < len(sums):
+            count = len(sums) - len(short)
+            others = f" They conserve {count} more, with long formulas for weights, which `check` names after that."
+        sums = short
         taken = (model.names.keys() - ({"N"} & model.parameters.keys())) | {total.name for total in model.totals}
         free = (f"N{i or ''}" for i in itertools.count() if f"N{i or ''}" not in taken)
         line = ", ".join(f"{name}: {total}" for total, name in zip(sums, free, strict=False))
         return (
             f"The equations conserve {' and '.join(sums)}. Add the line 'conserved: {{{line}}}' to the model, "
-            "with a value for each total under `parameters`."
+            f"with a value for each total under `parameters`.{others}"
         )
 
 
+def said_of_values(model: Mapping[str, Any], study: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the two files say, less the words that only describe, and the names of further files."""
+    said = {key: value for key, value in model.items() if key not in ("title", "source")}
+    said["species"] = {
+        name: entry.get("range") if isinstance(entry, dict) else None for name, entry in model["species"].items()
+    }
+    own = {key: value for key, value in study.items() if key not in ("title", "lead", "model", "table")}
+    if "network" in own.get("domain", {}):
+        del own["domain"]
+    return {"model": said, **own}
+
+
 def study_path(reference: str | os.PathLike[str]) -> Path:
+    if Path(reference) in READ_BEFORE:
+        return Path(reference)
     return locate(os.fspath(reference), Path(), "studies", Place("study"))
 
 
@@ -186,7 +214,9 @@ def with_values(formula: sp.Expr, parameters: Parameters, place: Place) -> sp.Ex
 def _model(file: StudyFile, document: Document, name: str) -> Model:
     place = document.place / "model"
     if isinstance(file.model, str):
-        return load_model(locate(file.model, document.folder, "models", place))
+        reference = file.model
+        path = document.once("model's path", lambda: locate(reference, document.folder, "models", place))
+        return build_model(document.once("model", lambda: read_document(path)), path.stem)
     return build_model(Document(file.model, place, document.folder), name)
 
 
@@ -198,7 +228,8 @@ def _cells(
     if len(given) > 1:
         raise (place / given[1]).error(f"cannot stand beside `{given[0]}`. Keep one of the two.")
     if file.table:
-        columns = read_table(document.folder / file.table.replace("\\", "/"), list(names), model.species_names)
+        path = document.folder / file.table.replace("\\", "/")
+        columns = document.once("table", lambda: read_table(path, list(names), model.species_names))
         return dict.fromkeys(columns, place / "table"), Cells(columns, sampled=True), None
     if file.samples:
         place /= "samples"
@@ -229,14 +260,18 @@ def _lengths(file: StudyFile, model: Model, place: Place) -> tuple[sp.Expr, ...]
 def _network(file: StudyFile, document: Document) -> Network | None:
     domain, place = file.domain, document.place / "domain"
     if domain and not (domain.size or domain.network):
-        raise place.error("'size' is missing. Give `size`, such as [100], or `network`, a CSV file of edges.")
+        raise place.error("'size' is missing. Give `size`, such as [100], or `network`, a file of edges.")
     if not (domain and domain.network):
         return None
     for key in sorted(domain.model_fields_set - {"network"}):
         raise (place / key).error("has no meaning on a network. Remove it, or remove `network`.")
     path = document.folder / domain.network.replace("\\", "/")
+    return document.once("network", lambda: _read_network(path, place / "network"))
+
+
+def _read_network(path: Path, place: Place) -> Network:
     if not os.path.isfile(path):
-        raise (place / "network").error(f"{path} is not a file. Give a path from the folder of this study.")
+        raise place.error(f"{path} is not a file. Give a path from the folder of this study.")
     return read_network(path)
 
 

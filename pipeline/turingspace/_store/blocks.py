@@ -2,13 +2,15 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from turingspace._store.identity import read_metadata
+from turingspace._spec.cells import SAMPLE
+from turingspace._store.identity import SCREEN, read_metadata
 
 STATUS = "status"
 SEPARATOR = "."  # in the names of chunk files; with "/" every row of blocks would cost a folder too
@@ -44,19 +46,44 @@ class Blocks:
 
     def finished(self) -> np.ndarray:
         """By block number."""
-        done = np.zeros(self.grid, bool)
-        for name in os.listdir(self.path / STATUS) if done.size else ():
+        done = np.zeros(math.prod(self.grid), bool)
+        done[[number for number, _ in self._files(STATUS)]] = True
+        return done
+
+    def _files(self, array: str) -> Iterator[tuple[int, str]]:
+        """Yield the names of an array's chunk files, each with the number of its block."""
+        folder, grid = self.path / array, self.grid
+        for name in os.listdir(folder) if folder.is_dir() else ():
             first, *indices = name.split(SEPARATOR)
-            if first == "c" and len(indices) == done.ndim and all(map(str.isdigit, indices)):
-                done[tuple(map(int, indices))] = True
-        return done.ravel()
+            if first == "c" and len(indices) >= len(grid) and all(map(str.isdigit, indices)):
+                number = 0
+                for index, count in zip(indices, grid, strict=False):
+                    number = number * count + int(index)
+                yield number, name
 
-    def forget_torn(self) -> None:
-        """A node that crashes may leave files that it had written empty. Their blocks must be computed again."""
-        for file in list(self.path.glob(f"*/c{SEPARATOR}*")):
-            if file.exists() and not file.stat().st_size:
-                indices = file.name.split(SEPARATOR)[: 1 + len(self.shape)]
-                (self.path / STATUS / SEPARATOR.join(indices)).unlink(missing_ok=True)
+    def clear(self, numbers: Iterable[int]) -> None:
+        """Remove the files of these blocks. Zarr would read a torn one before it replaced it."""
+        cleared, arrays = set(numbers), arrays_in_blocks(read_metadata(self.path))
+        for array in sorted(arrays, key=lambda name: name != STATUS):
+            for number, name in list(self._files(array)):
+                if number in cleared:
+                    (self.path / array / name).unlink(missing_ok=True)
 
-    def finished_cells(self) -> int:
-        return sum(map(self.cells, np.flatnonzero(self.finished()).tolist()))
+    def are_all_there(self) -> bool:
+        arrays = arrays_in_blocks(read_metadata(self.path))
+        return all(len(list(self._files(array))) == math.prod(self.grid) for array in arrays)
+
+    def cells_in(self, chosen: np.ndarray) -> int:
+        """`chosen` is by block number."""
+        return sum(map(self.cells, np.flatnonzero(chosen).tolist()))
+
+
+def arrays_in_blocks(metadata: Mapping[str, Any]) -> list[str]:
+    """These are the variables, and in a screen the coordinates of the samples too."""
+    is_screen = SCREEN in metadata["attributes"]
+    return [
+        name
+        for name, array in metadata["consolidated_metadata"]["metadata"].items()
+        if "long_name" in array["attributes"] or (is_screen and array["dimension_names"] == [SAMPLE])
+        if all(array["shape"])
+    ]

@@ -9,7 +9,13 @@ from pathlib import Path
 
 from turingspace._errors import InputError
 from turingspace._store.blocks import Blocks
-from turingspace._store.identity import METADATA, read_attributes, read_metadata
+from turingspace._store.identity import (
+    METADATA,
+    has_lost_its_metadata,
+    lost_metadata_error,
+    read_attributes,
+    read_metadata,
+)
 from turingspace._store.locks import presence
 from turingspace._store.parts import Parts
 
@@ -26,6 +32,8 @@ def replacement(output: Path) -> Path:
 def refuse_foreign(path: Path) -> None:
     if not path.exists() or (path.is_dir() and not any(path.iterdir())):
         return
+    if has_lost_its_metadata(path):
+        raise lost_metadata_error(path)
     if not read_attributes(path):
         raise InputError(f"{path}: exists, and is not a turingspace cube. Choose another output, or move it away.")
 
@@ -57,39 +65,52 @@ def _discard(path: Path, output: Path) -> None:
 
 
 @contextmanager
-def claim(
-    output: Path, fingerprint: str, digest: str, create: Callable[[Path], None], set_aside: bool
-) -> Iterator[Path]:
-    """Yield the cube to fill: the one with this fingerprint, or a new one. It is at `output` after a clean exit.
-
-    With `set_aside`, a finished cube whose study has another digest is kept under a new name.
-    """
+def sole_writer(output: Path) -> Iterator[None]:
+    """Keep other runs away from an output, and clear up after one that was killed."""
     refuse_foreign(output)
     output.parent.mkdir(parents=True, exist_ok=True)
-    draft, old, second = _beside(output, "new"), _beside(output, "old"), replacement(output)
     with presence(_beside(output, "lock")) as alone:
         if not alone:
             raise InputError(f"{output}: another run is writing it. Wait for that run, or choose another output.")
-        refuse_foreign(second)
+        refuse_foreign(replacement(output))
         shutil.rmtree(_beside(output, "trash"), ignore_errors=True)
-        if old.exists() and not output.exists():  # killed between the two renames below
+        old = _beside(output, "old")
+        if old.exists() and not output.exists():  # It was killed between the two renames at the end of `claim`.
             old.rename(output)
         _discard(old, output)
-        _discard(draft, output)
-        standing = read_attributes(output)
-        if standing and standing["fingerprint"] != fingerprint:
-            _refuse_additions(output)
-        keep = standing and standing["complete"] and standing["fingerprint"] != fingerprint
-        target = second if keep or read_attributes(second).get("fingerprint") == fingerprint else output
-        if read_attributes(target).get("fingerprint") != fingerprint or not _is_begun(target):
-            create(draft)
-            _discard(target, output)
-            draft.rename(target)
-        yield target
-        for leftover in target.glob("*/*.partial"):  # of Zarr's atomic writes, where a writer was killed
-            leftover.unlink(missing_ok=True)
-        if target != output:
-            if output.exists():
-                output.rename(_aside(output) if set_aside and keep and standing.get("study_digest") != digest else old)
-            target.rename(output)
-            _discard(old, output)
+        _discard(_beside(output, "new"), output)
+        yield
+
+
+def is_being_replaced(output: Path, fingerprint: str) -> bool:
+    return read_attributes(replacement(output)).get("fingerprint") == fingerprint
+
+
+@contextmanager
+def claim(
+    output: Path, fingerprint: str, create: Callable[[Path], None], set_aside: bool, force: bool
+) -> Iterator[Path]:
+    """Yield the cube to fill: the one with this fingerprint, or a new one. It is at `output` after a clean exit.
+
+    With `set_aside`, a finished cube that it replaces is kept under a new name. With `force`, no block at the output
+    is used. The new cube is then always built beside it, so that a forced run resumes too.
+    """
+    draft, old = _beside(output, "new"), _beside(output, "old")
+    stored = read_attributes(output)
+    is_replaced = bool(stored) and (force or stored["fingerprint"] != fingerprint)
+    if is_replaced:
+        _refuse_additions(output)
+    is_finished = is_replaced and stored["complete"]
+    target = replacement(output) if force or is_finished or is_being_replaced(output, fingerprint) else output
+    if read_attributes(target).get("fingerprint") != fingerprint or not _is_begun(target):
+        create(draft)
+        _discard(target, output)
+        draft.rename(target)
+    yield target
+    for leftover in target.glob("*/*.partial"):  # of Zarr's atomic writes, where a writer was killed
+        leftover.unlink(missing_ok=True)
+    if target != output:
+        if output.exists():
+            output.rename(_aside(output) if set_aside and is_finished else old)
+        target.rename(output)
+        _discard(old, output)

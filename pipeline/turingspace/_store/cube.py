@@ -5,14 +5,14 @@ import json
 import math
 import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import zarr
-from zarr.codecs import ZstdCodec
+from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
 from turingspace._analyses.layout import Arrays, Layout
@@ -25,8 +25,18 @@ from turingspace._spec.document import Document, from_mapping
 from turingspace._spec.network import Network
 from turingspace._spec.study import Study, build_study
 from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
-from turingspace._store.identity import CREATOR, FORMAT_VERSION, METADATA, fingerprint
-from turingspace._store.parts import SCREEN
+from turingspace._store.damage import Damage
+from turingspace._store.identity import (
+    CREATOR,
+    FORMAT_VERSION,
+    METADATA,
+    SCREEN,
+    digest_for,
+    fingerprint,
+    read_metadata,
+    wording,
+    write_metadata,
+)
 
 # A larger block is a shard of chunks, so that a reader need not unpack all of it. But a shard is five times slower
 # to write, so a cube with few values in a cell gets the larger chunks.
@@ -36,7 +46,7 @@ _PACKAGES = ("turingspace", "numpy", "scipy", "sympy", "numba", "dask", "xarray"
 _CHUNK_NAMES: list[Any] = [
     {"name": name, "separator": mark} for name, mark in (("default", SEPARATOR), ("v2", "."), ("default", "/"))
 ]
-_COMPRESSOR = ZstdCodec(level=1)
+_CODECS = ZstdCodec(level=1), Crc32cCodec()
 # Bytes on disk for one value: a number hardly packs, and a class fills whole regions unless the cells are samples.
 _PACKED_NUMBER, _PACKED_CLASS, _PACKED_SAMPLED_CLASS = 7.0, 0.02, 0.15
 
@@ -72,7 +82,7 @@ def create(path: Path, study: Study, layout: Layout) -> None:
             chunks=(max(1, min(len(values), 16 * _CHUNK_CELLS)),) if not _is_blank(layout, name) else layout.block,
             dimension_names=(dim,),
             attributes={"scale": "log"} if name in study.cells.logarithmic else {},
-            compressors=_COMPRESSOR,
+            compressors=_CODECS,
             chunk_key_encoding=_CHUNK_NAMES[turn % len(_CHUNK_NAMES)],
         )
     chunk = _chunk(layout)
@@ -89,18 +99,42 @@ def create(path: Path, study: Study, layout: Layout) -> None:
             shards=layout.block + own if chunk != layout.block else None,
             dimension_names=dims,
             attributes=describe(variable) | ({"coordinates": " ".join(labels)} if labels else {}),
-            compressors=_COMPRESSOR,
+            compressors=_CODECS,
             chunk_key_encoding=_CHUNK_NAMES[0],
         )
     # Without this xarray warns on opening; with it Zarr warns, once, that the specification does not yet cover it.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         zarr.consolidate_metadata(group.store)
-    for key in sorted(files, key=lambda key: key == METADATA):  # The root comes last, and after that it is a cube.
+    for key in files.keys() - {METADATA}:
         write_atomically(path / key, files[key].to_bytes().decode())
-    stored = zarr.open_group(path, mode="r+")
-    for name, (_, values) in layout.coordinates.items():
-        if not _is_blank(layout, name):
-            stored[name][:] = values  # type: ignore[index]
+    write_metadata(path, json.loads(files[METADATA].to_bytes()))  # The root comes last, and after that it is a cube.
+    _write_coordinates(path, layout, [name for name in layout.coordinates if not _is_blank(layout, name)])
+
+
+def mend(path: Path, layout: Layout, damage: Damage) -> None:
+    """Write again what needs no computing."""
+    metadata = read_metadata(path)
+    write_metadata(path, metadata)
+    for name, array in metadata["consolidated_metadata"]["metadata"].items():
+        if f"{name}/{METADATA}" in damage.files:
+            write_atomically(path / name / METADATA, json.dumps(array, indent=2))
+    for file in damage.files:
+        if file.partition("/")[0] in damage.coordinates and not file.endswith(METADATA):
+            (path / file).unlink(missing_ok=True)
+    _write_coordinates(path, layout, damage.coordinates)
+
+
+def _write_coordinates(path: Path, layout: Layout, names: Iterable[str]) -> None:
+    stored = _arrays(path)
+    for name in names:
+        stored[name][:] = layout.coordinates[name][1]
+
+
+def _arrays(path: Path) -> dict[str, Any]:
+    """Zarr would leave out a chunk that holds only the fill value, and then a lost one could not be told from it."""
+    arrays = zarr.open_group(path, mode="r+").arrays()
+    config: Any = {"write_empty_chunks": True}
+    return {name: zarr.Array(zarr.AsyncArray(array.metadata, array.store_path, config)) for name, array in arrays}
 
 
 def _is_blank(layout: Layout, coordinate: str) -> bool:
@@ -114,15 +148,12 @@ def cube_attributes(study: Study, layout: Layout) -> dict[str, Any]:
         "creator": CREATOR,
         "format_version": FORMAT_VERSION,
         "kind": layout.kind,
-        "name": study.name,
-        "title": study.title,
-        "model": json.dumps(study.model.written),
-        "study": json.dumps(study.written),
+        **wording(study),
         "varied": json.dumps(list(study.cells.values)),
         "parameters": json.dumps({name: str(value) for name, value in study.parameters.items()}),
         "versions": _versions(),
-        "fingerprint": fingerprint(layout.kind, study.digest),
-        "study_digest": study.digest,
+        "fingerprint": fingerprint(layout.kind, digest_for(layout.kind, study)),
+        "study_digest": digest_for(layout.kind, study),
         "complete": 0,
         **layout.attributes,
     }
@@ -154,7 +185,7 @@ def _chunk(layout: Layout) -> tuple[int, ...]:
 @functools.lru_cache(maxsize=4)
 def _opened(blocks: Blocks, fingerprint: str) -> dict[str, Any]:
     """Kept, because parsing the metadata costs more than writing a block."""
-    return dict(zarr.open_group(blocks.path, mode="r+").arrays())
+    return _arrays(blocks.path)
 
 
 def write_block(blocks: Blocks, fingerprint: str, region: Region, arrays: Arrays) -> None:
@@ -167,13 +198,14 @@ def count_statuses(status: np.ndarray) -> np.ndarray:
 
 
 def stored_statuses(blocks: Blocks, numbers: list[int]) -> np.ndarray:
-    status = zarr.open_array(blocks.path / STATUS, mode="r")
+    status: Any = zarr.open_group(blocks.path, mode="r")[STATUS]
     return sum((count_statuses(np.asarray(status[blocks.region(n)])) for n in numbers), np.zeros(len(Status), int))
 
 
 def stored_classes(blocks: Blocks, name: str) -> Counter[int]:
     """Count the cells of each class of one variable, a block at a time."""
-    array, counts = zarr.open_array(blocks.path / name, mode="r"), Counter[int]()
+    array: Any = zarr.open_group(blocks.path, mode="r")[name]
+    counts = Counter[int]()
     for region in blocks.regions():
         counts.update(dict(enumerate(np.bincount(np.ravel(array[region])).tolist())))
     return counts
@@ -182,6 +214,11 @@ def stored_classes(blocks: Blocks, name: str) -> Counter[int]:
 def stored_document(attributes: Mapping[str, Any]) -> Document:
     written = json.loads(attributes["study"]) | {"model": json.loads(attributes["model"]), "title": attributes["title"]}
     return from_mapping(written, attributes["name"])
+
+
+def study_of_cube(path: Path) -> Study:
+    group = zarr.open_group(path, mode="r")
+    return stored_study(group.attrs.asdict(), group)
 
 
 def stored_study(attributes: Mapping[str, Any], coordinates: Any) -> Study:

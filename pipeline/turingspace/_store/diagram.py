@@ -11,6 +11,8 @@ from turingspace._paths import replacing
 from turingspace._store.spreadsheet import write_csv
 
 _ALWAYS = ("points", "curves")
+# By table, these are some of the columns that it always has.
+_COLUMNS = {"points": {"kind", "interior"}, "curves": {"kind", "interior"}, "cycles": {"family"}, "unfinished": set()}
 _WORDS = ("kind", "criticality", "stability", "point", "end")
 
 
@@ -24,12 +26,18 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
         (folder / f"{name}.csv").unlink(missing_ok=True)
 
 
+def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
+    """Return all that `write_tables` was given. One that had no rows has no columns either."""
+    stored = (name for name in _COLUMNS if name in _ALWAYS or (folder / f"{name}.csv").is_file())
+    return {name: pd.DataFrame() for name in _COLUMNS} | {name: read_table(folder, name) for name in stored}
+
+
 def read_table(folder: Path, name: str) -> pd.DataFrame:
     path = folder / f"{name}.csv"
     try:
         table = pd.read_csv(path, dtype=dict.fromkeys(_WORDS, str))
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Run `turingspace bifurcations` again.") from None
-    if not {"kind", "interior"} <= set(table):
+    if not _COLUMNS[name] <= set(table):
         raise InputError(f"{path}: is no table of a bifurcation diagram. Run `turingspace bifurcations` again.")
     return table.fillna(dict.fromkeys(_WORDS, ""))

@@ -1,54 +1,62 @@
 """What a cube says of itself. This needs neither Zarr nor Numba, so the Snakefile can ask quickly."""
 
-import functools
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from turingspace._errors import InputError, TuringspaceError
-from turingspace._paths import PACKAGE, write_atomically
+from turingspace._errors import InputError
+from turingspace._paths import write_atomically
+from turingspace._sources import code_version
 
-FORMAT_VERSION = 1
+if TYPE_CHECKING:
+    from turingspace._spec.study import Study
+
+FORMAT_VERSION = 2
 CREATOR = "turingspace"
 METADATA = "zarr.json"
+SPARE_METADATA = ".zarr.json"  # Without its metadata a cube's blocks would mean nothing, so that is kept twice.
+SCREEN = "screen"  # This attribute of a cube says how it was drawn, and counts all its samples once it is complete.
 RESULTS = Path("results")
 FINDINGS = "findings.txt"
 STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}  # in results/<study>/, by kind
-ALGEBRA = ("_exact", "_typeset", "_derivation", "_proofs")  # No cube depends on these packages.
-# Every package but these counts as numerical. So one that is added or renamed cannot be left out of a fingerprint.
-_NOT_NUMERICAL = {"_store", "_execution", "_figures", "_report", "_workflow", "_commands", "_bundle", *ALGEBRA}
-_SHARED_FILES = ("_classes.py", "_outcomes.py", "_limits.py")
+# The values in a cube depend on this file, on what it imports, and on no other.
+_ANALYSES = {"sweep": "_analyses/screen.py", "simulation": "_analyses/simulation/analysis.py"}
 
 
-@functools.cache
-def code_version(*packages: str) -> str:
-    """Return a hash that changes with any source file of these packages."""
-    digest = hashlib.sha256(b"".join((PACKAGE / name).read_bytes() for name in _SHARED_FILES))
-    for package in packages:
-        paths = sorted(path for path in (PACKAGE / package).rglob("*.*") if path.suffix != ".pyc")
-        if not paths:
-            raise TuringspaceError(f"{PACKAGE / package}: is missing. Install turingspace again.")
-        for path in paths:
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@functools.cache
-def numerics_version() -> str:
-    """Return a hash of all the code on which the values in a cube depend."""
-    return code_version(*sorted({path.parent.name for path in PACKAGE.glob("*/__init__.py")} - _NOT_NUMERICAL))
+def numerics_version(kind: str) -> str:
+    return code_version(_ANALYSES[kind])
 
 
 def fingerprint(kind: str, study_digest: str) -> str:
     """Blocks with the same fingerprint belong in the same cube."""
-    return hashlib.sha256(f"{kind} {study_digest} {numerics_version()}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{kind} {study_digest} {numerics_version(kind)} {FORMAT_VERSION}".encode()).hexdigest()[:32]
+
+
+def digest_for(kind: str, study: "Study") -> str:
+    """Return a hash of all that a study says about the values in its cube of this kind."""
+    return study.digest if kind == "simulation" else study.sweep_digest
+
+
+def wording(study: "Study") -> dict[str, str]:
+    """Return the attributes that hold a study's own words. They can change while the values stay."""
+    return {
+        "name": study.name,
+        "title": study.title,
+        "model": json.dumps(study.model.written),
+        "study": json.dumps(study.written),
+    }
 
 
 def read_metadata(path: Path) -> dict[str, Any]:
     """Empty unless the path is one of our cubes."""
+    return metadata_in(path / METADATA) or metadata_in(path / SPARE_METADATA)
+
+
+def metadata_in(file: Path) -> dict[str, Any]:
     try:
-        metadata = json.loads((path / METADATA).read_bytes())
+        metadata = json.loads(file.read_bytes())
         return metadata if metadata["attributes"]["creator"] == CREATOR else {}
     except (OSError, ValueError, KeyError, TypeError):
         return {}
@@ -58,8 +66,26 @@ def read_attributes(path: Path) -> dict[str, Any]:
     return read_metadata(path).get("attributes", {})
 
 
+def screen_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return an empty mapping for a cube that is no screen."""
+    return dict(json.loads(attributes.get(SCREEN, "{}")))
+
+
+def has_lost_its_metadata(path: Path) -> bool:
+    return not read_attributes(path) and (path / "status").is_dir() and (path / "species").is_dir()
+
+
+def lost_metadata_error(path: Path) -> InputError:
+    return InputError(
+        f"{path}: is damaged. Its {METADATA} is missing or torn, so nothing says what it holds. "
+        "Restore that file from a copy, or delete the folder and compute it again."
+    )
+
+
 def require_attributes(path: Path) -> dict[str, Any]:
     attributes = read_attributes(path)
+    if has_lost_its_metadata(path):
+        raise lost_metadata_error(path)
     if not attributes:
         cause = "is not a turingspace cube" if path.exists() else "does not exist"
         raise InputError(f"{path}: {cause}. Give the folder that `sweep` or `simulate` wrote.")
@@ -68,7 +94,15 @@ def require_attributes(path: Path) -> dict[str, Any]:
     return attributes
 
 
+def write_metadata(path: Path, metadata: dict[str, Any]) -> None:
+    """A file that says the same already is left as it is."""
+    text = json.dumps(metadata, indent=1)
+    for name in (SPARE_METADATA, METADATA):
+        if metadata_in(path / name) != json.loads(text):
+            write_atomically(path / name, text)
+
+
 def update_attributes(path: Path, **attributes: Any) -> None:
     metadata = read_metadata(path)
     metadata["attributes"] |= attributes
-    write_atomically(path / METADATA, json.dumps(metadata, indent=1))
+    write_metadata(path, metadata)

@@ -12,8 +12,8 @@ import xarray as xr
 
 import turingspace._outcomes  # noqa: F401 (its classes must exist for `flags` to find them)
 from turingspace._classes import Flag
+from turingspace._store.identity import screen_of
 from turingspace._store.intervals import wilson
-from turingspace._store.parts import screen_of
 
 _READ_AT_ONCE = 2**24  # values
 
@@ -25,7 +25,7 @@ def varied(cube: xr.Dataset) -> list[str]:
 
 def flags(array: xr.DataArray) -> type[Flag] | None:
     """The classes of a variable. They are only ever added to, so an older cube has the first few."""
-    stored = array.attrs.get("flag_meanings", "").split()
+    stored = array.attrs.get("flag_meanings", "").removesuffix(" not_computed").split()  # NetCDF has that too.
     fitting = [kind for kind in Flag.__subclasses__() if [member.meaning for member in kind][: len(stored)] == stored]
     return min(fitting, key=len) if stored and fitting else None
 

@@ -13,7 +13,7 @@ import sympy as sp
 
 from turingspace._expressions.calculus import per_capita
 from turingspace._spec.formula import symbol
-from turingspace._spec.totals import Total
+from turingspace._spec.totals import Total, independent_rows
 from turingspace._system.system import System
 
 _ATTRACTION = "attraction of the level set"  # No user's name can hold a space.
@@ -58,7 +58,7 @@ def pivots(system: System) -> list[int]:
     order = sorted(
         range(system.n), key=lambda i: (bool(weights[:, i].free_symbols), -sp.count_ops(system.local.rates[i]))
     )
-    return [order[column] for column in weights[:, order].rref()[1]]
+    return [order[column] for column in independent_rows(weights[:, order].T)]
 
 
 def _shortfall(system: System, total: Total) -> sp.Expr:

@@ -16,30 +16,36 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Column
 
 from turingspace._store.identity import FINDINGS, RESULTS
-from turingspace._workflow.jobs import last_lines
+from turingspace._workflow.jobs import log_lines
 
 VERBOSE = "TURINGSPACE_VERBOSE"  # `turingspace run --verbose` sets this in the environment.
 
 _ROUTINE = ("Assuming unrestricted", "Building DAG", "Using shell", "Provided ", "Rules claiming")
+_SECOND_RUN = "error: another run is at work on these results. Wait until it ends, or run in another folder."
 _LOOK_SECONDS = 0.5
 _FIRST_LINE_SECONDS, _LINE_SPACING = 15.0, 1.3  # Without a terminal, lines come ever more seldom, so they stay few.
 _MOST_LINES = 18  # Longer findings are cut to a line for each study.
 
 
 class Display(logging.Filter):
-    def __init__(self, settings: Any) -> None:
-        """`settings` are Snakemake's settings of output."""
+    def __init__(self, settings: Any, is_alone: bool) -> None:
+        """`settings` are Snakemake's settings of output. `is_alone` says that no other run uses this folder."""
         super().__init__()
+        self.is_alone = is_alone
         self.verbose = bool(settings.verbose or settings.dryrun or os.environ.get(VERBOSE))
         self.silent, self.started, self.ended = bool(settings.quiet), False, threading.Event()
         self.running: dict[int, tuple[str, list[str]]] = {}  # By job, these are its name and its logs.
         self.done, self.total = 0, 0
         self.watcher = threading.Thread(target=self._show, daemon=True)
         for handler in logging.getLogger("snakemake.logging").handlers:
-            if handler.name == "DefaultStreamHandler" and not self.verbose:
+            if handler.name == "DefaultStreamHandler":
                 handler.filters.insert(0, self)
 
     def filter(self, record: Any) -> bool:
+        if not self.is_alone and "Directory cannot be locked" in str(record.msg):
+            record.msg, record.args = _SECOND_RUN, ()
+        if self.verbose:
+            return True
         event = getattr(record, "event", "")
         if event == "job_info":
             self.running[record.jobid] = " ".join([record.rule_name, *record.wildcards.values()]), record.log
@@ -69,7 +75,7 @@ class Display(logging.Filter):
         if not jobs:
             return "starting"
         name, logs = jobs[0]
-        said = [line.partition(": ")[2] or line for log in logs for line in last_lines(log, 1)]
+        said = [line.partition(": ")[2] or line for log in logs for line in log_lines(log)[-1:]]
         return name + f" and {len(jobs) - 1} more" * (len(jobs) > 1) + "".join(f": {line}" for line in said)
 
     def _show(self) -> None:

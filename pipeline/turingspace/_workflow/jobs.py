@@ -7,10 +7,11 @@ process that has them loaded; it is still a process of its own, with the argumen
 import importlib
 import multiprocessing
 import os
+import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from multiprocessing import forkserver
+from collections.abc import Callable, Iterable, Mapping
+from multiprocessing import forkserver, resource_tracker
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, TextIO
@@ -21,6 +22,10 @@ from turingspace._execution.children import end_with_parent, without_main_module
 # A child's exit code can be read only once, and starting one child polls all the others.
 _CHILDREN = threading.Lock()
 _SHOWN_LINES = 20  # of the log of a job that fails
+
+
+class JobError(TuringspaceError):
+    was_stopped = False  # A signal or Ctrl-C ended it, and no fault of its own.
 
 
 class _Logged:
@@ -54,7 +59,10 @@ def _child(work: Callable[..., None], *arguments: Any) -> None:
     work(*arguments)
 
 
-def _command(arguments: list[str], log: str, verbose: bool) -> None:
+def _command(arguments: list[str], log: str, verbose: bool, documents: Mapping[Path, Any]) -> None:
+    from turingspace._spec.document import READ_BEFORE
+
+    READ_BEFORE.update(documents)
     file = Path(log).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115 (it must outlast a traceback)
     sys.argv[1:], sys.stdout, sys.stderr = arguments, file, _Logged(file, sys.stderr, verbose)
     importlib.import_module("turingspace._cli").main()
@@ -64,7 +72,13 @@ def load_libraries(wanted: bool = True) -> None:
     """Start the process from which jobs are forked, unless it runs already. This does not wait for it."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     forkserver.set_forkserver_preload(["turingspace._preloaded"] if wanted else [])
-    forkserver.ensure_running()
+    resource_tracker.ensure_running()
+    # It and its children inherit the block, so they meet Ctrl-C only once they are ready to stop quietly.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        forkserver.ensure_running()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def start(work: Callable[..., None], *arguments: Any, many: bool = True, daemon: bool = False) -> Any:
@@ -76,19 +90,27 @@ def start(work: Callable[..., None], *arguments: Any, many: bool = True, daemon:
     return process
 
 
-def run_job(arguments: Iterable[object], log: str, many: bool, verbose: bool = False) -> None:
-    """Unless `verbose`, only the job's warnings are shown, and the end of its log if it fails."""
-    process = start(_command, list(map(str, arguments)), log, verbose, many=many)
+def run_job(
+    arguments: Iterable[object], log: str, many: bool, verbose: bool = False, documents: Mapping[Path, Any] = {}
+) -> None:
+    """Unless `verbose`, only the job's warnings are shown, and the end of its log if it fails.
+
+    The job takes `documents` in place of the files at their paths.
+    """
+    process = start(_command, list(map(str, arguments)), log, verbose, documents, many=many)
     wait([process.sentinel])
     with _CHILDREN:
         process.join()
     if process.exitcode:
-        print(*last_lines(log, 0 if verbose else _SHOWN_LINES), sep="\n", file=sys.stderr)
-        raise TuringspaceError(f"The job ended with code {process.exitcode}. Its messages are above, and in {log}.")
+        if not verbose:
+            print(*log_lines(log)[-_SHOWN_LINES:], sep="\n", file=sys.stderr)
+        error = JobError(f"The job ended with code {process.exitcode}. Its messages are above, and in {log}.")
+        error.was_stopped = process.exitcode not in (1, 2)
+        raise error
 
 
-def last_lines(log: str, count: int) -> list[str]:
+def log_lines(log: str) -> list[str]:
     try:
-        return Path(log).read_text("utf-8", "replace").splitlines()[-count:] if count else []
+        return Path(log).read_text("utf-8", "replace").splitlines()
     except OSError:
         return []

@@ -1,29 +1,23 @@
-"""What the Snakefile needs to know: each study's results, whether they are current, and what they will cost."""
+"""The studies of a run: what is to be done for each, and what that will cost."""
 
-import atexit
 import hashlib
 import json
 import math
-import sys
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
-from turingspace._errors import TuringspaceError
 from turingspace._limits import THEOREM_SECONDS
-from turingspace._paths import BUNDLE, ignores_case
-from turingspace._spec.claims import claim_files, load_claims
-from turingspace._spec.model import locate
-from turingspace._spec.project import CLUSTER, ConfigFile, config_document, load_cluster, own_or_bundled
+from turingspace._paths import ignores_case
+from turingspace._spec.claims import build_claims
+from turingspace._spec.document import Document
 from turingspace._spec.simulation import settings
-from turingspace._spec.study import Study, load_study
-from turingspace._store.identity import ALGEBRA, METADATA, RESULTS, STORES, code_version, fingerprint, read_attributes
-from turingspace._store.locks import presence
-from turingspace._store.writings import remove_theorems
+from turingspace._spec.study import Study, build_study
+from turingspace._store.identity import RESULTS
+from turingspace._workflow.inputs import Inputs, StudyInput, read_inputs, with_plain_messages
 
 # Generous figures, from which a job's request is estimated. A job that still runs out resumes on its retry.
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
@@ -39,6 +33,7 @@ DERIVATION_SECONDS = 40
 @dataclass(frozen=True)
 class Entry:
     path: Path
+    document: Document
     study: Study
     spread: bool
 
@@ -83,34 +78,26 @@ class Entry:
 
 
 class Plan:
-    def __init__(self, config: Mapping[str, Any], cores: Callable[[], int | None]) -> None:
-        """`cores` gives this machine's, and None where the jobs go to a cluster. Bad input ends the run here."""
-        try:
-            document = config_document(config)
-            self.config = document.checked(ConfigFile)
-            self.cluster_path = own_or_bundled(CLUSTER)
-            self.cluster, self.cores = load_cluster(self.cluster_path), cores
+    def __init__(self, inputs: Inputs | Mapping[str, Any], cores: Callable[[], int | None]) -> None:
+        """`cores` gives this machine's, and None where the jobs go to a cluster. Bad input ends the run here.
+
+        `inputs` may be Snakemake's `config`, and the files that it names are then read.
+        """
+        with with_plain_messages():
+            self.inputs = inputs if isinstance(inputs, Inputs) else read_inputs(inputs)
+            self.cluster, self.cores = self.inputs.cluster, cores
             self.entries: dict[str, Entry] = {}
-            for key in ("studies", "spread"):
-                for index, reference in enumerate(getattr(self.config, key)):
-                    self._add(reference, key == "spread", document.place / key / index)
-            self.claims = claim_files(self.config.claims)
-            said = "".join(load_claims(path)[0].model_dump_json() for path in self.claims)
-            self.claims_version = hashlib.sha256(said.encode()).hexdigest()[:16]
-        except TuringspaceError as error:
-            print(f"error: {error}", file=sys.stderr)
-            raise SystemExit(2) from None
+            for given in self.inputs.studies:
+                self._add(given)
+            said = [(path.stem, build_claims(text)[0].model_dump_json()) for path, text in self.inputs.claims.items()]
+            self.claims_digest = hashlib.sha256(json.dumps(said).encode()).hexdigest()
         self.diagrams = [name for name, entry in self.entries.items() if entry.traced]
         self.with_theorems = [name for name, entry in self.entries.items() if entry.study.theorems]
         self.derived = self._main_studies()
-        self.algebra_version = code_version(*ALGEBRA)
-        self.figure_version = code_version("_figures")
-        self.report_version = code_version("_report", "_typeset")
-        self._alive = ExitStack()
 
-    def _add(self, reference: str, spread: bool, place: Any) -> None:
-        path = locate(reference, Path(), "studies", place)
-        study = load_study(path)
+    def _add(self, given: StudyInput) -> None:
+        path, place = given.path, given.listed_at
+        study = build_study(given.document, path.stem)
         check_names(study)
         if study.file.simulate is not None:
             settings(study)
@@ -121,9 +108,9 @@ class Plan:
         other = self.entries.get(study.name)
         if ignores_case(Path()):
             other = next((entry for name, entry in self.entries.items() if name.lower() == study.name.lower()), None)
-        if other and not other.path.samefile(path):
+        if other and other.path != path and not _is_same_file(other.path, path):
             raise place.error(f"{path} and {other.path} would share {RESULTS / study.name}. Rename one of them.")
-        self.entries[study.name] = Entry(path.absolute(), study, spread)
+        self.entries[study.name] = Entry(path, given.document, study, given.spread)
 
     def _main_studies(self) -> list[str]:
         """Return, for each small model, the study that leads, or else its first sweep."""
@@ -134,18 +121,10 @@ class Plan:
                 main.setdefault(json.dumps(model.written), name)
         return list(main.values())
 
-    def algebra_fingerprint(self, name: str, with_theorems: bool) -> str:
-        study = self.entries[name].study
-        theorems = [theorem.model_dump_json() for theorem in study.file.theorems] if with_theorems else []
-        return fingerprint(f"{self.algebra_version} {theorems}", study.digest)
-
     def names(self, kind: str, spread: bool | None = None) -> list[str]:
         return [
             name for name, entry in self.entries.items() if kind in entry.kinds() and spread in (None, entry.spread)
         ]
-
-    def fingerprint(self, kind: str) -> Callable[[Any], str]:
-        return lambda wildcards: fingerprint(kind, self.entries[wildcards.study].study.digest)
 
     def threads(self, kind: str) -> Callable[[Any], int]:
         def count(wildcards: Any) -> int:
@@ -162,8 +141,8 @@ class Plan:
         return max(1, (self.cores() or 1) // len(self.entries))
 
     def spread_options(self) -> list[str]:
-        scheduler = self.config.scheduler
-        return ["--scheduler", scheduler] if scheduler else ["--cluster", str(self.cluster_path)]
+        scheduler = self.inputs.scheduler
+        return ["--scheduler", scheduler] if scheduler else ["--cluster", str(self.inputs.cluster_path)]
 
     def resources(self, kind: str) -> dict[str, Any]:
         """For a rule. Each retry doubles the memory and the time."""
@@ -179,30 +158,6 @@ class Plan:
         partition = {"slurm_partition": self.cluster.partition} if self.cluster.partition else {}
         return {"mem_mb": memory, "runtime": minutes, **partition}
 
-    def stamp(self) -> str:
-        """Return a hash of all that the results depend on, and of the files that hold them now."""
-        studies = [(name, self.algebra_fingerprint(name, with_theorems=True)) for name in self.entries]
-        rules = [path.read_text("utf-8") for path in (BUNDLE / "Snakefile", *sorted(BUNDLE.glob("workflows/*.smk")))]
-        files = sorted(path for pattern in ("*", "*/*", f"*/*/{METADATA}") for path in RESULTS.glob(pattern))
-        states = [(str(path), path.lstat().st_mtime_ns, path.lstat().st_size) for path in files]
-        versions = self.claims_version, self.figure_version, self.report_version
-        return hashlib.sha256(repr((studies, rules, states, versions)).encode()).hexdigest()
 
-    def tidy(self) -> None:
-        """Drop each marker whose cube is gone, unfinished or of another study, and the locks of a killed run."""
-        for name, entry in self.entries.items():
-            if not entry.study.theorems:
-                remove_theorems(RESULTS / name)
-            for kind in entry.kinds():
-                stored = read_attributes(RESULTS / name / STORES[kind])
-                changed = bool(stored) and stored["fingerprint"] != fingerprint(kind, entry.study.digest)
-                if changed or not stored.get("complete"):
-                    (RESULTS / name / f".{kind}.done").unlink(missing_ok=True)
-                if changed and name not in self.diagrams:
-                    for table in ("points.csv", "curves.csv"):  # no rule will renew them, and the report reads them
-                        (RESULTS / name / table).unlink(missing_ok=True)
-        Path(".snakemake").mkdir(exist_ok=True)
-        if self._alive.enter_context(presence(Path(".snakemake/turingspace.alive"))):
-            for lock in Path(".snakemake/locks").glob("*.lock"):
-                lock.unlink()
-        atexit.register(self._alive.close)
+def _is_same_file(first: Path, second: Path) -> bool:
+    return first.exists() and second.exists() and first.samefile(second)

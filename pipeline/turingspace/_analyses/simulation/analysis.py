@@ -13,6 +13,7 @@ from turingspace._analyses.simulation.batch import Batch, Batches
 from turingspace._analyses.simulation.ode import deterministic
 from turingspace._analyses.simulation.variables import REPLICATE, TIME, simulation_variables
 from turingspace._analyses.variables import SPECIES, free_name
+from turingspace._checkpoint import NO_CHECKPOINT, Checkpoint
 from turingspace._classes import Answer, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
 from turingspace._space.domain.domain import Domain
@@ -80,13 +81,13 @@ class Simulation:
             for name, cells, side in zip(SPACE, self.settings.cells, self._sides(), strict=False)
         }
 
-    def compute(self, region: Region) -> Arrays:
+    def compute(self, region: Region, checkpoint: Checkpoint = NO_CHECKPOINT) -> Arrays:
         batch = self.batches(region)
         out = {
             v.name: np.full((batch.count, *map(self.inner.__getitem__, v.dims)), _DEFAULTS.get(v.name, v.fill), v.dtype)
             for v in self.variables
         }
-        (self._in_space if self.settings.cells else self._in_time)(batch, out)
+        (self._in_space if self.settings.cells else self._in_time)(batch, out, checkpoint)
         if "resolved" in out:
             out["status"][:] = np.where(out["resolved"] == Answer.NO.value, Status.MARGINAL, Status.OK)
         else:
@@ -95,23 +96,32 @@ class Simulation:
         shape = tuple(span.stop - span.start for span in region)
         return {name: array.reshape(shape + array.shape[1:]) for name, array in out.items()}
 
-    def _in_time(self, batch: Batch, out: Arrays) -> None:
+    def _in_time(self, batch: Batch, out: Arrays, checkpoint: Checkpoint) -> None:
+        """The runs without noise are one stage of the work, and each noisy run is another."""
         own = self.settings
         starts, out["reason"][:] = batch.starts()
         sound, noisy = out["reason"] == Reason.NONE.value, batch.intensities.any(axis=1)
-        if len(runs := np.flatnonzero(sound & ~noisy)):
+        runs, noisy_runs = np.flatnonzero(sound & ~noisy), np.flatnonzero(sound & noisy).tolist()
+        first_stage = checkpoint.resume_stages(out)
+        if len(runs) and first_stage == 0:
             control = own.times, own.tolerance, own.look_ahead, Seasons(*(each[runs] for each in batch.seasons))
-            self._put(out, runs, deterministic(self.without_space, batch.parameters[runs], starts[runs], *control))
-        for run in np.flatnonzero(sound & noisy).tolist():
-            given = batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)
-            self._put(out, run, self.noisy(*given, batch.seasons.longest_step[run]))
+            stage = checkpoint.begin_stage(0, (0.0, len(runs) / batch.count), out)
+            results = deterministic(self.without_space, batch.parameters[runs], starts[runs], *control, 0.0, stage)
+            self._put(out, runs, results)
+        for number, run in enumerate(noisy_runs, 1):
+            if number >= first_stage:
+                done = len(runs) + number
+                stage = checkpoint.begin_stage(number, ((done - 1) / batch.count, done / batch.count), out)
+                start = batch.parameters[run], batch.intensities[run], starts[run], batch.random(run)
+                self._put(out, run, self.noisy(*start, batch.seasons.longest_step[run], stage))
 
-    def _in_space(self, batch: Batch, out: Arrays) -> None:
+    def _in_space(self, batch: Batch, out: Arrays, checkpoint: Checkpoint) -> None:
         for variable in self.variables:
             if variable.compute:
                 out[variable.name][:] = variable.compute(batch.linear)
-        for run in range(batch.count):
-            self._put(out, run, self.spatial(batch, run))
+        for run in range(checkpoint.resume_stages(out), batch.count):
+            stage = checkpoint.begin_stage(run, (run / batch.count, (run + 1) / batch.count), out)
+            self._put(out, run, self.spatial(batch, run, stage))
 
     def _put(self, out: Arrays, runs: int | np.ndarray, results: Mapping[str, Any]) -> None:
         """A result that this study has no variable for is left out."""

@@ -7,6 +7,7 @@ from turingspace._analyses.layout import Arrays
 from turingspace._attractors.outcome.lyapunov import lyapunov_exponents
 from turingspace._attractors.outcome.runs import Runs, integrate
 from turingspace._attractors.outcome.seasons import find_tori, multiples
+from turingspace._checkpoint import NO_CHECKPOINT, Checkpoint
 from turingspace._outcomes import Outcome
 from turingspace._system.forcing import Seasons
 from turingspace._system.system import System
@@ -21,11 +22,13 @@ def deterministic(
     look_ahead: int,
     seasons: Seasons,
     begins_at: float = 0.0,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Arrays:
     """The starts hold no clock, even if the system has one. That is set to `begins_at`."""
     untils, n = np.full(len(starts), times[-1]), starts.shape[1]
     starts = np.hstack([starts, np.full((len(starts), system.n - n), begins_at)])
-    runs = integrate(system, parameters, starts, untils, times / times[-1], tolerance, look_ahead, seasons.longest_step)
+    control = times / times[-1], tolerance, look_ahead, seasons.longest_step
+    runs = integrate(system, parameters, starts, untils, *control, checkpoint)
     multiple = multiples(runs, seasons.period)
     if look_ahead and system.has_clock:
         find_tori(system, parameters, runs, seasons)

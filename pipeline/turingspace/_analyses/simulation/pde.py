@@ -7,6 +7,7 @@ import numpy as np
 
 from turingspace._analyses.simulation.batch import Batch
 from turingspace._analyses.simulation.field_verdict import FieldJudge, Frames
+from turingspace._checkpoint import Checkpoint
 from turingspace._expressions.numeric import evaluate
 from turingspace._outcomes import Outcome, Pattern, Reason
 from turingspace._space.domain.domain import Domain
@@ -39,7 +40,7 @@ class SpatialRuns:
         local = local if settings.flows else replace(local, advection=None)
         self.formulas = compile_for_fields(local, noise_terms(local, settings.noise), settings.by_fluxes, positions)
 
-    def __call__(self, batch: Batch, run: int) -> dict[str, Any]:
+    def __call__(self, batch: Batch, run: int, checkpoint: Checkpoint) -> dict[str, Any]:
         settings, system, row = self.settings, self.system, batch.parameters[run : run + 1]
         lengths, velocity = system.columns(self.domain.lengths, row)[0], velocities(system, row)[0]
         diffusion = matrices_at(system, row, np.ones((1, system.n)), False)[1][0].diagonal() * (not settings.by_fluxes)
@@ -55,7 +56,7 @@ class SpatialRuns:
             equations = ReactionDiffusion(
                 grid, self.formulas, p, diffusion, system.nonnegative, landscape, bool(system.totals), longest
             )
-            result |= self._follow(self._field(equations, start, batch, run), batch.seasons.period[run])
+            result |= self._follow(self._field(equations, start, batch, run), batch.seasons.period[run], checkpoint)
         return self._with_prediction(result, batch, run, grid, velocity)
 
     def start(self, batch: Batch, run: int) -> tuple[Grid | Patches, np.ndarray, np.ndarray]:
@@ -79,16 +80,16 @@ class SpatialRuns:
         can_collapse = own.by_fluxes and isinstance(equations.grid, Grid)
         return (WatchedField if can_collapse else DeterministicField)(equations, start, own.until, own.tolerance)
 
-    def _follow(self, field: Field, forcing_period: float) -> dict[str, Any]:
+    def _follow(self, field: Field, forcing_period: float, checkpoint: Checkpoint) -> dict[str, Any]:
         times, shape = self.settings.times, (len(field.field), *field.equations.grid.cells)
         trajectory, frames = (
             np.full((len(times), *shape), np.nan),
             Frames.planned(field.until, shape, forcing_period, self.settings.flows),
         )
+        stops = sorted([*zip(times, trajectory, strict=True), *frames.stops()], key=lambda stop: stop[0])
         try:
             with np.errstate(all="ignore"):
-                for t, row in sorted([*zip(times, trajectory, strict=True), *frames.stops()], key=lambda stop: stop[0]):
-                    row[:] = field.at(t)
+                _visit(field, stops, checkpoint)
         except Stopped as stop:
             outcome = _STOPS.get(stop.reason, Outcome.UNDECIDED)
             return {"trajectory": trajectory, "judged_at": field.t, "reason": stop.reason, "outcome": outcome}
@@ -116,3 +117,18 @@ class SpatialRuns:
             if at_rest and np.any(result["amplitude"] > _AT_REST**2 * np.abs(rest)):
                 result |= {"pattern": Pattern.UNDECIDED, "outcome": Outcome.UNDECIDED}
         return result
+
+
+def _visit(field: Field, stops: list[tuple[float, np.ndarray]], checkpoint: Checkpoint) -> None:
+    """Carry the field to each of these times, and copy it into the array that goes with the time."""
+    visited = {f"stop {number}": row for number, (_, row) in enumerate(stops) if f"stop {number}" in checkpoint.saved}
+    if checkpoint.saved:
+        field.restore(checkpoint.saved)
+        checkpoint.restore(visited)
+    for t, row in stops[len(visited) :]:
+        while field.t < t:
+            field.step(t)
+            if checkpoint.is_due():
+                checkpoint.save(field.t / field.until, field.state() | visited)
+        row[:] = field.values()
+        visited[f"stop {len(visited)}"] = row

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from turingspace._algebra.sets import as_flags
+from turingspace._checkpoint import STEPS_BETWEEN_PAUSES, Checkpoint, restore_random, state_of_random
 from turingspace._integrate.compilation import compiled_for_orbits
 from turingspace._integrate.milstein import compile_noise
-from turingspace._integrate.noisy import NoisyRun, run_with_noise
+from turingspace._integrate.noisy import PAUSED, PLACE, NoisyRun, run_with_noise
 from turingspace._integrate.orbit import new_orbit
 from turingspace._outcomes import LOST_SHARE_OF_PEAK, Outcome, Reason
 from turingspace._spec.simulation import Settings
@@ -23,7 +24,13 @@ class NoisyRuns:
         self.noise = compile_noise(system, noise_terms(system, settings.noise))
 
     def __call__(
-        self, p: np.ndarray, intensity: np.ndarray, start: np.ndarray, random: np.random.Generator, longest_step: float
+        self,
+        p: np.ndarray,
+        intensity: np.ndarray,
+        start: np.ndarray,
+        random: np.random.Generator,
+        longest_step: float,
+        checkpoint: Checkpoint,
     ) -> dict[str, Any]:
         settings, n, orbits = self.settings, len(start), new_orbit(self.settings.tolerance)
         start = np.append(start, [0.0] * self.system.has_clock)
@@ -39,8 +46,9 @@ class NoisyRuns:
             trajectory=np.full((len(settings.times), len(start)), np.nan),
             minimum=np.full(len(start), np.inf),
             maximum=np.full(len(start), -np.inf),
+            place=np.zeros(1, PLACE),
         )
-        reason = Reason(run_with_noise(compiled_for_orbits(self.system), self.noise, run, random, orbits, last))
+        reason = self._follow(run, random, orbits, last, checkpoint)
         result = {"trajectory": run.trajectory[:, :n], "judged_at": orbits["t"][0], "reason": reason}
         last, peak, falling = last[:n], orbits["peak"][0, :n], orbits["velocity"][0, :n] < 0
         low = (last < (settings.extinct_below or LOST_SHARE_OF_PEAK * peak)) & (peak > 0)
@@ -54,3 +62,19 @@ class NoisyRuns:
                 "maximum": run.maximum[:n],
             }
         return result | ({"outcome": _AFTER_A_STOP[reason], "extinct": extinct} if reason in _AFTER_A_STOP else {})
+
+    def _follow(
+        self, run: NoisyRun, random: np.random.Generator, orbits: np.ndarray, last: np.ndarray, checkpoint: Checkpoint
+    ) -> Reason:
+        state = {"trajectory": run.trajectory, "minimum": run.minimum, "maximum": run.maximum}
+        state |= {"orbit": orbits.view(np.uint8), "place": run.place.view(np.uint8)}
+        if checkpoint.saved:
+            checkpoint.restore(state)
+            restore_random(random, checkpoint.saved)
+        while True:
+            run.place["steps_to_pause"] = STEPS_BETWEEN_PAUSES
+            code = run_with_noise(compiled_for_orbits(self.system), self.noise, run, random, orbits, last)
+            if code != PAUSED:
+                return Reason(code)
+            if checkpoint.is_due():
+                checkpoint.save(run.place["t"][0] / run.times[-1], state | state_of_random(random))

@@ -57,6 +57,9 @@ PROGRESS = np.dtype(
         ("set_to_zero", "i8"),  # This set of species sank too deep to be followed.
         ("snapshots", "i8"),  # So many have been taken.
         ("last_step_allowed", "f8"),
+        ("run", "i8"),  # This one of a batch is under way.
+        ("steps_to_pause", "i8"),
+        ("paused", "i8"),
         # These are the latest window's verdict.
         ("outcome", "i8"),
         ("lost", "i8"),
@@ -146,18 +149,18 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer)
         if orbit.t >= windows.end:
             _close_window(system, p, orbit, observer)
         orbit.next_stop = min(windows.end, _next_snapshot(orbit, observer))
-    return progress.settled != 0 or orbit.steps >= progress.last_step_allowed or windows.closed > _MOST_WINDOWS
+    if progress.settled or orbit.steps >= progress.last_step_allowed or windows.closed > _MOST_WINDOWS:
+        return True
+    progress.steps_to_pause -= 1
+    progress.paused = progress.steps_to_pause <= 0
+    return progress.paused != 0
 
 
 _follow = driver(_observe)
 
 
 @inlined
-def follow_run(system: CompiledSystem, p: Array, start: Array, until: float, orbit: Orbit, observer: Observer) -> int:
-    """Return GOING if the outcome is settled, and otherwise the `Reason` why the orbit was followed no further.
-
-    That is STEP_FAILED too where the steps or the windows ran out.
-    """
+def start_run(system: CompiledSystem, p: Array, start: Array, until: float, orbit: Orbit, observer: Observer) -> None:
     progress = observer.progress
     start_from(system, p, orbit, start, until)
     progress.snapshots, progress.last_step_allowed, orbit.tolerance = 0, math.inf, progress.tolerance
@@ -168,5 +171,14 @@ def follow_run(system: CompiledSystem, p: Array, start: Array, until: float, orb
         if observer.fractions[0] == 0.0:
             observer.trajectory[0, i], progress.snapshots = start[i], 1
     orbit.next_stop = min(progress.windows.end, _next_snapshot(orbit, observer))
+
+
+@inlined
+def follow_run(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> int:
+    """Return GOING if the outcome is settled, and otherwise the `Reason` why the orbit was followed no further.
+
+    That is STEP_FAILED too where the steps or the windows ran out. After a pause it means nothing.
+    """
+    observer.progress.paused = False
     reason = _follow(system, p, orbit, observer)
-    return STEP_FAILED if reason == GOING and not progress.settled else reason
+    return STEP_FAILED if reason == GOING and not observer.progress.settled else reason

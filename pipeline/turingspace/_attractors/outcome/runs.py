@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._algebra.sets import has
-from turingspace._attractors.outcome.observer import PROGRESS, Observer, Progress, follow_run
+from turingspace._attractors.outcome.observer import PROGRESS, Observer, Progress, follow_run, start_run
 from turingspace._attractors.outcome.turning_points import TURNING_POINTS
 from turingspace._attractors.outcome.verdict import UNDECIDED, after_a_stop
 from turingspace._attractors.scales import measure_scales
+from turingspace._checkpoint import NO_CHECKPOINT, STEPS_BETWEEN_PAUSES, Checkpoint
 from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._integrate.compilation import compiled_for_orbits
 from turingspace._integrate.orbit import FAR_BELOW, Orbit, at_zero, density, new_orbit
@@ -47,14 +48,24 @@ def integrate(
     tolerance: float,
     look_ahead: int = 0,
     longest_steps: Array | float = math.inf,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Runs:
     """Run each start to its own end, with snapshots at these fractions of it, and up to `look_ahead` steps beyond."""
     runs, progress = Runs.empty(len(starts), len(fractions), system.n), np.zeros(1, PROGRESS)
     progress["tolerance"], progress["look_ahead"] = tolerance, look_ahead
     progress["clock"], longest_steps = system.has_clock << (system.n - 1), np.full(len(starts), longest_steps)
-    scratch = new_orbit(tolerance), progress, np.zeros(system.n, TURNING_POINTS)
-    _fill(compiled_for_orbits(system), parameters, starts, untils, longest_steps, fractions, *scratch, runs)
-    return runs
+    orbits, turning_points = new_orbit(tolerance), np.zeros(system.n, TURNING_POINTS)
+    records = {"orbit": orbits, "progress": progress, "turning points": turning_points}
+    state = runs._asdict() | {name: record.view(np.uint8) for name, record in records.items()}
+    checkpoint.restore(state)
+    given = compiled_for_orbits(system), parameters, starts, untils, longest_steps, fractions
+    while True:
+        progress["steps_to_pause"] = STEPS_BETWEEN_PAUSES
+        _fill(*given, orbits, progress, turning_points, runs)
+        if not progress["paused"][0]:
+            return runs
+        if checkpoint.is_due():
+            checkpoint.save((progress["run"][0] + min(orbits["t"][0] / orbits["until"][0], 1.0)) / len(starts), state)
 
 
 @inlined
@@ -81,13 +92,17 @@ def _fill(
     runs: Runs,
 ) -> None:
     orbit, progress, no_equilibria = orbits[0], progresses[0], starts[:0]
-    for run in range(len(starts)):
+    for run in range(progress.run, len(starts)):
         p, observer = parameters[run], Observer(progress, turning_points, fractions, runs.trajectory[run])
-        measure_scales(system, p, no_equilibria, progress.scales)
-        for i in range(system.n):
-            orbit.unit[i] = FAR_BELOW * min(1.0, progress.scales.density[i])
-        progress.longest_step = longest_steps[run]
-        reason = follow_run(system, p, starts[run], untils[run], orbit, observer)
+        if not progress.paused:
+            measure_scales(system, p, no_equilibria, progress.scales)
+            for i in range(system.n):
+                orbit.unit[i] = FAR_BELOW * min(1.0, progress.scales.density[i])
+            progress.run, progress.longest_step = run, longest_steps[run]
+            start_run(system, p, starts[run], untils[run], orbit, observer)
+        reason = follow_run(system, p, orbit, observer)
+        if progress.paused:
+            return
         runs.judged_at[run] = orbit.t
         for i in range(system.n):
             runs.last[run, i] = density(orbit, i)

@@ -1,4 +1,4 @@
-"""Submit the workflow's controller as a job, for `slurm/submit.sh`: python -m THIS SCRIPT [ARGUMENT...]"""
+"""Submit the workflow's controller as a job, for `slurm/submit.sh`."""
 
 import shlex
 import sys
@@ -35,7 +35,7 @@ def submit(script: str, arguments: list[str]) -> str:
     return number
 
 
-if __name__ == "__main__":
+if __name__ == "__main__":  # The copies of submit.sh that earlier releases wrote come in here.
     try:
         print(f"Submitted batch job {submit(sys.argv[1], sys.argv[2:])}")
     except InputError as error:

@@ -5,7 +5,8 @@ import os
 import re
 import subprocess
 import time
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +25,8 @@ SILENT = "SLURM does not answer"
 NOT_ITS_FAULT = {"PREEMPTED", "NODE_FAIL", "BOOT_FAIL", "REVOKED"}
 
 _COMMAND_SECONDS = 60.0
+# Without --array, the waiting elements of an array would share one line.
+_LISTING = "--me", "--all", "--array", "--noheader", "--states=all", "--format=%i|%T|%r|%P|%l|%j|%k"
 # SLURM may fail to answer for so long, as it does while it restarts. Running jobs are worth a longer wait.
 _SILENT_SECONDS, _SILENT_SECONDS_AT_WORK = 90.0, 1800.0
 _IDLE_SECONDS = 30.0  # A limit on the user's jobs that holds so long while the user has no other will always hold.
@@ -34,6 +37,16 @@ _UNREACHABLE = re.compile(r"to contact|timed out|temporarily un|try again|connec
 _MISLEADING_VARIABLES = re.compile(r"SQUEUE_|SCANCEL_|SBATCH_WAIT$")
 _PER_USER = re.compile(r"Max\w*PerUser|AssocMaxJobsLimit")
 _HELD_BY_FAILURE = re.compile(r"launch.failed|JobHoldMaxRequeue|retrieval.failed", re.IGNORECASE)
+# It reads the names of clusters. An empty line dismisses it.
+_GUARD = """
+trap : HUP INT TERM
+while read -r cluster; do [ "$cluster" ] || exit; set -- "$@" "$cluster"; done
+for pause in 3 0; do
+  scancel --name="$0"
+  for cluster; do scancel --clusters="$cluster" --name="$0"; done
+  sleep $pause
+done
+"""
 # These reasons, and these messages of sbatch, will hold for as long as the job asks for what it does.
 _NEVER = {
     r"PartitionTimeLimit|MaxWall|time limit is invalid|time limit exceeds": "Lower `{walltime}`",
@@ -44,6 +57,7 @@ _NEVER = {
     r"MaxMem\w*Per(Job|Node|Limit)|memory specification": "Lower `memory_mb` or `cores`",
     r"(QOS|Assoc)Max\w*Per(Job|Node)|QOSMin|more processors": "Change `cores` or `memory_mb`",
     r"PartitionConfig|PartitionInactive|invalid partition|node configuration": "Change `partition`, or ask for less",
+    r"invalid cluster|No cluster|can't be reached now": "Correct the resource `clusters`",
     r"DependencyNeverSatisfied|Reservation(Deleted|Invalid)": "Correct `options`",
 }
 
@@ -53,6 +67,8 @@ class Job(NamedTuple):
     reason: str = ""
     partitions: str = ""
     walltime: str = ""
+    name: str = ""
+    comment: str = ""
 
     @property
     def has_ended(self) -> bool:
@@ -86,26 +102,45 @@ def submitted(answer: str) -> str:
     return str(re.findall(r"^(\d+)(?:;\S+)?$", answer, re.MULTILINE)[-1])
 
 
+def on_cluster(number: str, cluster: str) -> str:
+    """Name a job as sbatch does. Each cluster counts its jobs for itself, and an empty name means the usual one."""
+    return f"{number};{cluster}" if cluster else number
+
+
+def _choosing(cluster: str) -> list[str]:
+    return [f"--clusters={cluster}"] if cluster else []
+
+
 def cancel(jobs: Sequence[str]) -> None:
-    if jobs:
-        call("scancel", *jobs)
+    by_cluster = defaultdict(list)
+    for job in jobs:
+        number, _, cluster = job.partition(";")
+        by_cluster[cluster].append(number)
+    for cluster, numbers in by_cluster.items():
+        call("scancel", *_choosing(cluster), *numbers)
 
 
 @contextmanager
-def cancelled_at_the_end(name: str) -> Iterator[None]:
-    """Cancel every job of this name on leaving, and also if this process is killed.
+def cancelled_at_the_end(name: str) -> Iterator[Callable[[str], None]]:
+    """Cancel every job of this name on leaving, and also if this process is killed. Yield how to add a cluster.
 
     A small process of its own waits for ours to close a pipe, which the system does however we end. It cancels twice,
     because a submission may still be under way.
     """
-    script = 'trap : HUP INT TERM; read -r _ || { scancel --name="$0"; sleep 3; scancel --name="$0"; }'
     streams: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    guard = subprocess.Popen(["sh", "-c", script, name], start_new_session=True, cwd="/", env=_environment(), **streams)
+    guard = subprocess.Popen(["sh", "-c", _GUARD, name], start_new_session=True, cwd="/", env=_environment(), **streams)
+    clusters = {""}
+
+    def add(cluster: str) -> None:
+        if cluster not in clusters and guard.stdin:
+            clusters.add(cluster)
+            os.write(guard.stdin.fileno(), f"{cluster}\n".encode())
+
     try:
-        yield
+        yield add
     finally:
-        cancelled = call("scancel", f"--name={name}").returncode == 0
-        guard.communicate(b"\n" if cancelled else b"")
+        codes = [call("scancel", *_choosing(cluster), f"--name={name}").returncode for cluster in clusters]
+        guard.communicate(b"" if any(codes) else b"\n")
 
 
 def _seconds(walltime: str) -> float:
@@ -131,14 +166,19 @@ class Queue:
         """`walltime` is the key of the settings in `path` that bounds the time which these jobs ask for."""
         self.path, self.walltime = path, walltime
         self.jobs: dict[str, Job] = {}
+        self.clusters: tuple[str, ...] = ("",)  # Jobs are looked for on these.
         self._since: dict[str, float] = {}  # By trouble, this is when it began.
 
     def poll(self) -> bool:
         """Return whether SLURM answered. If not, nothing may be concluded from a job that is not listed."""
-        listed = call("squeue", "--me", "--all", "--noheader", "--states=all", "--format=%i|%T|%r|%P|%l")
-        if listed.returncode == 0:
-            rows = (line.split("|") for line in listed.stdout.splitlines())
-            self.jobs = {row[0]: Job(*row[1:]) for row in rows if len(row) == 5}
+        jobs: dict[str, Job] = {}
+        for cluster in self.clusters:
+            if (listed := call("squeue", *_choosing(cluster), *_LISTING)).returncode:
+                break
+            rows = (line.split("|", len(Job._fields)) for line in listed.stdout.splitlines())
+            jobs |= {on_cluster(row[0], cluster): Job(*row[1:]) for row in rows if len(row) > 1}
+        else:
+            self.jobs = jobs
         at_work = any(job.state == "RUNNING" for job in self._others())
         if self._has_lasted(
             "silence", bool(listed.returncode), _SILENT_SECONDS_AT_WORK if at_work else _SILENT_SECONDS

@@ -1,12 +1,20 @@
 """A network's Laplacian L. A species with the coefficient D gains -D L x, so the eigenvalues of L stand for k^2."""
 
+import io
 import threading
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 
+from turingspace._paths import cache_folder, replacing
+from turingspace._sources import code_version
+from turingspace._space.domain.spectrum import of_band, of_triangle
 from turingspace._spec.network import Network
 
+_LARGE = 2000  # The eigenvalues of a network with more patches are kept on disk.
 _NARROW = 0.04  # A band of this share of the matrix was measured to cost as much as the whole.
 _ROUNDING = 1e-14  # An eigenvalue errs by about this share of the largest.
 _REMEMBERED = 8
@@ -31,13 +39,32 @@ def eigenvalues(network: Network) -> np.ndarray:
         if network.digest not in _known:
             if len(_known) >= _REMEMBERED:
                 _known.clear()
-            _known[network.digest] = _of_parts(laplacian(network))
+            _known[network.digest] = _kept(network) if len(network.names) > _LARGE else _of_parts(network)
         return _known[network.digest]
 
 
-def _of_parts(matrix: Any) -> np.ndarray:
+def with_rough_eigenvalues(network: Network) -> Network:
+    """The sums of each patch's weights stand in for them. That serves to estimate the size of a cube."""
+    if len(network.names) <= _LARGE:
+        return network
+    degrees = np.sort(laplacian(network).diagonal())
+    return replace(network, eigenvalues=degrees[degrees > 0][1:])
+
+
+def _kept(network: Network) -> np.ndarray:
+    file = cache_folder() / "networks" / f"{network.digest}-{code_version('_space/domain/laplacian.py')}.npz"
+    with suppress(OSError, ValueError, EOFError, KeyError, BadZipFile), np.load(io.BytesIO(file.read_bytes())) as kept:
+        return np.asarray(kept["eigenvalues"])
+    values = _of_parts(network)
+    with suppress(OSError), replacing(file) as draft, draft.open("wb") as stream:
+        np.savez(stream, eigenvalues=values)
+    return values
+
+
+def _of_parts(network: Network) -> np.ndarray:
     from scipy.sparse.csgraph import connected_components
 
+    matrix = laplacian(network)
     labels = connected_components(matrix, directed=False)[1]
     parts = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     values = np.sort(np.concatenate([_of_connected(matrix[part][:, part])[1:] for part in parts if len(part) > 1]))
@@ -46,13 +73,9 @@ def _of_parts(matrix: Any) -> np.ndarray:
 
 def _of_connected(matrix: Any) -> np.ndarray:
     """A threshold may lie between any two eigenvalues, so all are needed. Patches in a landscape give a narrow band."""
-    from scipy import linalg, sparse
+    from scipy import sparse
 
     order = sparse.csgraph.reverse_cuthill_mckee(matrix, symmetric_mode=True)
     lower = sparse.tril(matrix[order][:, order], format="coo")
     width = int(np.max(lower.row - lower.col))
-    if width > _NARROW * len(order):
-        return np.asarray(linalg.eigvalsh(lower.toarray(order="F"), overwrite_a=True, check_finite=False))
-    band = np.zeros((width + 1, len(order)))
-    band[lower.row - lower.col, lower.col] = lower.data
-    return np.asarray(linalg.eigvals_banded(band, lower=True))
+    return of_triangle(lower) if width > _NARROW * len(order) else of_band(lower, width)

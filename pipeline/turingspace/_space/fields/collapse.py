@@ -31,6 +31,7 @@ class _Collapsed(Exception):
 class WatchedField(DeterministicField):
     """A field that stops with BLOW_UP when it collapses."""
 
+    remembered = (*DeterministicField.remembered, "cleared")
     cleared = 0.0  # Peaks up to this height were found to be bounded.
 
     def _review(self) -> None:

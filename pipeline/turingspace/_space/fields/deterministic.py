@@ -1,5 +1,6 @@
 """A field without noise. Each step is a Chebyshev step or an exponential one, whichever covers time at less cost."""
 
+import itertools
 import math
 
 import numpy as np
@@ -25,6 +26,9 @@ _IDLE_GROWTH = 1.1  # The step of the method that is not in use grows by this fa
 
 
 class DeterministicField(Field):
+    remembered: tuple[str, ...] = (*Field.remembered, "next_step", "fastest_reaction", "fastest_rate")
+    fastest_reaction = fastest_rate = math.nan  # The first step measures them.
+
     def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float, tolerance: float) -> None:
         super().__init__(equations, start, until)
         self.exponential = ExponentialSteps(equations) if equations.has_modes else None
@@ -35,26 +39,27 @@ class DeterministicField(Field):
         self.field[:] = equations.grid.padded(start)
         self.exponential_cost = _EXPONENTIAL_COST + _PYTHON_COST / self.field.size
 
-    def at(self, target: float) -> np.ndarray:
-        rejections = 0
-        while self.t < target:
+    def values(self) -> np.ndarray:
+        return self.equations.grid.unpadded(self.field)
+
+    def step(self, target: float) -> None:
+        for rejections in itertools.count():
             if rejections or self.steps % STEPS_BETWEEN_REVIEWS == 0:
                 self._review()
             h, end, method = self._try_step(target)
             error = scaled_error(self.real, self.field, self.new, self.error, self.peak, self.tolerance)
             factor = min(5.0, max(0.1, 0.8 * (error + 1e-9) ** (-1 / 3)))  # The error grows with the cube of the step.
             if error <= 1:
-                self.field, self.new, self.t, rejections = self.new, self.field, end, 0
-                self.next_step[method] = max(h * factor, self.next_step[method] if factor > 1 else 0.0)
-                self.next_step[1 - method] = min(_IDLE_GROWTH * self.next_step[1 - method], self.until)
-                self._finish_step(transformed=method == _EXPONENTIAL)
-                if self.equations.grid.domain.absorbing:  # Its ghosts are negative, and have just been cleared.
-                    self.field[:] = self.equations.grid.padded(self.equations.grid.unpadded(self.field))
-            else:
-                self.next_step[method], rejections = h * factor, rejections + 1
-                if rejections > _MOST_REJECTIONS or max(self.next_step) <= SHORTEST_STEP * self.t:
-                    raise self._stalled(Reason.STEP_FAILED if error < math.inf else Reason.UNDEFINED)
-        return self.equations.grid.unpadded(self.field)
+                break
+            self.next_step[method] = h * factor
+            if rejections >= _MOST_REJECTIONS or max(self.next_step) <= SHORTEST_STEP * self.t:
+                raise self._stalled(Reason.STEP_FAILED if error < math.inf else Reason.UNDEFINED)
+        self.field, self.new, self.t = self.new, self.field, end
+        self.next_step[method] = max(h * factor, self.next_step[method] if factor > 1 else 0.0)
+        self.next_step[1 - method] = min(_IDLE_GROWTH * self.next_step[1 - method], self.until)
+        self._finish_step(transformed=method == _EXPONENTIAL)
+        if self.equations.grid.domain.absorbing:  # Its ghosts are negative, and have just been cleared.
+            self.field[:] = self.equations.grid.padded(self.values())
 
     def _try_step(self, target: float) -> tuple[float, float, int]:
         """Fill `new` and `error`. Return the step's length, the time at its end, and its method."""

@@ -2,10 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 import numpy as np
 
 from turingspace._algebra.sets import as_flags, has
+from turingspace._checkpoint import State
 from turingspace._compile.kernels import Array, vectorised
 from turingspace._limits import RUNAWAY_GROWTH, UNBOUNDED_DENSITY
 from turingspace._outcomes import Reason
@@ -29,6 +31,7 @@ class Stopped(Exception):
 
 class Field(ABC):
     field: np.ndarray  # This is by species first.
+    remembered: tuple[str, ...] = ("field", "t", "steps", "last_check", "peak")  # These change from step to step.
 
     def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float) -> None:
         self.equations, self.until, self.t, self.steps, self.last_check = equations, until, 0.0, 0, 0.0
@@ -40,8 +43,28 @@ class Field(ABC):
         self.nonnegative = as_flags(equations.nonnegative, len(start))
 
     @abstractmethod
+    def step(self, target: float) -> None:
+        """Take one step towards a later time."""
+
     def at(self, target: float) -> np.ndarray:
         """Go on to a later time, and return the field there."""
+        while self.t < target:
+            self.step(target)
+        return self.values()
+
+    def values(self) -> np.ndarray:
+        return self.field
+
+    def state(self) -> State:
+        """Return all that the next steps depend on."""
+        return {name: np.asarray(getattr(self, name)) for name in self.remembered}
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        for name in self.remembered:
+            if isinstance(own := getattr(self, name), np.ndarray):
+                own[...] = saved[name]
+            else:
+                setattr(self, name, saved[name].tolist())
 
     def _step_towards(self, target: float, longest: float) -> tuple[float, float]:
         """Cut the way to the target into equal steps. Return their length, and the time at which the first ends."""

@@ -6,9 +6,11 @@ the noise is followed by the deterministic equations over the same time.
 """
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from turingspace._checkpoint import State, restore_random, state_of_random
 from turingspace._outcomes import Reason
 from turingspace._space.fields.deterministic import DeterministicField
 from turingspace._space.fields.exponential import ExponentialSteps, rounded_step
@@ -19,9 +21,12 @@ from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 _DRIFT_SHARE = 0.2  # A step spans at most this share of the time scale of a noisy species' reactions.
 _MOST_VARIANCE = 0.02  # Noise may add this much relative variance in one step.
 _FEWEST_STEPS, _MOST_STEPS = 200, 1e7
+_DRIFT = "of the drift: "
 
 
 class NoisyField(Field):
+    remembered = (*Field.remembered, "next_step")
+
     def __init__(
         self,
         equations: ReactionDiffusion,
@@ -48,27 +53,35 @@ class NoisyField(Field):
             intensity = intensity / math.sqrt(grid.cell_size)
         self.intensity = intensity.reshape(-1, *[1] * len(grid.cells))
 
-    def at(self, target: float) -> np.ndarray:
+    def step(self, target: float) -> None:
         grid = self.equations.grid
-        while self.t < target:
-            self.equations.p[-1] = self.t
-            if self.steps % STEPS_BETWEEN_REVIEWS == 0:
-                self.next_step = self.fixed_step or min(self._choose_step(), self.equations.longest_step)
-            h, end = self._step_towards(target, self.next_step)
-            noise = self.random.standard_normal((len(self.intensity), *grid.cells))
-            if self.spectrum is not None and isinstance(grid, Grid):
-                noise = grid.backward(self.spectrum * grid.forward(noise))
-            forcing = (self._by_noise(self.equations.formulas.noise_terms) * (self.intensity * noise)).sum(axis=1)
-            if isinstance(self.drift, ExponentialSteps):
-                new = self._by_modes(self.drift, forcing, h)
-            else:
-                self.drift.field = grid.padded(self.field + math.sqrt(h) * forcing)
-                new = self.drift.at(end).copy()
-            if not math.isfinite(new.sum()):
-                raise self._stalled(Reason.UNDEFINED)
-            self.field, self.t = new, end
-            self._finish_step(transformed=self.equations.has_modes)
-        return self.field
+        self.equations.p[-1] = self.t
+        if self.steps % STEPS_BETWEEN_REVIEWS == 0:
+            self.next_step = self.fixed_step or min(self._choose_step(), self.equations.longest_step)
+        h, end = self._step_towards(target, self.next_step)
+        noise = self.random.standard_normal((len(self.intensity), *grid.cells))
+        if self.spectrum is not None and isinstance(grid, Grid):
+            noise = grid.backward(self.spectrum * grid.forward(noise))
+        forcing = (self._by_noise(self.equations.formulas.noise_terms) * (self.intensity * noise)).sum(axis=1)
+        if isinstance(self.drift, ExponentialSteps):
+            new = self._by_modes(self.drift, forcing, h)
+        else:
+            self.drift.field = grid.padded(self.field + math.sqrt(h) * forcing)
+            new = self.drift.at(end).copy()
+        if not math.isfinite(new.sum()):
+            raise self._stalled(Reason.UNDEFINED)
+        self.field, self.t = new, end
+        self._finish_step(transformed=self.equations.has_modes)
+
+    def state(self) -> State:
+        of_drift = self.drift.state() if isinstance(self.drift, Field) else {}
+        return super().state() | state_of_random(self.random) | {_DRIFT + name: a for name, a in of_drift.items()}
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        super().restore(saved)
+        restore_random(self.random, saved)
+        if isinstance(self.drift, Field):
+            self.drift.restore({name: saved[_DRIFT + name] for name in self.drift.remembered})
 
     def _by_modes(self, steps: ExponentialSteps, forcing: np.ndarray, h: float) -> np.ndarray:
         grid, weights = steps.grid, steps.weights(h)

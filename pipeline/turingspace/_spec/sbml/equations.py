@@ -1,6 +1,6 @@
 """What an SBML model means: its quantities, their values at the start, and the rates of those that change."""
 
-import itertools
+import math
 from collections import Counter
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from turingspace import _limits as limits
+from turingspace._expressions.calculus import is_longer
 from turingspace._expressions.operations import BY_NAME
 from turingspace._spec.document import Place
 from turingspace._spec.formula import symbol
@@ -77,7 +78,7 @@ class Equations:
             if not calls and not formula.free_symbols & values.keys():
                 return formula
             formula = formula.xreplace(calls).xreplace(values)
-            if next(itertools.islice(sp.preorder_traversal(formula), limits.FORMULA_SIZE, None), None) is not None:
+            if is_longer(formula, limits.FORMULA_SIZE):
                 break
         raise self.place.error("its rules or functions are defined in a circle, or are too long. Simplify them.")
 
@@ -123,9 +124,15 @@ class Equations:
         return self.names[compartment.getId()] if has_size else sp.S.One
 
     def _read_starts(self) -> None:
+        """A value that a rule or an initial assignment overrides is not read. Some programs write NaN there."""
+        overridden = {
+            rule.getVariable() for rule in self.model.getListOfRules() if rule.isAssignment() and rule.isSetMath()
+        }
+        overridden |= {each.getSymbol() for each in self.model.getListOfInitialAssignments() if each.isSetMath()}
         for element in self._quantities():
             with self._within(f"the value of '{element.getId()}'"):
-                self.starts[self.names[element.getId()]] = self._given_value(element)
+                value = None if element.getId() in overridden else self._given_value(element)
+                self.starts[self.names[element.getId()]] = value
         for assignment in self.model.getListOfInitialAssignments():
             with self._within(f"the initial assignment of '{assignment.getSymbol()}'"):
                 if assignment.isSetMath():
@@ -145,7 +152,7 @@ class Equations:
                 return number(element.getInitialConcentration()) * size / self._volume(element)
             case "compartment" if element.isSetSize():
                 return number(element.getSize())
-            case "parameter" | "localParameter" if element.isSetValue():
+            case "parameter" | "localParameter" if element.isSetValue() and not math.isnan(element.getValue()):
                 return number(element.getValue())
             case "speciesReference" if element.isSetStoichiometry():
                 return number(element.getStoichiometry())

@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ import sympy as sp
 
 from turingspace import _limits as limits
 from turingspace._expressions.numeric import evaluate
-from turingspace._spec.formula import symbol
+from turingspace._spec.formula import size_of, symbol
 from turingspace._spec.names import Entry, resolve
 from turingspace._spec.printing import as_formula
 from turingspace._spec.sbml.equations import Equations
@@ -21,6 +22,7 @@ from turingspace._spec.totals import conserved_sums
 MODEL, STUDY = "model.yaml", "study.yaml"
 
 _UNTIL = 100
+_LONG = 2000  # operations
 _LONG_NUMBER = 10**16  # From here on, Python writes a float with an exponent.
 _YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off")
 
@@ -34,6 +36,7 @@ class Files:
         formulas = [*self.rates.values(), *equations.definitions.values(), *self.starts.values()]
         self.parameters = _used_constants(equations, formulas)
         self.clock = symbol(equations.new_name("t")) if sp.Tuple(*formulas).has(TIME) else None
+        self.is_forced = sp.Tuple(*whole.values()).has(TIME)  # Otherwise only a quantity that is read off has the time.
         exact = resolve({own.name: Entry(formula, place) for own, formula in self.parameters.items()})
         if sp.Tuple(*exact.values(), *self.starts.values()).has(sp.zoo, sp.nan, sp.I):
             raise place.error("a value is undefined, as in a compartment of size 0. Correct it.")
@@ -42,7 +45,15 @@ class Files:
         self.totals: dict[sp.Symbol, sp.Expr] = {}
         for weights in conserved_sums(list(whole), list(whole.values())):
             members = {own: weight for own, weight in zip(whole, weights, strict=True) if weight != 0}
-            if all(not weight.has(TIME) and 0 < abs(evaluate(weight, values)) < np.inf for weight in members.values()):
+            if size_of(sp.Tuple(*weights)) > _LONG // 2:
+                warnings.warn(
+                    f"{place.source}: a sum of {', '.join(map(str, members))} is conserved too, but its weights are "
+                    "too long to write. So its equilibria are not isolated. Remove a species that feeds no other.",
+                    stacklevel=3,
+                )
+            elif all(
+                not weight.has(TIME) and 0 < abs(evaluate(weight, values)) < np.inf for weight in members.values()
+            ):
                 name = symbol(equations.new_name("total_" + "_".join(own.name for own in list(members)[:2])))
                 self.totals[name] = sp.Add(*(weight * own for own, weight in members.items()))
                 self.parameters[name] = self.totals[name].xreplace(self.starts)
@@ -53,6 +64,11 @@ class Files:
         parameters = self.parameters | ({self.clock: sp.S.Zero} if self.clock else {})
         quantities = {old: new.name for old, new in equations.names.items() if new in equations.starts}
         renamed = [f"{old} is {new}" for old, new in quantities.items() if old != new]
+        shorthands: dict[Any, sp.Expr] = {}
+        definitions, rates = (
+            {own: self._within_limit(formula, shorthands) for own, formula in formulas.items()}
+            for formulas in (equations.definitions, self.rates)
+        )
         lines = [
             f"title: {_quoted(model.getName() or model.getId() or origin)}",
             f"source: {_quoted(f'Imported from {origin}')}",
@@ -61,13 +77,14 @@ class Files:
             "species:  # concentrations, unless the SBML gave only substance units",
             *(f"  {_plain(own)}: {self._species(own)}".rstrip() for own in self.rates),
             *self._section("parameters", parameters),
-            *self._section("define", functions | equations.definitions, "functions, assignment rules and reactions"),
-            *self._section("equations", self.rates),
+            *self._section("define", functions | definitions | shorthands, "functions, assignment rules and reactions"),
+            *self._section("equations", rates),
             *self._section("conserved", self.totals, "each parameter is the value of a sum that never changes"),
         ]
         return "".join(f"{line}\n" for line in lines)
 
     def study(self) -> str:
+        forcing = f"  vary: {{{self.clock}: time}}  # equilibria are found at {self.clock} = 0"
         lines = [
             f"model: {MODEL}",
             "",
@@ -78,11 +95,25 @@ class Files:
             "# This runs from the initial state, in every cell. Remove it if you want only the map.",
             "simulate:",
             f"  until: {_UNTIL}  # SBML does not say how long to run",
-            *[f"  vary: {{{self.clock}: time}}  # equilibria are found at {self.clock} = 0"] * bool(self.clock),
+            *([forcing] if self.is_forced else []),
             "  start:",
             *(f"    {_plain(own)}: {self._text(start)}" for own, start in self.starts.items()),
         ]
         return "".join(f"{line}\n" for line in lines)
+
+    def _within_limit(self, formula: sp.Expr, shorthands: dict[Any, sp.Expr]) -> sp.Expr:
+        """Name the parts of a formula that is too long for one entry of a model file, and add them to `shorthands`."""
+        if size_of(formula) < _LONG and len(self._text(formula)) <= limits.FORMULA_LENGTH:
+            return formula
+        parts = list(formula.args)
+        if formula.is_Add or formula.is_Mul:
+            parts = [formula.func(*parts[: len(parts) // 2]), formula.func(*parts[len(parts) // 2 :])]
+        for index, part in enumerate(parts):
+            if not part.is_Atom:
+                parts[index] = symbol(self.equations.new_name(f"part{len(shorthands) + 1}"))
+                shorthands[parts[index]] = sp.S.Zero  # This keeps its number from the parts within it.
+                shorthands[parts[index]] = self._within_limit(part, shorthands)
+        return formula.func(*parts)
 
     def _likely_axes(self) -> list[sp.Symbol]:
         sizes = {self.equations.names[each.getId()] for each in self.equations.model.getListOfCompartments()}

@@ -110,6 +110,8 @@ def expression(node: Any, names: Mapping[str, Any]) -> sp.Expr:
     elif (operation := _OPERATIONS.get(node.getType())) is None:
         what = _CALLED.get(node.getType()) or f"'{node.getName()}'"
         raise FormulaError(f"there is {what}, which a model's formulas cannot hold. Rewrite it, say with min or tanh.")
+    elif node.getType() in (libsbml.AST_PLUS, libsbml.AST_MINUS, libsbml.AST_TIMES) and node.getNumChildren() == 2:
+        return _chain(node, names)
     parts = [expression(node.getChild(index), names) for index in range(node.getNumChildren())]
     try:
         result = operation(*parts)
@@ -118,3 +120,18 @@ def expression(node: Any, names: Mapping[str, Any]) -> sp.Expr:
     if result.has(sp.zoo, sp.nan, sp.I):
         raise FormulaError("there is a division by zero, or a root or logarithm that is undefined. Correct it.")
     return result
+
+
+def _chain(node: Any, names: Mapping[str, Any]) -> sp.Expr:
+    """libSBML turns a flat sum or product into nested pairs, which may be more than Python can recurse through."""
+    is_product = node.getType() == libsbml.AST_TIMES
+    links = (libsbml.AST_TIMES,) if is_product else (libsbml.AST_PLUS, libsbml.AST_MINUS)
+    parts, waiting = [], [(1, node)]
+    while waiting:
+        sign, part = waiting.pop()
+        if part.getType() in links and part.getNumChildren() == 2:
+            second_sign = -sign if part.getType() == libsbml.AST_MINUS else sign
+            waiting += [(second_sign, part.getChild(1)), (sign, part.getChild(0))]
+        else:
+            parts.append(sign * expression(part, names))
+    return sp.Mul(*parts) if is_product else sp.Add(*parts)

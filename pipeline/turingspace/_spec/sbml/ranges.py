@@ -40,7 +40,7 @@ def _ceiling(own: sp.Symbol, rates: Formulas, start: float, values: Values) -> s
     """
     denominators = {power.base for power in rates[own].atoms(sp.Pow) if power.exp.is_negative}
     zeros, poles = {}, []
-    for term in rates[own].atoms(sp.Add):
+    for term in (term for term in rates[own].atoms(sp.Add) if term.is_polynomial(own)):
         slope = sp.diff(term, own)
         if slope != 0 and not slope.has(own) and not term.has(TIME, *(other for other in rates if other != own)):
             zero = -term.xreplace({own: sp.S.Zero}) / slope

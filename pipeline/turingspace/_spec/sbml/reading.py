@@ -1,5 +1,7 @@
 """Read an SBML file, and refuse by name whatever has no meaning here."""
 
+import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,8 +10,9 @@ import libsbml
 
 from turingspace._errors import InputError
 
+_DRAWINGS = ("layout", "render", "groups")
 # These packages do not change what a model does. The first is how libSBML names the mathematics of Level 3 Version 2.
-_HARMLESS = ("l3v2extendedmath", "layout", "render", "groups")
+_HARMLESS = ("l3v2extendedmath", *_DRAWINGS)
 _MOST_NAMED = 6
 
 
@@ -18,10 +21,15 @@ def read_sbml(path: Path) -> Any:
     if not path.is_file():
         raise InputError(f"{path}: is not a file. Give an SBML file, which usually ends in .xml.")
     document = libsbml.readSBMLFromFile(str(path))
-    for index in range(document.getNumErrors()):
-        if (error := document.getError(index)).isError() or error.isFatal():
-            cause = " ".join(error.getShortMessage().split())
-            raise InputError(f"{path}:{error.getLine()}: is not valid SBML ({cause}). Mend it, or export it again.")
+    drawn_badly: dict[str, str] = {}
+    errors = [document.getError(index) for index in range(document.getNumErrors())]
+    for error in (error for error in errors if error.isError() or error.isFatal()):
+        where, cause = f"{path}:{error.getLine()}", " ".join(error.getShortMessage().split())
+        if not (package := _drawing_at_fault(error)):
+            raise InputError(f"{where}: is not valid SBML ({cause}). Mend it, or export it again.")
+        drawn_badly.setdefault(package, f"{where}: its {package} markup is not valid SBML ({cause}).")
+    for message in drawn_badly.values():
+        warnings.warn(f"{message} That only concerns a drawing of the model, and is passed over.", stacklevel=3)
     if document.getLevel() not in (2, 3) or document.getModel() is None:
         raise InputError(f"{path}: holds no model of SBML Level 2 or 3. Convert it with the tool that wrote it.")
     if found := list(_without_meaning(document)):
@@ -31,6 +39,13 @@ def read_sbml(path: Path) -> Any:
             "has no place. Nothing was written. Remove or rewrite those parts, and import it again."
         )
     return document
+
+
+def _drawing_at_fault(error: Any) -> str:
+    """Return the package, if an error is only about a drawing. libSBML counts a misplaced package against the core."""
+    misplaced = re.search(r"The L3 package '([a-z]+)\w*' cannot be used", error.getMessage())
+    package = misplaced[1] if misplaced else error.getPackage()
+    return package if package in _DRAWINGS else ""
 
 
 def _named(element: Any, kind: str, number: int) -> str:

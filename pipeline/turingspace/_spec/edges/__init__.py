@@ -1,0 +1,1 @@
+"""Networks as networkx, igraph, Gephi and R write them."""

@@ -87,11 +87,21 @@ def simulate(study):
     return time.process_time() - started, {}
 
 
+def sweep(study):
+    """Run a whole sweep on one core, with the store."""
+    import turingspace
+
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        turingspace.sweep(study, Path(folder, "cube.zarr"), cores=1, progress=False)
+        return time.perf_counter() - started, {}
+
+
 def serve():
     warnings.simplefilter("ignore")
     while sys.stdin.buffer.peek():
         command, study = pickle.load(sys.stdin.buffer)
-        pickle.dump({"classify": classify, "simulate": simulate}[command](study), sys.stdout.buffer)
+        pickle.dump({"classify": classify, "simulate": simulate, "sweep": sweep}[command](study), sys.stdout.buffer)
         sys.stdout.flush()
 
 
@@ -125,7 +135,7 @@ def compare(sides, command, name, study):
     earlier, now = (min(seconds for seconds, _ in runs) for runs in zip(*later, strict=True))
     speed = f", {ours['regime'].size / now:,.0f} cells a second" if ours else ""
     differences = "".join(f"; {key} differs in {n:,}" for key in ours if (n := (ours[key] != theirs[key]).sum()))
-    print(f"  {name}: {earlier / now:.1f} times as quick{speed}{differences}", flush=True)
+    print(f"  {name}: {earlier / now:.2f} times as quick{speed}{differences}", flush=True)
     return earlier / now
 
 

@@ -120,8 +120,7 @@ second_cluster() {
   settings | sed '/^NodeName\|^PartitionName/d; s/=site$/=other/; s,/run/slurm/,&other/,' >/etc/slurm/other.conf
   printf '%s\n' SlurmctldPort=6827 SlurmdPort=6828 'NodeName=login CPUs=4 RealMemory=99000' \
     'PartitionName=usual Nodes=login Default=YES' >>/etc/slurm/other.conf
-  slurmctld -f /etc/slurm/other.conf
-  slurmd -f /etc/slurm/other.conf
+  unshare --mount sh -c 'mount --bind /etc/slurm/other.conf /etc/slurm/slurm.conf && slurmctld && slurmd'
   await sinfo --clusters=other
 }
 

@@ -20,7 +20,7 @@ test-slurm: $(INSTALLED)
 	tests/slurm/with_slurm.sh --no-accounts $(SLURM_TESTS) -n 2 -m 'no_accounts and not slow'
 
 test-slow: $(INSTALLED)
-	$(BIN)/pytest -n auto -m 'slow and not slurm'
+	$(BIN)/pytest -n auto -m '(slow or lengthy) and not slurm'
 	tests/slurm/with_slurm.sh --no-accounts $(SLURM_TESTS) -m 'slow and slurm'
 
 # Each dependency at the lower bound that pyproject.toml gives it.

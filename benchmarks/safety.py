@@ -17,7 +17,7 @@ from timing import best_of, judge, machine
 from user_models import span
 
 BEFORE = "996dc0d"
-AS_QUICK = 1 / 1.05
+AS_QUICK = 0.953  # This is 5% slower.
 MAPS = "banerjee_abbas_alpha_d", "holling_tanner_c_rho", "takyi_c_K", "magnusson_s_r"
 HARVEST = {"species": ["u"], "parameters": {"r": 1, "h": 0.1}, "equations": {"u": "r*u*(1 - u) - h"}}
 CHEAP = {"model": HARVEST, "axes": {"r": span(0.1, 2, 4000), "h": span(0.01, 1, 4000)}, "store": "summary"}

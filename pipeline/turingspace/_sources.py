@@ -3,29 +3,33 @@
 import ast
 import functools
 import hashlib
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from pathlib import Path
 
 from turingspace._errors import TuringspaceError
 from turingspace._paths import PACKAGE, cache_folder, write_atomically
 
-_IMPORT = re.compile(r"^ *(?:from|import) (turingspace\S*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+_IMPORT = re.compile(r"\n *(?:from|import) turingspace(\S*)(?: import (\([^)]*|.*))?")
 _REFUSALS = {"InputError", "TuringspaceError", "error"}  # What these are raised with is only said to the user.
 _HASH_LENGTH = 16
 
 
 @functools.cache
-def text_of(path: Path) -> str:
+def text_of(path: str) -> str:
     try:
-        return path.read_text("utf-8")
+        with open(path, "rb") as file:
+            return file.read().decode()
     except FileNotFoundError:
         raise TuringspaceError(f"{path}: is missing. Install turingspace again.") from None
 
 
-def with_imports(*paths: Path) -> list[Path]:
-    """Return these files and every file of turingspace that they import, directly or through others."""
+def with_imports(*paths: str) -> list[str]:
+    """Return these files and every file of turingspace that they import, directly or through others.
+
+    Each run asks for this, so the paths are text. pathlib would take several times as long.
+    """
     reached, waiting = set(), list(paths)
     while waiting:
         if (source := waiting.pop()) not in reached:
@@ -35,36 +39,42 @@ def with_imports(*paths: Path) -> list[Path]:
 
 
 @functools.cache
-def _imported_by(path: Path) -> list[Path]:
+def _imported_by(path: str) -> list[str]:
     """A regular expression serves, and is many times quicker than parsing. The linter forbids relative imports."""
     files = []
-    for module, names in _IMPORT.findall(text_of(path)):
-        stem = PACKAGE.joinpath(*module.split(".")[1:])
-        if not stem.is_dir():
-            files.append(stem.with_suffix(".py"))
+    for module, names in _IMPORT.findall(f"\n{text_of(path)}"):
+        stem = f"{PACKAGE}{module.replace('.', '/')}"
+        if not _is_package(stem):
+            files.append(f"{stem}.py")
             continue
-        if stem != PACKAGE:
-            files.append(stem / "__init__.py")
+        if module:
+            files.append(f"{stem}/__init__.py")
         # What is imported from a package may be its modules.
-        files += [file for name in re.findall(r"\w+", names) if (file := stem / f"{name}.py").is_file()]
+        files += filter(os.path.isfile, (f"{stem}/{name}.py" for name in re.findall(r"\w+", names)))
     return files
+
+
+_is_package = functools.cache(os.path.isdir)
 
 
 @functools.cache
 def code_version(*names: str) -> str:
-    """Return a hash of these files, and of all that they import. Comments, layout and messages do not count.
+    """Return a hash of these files, and of all that they import. Comments, layout and messages do not count."""
+    paths = with_imports(*(f"{PACKAGE}/{name}" for name in names))
+    as_written = "".join(map(_as_written, [*paths, __file__]))
+    return hash_of_meaning(as_written, lambda: "".join(map(_meaning, paths)))
 
-    Parsing takes a second, so the answer is kept in the cache under a hash of the files as they are.
-    """
-    paths = with_imports(*(PACKAGE / name for name in names))
-    kept = cache_folder() / "versions" / _hash("".join(map(text_of, [*paths, Path(__file__)])))
+
+def hash_of_meaning(text: str, meaning: Callable[[], str]) -> str:
+    """Return a hash of what a text means. That is slow to find, so the answer is kept in the cache."""
+    kept = cache_folder() / "meanings" / _hash(text)
     with suppress(OSError, ValueError):
-        if re.fullmatch(f"[0-9a-f]{{{_HASH_LENGTH}}}", version := kept.read_text("ascii")):
-            return version
-    version = _hash("".join(map(_meaning, paths)))
+        if re.fullmatch(f"[0-9a-f]{{{_HASH_LENGTH}}}", found := kept.read_text("ascii")):
+            return found
+    found = _hash(meaning())
     with suppress(OSError):
-        write_atomically(kept, version)
-    return version
+        write_atomically(kept, found)
+    return found
 
 
 def _hash(text: str) -> str:
@@ -72,8 +82,13 @@ def _hash(text: str) -> str:
 
 
 @functools.cache
-def _meaning(path: Path) -> str:
-    if path.suffix != ".py":
+def _as_written(path: str) -> str:
+    return _hash(text_of(path))
+
+
+@functools.cache
+def _meaning(path: str) -> str:
+    if not path.endswith(".py"):
         return text_of(path)
     return _hash(" ".join(_words(ast.parse(text_of(path)))))
 

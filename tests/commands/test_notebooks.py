@@ -23,6 +23,7 @@ def colour_at(axes, x, y):
     return to_hex(np.asarray(canvas.buffer_rgba())[-row, column] / 255)
 
 
+@pytest.mark.lengthy
 def test_the_notebook_runs(tmp_path):
     notebook = nbformat.read(ROOT / "docs/first-figure.ipynb", 4)
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()

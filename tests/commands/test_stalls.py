@@ -74,7 +74,7 @@ cat /dev/zero > disk/other 2>/dev/null
 """
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_a_file_that_cannot_be_written_is_named(tmp_path):
     private = ["unshare", "--mount", *["--map-root-user"] * bool(os.geteuid())]
     turingspace.sweep({"model": "brusselator", "axes": {"b": [1, 5]}}, tmp_path / "cube.zarr")

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 import logging, os, warnings
 import distributed, matplotlib, numba, numpy as np, sympy as sp  # Dask sets up its own loggers when it is imported.
@@ -32,6 +34,7 @@ assert numba.njit(sp.lambdify(x, sp.sqrt(x) + abs(-x), "math"))(4.0) == 6.0
 """
 
 
+@pytest.mark.lengthy
 def test_a_sweep_and_a_plot_leave_it_as_it_was(tmp_path):
     for _ in range(2):  # The second run finds every kernel in the cache.
         result = subprocess.run([sys.executable, "-c", SCRIPT], cwd=tmp_path, capture_output=True, text=True)

@@ -32,6 +32,7 @@ def derive(study, folder=None, **options):
     return turingspace.derive(study, folder, progress=False, **options)
 
 
+@pytest.mark.lengthy
 def test_the_equilibrium_and_the_minor_of_the_first_paper(tmp_path):
     found = derive("magnusson", tmp_path)
     interior = only(found.equilibria, present="adult juvenile prey")
@@ -116,6 +117,7 @@ WAVES = model({"x": "x*(1 - x - a*y - b*z)", "y": "y*(1 - y - a*z - b*x)", "z": 
     ],
     ids=["total", "flow", "cross-diffusion", "epidemic", "exponential", "root", "immobile", "symmetric"],
 )
+@pytest.mark.lengthy
 def test_other_kinds_of_model_agree_with_the_sweep_and_the_curves(written, axes, kinds, tmp_path):
     study = {"model": written, "axes": axes}
     found, values = derive(study, tmp_path), {name: float(each) for name, each in written["parameters"].items()}
@@ -172,6 +174,7 @@ def test_a_users_text_stays_text(tmp_path):
     assert_compiles(tmp_path / "derivation.tex")
 
 
+@pytest.mark.lengthy
 def test_four_species_keep_their_conditions_where_those_are_too_long_to_solve(tmp_path):
     equations = {"x": "x*(r - s*x - a*y)", "y": "y*(a*x - m - t*y - b*z)", "z": "z*(b*y - n - u*z - c*w)"}
     equations["w"] = "w*(c*z - k - v*w)"

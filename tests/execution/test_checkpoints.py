@@ -62,7 +62,7 @@ def test_any_saved_state_leads_to_the_same_arrays(name, monkeypatch, tmp_path):
             np.testing.assert_array_equal(result[variable], values, variable)
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_a_killed_run_in_space_goes_on(tmp_path):
     long = study("brusselator", domain={"size": [99, 99]}, cells=[192, 192], until=2500, perturb=0.1, snapshots=3)
     (tmp_path / "long.yaml").write_text(json.dumps(long | {"set": {"b": 6}}))

@@ -26,6 +26,7 @@ def test_a_local_cluster_listens_on_loopback_and_admits_nobody_else():
             Client(client.scheduler.address.replace("tls://", "tcp://"), timeout=1, set_as_default=False)
 
 
+@pytest.mark.lengthy
 def test_a_lost_worker_loses_nothing(tmp_path):
     """On a client that is passed in. Its workers are processes, which rebuild the study from the cube."""
     output = tmp_path / "cube.zarr"

@@ -149,6 +149,7 @@ def test_a_spent_budget_leaves_the_theorem_open(budget, tmp_path):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.lengthy
 def test_progress_is_shown_and_nothing_outlives_the_command(ending, tmp_path):
     (tmp_path / "study.yaml").write_text(HARD)
     command = [*COMMAND, "prove", "study.yaml", "--seconds", "600"]

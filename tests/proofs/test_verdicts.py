@@ -137,6 +137,7 @@ SECONDS = {"centre": 3, "not rational": 3, "harvest": 4, "undefined": 4, "irrati
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.lengthy
 def test_the_verdicts(name):
     study, rows = STUDIES[name]
     theorems = [{"name": own, "for_all": ranges, "where": where, **stated} for own, ranges, where, stated, _ in rows]

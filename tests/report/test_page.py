@@ -133,6 +133,7 @@ def test_theorems_and_formulas_are_typeset(results, browser):
     assert_only_files_were_read(browser, folder)
 
 
+@pytest.mark.lengthy
 def test_a_studys_page(results, browser):
     cubes, folder = results
     browser.get((folder / "index.html").as_uri())

@@ -274,6 +274,7 @@ def test_a_flaw_in_the_layout_is_passed_over(tmp_path):
         assert "x: -loss" in turingspace.import_sbml(tmp_path / "drawn.xml", tmp_path)[0].read_text()
 
 
+@pytest.mark.lengthy
 def test_a_flat_sum_of_two_thousand_terms(tmp_path):
     sbml = Sbml()
     sbml.species("x", InitialConcentration=2)

@@ -93,7 +93,7 @@ def test_the_arguments_of_run(tmp_path, monkeypatch):
     assert json.loads(Path(given[-1]).read_text()) == {"studies": [str(tmp_path / "study.yaml")]}
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_forcing_titles_damage_and_a_second_config(tmp_path):
     folder = project(tmp_path)
     (folder / "extra.yaml").write_text("claims: []\n")
@@ -118,7 +118,7 @@ def test_forcing_titles_damage_and_a_second_config(tmp_path):
     assert block(folder) != computed
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_a_costly_cube_outlasts_an_upgrade(tmp_path):
     folder, cube = project(tmp_path), tmp_path / "results/study/cube.zarr"
     snakemake(folder)
@@ -155,7 +155,7 @@ use rule * from maps as maps_*
 """
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_as_a_module(tmp_path):
     for name, text in {"study.yaml": STUDY, "model.yaml": MODEL, "Snakefile": MODULE}.items():
         (tmp_path / name).write_text(text)
@@ -179,7 +179,7 @@ def start(folder):
     return process
 
 
-@pytest.mark.slow
+@pytest.mark.lengthy
 def test_a_second_run_is_told_to_wait(tmp_path):
     span = "{from: 1, to: 6, points: 20000}"
     (project(tmp_path) / "study.yaml").write_text(
@@ -233,7 +233,8 @@ def results(folder):
     return found
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 7))])
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
+@pytest.mark.lengthy
 def test_files_that_are_edited_during_a_run(tmp_path, seed):
     """In every other case the edits are then undone, which a run that had mixed up its readings would not notice."""
     draw = random.Random(seed)

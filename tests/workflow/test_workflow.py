@@ -22,6 +22,7 @@ def planned(folder):
     return set(re.findall(r"^rule (\w+):\n(?:    .*\n)*?    wildcards: study=(.*)$", output, re.MULTILINE))
 
 
+@pytest.mark.lengthy
 def test_only_what_changed_is_run_again(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "config/studies").mkdir(parents=True)
@@ -66,6 +67,7 @@ claims:
 """
 
 
+@pytest.mark.lengthy
 def test_theorems_are_proved_reported_and_compute_no_cube_again(tmp_path):
     (tmp_path / "config/claims").mkdir(parents=True)
     (tmp_path / "config/claims/own.yaml").write_text(CLAIMS)
@@ -86,6 +88,7 @@ def test_theorems_are_proved_reported_and_compute_no_cube_again(tmp_path):
     assert (results / "own/cube.zarr/zarr.json").stat().st_mtime_ns == computed
 
 
+@pytest.mark.lengthy
 def test_a_job_that_fails_in_a_quiet_run_says_why(tmp_path):
     (tmp_path / "own.yaml").write_text("model: brusselator\n")
     (tmp_path / "results/own/cube.zarr").mkdir(parents=True)

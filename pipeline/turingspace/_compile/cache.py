@@ -3,6 +3,7 @@
 import fcntl
 import functools
 import hashlib
+import os
 import sys
 import threading
 import time
@@ -33,7 +34,7 @@ def kernel_folder(source: str) -> Path:
     """
     processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(repr((processor, numba.__version__, sys.version_info[:2])).encode())
-    for path in with_imports(Path(source).resolve()):
+    for path in with_imports(os.path.realpath(source)):
         digest.update(text_of(path).encode())
     return writable_copy(cache_folder() / f"{Path(source).stem}-{digest.hexdigest()[:16]}")
 

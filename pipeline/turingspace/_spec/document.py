@@ -100,7 +100,7 @@ class Document:
 
 
 # A job of the workflow finds here the files as its run has read them. In any other process this stays empty.
-READ_BEFORE: dict[Path, Document] = {}
+READ_BEFORE: dict[Path, Document | str] = {}
 
 
 def _keys(schema: type[BaseModel], location: Sequence[str | int]) -> list[str]:
@@ -140,7 +140,8 @@ def _as_text(value: Any, place: Place) -> Any:
 
 
 def read_document(path: Path) -> Document:
-    return READ_BEFORE.get(path) or parse_document(read_text(path, limits.FILE_BYTES), path)
+    read = READ_BEFORE[path] if path in READ_BEFORE else read_text(path, limits.FILE_BYTES)
+    return parse_document(read, path) if isinstance(read, str) else read
 
 
 def parse_document(text: str, path: Path) -> Document:

@@ -24,7 +24,7 @@ from turingspace._spec.cells import SAMPLE, Cells, Region
 from turingspace._spec.document import Document, from_mapping
 from turingspace._spec.network import Network
 from turingspace._spec.study import Study, build_study
-from turingspace._store.blocks import SEPARATOR, STATUS, Blocks
+from turingspace._store.blocks import SEPARATOR, STATUS, Blocks, arrays_in_blocks
 from turingspace._store.damage import Damage
 from turingspace._store.identity import (
     CREATOR,
@@ -125,16 +125,16 @@ def mend(path: Path, layout: Layout, damage: Damage) -> None:
 
 
 def _write_coordinates(path: Path, layout: Layout, names: Iterable[str]) -> None:
-    stored = _arrays(path)
-    for name in names:
-        stored[name][:] = layout.coordinates[name][1]
+    for name, array in _arrays(path, names).items():
+        array[:] = layout.coordinates[name][1]
 
 
-def _arrays(path: Path) -> dict[str, Any]:
+def _arrays(path: Path, names: Iterable[str]) -> dict[str, Any]:
     """Zarr would leave out a chunk that holds only the fill value, and then a lost one could not be told from it."""
-    arrays = zarr.open_group(path, mode="r+").arrays()
+    group: Any = zarr.open_group(path, mode="r+")
     config: Any = {"write_empty_chunks": True}
-    return {name: zarr.Array(zarr.AsyncArray(array.metadata, array.store_path, config)) for name, array in arrays}
+    arrays = {name: group[name] for name in names}
+    return {name: zarr.Array(zarr.AsyncArray(each.metadata, each.store_path, config)) for name, each in arrays.items()}
 
 
 def _is_blank(layout: Layout, coordinate: str) -> bool:
@@ -185,7 +185,7 @@ def _chunk(layout: Layout) -> tuple[int, ...]:
 @functools.lru_cache(maxsize=4)
 def _opened(blocks: Blocks, fingerprint: str) -> dict[str, Any]:
     """Kept, because parsing the metadata costs more than writing a block."""
-    return _arrays(blocks.path)
+    return _arrays(blocks.path, arrays_in_blocks(read_metadata(blocks.path)))
 
 
 def write_block(blocks: Blocks, fingerprint: str, region: Region, arrays: Arrays) -> None:

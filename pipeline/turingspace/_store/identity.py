@@ -96,7 +96,7 @@ def require_attributes(path: Path) -> dict[str, Any]:
 
 def write_metadata(path: Path, metadata: dict[str, Any]) -> None:
     """A file that says the same already is left as it is."""
-    text = json.dumps(metadata, indent=1)
+    text = json.dumps(metadata)
     for name in (SPARE_METADATA, METADATA):
         if metadata_in(path / name) != json.loads(text):
             write_atomically(path / name, text)

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from turingspace._errors import TuringspaceError
+from turingspace._limits import FILE_BYTES
 from turingspace._spec.claims import claim_files
 from turingspace._spec.document import Document, Place, read_document
 from turingspace._spec.model import locate
 from turingspace._spec.project import CLUSTER, ClusterFile, ConfigFile, config_document, load_cluster, own_or_bundled
+from turingspace._spec.text import read_text
 
 _WARNED: set[str] = set()
 
@@ -25,7 +27,7 @@ class StudyInput(NamedTuple):
 
 class Inputs(NamedTuple):
     studies: list[StudyInput]
-    claims: dict[Path, Document]
+    claims: dict[Path, str]
     scheduler: str | None
     cluster_path: Path
     cluster: ClusterFile
@@ -40,7 +42,7 @@ def read_inputs(config: Mapping[str, Any], is_module: bool = False) -> Inputs:
             place = document.place / key / index
             path = locate(reference, Path(), "studies", place)
             studies.append(StudyInput(path.absolute(), read_document(path), key == "spread", place))
-    claims = {path: read_document(path) for path in claim_files(file.claims)}
+    claims = {path: read_text(path, FILE_BYTES) for path in claim_files(file.claims)}
     cluster_path = own_or_bundled(CLUSTER)
     return Inputs(studies, claims, file.scheduler, cluster_path, load_cluster(cluster_path))
 

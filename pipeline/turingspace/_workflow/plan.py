@@ -1,6 +1,5 @@
 """The studies of a run: what is to be done for each, and what that will cost."""
 
-import hashlib
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -12,8 +11,9 @@ from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_
 from turingspace._analyses.variables import check_names
 from turingspace._limits import THEOREM_SECONDS
 from turingspace._paths import ignores_case
+from turingspace._sources import code_version, hash_of_meaning
 from turingspace._spec.claims import build_claims
-from turingspace._spec.document import Document
+from turingspace._spec.document import Document, parse_document
 from turingspace._spec.simulation import settings
 from turingspace._spec.study import Study, build_study
 from turingspace._store.identity import RESULTS
@@ -89,8 +89,7 @@ class Plan:
             self.entries: dict[str, Entry] = {}
             for given in self.inputs.studies:
                 self._add(given)
-            said = [(path.stem, build_claims(text)[0].model_dump_json()) for path, text in self.inputs.claims.items()]
-            self.claims_digest = hashlib.sha256(json.dumps(said).encode()).hexdigest()
+            self.claims_digests = [(path.stem, _claims_digest(path, text)) for path, text in self.inputs.claims.items()]
         self.diagrams = [name for name, entry in self.entries.items() if entry.traced]
         self.with_theorems = [name for name, entry in self.entries.items() if entry.study.theorems]
         self.derived = self._main_studies()
@@ -157,6 +156,12 @@ class Plan:
 
         partition = {"slurm_partition": self.cluster.partition} if self.cluster.partition else {}
         return {"mem_mb": memory, "runtime": minutes, **partition}
+
+
+def _claims_digest(path: Path, text: str) -> str:
+    """Bad claims are refused here, before any work is done."""
+    reader = code_version("_spec/claims.py")
+    return hash_of_meaning(reader + text, lambda: build_claims(parse_document(text, path))[0].model_dump_json())
 
 
 def _is_same_file(first: Path, second: Path) -> bool:

@@ -6,7 +6,7 @@ its receipt is the one that it would leave now. So this needs none of Snakemake'
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -37,7 +37,7 @@ class Step:
     arguments: list[Any]  # of the command line
     said: str  # This is a hash of all that the input files say about its results,
     code: str  # and this of the code that makes them.
-    documents: dict[Path, Document] = field(default_factory=dict)
+    documents: Mapping[Path, Document | str] = field(default_factory=dict)
 
     @property
     def receipt(self) -> Path:
@@ -81,7 +81,7 @@ def steps_of(plan: Plan, results: Path = RESULTS) -> dict[tuple[str, str], Step]
         for step in possible_steps(plan, entry, results / name)
         if is_planned(plan, step.name, name)
     }
-    said = _hash([(key, step.said) for key, step in steps.items()], plan.claims_digest)
+    said = _hash([(key, step.said) for key, step in steps.items()], plan.claims_digests)
     code = _hash(sorted({step.code for step in steps.values()}))
     studies, claims = [f"--study={name}" for name in plan.entries], plan.inputs.claims
     arguments = ["replicate", *(claims or ["--no-claims"]), "--results", results, *studies]

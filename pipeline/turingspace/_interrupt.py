@@ -43,9 +43,12 @@ def stop_on_ctrl_c() -> None:
         if interrupted.is_set():
             os._exit(_CODE)
 
+    # This helper of Python's would outlive a command that is cut off, and complain of what it clears up.
+    filters = os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker:UserWarning"
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, filters))
     os.set_blocking(wake_up, False)
     signal.set_wakeup_fd(wake_up, warn_on_full_buffer=False)
-    threading.Thread(target=watch, daemon=True).start()
     atexit.register(leave)
     signal.signal(signal.SIGINT, interrupt)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    threading.Thread(target=watch, daemon=True).start()

@@ -93,9 +93,10 @@ def test_windows_is_told_about_wsl():
 
 
 SPAN = {"from": 1, "to": 2, "points": 30_000}
+FIELD = {"until": 1e4, "cells": [512, 512], "perturb": 0.1, "snapshots": 1}
 STUDIES = {
     "large": {"model": "takyi", "axes": {"c": SPAN, "K": SPAN}, "store": "summary"},
-    "long": {"model": "brusselator", "set": {"b": 9}, "simulate": {"until": 1e9, "perturb": 0.1}},
+    "long": {"model": "brusselator", "set": {"b": 6}, "domain": {"size": [99, 99]}, "simulate": FIELD},
     "network": {"model": "brusselator", "domain": {"network": "edges.txt"}},
     "curves": {"model": "magnusson", "axes": {"s": SPAN | {"points": 99}, "r": SPAN | {"points": 99}}},
 }

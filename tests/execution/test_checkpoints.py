@@ -64,15 +64,15 @@ def test_any_saved_state_leads_to_the_same_arrays(name, monkeypatch, tmp_path):
 
 @pytest.mark.lengthy
 def test_a_killed_run_in_space_goes_on(tmp_path):
-    long = study("brusselator", domain={"size": [99, 99]}, cells=[192, 192], until=2500, perturb=0.1, snapshots=3)
+    long = study("brusselator", domain={"size": [99, 99]}, cells=[192, 192], until=7000, perturb=0.1, snapshots=3)
     (tmp_path / "long.yaml").write_text(json.dumps(long | {"set": {"b": 6}}))
     arguments, cube = ("simulate", "long.yaml", "-o", "long.zarr"), tmp_path / "long.zarr"
     with subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        assert re.match(r"long: \d+%", process.stderr.readline())
         while Parts(cube).shares().get(0, 0) < 0.4:
             assert process.poll() is None
             time.sleep(0.1)
         process.kill()
-        assert re.search(r"long: \d+%", process.stderr.read())
     said = cli(*arguments, cwd=tmp_path).stderr
     assert int(re.search(r"goes on from (\d+)%", said)[1]) >= 40
     assert_same_cube(cube, turingspace.simulate(tmp_path / "long.yaml"))

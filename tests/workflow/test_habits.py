@@ -194,7 +194,7 @@ def test_a_second_run_is_told_to_wait(tmp_path):
 
 
 THEOREM = "theorems: [{name: Calm, for_all: {b: [0, 2]}, always: {n_stable: 1}}]\n"
-CLAIM = "source: Me\nclaims: [{claim: Count, study: study, take: count, printed: %d}]\n"
+CLAIM = "source: Me\nclaims: [{claim: Count, study: other, take: count, printed: %d}]\n"
 VERSIONS = {
     "study.yaml": [
         "model: model.yaml\naxes: {b: {from: 1, to: 6, points: 9}}\n" + THEOREM,
@@ -209,7 +209,7 @@ VERSIONS = {
     "model.yaml": [MODEL, MODEL.replace("a: 2", "a: 1.5"), MODEL.replace("Trimolecular", "Renamed")],
     "cells.csv": ["b\n1\n4\n", "b\n2\n4.5\n6\n"],
     "edges.csv": ["from,to\n1,2\n2,3\n", "from,to\n1,2\n2,3\n3,1\n3,4\n"],
-    "config/claims/own.yaml": [CLAIM % 9, CLAIM % 4],
+    "config/claims/own.yaml": [CLAIM % 2, CLAIM % 3],
 }
 
 

@@ -36,6 +36,8 @@ def report(results: str | os.PathLike[str] = "results", *, studies: Sequence[str
     )
     sections = [section(folder / name, cubes) for name, cubes in found.items()]
     comparisons = pictures(folder.glob("replication_*.png"))
+    for name in found:  # Another study may lead its model by now.
+        (folder / name / PREVIEW).unlink(missing_ok=True)
     by_model = models(folder, sections, found, claims)
     written = {
         folder / own["name"] / _PAGE: pages.get_template("study.html").render(study=own, derived_in=model["derived_in"])

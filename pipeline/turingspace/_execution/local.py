@@ -5,12 +5,12 @@ import logging
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 
 import dask
 from distributed import Client, Nanny, Scheduler, Security, SpecCluster, Worker
 
-from turingspace._execution.children import without_main_module
+from turingspace._execution.children import deaf_to_ctrl_c, without_main_module
 
 # Kernels release the GIL, so a few threads scale as processes do and start at once. More would queue for it.
 _MOST_THREADS = 4
@@ -43,15 +43,17 @@ def local_client(cores: int) -> Iterator[Client]:
         tempfile.TemporaryDirectory(prefix="turingspace-") as scratch,
         dask.config.set(SETTINGS | {"temporary-directory": scratch}),
         without_main_module() if processes > 1 else nullcontext(),
-        SpecCluster(
-            scheduler={"cls": Scheduler, "options": common | {"port": 0}},
-            workers={
-                index: {"cls": kind, "options": common | quiet | {"nthreads": count, "memory_limit": 0}}
-                for index, count in enumerate(threads)
-            },
-            security=security,
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        ExitStack() as running,
     ):
-        yield client
+        with deaf_to_ctrl_c() if processes > 1 else nullcontext():
+            cluster = SpecCluster(
+                scheduler={"cls": Scheduler, "options": common | {"port": 0}},
+                workers={
+                    index: {"cls": kind, "options": common | quiet | {"nthreads": count, "memory_limit": 0}}
+                    for index, count in enumerate(threads)
+                },
+                security=security,
+                silence_logs=logging.CRITICAL,
+            )
+            running.enter_context(cluster)
+        yield running.enter_context(Client(cluster, set_as_default=False))

@@ -7,17 +7,16 @@ process that has them loaded; it is still a process of its own, with the argumen
 import importlib
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from multiprocessing import forkserver, resource_tracker
+from multiprocessing import forkserver
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, TextIO
 
 from turingspace._errors import TuringspaceError
-from turingspace._execution.children import end_with_parent, without_main_module
+from turingspace._execution.children import deaf_to_ctrl_c, end_with_parent, without_main_module
 
 # A child's exit code can be read only once, and starting one child polls all the others.
 _CHILDREN = threading.Lock()
@@ -72,13 +71,8 @@ def load_libraries(wanted: bool = True) -> None:
     """Start the process from which jobs are forked, unless it runs already. This does not wait for it."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     forkserver.set_forkserver_preload(["turingspace._preloaded"] if wanted else [])
-    resource_tracker.ensure_running()
-    # It and its children inherit the block, so they meet Ctrl-C only once they are ready to stop quietly.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
+    with deaf_to_ctrl_c():  # A job listens again once it is ready to stop quietly.
         forkserver.ensure_running()
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def start(work: Callable[..., None], *arguments: Any, many: bool = True, daemon: bool = False) -> Any:

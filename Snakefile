@@ -2,9 +2,10 @@
 
 import re
 
+from turingspace.__main__ import main
 from turingspace._workflow.run import RUN, Run
 
-this_run = Run(workflow, config)
+this_run = Run(workflow, config, main)
 plan = this_run.plan
 one_of = lambda names: "|".join(map(re.escape, names)) or "(?!)"
 

@@ -3,7 +3,7 @@
 import gc
 import importlib
 
-from numba.core.registry import cpu_target
+from turingspace._compile import gate
 
 _COMMANDS = ("sweep", "simulate", "bifurcations", "derive", "prove", "plot", "replicate", "report")
 _LATE_IMPORTS = (
@@ -20,6 +20,6 @@ _LATE_IMPORTS = (
 gc.disable()
 for _name in (*(f"turingspace._commands.{command}" for command in _COMMANDS), *_LATE_IMPORTS):
     importlib.import_module(_name)
-cpu_target.target_context.refresh()  # or Numba does it in each job, before it loads the first kernel
+gate.preload()
 gc.freeze()
 gc.enable()

@@ -8,10 +8,10 @@ _MULTIPLIER = 0x5851F42D4C957F2D  # It is that of Knuth's 64-bit random number g
 
 
 @inlined
-def combine(key: int, number: int) -> int:
+def combine(key: int, number: int | np.int64) -> int:
     """Return a hash of an earlier hash and one more number."""
-    key = (key + number) * _MULTIPLIER
-    return (key ^ (key >> 29)) * _MULTIPLIER
+    mixed = (np.int64(key) + number) * _MULTIPLIER  # It is meant to overflow.
+    return int((mixed ^ (mixed >> 29)) * _MULTIPLIER)
 
 
 def hashed(codes: np.ndarray) -> np.ndarray:

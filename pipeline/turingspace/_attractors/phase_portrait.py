@@ -14,7 +14,6 @@ from turingspace._attractors.persistence import observer
 from turingspace._attractors.persistence.cells import ends_of_starts, portraits
 from turingspace._attractors.persistence.portraits import CYCLE_CODE, EQUILIBRIUM_CODE, OTHER_CODE
 from turingspace._classes import Stability
-from turingspace._cycles.shooting import Cycle
 from turingspace._expressions.numeric import Values
 from turingspace._space.linear.analysis import LinearAnalyser
 from turingspace._system.evaluation import rates_at
@@ -94,7 +93,7 @@ class PhasePortrait:
             codes[points] = ends_of_starts(self.analysis, 0, starts[points])
         return codes.reshape(len(x), len(y))
 
-    def _path(self, cycle: Cycle) -> np.ndarray:
+    def _path(self, cycle: np.void) -> np.ndarray:
         system, (parameters,) = self.system, self.analysis.parameters
         logarithmic, start = as_flags(system.nonnegative, system.n), cycle["point"][: system.n]
 

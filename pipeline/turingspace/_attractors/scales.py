@@ -4,26 +4,23 @@
 """
 
 import math
-from typing import Any
-
-import numpy as np
 
 from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import has, member_if
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
+from turingspace._compile.records import BySpecies, Record, dtype_of
 from turingspace._compile.stack import N, vector
 from turingspace._system.compiled import CompiledSystem
 
-Scales = Any  # It is one record of this type:
-SCALES = np.dtype(
-    [
-        ("density", "f8", N),  # This is a species' smallest magnitude at an equilibrium, other than 0.
-        ("log_span", "f8", N),  # This is the logarithm of its largest over its smallest.
-        ("horizon", "f8"),  # What has not moved by this time is taken to be at rest for good.
-    ],
-    align=True,
-)
+
+class Scales(Record):
+    density: BySpecies  # This is a species' smallest magnitude at an equilibrium, other than 0.
+    log_span: BySpecies  # This is the logarithm of its largest over its smallest.
+    horizon: float  # What has not moved by this time is taken to be at rest for good.
+
+
+SCALES = dtype_of(Scales)
 
 _HORIZON = 1e8  # The horizon is this multiple of the slowest species' own time scale.
 _LARGEST_SCALE = 1e60  # A scale is sought between the reciprocal of this and itself,

@@ -4,25 +4,20 @@ Comparing such windows shows a trend at any pace, be it exponential or a power o
 A species is measured by its *level*: the logarithm of its density, or the density itself if that may be negative.
 """
 
-from typing import Any
-
-import numpy as np
-
 from turingspace._compile.kernels import inlined
-from turingspace._compile.stack import N
+from turingspace._compile.records import BySpecies, Record, dtype_of
 
-Windows = Any  # It is one record of this type:
-WINDOWS = np.dtype(
-    [
-        ("low", "f8", N),
-        ("high", "f8", N),
-        ("last_low", "f8", N),
-        ("last_high", "f8", N),
-        ("end", "f8"),  # The present window closes at this time.
-        ("closed", "i8"),  # So many windows came before it.
-    ],
-    align=True,
-)
+
+class Windows(Record):
+    low: BySpecies
+    high: BySpecies
+    last_low: BySpecies
+    last_high: BySpecies
+    end: float  # The present window closes at this time.
+    closed: int  # So many windows came before it.
+
+
+WINDOWS = dtype_of(Windows)
 
 
 @inlined

@@ -15,6 +15,8 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from turingspace._compile.exponential import exponentials
+from turingspace._compile.gate import IS_PLAIN_PYTHON
+from turingspace._compile.plain import functions as plain
 
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
 _FUSED = ("contract",)  # As in kernels, a product and a sum may be fused, and nothing else is reordered.
@@ -26,6 +28,8 @@ _BUILT_INTO_LLVM = {"sqrt", "fabs", "copysign", "exp", "log", "sin", "cos", "pow
 
 def addresses(source: str) -> dict[str, int]:
     """Compile each function of the source, and return their addresses by name. They hold in this process alone."""
+    if IS_PLAIN_PYTHON:
+        return plain.addresses(source)
     with global_compiler_lock:
         return _compile(source)
 
@@ -42,7 +46,11 @@ def _engine() -> tuple[Any, Any]:
 
 @functools.cache  # Machine code is never unloaded, for its addresses may be kept anywhere. It takes a few pages.
 def _compile(source: str) -> dict[str, int]:
-    module, definitions = ir.Module(), [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+    module, definitions = ir.Module(), []
+    for node in ast.parse(source).body:
+        if not isinstance(node, ast.FunctionDef):
+            raise _unknown(node)
+        definitions.append(node)
     own = hashlib.sha256(source.encode()).hexdigest()[:16]
     symbols = {definition.name: f"{definition.name}_{own}" for definition in definitions}
     for definition in definitions:
@@ -57,6 +65,10 @@ def _compile(source: str) -> dict[str, int]:
         engine.add_object_file(llvm.ObjectFileRef.from_data(machine.emit_object(parsed)))
     engine.finalize_object()
     return {name: engine.get_function_address(symbol) for name, symbol in symbols.items()}
+
+
+def _unknown(node: ast.AST) -> NotImplementedError:
+    return NotImplementedError(f"Generated code cannot hold: {ast.unparse(node)}")
 
 
 class _Function:
@@ -78,25 +90,32 @@ class _Function:
             match statement:
                 case ast.Assign(targets=[ast.Name(id=name)], value=value):
                     self.known[name] = self.value(value)
-                case ast.Assign(targets=[ast.List(elts=targets)], value=ast.Call(args=arguments)):  # [a, b] = exp(u, v)
+                case ast.Assign(targets=[ast.List(elts=targets)], value=ast.Call(ast.Name("exp"), arguments)):
                     values = exponentials(self.builder, [self.value(argument) for argument in arguments])
-                    self.known |= zip(map(ast.unparse, targets), values, strict=True)
+                    self.known |= zip(map(ast.unparse, targets), values, strict=True)  # [a, b] = exp(u, v)
                 case ast.Assign(targets=[ast.Subscript() as target], value=value):
                     self.builder.store(self.value(value), self.address(target))
-                case ast.For(target=ast.Name(id=name), iter=ast.Call(args=[count]), body=inner):
+                case ast.For(ast.Name(name), ast.Call(ast.Name("range"), [count]), inner, orelse=[]):
                     self.loop(name, self.index(count), inner)
+                case ast.Pass():
+                    pass
+                case _:
+                    raise _unknown(statement)
 
     def loop(self, name: str, count: Any, body: list[ast.stmt]) -> None:
-        """The body runs at least once."""
-        builder, before = self.builder, self.builder.block
+        """The body may not assign a name that was assigned before it, as a running sum would."""
+        builder, before, outside = self.builder, self.builder.block, dict(self.known)
         inside, after = builder.append_basic_block(), builder.append_basic_block()
-        builder.branch(inside)
+        builder.cbranch(builder.icmp_signed(">", count, _INDEX(0)), inside, after)
         builder.position_at_end(inside)
         counter = self.known[name] = builder.phi(_INDEX)
         self.statements(body)
+        for changed in (name for name, value in outside.items() if self.known[name] is not value):
+            raise NotImplementedError(f"A generated loop assigns '{changed}' again.")
+        self.known = outside
         following = builder.add(counter, _INDEX(1), flags=["nsw"])
         counter.add_incoming(_INDEX(0), before)
-        counter.add_incoming(following, inside)
+        counter.add_incoming(following, builder.block)
         builder.cbranch(builder.icmp_signed("<", following, count), inside, after)
         builder.position_at_end(after)
 
@@ -123,11 +142,11 @@ class _Function:
                 return builder.load(self.address(node), typ=_DOUBLE)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 return builder.fneg(self.value(operand))
-            case ast.BinOp(left=left, op=ast.Pow(), right=ast.Constant(value=int(exponent))):
+            case ast.BinOp(left=left, op=ast.Pow(), right=ast.Constant(value=int(exponent))) if exponent > 0:
                 return self.whole_power(self.value(left), exponent)
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
                 return self.call("pow", [self.value(left), self.value(right)])
-            case ast.BinOp():
+            case ast.BinOp(op=operator) if type(operator) in _ARITHMETIC:
                 return self.chain(node)
             case ast.Compare():
                 return builder.uitofp(self.condition(node), _DOUBLE)
@@ -135,7 +154,7 @@ class _Function:
                 return builder.select(self.condition(test), self.value(chosen), self.value(other))
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 return self.call(name, [self.value(argument) for argument in arguments])
-        raise NotImplementedError(ast.unparse(node))
+        raise _unknown(node)
 
     def chain(self, node: ast.expr) -> Any:
         """A sum may have thousands of terms, which is too deep for recursion."""
@@ -150,12 +169,14 @@ class _Function:
 
     def condition(self, node: ast.expr) -> Any:
         """It is a comparison of two doubles, or `members & bit`."""
-        if isinstance(node, ast.BinOp):
-            shared = self.builder.and_(self.index(node.left), self.index(node.right))
-            return self.builder.icmp_unsigned("!=", shared, _INDEX(0))
-        assert isinstance(node, ast.Compare)
-        left, right = self.value(node.left), self.value(node.comparators[0])
-        return self.builder.fcmp_ordered(_COMPARISONS[type(node.ops[0])], left, right)
+        match node:
+            case ast.BinOp(members, ast.BitAnd(), bit):
+                return self.builder.icmp_unsigned(
+                    "!=", self.builder.and_(self.index(members), self.index(bit)), _INDEX(0)
+                )
+            case ast.Compare(left, [sign], [right]) if type(sign) in _COMPARISONS:
+                return self.builder.fcmp_ordered(_COMPARISONS[type(sign)], self.value(left), self.value(right))
+        raise _unknown(node)
 
     def whole_power(self, base: Any, exponent: int) -> Any:
         if exponent == 1:
@@ -175,6 +196,8 @@ class _Function:
             for other in arguments[1:]:
                 first = builder.select(builder.fcmp_ordered("<" if name == "min" else ">", other, first), other, first)
             return first
+        if not callable(getattr(math, name, None)):  # It would be linked to the address 0.
+            raise NotImplementedError(f"Generated code calls '{name}', which is no function of `math`.")
         symbol = f"llvm.{name}.f64" if name in _BUILT_INTO_LLVM else name
         if symbol not in builder.module.globals:
             function = ir.Function(builder.module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments)), symbol)

@@ -14,16 +14,18 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typeconv import Conversion
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
+from numba.np.arrayobj import populate_array
 
-from turingspace._compile.stack import intrinsic, on_stack
+from turingspace._compile.gate import intrinsic
+from turingspace._compile.plain import lanes as plain
+from turingspace._compile.stack import on_stack
 
-WIDTH = 8
+WIDTH = plain.WIDTH
 
 Lanes = Any  # This is WIDTH floats, or a single one.
 Mask = Any  # This is WIDTH booleans, or a single one.
 
 _INDEX = ir.IntType(32)
-_TWO_THIRDS_OF_ONE = 682 << 52  # The bits of 1.0 are 1023 << 52.
 
 
 class _Wide(types.Type):
@@ -86,28 +88,28 @@ _define(abs, _LANES, (_LANES,), lambda builder, value: _llvm(builder, "fabs", va
 _define(math.sqrt, _LANES, (_LANES,), lambda builder, value: _llvm(builder, "sqrt", value))
 
 
-@intrinsic
+@intrinsic(plain.where)
 def where(_: Any, condition: Any, chosen: Any, other: Any) -> Any:
     """Choose between two values lane by lane, as `numpy.where` does."""
     kind = _LANES if isinstance(condition, _Wide) or _LANES in (chosen, other) else types.float64
     return kind(condition, kind, kind), lambda context, builder, signature, values: builder.select(*values)
 
 
-@intrinsic
+@intrinsic(plain.above_cube_root)
 def above_cube_root(_: Any, positive: Any) -> Any:
     """Return a value up to 7% above the cube root. Dividing a float's bits by 3 nearly divides its logarithm."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wide = positive == _LANES
         whole = ir.VectorType(ir.IntType(64), WIDTH) if wide else ir.IntType(64)
-        three, offset = (whole([number] * WIDTH if wide else number) for number in (3, _TWO_THIRDS_OF_ONE))
+        three, offset = (whole([number] * WIDTH if wide else number) for number in (3, plain.TWO_THIRDS_OF_ONE))
         third = builder.udiv(builder.bitcast(values[0], whole), three)
         return builder.bitcast(builder.add(third, offset), values[0].type)
 
     return positive(positive), generate
 
 
-@intrinsic
+@intrinsic(plain.anywhere)
 def anywhere(_: Any, mask: Any) -> Any:
     """Return whether a mask holds in any lane."""
 
@@ -118,7 +120,7 @@ def anywhere(_: Any, mask: Any) -> Any:
     return types.boolean(mask), generate
 
 
-@intrinsic
+@intrinsic(plain.members)
 def members(_: Any, mask: Any) -> Any:
     """Return the set of lanes in which a mask holds."""
 
@@ -128,17 +130,17 @@ def members(_: Any, mask: Any) -> Any:
     return types.int64(_MASK), generate
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic(plain.wide_vector, prefer_literal=True)
 def wide_vector(_: Any, length: Any) -> Any:
     return on_stack(_LANES, length)
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic(plain.wide_matrix, prefer_literal=True)
 def wide_matrix(_: Any, rows: Any, columns: Any) -> Any:
     return on_stack(_LANES, rows, columns)
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic(plain.vector_like, prefer_literal=True)
 def vector_like(_: Any, array: Any, length: Any) -> Any:
     """Make a stack vector of lanes or of floats, whichever the array holds."""
     made = on_stack(array.dtype, length)
@@ -146,22 +148,24 @@ def vector_like(_: Any, array: Any, length: Any) -> Any:
 
 
 def _viewed(array: Any, element: types.Type) -> Any:
-    """View the memory of a contiguous array as a vector of another element. The view does not know its length."""
+    """View the memory of a contiguous array as a vector of another element."""
     kind = types.Array(element, 1, "C", aligned=False)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        view = context.make_array(kind)(context, builder)
-        view.data = builder.bitcast(context.make_array(array)(context, builder, values[0]).data, view.data.type)
+        view, given = context.make_array(kind)(context, builder), context.make_array(array)(context, builder, values[0])
+        size = context.get_constant(types.intp, context.get_abi_sizeof(context.get_data_type(element)))
+        length = builder.udiv(builder.mul(given.nitems, given.itemsize), size)
+        populate_array(view, builder.bitcast(given.data, view.data.type), [length], [size], size, meminfo=None)
         return view._getvalue()
 
     return (kind(array), generate) if array.layout == "C" else None
 
 
-@intrinsic
+@intrinsic(plain.as_lanes)
 def as_lanes(_: Any, floats: Any) -> Any:
     return _viewed(floats, _LANES)
 
 
-@intrinsic
+@intrinsic(plain.as_floats)
 def as_floats(_: Any, lanes: Any) -> Any:
     return _viewed(lanes, types.float64)

@@ -1,20 +1,17 @@
 """Optimise a kernel once, together with all the inner kernels that it calls.
 
 Numba links, optimises and assembles each function, and again inside each of its callers, and theirs. Doing that only in
-the outermost kernel saves most of the time of the first run. This reaches into Numba, so it is used only with the
-releases that it was tested on. Others compile the usual way, to the same result.
+the outermost kernel saves most of the time of the first run. This reaches into Numba, so it stands behind `gate.py`.
 """
 
 from typing import Any
 
 import llvmlite.binding
-import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 from turingspace._compile.shortcuts import shortcuts
 
-_TESTED_RELEASES = {(0, 68)}
 # These serve closures, `with`, `raise`, loops over mixed tuples and arithmetic on whole arrays, which no kernel has.
 _UNUSED_PASSES = {"WithLifting", "InlineClosureLikes", "RewriteDynamicRaises", "MakeFunctionToJitFunction"}
 _UNUSED_PASSES |= {"InlineInlinables", "FindLiterallyCalls", "LiteralUnroll", "NopythonRewrites"}
@@ -94,17 +91,14 @@ class _Lean(Compiler):
             return super().compile_extra(function)
 
 
-class _Inner(_Lean):
+class Inner(_Lean):
     def define_pipelines(self) -> Any:
         self.state.library = _Unassembled(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()
 
 
-class _Outer(_Lean):
+class Outer(_Lean):
     def define_pipelines(self) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         return super().define_pipelines()
-
-
-INNER_PIPELINE, OUTER_PIPELINE = (_Inner, _Outer) if numba.version_info.short in _TESTED_RELEASES else (Compiler,) * 2

@@ -9,7 +9,8 @@ import llvmlite.binding
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from turingspace._compile.stack import intrinsic
+from turingspace._compile.gate import intrinsic
+from turingspace._compile.plain import functions as plain
 
 
 def _pointers(context: Any, builder: Any, kinds: Any, arrays: Any) -> tuple[list[Any], ir.FunctionType]:
@@ -18,12 +19,14 @@ def _pointers(context: Any, builder: Any, kinds: Any, arrays: Any) -> tuple[list
     return pointers, ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
 
 
-@intrinsic
+@intrinsic(plain.call)
 def call(_: Any, address: Any, arrays: Any) -> Any:
-    """In a kernel, call the C function at this address with a tuple of arrays."""
+    """In a kernel, call the C function at this address with a tuple of arrays. The address 0 raises an error."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointers, kind = _pointers(context, builder, arrays, arguments[1])
+        with builder.if_then(builder.icmp_unsigned("==", arguments[0], arguments[0].type(0)), likely=False):
+            context.call_conv.return_user_exc(builder, RuntimeError, (plain.NOT_COMPILED,))
         builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), pointers)
         return context.get_dummy_value()
 
@@ -38,7 +41,7 @@ def external(name: str, address: int) -> Any:
     symbol = f"turingspace_{name}"
     llvmlite.binding.add_symbol(symbol, address)
 
-    @intrinsic
+    @intrinsic(plain.external(address))
     def routine(_: Any, arrays: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             pointers, kind = _pointers(context, builder, arrays, arguments[0])

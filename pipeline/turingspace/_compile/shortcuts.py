@@ -49,7 +49,7 @@ def _remembering(resolve: Any) -> Any:
 
 
 def _counting_from_the_start(wrap_around: Any) -> Any:
-    """Numba tests every index for being negative. In our kernels, only a constant one ever is."""
+    """Numba tests every index for being negative. In our kernels none ever is, which plain Python checks."""
 
     def index(context: Any, builder: Any, kind: Any, value: Any, length: Any) -> Any:
         if isinstance(value, ir.Constant) or not builder.function.name.startswith("_ZN11turingspace"):

@@ -5,16 +5,15 @@ Their values start undefined, and they must not be returned from the kernel that
 
 from typing import Any
 
-import numba.extending
 import numpy as np
 from numba.core import types
 from numba.np.arrayobj import populate_array
 
+from turingspace._compile.gate import intrinsic
+from turingspace._compile.plain import arrays as plain
 from turingspace._limits import SPECIES
 
 N = SPECIES  # A scratch vector has room for this many species, and so has each row of a scratch matrix.
-
-intrinsic: Any = numba.extending.intrinsic  # Its annotation keeps the first argument, which callers do not give.
 
 
 def on_stack(element: types.Type, *extents: Any) -> Any:
@@ -38,16 +37,16 @@ def on_stack(element: types.Type, *extents: Any) -> Any:
     return kind(*extents), generate
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic(plain.vector, prefer_literal=True)
 def vector(_: Any, length: Any) -> Any:
     return on_stack(types.float64, length)
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic(plain.matrix, prefer_literal=True)
 def matrix(_: Any, rows: Any, columns: Any) -> Any:
     return on_stack(types.float64, rows, columns)
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic(plain.integers, prefer_literal=True)
 def integers(_: Any, length: Any) -> Any:
     return on_stack(types.int64, length)

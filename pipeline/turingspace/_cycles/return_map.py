@@ -6,17 +6,16 @@ their distance from the orbit holds no noise from the control of the step length
 """
 
 import math
-from typing import Any
-
-import numpy as np
+from typing import Annotated
 
 from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import BySpecies, Record, Stored, dtype_of
 from turingspace._compile.stack import N, vector
 from turingspace._integrate.driver import driver
 from turingspace._integrate.interpolation import slope_of_last_step, turn_in_last_step
-from turingspace._integrate.orbit import ORBIT, Orbit, refresh, restart, velocity_at
+from turingspace._integrate.orbit import Orbit, refresh, restart, velocity_at
 from turingspace._integrate.step import GOING, trial_step
 from turingspace._integrate.stiffness import is_stiff
 from turingspace._system.compiled import CompiledSystem
@@ -28,30 +27,29 @@ _LANDED = 1e-5  # A step that misses the section by this share of its length is 
 _DIFFERENCE = 1e-3  # The heading is found from steps that differ by this share.
 _SUDDEN_GROWTH = 1.5
 
-ReturnMap = Any  # It is one record of this type:
-RETURN_MAP = np.dtype(
-    [
-        # The caller sets these, and the orbit's tolerance.
-        ("species", "i8"),
-        ("level", "f8"),
-        ("longest", "f8"),  # An orbit that has not come back by this time never does.
-        # These are kept along the way.
-        ("orbit", ORBIT),
-        ("on_section", "i8"),
-        ("heading", "f8", N),  # This is the change of w at the section, for a unit of change in the section's species.
-        ("low", "f8", N),
-        ("high", "f8", N),
-        ("slope_before", "f8", N),
-        ("step_before", "f8"),
-        ("shadowed", "i8"),  # Each species in this set has a shadow, which started off in that species alone.
-        ("shadow_w", "f8", (N, N)),
-        ("shadow_x", "f8", (N, N)),
-        ("shadow_velocity", "f8", (N, N)),
-        ("shear", "f8"),  # The shadows ended so much farther along the orbit than they had started from it.
-        ("shadow", ORBIT),  # Each shadow in turn takes its step here.
-    ],
-    align=True,
-)
+
+class ReturnMap(Record):
+    # The caller sets these, and the orbit's tolerance.
+    species: int
+    level: float
+    longest: float  # An orbit that has not come back by this time never does.
+    # These are kept along the way.
+    orbit: Orbit
+    on_section: int
+    heading: BySpecies  # This is the change of w at the section, for a unit of change in the section's species.
+    low: BySpecies
+    high: BySpecies
+    slope_before: BySpecies
+    step_before: float
+    shadowed: int  # Each species in this set has a shadow, which started off in that species alone.
+    shadow_w: Annotated[Array, Stored("f8", (N, N))]
+    shadow_x: Annotated[Array, Stored("f8", (N, N))]
+    shadow_velocity: Annotated[Array, Stored("f8", (N, N))]
+    shear: float  # The shadows ended so much farther along the orbit than they had started from it.
+    shadow: Orbit  # Each shadow in turn takes its step here.
+
+
+RETURN_MAP = dtype_of(ReturnMap)
 
 
 @inlined

@@ -9,14 +9,13 @@ The *amplitude* of a turn is the widest range of w on it, up to 1. A species tha
 """
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from turingspace._algebra.eigenvalues import eigenvalues
 from turingspace._algebra.linear import copy, factorise, solve_factorised, submatrix
 from turingspace._algebra.sets import everyone, has
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import BySpecies, Record, dtype_of
 from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._cycles.return_map import ReturnMap, add_shadow, next_return, shadow_offset, start_at
 from turingspace._system.compiled import CompiledSystem
@@ -47,20 +46,21 @@ SMALLEST_AMPLITUDE = 2e-4  # A smaller cycle is not told from its equilibrium.
 _SLOWEST_RETURN = 4.0  # One turn may take this multiple of the time of the last.
 _MOST_ITERATIONS, _MOST_PLAIN_TURNS = 48, 4
 
-Cycle = Any  # It is one record of this type, in the coordinates w of an orbit:
-CYCLE = np.dtype(
-    [
-        ("point", "f8", N),
-        ("species", "i8"),  # This species rises at the point, and gives the section.
-        ("crossings", "i8"),  # The cycle crosses the section so many times.
-        ("period", "f8"),
-        ("low", "f8", N),
-        ("high", "f8", N),
-        ("multiplier", "f8"),  # This is the largest modulus of a Floquet multiplier.
-        ("shear", "f8"),  # An error in the point shows so many times as large in the period.
-    ],
-    align=True,
-)
+
+class Cycle(Record):
+    """A cycle, in the coordinates w of an orbit."""
+
+    point: BySpecies
+    species: int  # This species rises at the point, and gives the section.
+    crossings: int  # The cycle crosses the section so many times.
+    period: float
+    low: BySpecies
+    high: BySpecies
+    multiplier: float  # This is the largest modulus of a Floquet multiplier.
+    shear: float  # An error in the point shows so many times as large in the period.
+
+
+CYCLE = dtype_of(Cycle)
 
 
 class _Multipliers(NamedTuple):

@@ -8,7 +8,7 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from turingspace._compile.kernels import is_compiling
+from turingspace._compile.progress import is_compiling
 
 _LOG_SECONDS = 10.0
 _LEAST_SECONDS = 1.0  # A shorter time gives no estimate.

@@ -5,23 +5,27 @@ A tape is data, so nothing is compiled for it. `propagation` runs one over inter
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from turingspace._compile.records import Record, Stored, dtype_of
 from turingspace._expressions.operations import BY_SYMPY_CLASS, FOLDED, FUNCTIONS, Binary
 
 LEAF = len(FUNCTIONS)  # This is the operation of a variable or a constant.
 
-NODE = np.dtype(
-    [
-        ("operation", "i4"),  # It is LEAF, a `Binary`, or the index of a row of FUNCTIONS.
-        ("first", "u4"),  # These are the nodes of its arguments. A function of one argument has it twice.
-        ("second", "u4"),
-        ("depends_on", "u4"),  # This is a set of variables.
-    ]
-)
+
+class Node(Record):
+    operation: Annotated[int, Stored("i4")]  # It is LEAF, a `Binary`, or the index of a row of FUNCTIONS.
+    first: Annotated[
+        int, Stored("u4")
+    ]  # These are the nodes of its arguments. A function of one argument has it twice.
+    second: Annotated[int, Stored("u4")]
+    depends_on: Annotated[int, Stored("u4")]  # This is a set of variables.
+
+
+NODE = dtype_of(Node)
 
 
 class Tape(NamedTuple):

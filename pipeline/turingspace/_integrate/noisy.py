@@ -8,10 +8,9 @@ depends on the past alone, so no increment is ever rejected, which would bias th
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, entry, inlined
+from turingspace._compile.records import Record, dtype_of
 from turingspace._integrate.driver import driver
 from turingspace._integrate.milstein import CompiledNoise, milstein_step, variance_rate
 from turingspace._integrate.orbit import Orbit, density, refresh, set_density, start_from
@@ -27,8 +26,17 @@ _MOST_REFINEMENT = 1e4  # Steps get at most this much shorter still, or noise li
 _FEWEST_AREA_TERMS, _MOST_FURTHER_AREA_TERMS = 10, 1000  # Ten terms hold 94% of the variance of a Levy area.
 
 PAUSED = -1
-# The noise has reached the time `t`, on its way to this snapshot.
-PLACE = np.dtype([("t", "f8"), ("snapshot", "i8"), ("steps_to_pause", "i8")], align=True)
+
+
+class Place(Record):
+    """The noise has reached the time `t`, on its way to this snapshot."""
+
+    t: float
+    snapshot: int
+    steps_to_pause: int
+
+
+PLACE = dtype_of(Place)
 
 
 class NoisyRun(NamedTuple):
@@ -118,7 +126,7 @@ def run_with_noise(
     """Fill the run's arrays, and write its last densities. Return GOING, PAUSED, or the `Reason` for a stop."""
     orbit, place, reason = orbits[0], run.place[0], GOING
     if place.t == 0.0:
-        start_from(system, run.p, orbit, run.start, run.times[-1])
+        start_from(system, run.p, orbit, run.start, run.times[len(run.times) - 1])
     for snapshot in range(place.snapshot, len(run.times)):
         place.snapshot = snapshot
         reason = _go_on_to(system, noise, run, orbit, run.times[snapshot], random)

@@ -7,13 +7,13 @@ negative.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
+from turingspace._compile.records import BySpecies, Record, dtype_of
 from turingspace._compile.stack import N, vector
 from turingspace._system.compiled import CompiledSystem
 
@@ -23,46 +23,45 @@ FAR_BELOW = math.exp(-60.0)  # A unit that is this share of a species' scale let
 
 _EVERY_SPECIES = 2**N - 1
 
-Orbit = Any  # It is one record of this type:
-ORBIT = np.dtype(
-    [
-        # The caller sets these.
-        ("unit", "f8", N),
-        ("tolerance", "f8"),  # This bounds the relative error of one step.
-        # The tolerance grows by this share for each e-fold that a species is below its unit.
-        ("depth_allowance", "f8"),
-        ("ceiling", "f8", N),  # A step may end only a little above this density.
-        ("held", "i8"),  # This set of species is not let move.
-        ("next_stop", "f8"),  # No step goes past this time.
-        # These say where the orbit is.
-        ("t", "f8"),
-        ("logarithmic", "i8"),  # This is the set of species whose w is a logarithm.
-        ("w", "f8", N),
-        ("x", "f8", N),  # These are the densities that the rates see; see `coordinates`.
-        ("velocity", "f8", N),  # This is dw/dt.
-        # These say where it has been.
-        ("last_step", "f8"),
-        ("last_w", "f8", N),
-        ("last_velocity", "f8", N),
-        ("start", "f8", N),  # This is the magnitude of each species at t = 0,
-        ("peak", "f8", N),  # and this is its largest so far.
-        # A method writes the end of its trial step here.
-        ("new_w", "f8", N),
-        ("new_x", "f8", N),
-        ("new_velocity", "f8", N),
-        ("error", "f8", N),
-        # The control of the step length keeps these.
-        ("until", "f8"),  # This is the time that the run is meant to reach.
-        ("step", "f8"),  # This length is tried next.
-        ("last_limit", "f8"),  # The last step could have been this long. With 0, nothing is known of it.
-        ("stiff", "i8"),
-        ("steps", "i8"),
-        ("trials", "i8"),  # This counts the rejected steps too.
-        ("vanishing_steps", "i8"),  # So many steps in a row were too short for the clock to count.
-        ("last_check", "f8"),  # At this time the run was last checked for progress.
-    ],
-    align=True,
-)
+
+class Orbit(Record):
+    # The caller sets these.
+    unit: BySpecies
+    tolerance: float  # This bounds the relative error of one step.
+    # The tolerance grows by this share for each e-fold that a species is below its unit.
+    depth_allowance: float
+    ceiling: BySpecies  # A step may end only a little above this density.
+    held: int  # This set of species is not let move.
+    next_stop: float  # No step goes past this time.
+    # These say where the orbit is.
+    t: float
+    logarithmic: int  # This is the set of species whose w is a logarithm.
+    w: BySpecies
+    x: BySpecies  # These are the densities that the rates see; see `coordinates`.
+    velocity: BySpecies  # This is dw/dt.
+    # These say where it has been.
+    last_step: float
+    last_w: BySpecies
+    last_velocity: BySpecies
+    start: BySpecies  # This is the magnitude of each species at t = 0,
+    peak: BySpecies  # and this is its largest so far.
+    # A method writes the end of its trial step here.
+    new_w: BySpecies
+    new_x: BySpecies
+    new_velocity: BySpecies
+    error: BySpecies
+    # The control of the step length keeps these.
+    until: float  # This is the time that the run is meant to reach.
+    step: float  # This length is tried next.
+    last_limit: float  # The last step could have been this long. With 0, nothing is known of it.
+    stiff: int
+    steps: int
+    trials: int  # This counts the rejected steps too.
+    vanishing_steps: int  # So many steps in a row were too short for the clock to count.
+    last_check: float  # At this time the run was last checked for progress.
+
+
+ORBIT = dtype_of(Orbit)
 
 
 def new_orbit(tolerance: float, depth_allowance: float = 0.01) -> Array:

@@ -10,11 +10,12 @@ def compile_ahead() -> None:
     """The Snakefile imports this module, and must not wait for Numba. So the kernels are imported here."""
     from turingspace._attractors.persistence import cells
     from turingspace._compile.cache import kernel_folder
+    from turingspace._compile.gate import IS_PLAIN_PYTHON
     from turingspace._space.linear.analysis import LinearAnalyser
     from turingspace._spec.study import load_study
     from turingspace._system.scenario import Scenario
 
-    if any(kernel_folder(cells.__file__).rglob("*.nbc")):
+    if IS_PLAIN_PYTHON or any(kernel_folder(cells.orbits_of_cells.py_func).rglob("*.nbc")):  # type: ignore[attr-defined]
         return
     study = load_study({"model": _MODEL, "assume": {"u": 0}})
     cells.load_kernel(LinearAnalyser.assuming(study, Scenario.of(study)).blank({}, 0))

@@ -4,7 +4,6 @@ Importing the libraries takes longer than most jobs do. So on one machine every 
 process that has them loaded; it is still a process of its own, with the arguments of the command line.
 """
 
-import importlib
 import multiprocessing
 import os
 import sys
@@ -15,8 +14,11 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, TextIO
 
+from turingspace._compile.progress import listen
 from turingspace._errors import TuringspaceError
 from turingspace._execution.children import deaf_to_ctrl_c, end_with_parent, without_main_module
+
+Command = Callable[[], None]  # This runs the command line in `sys.argv`.
 
 # A child's exit code can be read only once, and starting one child polls all the others.
 _CHILDREN = threading.Lock()
@@ -32,13 +34,6 @@ class _Logged:
 
     def __init__(self, log: TextIO, stream: TextIO, verbose: bool) -> None:
         self.log, self.stream, self.verbose = log, stream, verbose
-        self.last_state = "computing"
-
-    def state(self, state: str) -> None:
-        """The compiler says here when it starts and stops."""
-        if state != self.last_state:
-            self.write(f"{state}\n")
-        self.last_state = state
 
     def write(self, text: str) -> int:
         if self.verbose or text.startswith("warning: "):
@@ -58,13 +53,21 @@ def _child(work: Callable[..., None], *arguments: Any) -> None:
     work(*arguments)
 
 
-def _command(arguments: list[str], log: str, verbose: bool, documents: Mapping[Path, Any]) -> None:
+def _command(main: Command, arguments: list[str], log: str, verbose: bool, documents: Mapping[Path, Any]) -> None:
     from turingspace._spec.document import READ_BEFORE
 
     READ_BEFORE.update(documents)
     file = Path(log).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115 (it must outlast a traceback)
     sys.argv[1:], sys.stdout, sys.stderr = arguments, file, _Logged(file, sys.stderr, verbose)
-    importlib.import_module("turingspace._cli").main()
+    listen(_log_compiling)
+    main()
+
+
+def _log_compiling(has_started: bool) -> None:
+    """The last line of a job's log is shown as its state."""
+    print(
+        "compiling kernels, which is done once for each installation" if has_started else "computing", file=sys.stderr
+    )
 
 
 def load_libraries(wanted: bool = True) -> None:
@@ -85,13 +88,18 @@ def start(work: Callable[..., None], *arguments: Any, many: bool = True, daemon:
 
 
 def run_job(
-    arguments: Iterable[object], log: str, many: bool, verbose: bool = False, documents: Mapping[Path, Any] = {}
+    main: Command,
+    arguments: Iterable[object],
+    log: str,
+    many: bool,
+    verbose: bool = False,
+    documents: Mapping[Path, Any] = {},
 ) -> None:
     """Unless `verbose`, only the job's warnings are shown, and the end of its log if it fails.
 
     The job takes `documents` in place of the files at their paths.
     """
-    process = start(_command, list(map(str, arguments)), log, verbose, documents, many=many)
+    process = start(_command, main, list(map(str, arguments)), log, verbose, documents, many=many)
     wait([process.sentinel])
     with _CHILDREN:
         process.join()

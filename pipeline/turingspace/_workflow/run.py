@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from snakemake.io import flag
 
 from turingspace._errors import TuringspaceError
+from turingspace._execution.slurm.gate import install_site_executor
 from turingspace._paths import replacing, write_atomically
 from turingspace._store.identity import RESULTS, STORES
 from turingspace._store.locks import presence
@@ -22,7 +23,7 @@ from turingspace._workflow.ahead import compile_ahead
 from turingspace._workflow.display import Display, show_findings
 from turingspace._workflow.due import Verdict, clear_away, drop_stale_diagram, judge
 from turingspace._workflow.inputs import Inputs, read_inputs, with_plain_messages
-from turingspace._workflow.jobs import JobError, log_lines, run_job, start
+from turingspace._workflow.jobs import Command, JobError, log_lines, run_job, start
 from turingspace._workflow.plan import Plan
 from turingspace._workflow.steps import Step, steps_of, withdraw
 
@@ -42,12 +43,14 @@ class _Handover(NamedTuple):
 
 
 class Run:
-    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+    def __init__(self, workflow: Any, config: dict[str, Any], main: Command) -> None:
+        self.main = main
         self.workflow, self.is_module = workflow, not workflow.modifier.is_main_snakefile()
         self.results = Path(workflow.modifier.modify_path(f"{RESULTS}/", "output"))  # A module may have a prefix.
         self.is_dry, self.notices = bool(workflow.output_settings.dryrun), set[str]()
         self.verdicts: dict[tuple[str, str], Verdict] = {}
         self.display: Display | None = None
+        self.has_site_executor = False
         self._held = ExitStack()
         atexit.register(self._held.close)
         if workflow.is_main_process:
@@ -73,10 +76,8 @@ class Run:
             for file in (*locks, *_OWN.glob("*.pickle")):
                 file.unlink(missing_ok=True)
         if not self.is_module:
-            from turingspace._execution.slurm.executor import install_site_executor
-
             self.display = Display(self.workflow.output_settings, is_alone)
-            install_site_executor()
+            self.has_site_executor = install_site_executor()
 
     @cached_property
     def handover(self) -> _Handover:
@@ -97,7 +98,8 @@ class Run:
         """Our own executor adds the site's settings to each job. Another needs them as resources."""
         site = self.plan.cluster
         named = {"slurm_account": site.account, "qos": site.qos, "constraint": site.constraint}
-        return self.plan.resources(kind) | {key: value for key, value in named.items() if value and self.is_module}
+        settings = {} if self.has_site_executor else {key: value for key, value in named.items() if value}
+        return self.plan.resources(kind) | settings
 
     def due(self, name: str) -> Callable[[Any], Any]:
         """Return an input for a step's rule: a file that is new if the step is due, and otherwise as old as can be.
@@ -144,7 +146,8 @@ class Run:
         # A job on another node says everything, for SLURM's own log. A spread one says why it waits for the queue.
         verbose = is_spread or workflow.remote_exec or bool(self.display and self.display.verbose)
         try:
-            run_job(arguments, log[0], workflow.is_main_process and workflow.local_exec, verbose, step.documents)
+            many = workflow.is_main_process and workflow.local_exec
+            run_job(self.main, arguments, log[0], many, verbose, step.documents)
         except JobError as error:
             if name != "derivation" or error.was_stopped:
                 raise

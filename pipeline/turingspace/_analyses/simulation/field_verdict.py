@@ -131,7 +131,7 @@ class FieldJudge:
         equations, own = field.equations, self.settings
         seasons = Seasons(np.array([frames.forcing_period]), np.array([equations.longest_step]))
         control = np.array([own.until]), ODE_TOLERANCE, own.look_ahead, seasons, field.t
-        runs = deterministic(self.without_space, equations.p[None, :-1], state[None], *control)
+        runs = deterministic(self.without_space, equations.p[None], state[None], *control)
         outcome = {name: array[0] for name, array in runs.items() if name not in ("trajectory", "reason")}
         outcome["judged_at"] += field.t
         outcome["extinct"] |= extinct & ~(outcome["maximum"] > 0)

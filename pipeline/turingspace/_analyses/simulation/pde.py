@@ -43,7 +43,9 @@ class SpatialRuns:
     def __call__(self, batch: Batch, run: int, checkpoint: Checkpoint) -> dict[str, Any]:
         settings, system, row = self.settings, self.system, batch.parameters[run : run + 1]
         lengths, velocity = system.columns(self.domain.lengths, row)[0], velocities(system, row)[0]
-        diffusion = matrices_at(system, row, np.ones((1, system.n)), False)[1][0].diagonal() * (not settings.by_fluxes)
+        diffusion = np.zeros(system.n)
+        if not settings.by_fluxes:
+            diffusion[:] = matrices_at(system, row, np.ones((1, system.n)), False)[1][0].diagonal()
         if not (
             np.all(lengths > 0) and np.all(diffusion >= 0) and np.isfinite([*lengths, *diffusion, *velocity]).all()
         ):
@@ -51,7 +53,7 @@ class SpatialRuns:
         grid, start, reason = self.start(batch, run)
         result: dict[str, Any] = {"reason": reason}
         if reason == Reason.NONE:
-            p, longest = np.append(batch.parameters[run], 0.0), batch.seasons.longest_step[run]
+            p, longest = batch.parameters[run], batch.seasons.longest_step[run]
             landscape = self._landscape(grid, p)
             equations = ReactionDiffusion(
                 grid, self.formulas, p, diffusion, system.nonnegative, landscape, bool(system.totals), longest
@@ -67,7 +69,7 @@ class SpatialRuns:
         return grid, *batch.start_field(run, grid.positions)
 
     def _landscape(self, grid: Grid | Patches, p: np.ndarray) -> np.ndarray:
-        values = {parameter.name: value for parameter, value in zip(self.system.parameters, p, strict=False)}
+        values = {parameter.name: value for parameter, value in zip(self.system.parameters, p, strict=True)}
         values |= dict(zip(self.settings.space, grid.positions, strict=True))
         rows = [evaluate(formula, values) for formula in self.formulas.landscape]
         return np.array(rows, float) if rows else np.empty((0, 1))

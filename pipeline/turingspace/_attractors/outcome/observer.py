@@ -8,9 +8,7 @@ negative.
 """
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from turingspace._algebra.sets import has
 from turingspace._attractors.outcome.turning_points import forget, note_step
@@ -24,10 +22,10 @@ from turingspace._attractors.outcome.verdict import (
     judge,
     level_scale,
 )
-from turingspace._attractors.scales import SCALES
-from turingspace._attractors.windows import WINDOWS, fall_of_high, open_window
+from turingspace._attractors.scales import Scales
+from turingspace._attractors.windows import Windows, fall_of_high, open_window
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.stack import N
+from turingspace._compile.records import BySpecies, IntegersBySpecies, Record, dtype_of
 from turingspace._integrate.driver import driver
 from turingspace._integrate.orbit import Orbit, density, refresh, set_density, start_from
 from turingspace._integrate.step import GOING, STEP_FAILED
@@ -44,33 +42,32 @@ _WINDOWS_OF_LOSS = 2  # While the survivors oscillate, a loss must show in so ma
 # lose the digits that tie it to its other life stages, and stall the steps.
 _FALLS_BEFORE_ZERO, _LEVEL_OF_ZERO = 8, -1e6
 
-Progress = Any  # It is one record of this type:
-PROGRESS = np.dtype(
-    [
-        ("tolerance", "f8"),  # This holds up to the end of the run.
-        ("look_ahead", "i8"),  # So many steps may be taken after that.
-        ("clock", "i8"),  # This set holds the species that is only the time, if there is one.
-        ("longest_step", "f8"),
-        ("scales", SCALES),
-        ("windows", WINDOWS),
-        ("falls", "i8", N),  # A species' highest level has fallen in so many windows in a row.
-        ("set_to_zero", "i8"),  # This set of species sank too deep to be followed.
-        ("snapshots", "i8"),  # So many have been taken.
-        ("last_step_allowed", "f8"),
-        ("run", "i8"),  # This one of a batch is under way.
-        ("steps_to_pause", "i8"),
-        ("paused", "i8"),
-        # These are the latest window's verdict.
-        ("outcome", "i8"),
-        ("lost", "i8"),
-        ("period", "f8"),
-        ("repeats", "i8"),  # So many windows in a row gave this verdict.
-        ("settled", "i8"),
-        ("closing_in", "i8"),  # If the orbit closes in on a stable equilibrium, that is kept here:
-        ("equilibrium", "f8", N),
-    ],
-    align=True,
-)
+
+class Progress(Record):
+    tolerance: float  # This holds up to the end of the run.
+    look_ahead: int  # So many steps may be taken after that.
+    clock: int  # This set holds the species that is only the time, if there is one.
+    longest_step: float
+    scales: Scales
+    windows: Windows
+    falls: IntegersBySpecies  # A species' highest level has fallen in so many windows in a row.
+    set_to_zero: int  # This set of species sank too deep to be followed.
+    snapshots: int  # So many have been taken.
+    last_step_allowed: float
+    run: int  # This one of a batch is under way.
+    steps_to_pause: int
+    paused: int
+    # These are the latest window's verdict.
+    outcome: int
+    lost: int
+    period: float
+    repeats: int  # So many windows in a row gave this verdict.
+    settled: int
+    closing_in: int  # If the orbit closes in on a stable equilibrium, that is kept here:
+    equilibrium: BySpecies
+
+
+PROGRESS = dtype_of(Progress)
 
 
 class Observer(NamedTuple):

@@ -1,12 +1,11 @@
 """The maxima and minima of one species in a window of time, and whether they show a cycle or a steady scatter."""
 
 import math
-from typing import Any
-
-import numpy as np
+from typing import Annotated
 
 from turingspace._attractors.windows import Windows, include, span
-from turingspace._compile.kernels import inlined, kernel
+from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import Record, Stored, dtype_of
 from turingspace._integrate.interpolation import slope_of_last_step, turn_in_last_step
 from turingspace._integrate.orbit import Orbit
 
@@ -21,19 +20,19 @@ _LATE_SHARE_OF_DRIFT = 0.1  # which must also be under this share of the whole d
 _MANY_REPEATS = 16  # Over so many, a drift would outgrow the jitter that interpolation leaves between two periods.
 _SAME_SCATTER = 0.1  # In a steady scatter, the range of the peaks moves by under this share between two halves.
 
-TurningPoints = Any  # It is one record of this type:
-TURNING_POINTS = np.dtype(
-    [
-        ("count", "i8"),
-        ("times", "f8", REMEMBERED),  # These two are rings.
-        ("levels", "f8", REMEMBERED),
-        ("direction", "f8"),  # It is 1 while the level rises, -1 while it falls, and 0 until that is known.
-        ("farthest", "f8"),  # This is the farthest level in that direction, and so the next turning point.
-        ("farthest_time", "f8"),
-        ("last_slope", "f8"),  # These two are of the step before.
-        ("last_step", "f8"),
-    ]
-)
+
+class TurningPoints(Record):
+    count: int
+    times: Annotated[Array, Stored("f8", REMEMBERED)]  # These two are rings.
+    levels: Annotated[Array, Stored("f8", REMEMBERED)]
+    direction: float  # It is 1 while the level rises, -1 while it falls, and 0 until that is known.
+    farthest: float  # This is the farthest level in that direction, and so the next turning point.
+    farthest_time: float
+    last_slope: float  # These two are of the step before.
+    last_step: float
+
+
+TURNING_POINTS = dtype_of(TurningPoints)
 
 
 @inlined

@@ -4,10 +4,6 @@ This settles most cells. It is a kernel of its own, so that a study which needs 
 to compile.
 """
 
-from typing import Any
-
-import numpy as np
-
 from turingspace._algebra.sets import everyone, has, member_if
 from turingspace._attractors.persistence.invasion import (
     MOST_EQUILIBRIA,
@@ -16,8 +12,10 @@ from turingspace._attractors.persistence.invasion import (
     permanent_species,
     residents_of,
 )
+from turingspace._attractors.persistence.portraits import Summary
 from turingspace._attractors.scales import Scales, measure_scales
 from turingspace._compile.kernels import Array, entry, inlined, kernel
+from turingspace._compile.records import Record, dtype_of
 from turingspace._equilibria.found import CONTINUUM, FAILED, TOO_RARE, Found
 from turingspace._stability.classification import STABLE
 from turingspace._system.compiled import CompiledSystem
@@ -25,22 +23,23 @@ from turingspace._system.compiled import CompiledSystem
 # The search of a cell goes on until it has found one of these.
 ANY_KEEPS, WHETHER_ALL_KEEP, EVERY_ATTRACTOR = range(3)  # The first two concern the starts, for each asked species.
 
-Pending = Any  # It is one record of this type, which says what is left for orbits to do:
-PENDING = np.dtype(
-    [
-        ("needs_orbits", "?"),
-        ("open", "i8"),  # This is the set of species that are not yet settled.
-        ("excluded", "i8"),  # These species are lost,
-        ("excluded_unless", "i8"),  # unless a cycle surrounds one of this set of equilibria.
-        ("permanent", "i8"),  # These are kept,
-        ("permanent_unless", "i8"),  # with the same proviso.
-    ],
-    align=True,
-)
+
+class Pending(Record):
+    """What is left for orbits to do."""
+
+    needs_orbits: bool
+    open: int  # This is the set of species that are not yet settled.
+    excluded: int  # These species are lost,
+    excluded_unless: int  # unless a cycle surrounds one of this set of equilibria.
+    permanent: int  # These are kept,
+    permanent_unless: int  # with the same proviso.
+
+
+PENDING = dtype_of(Pending)
 
 
 @inlined
-def still_open(asked: int, summary: Any, goal: int) -> int:
+def still_open(asked: int, summary: Summary, goal: int) -> int:
     return asked & ~(summary.kept if goal == ANY_KEEPS else summary.kept & summary.lost)
 
 
@@ -54,7 +53,7 @@ def _those_that_could_cycle(system: CompiledSystem, p: Array, equilibria: Array,
 
 @inlined
 def _by_invasion(
-    system: CompiledSystem, p: Array, equilibria: Array, scales: Scales, summary: Any, pending: Pending
+    system: CompiledSystem, p: Array, equilibria: Array, scales: Scales, summary: Summary, pending: Pending
 ) -> None:
     """Settle the species that no equilibrium sustains, and those that always recover."""
     excluded = 0

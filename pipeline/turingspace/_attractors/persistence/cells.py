@@ -149,7 +149,9 @@ def _follow_orbits(
     probes = probes or Probes(np.empty((0, N)), np.empty(0, np.int64))
     linear = analysis.parameters, analysis.ranges.ends, analysis.found, analysis.stabilities
     scratch = np.zeros(REMEMBERED_ANSWERS, ANSWER), new_orbit(TOLERANCE, DEPTH_ALLOWANCE), np.zeros(1, OBSERVER)
-    _fill(compiled_for_orbits(analysis.system), *linear, cells, pending, goal, neighbours, probes, *scratch, result)
+    orbits_of_cells(
+        compiled_for_orbits(analysis.system), *linear, cells, pending, goal, neighbours, probes, *scratch, result
+    )
 
 
 def load_kernel(analysis: LinearAnalysis) -> None:
@@ -239,7 +241,7 @@ def _by_guesses(cell: Cell, guesses: Array, alike: bool, observer: Observer, por
 
 
 @entry
-def _fill(
+def orbits_of_cells(
     system: CompiledSystem,
     parameters: Array,
     ranges: Array,

@@ -6,14 +6,12 @@ it grows by less and less. A *round* runs from one return of a chosen species, t
 """
 
 import math
-from typing import Any
-
-import numpy as np
 
 from turingspace._algebra.sets import everyone, has, member_if, size_of
 from turingspace._attractors.loss import AS_GOOD_AS_ZERO, RARE
-from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, open_window
+from turingspace._attractors.windows import Windows, fall_of_high, fall_of_low, include, open_window
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import BySpecies, Record, dtype_of
 from turingspace._compile.stack import N
 from turingspace._integrate.orbit import WIDEST_GAP
 
@@ -29,25 +27,24 @@ _FASTER = 1.002  # A round deepens faster if it does so by this factor, which is
 _FEWEST_SPECIES = 3  # Fewer cannot replace one another in a circle. Their deep troughs belong to a true cycle.
 _STEADY = 0.05  # A species whose extremes move less from round to round is held by the heteroclinic cycle.
 
-Rounds = Any  # It is one record of this type:
-ROUNDS = np.dtype(
-    [
-        ("deep", "i8"),  # This set of species has been deep since it was last common.
-        ("witness", "i8"),
-        ("patience", "i8"),  # After so many more returns of other species, one of them becomes the witness.
-        ("ranges", WINDOWS),
-        ("deepening", "f8"),  # The witness's trough was so much deeper in the last round than in the one before.
-        ("accelerating", "i8"),  # That has grown in so many rounds in a row.
-        ("trough", "f8", N),  # This is each species' lowest level since it last returned.
-        ("last_trough", "f8"),  # The last species to return came from this level,
-        ("plunges", "i8"),  # and so many in a row came from far deeper than the one before.
-        ("plunged", "i8"),  # This is the set of those.
-        # These are the verdict.
-        ("kept", "i8"),
-        ("lost", "i8"),
-    ],
-    align=True,
-)
+
+class Rounds(Record):
+    deep: int  # This set of species has been deep since it was last common.
+    witness: int
+    patience: int  # After so many more returns of other species, one of them becomes the witness.
+    ranges: Windows
+    deepening: float  # The witness's trough was so much deeper in the last round than in the one before.
+    accelerating: int  # That has grown in so many rounds in a row.
+    trough: BySpecies  # This is each species' lowest level since it last returned.
+    last_trough: float  # The last species to return came from this level,
+    plunges: int  # and so many in a row came from far deeper than the one before.
+    plunged: int  # This is the set of those.
+    # These are the verdict.
+    kept: int
+    lost: int
+
+
+ROUNDS = dtype_of(Rounds)
 
 
 @inlined

@@ -9,19 +9,26 @@ The orbit's unit of density must be each species' scale, so a level of 0 is the 
 """
 
 import math
-from typing import Any
-
-import numpy as np
+from typing import Annotated
 
 from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import everyone, has, member_if
 from turingspace._attractors.loss import AS_GOOD_AS_ZERO, CLEAR_TREND, RARE, is_lost
-from turingspace._attractors.persistence.heteroclinic import ROUNDS, forget_rounds, nears_heteroclinic_cycle
-from turingspace._attractors.persistence.recurrence import RECURRENCE, nears_known_cycle, seek_cycle
+from turingspace._attractors.persistence.heteroclinic import Rounds, forget_rounds, nears_heteroclinic_cycle
+from turingspace._attractors.persistence.recurrence import Recurrence, nears_known_cycle, seek_cycle
 from turingspace._attractors.persistence.visited_boxes import ENOUGH_OVERLAP, SLOTS, box_of, visit
-from turingspace._attractors.scales import SCALES
-from turingspace._attractors.windows import WINDOWS, fall_of_high, fall_of_low, include, last_span, open_window, span
+from turingspace._attractors.scales import Scales
+from turingspace._attractors.windows import (
+    Windows,
+    fall_of_high,
+    fall_of_low,
+    include,
+    last_span,
+    open_window,
+    span,
+)
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import BySpecies, Record, Stored, dtype_of
 from turingspace._compile.stack import N, vector
 from turingspace._cycles.shooting import DRIFTED, NEUTRAL, SMALLEST_AMPLITUDE, STABLE_CYCLE
 from turingspace._integrate.driver import driver
@@ -54,42 +61,41 @@ _HOLDING_FALL, _HOLDING_SHARE_OF_LOW = 0.02, 0.2  # A range holds if its low fal
 _NOTICEABLE = -4.0  # A rare species that is on its way back is moved up to this level.
 _LONGEST_WAIT = 1e10  # A rare species that creeps upwards is awaited for this multiple of the horizon.
 
-Observer = Any  # It is one record of this type:
-OBSERVER = np.dtype(
-    [
-        # These describe the cell.
-        ("scales", SCALES),
-        ("stable_levels", "f8", (MOST_STABLE_EQUILIBRIA, N)),  # An absent species has the level -inf.
-        ("visited_boxes", "i8", SLOTS),
-        ("tells_kind", "i8"),  # If so, an oscillation that holds every species must prove a cycle, or irregular.
-        ("knows_irregular", "i8"),  # If so, the next two hold the range of the last irregular attractor.
-        ("irregular_low", "f8", N),
-        ("irregular_high", "f8", N),
-        # The caller sets these for each orbit.
-        ("stable_count", "i8"),
-        ("arrival_distance", "f8"),  # An orbit whose levels are this near a stable equilibrium has reached it.
-        ("orbit_number", "i8"),  # With 0, the orbit neither marks boxes nor stops at those of others.
-        ("horizon", "f8"),
-        # These are kept along the orbit.
-        ("windows", WINDOWS),
-        ("last_change", "f8", N),
-        ("turns", "i8"),  # The orbit has turned in so many steps of this window.
-        ("origin", "f8"),  # The windows double from this time on. It is 0, or where a late oscillation began.
-        ("first_turn", "f8"),  # This is the time of the window's first turn, if no window before it had many.
-        ("last_drift", "f8"),
-        ("box", "i8"),
-        ("overlap", "f8"),
-        ("most_steps", "i8"),
-        ("rounds", ROUNDS),
-        ("recurrence", RECURRENCE),  # This holds the cycle, if the orbit ends on one.
-        # These are the result. A species that is neither kept nor lost is undecided.
-        ("ending", "i8"),
-        ("kept", "i8"),
-        ("lost", "i8"),
-        ("reached", "i8"),  # If the orbit ends at a stable equilibrium, this is its row of `stable_levels`.
-    ],
-    align=True,
-)
+
+class Observer(Record):
+    # These describe the cell.
+    scales: Scales
+    stable_levels: Annotated[Array, Stored("f8", (MOST_STABLE_EQUILIBRIA, N))]  # An absent species has the level -inf.
+    visited_boxes: Annotated[Array, Stored("i8", SLOTS)]
+    tells_kind: int  # If so, an oscillation that holds every species must prove a cycle, or irregular.
+    knows_irregular: int  # If so, the next two hold the range of the last irregular attractor.
+    irregular_low: BySpecies
+    irregular_high: BySpecies
+    # The caller sets these for each orbit.
+    stable_count: int
+    arrival_distance: float  # An orbit whose levels are this near a stable equilibrium has reached it.
+    orbit_number: int  # With 0, the orbit neither marks boxes nor stops at those of others.
+    horizon: float
+    # These are kept along the orbit.
+    windows: Windows
+    last_change: BySpecies
+    turns: int  # The orbit has turned in so many steps of this window.
+    origin: float  # The windows double from this time on. It is 0, or where a late oscillation began.
+    first_turn: float  # This is the time of the window's first turn, if no window before it had many.
+    last_drift: float
+    box: int
+    overlap: float
+    most_steps: int
+    rounds: Rounds
+    recurrence: Recurrence  # This holds the cycle, if the orbit ends on one.
+    # These are the result. A species that is neither kept nor lost is undecided.
+    ending: int
+    kept: int
+    lost: int
+    reached: int  # If the orbit ends at a stable equilibrium, this is its row of `stable_levels`.
+
+
+OBSERVER = dtype_of(Observer)
 
 
 @inlined

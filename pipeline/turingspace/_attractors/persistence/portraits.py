@@ -24,6 +24,7 @@ from turingspace._attractors.persistence.observer import (
 )
 from turingspace._attractors.persistence.unbounded import Fate
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import Record, dtype_of
 from turingspace._compile.stack import N, vector
 from turingspace._cycles.shooting import CYCLE, Cycle, distance
 from turingspace._integrate.orbit import Orbit
@@ -35,23 +36,23 @@ EQUILIBRIUM_CODE, CYCLE_CODE, OTHER_CODE = 0, MOST_STABLE_EQUILIBRIA, MOST_STABL
 NO_CODE = -1
 _SAME_CYCLE = 1e-3  # Two cycles are one if their periods and ranges agree so well.
 
-Summary = Any  # It is one record of this type:
-SUMMARY = np.dtype(
-    [
-        # These are sets of species. One can be both kept and lost.
-        ("kept", "i8"),  # Some start keeps these.
-        ("lost", "i8"),  # Some start loses these.
-        ("undecided", "i8"),  # Some start leaves these undecided.
-        # These count the attractors that hold every species.
-        ("steady", "i8"),
-        ("cycles", "i8"),
-        ("irregular", "i8"),
-        ("unbounded", "i8"),  # Some orbit grows without bound.
-        ("unresolved", "i8"),  # Some orbit may end on a further attractor that holds every species.
-        ("others", "i8"),
-        ("telling_starts", "i8"),  # Each start in this set was the first to reach its end. `starts` numbers them.
-    ]
-)
+
+class Summary(Record):
+    # These are sets of species. One can be both kept and lost.
+    kept: int  # Some start keeps these.
+    lost: int  # Some start loses these.
+    undecided: int  # Some start leaves these undecided.
+    # These count the attractors that hold every species.
+    steady: int
+    cycles: int
+    irregular: int
+    unbounded: int  # Some orbit grows without bound.
+    unresolved: int  # Some orbit may end on a further attractor that holds every species.
+    others: int
+    telling_starts: int  # Each start in this set was the first to reach its end. `starts` numbers them.
+
+
+SUMMARY = dtype_of(Summary)
 # This describes where an orbit ended, if that was neither a stable equilibrium nor a cycle that holds every species.
 OTHER = np.dtype([("ending", "i8"), ("kept", "i8"), ("lost", "i8"), ("low", "f8", N), ("high", "f8", N)])
 
@@ -59,7 +60,7 @@ OTHER = np.dtype([("ending", "i8"), ("kept", "i8"), ("lost", "i8"), ("low", "f8"
 class Portraits(NamedTuple):
     """Each field is by cell first. For one cell, the first is a record."""
 
-    summary: Summary
+    summary: Any
     cycles: Array
     others: Array
 
@@ -67,8 +68,8 @@ class Portraits(NamedTuple):
     def empty(cls, count: int, detailed: bool = True) -> "Portraits":
         """Unless they are `detailed`, they have room only for the summary."""
         cycles, others = (
-            np.zeros((count, MOST_CYCLES * detailed), CYCLE),
-            np.zeros((count, MOST_OTHERS * detailed), OTHER),
+            np.zeros((count, MOST_CYCLES if detailed else 0), CYCLE),
+            np.zeros((count, MOST_OTHERS if detailed else 0), OTHER),
         )
         return cls(np.zeros(count, SUMMARY), cycles, others)
 

@@ -1,18 +1,14 @@
 """Whether an orbit that keeps oscillating comes back to where it was, and so leads to a stable cycle."""
 
-from typing import Any
-
-import numpy as np
-
 from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import has
 from turingspace._attractors.loss import RARE
 from turingspace._attractors.windows import Windows, last_span, span
 from turingspace._compile.kernels import Array, inlined, kernel
+from turingspace._compile.records import IntegersBySpecies, Record, dtype_of
 from turingspace._compile.stack import N, matrix, vector
-from turingspace._cycles.return_map import RETURN_MAP, next_return
+from turingspace._cycles.return_map import ReturnMap, next_return
 from turingspace._cycles.shooting import (
-    CYCLE,
     NOT_FOUND,
     TOLERANCE,
     Cycle,
@@ -36,18 +32,17 @@ _CAPTURED = 0.05  # An orbit so near a known cycle, times the share by which tha
 _MOST_SHOTS = 3
 _REPEATS = 1e-4  # An orbit that comes back so near is not irregular, even if no cycle can be closed.
 
-Recurrence = Any  # It is one record of this type:
-RECURRENCE = np.dtype(
-    [
-        ("turns", "i8", N),  # The observer counts each species' turns in the present window.
-        ("smallest", "f8"),  # The observer sets this. A cycle of less amplitude is not told from its equilibrium.
-        ("scatters", "i8"),  # The last search saw many returns, of which none repeated.
-        ("cycle", CYCLE),
-        ("known", CYCLE),  # This stable cycle of the cell has been found before, unless its period is 0.
-        ("returns", RETURN_MAP),
-    ],
-    align=True,
-)
+
+class Recurrence(Record):
+    turns: IntegersBySpecies  # The observer counts each species' turns in the present window.
+    smallest: float  # The observer sets this. A cycle of less amplitude is not told from its equilibrium.
+    scatters: int  # The last search saw many returns, of which none repeated.
+    cycle: Cycle
+    known: Cycle  # This stable cycle of the cell has been found before, unless its period is 0.
+    returns: ReturnMap
+
+
+RECURRENCE = dtype_of(Recurrence)
 
 
 @inlined

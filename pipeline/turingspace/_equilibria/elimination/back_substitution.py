@@ -7,7 +7,7 @@ NaN for its error there, and sits that branch out.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS, positive_roots, root_error
 from turingspace._algebra.sets import has
@@ -17,6 +17,7 @@ from turingspace._compile.stack import N, integers, vector
 from turingspace._equilibria.elimination.polynomials import (
     COEFFICIENT_ROUNDING,
     CellValues,
+    Chain,
     Tables,
     collect_coefficients,
     evaluate_terms,
@@ -104,7 +105,7 @@ def _leave_to_exact_arithmetic(group: _Group, lanes: int) -> None:
 
 
 @inlined
-def _off_poles(tables: Tables, chain: Any, values: CellValues, x: Array, x_error: Lanes, active: Mask) -> Mask:
+def _off_poles(tables: Tables, chain: Chain, values: CellValues, x: Array, x_error: Lanes, active: Mask) -> Mask:
     """Return the active lanes in which no denominator may be 0 at the solved state."""
     value, error = wide_vector(1), wide_vector(1)
     for pole in range(chain.poles, chain.stop):
@@ -114,7 +115,7 @@ def _off_poles(tables: Tables, chain: Any, values: CellValues, x: Array, x_error
 
 
 @inlined
-def _record_leaf(group: _Group, chain: Any, x: Array, x_errors: Array, lanes: int) -> None:
+def _record_leaf(group: _Group, chain: Chain, x: Array, x_errors: Array, lanes: int) -> None:
     """Record the solved state of each of these lanes. Here x and its errors are views of lanes as floats."""
     state, found = vector(N), group.found
     for lane in range(WIDTH):
@@ -131,7 +132,7 @@ def _record_leaf(group: _Group, chain: Any, x: Array, x_errors: Array, lanes: in
 
 
 @inlined
-def _solve_chain(group: _Group, tables: Tables, chain: Any, values: CellValues, walking: Mask) -> None:
+def _solve_chain(group: _Group, tables: Tables, chain: Chain, values: CellValues, walking: Mask) -> None:
     """Walk the chain's tree of roots, depth first, in the lanes that are `walking`."""
     x, coefficient, error = wide_vector(N), wide_vector(MOST_COEFFICIENTS), wide_vector(MOST_COEFFICIENTS)
     roots, root_errors, unvisited = wide_vector(_ALL_ROOTS), wide_vector(_ALL_ROOTS), integers(N)

@@ -4,27 +4,60 @@ The *inputs* of a polynomial are the formulas in the varied parameters on which 
 which hold one number for each of several cells.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from turingspace._algebra.polynomials import MOST_COEFFICIENTS
 from turingspace._compile.kernels import EPS, Array, inlined
 from turingspace._compile.lanes import WIDTH, Lanes, as_lanes
-from turingspace._compile.stack import N
+from turingspace._compile.records import BySpecies, Index, Record, Stored, dtype_of
 
-# A product of inputs, or of species, is stored as the list of its factors.
-_PRODUCT = [("order", "i8"), ("factors", "u2", MOST_COEFFICIENTS)]
-MONOMIAL = np.dtype(_PRODUCT, align=True)
-WEIGHT = np.dtype([("weight", "f8"), ("monomial", "u8")], align=True)
-# A term is (the sum of weights[start:stop], each times its monomial) * (a product of solved species) * unknown^power.
-TERM = np.dtype([("start", "u8"), ("stop", "u8"), ("power", "u8"), *_PRODUCT], align=True)
-# A polynomial is the sum of terms[start:stop]. If its degree is 0, its species is free, and `trials` values are tried.
-POLYNOMIAL = np.dtype([("start", "u8"), ("stop", "u8"), ("species", "i8"), ("degree", "i8"), ("trials", "i8")])
-# A chain solves polynomials[start:poles] in turn for its `free` species, and polynomials[poles:stop] must not be 0.
-CHAIN = np.dtype(
-    [("start", "i8"), ("poles", "i8"), ("stop", "i8"), ("free", "i8"), ("isolated", "i8"), ("held", "f8", N)]
-)
+
+class Product(Record):
+    """A product of inputs, or of species, as the list of its factors."""
+
+    order: int
+    factors: Annotated[Array, Stored("u2", MOST_COEFFICIENTS)]
+
+
+class Weight(Record):
+    weight: float
+    monomial: Index
+
+
+class Term(Record):
+    """(The sum of weights[start:stop], each times its monomial) * (a product of solved species) * unknown^power."""
+
+    start: Index
+    stop: Index
+    power: Index
+    order: int
+    factors: Annotated[Array, Stored("u2", MOST_COEFFICIENTS)]
+
+
+class Polynomial(Record):
+    """It is the sum of terms[start:stop]. If its degree is 0, its species is free, and `trials` values are tried."""
+
+    start: Index
+    stop: Index
+    species: int
+    degree: int
+    trials: int
+
+
+class Chain(Record):
+    """It solves polynomials[start:poles] in turn for its `free` species, and polynomials[poles:stop] must not be 0."""
+
+    start: int
+    poles: int
+    stop: int
+    free: int
+    isolated: int
+    held: BySpecies
+
+
+MONOMIAL, WEIGHT, TERM, POLYNOMIAL, CHAIN = map(dtype_of, (Product, Weight, Term, Polynomial, Chain))
 
 COEFFICIENT_ROUNDING = 8 * EPS  # This bounds the error of a coefficient, relative to the size of its terms.
 
@@ -53,7 +86,7 @@ class CellValues(NamedTuple):
 
 
 @inlined
-def _product(product: Any, values: Array) -> Lanes:
+def _product(product: Product | Term, values: Array) -> Lanes:
     result = 1.0
     for index in range(product.order):
         result *= values[product.factors[index]]

@@ -21,7 +21,6 @@ from snakemake_executor_plugin_slurm import Executor
 from snakemake_executor_plugin_slurm.utils import get_job_wildcards
 from snakemake_interface_common.exceptions import WorkflowError
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
-from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 from turingspace._errors import InputError
 from turingspace._execution.slurm import queue
@@ -31,10 +30,6 @@ from turingspace._spec.project import CLUSTER, load_cluster, own_or_bundled
 
 _REFUSED = re.compile(r"sbatch failed\. The error message was '(.*?)'\.\n", re.DOTALL)
 _MOST_FORGOTTEN = 3  # A job may have failed before it was forgotten, and would then do so again.
-
-
-def install_site_executor() -> None:
-    ExecutorPluginRegistry().get_plugin("slurm").executor = SiteExecutor
 
 
 def _refuse_other_watching(settings: Any) -> None:

@@ -35,6 +35,7 @@ def _next(w0: float, last: _Chebyshev, before: _Chebyshev) -> _Chebyshev:
 @vectorised
 def chebyshev_step(
     p: Array,
+    t: float,
     stencil: Stencil,
     field: Array,
     h: float,
@@ -45,8 +46,7 @@ def chebyshev_step(
 ) -> None:
     """Write the field after a step of length h, and an estimate of its error. `scratch` holds three fields.
 
-    The last of the parameters is the time, which is moved on from stage to stage. The stages are kept as changes
-    from `field`, which keeps their rounding small. The letters are those of the paper.
+    The stages are kept as changes from `field`, which keeps their rounding small. The letters are those of the paper.
     """
     w0 = 1.0 + _DAMPING / stages**2
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)
@@ -55,10 +55,10 @@ def chebyshev_step(
     w1 = last.slope / last.curvature
     start_slope, change, older_change, mu = scratch[0], scratch[1], scratch[2], vector(4)
     latest, following = (new, error) if stages % 2 else (error, new)  # They take turns, and `new` has the last stage.
-    with_movement(stencil.slopes, stencil, p, field, start_slope, ())
+    with_movement(stencil.slopes, stencil, p, t, field, start_slope, ())
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)
     b_last = b_before = 0.25 / w0**2
-    t, p[-1] = p[-1], p[-1] + h * w1 * b_last
+    stage_time = t + h * w1 * b_last
     for i in range(len(field)):
         for c in range(field.shape[1]):
             change[i, c], older_change[i, c] = h * w1 * b_last * start_slope[i, c], 0.0
@@ -69,11 +69,13 @@ def chebyshev_step(
         b = this.curvature / this.slope**2
         mu[0], mu[1] = 2.0 * w0 * b / b_last, -b / b_before  # These four are mu, nu, mu with a tilde, and a.
         mu[2], mu[3] = 2.0 * h * w1 * b / b_last, 1.0 - b_last * last.value
-        with_movement(stencil.stage, stencil, p, latest, following, (mu, field, start_slope, change, older_change))
+        earlier = mu, field, start_slope, change, older_change
+        with_movement(stencil.stage, stencil, p, stage_time, latest, following, earlier)
         fill_ghosts(stencil.points, following)
-        p[-1], last, before, b_last, b_before = t + h * w1 * this.curvature / this.slope, this, last, b, b_last
+        stage_time = t + h * w1 * this.curvature / this.slope
+        last, before, b_last, b_before = this, last, b, b_last
         change, older_change, latest, following = older_change, change, following, latest
-    with_movement(stencil.slopes, stencil, p, new, error, ())
+    with_movement(stencil.slopes, stencil, p, stage_time, new, error, ())
     for i in range(len(field)):
         for c in range(field.shape[1]):
             error[i, c] = 0.4 * h * (start_slope[i, c] + error[i, c]) - 0.8 * change[i, c]

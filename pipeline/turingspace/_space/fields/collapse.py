@@ -104,4 +104,4 @@ def _refined(
     start = finer(field)
     box = Grid(start.shape[1:], Domain(tuple(grid.spacing * [*map(len, spans)])), grid.order)
     landscape = finer(equations.landscape) if len(equations.landscape) else equations.landscape
-    return replace(equations, grid=box, p=equations.p.copy(), landscape=landscape), start
+    return replace(equations, grid=box, landscape=landscape), start

@@ -69,22 +69,20 @@ class DeterministicField(Field):
         cheaper = (
             self.exponential_cost / exponential < math.sqrt(chebyshev * self.fastest_rate / _SAFE_REACH) / chebyshev
         )
-        equations.p[-1] = self.t
         if self.exponential and cheaper:
             h, end = self._step_towards(target, rounded_step(exponential) if exponential < room else exponential)
-            self.new[:], self.error[:] = map(grid.padded, self.exponential.step(grid.unpadded(self.field), h))
+            self.new[:], self.error[:] = map(grid.padded, self.exponential.step(self.t, grid.unpadded(self.field), h))
             return h, end, _EXPONENTIAL
         h, end = self._step_towards(target, chebyshev)
         stages = 1 + int(math.sqrt(1 + h * self.fastest_rate / _SAFE_REACH))
-        chebyshev_step(equations.p, self.stencil, self.field, h, stages, self.scratch, self.new, self.error)
+        chebyshev_step(equations.p, self.t, self.stencil, self.field, h, stages, self.scratch, self.new, self.error)
         return h, end, _CHEBYSHEV
 
     def _review(self) -> None:
-        self.equations.p[-1] = self.t
-        radii = self.equations.spectral_radii(self.field)
+        radii = self.equations.spectral_radii(self.t, self.field)
         radii[radii * SHORTEST_STEP * self.until > _MOST_STAGES**2] = 0.0  # No step could meet that of sqrt(u) at 0.
         self.fastest_reaction = float(radii.max()) + 1 / self.until
-        decay = self.equations.fastest_decay(self.field) * (1.0 if self.equations.has_modes else _MARGIN)
+        decay = self.equations.fastest_decay(self.t, self.field) * (1.0 if self.equations.has_modes else _MARGIN)
         self.fastest_rate = float((decay + radii).max() + (_MARGIN - 1) * radii.max()) + 1 / self.until
 
 

@@ -55,17 +55,15 @@ class ExponentialSteps:
             self._weights[h] = Weights.of(-h * self.decay)
         return self._weights[h]
 
-    def reaction_modes(self, field: np.ndarray, later_by: float = 0.0) -> np.ndarray:
-        """The equations' time is first moved on by so much."""
-        self.equations.p[-1] += later_by
-        return self.grid.forward(self.equations.rates(field))
+    def reaction_modes(self, t: float, field: np.ndarray) -> np.ndarray:
+        return self.grid.forward(self.equations.rates(t, field))
 
-    def step(self, field: np.ndarray, h: float) -> tuple[np.ndarray, np.ndarray]:
+    def step(self, t: float, field: np.ndarray, h: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the field after a step of ETD3RK (Cox and Matthews 2002), and its difference from one of order 2."""
         grid, half, whole = self.grid, self.weights(h / 2), self.weights(h)
-        modes, first = grid.forward(field), self.reaction_modes(field)
-        middle = self.reaction_modes(grid.backward(half.exp * modes + h / 2 * half.phi1 * first), h / 2)
+        modes, first = grid.forward(field), self.reaction_modes(t, field)
+        middle = self.reaction_modes(t + h / 2, grid.backward(half.exp * modes + h / 2 * half.phi1 * first))
         euler = whole.exp * modes + h * whole.phi1 * first
-        last = self.reaction_modes(grid.backward(euler + 2 * h * whole.phi1 * (middle - first)), h / 2)
+        last = self.reaction_modes(t + h, grid.backward(euler + 2 * h * whole.phi1 * (middle - first)))
         error = h * (4 * whole.phi2 - 8 * whole.phi3) * (middle - (first + last) / 2)
         return grid.backward(euler + h * whole.phi2 * (last - first) + error), grid.backward(error)

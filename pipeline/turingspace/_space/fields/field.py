@@ -95,7 +95,7 @@ class Field(ABC):
         if before is not None and (went_negative or transformed):  # What clearing has added is taken from everywhere.
             flat *= np.where(self.nonnegative & (before > 0), before / (flat @ self.real), 1.0)[:, None]
         if went_negative and self.steps % STEPS_BETWEEN_REVIEWS == 0:
-            outflow = (flat == 0) & (self.equations.rates(flat) < -_TRUE_OUTFLOW)
+            outflow = (flat == 0) & (self.equations.rates(self.t, flat) < -_TRUE_OUTFLOW)
             if outflow[self.nonnegative].any():
                 raise Stopped(Reason.LEFT_RANGE)
         if self.peak.max() > UNBOUNDED_DENSITY:

@@ -1,6 +1,6 @@
 """A system's formulas over a whole field at once, as machine code that LLVM vectorises.
 
-Each function takes the field, the parameters with the time after them, its output, some counts, and the *landscape*:
+Each function takes the field, the parameters, the time, its output, some counts, and the *landscape*:
 one row for each part of the formulas that depends on the position alone, which is computed once for a run.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from turingspace._compile.formulas import addresses
-from turingspace._compile.kernels import Array, entry
+from turingspace._compile.kernels import Array, entry, inlined
 from turingspace._compile.native import call
 from turingspace._compile.stack import vector
 from turingspace._expressions.codegen import Body, definition
@@ -22,7 +22,7 @@ from turingspace._system.system import System
 
 LEAST_DENSITY = 1e-100  # The rates see no density below this, so that u*v/(u + v) is defined where both are 0.
 
-_ARGUMENTS = "x", "p", "value", "count", "landscape"
+_ARGUMENTS = "x", "p", "clock", "value", "count", "landscape"
 _SIDES = "far_left", "left", "right", "far_right"
 
 
@@ -69,12 +69,20 @@ def compile_for_fields(
     return FieldFormulas(landscape, with_movement, **addresses("\n\n".join(sources)))
 
 
+@inlined
+def call_at(t: float, formulas: int, field: Array, p: Array, others: tuple[Array, ...]) -> None:
+    """Call one of these functions at the time t."""
+    clock = vector(1)
+    clock[0] = t
+    call(formulas, (field, p, clock, *others))
+
+
 @entry
-def evaluate_on_field(formulas: int, p: Array, field: Array, out: Array, landscape: Array) -> None:
+def evaluate_on_field(formulas: int, p: Array, t: float, field: Array, out: Array, landscape: Array) -> None:
     """The arrays are by row and point, and the rows of the field are its species."""
     points = vector(1)
     points[0] = field.shape[1]
-    call(formulas, (field, p, out, points, landscape))
+    call_at(t, formulas, field, p, (out, points, landscape))
 
 
 def _of_position(node: sp.Basic, positions: Sequence[sp.Symbol], others: Sequence[sp.Symbol]) -> set[sp.Expr]:
@@ -102,9 +110,9 @@ def _seen(system: System, i: int, value: str) -> str:
 
 def _begin(system: System, counts: Sequence[str]) -> tuple[list[str], Body]:
     """Return the lines before the loop, and its body, which knows the parameters."""
-    inputs = {p: f"p{i}" for i, p in enumerate((*system.parameters, TIME))}
-    head = [f"{name} = int(count[{i}])" for i, name in enumerate(counts)]
-    return head + [f"p{i} = p[{i}]" for i in range(len(system.parameters) + 1)], Body(inputs, sized=False)
+    inputs = {p: f"p{i}" for i, p in enumerate(system.parameters)} | {TIME: "time"}
+    head = ["time = clock[0]", *(f"{name} = int(count[{i}])" for i, name in enumerate(counts))]
+    return head + [f"p{i} = p[{i}]" for i in range(len(system.parameters))], Body(inputs, sized=False)
 
 
 def _read_point(system: System, landscape: Sequence[sp.Expr], body: Body, points: str, point: str) -> None:
@@ -138,7 +146,9 @@ def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, arou
         for pair, distance in enumerate(around.distances):  # A uniform field stays uniform to the last bit.
             bend = f"x[point + {place - distance}] + x[point + {place + distance}] - 2.0 * x{here}"
             terms.append(f"weights[{i * len(around.distances) + pair}] * ({bend})")
-        slope = body.assign(" + ".join(terms + [f"moved{here}"] * fluxes))
+        if fluxes:
+            terms.append(f"moved{here}")
+        slope = body.assign(" + ".join(terms))
         if name == "slopes":
             stores.append(f"value{here} = {slope}")
         else:
@@ -146,7 +156,7 @@ def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, arou
             stores += [f"older{here} = {change}", f"value{here} = start{here} + {change}"]
     of_stage = ("mu", "start", "f0", "last", "older") if name == "stage" else ()
     loop = _loop("point", str(around.points - 2 * first), body.lines + stores)
-    return definition(name, ["x", "p", "value", "landscape", "weights", "moved", *of_stage], head + loop)
+    return definition(name, ["x", "p", "clock", "value", "landscape", "weights", "moved", *of_stage], head + loop)
 
 
 def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str, with_diffusion: bool) -> str:

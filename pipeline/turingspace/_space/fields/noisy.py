@@ -55,7 +55,6 @@ class NoisyField(Field):
 
     def step(self, target: float) -> None:
         grid = self.equations.grid
-        self.equations.p[-1] = self.t
         if self.steps % STEPS_BETWEEN_REVIEWS == 0:
             self.next_step = self.fixed_step or min(self._choose_step(), self.equations.longest_step)
         h, end = self._step_towards(target, self.next_step)
@@ -85,20 +84,22 @@ class NoisyField(Field):
 
     def _by_modes(self, steps: ExponentialSteps, forcing: np.ndarray, h: float) -> np.ndarray:
         grid, weights = steps.grid, steps.weights(h)
-        modes, first, forcing = grid.forward(np.array([self.field, self.equations.rates(self.field), forcing]))
+        modes, first, forcing = grid.forward(np.array([self.field, self.equations.rates(self.t, self.field), forcing]))
         deviation = np.sqrt(h / 2 * weights.phi1 * (1 + weights.exp))
         euler = weights.exp * modes + h * weights.phi1 * first + deviation * forcing
-        second = steps.reaction_modes(grid.backward(euler), h)
+        second = steps.reaction_modes(self.t + h, grid.backward(euler))
         return grid.backward(euler + h * weights.phi2 * (second - first))
 
     def _by_noise(self, formulas: int) -> np.ndarray:
-        return self.equations.by_noise(formulas, self.field, len(self.intensity))
+        return self.equations.by_noise(formulas, self.t, self.field, len(self.intensity))
 
     def _choose_step(self) -> float:
         formulas = self.equations.formulas
         variance_rates = ((self.intensity * self._by_noise(formulas.noise_slopes)) ** 2).sum(axis=1)
         noisy = self._by_noise(formulas.noise_terms).reshape(len(self.field), -1).any(axis=1)
-        for_drift = self.equations.spectral_radii(self.field) / np.where(noisy, _DRIFT_SHARE, EXPLICIT_REACH / 2)
+        for_drift = self.equations.spectral_radii(self.t, self.field) / np.where(
+            noisy, _DRIFT_SHARE, EXPLICIT_REACH / 2
+        )
         for_noise = np.where(self.field != 0, variance_rates, 0).max() / _MOST_VARIANCE
         steps_a_time = max(_FEWEST_STEPS / self.until, for_drift.max(), for_noise)
         return rounded_step(max(1 / steps_a_time, self.until / _MOST_STEPS))

@@ -15,7 +15,7 @@ from turingspace._space.fields.stencil import Fluxes, Stencil, fastest_paces
 class ReactionDiffusion:
     grid: Grid | Patches
     formulas: FieldFormulas
-    p: np.ndarray  # The time follows the parameters. Each method sets it before it evaluates the rates.
+    p: np.ndarray
     diffusion: np.ndarray  # This is by species. It is 0 if the fluxes hold the diffusion too.
     nonnegative: int  # This is the set of species whose range starts at 0.
     landscape: np.ndarray = field(default_factory=lambda: np.empty((0, 1)))  # This is by row and cell.
@@ -42,27 +42,27 @@ class ReactionDiffusion:
     def _padded_landscape(self) -> np.ndarray:
         return self.grid.padded(self.landscape, signed=False) if len(self.landscape) else self.landscape
 
-    def rates(self, field: np.ndarray) -> np.ndarray:
+    def rates(self, t: float, field: np.ndarray) -> np.ndarray:
         """The field may be padded, here and below."""
-        return self._evaluate(self.formulas.rates, field, 1)
+        return self._evaluate(self.formulas.rates, t, field, 1)
 
-    def spectral_radii(self, field: np.ndarray) -> np.ndarray:
+    def spectral_radii(self, t: float, field: np.ndarray) -> np.ndarray:
         """Return, by species, the fastest rate at which its reactions respond anywhere in the field."""
-        everywhere = self._evaluate(self.formulas.spectral_radii, field, 1).reshape(len(field), -1)
+        everywhere = self._evaluate(self.formulas.spectral_radii, t, field, 1).reshape(len(field), -1)
         return np.fmax.reduce(everywhere, axis=1, initial=0.0)
 
-    def fastest_decay(self, padded: np.ndarray) -> np.ndarray:
+    def fastest_decay(self, t: float, padded: np.ndarray) -> np.ndarray:
         """Return, by species, the fastest rate at which movement changes any mode."""
         paces = np.zeros(len(padded))
         if fluxes := self.stencil.fluxes:
-            fastest_paces(fluxes._replace(formulas=self.formulas.paces), self.grid.points, self.p, padded, paces)
+            fastest_paces(fluxes._replace(formulas=self.formulas.paces), self.grid.points, self.p, t, padded, paces)
         return (self.diffusion + paces) * self.grid.fastest_decay
 
-    def by_noise(self, formulas: int, field: np.ndarray, noises: int) -> np.ndarray:
+    def by_noise(self, formulas: int, t: float, field: np.ndarray, noises: int) -> np.ndarray:
         """Return the noise's terms or their slopes, by species, noise and cell."""
-        return self._evaluate(formulas, field, noises).reshape(noises, *field.shape).swapaxes(0, 1)
+        return self._evaluate(formulas, t, field, noises).reshape(noises, *field.shape).swapaxes(0, 1)
 
-    def _evaluate(self, formulas: int, field: np.ndarray, copies: int) -> np.ndarray:
+    def _evaluate(self, formulas: int, t: float, field: np.ndarray, copies: int) -> np.ndarray:
         out = np.empty((copies * len(field), *field.shape[1:]))
         flat = np.ascontiguousarray(field).reshape(len(field), -1)
         landscape = self.landscape
@@ -70,5 +70,5 @@ class ReactionDiffusion:
             landscape = (
                 landscape.reshape(len(landscape), -1) if landscape[0].size == flat.shape[1] else self._padded_landscape
             )
-        evaluate_on_field(formulas, self.p, flat, out.reshape(len(out), -1), landscape)
+        evaluate_on_field(formulas, self.p, t, flat, out.reshape(len(out), -1), landscape)
         return out

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._compile.kernels import Array, inlined, kernel, vectorised
-from turingspace._compile.native import call
 from turingspace._compile.stack import vector
+from turingspace._space.fields.formulas import call_at
 
 RIM = 2  # The differences reach so many points to each side.
 
@@ -56,18 +56,18 @@ def fill_ghosts(points: Points, field: Array) -> None:
 
 
 @inlined
-def _across_faces(fluxes: Fluxes, p: Array, field: Array, stride: int, length_along_flow: float) -> int:
+def _across_faces(fluxes: Fluxes, p: Array, t: float, field: Array, stride: int, length_along_flow: float) -> int:
     """Evaluate the formulas between each point and the one `stride` further on. Return the number of those faces."""
     counts, faces = vector(7), field.shape[1] - 3 * stride
     counts[0], counts[1], counts[6] = field.shape[1], faces, length_along_flow
     for side in range(4):
         counts[2 + side] = side * stride
-    call(fluxes.formulas, (field, p, fluxes.flux, counts, fluxes.landscape))
+    call_at(t, fluxes.formulas, field, p, (fluxes.flux, counts, fluxes.landscape))
     return faces
 
 
 @inlined
-def _along_edges(fluxes: Fluxes, points: Points, p: Array, field: Array) -> None:
+def _along_edges(fluxes: Fluxes, points: Points, p: Array, t: float, field: Array) -> None:
     """Nothing lies beyond an edge's ends, so the line through them stands in, and the density on it is their mean."""
     count = len(points.weights)
     for i in range(len(field)):
@@ -76,7 +76,7 @@ def _along_edges(fluxes: Fluxes, points: Points, p: Array, field: Array) -> None
             left, right = field[i, points.ends[0, edge]], field[i, points.ends[1, edge]]
             line[edge], line[count + edge] = 2.0 * left - right, left
             line[2 * count + edge], line[3 * count + edge] = right, 2.0 * right - left
-    _across_faces(fluxes, p, fluxes.lines, count, 0.0)
+    _across_faces(fluxes, p, t, fluxes.lines, count, 0.0)
 
 
 @inlined
@@ -85,27 +85,27 @@ def _directions(points: Points) -> int:
 
 
 @inlined
-def _in_direction(fluxes: Fluxes, points: Points, p: Array, field: Array, direction: int) -> tuple[int, int]:
+def _in_direction(fluxes: Fluxes, points: Points, p: Array, t: float, field: Array, direction: int) -> tuple[int, int]:
     """Return the stride and the number of faces. The last direction is x, along which the flow runs."""
     stride, along_flow = points.row if direction else 1, direction == _directions(points) - 1
-    return stride, _across_faces(fluxes, p, field, stride, points.spacing[direction] * along_flow)
+    return stride, _across_faces(fluxes, p, t, field, stride, points.spacing[direction] if along_flow else 0.0)
 
 
 @kernel
-def _sum_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, slope: Array) -> None:
+def _sum_fluxes(fluxes: Fluxes | None, points: Points, p: Array, t: float, field: Array, slope: Array) -> None:
     if fluxes is None:
         return
     for i in range(len(field)):
         for c in range(field.shape[1]):
             slope[i, c] = 0.0
     for direction in range(_directions(points)):
-        (stride, faces), scale = _in_direction(fluxes, points, p, field, direction), points.spacing[direction] ** -2
+        (stride, faces), scale = _in_direction(fluxes, points, p, t, field, direction), points.spacing[direction] ** -2
         for i in range(len(field)):
             entering, leaving, out = fluxes.flux[i, stride:], fluxes.flux[i, 2 * stride :], slope[i, 2 * stride :]
             for c in range(faces - stride):
                 out[c] += scale * (entering[c] - leaving[c])
     if len(points.weights):
-        _along_edges(fluxes, points, p, field)
+        _along_edges(fluxes, points, p, t, field)
         for i in range(len(field)):
             for edge in range(len(points.weights)):
                 moved = points.weights[edge] * fluxes.flux[i, len(points.weights) + edge]
@@ -114,21 +114,23 @@ def _sum_fluxes(fluxes: Fluxes | None, points: Points, p: Array, field: Array, s
 
 
 @inlined
-def with_movement(formulas: int, stencil: Stencil, p: Array, field: Array, out: Array, more: tuple[Array, ...]) -> None:
+def with_movement(
+    formulas: int, stencil: Stencil, p: Array, t: float, field: Array, out: Array, more: tuple[Array, ...]
+) -> None:
     """Run the stencil's `slopes`, or its `stage` with `more` arguments. The field's ghosts must be filled."""
-    _sum_fluxes(stencil.fluxes, stencil.points, p, field, stencil.moved)
-    call(formulas, (field, p, out, stencil.landscape, stencil.weights, stencil.moved, *more))
+    _sum_fluxes(stencil.fluxes, stencil.points, p, t, field, stencil.moved)
+    call_at(t, formulas, field, p, (out, stencil.landscape, stencil.weights, stencil.moved, *more))
 
 
 @vectorised
-def fastest_paces(paces: Fluxes, points: Points, p: Array, field: Array, fastest: Array) -> None:
+def fastest_paces(paces: Fluxes, points: Points, p: Array, t: float, field: Array, fastest: Array) -> None:
     """Raise `fastest`, by species, to the largest value of the formulas on a face of a real point."""
     for direction in range(max(_directions(points), 1)):
         stride = faces = len(points.weights)
         if stride:
-            _along_edges(paces, points, p, field)
+            _along_edges(paces, points, p, t, field)
         else:
-            stride, faces = _in_direction(paces, points, p, field, direction)
+            stride, faces = _in_direction(paces, points, p, t, field, direction)
         for i in range(len(field)):
             for c in range(stride, stride + faces):
                 if len(points.weights) or points.real[c] or points.real[c + stride]:

@@ -65,8 +65,8 @@ def amplitudes(system: System, parameters: Array, states: Array, q: Array, growt
     """
     result = np.full((len(q), len(Amplitudes._fields)), np.nan)
     if len(q) and not system.totals:
-        arrays = (np.ascontiguousarray(array, float) for array in (parameters, states, q, growth))
-        _fill(compiled(system), compiled_curvature(system), *arrays, result)
+        parameters, states, q, growth = (np.ascontiguousarray(each, float) for each in (parameters, states, q, growth))
+        _fill(compiled(system), compiled_curvature(system), parameters, states, q, growth, result)
     if system.advection:
         result[np.ptp(velocities(system, parameters), axis=1) > 0] = np.nan
     return Amplitudes(*result.T)

@@ -172,7 +172,7 @@ def _scan(relation: DispersionRelation, modes: Modes, low: float, high: float, b
         return _fastest_near(relation, modes, high, best)
     if slope > 0.0:
         if len(modes.listed):
-            return _faster_of(relation, modes.listed[-1], best)
+            return _faster_of(relation, modes.listed[len(modes.listed) - 1], best)
         root = _short_wave_limit(relation, root, slope)
         if root.real > best.root.real:
             best = Mode(root, math.inf)

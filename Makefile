@@ -3,11 +3,13 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 SLURM_TESTS := $(BIN)/pytest tests/slurm --dist worksteal
+KERNEL_TESTS := tests/algebra tests/stability/test_spectrum.py tests/expressions/test_operations.py \
+  tests/integrate/test_coordinates.py tests/integrate/test_steps.py
 
 # uv writes no bytecode, so the first import must.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: maps test test-slurm test-slow test-lowest lint benchmarks
+.PHONY: maps test test-slurm test-slow test-lowest test-plain coverage lint benchmarks
 
 maps: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -22,6 +24,17 @@ test-slurm: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -n auto -m '(slow or lengthy) and not slurm'
 	tests/slurm/with_slurm.sh --no-accounts $(SLURM_TESTS) -m 'slow and slurm'
+
+# The kernels run as plain Python, with every index checked.
+test-plain: $(INSTALLED)
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -n auto $(KERNEL_TESTS)
+
+coverage: $(INSTALLED)
+	$(BIN)/coverage erase
+	NUMBA_DISABLE_JIT=1 $(BIN)/coverage run --parallel-mode -m pytest -q $(KERNEL_TESTS)
+	NUMBA_DISABLE_JIT=1 $(BIN)/coverage run --parallel-mode tests/small_studies.py >/dev/null
+	$(BIN)/coverage combine --quiet
+	$(BIN)/python tests/kernel_lines.py 90
 
 # Each dependency at the lower bound that pyproject.toml gives it.
 test-lowest: $(INSTALLED)

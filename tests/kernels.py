@@ -12,6 +12,8 @@ from turingspace._system.building import system_of
 
 @functools.cache
 def from_python(kernel):
+    if numba.config.DISABLE_JIT:
+        return kernel
     return numba.njit(lambda *arguments: kernel(*arguments))
 
 

@@ -22,8 +22,9 @@ class Checkpoint(NamedTuple):
 
     def restore(self, state: State) -> None:
         """Copy what was saved, if anything, into these arrays."""
-        for name, array in state.items() if self.saved else ():
-            array[...] = self.saved[name]
+        if self.saved:
+            for name, array in state.items():
+                array[...] = self.saved[name]
 
     def resume_stages(self, results: State) -> int:
         """For work in numbered stages, restore the results of the finished ones, and return the next one."""

@@ -26,6 +26,7 @@ DERIVATION_SECONDS = 60.0
 THEOREM_SECONDS = 30.0
 ALGEBRA_GIGABYTES = 1.0
 
-# These two say when a simulated density counts as growing without bound.
+# These say when a simulated density counts as growing without bound.
 UNBOUNDED_DENSITY = 1e100  # A product of three such densities still fits a double.
-RUNAWAY_GROWTH = 30.0  # A species that stalls the steps at this multiple of its start is blowing up.
+RUNAWAY_GROWTH = 30.0  # A species that stalls the steps at this multiple of its start is blowing up,
+AT_PEAK = 0.99  # if it is above this share of its peak so far.

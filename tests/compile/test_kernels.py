@@ -5,15 +5,21 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from kernels import from_python
+from kernels import from_python, system
 from turingspace._algebra.sets import size_of
+from turingspace._integrate.orbit import new_orbit, refresh
 from turingspace._paths import PACKAGE
+from turingspace._system.compilation import compiled
 
 KEY = (
-    "from turingspace._compile.cache import kernel_folder; from turingspace._paths import PACKAGE;"
-    "print(kernel_folder(PACKAGE / '_space/linear/turing.py').name)"
+    "from turingspace._compile.key import key_of; from turingspace._attractors.persistence import cells;"
+    "print(key_of(cells.orbits_of_cells.py_func))"
+)
+EIGENVALUES = (
+    "import numpy; from turingspace._algebra.eigenvalues import spectra; print(spectra(numpy.eye(1)[None])[0])"
 )
 FINGERPRINT = "from turingspace._store.identity import fingerprint; print(fingerprint('sweep', ''))"
 
@@ -34,11 +40,39 @@ def after_editing(copy, name, code, line="# edited"):
     return run(copy, code).stdout
 
 
-def test_the_cache_key_follows_imports_through_other_packages(copy):
-    before = run(copy, KEY).stdout
-    assert before.startswith("turing-")
-    assert after_editing(copy, "_integrate/rosenbrock.py", KEY) == before
-    assert after_editing(copy, "_algebra/balls.py", KEY) not in (before, "")  # It is reached through _stability.
+def test_the_cache_key_follows_what_a_kernel_uses_and_nothing_else(copy):
+    def after_replacing(name, old, new):
+        text = (copy / name).read_text()
+        assert old in text
+        (copy / name).write_text(text.replace(old, new))
+        return run(copy, KEY).stdout
+
+    seen = [run(copy, KEY).stdout]
+    assert after_editing(copy, "_spec/table/reader.py", KEY, "EDITED = 1") == seen[0]
+    seen.append(after_replacing("_algebra/balls.py", "a[0] + b[0]", "b[0] + a[0]"))  # It is reached through _stability.
+    seen.append(after_replacing("_integrate/rosenbrock.py", "0.2344449711399156", "0.2344"))
+    seen.append(after_replacing("_system/compiled.py", "    velocity: int = 0", "    speed: int = 0"))
+    seen.append(run(copy, f"import os; os.environ['NUMBA_OPT'] = '1'; {KEY}").stdout)
+    assert all(seen)
+    assert len(set(seen)) == len(seen)
+
+
+@pytest.mark.lengthy
+def test_a_torn_cache_is_built_again(copy):
+    assert run(copy, EIGENVALUES).stdout == "[[1.+0.j]]\n"
+    (file,) = (copy.parent / "cache").rglob("*.nbc")
+    data = file.read_bytes()
+    file.write_bytes(data[:200] + bytes(4096) + data[4296:])
+    assert run(copy, EIGENVALUES).stdout == "[[1.+0.j]]\n"
+    rebuilt = file.stat().st_mtime_ns
+    assert run(copy, EIGENVALUES).stdout == "[[1.+0.j]]\n"
+    assert file.stat().st_mtime_ns == rebuilt
+
+
+def test_a_function_that_was_not_compiled_raises():
+    without_orbits = compiled(system({"x": "-x"}))
+    with pytest.raises(RuntimeError, match="was not compiled"):
+        from_python(refresh)(without_orbits, np.zeros(0), new_orbit(1e-6)[0])
 
 
 def test_the_fingerprint_follows_what_could_alter_a_value(copy):

@@ -7,7 +7,7 @@ from scipy.optimize import brentq, fsolve
 
 import turingspace
 from diagrams import SIGNED, bundled, finished, only, study
-from turingspace._continuation.equilibria.path import distance_to_line
+from turingspace._continuation.arclength.path import distance_to_line
 
 ACCURATE = {"method": "DOP853", "rtol": 1e-11, "atol": 1e-12}
 ALLEE = study({"x": "x*(1 - x)*(x - l) - x*y", "y": "y*(x - m)"}, {"l": (0.1, 0.6), "m": (0.3, 1.1)}, points=41)

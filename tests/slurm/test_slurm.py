@@ -19,6 +19,7 @@ import xarray as xr
 import turingspace
 from helpers import COMMAND, ROOT, assert_same_cube
 from manual import run_page
+from turingspace._execution.slurm.gate import CLOSED
 from turingspace._paths import cache_folder
 
 pytestmark = pytest.mark.slurm
@@ -261,6 +262,13 @@ def test_the_queue_is_asked_as_seldom_as_the_option_says_and_ctrl_c_cancels(user
 def test_an_option_that_cannot_hold_is_refused_by_name(user, option):
     user.stops_with([*RULES, option], option.partition("=")[0])
     assert not user.jobs()
+
+
+def test_the_plugins_own_executor_gets_the_sites_settings(user, local):
+    user.settings(account="grant42", qos="urgent")
+    user.environment[CLOSED] = "1"
+    user.ends_in(user.start(*COMMAND, *RULES), local)
+    assert user.jobs(form="%a %q") == ["grant42 urgent"]
 
 
 def test_theorems_are_proved_in_a_job(user):

@@ -24,7 +24,7 @@ BRUSSELATOR = model({"u": "a - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"a": 2,
 def equations(system, grid, diffusion):
     formulas = compile_for_fields(system_of(load_study({"model": system}).model), [])
     return ReactionDiffusion(
-        grid, formulas, np.array([*system["parameters"].values(), 0.0]), np.array(diffusion, float), 0
+        grid, formulas, np.array([*system["parameters"].values()], float), np.array(diffusion, float), 0
     )
 
 
@@ -41,11 +41,11 @@ def test_order_in_time(scheme, expected):
         field = front(x, 0)[None]
         for _ in range(round(4 / h)):
             if scheme == "exponential":
-                field = ExponentialSteps(own).step(field, h)[0]
+                field = ExponentialSteps(own).step(0.0, field, h)[0]
             else:
                 old = grid.padded(field)
                 new, error, scratch = np.empty_like(old), np.empty_like(old), np.empty((3, *old.shape))
-                chebyshev_step(own.p, own.stencil, old, h, 25, scratch, new, error)
+                chebyshev_step(own.p, 0.0, own.stencil, old, h, 25, scratch, new, error)
                 field = grid.unpadded(new)
         errors.append(np.abs(field - front(x, 4)).max())
     assert order(steps, errors) == pytest.approx(expected, abs=0.25)
@@ -78,7 +78,7 @@ def test_the_stencil_and_the_transform_are_one_operator(cells, boundary, space_o
     own = equations(BRUSSELATOR, grid, [1, 10])
     field, exact = DeterministicField(own, start, 0.004, 1e-8), start
     for _ in range(40):
-        exact = ExponentialSteps(own).step(exact, 1e-4)[0]
+        exact = ExponentialSteps(own).step(0.0, exact, 1e-4)[0]
     np.testing.assert_allclose(field.at(0.004), exact, rtol=1e-5)
 
 

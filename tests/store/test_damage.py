@@ -11,7 +11,7 @@ import xarray as xr
 
 import turingspace
 from helpers import assert_same_cube
-from turingspace._analyses import screen
+from turingspace._analyses import blocks
 from turingspace._execution import screen as gathering
 from turingspace._execution import task
 from turingspace._store import cube as store
@@ -61,7 +61,7 @@ class Case:
     def __init__(self, kind, monkeypatch):
         self.command, self.study, self.size = KINDS[kind]
         self.computed, self.most = 0, math.inf
-        monkeypatch.setattr(screen, "_BLOCK_BYTES", 2**13)  # The kept samples then fill several blocks.
+        monkeypatch.setattr(blocks, "_SCREEN_BYTES", 2**13)  # The kept samples then fill several blocks.
         if kind == "shards":
             monkeypatch.setattr(store, "_CHUNK_CELLS", 4)
         for kind_of_task in (task.Task, gathering._Task):
@@ -86,7 +86,7 @@ class Case:
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_random_file_is_damaged(tmp_path, monkeypatch, kind, finished, rounds):
     case, draw, path = Case(kind, monkeypatch), random.Random(f"{kind} {finished}"), tmp_path / "cube.zarr"
-    whole, blocks = case.run(tmp_path / "whole.zarr").load(), case.computed
+    whole, tasks = case.run(tmp_path / "whole.zarr").load(), case.computed
     if finished:
         shutil.copytree(tmp_path / "whole.zarr", tmp_path / "sound.zarr")
     else:
@@ -105,8 +105,8 @@ def test_a_random_file_is_damaged(tmp_path, monkeypatch, kind, finished, rounds)
             with pytest.raises(turingspace.InputError, match="is damaged"):
                 turingspace.export(path, tmp_path / "cube.csv")
         assert_same_cube(case.run(path), whole)
-        lost = case.computed - (0 if finished else blocks - 3)
-        assert lost <= (blocks // 2 if kind == "screen" else 1), (file, way)  # Several draws fill a screen's block.
+        lost = case.computed - (0 if finished else tasks - 3)
+        assert lost <= (tasks // 2 if kind == "screen" else 1), (file, way)  # Several draws fill a screen's block.
         assert turingspace.status(path)[0].complete
 
 

@@ -20,7 +20,7 @@ def interpreter(version):
     return found or next(versions.glob(f"{version}.*/bin/python"), None)
 
 
-@pytest.mark.parametrize("version", ["3.11", "3.13"])
+@pytest.mark.parametrize("version", ["3.11", "3.14"])
 def test_a_study_runs_from_an_empty_folder(tmp_path, monkeypatch, version):
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     if not (python := interpreter(version)):

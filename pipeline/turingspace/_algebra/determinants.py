@@ -30,16 +30,18 @@ def characteristic_balls(a: Array, error: Array, n: int, c: Array, c_error: Arra
             left, rest = left & ~(1 << column), columns & ~(1 << column)
             entry = -sign * a[row, column], error[row, column]
             if nonzero[rest] and (row == column or entry != (0.0, 0.0)):
-                for i in range(0 if nonzero[columns] else row + 2):
-                    minors[columns, i], errors[columns, i] = 0.0, 0.0
+                if not nonzero[columns]:
+                    for i in range(row + 2):
+                        minors[columns, i], errors[columns, i] = 0.0, 0.0
                 nonzero[columns] = True
                 for i in range(row + 1):
                     term = times(entry, (minors[rest, i], errors[rest, i]))
                     minors[columns, i + 1] += term[0]
                     errors[columns, i + 1] += term[1]
-                for i in range(row + 1 if row == column else 0):
-                    minors[columns, i] += sign * minors[rest, i]
-                    errors[columns, i] += errors[rest, i]
+                if row == column:
+                    for i in range(row + 1):
+                        minors[columns, i] += sign * minors[rest, i]
+                        errors[columns, i] += errors[rest, i]
             sign = -sign
     for i in range(n + 1):
         c[i], c_error[i] = minors[everyone(n), i], errors[everyone(n), i]
@@ -64,10 +66,11 @@ def expand_by_minors(
             left, rest = left & ~(1 << column), minors[columns & ~(1 << column)]
             constant, slope = -sign * jacobian[row, column], sign * diffusion[row, column]
             if nonzero[columns & ~(1 << column)] and (row == column or constant != 0.0 or slope != 0.0):
-                for part in range(0 if nonzero[columns] else parts):
-                    for i in range(row + 2):
-                        for j in range(i + 1):
-                            total[part * _DRIFT + SIDE * i + j] = 0.0
+                if not nonzero[columns]:
+                    for part in range(parts):
+                        for i in range(row + 2):
+                            for j in range(i + 1):
+                                total[part * _DRIFT + SIDE * i + j] = 0.0
                 nonzero[columns] = True
                 if not signed:
                     constant, slope = abs(constant), abs(slope)

@@ -50,7 +50,8 @@ def polynomial_roots(c: Array, n: int, real: Array, imaginary: Array) -> bool:
     companion = matrix(N, N)
     for i in range(n):
         for j in range(n):
-            companion[i, j] = -c[j + 1] / c[0] if i == 0 else 1.0 * (i == j + 1)
+            companion[i, j] = 1.0 if i == j + 1 else 0.0
+        companion[0, i] = -c[i + 1] / c[0]
     return _lapack(companion, n, real, imaginary)
 
 
@@ -140,5 +141,6 @@ def spectra(matrices: Array) -> Spectra:
 def _fill(matrices: Array, values: Array, scales: Array) -> None:
     n, real, imaginary = matrices.shape[1], vector(N), vector(N)
     for index in range(len(matrices)):
-        for k in range(n if eigenvalues(matrices[index], n, real, imaginary, scales[index]) else 0):
-            values[index, k] = complex(real[k], imaginary[k])
+        if eigenvalues(matrices[index], n, real, imaginary, scales[index]):
+            for k in range(n):
+                values[index, k] = complex(real[k], imaginary[k])

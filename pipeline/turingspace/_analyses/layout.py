@@ -56,13 +56,3 @@ def study_coordinates(study: Study) -> Coordinates:
     if study.network:
         varied |= study.network.coordinates(eigenvalues(study.network))
     return varied | {SPECIES: (SPECIES, np.array(study.model.species_names, dtype=object))}
-
-
-def block_shape(sizes: Mapping[str, int], cells: int, first: Sequence[str] = ()) -> tuple[int, ...]:
-    """A block of about this many cells, which spans the `first` dimensions and then the last ones, as far as it can."""
-    extents = {}
-    for dim in sorted(sizes, key=lambda dim: dim in first)[::-1]:
-        pieces = math.ceil(sizes[dim] / max(cells, 1))
-        extents[dim] = math.ceil(sizes[dim] / pieces)
-        cells //= extents[dim]
-    return tuple(extents[dim] for dim in sizes)

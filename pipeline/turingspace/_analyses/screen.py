@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from turingspace._analyses import blocks
 from turingspace._analyses.layout import SAMPLES, Arrays, Layout
 from turingspace._analyses.sweep import Sweep
 from turingspace._analyses.variables import EQUILIBRIUM, kept_codes
@@ -16,10 +17,6 @@ BINS = 32  # The samples are counted in so many equal parts of each range.
 # Beside the kept samples' variables, a block's arrays have these and SAMPLES. No parameter's name can hold a space.
 SPREAD, COUNTS = "spread of samples", "counts of "
 
-_BLOCKS = 1024
-_SMALL_BLOCK, _LARGE_BLOCK = 2**15, 2**22  # These are numbers of samples,
-_SLOW_SAMPLE_COST = 64  # and shrink by this factor where each needs a search or orbits.
-_BLOCK_BYTES = 2**25
 _PROBED_SAMPLES = 1024
 
 
@@ -52,18 +49,17 @@ class Screen:
         return sum(sizes) + 8 * (1 + len(self.sampler.ends))
 
     def draws_a_block(self) -> int:
-        cost = _SLOW_SAMPLE_COST if self.completeness == "searched" or self.study.file.attractors else 1
-        samples = min(max(self.count // _BLOCKS, _SMALL_BLOCK // cost), _LARGE_BLOCK // cost)
-        fitting = _BLOCK_BYTES / self.sample_bytes / max(self.expected_share, 1 / _PROBED_SAMPLES)
-        return 2 ** round(math.log2(min(samples, fitting) / self.acceptance))
+        is_slow = self.completeness == "searched" or self.study.file.attractors
+        kept_bytes = self.sample_bytes * max(self.expected_share, 1 / _PROBED_SAMPLES)
+        return blocks.draws_of_screen(self.count, self.acceptance, kept_bytes, is_slow)
 
     def layout_of(self, kept: int) -> Layout:
         """Return that of a cube with so many samples. Their coordinates are left blank."""
         own, blank = self.sweep.layout, np.broadcast_to(np.nan, kept)
         coordinates = own.coordinates | dict.fromkeys(self.sampler.ends, (SAMPLE, blank))
         coordinates[SAMPLE] = SAMPLE, np.broadcast_to(0, kept)
-        block = max(1, min(kept, 2 ** int(math.log2(_BLOCK_BYTES / self.sample_bytes))))
-        return replace(own, outer={SAMPLE: kept}, coordinates=coordinates, block=(block,))
+        block = blocks.of_kept_samples(kept, self.sample_bytes)
+        return replace(own, outer={SAMPLE: kept}, coordinates=coordinates, block=block)
 
     def block(self, start: int, stop: int, most: int) -> Arrays:
         """Analyse at most so many samples among these draws. `sample` numbers the kept ones among them."""

@@ -7,14 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from turingspace._analyses import blocks
 from turingspace._analyses.bifurcations.scope import needs_uniform_states
 from turingspace._analyses.effect import EFFECTS
-from turingspace._analyses.layout import Arrays, Layout, block_shape, study_coordinates
+from turingspace._analyses.layout import Arrays, Layout, study_coordinates
 from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
 from turingspace._attractors.finder import AttractorFinder
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
 from turingspace._attractors.persistence.cells import Persistence, persistence
-from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
+from turingspace._linear.analyser import LinearAnalyser
+from turingspace._linear.analysis import LinearAnalysis
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
 from turingspace._system.building import system_of
@@ -23,11 +25,6 @@ from turingspace._system.scenario import Scenario
 _BATCH_CELLS = 16384  # The equilibria of so many cells stay in the processor's cache from one kernel to the next.
 _BATCH_EQUILIBRIA = 2**19
 _PROBED_CELLS = 64
-# A study is cut into about 16 blocks to share among cores, and a huge one into about 1,024 to spare the file system.
-_FEW_BLOCKS, _MANY_BLOCKS = 16, 1024
-_SMALL_BLOCK, _USUAL_BLOCK, _LARGE_BLOCK = 2**15, 2**18, 2**21  # These are numbers of cells.
-_SLOW_CELL_COST = 32  # The smallest block shrinks by this factor where each cell needs a search or its own baseline.
-_BLOCK_BYTES = 2**27
 # Once glibc has freed an array of this size, it keeps smaller ones for reuse. Fresh pages would cost a fifth more time.
 _KEPT_BYTES = 30 * 2**20
 
@@ -85,14 +82,12 @@ class Sweep:
         cells = self.study.cells
         shared = [dim for dim in outer if self.baseline and dim not in map(cells.dim, self.baseline.varied_in_rates)]
         slow = self.completeness == "searched" or (self.baseline is not None and not shared)
-        size = min(max(cells.count // _FEW_BLOCKS, _SMALL_BLOCK // (_SLOW_CELL_COST if slow else 1)), _USUAL_BLOCK)
-        size = min(max(size, cells.count // _MANY_BLOCKS), _LARGE_BLOCK)
         cell_bytes = sum(
             np.dtype(v.dtype).itemsize * math.prod(map(self.sizes.__getitem__, v.dims)) for v in self.variables
         )
         if self.without_space:
-            return AttractorFinder(self.without_space, cells).block(_FEW_BLOCKS, _BLOCK_BYTES // cell_bytes)
-        return block_shape(outer, min(size, _BLOCK_BYTES // cell_bytes), shared)
+            return blocks.of_attractors(AttractorFinder(self.without_space, cells), cell_bytes)
+        return blocks.of_sweep(outer, cell_bytes, slow, shared)
 
     def compute(self, region: Region) -> Arrays:
         return self._compute(self.study.cells, region)
@@ -153,7 +148,7 @@ class _Comparison:
         if not self.asked[span].any():
             return
         same = self.here.solved.scenario.has_kinetics_of(self.baseline.solved.scenario, values)
-        known = self.stakes.at_stake[span] * same
+        known = np.where(same, self.stakes.at_stake[span], 0)
         asked = self.asked[span] & ~known
         if len(needed := np.flatnonzero(asked)):
             solved = analysis if self.here.solved is self.here.reported else self.here.solved(values, len(asked))

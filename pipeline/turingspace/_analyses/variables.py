@@ -110,7 +110,7 @@ def sweep_variables(study: Study, searched: bool, most_equilibria: float) -> lis
     for variable in (giving_way(each, study.cells.values) for each in SWEEP):
         if variable.kind == "count" and most_equilibria > np.iinfo(np.int8).max:
             variable = variable._replace(kind="large count")
-        variables += [variable] * all(offered[need] for need in variable.needs)
+        variables += [variable] if all(offered[need] for need in variable.needs) else []
     return variables
 
 

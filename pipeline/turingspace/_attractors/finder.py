@@ -7,10 +7,8 @@ import numpy as np
 from turingspace._attractors.dynamics import Attractors
 from turingspace._attractors.lattice import Lattice, Level
 from turingspace._attractors.survey import Survey
-from turingspace._space.linear.analysis import LinearAnalyser
+from turingspace._linear.analyser import LinearAnalyser
 from turingspace._spec.cells import Cells, Region
-
-_SMALL_BLOCK, _LARGE_BLOCK = 2**10, 2**15  # These are numbers of cells.
 
 
 class AttractorFinder:
@@ -26,24 +24,6 @@ class AttractorFinder:
 
     def _of_plane(self, by_dim: tuple, otherwise: object) -> tuple:
         return (*(by_dim[i] for i in self.plane), otherwise, otherwise)[:2]
-
-    def block(self, pieces: int, most_cells: int) -> tuple[int, ...]:
-        """Return the shape of a block, if the cells are to be cut into about so many pieces.
-
-        It is square in the plane, so that it shares few points of the lattice with its neighbours. It spans the axes
-        that change only diffusion, for those cost nothing.
-        """
-        shape, extents = self.cells.shape, [1] * len(self.relevant)
-        distinct = math.prod(size for size, relevant in zip(shape, self.relevant, strict=True) if relevant)
-        room = min(max(distinct // pieces, _SMALL_BLOCK), _LARGE_BLOCK, most_cells)
-        if len(self.plane) == 2:
-            narrow, spacing = min(self.plane, key=shape.__getitem__), max(self.lattice.spacings)
-            extents[narrow] = min(shape[narrow], max(math.isqrt(room) // spacing, 1) * spacing)
-        for i in sorted(range(len(shape)), key=lambda i: (not self.relevant[i], i not in self.plane, -i)):
-            if extents[i] == 1:
-                limit = room if self.relevant[i] else most_cells
-                extents[i] = min(shape[i], max(limit // math.prod(extents), 1))
-        return tuple(extents)
 
     def __call__(self, region: Region) -> tuple[Attractors, np.ndarray]:
         """Return the attractors of some cells, and which of those stands for each cell of the region, in C order."""

@@ -7,7 +7,7 @@ import numpy as np
 from turingspace._algebra.sets import as_flags
 from turingspace._attractors.persistence.cells import Persistence, persistence
 from turingspace._classes import Lifeboat
-from turingspace._space.linear.analysis import LinearAnalysis
+from turingspace._linear.analysis import LinearAnalysis
 
 
 class Stakes(NamedTuple):

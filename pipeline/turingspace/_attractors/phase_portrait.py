@@ -15,7 +15,7 @@ from turingspace._attractors.persistence.cells import ends_of_starts, portraits
 from turingspace._attractors.persistence.portraits import CYCLE_CODE, EQUILIBRIUM_CODE, OTHER_CODE
 from turingspace._classes import Stability
 from turingspace._expressions.numeric import Values
-from turingspace._space.linear.analysis import LinearAnalyser
+from turingspace._linear.analyser import LinearAnalyser
 from turingspace._system.evaluation import rates_at
 
 _KINDS = {

@@ -13,7 +13,8 @@ from turingspace._attractors.persistence.cells import EVERY_START, Neighbours, p
 from turingspace._attractors.persistence.portraits import MOST_CYCLES, SUMMARY
 from turingspace._cycles.shooting import CYCLE
 from turingspace._expressions.numeric import Values
-from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
+from turingspace._linear.analyser import LinearAnalyser
+from turingspace._linear.analysis import LinearAnalysis
 
 _BATCH_EQUILIBRIA = 2**17
 _VERDICTS = "kept", "lost", "steady", "cycles", "unbounded"

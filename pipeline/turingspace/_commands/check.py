@@ -106,7 +106,7 @@ def _describe(study: Study) -> str:
     sections = _equations(study) | {
         "Species": [f"{s.name}: {s.label}, in [{_end(s.low)}, {_end(s.high)}]" for s, _ in species],
         "Diffusion": [
-            f"{s.name}" + f" along {other.name}" * (s != other) + f": {written(model.diffusion[i, j])}"
+            f"{s.name}" + (f" along {other.name}" if s != other else "") + f": {written(model.diffusion[i, j])}"
             for i, s in enumerate(model.species)
             for j, other in enumerate(model.species)
             if model.diffusion is not None and (i == j or model.diffusion[i, j] != 0)
@@ -122,7 +122,7 @@ def _describe(study: Study) -> str:
         "Parameters": [f"{name} = {written(value)}" for name, value in study.parameters.items() if name not in varied],
         "Varied": [
             f"{name}: {study.count if study.screen else len(values):,} values from {values.min():g} to {values.max():g}"
-            + ", logarithmic" * (name in study.cells.logarithmic)
+            + (", logarithmic" if name in study.cells.logarithmic else "")
             for name, values in varied.items()
         ],
         "Baseline": [

@@ -103,7 +103,7 @@ def _attractors(point: Point, with_setting: bool) -> pd.DataFrame:
 
 def _number(value: Any) -> str:
     if isinstance(value, complex):
-        return f"{value.real:.8g}" + f"{value.imag:+.8g}i" * bool(value.imag)
+        return f"{value.real:.8g}" + (f"{value.imag:+.8g}i" if value.imag else "")
     return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 

@@ -29,7 +29,11 @@ def run(
     """
     named = [studies] if isinstance(studies, str | os.PathLike) else studies
     paths = [str(study_path(study).absolute()) for study in named]
-    flags = ["--spread"] * spread + ["--verbose"] * verbose + [f"--cores={cores}"] * (cores is not None)
+    flags = (
+        (["--spread"] if spread else [])
+        + (["--verbose"] if verbose else [])
+        + ([f"--cores={cores}"] if cores is not None else [])
+    )
     code = subprocess.run([sys.executable, "-m", "turingspace", "run", *paths, *flags, *options]).returncode
     if code:
         raise (InputError if code == _BAD_INPUT else TuringspaceError)("The workflow failed; its messages are above.")

@@ -54,8 +54,6 @@ def _described(value: Any, seen: set[int]) -> Iterator[str]:
 
 def _of_object(value: Any, seen: set[int]) -> Iterator[str]:
     if isinstance(value, ModuleType):
-        if value.__name__.startswith(__name__.partition(".")[0]):
-            raise TypeError(f"A kernel uses the module {value.__name__}. Import the names that it needs from there.")
         yield value.__name__
     elif hasattr(value, "py_func"):
         yield f"{type(value).__name__} {sorted(value.targetoptions.items())}"
@@ -76,7 +74,9 @@ def _of_object(value: Any, seen: set[int]) -> Iterator[str]:
 
 def _of_function(function: FunctionType, seen: set[int]) -> Iterator[str]:
     yield from _described((function.__code__, function.__defaults__, *function.__annotations__.values()), seen)
-    for name in function.__code__.co_names:
-        if name in function.__globals__:
-            yield from _described(function.__globals__[name], seen)
+    names = function.__code__.co_names
+    used = [function.__globals__[name] for name in names if name in function.__globals__]
+    for module in [each for each in used if isinstance(each, ModuleType) and each.__name__.startswith("turingspace")]:
+        used += [getattr(module, name) for name in names if hasattr(module, name)]
+    yield from _described(tuple(used), seen)
     yield from _described(tuple(cell.cell_contents for cell in function.__closure__ or ()), seen)

@@ -66,8 +66,9 @@ class _Whole(JITCodeLibrary):
 def _after_their_callees(library: Any, listed: dict[Any, None]) -> dict[Any, None]:
     """Add a kernel and all that it calls to an ordered set. One that is assembled holds its callees already."""
     if library not in listed:
-        for callee in library._linking_libraries if isinstance(library, _Unassembled) else ():
-            _after_their_callees(callee, listed)
+        if isinstance(library, _Unassembled):
+            for callee in library._linking_libraries:
+                _after_their_callees(callee, listed)
         listed[library] = None
     return listed
 

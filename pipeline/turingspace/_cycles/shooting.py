@@ -155,8 +155,9 @@ def _go_round(
             returns.shear = max(returns.shear, lead / (share * (returns.high[section] - returns.low[section])))
     for i in range(n):
         cycle.low[i], cycle.high[i] = returns.low[i], returns.high[i]
-        for j in range(n if has(returns.shadowed, i) else 0):
-            slopes[j, i] = shadow_offset(returns, i, j) / offsets[i]
+        if has(returns.shadowed, i):
+            for j in range(n):
+                slopes[j, i] = shadow_offset(returns, i, j) / offsets[i]
     return True
 
 
@@ -187,7 +188,7 @@ def _next_point(
         for i in range(n):
             point[i] = image[i] - cycle.point[i]
             for j in range(n):
-                a[i, j] = (1.0 + damping) * (i == j) - (0.0 if cycle.species in (i, j) else slopes[i, j])
+                a[i, j] = (1.0 + damping if i == j else 0.0) - (0.0 if cycle.species in (i, j) else slopes[i, j])
         short = factorise(a, n, pivots)
         if short:
             solve_factorised(a, n, pivots, point)
@@ -238,15 +239,16 @@ def closes_by_itself(system: CompiledSystem, p: Array, units: Array, cycle: Cycl
     allowed = _LAXER * _CLOSED * (1.0 - cycle.multiplier) * _MILD_SHEAR / cycle.shear
     benign = cycle.multiplier < _SAFELY_STABLE and cycle.crossings == 1 and cycle.shear < 10.0 * _MILD_SHEAR
     last_miss = math.inf
-    for _ in range(_MOST_PLAIN_TURNS if benign else 0):
-        if not _go_round(system, p, units, cycle, returns, False, matrix(N, N)):
-            break
-        miss = distance(system, cycle, returns.orbit.w[:], cycle.point[:])
-        if miss < allowed or miss > 0.5 * last_miss:
-            return miss < allowed
-        for i in range(system.n):  # This is Newton's step, if the multiplier is positive and the others are small.
-            cycle.point[i] += (returns.orbit.w[i] - cycle.point[i]) / (1.0 - cycle.multiplier)
-        last_miss = miss
+    if benign:
+        for _ in range(_MOST_PLAIN_TURNS):
+            if not _go_round(system, p, units, cycle, returns, False, matrix(N, N)):
+                break
+            miss = distance(system, cycle, returns.orbit.w[:], cycle.point[:])
+            if miss < allowed or miss > 0.5 * last_miss:
+                return miss < allowed
+            for i in range(system.n):  # This is Newton's step, if the multiplier is positive and the others are small.
+                cycle.point[i] += (returns.orbit.w[i] - cycle.point[i]) / (1.0 - cycle.multiplier)
+            last_miss = miss
     return False
 
 

@@ -137,7 +137,7 @@ def _solved(ring: Ring, balance: sp.Expr, species: int) -> sp.Expr | None:
     holders = {generator for generator in value.generators if ring.symbols[generator].has(x)}
     terms: dict[tuple[int, ...], Quotient] = {}  # By the powers of those generators, their coefficient.
     for powers, number in value.top.terms():
-        own = tuple(int(power) * (generator in holders) for generator, power in enumerate(powers))
+        own = tuple(int(power) if generator in holders else 0 for generator, power in enumerate(powers))
         rest = ring.context.term(number, tuple(power - mine for power, mine in zip(powers, own, strict=True)))
         terms[own] = Quotient.of(rest) + terms.get(own, 0)
     if not holders or len(varying := [powers for powers in terms if any(powers)]) != 1:

@@ -70,19 +70,20 @@ def grouped(ring: Ring, polynomial: Polynomial, depth: int = _DEPTH) -> sp.Expr:
     if len(polynomial) > MOST_FOR_A_READER:
         return _nested(ring, polynomial)
     options = [ring.expanded(polynomial)]
-    for generator in _shared(polynomial)[:_MOST_TRIED] if depth else ():
-        terms = []
-        for power, part in enumerate(coefficients(polynomial, generator)):
-            number, factors = part.factor()
-            # A coefficient of the power 0 that does not factor needs no brackets of its own.
-            is_bare = power == 0 and len(factors) == 1 and factors[0][1] == 1
-            if is_bare:
-                terms.append(grouped(ring, part, depth))
-            else:
-                terms.append(
-                    _product(ring, rational(number), [*factors, (ring.context.gen(generator), power)], depth - 1)
-                )
-        options.append(sp.Add(*terms))
+    if depth:
+        for generator in _shared(polynomial)[:_MOST_TRIED]:
+            terms = []
+            for power, part in enumerate(coefficients(polynomial, generator)):
+                number, factors = part.factor()
+                # A coefficient of the power 0 that does not factor needs no brackets of its own.
+                is_bare = power == 0 and len(factors) == 1 and factors[0][1] == 1
+                if is_bare:
+                    terms.append(grouped(ring, part, depth))
+                else:
+                    terms.append(
+                        _product(ring, rational(number), [*factors, (ring.context.gen(generator), power)], depth - 1)
+                    )
+            options.append(sp.Add(*terms))
     return min(options, key=letters_in)
 
 

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 from rich.filesize import decimal
 
-from turingspace._analyses.layout import Analysis, Layout, block_shape
+from turingspace._analyses.blocks import block_shape
+from turingspace._analyses.layout import Analysis, Layout
 from turingspace._analyses.screen import Screen
 from turingspace._classes import Status, Trouble
 from turingspace._errors import InputError, TuringspaceError

@@ -18,7 +18,7 @@ from turingspace._errors import TuringspaceError
 from turingspace._execution.progress import Shown, progress
 from turingspace._execution.task import Rebuilt
 from turingspace._execution.tasks import results
-from turingspace._execution.where import MOST_BLOCKS, Where
+from turingspace._execution.where import Where
 from turingspace._spec.cells import SAMPLE
 from turingspace._store import cube
 from turingspace._store.blocks import STATUS, Blocks
@@ -60,7 +60,7 @@ class _Task:
 
 def first_layout(screen: Screen, where: Where) -> Layout:
     """Until its blocks are gathered, a screen's cube holds no sample."""
-    draws = where.block_size or max(screen.draws_a_block(), math.ceil(screen.count / screen.acceptance / MOST_BLOCKS))
+    draws = where.block_size or screen.draws_a_block()
     where.require_few_blocks(screen.count / screen.acceptance)
     return _with_plan(
         screen.layout_of(0), {"samples": screen.count, "draws_a_block": draws, "acceptance": screen.acceptance}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from turingspace._analyses.blocks import MOST_BLOCKS
 from turingspace._errors import InputError, TuringspaceError
 
 if TYPE_CHECKING:
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
 
 # This looks after the workers. It is given the number of unfinished blocks, and returns why the run waits, or nothing.
 Tend = Callable[[int], str]
-
-MOST_BLOCKS = 10**6
 
 
 @dataclass(frozen=True)

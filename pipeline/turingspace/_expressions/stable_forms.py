@@ -58,24 +58,26 @@ class StableForms:
 
     def _shifted_sigmoid(self, total: sp.Expr) -> sp.Expr:
         """Rewrite a sigmoid less a constant one, as Wilson and Cowan (1972) use to make 0 an equilibrium."""
-        for moving, fixed in itertools.permutations(total.args, 2) if total.has(logistic) else ():
-            sigmoids = [f for f in sp.Mul.make_args(moving) if f.func is logistic]
-            if len(sigmoids) != 1 or fixed.has(*self.state) or (c := moving / sigmoids[0]).has(*self.state):
-                continue
-            if (odds := -c / fixed - 1).func is sp.exp:
-                a, b = sigmoids[0].args[0], -odds.args[0]
-                weight = logistic(a) / (1 + sp.exp(b)) + logistic(-a) / (1 + odds)
-                return total - moving - fixed + c * sp.tanh(sp.expand(a - b) / 2) * weight
+        if total.has(logistic):
+            for moving, fixed in itertools.permutations(total.args, 2):
+                sigmoids = [f for f in sp.Mul.make_args(moving) if f.func is logistic]
+                if len(sigmoids) != 1 or fixed.has(*self.state) or (c := moving / sigmoids[0]).has(*self.state):
+                    continue
+                if (odds := -c / fixed - 1).func is sp.exp:
+                    a, b = sigmoids[0].args[0], -odds.args[0]
+                    weight = logistic(a) / (1 + sp.exp(b)) + logistic(-a) / (1 + odds)
+                    return total - moving - fixed + c * sp.tanh(sp.expand(a - b) / 2) * weight
         return total
 
     def _complements(self, total: sp.Expr) -> sp.Expr:
         """Join each pair of terms c f and c s, where s is 1 or -1, if f + s has a form that does not cancel."""
         terms, constant = sp.Add.make_args(total), total.as_coeff_Add()[0]
         for term in terms:
-            for cofactor, sign, stable in self._near_one(term) if term.has(*self.state) else ():
-                nearly = cofactor.is_Number and abs(constant / (sign * cofactor) - 1) < _NEARLY_CANCELS
-                if nearly or sign * cofactor in terms:
-                    return self._complements(total - term - sign * cofactor + cofactor * stable)
+            if term.has(*self.state):
+                for cofactor, sign, stable in self._near_one(term):
+                    nearly = cofactor.is_Number and abs(constant / (sign * cofactor) - 1) < _NEARLY_CANCELS
+                    if nearly or sign * cofactor in terms:
+                        return self._complements(total - term - sign * cofactor + cofactor * stable)
         return total
 
     def _near_one(self, term: sp.Expr) -> Iterator[tuple[sp.Expr, int, sp.Expr]]:

@@ -33,7 +33,7 @@ def _is_extinct(run: xr.Dataset, species: str) -> bool:
 
 def shown_species(run: xr.Dataset) -> tuple[np.ndarray, str]:
     species = run.attrs["pattern_of"]
-    return _history(run, species), species_label(run, species) + " (extinct)" * _is_extinct(run, species)
+    return _history(run, species), species_label(run, species) + (" (extinct)" if _is_extinct(run, species) else "")
 
 
 def colour_limits(values: np.ndarray) -> tuple[float, float]:
@@ -45,8 +45,8 @@ def colour_limits(values: np.ndarray) -> tuple[float, float]:
 
 def _side(cube: xr.Dataset, dim: str) -> tuple[float, str]:
     """Its length and its label."""
-    label = "position" + f" ${dim[-1]}$" * ("space_y" in cube.dims)
-    label += " / length" * (cube.attrs["space_units"] == "fraction")
+    label = "position" + (f" ${dim[-1]}$" if "space_y" in cube.dims else "")
+    label += " / length" if cube.attrs["space_units"] == "fraction" else ""
     return float(cube[dim][0] + cube[dim][-1]), label
 
 

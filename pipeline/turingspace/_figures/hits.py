@@ -43,7 +43,7 @@ def draw_hits(cube: xr.Dataset, stem: Path) -> list[Path]:
         )
         axes.stairs(100 * high, edges, baseline=100 * low, fill=True, color="#f3c9a8")
         axes.stairs(100 * hits / np.where(drawn, drawn, np.nan), edges, baseline=None, color="#d55e00")
-        axes.set(xscale=scale, xlabel=symbol(name), ylabel="kept, % of samples" * (number % columns == 0))
+        axes.set(xscale=scale, xlabel=symbol(name), ylabel="kept, % of samples" if number % columns == 0 else "")
     for unused in panels[len(screen["ranges"]) :]:
         unused.remove()
     panels[0].set_ylim(bottom=0)

@@ -26,7 +26,12 @@ def draw_time_series(cube: xr.Dataset, folder: Path) -> list[Path]:
         paths = paths.reshape(-1, *paths.shape[-2:])
         for name, own, colour in zip(cube["species"].values, paths.transpose(2, 0, 1), _COLOURS, strict=False):
             axes.plot(
-                times, own[0], color=colour, lw=0.9, label=species_label(cube, name), marker="o" * (len(times) == 1)
+                times,
+                own[0],
+                color=colour,
+                lw=0.9,
+                label=species_label(cube, name),
+                marker="o" if len(times) == 1 else "",
             )
             if ensemble and len(whole := own[np.isfinite(own).all(axis=1)]):
                 axes.fill_between(times, *np.percentile(whole, _BAND, axis=0), color=colour, alpha=0.2, lw=0)

@@ -70,7 +70,7 @@ def verdict(run: xr.Dataset) -> str:
         )
     if outcome == Outcome.CYCLE:
         locked = "forcing_multiple" in run.data_vars and np.isfinite(run["forcing_multiple"].item())
-        return f"{'locked ' * bool(locked)}cycle of period {run['period'].item():.5g}"
+        return f"{'locked ' if locked else ''}cycle of period {run['period'].item():.5g}"
     if outcome == Outcome.EQUILIBRIUM and not np.allclose(
         run["trajectory"].values.reshape(-1, run.sizes["species"])[-1], run["maximum"], _ARRIVED
     ):

@@ -96,7 +96,7 @@ def _basins(axes: Axes, point: Point, sides: list[np.ndarray]) -> list[Artist]:
             colour = _LOSSES.get(tuple(attractor.lost), shades[used.count(name) % len(shades)])
             image[basin], number = (
                 to_rgba(colour),
-                f" ({used.count(name) + 1})" * (name in used and not attractor.lost.any()),
+                f" ({used.count(name) + 1})" if name in used and not attractor.lost.any() else "",
             )
             handles.append(Patch(fc=colour, ec="0.4", lw=0.4, label=name + number))
             used.append(name)

@@ -32,7 +32,7 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
         files += fields.draw_space_time(single, folder) if cube.sizes["time"] > 1 else []
     if "pattern" in cube:
         maps = ["pattern", "amplitude", "dominant_wavenumber"]
-        maps += ["predicted_pattern"] * ("space_y" in cube.dims and "predicted_pattern" in cube.data_vars)
+        maps += ["predicted_pattern"] if "space_y" in cube.dims and "predicted_pattern" in cube.data_vars else []
         if (
             "space_x" in cube.dims
             and "sample" not in dims
@@ -40,9 +40,10 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
         ):
             files += fields.draw_gallery(single, folder)
         files += fields.draw_wavenumbers(single, folder) if many else []
-    for name in (*maps, "forcing_multiple", "speed") if many else ():
-        if name in single.data_vars and np.isfinite(single[name]).any():
-            files += draw_map(_with_noise_as_axes(single), name, folder)
+    if many:
+        for name in (*maps, "forcing_multiple", "speed"):
+            if name in single.data_vars and np.isfinite(single[name]).any():
+                files += draw_map(_with_noise_as_axes(single), name, folder)
     if cube.sizes.get(REPLICATE, 1) > 1:
         files += _extinctions(cube, folder)
     return files

@@ -52,4 +52,8 @@ def assumption_note(cube: xr.Dataset) -> str:
 
 def caveat(variable: str) -> str:
     """What a reader must know before trusting a variable's map."""
-    return "From amplitude equations, which hold only near the Turing threshold." * (variable == "predicted_pattern")
+    return (
+        "From amplitude equations, which hold only near the Turing threshold."
+        if variable == "predicted_pattern"
+        else ""
+    )

@@ -84,7 +84,9 @@ def _draw(random: Any, noise: CompiledNoise, h: float, area_terms: int, incremen
     for j in range(m):
         for k in range(m):
             integrals[j, k] = 0.5 * (increments[j] * increments[k] - (h if j == k else 0.0))
-    for term in range(1, 1 if noise.commute else area_terms + 1):
+    if noise.commute:
+        return
+    for term in range(1, area_terms + 1):
         for j in range(m):
             cosine[j] = random.standard_normal()
             sine[j] = random.standard_normal() + math.sqrt(2.0 / h) * increments[j]
@@ -114,8 +116,9 @@ def milstein_step(
         for j in range(noise.number):
             change += intensity[j] * terms[j, i] * increments[j]
             variance += (intensity[j] * terms[j, i]) ** 2 * h
-            for k in range(0 if absent else noise.number):
-                change += intensity[j] * intensity[k] * derivatives[N * j + k, i] * integrals[j, k]
+            if not absent:
+                for k in range(noise.number):
+                    change += intensity[j] * intensity[k] * derivatives[N * j + k, i] * integrals[j, k]
         if has(noise.proportional, i):  # By Ito's lemma, a logarithm loses half the variance.
             orbit.w[i] += 0.0 if absent else change - 0.5 * variance
         elif has(system.nonnegative, i):  # Noise that does not fade with the species can take it to 0, and no further.

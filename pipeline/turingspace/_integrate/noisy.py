@@ -90,8 +90,9 @@ def _drift_to(system: CompiledSystem, p: Array, orbit: Orbit, time: float) -> in
 
 @inlined
 def _note_extremes(n: int, orbit: Orbit, run: NoisyRun) -> None:
-    for i in range(n if 2.0 * orbit.t >= orbit.until else 0):
-        run.minimum[i], run.maximum[i] = min(run.minimum[i], orbit.x[i]), max(run.maximum[i], orbit.x[i])
+    if 2.0 * orbit.t >= orbit.until:
+        for i in range(n):
+            run.minimum[i], run.maximum[i] = min(run.minimum[i], orbit.x[i]), max(run.maximum[i], orbit.x[i])
 
 
 @inlined
@@ -110,9 +111,10 @@ def _go_on_to(
         if reason != GOING:
             return reason
         milstein_step(system, noise, run.p, run.intensity, orbit, h, area_terms, random)
-        for i in range(system.n if run.extinct_below else 0):
-            if has(system.nonnegative, i) and density(orbit, i) < run.extinct_below:
-                set_density(system, orbit, i, 0.0)
+        if run.extinct_below:
+            for i in range(system.n):
+                if has(system.nonnegative, i) and density(orbit, i) < run.extinct_below:
+                    set_density(system, orbit, i, 0.0)
         refresh(system, run.p, orbit)
         _note_extremes(system.n, orbit, run)
         place.t = t + h if steps > 1 else end

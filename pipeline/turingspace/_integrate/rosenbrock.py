@@ -94,8 +94,9 @@ def rosenbrock_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float) ->
         if 0 < stage < len(_A):
             for i in range(n):
                 orbit.new_w[i] = orbit.w[i]
-                for earlier in range(0 if has(still, i) else stage):
-                    orbit.new_w[i] += _A[stage, earlier] * stages[earlier, i]
+                if not has(still, i):
+                    for earlier in range(stage):
+                        orbit.new_w[i] += _A[stage, earlier] * stages[earlier, i]
             velocity_at(system, p, orbit, orbit.new_w, orbit.new_x, orbit.new_velocity)
         for i in range(n):
             total = 0.0
@@ -105,8 +106,9 @@ def rosenbrock_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float) ->
         solve_factorised(a, n, pivots, stages[stage])
     for i in range(n):
         orbit.new_w[i], orbit.error[i] = orbit.w[i], 0.0
-        for stage in range(0 if has(still, i) else _STAGES):
-            orbit.new_w[i] += _WEIGHTS[stage] * stages[stage, i]
-            orbit.error[i] += _ERROR_WEIGHTS[stage] * stages[stage, i]
+        if not has(still, i):
+            for stage in range(_STAGES):
+                orbit.new_w[i] += _WEIGHTS[stage] * stages[stage, i]
+                orbit.error[i] += _ERROR_WEIGHTS[stage] * stages[stage, i]
     velocity_at(system, p, orbit, orbit.new_w, orbit.new_x, orbit.new_velocity)
     return True

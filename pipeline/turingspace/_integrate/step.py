@@ -9,7 +9,7 @@ from turingspace._integrate.dormand_prince import dormand_prince_step
 from turingspace._integrate.orbit import FIRST_STEP, WIDEST_GAP, Orbit, at_zero, refresh, set_density
 from turingspace._integrate.rosenbrock import rosenbrock_step
 from turingspace._integrate.stiffness import is_stiff
-from turingspace._limits import RUNAWAY_GROWTH, UNBOUNDED_DENSITY
+from turingspace._limits import AT_PEAK, RUNAWAY_GROWTH, UNBOUNDED_DENSITY
 from turingspace._outcomes import Reason
 from turingspace._system.compiled import CompiledSystem
 from turingspace._system.finite_time import reaches_zero_in_finite_time
@@ -23,7 +23,9 @@ _VANISHING_STEP = 1e-14  # The clock can hardly count a step that is this share 
 _MOST_VANISHING_STEPS = 5000  # So many in a row are enough to follow a blow-up all the way to UNBOUNDED_DENSITY.
 # Progress is checked at intervals of so many steps. A run that would need too many more of them is given up at once.
 _STEPS_BETWEEN_CHECKS, _MOST_CHECKS = 2**17, 2**11
-_STEEPEST_TREND = 0.4
+_MOST_GROWTH, _MOST_SHRINKING = 6.0, 0.2  # These bound the factor from one step to the next.
+_SAFETY = 0.9  # A step is this share of the longest that its error would allow.
+_STEEPEST_TREND = 0.4  # Steps that shrink are expected to go on shrinking by this factor at most.
 _OVERSHOOT = math.e  # A step may end this factor above the ceiling.
 _FAR_TOO_LONG = 30.0  # This error is charged to a step that must be much shorter, for some other reason than accuracy.
 _DEEPEST_TEST = -200.0  # Below this log density, a species has already been tested for reaching 0 in finite time.
@@ -33,7 +35,7 @@ _DEEPEST_TEST = -200.0  # Below this log density, a species has already been tes
 def _why_stalled(n: int, orbit: Orbit, otherwise: int) -> int:
     """Return BLOW_UP if the steps fail while a species is at its peak and far above its start."""
     for i in range(n):
-        if abs(orbit.x[i]) > max(0.99 * orbit.peak[i], RUNAWAY_GROWTH * orbit.start[i]) and orbit.start[i] > 0.0:
+        if abs(orbit.x[i]) > max(AT_PEAK * orbit.peak[i], RUNAWAY_GROWTH * orbit.start[i]) and orbit.start[i] > 0.0:
             return BLOW_UP
     return otherwise
 
@@ -55,7 +57,8 @@ def _scaled_error(n: int, orbit: Orbit, h: float) -> float:
         if has(orbit.logarithmic, i):
             total += error * (1.0 / (orbit.tolerance * (1.0 + orbit.depth_allowance * max(0.0, -w))))
         elif w == 0.0 and orbit.velocity[i] == 0.0:  # It has no scale, so it may begin to move only in a short step.
-            total += _FAR_TOO_LONG * (orbit.new_velocity[i] != 0.0 and h > FIRST_STEP * max(orbit.t, orbit.until))
+            if orbit.new_velocity[i] != 0.0 and h > FIRST_STEP * max(orbit.t, orbit.until):
+                total += _FAR_TOO_LONG
         elif orbit.peak[i] > 0.0:
             total += error / (orbit.tolerance * max(orbit.peak[i], abs(orbit.new_w[i])))
         undefined += orbit.new_w[i] + orbit.new_velocity[i]
@@ -66,7 +69,9 @@ def _scaled_error(n: int, orbit: Orbit, h: float) -> float:
 @inlined
 def _step_factor(error: float) -> float:
     """Return the factor for the next step's length. The error of either method grows about like its fourth power."""
-    return min(6.0, max(0.2, 0.9 * rough_inverse_fourth_root(error))) if error < math.inf else 0.2
+    if not error < math.inf:
+        return _MOST_SHRINKING
+    return min(_MOST_GROWTH, max(_MOST_SHRINKING, _SAFETY * rough_inverse_fourth_root(error)))
 
 
 @inlined

@@ -93,12 +93,13 @@ def _with_copies(problem: Problem, attempt: Attempt) -> Statement:
             if (statement := properties.statement(count.property, surely=True)) == FALSE:
                 continue
             copies = list(witnesses)
-            for face in properties.faces(count.property) if attempt.scope is Scope.LISTED else ():
-                if (key := str(face.face)) not in listed:
-                    defined = [(next(names), definition) for definition in definitions(face)]
-                    listed[key] = [copy for copy, _ in defined]
-                    parts += [at(copy, definition) for copy, definition in defined]
-                copies += listed[key]
+            if attempt.scope is Scope.LISTED:
+                for face in properties.faces(count.property):
+                    if (key := str(face.face)) not in listed:
+                        defined = [(next(names), definition) for definition in definitions(face)]
+                        listed[key] = [copy for copy, _ in defined]
+                        parts += [at(copy, definition) for copy, definition in defined]
+                    copies += listed[key]
             if attempt.scope is Scope.ALL and count.number <= _MOST_WITNESSES:
                 bound = tuple(itertools.islice(names, count.number))
                 parts.append(Everywhere(bound, too_few(problem.ring, statement, count.number, list(bound))))

@@ -14,8 +14,9 @@ from turingspace._analyses.variables import SWEEP
 from turingspace._classes import Dynamics, Persists, Status
 from turingspace._exact.budget import time_left
 from turingspace._expressions.numeric import Values, evaluate
+from turingspace._linear.analyser import LinearAnalyser
+from turingspace._linear.analysis import LinearAnalysis
 from turingspace._proofs.cases import violations
-from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Cells
 from turingspace._spec.study import Study
 from turingspace._spec.theorems import CLASSES, COUNTS, MANY, Theorem

@@ -37,7 +37,7 @@ def explorer(cube: xr.Dataset, folder: Path) -> dict[str, Any]:
     for name, array in arrays.items():
         for species in array["species"].values if "species" in array.dims else [""]:
             values = (array.sel(species=species) if species else array).values
-            layer: dict[str, Any] = {"name": name + f" of {species}" * bool(species), "label": label(array)}
+            layer: dict[str, Any] = {"name": name + (f" of {species}" if species else ""), "label": label(array)}
             if values.dtype.kind == "f":
                 layer["numbers"] = _packed(values.astype("<f4"))
             else:
@@ -70,10 +70,9 @@ def _grid(cube: xr.Dataset, names: list[str]) -> tuple[dict[str, xr.DataArray], 
 def _samples(cube: xr.Dataset, names: list[str]) -> tuple[dict[str, xr.DataArray], str]:
     """The rare classes of the effect, or else of the regime, are all kept."""
     shown = dots(cube["effect" if "effect" in cube else "regime"].values, _MOST_DOTS)
+    is_thinned = len(shown) < cube.sizes["sample"]
     thinned = f"Thinned to {len(shown):,} of {cube.sizes['sample']:,} samples, with every rare kind kept."
-    return {name: cube[name].compute().isel(sample=shown) for name in names}, thinned * (
-        len(shown) < cube.sizes["sample"]
-    )
+    return {name: cube[name].compute().isel(sample=shown) for name in names}, thinned if is_thinned else ""
 
 
 def _rounded(values: Any) -> list[float | None]:

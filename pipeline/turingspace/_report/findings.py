@@ -109,7 +109,7 @@ def _part(cube: xr.Dataset, share: float, noun: str = "cell") -> str:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _share(table: pd.DataFrame, variable: str, classes: Sequence[Flag], species: str = "") -> float:
@@ -127,10 +127,11 @@ def _where(cube: xr.Dataset, array: xr.DataArray, classes: Sequence[Flag], share
     if share > 1 - 1e-12:
         return "in every cell"
     held = {dim: np.zeros(cube.sizes[dim], bool) for dim in varied(cube) if dim in array.dims}
-    for piece in pieces(array) if held else ():
-        chosen = np.isin(array.isel(piece).values, classes)
-        for axis, dim in enumerate(array.dims):
-            held[str(dim)][piece[str(dim)]] |= chosen.any(axis=tuple(set(range(array.ndim)) - {axis}))
+    if held:
+        for piece in pieces(array):
+            chosen = np.isin(array.isel(piece).values, classes)
+            for axis, dim in enumerate(array.dims):
+                held[str(dim)][piece[str(dim)]] |= chosen.any(axis=tuple(set(range(array.ndim)) - {axis}))
     ranges = []
     for dim, chosen in held.items():
         values = cube[dim].values
@@ -139,7 +140,7 @@ def _where(cube: xr.Dataset, array: xr.DataArray, classes: Sequence[Flag], share
             ranges.append(f"{dim} = {low:.3g}")
         elif low > values.min() or high < values.max():
             ranges.append(f"{dim} from {low:.3g} to {high:.3g}")
-    return f"in {_part(cube, share)}" + f", all within {' and '.join(ranges)}" * bool(ranges)
+    return f"in {_part(cube, share)}" + (f", all within {' and '.join(ranges)}" if ranges else "")
 
 
 def _regions(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
@@ -155,7 +156,7 @@ def _regions(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
 
 def _lost(cube: xr.Dataset, table: pd.DataFrame) -> str:
     names = [name for name in cube["species"].values if _share(table, "persistence", [Persists.NEVER], name)]
-    return f" ({', '.join(names)})" * bool(names)
+    return f" ({', '.join(names)})" if names else ""
 
 
 def _lifeboats(study: Study, cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
@@ -198,7 +199,7 @@ def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
         for _, row in points.head(_MOST_POINTS).iterrows()
     ]
     if places:
-        more = f"; and {len(points) - _MOST_POINTS} more in points.csv" * (len(points) > _MOST_POINTS)
+        more = f"; and {len(points) - _MOST_POINTS} more in points.csv" if len(points) > _MOST_POINTS else ""
         heading = "Special points" if len(axes) == 2 else "Thresholds"
         yield Finding("thresholds", f"{heading}: {'; '.join(places)}{more}.")
     if (folder / "unfinished.csv").is_file():
@@ -210,9 +211,10 @@ def _named(kind: str) -> str:
 
 
 def _reasons(cube: xr.Dataset, table: pd.DataFrame, noun: str) -> Iterator[Finding]:
-    for member in (flags(cube["reason"]) or ()) if "reason" in cube.data_vars else ():
-        if member.value != Trouble.NONE and (share := _share(table, "reason", [member])):
-            yield Finding("undecided", f"In {_part(cube, share, noun)}: {member.legend}.", share)
+    if "reason" in cube.data_vars:
+        for member in flags(cube["reason"]) or ():
+            if member.value != Trouble.NONE and (share := _share(table, "reason", [member])):
+                yield Finding("undecided", f"In {_part(cube, share, noun)}: {member.legend}.", share)
 
 
 def _doubts(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:

@@ -102,5 +102,5 @@ def _take(claim: Claim, values: np.ndarray) -> Computed:
     if len(values) == 1:
         return values[0]
     shown = [value if isinstance(value, str) else f"{value:.6g}" for value in values[:4]]
-    text = ", ".join(shown) + ", ..." * (len(values) > 4)
+    text = ", ".join(shown) + (", ..." if len(values) > 4 else "")
     return text if values.dtype == object else Several(values[0], values[-1], text)

@@ -153,9 +153,9 @@ def _grouped(cube: xr.Dataset, table: pd.DataFrame, kind: str) -> Iterable[dict[
     for (name, species), rows in table[table["variable"] != "reason"].groupby(["variable", "species"], sort=False):
         looks = classes(cube[name])
         yield {
-            "name": "simulated " * (kind == "simulation" and name == "status")
+            "name": ("simulated " if kind == "simulation" and name == "status" else "")
             + name
-            + f" of {species}" * bool(species),
+            + (f" of {species}" if species else ""),
             "classes": [
                 row | dict(zip(("colour", "legend"), looks[code], strict=True))
                 for code, row in enumerate(rows.to_dict("records"))

@@ -219,12 +219,11 @@ def _refuse_decimal_commas(entries: list[Node], place: Place) -> None:
     """[0,5, 0,8] is four numbers to YAML, and most likely two to its author."""
     pairs = list(itertools.pairwise(entries))
     tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
-    for a, b in tight if len(tight) < len(pairs) else ():
-        if (
-            isinstance(a, ScalarNode)
-            and isinstance(b, ScalarNode)
-            and re.fullmatch(r"-?\d+,\d+", f"{a.value},{b.value}")
-        ):
+    if len(tight) == len(pairs):  # With no space after any comma, none is a decimal one.
+        return
+    for a, b in tight:
+        are_scalars = isinstance(a, ScalarNode) and isinstance(b, ScalarNode)
+        if are_scalars and re.fullmatch(r"-?\d+,\d+", f"{a.value},{b.value}"):
             raise place.error(
                 f"'{a.value},{b.value}' could be one number or two. Write {a.value}.{b.value} or {a.value}, {b.value}."
             )

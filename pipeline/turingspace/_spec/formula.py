@@ -17,6 +17,7 @@ from turingspace._spec.document import Place
 from turingspace._spec.printing import as_formula
 from turingspace._spec.tokens import FormulaError, Token, canonical, tokenise
 
+_MOST_QUOTED = 70  # characters of a formula, in a message
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi}
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 
@@ -95,7 +96,9 @@ def _reported(text: str | None, place: Place) -> Iterator[None]:
     try:
         yield
     except FormulaError as error:
-        where = "with the values written in" if text is None else f"in '{text[:70]}{'...' * (len(text) > 70)}'"
+        where = "with the values written in"
+        if text is not None:
+            where = f"in '{text}'" if len(text) <= _MOST_QUOTED else f"in '{text[:_MOST_QUOTED]}...'"
         raise place.error(f"{where}, {error}") from None
 
 

@@ -304,20 +304,21 @@ def _check_totals(study: Study) -> None:
                 raise (theorem.place / "for_all").error(
                     "has values at which the model's totals are not conserved. Leave those parameters out."
                 )
-    for parameters in filter(None, (study.parameters, study.baseline)) if model.totals else ():
-        rates = [with_values(rate, parameters, model.place) for rate in model.rates]
-        for total in model.totals:
-            weights = [with_values(weight, parameters, total.place) for weight in total.weights]
-            if not is_conserved(weights, rates):
-                where = " in the baseline" * (parameters is study.baseline)
-                change = written(sp.factor_terms(sp.expand_mul(total.of(model.rates))))
-                raise total.place.error(
-                    f"is not conserved{where}: the equations change it at the rate {change[:200]}. "
-                    "Correct the sum or the equations, or remove this line."
-                )
-            for weight, given in zip(weights, total.weights, strict=True):
-                if given != 0 and not np.all(np.abs(evaluate(weight, _ends(study))) > 0):
-                    raise total.place.error(f"its weight {written(given)} is 0 in some cell. Keep it away from 0.")
+    if model.totals:
+        for parameters in filter(None, (study.parameters, study.baseline)):
+            rates = [with_values(rate, parameters, model.place) for rate in model.rates]
+            for total in model.totals:
+                weights = [with_values(weight, parameters, total.place) for weight in total.weights]
+                if not is_conserved(weights, rates):
+                    where = " in the baseline" if parameters is study.baseline else ""
+                    change = written(sp.factor_terms(sp.expand_mul(total.of(model.rates))))
+                    raise total.place.error(
+                        f"is not conserved{where}: the equations change it at the rate {change[:200]}. "
+                        "Correct the sum or the equations, or remove this line."
+                    )
+                for weight, given in zip(weights, total.weights, strict=True):
+                    if given != 0 and not np.all(np.abs(evaluate(weight, _ends(study))) > 0):
+                        raise total.place.error(f"its weight {written(given)} is 0 in some cell. Keep it away from 0.")
 
 
 def _ends(study: Study) -> dict[str, np.ndarray]:

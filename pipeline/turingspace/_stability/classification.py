@@ -151,7 +151,8 @@ def _judge_group(
 def _count(verdict: _Verdict, interior: bool, cell: int, found: Found, counts: Counts) -> int:
     """Add an equilibrium to its cell's counts and notes, and return its stability."""
     stability = _stability(verdict.unstable, verdict.doubts)
-    found.notes[cell] |= MARGINAL * verdict.on_threshold
+    if verdict.on_threshold:
+        found.notes[cell] |= MARGINAL
     if not interior:
         counts.stable_boundary[cell] += stability == STABLE
         return stability
@@ -196,7 +197,8 @@ def classify(
                 x = found.state[cell, index]
                 residents = inside(x, ranges[row_of(ranges, cell)])
                 if has(together.clear, lane):
-                    doubts, possible = EXACT_ZERO * has(together.exact_zero, lane), has(together.activators, lane)
+                    doubts = EXACT_ZERO if has(together.exact_zero, lane) else 0
+                    possible = has(together.activators, lane)
                     spiral, count = has(together.spirals, lane), int(as_floats(unstable)[lane])
                     verdict = _Verdict(count, doubts, False, spiral, YES if possible else NO)
                 else:

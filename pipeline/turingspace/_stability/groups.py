@@ -27,8 +27,9 @@ def group_at(system: CompiledSystem, start: int, parameters: Array, found: Found
     for lane in range(WIDTH):
         cell = min(start + lane, stop - 1)
         most = max(most, found.count[cell])
-        for index in range(parameters.shape[1] if system.wide_jacobian else 0):
-            floats[index * WIDTH + lane] = parameters[cell, index]
+        if system.wide_jacobian:
+            for index in range(parameters.shape[1]):
+                floats[index * WIDTH + lane] = parameters[cell, index]
     return Group(range(start, stop), most, p)
 
 

@@ -90,8 +90,9 @@ def has_unstable_spiral(jacobian: Array, n: int) -> bool:
     for k in range(1, n + 1):  # With positive coefficients there is no positive root.
         spiral &= c[k] > c_error[k]
     real, imaginary = vector(N), vector(N)
-    for k in range(n if not spiral and eigenvalues(jacobian, n, real, imaginary, vector(N)) else 0):
-        spiral |= 0.0 < _LEAST_ROTATION * real[k] < imaginary[k]
+    if not spiral and eigenvalues(jacobian, n, real, imaginary, vector(N)):
+        for k in range(n):
+            spiral |= 0.0 < _LEAST_ROTATION * real[k] < imaginary[k]
     return spiral
 
 

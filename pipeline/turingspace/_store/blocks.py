@@ -53,13 +53,14 @@ class Blocks:
     def _files(self, array: str) -> Iterator[tuple[int, str]]:
         """Yield the names of an array's chunk files, each with the number of its block."""
         folder, grid = self.path / array, self.grid
-        for name in os.listdir(folder) if folder.is_dir() else ():
-            first, *indices = name.split(SEPARATOR)
-            if first == "c" and len(indices) >= len(grid) and all(map(str.isdigit, indices)):
-                number = 0
-                for index, count in zip(indices, grid, strict=False):
-                    number = number * count + int(index)
-                yield number, name
+        if folder.is_dir():
+            for name in os.listdir(folder):
+                first, *indices = name.split(SEPARATOR)
+                if first == "c" and len(indices) >= len(grid) and all(map(str.isdigit, indices)):
+                    number = 0
+                    for index, count in zip(indices, grid, strict=False):
+                        number = number * count + int(index)
+                    yield number, name
 
     def clear(self, numbers: Iterable[int]) -> None:
         """Remove the files of these blocks. Zarr would read a torn one before it replaced it."""

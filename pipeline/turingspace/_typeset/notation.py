@@ -54,11 +54,12 @@ class Notation:
     def parts(self, product: sp.Expr) -> Parts:
         number, rest = product.as_coeff_Mul()
         above, below, number = [], [], abs(number)
-        for factor in self.order.factors(rest) if rest != 1 else ():
-            if factor.is_Pow and is_negative(factor.exp):
-                below.append(factor.base**-factor.exp)
-            else:
-                above.append(factor)
+        if rest != 1:
+            for factor in self.order.factors(rest):
+                if factor.is_Pow and is_negative(factor.exp):
+                    below.append(factor.base**-factor.exp)
+                else:
+                    above.append(factor)
         if number.q > 1 and (below or _decimal(number) is None or (above and number.q == 2)):
             number, below = sp.Integer(number.p), [sp.Integer(number.q), *below]
         return Parts([number, *above] if number != 1 or not above else above, below)

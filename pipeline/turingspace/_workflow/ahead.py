@@ -11,7 +11,7 @@ def compile_ahead() -> None:
     from turingspace._attractors.persistence import cells
     from turingspace._compile.cache import kernel_folder
     from turingspace._compile.gate import IS_PLAIN_PYTHON
-    from turingspace._space.linear.analysis import LinearAnalyser
+    from turingspace._linear.analyser import LinearAnalyser
     from turingspace._spec.study import load_study
     from turingspace._system.scenario import Scenario
 

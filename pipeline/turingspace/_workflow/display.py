@@ -76,7 +76,7 @@ class Display(logging.Filter):
             return "starting"
         name, logs = jobs[0]
         said = [line.partition(": ")[2] or line for log in logs for line in log_lines(log)[-1:]]
-        return name + f" and {len(jobs) - 1} more" * (len(jobs) > 1) + "".join(f": {line}" for line in said)
+        return name + (f" and {len(jobs) - 1} more" if len(jobs) > 1 else "") + "".join(f": {line}" for line in said)
 
     def _show(self) -> None:
         console, began, next_line = Console(stderr=True), time.monotonic(), _FIRST_LINE_SECONDS
@@ -88,7 +88,7 @@ class Display(logging.Filter):
                 bar.update(task, description=self._state(), completed=self.done, total=self.total or None)
                 if bar.disable and (seconds := time.monotonic() - began) > next_line:
                     next_line = seconds * _LINE_SPACING + _FIRST_LINE_SECONDS
-                    steps = f", {self.done} of {self.total} steps" * bool(self.total)
+                    steps = f", {self.done} of {self.total} steps" if self.total else ""
                     print(f"{seconds:.0f} s{steps}; {self._state()}", file=sys.stderr)
 
 

@@ -74,7 +74,7 @@ class Entry:
         searched = (
             self.study.count if cells.sampled else min(cells.count, _COARSEST_LATTICE + cells.count * _SEARCHED_SHARE)
         )
-        return searched * _SEARCH_SECONDS * self.study.file.attractors
+        return searched * _SEARCH_SECONDS if self.study.file.attractors else 0.0
 
 
 class Plan:

@@ -16,7 +16,7 @@ from turingspace._continuation.equilibria.conditions import Threshold
 from turingspace._continuation.equilibria.hopf import normal_form
 from turingspace._continuation.equilibria.local import LocalAnalysis
 from turingspace._continuation.equilibria.results import Curve, Point, Unfinished
-from turingspace._continuation.equilibria.zeros import nearest_outside_tails
+from turingspace._continuation.equilibria.tails import nearest_outside_tails
 from turingspace._space.linear.amplitude import Amplitudes, amplitudes
 from turingspace._space.linear.by_eigenvalues import leading_roots
 from turingspace._space.linear.margin import LONG_WAVE_LIMIT, SHORT_WAVE_LIMIT
@@ -64,7 +64,8 @@ class Tables:
 
     def _join(self, own: tuple[tuple[str, ...], ...], middle: list[str], parts: Iterable[Columns]) -> pd.DataFrame:
         frames, names = [pd.DataFrame(part) for part in parts], [*own[0], *self.axes, *middle, *own[1]]
-        names += (self.coefficients + self.speed) * (own in (_POINTS, _CURVES))
+        if own in (_POINTS, _CURVES):
+            names += self.coefficients + self.speed
         return pd.concat(frames, ignore_index=True).reindex(columns=names) if frames else pd.DataFrame(columns=names)
 
     def _axes(self, positions: np.ndarray) -> Columns:
@@ -134,7 +135,7 @@ class Tables:
             "wavenumber": wavenumbers,
             "criticality": "" if self.lacks_amplitudes else _criticality(found.cubic),
         }
-        rows |= dict.fromkeys(self.speed, transport.velocity[:, 0] * (not self.charts.flows))
+        rows |= dict.fromkeys(self.speed, np.where(self.charts.flows, 0.0, transport.velocity[:, 0]))
         return rows | dict(zip(self.coefficients, found, strict=True))
 
     def _family(self, family: Family) -> Columns:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from turingspace._analyses.layout import Arrays, Coordinates, Layout, block_shape, study_coordinates
+from turingspace._analyses import blocks
+from turingspace._analyses.layout import Arrays, Coordinates, Layout, study_coordinates
 from turingspace._analyses.simulation.batch import Batch, Batches
 from turingspace._analyses.simulation.ode import deterministic
 from turingspace._analyses.simulation.variables import REPLICATE, TIME, simulation_variables
@@ -24,12 +25,7 @@ from turingspace._spec.study import Study
 from turingspace._system.forcing import Seasons, forced, with_clock
 from turingspace._system.totals import level_name
 
-_FEW_BLOCKS = 64  # So many are enough to balance a cluster.
-_SMALL_BLOCK = {"ode": 1024, "sde": 32}  # Fewer runs would cost less than starting workers and writing files.
-# The first counts the cells of all the runs' grids. A block holds at most so many small ones.
-_SMALL_SPATIAL_BLOCK, _LARGE_BLOCK = 2**13, 16
 _SAME_TOTAL = 1e-3
-_BLOCK_VALUES = 2**24
 _DEFAULTS = {"outcome": Outcome.UNDECIDED, "reason": Reason.NONE, "extinct": Extinct.NO}
 _DEFAULTS |= {"pattern": Pattern.UNDECIDED, "resolved": Answer.YES}
 
@@ -56,10 +52,9 @@ class Simulation:
     @cached_property
     def layout(self) -> Layout:
         own, outer = self.settings, self.batches.sizes
-        kind = ("s" if own.noise else "" if own.cells else "o") + ("pde" if own.cells else "de")
-        small = _SMALL_BLOCK.get(kind) or max(1, _SMALL_SPATIAL_BLOCK // math.prod(own.cells))
-        runs = min(max(small, math.prod(outer.values()) // _FEW_BLOCKS), _LARGE_BLOCK * small)
-        block = block_shape(outer, min(runs, max(1, _BLOCK_VALUES // math.prod(self.inner.values()))))
+        kinds = {(False, False): "ode", (True, False): "sde", (False, True): "pde", (True, True): "spde"}
+        kind = kinds[bool(own.noise), bool(own.cells)]
+        block = blocks.of_simulation(outer, kind, math.prod(own.cells), math.prod(self.inner.values()))
         coordinates = study_coordinates(self.study) | {TIME: (TIME, own.times)} | self._space()
         coordinates |= {noise.dim: (noise.dim, noise.levels) for noise in own.noise if noise.levels is not None}
         if own.replicates:
@@ -132,16 +127,17 @@ class Simulation:
     def totals_notice(self) -> str:
         """Return a warning if the first or the last run starts with a total that is not its parameter's value."""
         sizes = self.batches.sizes.values()
-        for corner in ([0] * len(sizes), [size - 1 for size in sizes]) if self.system.totals else ():
-            batch = self.batches(tuple(slice(index, index + 1) for index in corner))
-            self.spatial.start(batch, 0) if self.settings.cells else batch.starts()
-            for total in self.system.totals:
-                declared, held = self.system.columns([symbol(total.name), symbol(level_name(total))], batch.parameters)[
-                    0
-                ]
-                if abs(held - declared) > _SAME_TOTAL * abs(declared):
-                    return (
-                        f"the start holds the total {held:.6g} where {total.name} is {declared:.6g}, and a run keeps "
-                        f"the total of its start. Write one species' `start` as {total.name} less the others."
-                    )
+        if self.system.totals:
+            for corner in ([0] * len(sizes), [size - 1 for size in sizes]):
+                batch = self.batches(tuple(slice(index, index + 1) for index in corner))
+                self.spatial.start(batch, 0) if self.settings.cells else batch.starts()
+                for total in self.system.totals:
+                    declared, held = self.system.columns(
+                        [symbol(total.name), symbol(level_name(total))], batch.parameters
+                    )[0]
+                    if abs(held - declared) > _SAME_TOTAL * abs(declared):
+                        return (
+                            f"the start holds the total {held:.6g} where {total.name} is {declared:.6g}, and a run "
+                            f"keeps the total of its start. Write one species' `start` as {total.name} less the others."
+                        )
         return ""

@@ -10,8 +10,9 @@ from turingspace._algebra.sets import as_flags
 from turingspace._analyses.simulation.variables import REPLICATE
 from turingspace._classes import NOT_COMPUTED, Stability
 from turingspace._expressions.numeric import evaluate
+from turingspace._linear.analyser import LinearAnalyser
+from turingspace._linear.analysis import LinearAnalysis
 from turingspace._outcomes import Reason
-from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
 from turingspace._spec.cells import Region
 from turingspace._spec.formula import symbol
 from turingspace._spec.simulation import Settings
@@ -75,7 +76,8 @@ class Batch:
         """The first stable interior equilibrium, or else the first unstable focus or node, or any; or NaN."""
         state, kinds = self.linear.found.state, self.linear.stabilities
         interior = (kinds != NOT_COMPUTED) & self.linear.ranges.is_interior(state)
-        merit = interior * (1 + (kinds == Stability.OSCILLATORY.value) + 2 * (kinds == Stability.STABLE.value))
+        preferred = [~interior, kinds == Stability.STABLE.value, kinds == Stability.OSCILLATORY.value]
+        merit = np.select(preferred, [0, 3, 2], default=1)
         return np.where(interior.any(axis=1)[:, None], state[np.arange(self.count), merit.argmax(axis=1)], np.nan)
 
     @cached_property
@@ -126,12 +128,17 @@ class Batch:
         weights = weights.reshape(len(starts), len(totals), system.n)
         levels = [system.parameters.index(symbol(level_name(total))) for total in totals]
         self.parameters[span, levels] = (weights @ means[..., None])[..., 0]
-        for start, mean, own in zip(starts, means, weights, strict=True) if self.settings.perturb else ():
-            points = start.reshape(system.n, -1)
-            shares = np.where(nonnegative[:, None], points, 1.0)
-            for _ in range(_MOST_CORRECTIONS if np.isfinite(points).all() else 0):
-                pulls = np.linalg.lstsq(own * shares.mean(axis=1) @ own.T, own @ (mean - points.mean(axis=1)))[0] @ own
-                points += np.maximum(pulls[:, None], np.where(nonnegative, -0.9, -np.inf)[:, None]) * shares
+        if self.settings.perturb:
+            for start, mean, own in zip(starts, means, weights, strict=True):
+                points = start.reshape(system.n, -1)
                 shares = np.where(nonnegative[:, None], points, 1.0)
-                if pulls.min() > -0.9:  # No density had to be kept from turning negative.
-                    break
+                if np.isfinite(points).all():
+                    for _ in range(_MOST_CORRECTIONS):
+                        pulls = (
+                            np.linalg.lstsq(own * shares.mean(axis=1) @ own.T, own @ (mean - points.mean(axis=1)))[0]
+                            @ own
+                        )
+                        points += np.maximum(pulls[:, None], np.where(nonnegative, -0.9, -np.inf)[:, None]) * shares
+                        shares = np.where(nonnegative[:, None], points, 1.0)
+                        if pulls.min() > -0.9:  # No density had to be kept from turning negative.
+                            break

@@ -33,7 +33,7 @@ class NoisyRuns:
         checkpoint: Checkpoint,
     ) -> dict[str, Any]:
         settings, n, orbits = self.settings, len(start), new_orbit(self.settings.tolerance)
-        start = np.append(start, [0.0] * self.system.has_clock)
+        start = np.append(start, [0.0] if self.system.has_clock else [])
         last = start.copy()
         run = NoisyRun(
             p,

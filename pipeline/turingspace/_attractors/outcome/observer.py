@@ -133,10 +133,11 @@ def _close_window(system: CompiledSystem, p: Array, orbit: Orbit, observer: Obse
 @inlined
 def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> bool:
     progress, windows = observer.progress, observer.progress.windows
-    for i in range(system.n if windows.closed else 0):  # The first quarter of the run is in no window.
-        note_step(
-            observer.turning_points[i], windows, orbit, i, NOISE * orbit.tolerance * level_scale(system, orbit, i)
-        )
+    if windows.closed:
+        for i in range(system.n):  # The first quarter of the run is in no window.
+            note_step(
+                observer.turning_points[i], windows, orbit, i, NOISE * orbit.tolerance * level_scale(system, orbit, i)
+            )
     orbit.step = min(orbit.step, progress.longest_step)
     if orbit.t >= orbit.next_stop:
         while orbit.t >= _next_snapshot(orbit, observer):

@@ -165,8 +165,9 @@ def after_a_stop(system: CompiledSystem, orbit: Orbit, scales: Scales, reason: i
     if reason not in (BLOW_UP, LEFT_RANGE):
         return Verdict(UNDECIDED, 0, math.nan)
     lost = emptied(system, orbit)
-    for i in range(system.n if reason == BLOW_UP else 0):
-        lost |= member_if(
-            i, has(orbit.logarithmic, i) and is_rare(orbit, scales, i, orbit.w[i]) and heading(orbit, i) < 0
-        )
+    if reason == BLOW_UP:
+        for i in range(system.n):
+            lost |= member_if(
+                i, has(orbit.logarithmic, i) and is_rare(orbit, scales, i, orbit.w[i]) and heading(orbit, i) < 0
+            )
     return Verdict(UNBOUNDED if reason == BLOW_UP else EXTINCTION, lost, math.nan)

@@ -62,10 +62,11 @@ def prepare(cell: Cell, observer: Observer) -> None:
 def _is_at_neutral_point(cell: Cell, orbit: Orbit, observer: Observer) -> bool:
     for index in range(len(cell.equilibria)):
         near = cell.stabilities[index] == NONHYPERBOLIC
-        for i in range(cell.system.n if near else 0):
-            target = level_of(cell.system, observer.scales, i, cell.equilibria[index, i], -math.inf)
-            size = 1.0 if has(cell.system.nonnegative, i) else max(abs(target), 1.0)
-            near &= abs(level(orbit, i) - target) < _RESTING_DISTANCE * size
+        if near:
+            for i in range(cell.system.n):
+                target = level_of(cell.system, observer.scales, i, cell.equilibria[index, i], -math.inf)
+                size = 1.0 if has(cell.system.nonnegative, i) else max(abs(target), 1.0)
+                near &= abs(level(orbit, i) - target) < _RESTING_DISTANCE * size
         if near:
             return True
     return False

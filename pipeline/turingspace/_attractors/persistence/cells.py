@@ -54,7 +54,7 @@ from turingspace._cycles.shooting import CYCLE, SMALLEST_AMPLITUDE, STABLE_CYCLE
 from turingspace._equilibria.found import Found, row_of
 from turingspace._integrate.compilation import compiled_for_orbits
 from turingspace._integrate.orbit import Orbit, new_orbit
-from turingspace._space.linear.analysis import LinearAnalysis
+from turingspace._linear.analysis import LinearAnalysis
 from turingspace._stability.classification import OSCILLATORY, STABLE
 from turingspace._stability.leading import has_unstable_spiral
 from turingspace._system.compilation import compiled

@@ -107,8 +107,9 @@ def nears_heteroclinic_cycle(n: int, logarithmic: int, levels: Array, rounds: Ro
         rounds.patience = 2 * n
         return _close_round(n, levels, rounds)
     rounds.patience -= 1
-    for i in range(n if rounds.patience < 0 else 0):
-        open_window(rounds.ranges, i, levels[i])
-        if has(returned, i):
-            rounds.witness, rounds.patience, rounds.ranges.closed, rounds.accelerating = i, 2 * n, 0, 0
+    if rounds.patience < 0:
+        for i in range(n):
+            open_window(rounds.ranges, i, levels[i])
+            if has(returned, i):
+                rounds.witness, rounds.patience, rounds.ranges.closed, rounds.accelerating = i, 2 * n, 0, 0
     return False

@@ -40,7 +40,7 @@ def visit(visited_boxes: Array, box: int, orbit_number: int, overlap: float) -> 
 
     A slot holds the low bits of the box's hash, followed by the orbit's number, which starts at 1.
     """
-    slot, mark = (box >> (64 - _SLOT_BITS)) & (SLOTS - 1), box << _ORBIT_BITS
+    slot, mark = (box >> (64 - _SLOT_BITS)) & (SLOTS - 1), np.int64(box) << _ORBIT_BITS  # The high bits overflow.
     visitor = visited_boxes[slot] ^ mark
     if 0 < visitor < 1 << _ORBIT_BITS and visitor != orbit_number:
         return overlap + 1.0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turingspace._continuation.arclength.loop import Attempt, Problem, StepControl, follow
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.coordinates.line import Line
 from turingspace._continuation.cycles.step import SETTLED, Cycle, Step, measure
@@ -14,7 +15,6 @@ from turingspace._continuation.ends import (
     LIMIT,
     RANGE,
     STALLED,
-    TOO_LONG,
     TOO_RARE,
     WINDOW,
 )
@@ -30,7 +30,9 @@ _FIRST_SHIFT = 1e-4  # and lies at most this share of the window from its Hopf p
 _LONGEST, _SHORTEST = 0.3, 1e-5  # These bound a step. It stays under 1, so that none passes through amplitude 0.
 _FINEST_LOOK = 1e-3  # Steps are shortened down to this, to look for a stable stretch or a pair of folds.
 _STRIDE = 1 / 30  # A step crosses at most this share of the window.
-_LEAST_REACH = 1e-3  # A narrow family is measured by its own width, down to this share of the window.
+_REACH_OVER_WIDTH = 4.0  # A narrow family is measured by this multiple of its own width,
+_LEAST_REACH = 1e-3  # down to this share of the window.
+_FEW_ITERATIONS = 4
 _MOST_TURN = 0.35  # The tangent turns by at most so many radians in one step.
 _NEARLY_SETTLED = 1e-2  # The axis need only settle so well where the densities leave floating point first.
 _DEEPEST = 300.0  # So many e-folds from a typical density, a product of two is about to underflow.
@@ -38,6 +40,8 @@ _DIVERGING_PERIOD = 1.5  # A period that grows by this factor while the orbit st
 _SAME_SHAPE = 1e-3  # An orbit stays in place if it moves by under this share of its extent.
 _SURELY_UNBOUNDED = 1e8  # A peak that grows by this factor while the axis stays in place has no bound.
 _UNBOUNDED = 1e3  # This factor is enough where the family can be followed no further.
+_SAME_LOG_PERIOD = 0.05
+_FADING = 3.0  # A species fades if it falls by so many e-folds along the whole orbit, while the period stays.
 _MOST_STEPS = 600
 
 
@@ -94,7 +98,8 @@ class HopfPoint:
         if self.first is None or orbit.face is not self.face:
             return False
         first = self.first.orbit
-        near = np.abs(orbit.mean - first.mean).max() < first.amplitude and abs(orbit.y[-2] - first.y[-2]) < 0.05
+        has_its_period = abs(orbit.y[-2] - first.y[-2]) < _SAME_LOG_PERIOD
+        near = has_its_period and np.abs(orbit.mean - first.mean).max() < first.amplitude
         return bool(near and orbit.amplitude < first.amplitude and abs(orbit.position - self.z[-1]) < 2 * _FIRST_SHIFT)
 
 
@@ -107,39 +112,55 @@ def follow_family(
     most_steps: int = _MOST_STEPS,
 ) -> tuple[list[Cycle], str]:
     """Go on along a family from `here`. Return its cycles, which begin with those `before`, and why it ends."""
-    cycles, length = [*before, measure(here)], _LONGEST
-    for _ in range(most_steps):
-        orbit, tangent = here.orbit, here.tangent
-        predictor = Predictor(orbit, tangent)
-        length = min(length, _LONGEST, _STRIDE / abs(tangent[-1]), predictor.longest)
-        new = solve(predictor(length), orbit.dual(tangent))
-        if new and orbit.dual(tangent) @ new.tangent < np.cos(_MOST_TURN) * orbit.norm(new.tangent):
-            new = None
-        last = new and measure(new)
-        step = new and Step(here, new, predictor, length)
-        if not (new and last and step) or (
-            length > _FINEST_LOOK and _skips(step, cycles[-1].multiplier, last.multiplier)
-        ):
-            length /= 2
-            if length < _SHORTEST:
-                return cycles, _end_when_stuck(face, cycles) or STALLED
-            continue
-        for cycle in step.cycles(cycles[-1], last, stops):
+    family = _Family(face, [*before, measure(here)], stops, is_at_hopf_point)
+    family.control = StepControl(_LONGEST, _SHORTEST, most_steps)
+    end = follow(family, here)
+    return family.cycles, end
+
+
+@dataclass
+class _Family(Problem[Solution]):
+    face: Face
+    cycles: list[Cycle]
+    stops: np.ndarray
+    is_at_hopf_point: Callable[[PeriodicOrbit], object]
+
+    def attempt(self, here: Solution, length: float) -> Attempt[Solution]:
+        orbit, normal = here.orbit, here.orbit.dual(here.tangent)
+        predictor = Predictor(orbit, here.tangent)
+        length = min(length, _LONGEST, _STRIDE / abs(here.tangent[-1]), predictor.longest)
+        new = solve(predictor(length), normal)
+        if new is None or normal @ new.tangent < np.cos(_MOST_TURN) * orbit.norm(new.tangent):
+            return Attempt(None, length)
+        self.step, self.last = Step(here, new, predictor, length), measure(new)
+        if length > _FINEST_LOOK and _skips(self.step, self.cycles[-1].multiplier, self.last.multiplier):
+            return Attempt(None, length)
+        return Attempt(new, length, strain=0.0, is_easy=new.iterations <= _FEW_ITERATIONS)
+
+    def accept(self, here: Solution, new: Solution, length: float) -> str:
+        face, cycles = self.face, self.cycles
+        for cycle in self.step.cycles(cycles[-1], self.last, self.stops):
             if not 0 <= cycle.position <= 1:
-                return cycles, WINDOW
+                return WINDOW
             if is_out_of_range(face, cycle.extremes):
-                return cycles, RANGE
+                return RANGE
             cycles.append(cycle)
-        if is_at_hopf_point(new.orbit):
-            return cycles, HOPF
+        if self.is_at_hopf_point(new.orbit):
+            return HOPF
         if _growth(face, cycles) > _SURELY_UNBOUNDED:
-            return cycles, LIMIT
-        deep = np.abs(cycles[-1].extremes).max() > _DEEPEST
-        if (reason := _natural_end(face, cycles, _NEARLY_SETTLED if deep else SETTLED)) or deep:
-            return cycles, reason or TOO_RARE
-        here = new.remeshed(np.clip(4 * np.ptp([cycle.position for cycle in cycles]), _LEAST_REACH, 1.0))
-        length *= 1.5 if new.iterations <= 4 else 1.0
-    return cycles, _end_when_stuck(face, cycles) or TOO_LONG
+            return LIMIT
+        if np.abs(cycles[-1].extremes).max() > _DEEPEST:
+            return _natural_end(face, cycles, _NEARLY_SETTLED) or TOO_RARE
+        return _natural_end(face, cycles, SETTLED) or ""
+
+    def start_of_next_step(self, new: Solution) -> Solution:
+        width = np.ptp([cycle.position for cycle in self.cycles])
+        return new.remeshed(np.clip(_REACH_OVER_WIDTH * width, _LEAST_REACH, 1.0))
+
+    def end_when_stuck(self, here: Solution, otherwise: str) -> str:
+        if end := _natural_end(self.face, self.cycles, _NEARLY_SETTLED):
+            return end
+        return LIMIT if _growth(self.face, self.cycles) > _UNBOUNDED else otherwise
 
 
 def _skips(step: Step, before: Multiplier, after: Multiplier) -> bool:
@@ -165,10 +186,6 @@ def _growth(face: Face, cycles: list[Cycle]) -> float:
     return float(np.max((now / np.maximum(before, units))[face.residents]))
 
 
-def _end_when_stuck(face: Face, cycles: list[Cycle]) -> str | None:
-    return _natural_end(face, cycles, _NEARLY_SETTLED) or (LIMIT if _growth(face, cycles) > _UNBOUNDED else None)
-
-
 def _natural_end(face: Face, cycles: list[Cycle], drift: float) -> str | None:
     """Return why a family ends once its axis has stopped, or None. In a canard explosion the orbit still grows."""
     last = cycles[-1]
@@ -180,6 +197,6 @@ def _natural_end(face: Face, cycles: list[Cycle], drift: float) -> str | None:
             moved = np.abs(face.state(earlier.extremes) - state).max(axis=0)
             return INFINITE_PERIOD if np.all(moved <= max(_SAME_SHAPE, drift) * (state[1] - state[0])) else None
         shift = np.abs(earlier.extremes - last.extremes).min(axis=0).max()
-        if shift > 3 and abs(earlier.period / last.period - 1) < _SAME_SHAPE:  # A species fades along the whole orbit.
+        if shift > _FADING and abs(earlier.period / last.period - 1) < _SAME_SHAPE:
             return LIMIT
     return None

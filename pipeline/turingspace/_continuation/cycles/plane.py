@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from turingspace._continuation import ends
+from turingspace._continuation.arclength.path import distance_to_line
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.coordinates.line import DeepFlow, Line
 from turingspace._continuation.cycles import conditions
@@ -17,7 +18,6 @@ from turingspace._continuation.cycles.families import HopfPoint, follow_family
 from turingspace._continuation.cycles.step import Cycle
 from turingspace._continuation.cycles.survey import CycleEdge, cycle_edges
 from turingspace._continuation.cycles.tracer import GlobalCurve, trace
-from turingspace._continuation.equilibria.path import distance_to_line
 from turingspace._continuation.equilibria.results import Curve, Findings, Unfinished
 from turingspace._continuation.equilibria.seeds import Seeder
 from turingspace._cycles.collocation import PeriodicOrbit, Solution

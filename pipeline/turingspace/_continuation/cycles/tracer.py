@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from turingspace._continuation import ends
+from turingspace._continuation.arclength.loop import Attempt, Problem, StepControl, follow
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.cycles.conditions import Condition, off_course, plane_normal
 from turingspace._continuation.cycles.families import is_out_of_range
@@ -17,7 +18,8 @@ from turingspace._cycles.predictor import Predictor
 
 _FIRST, _LONGEST, _SHORTEST = 0.1, 0.3, 1e-4  # These bound a step, in the norm of `PeriodicOrbit`.
 _MOST_TURN = 0.5  # The tangent turns by at most so many radians in one step.
-_MOST_STEPS = 1200
+_MOST_STEPS, _FEW_ITERATIONS = 1200, 5
+_MOST_OF_THE_WAY = 0.8  # A step that does not land on the rim goes at most this share of the way there.
 _SMALLEST_AMPLITUDE = 1e-4
 _DIVERGING_PERIOD = 1.5
 _NEARLY_AT_REST = 0.1  # This is a speed, in ranges a period.
@@ -69,35 +71,60 @@ def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np
     return [*map(Row, between, start.period * (stop.period / start.period) ** shares), stop]
 
 
-def _follow(face: Face, condition: Condition, here: Solution, points: list[Point]) -> tuple[list[Row], str]:
-    rows, length, obstacle = [_row(here.orbit)], _FIRST, ends.STALLED
-    for _ in range(_MOST_STEPS):
-        orbit, motion = here.orbit, here.tangent[-2:]
-        to_rims = np.where(motion != 0, ((motion > 0) - orbit.positions) / motion, np.inf)
+def _follow(face: Face, condition: Condition, first: Solution, points: list[Point]) -> tuple[list[Row], str]:
+    curve = _OneWay(face, condition, points, [_row(first.orbit)])
+    end = follow(curve, first)
+    return curve.rows, end
+
+
+@dataclass
+class _OneWay(Problem[Solution]):
+    face: Face
+    condition: Condition
+    points: list[Point]
+    rows: list[Row]
+    obstacle: str = ends.STALLED  # This is what has lately turned steps back.
+    control = StepControl(_FIRST, _SHORTEST, _MOST_STEPS, most_strain=2.0)
+
+    def attempt(self, here: Solution, length: float) -> Attempt[Solution]:
+        orbit, motion, condition = here.orbit, here.tangent[-2:], self.condition
+        rims_ahead = np.where(motion > 0, 1.0, 0.0)
+        to_rims = np.where(motion != 0, (rims_ahead - orbit.positions) / motion, np.inf)
         predictor, to_rim = Predictor(orbit, here.tangent), to_rims.min()
         if to_rim * np.linalg.norm(motion) < _IN_PLACE**2:
-            return rows, ends.WINDOW
+            return Attempt(None, length, end=ends.WINDOW)
         length = min(length, _LONGEST, condition.rows_a_step * _STRIDE / np.linalg.norm(motion), predictor.longest)
         if to_rim <= length:
-            length, normal = to_rim, plane_normal(orbit, np.sign(motion) * (to_rims == to_rim))
+            length, normal = to_rim, plane_normal(orbit, np.where(to_rims == to_rim, np.sign(motion), 0.0))
         else:
-            length, normal = min(length, 0.8 * to_rim), orbit.dual(here.tangent)
+            length, normal = min(length, _MOST_OF_THE_WAY * to_rim), orbit.dual(here.tangent)
         new = condition.correct(predictor(length), normal, here, length)
-        strain = _strain(here, new, condition.rows_a_step) if new else np.inf
-        barred = new and strain < 2 and _obstacle(face, condition, new.orbit)
-        if not new or not strain < 2 or barred:
-            length, obstacle = length / 2, barred or obstacle
-            if length < _SHORTEST:
-                return rows, ends.WINDOW if _is_near_rim(orbit) else ends.CANARD if condition.is_flat() else obstacle
-            continue
-        rows += _rows_up_to(rows[-1], _row(new.orbit), motion, new.tangent[-2:], condition.rows_a_step)
-        if end := _arrival(rows, orbit, new.orbit, points):
-            return rows, end
-        if condition.is_flat() and new.orbit.speeds().min() < _NEARLY_AT_REST:
-            return rows, ends.INFINITE_PERIOD  # The fold can no longer be told from a homoclinic curve.
-        here, obstacle = new.remeshed(), ends.STALLED if length > 10 * _SHORTEST else obstacle
-        length *= min(1.5 if new.iterations <= 5 else 1.0, 0.9 / strain)
-    return rows, ends.TOO_LONG
+        if not new or not (strain := _strain(here, new, condition.rows_a_step)) <= self.control.most_strain:
+            return Attempt(None, length)
+        if obstacle := _obstacle(self.face, condition, new.orbit):
+            self.obstacle = obstacle
+            return Attempt(None, length)
+        return Attempt(new, length, strain, is_easy=new.iterations <= _FEW_ITERATIONS)
+
+    def accept(self, here: Solution, new: Solution, length: float) -> str:
+        courses = here.tangent[-2:], new.tangent[-2:]
+        self.rows += _rows_up_to(self.rows[-1], _row(new.orbit), *courses, self.condition.rows_a_step)
+        if length > 10 * _SHORTEST:
+            self.obstacle = ends.STALLED
+        if end := _arrival(self.rows, here.orbit, new.orbit, self.points):
+            return end
+        is_like_a_homoclinic_curve = self.condition.is_flat() and new.orbit.speeds().min() < _NEARLY_AT_REST
+        return ends.INFINITE_PERIOD if is_like_a_homoclinic_curve else ""
+
+    def start_of_next_step(self, new: Solution) -> Solution:
+        return new.remeshed()
+
+    def end_when_stuck(self, here: Solution, otherwise: str) -> str:
+        if otherwise != ends.STALLED:
+            return otherwise
+        if _is_near_rim(here.orbit):
+            return ends.WINDOW
+        return ends.CANARD if self.condition.is_flat() else self.obstacle
 
 
 def _strain(here: Solution, new: Solution, rows: int) -> float:
@@ -127,11 +154,12 @@ def _obstacle(face: Face, condition: Condition, orbit: PeriodicOrbit) -> str:
 def _arrival(rows: list[Row], before: PeriodicOrbit, orbit: PeriodicOrbit, points: list[Point]) -> str:
     """Return why the curve ends at its newest row, or "". If that is beside another point, add it as a last row."""
     n, places = orbit.face.n, np.array([row.z[-2:] for row in rows])
-    for point in points if orbit.amplitude < before.amplitude else ():
-        around = np.abs(orbit.mean - point.z[:n]).max() < 10 * orbit.amplitude < 2
-        if around and np.linalg.norm(point.z[n:] - orbit.positions) < _ARRIVED:
-            rows.append(Row(point.z, np.nan, point.kind))
-            return point.kind
+    if orbit.amplitude < before.amplitude:
+        for point in points:
+            around = np.abs(orbit.mean - point.z[:n]).max() < 10 * orbit.amplitude < 2
+            if around and np.linalg.norm(point.z[n:] - orbit.positions) < _ARRIVED:
+                rows.append(Row(point.z, np.nan, point.kind))
+                return point.kind
     if orbit.amplitude < _SMALLEST_AMPLITUDE:
         return ends.HOPF
     lengths, gap = np.linalg.norm(np.diff(places, axis=0), axis=1), np.linalg.norm(places[-1] - places[0])

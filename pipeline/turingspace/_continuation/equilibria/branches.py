@@ -7,6 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from turingspace._classes import Stability
+from turingspace._continuation.arclength.newton import null_direction
+from turingspace._continuation.arclength.path import SAME, Path
+from turingspace._continuation.arclength.zeros import JUMP
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.equilibria.conditions import (
     BranchPoint,
@@ -18,10 +21,10 @@ from turingspace._continuation.equilibria.conditions import (
     Threshold,
 )
 from turingspace._continuation.equilibria.local import LocalAnalysis
-from turingspace._continuation.equilibria.path import SAME, Path, in_tail, null_direction
 from turingspace._continuation.equilibria.results import Curve, Findings, Point, Unfinished
+from turingspace._continuation.equilibria.tails import in_tail, tail
 from turingspace._continuation.equilibria.tracer import Box, trace
-from turingspace._continuation.equilibria.zeros import JUMP, Test, mark_zeros, tail
+from turingspace._continuation.equilibria.zeros import Test, mark_zeros
 
 BAND = "band"  # This marks where stationary modes start to grow on an equilibrium that oscillates already.
 Seeds = Iterable[tuple[Face, np.ndarray, np.ndarray]]

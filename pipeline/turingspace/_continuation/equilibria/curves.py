@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from turingspace._continuation.arclength.path import SAME, Path, hermite
 from turingspace._continuation.ends import MEETS
 from turingspace._continuation.equilibria.conditions import BranchPoint, Fold, Hopf, Invasion, Threshold
 from turingspace._continuation.equilibria.hopf import normal_form
 from turingspace._continuation.equilibria.local import EIGENVALUE_NOISE, LocalAnalysis, TestValue, pair_test, split_pair
-from turingspace._continuation.equilibria.path import SAME, Path, hermite
 from turingspace._continuation.equilibria.results import Curve, Findings, Point
-from turingspace._continuation.equilibria.zeros import Test, mark_zeros, nearest_outside_tails
+from turingspace._continuation.equilibria.tails import nearest_outside_tails
+from turingspace._continuation.equilibria.zeros import Test, mark_zeros
 
 _NAMED = ("bogdanov_takens", "cusp", "generalised_hopf", "turing_hopf", "zero_hopf", "double_hopf")
 

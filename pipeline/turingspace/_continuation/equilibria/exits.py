@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from turingspace._continuation.arclength.newton import nearest_point
 from turingspace._continuation.ends import LIMIT, RANGE
 from turingspace._continuation.equilibria.conditions import EquilibriumEquations, Exit, Invasion
-from turingspace._continuation.equilibria.path import nearest_point
 from turingspace._continuation.equilibria.results import Curve
 
 _LEAVING = 0.05  # Along a tail, a species that moves at under this share of the fastest one's speed is not leaving.
@@ -24,8 +24,8 @@ def exits(branch: Curve) -> Iterator[tuple[EquilibriumEquations, np.ndarray]]:
         step = (z - branch.z[inner])[:n]
         if end == RANGE:
             wall = np.argmin([np.abs(np.subtract(charts[i].range_ends, z[i])).min() for i in face.residents])
-            step = step * (np.arange(n) == face.residents[wall])
-        heading[:n] = np.sign(step) * (np.abs(step) > _LEAVING * np.abs(step).max())
+            step = np.where(np.arange(n) == face.residents[wall], step, 0.0)
+        heading[:n] = np.where(np.abs(step) > _LEAVING * np.abs(step).max(), np.sign(step), 0.0)
         unbounded = [np.isinf(chart.bounds[int(sign > 0)]) for chart, sign in zip(charts, heading, strict=False)]
         if infinite := bool(np.any(heading[:n] * unbounded)):
             heading[:n] *= unbounded
@@ -41,9 +41,10 @@ def as_invasion(equations: EquilibriumEquations, z: np.ndarray) -> tuple[Equilib
     for i in leaving:
         held[i], limit[i] = charts.species[i].bounds[int(equations.heading[i] > 0)], 0.0
     face = charts.face(tuple(held))
-    for group in face.invaders if face.is_invariant else ():
-        if set(group) & set(leaving):
-            invasion = Invasion(face, group)
-            if (node := nearest_point(invasion, limit)) and np.abs(node.z - limit).max() < _SAME_LIMIT:
-                return invasion, node.z
+    if face.is_invariant:
+        for group in face.invaders:
+            if set(group) & set(leaving):
+                invasion = Invasion(face, group)
+                if (node := nearest_point(invasion, limit)) and np.abs(node.z - limit).max() < _SAME_LIMIT:
+                    return invasion, node.z
     return None

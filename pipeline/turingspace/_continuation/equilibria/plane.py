@@ -9,6 +9,8 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
+from turingspace._continuation.arclength.newton import nearest_point
+from turingspace._continuation.arclength.path import Path
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.equilibria.branches import follow_branches
 from turingspace._continuation.equilibria.conditions import EquilibriumEquations, Exit, Hopf
@@ -16,7 +18,6 @@ from turingspace._continuation.equilibria.curves import examine
 from turingspace._continuation.equilibria.edges import Edges, changing_edges, hidden_edges
 from turingspace._continuation.equilibria.exits import as_invasion, exits
 from turingspace._continuation.equilibria.local import LocalAnalysis
-from turingspace._continuation.equilibria.path import Path, nearest_point
 from turingspace._continuation.equilibria.results import Findings, Unfinished
 from turingspace._continuation.equilibria.seeds import Grid, Seeder
 from turingspace._continuation.equilibria.tracer import Box, trace

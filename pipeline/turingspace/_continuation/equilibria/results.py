@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from turingspace._continuation.arclength.path import SAME
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.equilibria.conditions import EquilibriumEquations
-from turingspace._continuation.equilibria.path import SAME
 
 
 @dataclass(frozen=True, eq=False)

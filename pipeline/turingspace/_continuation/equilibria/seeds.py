@@ -10,7 +10,8 @@ from turingspace._continuation.coordinates.chart import AxisChart
 from turingspace._continuation.coordinates.face import Charts, Face
 from turingspace._continuation.equilibria.results import Unfinished
 from turingspace._equilibria import found as notes
-from turingspace._space.linear.analysis import LinearAnalyser, LinearAnalysis
+from turingspace._linear.analyser import LinearAnalyser
+from turingspace._linear.analysis import LinearAnalysis
 from turingspace._spec.cells import Cells
 from turingspace._spec.study import Study
 from turingspace._system.ranges import Ranges

@@ -1,27 +1,26 @@
-"""Pseudo-arclength continuation of one curve, both ways from a point, to its ends.
+"""A branch of equilibria, or a curve of their bifurcations: what it adds to any curve of `arclength/`.
 
-Each step goes along the tangent, and Newton's method brings it back to the curve in the plane normal to that tangent.
-A *wall* is a side of the box within which the curve is followed.
+It stays within a box, whose sides are *walls*. It may run off to a limit, and it may have corners.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from turingspace._continuation.ends import CLOSED, LIMIT, RANGE, STALLED, TOO_LONG, WINDOW
+from turingspace._continuation.arclength.curve import MOST_TURN, TINY_STEP, Curve
+from turingspace._continuation.arclength.loop import Attempt
+from turingspace._continuation.arclength.newton import Node, correct, null_direction
+from turingspace._continuation.arclength.path import Path
+from turingspace._continuation.ends import LIMIT, RANGE, STALLED, WINDOW
 from turingspace._continuation.equilibria.conditions import EquilibriumEquations
-from turingspace._continuation.equilibria.path import SAME, Node, Path, correct, in_tail, nearest_point, null_direction
+from turingspace._continuation.equilibria.tails import in_tail
 
 _STRIDE = 1 / 100  # A step crosses at most this share of the window,
 _STRIDE_IN_STATE = 0.15  # and moves a typical state so far in the chart. Far from there it may be longer.
-_MOST_TURN = 0.2  # The tangent turns by at most so many radians in one step.
 _SAG = 2e-5  # A chord stays this near the curve, which is a hundredth of a cell in a map of 512.
-_CORNER_STEP = 1e-5  # A step this short may go round a corner, or cross another curve.
-_SHORTEST_STEP = 1e-9  # A curve that needs a shorter step has stalled.
 _AT_LIMIT = 1e-9  # A tail ends when the axes are this near their limit,
 _NEARLY_AT_LIMIT = 1e-4  # or this near if rounding stops it first.
 _SLACK = 1e-13  # A curve that runs along a side of the box may lie so far outside.
-_MOST_STEPS = 20_000
 
 
 @dataclass(frozen=True)
@@ -53,119 +52,92 @@ class Box:
         return wall, landing
 
 
-def trace(equations: EquilibriumEquations, seed: np.ndarray, box: Box) -> Path:
-    start = nearest_point(equations, seed)
-    if start is None:
-        return Path(equations, seed[None], np.zeros((1, len(seed))), (STALLED, STALLED))
-    if np.abs(start.z - seed).max() < _SHORTEST_STEP:  # A seed on a side of the box stays on it.
-        start = start._replace(z=np.clip(start.z, box.low, box.high))
-    ahead, last = _follow(equations, start, box)
-    if last == CLOSED:  # The seed may be a special point, which a test function would miss at an end.
-        return Path(equations, *_stack([*ahead, ahead[0]]), (CLOSED, CLOSED))
-    behind, first = _follow(equations, _reverse(start), box)
-    return Path(equations, *_stack([*map(_reverse, behind[::-1]), start, *ahead]), (first, last))
+def trace(equations: EquilibriumEquations, seed: np.ndarray, box: Box) -> Path[EquilibriumEquations]:
+    return _InABox(equations, box).trace(seed)
 
 
-def _reverse(node: Node) -> Node:
-    return Node(node.z, -node.tangent, -node.orientation)
+class _InABox(Curve[EquilibriumEquations]):
+    def __init__(self, equations: EquilibriumEquations, box: Box) -> None:
+        super().__init__(equations, self._at_limit)
+        self.box, self.n, self.is_oriented = box, equations.face.n, equations.oriented
+        self.end_of_step = ""  # The last attempt has landed on a wall, unless this is empty.
 
+    def start_at(self, seed: np.ndarray) -> Node | None:
+        start = super().start_at(seed)
+        if start and np.abs(start.z - seed).max() < self.control.shortest:  # A seed on a wall stays on it.
+            return start._replace(z=np.clip(start.z, self.box.low, self.box.high))
+        return start
 
-def _stack(nodes: list[Node]) -> tuple[np.ndarray, np.ndarray]:
-    return np.array([node.z for node in nodes]), np.array([node.tangent for node in nodes])
-
-
-def _follow(equations: EquilibriumEquations, start: Node, box: Box) -> tuple[list[Node], str]:
-    """Return the points in the direction of the start's tangent, and why the curve ends there."""
-    n, here, length, bend = equations.face.n, start, _STRIDE, np.zeros_like(start.z)
-    nodes: list[Node] = []
-    while len(nodes) < _MOST_STEPS:
-        drift, depth = np.abs(here.tangent[n:]).max(), np.abs(here.z[:n]).max()
-        if drift < _AT_LIMIT and _escapes(here, n, _AT_LIMIT):
-            return nodes, LIMIT
+    def attempt(self, here: Node, length: float) -> Attempt[Node]:
+        if end := self.end_at(here):
+            return Attempt(None, length, end=end)
+        drift, depth = np.abs(here.tangent[self.n :]).max(), np.abs(here.z[: self.n]).max()
         length = min(length, _STRIDE / drift, _STRIDE_IN_STATE * (1 + depth / 2))
-        guess = here.z + length * here.tangent + length**2 / 2 * bend
-        wall = box.first_exit(here.z, guess)
-        new = None if wall else correct(equations, guess, here.tangent)
+        guess = self.predicted(here, length)
+        wall = self.box.first_exit(here.z, guess)
+        new = None if wall else correct(self.equations, guess, here.tangent)
         if new:
-            wall = box.first_exit(here.z, new.z)
+            wall = self.box.first_exit(here.z, new.z)
         if wall:
-            if np.abs(wall[1] - here.z).max() < _SHORTEST_STEP:
-                return nodes, WINDOW if wall[0] >= n else RANGE
-            normal = np.copysign(1.0, here.tangent) * (np.arange(len(guess)) == wall[0])
-            new = correct(equations, wall[1], normal)
-            new = None if new is None or box.first_exit(here.z, new.z) else new
-        ratio = _step_ratio(equations, here, new, length) if new else np.inf
-        if (
-            ratio > 1
-            and length < _CORNER_STEP
-            and equations.has_corners
-            and (turned := _round_corner(equations, here, length))
-        ):
-            new, ratio, wall = turned, 0.0, box.first_exit(here.z, turned.z)
-        if new is None or ratio > 1:
-            length *= max(0.3, 0.7 / ratio)
-            if length < _SHORTEST_STEP:
-                return nodes, _why_stuck(equations, here, box)
-            continue
-        if len(nodes) > 2 and _passes(equations, here, new, start):
-            return [*nodes, start], CLOSED
-        nodes.append(new)
-        if wall:
-            return nodes, WINDOW if wall[0] >= n else RANGE
-        bend = (new.tangent - here.tangent) / length if length > _CORNER_STEP else 0 * bend
-        here, length = new, length * min(2.0, 0.75 / max(ratio, 0.1))
-    return nodes, TOO_LONG
+            if np.abs(wall[1] - here.z).max() < self.control.shortest:
+                return Attempt(None, length, end=self._end_at_wall(wall))
+            new = self._on_wall(here, *wall)
+        strain = self.strain(here, new, length) if new else np.inf
+        may_be_at_corner = strain > 1 and length < TINY_STEP and self.equations.has_corners
+        if may_be_at_corner and (turned := self._round_corner(here, length)):
+            new, strain, wall = turned, 0.0, self.box.first_exit(here.z, turned.z)
+        self.end_of_step = self._end_at_wall(wall)
+        return Attempt(new, length, strain)
 
+    def accept(self, here: Node, new: Node, length: float) -> str:
+        return super().accept(here, new, length) or self.end_of_step
 
-def _step_ratio(equations: EquilibriumEquations, here: Node, new: Node, length: float) -> float:
-    """Return the length of the step over the longest that the curve's bending allows. Above 1, it is rejected."""
-    chord, n = new.z - here.z, equations.face.n
-    distance = np.sqrt(chord @ chord)
-    if distance > 2 * length:
-        return np.inf
-    if length < _CORNER_STEP and equations.has_corners and new.orientation == here.orientation:
-        return 0.0
-    if length < _CORNER_STEP:  # So near a crossing, the point is less accurate than its tangent.
-        return 0.0 if new.tangent @ here.tangent > np.cos(_MOST_TURN) else np.inf
-    if equations.oriented and new.orientation != here.orientation:
-        return np.inf
-    cosine = min(here.tangent @ chord, new.tangent @ chord) / distance
-    ratio = 2 * np.sqrt(2 * max(1 - cosine, 0.0)) / _MOST_TURN
-    if len(chord) == n + 2:
+    def strain(self, here: Node, new: Node, length: float) -> float:
+        chord, n = new.z - here.z, self.n
+        distance = np.sqrt(chord @ chord)
+        if length < TINY_STEP:
+            is_at_corner = self.equations.has_corners and new.orientation == here.orientation
+            return 0.0 if is_at_corner and distance <= 2 * length else super().strain(here, new, length)
+        strain = super().strain(here, new, length)
+        if len(chord) != n + 2:
+            return strain
+        # On two axes, the chord must also stay near the curve as it is drawn.
         (x, y), (u, v), (p, q) = chord[n:].tolist(), here.tangent[n:].tolist(), new.tangent[n:].tolist()
-        sag = distance / 4 * max(abs(x * v - y * u), abs(x * q - y * p)) / ((x * x + y * y) ** 0.5 + _SHORTEST_STEP)
-        ratio = max(ratio, (sag / _SAG) ** 0.5)
-    return float(ratio)
+        width = (x * x + y * y) ** 0.5 + self.control.shortest
+        sag = distance / 4 * max(abs(x * v - y * u), abs(x * q - y * p)) / width
+        return float(max(strain, (sag / _SAG) ** 0.5))
 
+    def end_when_stuck(self, here: Node, otherwise: str) -> str:
+        if otherwise != STALLED:
+            return otherwise
+        if self._escapes(here, _NEARLY_AT_LIMIT):
+            return LIMIT
+        wall = self.box.first_exit(here.z, here.z + TINY_STEP * here.tangent)  # The model may be singular on a wall.
+        return self._end_at_wall(wall) or self.equations.natural_end(here.z) or STALLED
 
-def _round_corner(equations: EquilibriumEquations, here: Node, length: float) -> Node | None:
-    """Past a corner the equations have another gradient. Its orientation tells which way the curve goes on."""
-    beyond = null_direction(equations, here.z + length * here.tangent)
-    if beyond is None or (heading := here.orientation * beyond.tangent) @ here.tangent > np.cos(_MOST_TURN):
-        return None
-    new = correct(equations, beyond.z + 2 * length * heading, heading)
-    return new if new and new.orientation == here.orientation and np.abs(new.z - here.z).max() < 10 * length else None
+    def _at_limit(self, node: Node) -> str:
+        return LIMIT if self._escapes(node, _AT_LIMIT) else ""
 
+    def _escapes(self, node: Node, drift: float) -> bool:
+        """Return whether the curve is in a tail, and heads away from the typical state."""
+        return bool(in_tail(node.z, node.tangent, self.n, drift) and node.z[: self.n] @ node.tangent[: self.n] > 0)
 
-def _escapes(node: Node, n: int, drift: float) -> bool:
-    """Return whether the curve is in a tail, and heads away from the typical state."""
-    return bool(in_tail(node.z, node.tangent, n, drift) and node.z[:n] @ node.tangent[:n] > 0)
+    def _end_at_wall(self, wall: tuple[int, np.ndarray] | None) -> str:
+        if wall is None:
+            return ""
+        return WINDOW if wall[0] >= self.n else RANGE
 
+    def _on_wall(self, here: Node, coordinate: int, landing: np.ndarray) -> Node | None:
+        normal = np.zeros_like(landing)
+        normal[coordinate] = np.copysign(1.0, here.tangent[coordinate])
+        new = correct(self.equations, landing, normal)
+        return None if new is None or self.box.first_exit(here.z, new.z) else new
 
-def _why_stuck(equations: EquilibriumEquations, here: Node, box: Box) -> str:
-    n = equations.face.n
-    if _escapes(here, n, _NEARLY_AT_LIMIT):
-        return LIMIT
-    # The model is singular on that side itself.
-    if wall := box.first_exit(here.z, here.z + _CORNER_STEP * here.tangent):
-        return WINDOW if wall[0] >= n else RANGE
-    return equations.natural_end(here.z) or STALLED
-
-
-def _passes(equations: EquilibriumEquations, here: Node, new: Node, start: Node) -> bool:
-    """Return whether this step runs through the start again, which closes the curve."""
-    chord, offset = new.z - here.z, start.z - here.z
-    if offset @ offset > chord @ chord + SAME**2 or start.tangent @ chord <= 0:
-        return False
-    segment = Path(equations, *_stack([here, new]), (CLOSED, CLOSED))
-    return bool(segment.covers(start.z[None])[0])
+    def _round_corner(self, here: Node, length: float) -> Node | None:
+        """Past a corner the equations have another gradient. Its orientation tells which way the curve goes on."""
+        beyond = null_direction(self.equations, here.z + length * here.tangent)
+        if beyond is None or (heading := here.orientation * beyond.tangent) @ here.tangent > np.cos(MOST_TURN):
+            return None
+        new = correct(self.equations, beyond.z + 2 * length * heading, heading)
+        is_near = new and np.abs(new.z - here.z).max() < 10 * length
+        return new if new and is_near and new.orientation == here.orientation else None

@@ -1,81 +1,26 @@
-"""The zeros of test functions along a path, solved to rounding and inserted as marked points."""
+"""The test functions of equilibria, along a branch or a curve."""
 
-import itertools
-from collections.abc import Callable, Iterator, Mapping
+import functools
+from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
+from turingspace._continuation.arclength.path import Path
+from turingspace._continuation.arclength.zeros import insert_zeros
+from turingspace._continuation.equilibria.conditions import EquilibriumEquations
 from turingspace._continuation.equilibria.local import LocalAnalysis, TestValue
-from turingspace._continuation.equilibria.path import Node, Path, in_tail
+from turingspace._continuation.equilibria.tails import tail
 
 Test = Callable[[LocalAnalysis], TestValue]
 
-JUMP = "jump "  # This starts the mark of a point at which a test function changes sign without passing through 0.
 
-_TAIL_DRIFT = 1e-6  # Where the axes are this near their limit, a tail's test functions are mostly rounding.
-_CONTINUOUS = 1e-3  # At a true zero, a test function is below this share of its values at the points around.
-_DIP = 0.5  # A value below this share of its higher neighbour may hide two zeros in one step.
-
-
-def nearest_outside_tails(z: np.ndarray, n: int) -> np.ndarray:
-    """Return each point's own index, or if it belongs to a tail, that of the last point before the tail."""
-    steps = np.gradient(z, axis=0) if len(z) > 1 else np.ones_like(z)
-    body = np.flatnonzero(~in_tail(z, steps / np.linalg.norm(steps, axis=1, keepdims=True), n, _TAIL_DRIFT))
-    return np.clip(np.arange(len(z)), *(body[[0, -1]] if len(body) else [np.abs(z[:, :n]).max(axis=1).argmin()] * 2))
-
-
-def tail(z: np.ndarray, n: int) -> np.ndarray:
-    """Return which points belong to a tail, at either end of a curve."""
-    return np.asarray(nearest_outside_tails(z, n) != np.arange(len(z)))
-
-
-def mark_zeros(path: Path, tests: Mapping[str, Test]) -> None:
+def mark_zeros(path: Path[EquilibriumEquations], tests: Mapping[str, Test]) -> None:
     if len(path.z) < 2:
         return
     face = path.equations.face
-    local, trusted, found = LocalAnalysis(face, path.z, path.tangent), ~tail(path.z, face.n), []
-    for name, test in tests.items():
-        value, noise = test(local)
-        value = np.where(trusted, value, np.nan)
-        for position, node, continuous in _zeros(path, test, np.where(np.abs(value) <= noise, 0.0, value)):
-            found.append((position, node, name if continuous else JUMP + name))
-    path.insert(found)
+    whole = LocalAnalysis(face, path.z, path.tangent)  # The tests share this, which is most of their work.
 
+    def read(test: Test, z: np.ndarray, tangent: np.ndarray) -> TestValue:
+        return test(whole if z is path.z else LocalAnalysis(face, z, tangent))
 
-def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, Node, bool]]:
-    """Yield the position and the point of each change of sign, and whether the test passes through 0 there.
-
-    `values` is 0 where its sign is lost in rounding, and NaN where the test does not apply.
-    """
-
-    def read(position: float) -> TestValue:
-        node = path.at(position)
-        return test(LocalAnalysis(path.equations.face, node.z[None], node.tangent[None]))
-
-    signed = np.flatnonzero(values != 0)
-    known = dict(zip(signed.astype(float).tolist(), values[signed].tolist(), strict=True))
-    before, here, after = values[:-2], values[1:-1], values[2:]
-    lowest = (here / before < 1) & (here / after <= 1) & (np.minimum(here / before, here / after) < _DIP)
-    for k in np.flatnonzero(lowest & (here / before > 0) & (here / after > 0)):
-        if not any(path.marks[k : k + 3]):
-            bottom = minimize_scalar(
-                lambda s, scale=here[k]: np.nan_to_num(read(s).value[0] / scale, nan=1.0),
-                bounds=(k, k + 2),
-                method="bounded",
-                options={"xatol": 1e-3, "maxiter": 12},
-            ).x
-            value, noise = read(bottom)
-            if np.abs(value) > noise:
-                known[bottom] = value[0]
-
-    def value_at(position: float) -> float:
-        return known[position] if position in known else float(np.nan_to_num(read(position).value[0]))
-
-    positions = sorted(known)
-    for start, stop in itertools.pairwise(positions):
-        if known[start] / known[stop] < 0:
-            root = brentq(value_at, start, stop, xtol=1e-12, disp=False)
-            size = max(abs(known[start]), abs(known[stop]))
-            value, noise = read(root)
-            yield root, path.at(root), bool(np.abs(value) <= np.maximum(_CONTINUOUS * size, noise))
+    insert_zeros(path, {name: functools.partial(read, test) for name, test in tests.items()}, ~tail(path.z, face.n))

@@ -82,7 +82,9 @@ def _roots_in_range(
         return 1, (wrong_sign & (first > error[0]) & (second > error[1])) | _is_clear(root, relative, low, high)
     magnitudes = wide_vector(MOST_COEFFICIENTS)
     kept, sure = 0, True
-    for negative in range(0 if high > 0.0 else 1, 2 if low < 0.0 else 1):
+    for negative in (False, True):
+        if not (low < 0.0 if negative else high > 0.0):  # No root of this sign is in range.
+            continue
         if negative:  # The negative roots of P(x) are the positive ones of P(-x).
             for power in range(1, degree + 1, 2):
                 coefficient[power] = -coefficient[power]
@@ -99,9 +101,10 @@ def _roots_in_range(
 
 @inlined
 def _leave_to_exact_arithmetic(group: _Group, lanes: int) -> None:
-    for lane in range(WIDTH if lanes else 0):
-        if has(lanes, lane):
-            group.found.notes[group.cells[lane]] |= UNSURE
+    if lanes:
+        for lane in range(WIDTH):
+            if has(lanes, lane):
+                group.found.notes[group.cells[lane]] |= UNSURE
 
 
 @inlined

@@ -128,7 +128,8 @@ class Elimination:
             chains = decompose(self.generic.rational.at(inputs[cell]), self.generic.positive).chains
             for chain in chains:
                 states, near_fold = certified.solve(chain, self.system) if chain.isolated else ([], False)
-                found.notes[cell] |= MARGINAL * near_fold
+                if near_fold:
+                    found.notes[cell] |= MARGINAL
                 for state in states:
                     record(found, cell, np.array(state), self.ranges)
             if continua := [chain for chain in chains if not chain.isolated]:

@@ -130,10 +130,11 @@ def species_along_continuum(system: CompiledSystem, p: Array, x: Array, free: in
     other = vector(N)
     for i in range(system.n):
         sides = 0
-        for side in range(2 if has(free, i) else 0):
-            copy(x, other, system.n)
-            other[i] *= 1.0 + _OFF_THE_ROOT * (1.0 - 2.0 * side)
-            sides += descend(system, p, other, free & ~(1 << i))
+        if has(free, i):
+            for side in range(2):
+                copy(x, other, system.n)
+                other[i] *= 1.0 + _OFF_THE_ROOT * (1.0 - 2.0 * side)
+                sides += descend(system, p, other, free & ~(1 << i))
         if sides == 2:
             return i
     return -1

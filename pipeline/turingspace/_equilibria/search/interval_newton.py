@@ -57,7 +57,7 @@ def _precondition(
         return False
     for row in range(order):
         for column in range(order):
-            product, spread = -1.0 * (row == column), 0.0
+            product, spread = (-1.0 if row == column else 0.0), 0.0
             for k in range(order):
                 product += inverse[row, k] * middle[k, column]
                 spread += abs(inverse[row, k]) * radius[k, column]
@@ -93,7 +93,7 @@ def _is_regular(deviation: Array, order: int) -> bool:
     for row in range(order):
         positive_diagonal &= deviation[row, row] < 1.0
         for column in range(order):
-            deviation[row, column] = 1.0 * (row == column) - deviation[row, column]
+            deviation[row, column] = (1.0 if row == column else 0.0) - deviation[row, column]
     return positive_diagonal and has_positive_pivots(deviation, order)
 
 

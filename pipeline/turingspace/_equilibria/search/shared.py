@@ -113,10 +113,11 @@ def _search_cell(
     level, settled = len(kept.count) - 1, fits
     for index in range(len(constants)):
         put(work.values, cell.system.n + index, (constants[index], constants[index]))
-    for index in range(kept.count[level] if fits else 0):
-        box = kept.boxes[level, index]
-        if settled and not (kept.is_simple[level, index] and record_only_root(cell, face, box)):
-            settled = branch_and_prune(cell, equations, face, work, box, True) == SETTLED
+    if fits:
+        for index in range(kept.count[level]):
+            box = kept.boxes[level, index]
+            if settled and not (kept.is_simple[level, index] and record_only_root(cell, face, box)):
+                settled = branch_and_prune(cell, equations, face, work, box, True) == SETTLED
     if not settled:
         search_face(cell, equations, work, face)
 

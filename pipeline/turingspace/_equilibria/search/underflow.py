@@ -25,8 +25,9 @@ def note_underflow(
     cells, indices = np.nonzero(known & zero.any(axis=2) & ~(zero & stay_absent).any(axis=2))
     states = found.state[cells, indices]
     at = {name: column[cells] for name, column in values.items()} | dict(zip(map(str, state), states.T, strict=True))
-    for rate, densities in zip(rates, states.T, strict=True) if len(cells) else ():
-        found.notes[cells[(densities == 0.0) & ~_vanishes(rate, at)]] |= TOO_RARE
+    if len(cells):
+        for rate, densities in zip(rates, states.T, strict=True):
+            found.notes[cells[(densities == 0.0) & ~_vanishes(rate, at)]] |= TOO_RARE
 
 
 def _vanishes(formula: sp.Expr, at: Values) -> np.ndarray:

@@ -212,9 +212,10 @@ class Queue:
         limits = [reason for reason in reasons if _PER_USER.search(reason)]
         idle = all(job.state in WAITING - {"CONFIGURING"} for job in self._others())
         if self._has_lasted("idle", bool(limits) and idle, _IDLE_SECONDS):
+            otherwise = ", or start the run on the login node" if CONTROLLER in os.environ else ""
             raise InputError(
                 f"{self.path}: a job is over your limit ({limits[0]}), though no other is running. "
-                f"Lower `cores` or `memory_mb`{', or start the run on the login node' * (CONTROLLER in os.environ)}."
+                f"Lower `cores` or `memory_mb`{otherwise}."
             )
         return ", ".join(reasons)
 

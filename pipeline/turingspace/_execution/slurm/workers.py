@@ -57,7 +57,7 @@ class WorkerJobs:
             else:
                 self.waiting = queue.SILENT
         reasons = ", ".join(filter(None, [self.waiting, self.refusal]))
-        return f"{len(workers)} of {self._wanted} workers; SLURM holds the rest back: {reasons}" * bool(reasons)
+        return f"{len(workers)} of {self._wanted} workers; SLURM holds the rest back: {reasons}" if reasons else ""
 
     @property
     def _wanted(self) -> int:
@@ -92,7 +92,7 @@ class WorkerJobs:
                 f"{path}: a block was unfinished after {age:.0f} s, when its worker's time ran out. "
                 "Raise `minutes`, or give a smaller --block-size and another output. Then run again; it resumes."
             )
-        queue.cancel([number] * (job.state in queue.ALIVE))
+        queue.cancel([number] if job.state in queue.ALIVE else [])
         self.jobs.remove(number)
         retired = self.longest.pop(number, None) is not None and job.state == "COMPLETED"
         self.retry_at, kind = 0.0, job.state if job.state in _PATIENCE else ""
@@ -127,11 +127,15 @@ class WorkerJobs:
         self.jobs = [job for job in self.jobs if job not in spare]
         if len(self.jobs) >= self._wanted or time.monotonic() >= self.retry_at:
             self.refusal = ""
-        for _ in range(0 if self.refusal else min(self._wanted - len(self.jobs), _AT_A_TIME)):
-            answer = queue.call("sbatch", "--parsable", *self.script.options, script=self.script.text)
-            if answer.returncode:
-                self.queue.poll()
-                self.refusal, self.retry_at = self.queue.why_refused(answer.stderr), time.monotonic() + RETRY_SECONDS
-                return
-            self.jobs.append(queue.submitted(answer.stdout))
-            self.queue.note_granted()
+        if not self.refusal:
+            for _ in range(min(self._wanted - len(self.jobs), _AT_A_TIME)):
+                answer = queue.call("sbatch", "--parsable", *self.script.options, script=self.script.text)
+                if answer.returncode:
+                    self.queue.poll()
+                    self.refusal, self.retry_at = (
+                        self.queue.why_refused(answer.stderr),
+                        time.monotonic() + RETRY_SECONDS,
+                    )
+                    return
+                self.jobs.append(queue.submitted(answer.stdout))
+                self.queue.note_granted()

@@ -9,7 +9,7 @@ import numpy as np
 from turingspace._algebra.sets import as_flags, has
 from turingspace._checkpoint import State
 from turingspace._compile.kernels import Array, vectorised
-from turingspace._limits import RUNAWAY_GROWTH, UNBOUNDED_DENSITY
+from turingspace._limits import AT_PEAK, RUNAWAY_GROWTH, UNBOUNDED_DENSITY
 from turingspace._outcomes import Reason
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
 
@@ -76,7 +76,7 @@ class Field(ABC):
     def _stalled(self, otherwise: Reason) -> Stopped:
         """It is a blow-up if the steps fail while a species is at its peak and far above its start."""
         runaway = (self.peak > RUNAWAY_GROWTH * self.start) & (self.start > 0)
-        at_peak = _largest_magnitudes(self.field) > 0.99 * self.peak
+        at_peak = _largest_magnitudes(self.field) > AT_PEAK * self.peak
         return Stopped(Reason.BLOW_UP if np.any(runaway & at_peak) else otherwise)
 
     def _finish_step(self, transformed: bool) -> None:
@@ -114,9 +114,10 @@ def _clear_below_floors(field: Array, nonnegative: int, floors: Array, peak: Arr
         u, floor, top, unusual = field[i], floors[i] if has(nonnegative, i) else -math.inf, peak[i], False
         for c in range(len(u)):  # LLVM can vectorise this loop, and it mostly spares the next.
             unusual |= (u[c] < floor) | (abs(u[c]) > top)
-        for c in range(len(u) if unusual else 0):
-            negative |= u[c] < min(floor, 0.0)
-            u[c] = 0.0 if u[c] < floor else u[c]
-            top = max(top, abs(u[c]))
+        if unusual:
+            for c in range(len(u)):
+                negative |= u[c] < min(floor, 0.0)
+                u[c] = 0.0 if u[c] < floor else u[c]
+                top = max(top, abs(u[c]))
         peak[i] = top
     return negative

@@ -74,7 +74,8 @@ class Grid:
     def multiplicity(self) -> np.ndarray:
         """How many modes each entry of a transformed field stands for: the real FFT leaves out conjugates."""
         index = np.arange(self.magnitudes.shape[-1])
-        return np.broadcast_to(1.0 + self.periodic * (2 * index % self.cells[-1] != 0), self.magnitudes.shape)
+        has_twin = self.periodic & (2 * index % self.cells[-1] != 0)
+        return np.broadcast_to(np.where(has_twin, 2.0, 1.0), self.magnitudes.shape)
 
     @cached_property
     def decay(self) -> np.ndarray:

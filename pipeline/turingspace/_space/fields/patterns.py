@@ -126,7 +126,8 @@ def repeats_after(seasonal: np.ndarray, frames: np.ndarray) -> int:
     frames, seasonal = (each.reshape(*each.shape[:2], -1) for each in (frames, seasonal))
     motion, size = np.ptp(frames, axis=0).max(axis=1), np.abs(frames).max(axis=(0, 2))
     moving = motion > _LEAST_MOTION * size
-    for multiple in range(1, (len(seasonal) + 1) // 2 if moving.any() else 0):
-        if np.all((np.ptp(seasonal[::multiple], axis=0).max(axis=1) < _REPEATS * motion)[moving]):
-            return multiple
+    if moving.any():
+        for multiple in range(1, (len(seasonal) + 1) // 2):
+            if np.all((np.ptp(seasonal[::multiple], axis=0).max(axis=1) < _REPEATS * motion)[moving]):
+                return multiple
     return 0

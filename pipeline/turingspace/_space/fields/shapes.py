@@ -21,7 +21,7 @@ _TAIL, _MOST_IN_TAIL = 2 / 3, 1e-3
 
 
 def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
-    uneven = field - field.mean() * (not grid.domain.absorbing)
+    uneven = field if grid.domain.absorbing else field - field.mean()
     return np.abs(grid.forward(uneven / (np.abs(uneven).max() or 1.0))) ** 2 * grid.multiplicity
 
 

@@ -105,7 +105,7 @@ def _slowest_rate(mode: _Mode) -> float:
 def _resolvent_matrix(mode: _Mode, rate: float, q: float, a: Array) -> None:
     for i in range(mode.n):
         for j in range(mode.n):
-            a[i, j] = rate * (i == j) - mode.jacobian[i, j] + q * mode.diffusion[i, j]
+            a[i, j] = (rate if i == j else 0.0) - mode.jacobian[i, j] + q * mode.diffusion[i, j]
 
 
 @kernel
@@ -144,10 +144,11 @@ def _forced_mode(mode: _Mode, multiple: float, w: Array) -> float:
             forcing[i] += (mode.jacobian_slope[i, j] - multiple * mode.q * mode.diffusion_slope[i, j]) * mode.right[j]
         along += mode.left[i] * forcing[i]
     _resolvent_matrix(mode, 2.0 * mode.growth, multiple * mode.q, a)
-    for i in range(n if multiple == 1.0 else 0):
-        forcing[i] -= along * mode.right[i]
-        for j in range(n):
-            a[i, j] += _slowest_rate(mode) * mode.right[i] * mode.left[j]
+    if multiple == 1.0:
+        for i in range(n):
+            forcing[i] -= along * mode.right[i]
+            for j in range(n):
+                a[i, j] += _slowest_rate(mode) * mode.right[i] * mode.left[j]
     if not factorise(a, n, pivots):
         forcing[0] = math.nan
     else:

@@ -197,7 +197,7 @@ def _fastest_in_band(
     if relation.velocity is None and root.imag == 0.0 and high < math.inf:
         peak = stationary_peak(relation, root.real, q, low, high)[1]
         near = _fastest_near(relation, modes, peak, best) if peak > 0.0 else best
-        if near.root.real > max(level, best.root.real, root.real * is_unbounded(modes) / _CLEARLY_FASTER):
+        if near.root.real > max(level, best.root.real, root.real / _CLEARLY_FASTER if is_unbounded(modes) else 0.0):
             return near
     best = _scan(relation, modes, low, high, best)
     return Mode(root, q) if is_unbounded(modes) and root.real > best.root.real * _CLEARLY_FASTER else best
@@ -216,7 +216,8 @@ def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, fro
     edges[count + 1] = math.inf
     if from_zero:
         edges[0] = _before_every_scale(relation, edges[1])
-    for band in range(0 if from_zero else 1, count + 1):
+    first_band = 0 if from_zero else 1
+    for band in range(first_band, count + 1):
         if admits_between(edges[band], edges[band + 1], modes):
             best = _fastest_in_band(relation, level, modes, edges[band], edges[band + 1], best)
         if _is_cubic(relation) and level < best.root.real and best.q < math.inf:
@@ -270,7 +271,8 @@ def has_stationary_band(relation: DispersionRelation, modes: Modes) -> bool:
     count = band_edges(relation, False, edges[1:])
     edges[0], edges[count + 1] = 0.0, math.inf
     starts_negative = relation.neutral > 0 and relation.table[relation.n, relation.neutral] < 0.0
-    for band in range(0 if starts_negative else 1, count + 1, 2):
+    first_negative_band = 0 if starts_negative else 1
+    for band in range(first_negative_band, count + 1, 2):  # noqa: SIM110 (a kernel cannot hold a generator)
         if admits_between(edges[band], edges[band + 1], modes):
             return True
     return False

@@ -60,11 +60,14 @@ def _clear_rounding(linear: Linearisation, table: Array) -> None:
     """A singular D must not look ill-posed, nor a conserved total seem to grow, because of rounding."""
     n, size = linear.n, matrix(TABLE_ROWS, SIDE)
     expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, False, size)
-    for part in range(1 if linear.velocity is None else 2):
+    parts = 1 if linear.velocity is None else 2  # Under flow the coefficients have an imaginary part too.
+    for part in range(parts):
         for i in range(n + 1):
             for j in range(i + 1):
                 row, order = part * SIDE + i, n - i + (j if linear.velocity is None else 2 * j + part)
-                share = _CONSERVED_WITHIN if i > n - linear.totals else ROUNDING * (j + part > 0)
+                share = ROUNDING if j + part > 0 else 0.0
+                if i > n - linear.totals:
+                    share = _CONSERVED_WITHIN
                 if order < linear.totals or abs(table[row, j]) < share * size[row, j]:
                     table[row, j] = 0.0
 
@@ -97,7 +100,8 @@ def expand(linear: Linearisation, table: Array) -> DispersionRelation:
 def lowered(relation: DispersionRelation, level: float, table: Array) -> DispersionRelation:
     """Return the relation whose growth rates are all less by `level`. `table` is scratch, as in `expand`."""
     n = relation.n
-    for first in range(0, SIDE if relation.velocity is None else TABLE_ROWS, SIDE):
+    rows = SIDE if relation.velocity is None else TABLE_ROWS
+    for first in range(0, rows, SIDE):
         for j in range(n + 1):
             for i in range(first, first + n + 1):
                 table[i, j] = relation.table[i, j]
@@ -196,9 +200,10 @@ def scales_of_q(relation: DispersionRelation) -> tuple[float, float]:
     for i in range(1, relation.n + 1):
         for higher in range(step, 2 * i + 1, step):  # These are powers of k.
             top = relation.table[higher % 2 * SIDE + i, higher // 2]
-            for lower in range(0, higher if top else 0, step):
-                bottom = relation.table[lower % 2 * SIDE + i, lower // 2]
-                if bottom != 0.0:
-                    q = abs(bottom / top) ** (2.0 / (higher - lower))
-                    least, greatest = min(least, q), max(greatest, q)
+            if top:
+                for lower in range(0, higher, step):
+                    bottom = relation.table[lower % 2 * SIDE + i, lower // 2]
+                    if bottom != 0.0:
+                        q = abs(bottom / top) ** (2.0 / (higher - lower))
+                        least, greatest = min(least, q), max(greatest, q)
     return least, greatest

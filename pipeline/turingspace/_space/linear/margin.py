@@ -139,7 +139,7 @@ def _margin(linear: Linearisation, modes: Modes, wave: bool) -> _Margin:
     least, q = _lowest_minimum(c, degree, modes)
     if degree == 0 and relation.neutral and not wave:  # Every mode turns at once, and a sign alone would jump.
         least = c[0] / (abs(c[0]) + reaction ** (relation.n - lowest) * fastest**lowest)
-        return _Margin(least, modes_around(0.0, modes)[1], LONG_WAVE_LIMIT * is_unbounded(modes), 1.0)
+        return _Margin(least, modes_around(0.0, modes)[1], LONG_WAVE_LIMIT if is_unbounded(modes) else 0, 1.0)
     best = _Margin(least, q, 0, _first_side_share(q, modes) if modes.lowest[1] > 0.0 and q > 0.0 else 1.0)
     # With a conserved total, long waves may go first,
     if lowest and is_unbounded(modes) and _share_at(c, degree, 0, reaction / slowest) < best.margin:

@@ -40,7 +40,7 @@ def _faster_than(linear: Linearisation, modes: Modes, rate: float) -> Fastest:
     n, shifted = linear.n, matrix(N, N)
     for i in range(n):
         for j in range(n):
-            shifted[i, j] = linear.jacobian[i, j] - rate * (i == j)
+            shifted[i, j] = linear.jacobian[i, j] - (rate if i == j else 0.0)
     return fastest_mode(Linearisation(n, shifted, linear.diffusion, linear.velocity, 0), modes)
 
 

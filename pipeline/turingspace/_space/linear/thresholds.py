@@ -38,9 +38,10 @@ def _hurwitz_determinant(relation: DispersionRelation, result: Array) -> int:
         for column in range(order):
             i = 2 * column + 1 - row  # Hurwitz's matrix holds this row of ours.
             degrees[order * row + column] = -1
-            for j in range(i + 1 if i <= relation.n else 0):
-                entries[order * row + column, j] = table[i, j]
-                degrees[order * row + column] = j if table[i, j] else degrees[order * row + column]
+            if i <= relation.n:
+                for j in range(i + 1):
+                    entries[order * row + column, j] = table[i, j]
+                    degrees[order * row + column] = j if table[i, j] else degrees[order * row + column]
     full_degree = order * relation.n // 2
     for power in range(determinant_of_polynomials(entries, degrees, order, True, result), full_degree):
         result[power + 1] = 0.0

@@ -108,7 +108,7 @@ class Equations:
         for each in definitions:
             with self._within(f"the function '{each.getId()}'"):
                 ids = [each.getArgument(index).getName() for index in range(each.getNumArguments())]
-                arguments = {own: symbol(own + "_" * (own in _IN_FORMULAS)) for own in ids}
+                arguments = {own: symbol(own + ("_" if own in _IN_FORMULAS else "")) for own in ids}
                 body, function = expression(each.getBody(), self.names | arguments), self.names[each.getId()]
                 if arguments:
                     self.functions[function] = sp.Lambda(tuple(arguments.values()), body)

@@ -72,7 +72,7 @@ class Files:
         lines = [
             f"title: {_quoted(model.getName() or model.getId() or origin)}",
             f"source: {_quoted(f'Imported from {origin}')}",
-            *[f"# These ids have a meaning of their own here, so {', '.join(renamed)}."] * bool(renamed),
+            *([f"# These ids have a meaning of their own here, so {', '.join(renamed)}."] if renamed else []),
             "",
             "species:  # concentrations, unless the SBML gave only substance units",
             *(f"  {_plain(own)}: {self._species(own)}".rstrip() for own in self.rates),
@@ -126,13 +126,13 @@ class Files:
         if (low, high) == (0, sp.oo):
             return label
         ends = f"{self._text(low)}, {self._text(high) if high.is_Atom else json.dumps(self._text(high))}"
-        entries = [f"label: {label}"] * bool(label) + [f"range: [{ends}]"]
+        entries = ([f"label: {label}"] if label else []) + [f"range: [{ends}]"]
         why = "its equation lets it turn negative" if low < 0 else "it cannot rise above this"
         return f"{{{', '.join(entries)}}}  # {why}"
 
     def _section(self, key: str, formulas: Mapping[Any, sp.Expr], remark: str = "") -> list[str]:
         entries = [f"  {_plain(name)}: {self._text(formula)}" for name, formula in formulas.items()]
-        return ["", f"{key}:" + f"  # {remark}" * bool(remark), *entries] if entries else []
+        return ["", f"{key}:" + (f"  # {remark}" if remark else ""), *entries] if entries else []
 
     def _text(self, formula: sp.Expr) -> str:
         """Decimals are written as decimals, however small."""

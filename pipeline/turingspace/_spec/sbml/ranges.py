@@ -45,6 +45,6 @@ def _ceiling(own: sp.Symbol, rates: Formulas, start: float, values: Values) -> s
         if slope != 0 and not slope.has(own) and not term.has(TIME, *(other for other in rates if other != own)):
             zero = -term.xreplace({own: sp.S.Zero}) / slope
             if (value := float(evaluate(zero, values))) > 0 and value >= start:
-                poles += [value] * (term in denominators)
+                poles += [value] if term in denominators else []
                 zeros[value] = zero
     return zeros[min(zeros)] if poles and min(zeros) < min(poles) else sp.oo

@@ -33,7 +33,7 @@ def read_sbml(path: Path) -> Any:
     if document.getLevel() not in (2, 3) or document.getModel() is None:
         raise InputError(f"{path}: holds no model of SBML Level 2 or 3. Convert it with the tool that wrote it.")
     if found := list(_without_meaning(document)):
-        more = f", and {len(found) - _MOST_NAMED} more" * (len(found) > _MOST_NAMED)
+        more = f", and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else ""
         raise InputError(
             f"{path}: has {', '.join(found[:_MOST_NAMED])}{more}, for which a model of ordinary differential equations "
             "has no place. Nothing was written. Remove or rewrite those parts, and import it again."

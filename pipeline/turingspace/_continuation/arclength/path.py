@@ -1,75 +1,17 @@
-"""A curve as a list of solved points with tangents, and Newton's method for any point between them."""
+"""A curve as a list of solved points with tangents, and any point between them."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Generic, TypeVar
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
-from turingspace._continuation.equilibria.conditions import EquilibriumEquations
+from turingspace._continuation.arclength.newton import CONVERGED, Equations, Node, correct
+
+Kind = TypeVar("Kind", bound=Equations)
 
 SAME = 1e-6  # Two solved points that are this near in the chart are one.
-_CONVERGED = 1e-8  # A Newton step this short leaves an error of about its square.
-_ITERATIONS = 8
-_FAR_FROM_TYPICAL = 7.0  # A species so many e-folds from its typical value may be on its way to 0 or infinity.
 _MOST_DEVIATION = 0.1  # The curve stays within this share of a segment's length from the interpolant.
-
-
-class Node(NamedTuple):
-    z: np.ndarray
-    tangent: np.ndarray  # This has the length 1.
-    orientation: float  # This is the sign of the equations' determinant, bordered by the tangent.
-
-
-def correct(
-    equations: EquilibriumEquations, guess: np.ndarray, normal: np.ndarray, tolerance: float = _CONVERGED
-) -> Node | None:
-    """Return the curve's point in the plane through `guess` with this normal, by Newton's method; or None.
-
-    Its tangent points to the side of the normal.
-    """
-    free, z, previous = equations.free, guess.copy(), np.inf
-    matrix, sides = np.empty((len(free), len(free))), np.zeros((len(free), 2))
-    matrix[-1], sides[-1, 1] = normal[free], 1.0
-    for _ in range(_ITERATIONS):
-        residuals, gradients = equations(z)
-        gradients = gradients[:, free]
-        sizes = np.abs(gradients).max(axis=1)
-        matrix[:-1], sides[:-1, 0] = gradients / sizes[:, None], residuals / sizes
-        factors, pivots, solution, singular = dgesv(matrix, sides)
-        step = np.abs(solution[:, 0]).max()
-        if singular or not step < max(previous, _CONVERGED):
-            return None
-        z[free] -= solution[:, 0]
-        if step < tolerance or previous < _CONVERGED:
-            tangent = np.zeros_like(z)
-            tangent[free] = solution[:, 1] / np.sqrt(solution[:, 1] @ solution[:, 1])
-            flips = np.count_nonzero(pivots != np.arange(len(free))) + np.count_nonzero(factors.diagonal() < 0)
-            return Node(z, tangent, (-1.0) ** flips)
-        previous = step
-    return None
-
-
-def null_direction(equations: EquilibriumEquations, z: np.ndarray) -> Node | None:
-    """Return the tangent of positive orientation, at a point on or beside the curve."""
-    gradients = equations(z)[1][:, equations.free]
-    gradients = gradients / np.abs(gradients).max(axis=1, keepdims=True)
-    if not np.isfinite(gradients).all():
-        return None
-    tangent, null = np.zeros_like(z), np.linalg.svd(gradients)[2][-1]
-    tangent[equations.free] = np.copysign(1.0, np.linalg.det(np.vstack([gradients, null]))) * null
-    return Node(z, tangent, 1.0)
-
-
-def nearest_point(equations: EquilibriumEquations, z: np.ndarray) -> Node | None:
-    """Return the point of the curve that is nearest to z, or None."""
-    rough = null_direction(equations, z)
-    return rough and correct(equations, z, rough.tangent)
-
-
-def in_tail(z: np.ndarray, tangent: np.ndarray, n: int, drift: float) -> np.ndarray:
-    """Return whether a species runs towards a limit while the axes move by less than `drift` in each e-fold."""
-    return (np.abs(tangent[..., n:]).max(axis=-1) < drift) & (np.abs(z[..., :n]).max(axis=-1) > _FAR_FROM_TYPICAL)
+_TO_ROUNDING = 1e-13
 
 
 def hermite(z: np.ndarray, tangent: np.ndarray, segment: np.ndarray, fraction: np.ndarray) -> np.ndarray:
@@ -81,8 +23,8 @@ def hermite(z: np.ndarray, tangent: np.ndarray, segment: np.ndarray, fraction: n
 
 
 @dataclass
-class Path:
-    equations: EquilibriumEquations
+class Path(Generic[Kind]):
+    equations: Kind
     z: np.ndarray
     tangent: np.ndarray
     ends: tuple[str, str]  # These say why it stops.
@@ -100,7 +42,7 @@ class Path:
         guess = hermite(self.z, self.tangent, np.array(segment), np.array(position - segment))
         chord = self.z[segment + 1] - self.z[segment]
         length = np.linalg.norm(chord)
-        node = correct(self.equations, guess, chord / length, tolerance=1e-13)
+        node = correct(self.equations, guess, chord / length, tolerance=_TO_ROUNDING)
         if node is None or np.linalg.norm(node.z - guess) > _MOST_DEVIATION * length + SAME:
             return Node(guess, chord / length, 0.0)
         return node
@@ -113,7 +55,7 @@ class Path:
         marked_before, additions = self.marks != "", []
         for position, node, mark in sorted(found, key=lambda each: -each[0]):
             nearest = round(position)
-            coincides = np.abs(node.z - self.z[nearest]).max() < _CONVERGED**1.5
+            coincides = np.abs(node.z - self.z[nearest]).max() < CONVERGED**1.5
             if coincides and not self.marks[nearest]:
                 self.marks[nearest] = mark
             elif not (coincides and marked_before[nearest]):

@@ -1,0 +1,23 @@
+"""The *tail* of a curve is where a species runs towards 0 or infinity, while the axes come to rest."""
+
+import numpy as np
+
+_FAR_FROM_TYPICAL = 7.0  # A species so many e-folds from its typical value may be on its way to 0 or infinity.
+_TAIL_DRIFT = 1e-6  # Where the axes are this near their limit, a tail's test functions are mostly rounding.
+
+
+def in_tail(z: np.ndarray, tangent: np.ndarray, n: int, drift: float) -> np.ndarray:
+    """Return whether a species runs towards a limit while the axes move by less than `drift` in each e-fold."""
+    return (np.abs(tangent[..., n:]).max(axis=-1) < drift) & (np.abs(z[..., :n]).max(axis=-1) > _FAR_FROM_TYPICAL)
+
+
+def nearest_outside_tails(z: np.ndarray, n: int) -> np.ndarray:
+    """Return each point's own index, or if it belongs to a tail, that of the last point before the tail."""
+    steps = np.gradient(z, axis=0) if len(z) > 1 else np.ones_like(z)
+    body = np.flatnonzero(~in_tail(z, steps / np.linalg.norm(steps, axis=1, keepdims=True), n, _TAIL_DRIFT))
+    return np.clip(np.arange(len(z)), *(body[[0, -1]] if len(body) else [np.abs(z[:, :n]).max(axis=1).argmin()] * 2))
+
+
+def tail(z: np.ndarray, n: int) -> np.ndarray:
+    """Return which points belong to a tail, at either end of a curve."""
+    return np.asarray(nearest_outside_tails(z, n) != np.arange(len(z)))

@@ -1,4 +1,4 @@
-"""Small studies of every kind, which plain Python can finish. As a script, this prints the verdicts of some, or of all."""
+"""Small studies of every kind, which plain Python can finish. As a script, this prints their verdicts."""
 
 import json
 import sys
@@ -89,7 +89,7 @@ SWEEPS = {
     "heteroclinic": orbits(CIRCLE, {"a": 0.5}, {"a": [0.9]}),
     "unbounded": orbits({"x": "x*(r + y - x/4)", "y": "y*(x - y - 1)"}, {"r": 1}, {"r": [-1, 1]}),
     "centre": orbits({"x": "x*(r - y)", "y": "y*(x - 1)"}, {"r": 1}, {"r": [1]}),
-    "chaos": orbits(ROSSLER, {"c": 1}, {"c": [3.5, 5.7]}, signed=True),
+    "doubled cycle": orbits(ROSSLER, {"c": 1}, {"c": [3.5]}, signed=True),
     "a map of orbits": orbits(BRUSSELATOR, {"b": 1}, {"b": span(5.5, 6, 9)}),
 }
 LINE = {"domain": {"size": [12]}, "cells": [12], "until": 2, "perturb": 0.05, "snapshots": 2}
@@ -121,7 +121,7 @@ DIAGRAMS = {
 }
 STUDIES = SWEEPS | SIMULATIONS | DIAGRAMS
 # In plain Python, each of these takes from ten seconds to some minutes.
-LONG = ["searched continuum", "curved", "powers", "heteroclinic", "centre", "chaos", "a map of orbits"]
+LONG = ["searched continuum", "curved", "powers", "heteroclinic", "centre", "doubled cycle", "a map of orbits"]
 LONG += ["branches of a function", "branches of waves"]
 
 

@@ -91,21 +91,28 @@ def rounded_polynomial(a: Array, n: int, c: Array, c_error: Array) -> None:
 
 @kernel
 def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array, scales: Array) -> None:
+    """Replace the first `slow` eigenvalues of the matrix `a`, and their scales, by more accurate ones.
+
+    `c` is the characteristic polynomial, from the highest power down, and `size` is that of the terms of each
+    coefficient. Each round divides out the fast eigenvalues, from `slow` up to `count`, and solves what is left. Any of
+    those roots that are again far slower than the rest go into another round.
+    """
     c, size, new_real, new_imaginary, count = vector(SIDE), vector(SIDE), vector(N), vector(N), n
     rounded_polynomial(a, n, c, size)
-    for i in range(n + 1):
+    for i in range(n + 1):  # Turn errors into sizes. A term of c[i] has i factors, each rounded by EPS.
         size[i] = max(size[i] / (EPS * max(i, 1)), abs(c[i]))
-    while slow:
+    while slow > 0:
         for k in range(slow, count):
-            if imaginary[k] >= 0.0:
+            if imaginary[k] >= 0.0:  # A complex pair is divided out once, at its upper member.
                 _divide_out(real[k], imaginary[k], n, c, size)
         if not polynomial_roots(c[n - slow :], slow, new_real, new_imaginary):
             return
-        scale = 0.0
+        scale = 0.0  # This is about as large as a root could be, if no terms of the coefficients cancelled.
         for k in range(slow):
             real[k], imaginary[k] = new_real[k], new_imaginary[k]
             scale = max(scale, (size[n - slow + k + 1] / abs(c[n - slow])) ** (1.0 / (k + 1)))
-        count, slow = slow, _put_slow_first(slow, real, imaginary, scales, min(scale, scales[0]))
+        count = slow
+        slow = _put_slow_first(count, real, imaginary, scales, min(scale, scales[0]))
 
 
 @kernel

@@ -15,6 +15,7 @@ from turingspace._compile.stack import N, vector
 
 _PLASTIC_NUMBER = 1.324718  # This root of x^3 = x + 1 bounds the roots of a scaled cubic with no square term.
 _MOST_ITERATIONS = 100
+_SHORTEST_STEP = 4.0 * EPS  # A shorter Newton step, relative to the root, is only rounding.
 _LARGEST_CORRECTION = 1e-3  # A longer Newton step, relative to the root, means a multiple root, and is not taken.
 _MOST_LAGUERRE_STEPS = 30
 _RESIDUAL = 32 * EPS  # At a root, the polynomial is at most this share of its terms.
@@ -42,7 +43,7 @@ def _of_cubic(c1: Lanes, c2: Lanes, c3: Lanes) -> tuple[Lanes, Lanes]:
     for _ in range(_MOST_ITERATIONS):
         value, slope = ((x + c1) * x + c2) * x + c3, (3.0 * x + 2.0 * c1) * x + c2
         step, size = value / slope, abs(c3) + abs(c2 * x) + abs(c1 * x * x)
-        going &= (abs(step) > 4.0 * EPS * abs(x)) & (abs(value) > EPS * size)
+        going &= (abs(step) > _SHORTEST_STEP * abs(x)) & (abs(value) > EPS * size)
         if not anywhere(going):
             break
         x = where(going, x - step, x)

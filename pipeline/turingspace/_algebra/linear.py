@@ -6,6 +6,8 @@ from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import N, integers, vector
 
+_LEAST_SCALABLE, _MOST_SCALABLE = 1e-300, 1e300  # Outside these, the reciprocal of a row's size may leave the floats.
+
 
 @inlined
 def copy(source: Array, target: Array, n: int) -> None:
@@ -85,7 +87,7 @@ def invert_in_units(a: Array, n: int, units: Array, inverse: Array) -> bool:
         largest = 0.0
         for j in range(n):
             largest = max(largest, abs(a[i, j]) * units[j])
-        weights[i] = 1.0 / largest if 1e-300 < largest < 1e300 else 1.0
+        weights[i] = 1.0 / largest if _LEAST_SCALABLE < largest < _MOST_SCALABLE else 1.0
         for j in range(n):
             a[i, j] *= weights[i]
     if not invert(a, n, inverse):

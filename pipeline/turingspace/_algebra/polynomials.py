@@ -21,6 +21,7 @@ _ROOT_STEP = 1e-5
 _SEPARATOR_STEP = 2e-3  # A turning point needs less, for the value there errs by the square of its own error.
 _UNDERFLOW = 1e-290  # A product below this may have lost digits, so only bisection can finish a root there.
 _LONGEST_STRIDE = 1e4  # The search for a missing end of a bracket speeds up until it moves by this factor.
+_NARROWEST_BRACKET = 4.0 * EPS  # A bracket of this relative width holds too few floats to be split again.
 
 
 @inlined
@@ -60,7 +61,7 @@ def _root_between(
         good = (low < trial) & (trial < high) & (length < 0.5 * last_step) & (abs(bending) < square)
         if anywhere(sought & ~good):
             finite = (low > 0.0) & (high < math.inf)
-            exhausted = ~good & ((abs(value) <= 0.0) | (finite & (high - low <= 4.0 * EPS * high)))
+            exhausted = ~good & ((abs(value) <= 0.0) | (finite & (high - low <= _NARROWEST_BRACKET * high)))
             root, sought = where(sought & exhausted, x, root), sought & ~exhausted
             trial = where(good, trial, where(finite, math.sqrt(low * high), where(low > 0.0, x * stride, x / stride)))
             stride = where(good | (stride > _LONGEST_STRIDE), stride, 2.0 * stride)
@@ -121,8 +122,8 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
         if degree == 3:  # A cubic's own turning points are known, and save the other rounds.
             count = roots_of_quadratic(coefficient[1], 2.0 * coefficient[2], 3.0 * coefficient[3], roots)
             break
-    for level in range(changes - 1, -1, -1):  # The roots of each round bracket those of the next.
-        current, brackets = rounds[level * row :], count + 1
+    for round_number in range(changes - 1, -1, -1):  # The roots of each round bracket those of the next.
+        current, brackets = rounds[round_number * row :], count + 1
         for index in range(count):
             separators[index] = roots[index]
         low, at_low, count = 0.0, current[0], 0
@@ -131,11 +132,11 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
             if index < brackets - 1:
                 high, present = separators[index], separators[index] > 0.0
                 high, at_high = where(present, high, low), where(present, horner(current, degree, high), at_low)
-                if level == 0:
+                if round_number == 0:
                     sure &= ~_may_touch_zero(current, error, degree, separators[index])
             crossed = (at_high > 0.0) ^ (at_low > 0.0)
             if anywhere(crossed):
-                precision = _SEPARATOR_STEP if level else _ROOT_STEP
+                precision = _SEPARATOR_STEP if round_number > 0 else _ROOT_STEP
                 roots[count] = _root_between(current, degree, low, high, at_high > 0.0, precision, crossed)
                 sure &= ~crossed | (roots[count] > 0.0)
                 count += 1

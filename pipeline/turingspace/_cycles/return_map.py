@@ -31,7 +31,7 @@ _SUDDEN_GROWTH = 1.5
 class ReturnMap(Record):
     # The caller sets these, and the orbit's tolerance.
     species: int
-    level: float
+    section_w: float  # On the section, that species' w has this value.
     longest: float  # An orbit that has not come back by this time never does.
     # These are kept along the way.
     orbit: Orbit
@@ -139,7 +139,7 @@ def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) ->
     for i in range(n):
         returns.heading[i] = (end[i] - orbit.w[i]) / rise
     for _ in range(_MOST_LANDINGS):
-        change = min(max((returns.level - end[section]) * time_per_rise, -0.999 * h), whole - h)
+        change = min(max((returns.section_w - end[section]) * time_per_rise, -0.999 * h), whole - h)
         if abs(change) < _LANDED * whole:
             break
         h += change
@@ -154,10 +154,10 @@ def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) ->
             returns.heading[i] = orbit.new_velocity[i] / orbit.new_velocity[section]
     elif returns.shadowed:
         _heading_by_differences(system, p, orbit, h, _DIFFERENCE * whole, returns)
-    gap = returns.level - end[section]
+    gap = returns.section_w - end[section]
     for i in range(n):
         orbit.w[i] = end[i] + gap * returns.heading[i]
-    orbit.w[section], orbit.last_step, orbit.t = returns.level, h, orbit.t - whole + h + gap * time_per_rise
+    orbit.w[section], orbit.last_step, orbit.t = returns.section_w, h, orbit.t - whole + h + gap * time_per_rise
     refresh(system, p, orbit)
 
 
@@ -165,7 +165,7 @@ def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) ->
 def _observe(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> bool:
     if orbit.logarithmic != system.nonnegative:
         return True
-    returns.on_section = orbit.last_w[returns.species] < returns.level <= orbit.w[returns.species]
+    returns.on_section = orbit.last_w[returns.species] < returns.section_w <= orbit.w[returns.species]
     if returns.on_section:
         _land(system, p, orbit, returns)
     for i in range(system.n):

@@ -45,6 +45,11 @@ _OFF_CENTRE = 0.05  # The section is kept within this share of its species' rang
 SMALLEST_AMPLITUDE = 2e-4  # A smaller cycle is not told from its equilibrium.
 _SLOWEST_RETURN = 4.0  # One turn may take this multiple of the time of the last.
 _MOST_ITERATIONS, _MOST_PLAIN_TURNS = 48, 4
+_MOST_PLAIN_SHEAR = 10.0 * _MILD_SHEAR  # With more shear than this, a cycle is not closed without P'.
+_SHEAR_SURPRISE = 3.0  # With over this multiple of the expected shear, a turn was too coarse for its slopes.
+_TOLERANCE_SLACK = 3.0  # A turn is fine enough to judge the cycle if its tolerance is within this factor of the need.
+_TURN_ERROR = 100.0  # A miss below this multiple of the tolerance, over the amplitude, may be the integrator's error.
+_FAR_STEP = 0.1 * _LONGEST_STEP  # After a longer step the cycle is still far, so a rough tolerance serves.
 
 
 class Cycle(Record):
@@ -109,7 +114,7 @@ def start_at_point(system: CompiledSystem, p: Array, units: Array, cycle: Cycle,
     peaks = vector(N)
     for i in range(system.n):
         peaks[i] = _unit(system, cycle, i)
-    returns.species, returns.level = cycle.species, cycle.point[cycle.species]
+    returns.species, returns.section_w = cycle.species, cycle.point[cycle.species]
     returns.longest = _SLOWEST_RETURN * cycle.period
     start_at(system, p, returns, units, cycle.point[:], peaks)
 
@@ -118,7 +123,7 @@ def start_at_point(system: CompiledSystem, p: Array, units: Array, cycle: Cycle,
 def move_to_the_middle(system: CompiledSystem, p: Array, units: Array, cycle: Cycle, returns: ReturnMap) -> bool:
     """Move the point along its orbit, to where the section's species rises through the middle of its range."""
     start_at_point(system, p, units, cycle, returns)
-    returns.level = 0.5 * (cycle.low[cycle.species] + cycle.high[cycle.species])
+    returns.section_w = 0.5 * (cycle.low[cycle.species] + cycle.high[cycle.species])
     if not next_return(system, p, returns):
         return False
     copy(returns.orbit.w, cycle.point, system.n)
@@ -237,7 +242,7 @@ def closes_by_itself(system: CompiledSystem, p: Array, units: Array, cycle: Cycl
     _first_settings(system, cycle, returns)
     returns.orbit.tolerance *= _LAXER
     allowed = _LAXER * _CLOSED * (1.0 - cycle.multiplier) * _MILD_SHEAR / cycle.shear
-    benign = cycle.multiplier < _SAFELY_STABLE and cycle.crossings == 1 and cycle.shear < 10.0 * _MILD_SHEAR
+    benign = cycle.multiplier < _SAFELY_STABLE and cycle.crossings == 1 and cycle.shear < _MOST_PLAIN_SHEAR
     last_miss = math.inf
     if benign:
         for _ in range(_MOST_PLAIN_TURNS):
@@ -272,7 +277,7 @@ def shoot(
         expected_shear = returns.shear
         if not _go_round(system, p, units, cycle, returns, with_slopes, slopes):
             break
-        if returns.shear > 3.0 * expected_shear:  # These slopes are wrong.
+        if returns.shear > _SHEAR_SURPRISE * expected_shear:  # These slopes are wrong.
             orbit.tolerance = min(orbit.tolerance, _needed_tolerance(last_amplitude, 1.0, returns.shear))
             continue
         if with_slopes:
@@ -294,16 +299,16 @@ def shoot(
             distance(system, cycle, point, cycle.point[:]),
             _needed_tolerance(amplitude, multipliers.from_one, returns.shear),
         )
-        if orbit.tolerance < 3.0 * needed:
+        if orbit.tolerance < _TOLERANCE_SLACK * needed:
             cycle.multiplier, cycle.shear = multipliers.largest, returns.shear
-            if abs(multipliers.largest - 1.0) < _NEUTRAL and miss < 100.0 * orbit.tolerance / last_amplitude:
+            if abs(multipliers.largest - 1.0) < _NEUTRAL and miss < _TURN_ERROR * orbit.tolerance / last_amplitude:
                 return NEUTRAL
             if step * returns.shear < _CLOSED * _MILD_SHEAR and damping == 0.0:
                 return STABLE_CYCLE if multipliers.largest < 1.0 else NOT_FOUND
         with_slopes = step > _SAME_SLOPES or damping > 0.0 or cycle.crossings > 1
-        with_slopes |= orbit.tolerance > 3.0 * needed or multipliers.largest >= _SAFELY_STABLE
+        with_slopes |= orbit.tolerance > _TOLERANCE_SLACK * needed or multipliers.largest >= _SAFELY_STABLE
         rough = amplitude * min(_ROUGH_TOLERANCE, 1e-3 * miss)
-        orbit.tolerance = max(needed, rough) if step > 0.1 * _LONGEST_STEP else needed
+        orbit.tolerance = max(needed, rough) if step > _FAR_STEP else needed
         copy(point, cycle.point, n)
     if ending == DRIFTED:
         copy(reached, cycle.point, n)

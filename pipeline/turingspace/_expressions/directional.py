@@ -59,6 +59,11 @@ class _DirectionalBody(Body):
         return _Jet(self._sum((a.value, b.value)), slope, bend)
 
     def _jet(self, node: sp.Expr) -> _Jet:
+        """Write the code for the first two derivatives of one node, from those of its arguments.
+
+        `slope` is the first derivative along the direction, and `bend` is the second. A step function counts as
+        constant.
+        """
         value = self.visit(node)[0]
         if node.is_Symbol or node.func in (sp.sign, sp.Heaviside) or node.free_symbols.isdisjoint(self.direction):
             return _Jet(value, self.direction.get(node, _ZERO))

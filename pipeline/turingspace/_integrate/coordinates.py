@@ -36,10 +36,11 @@ class OrbitCode:
     def densities(self, w: Codes, many_deep: bool) -> Codes:
         """Unless `many_deep`, at most one species may be more than WIDEST_GAP below its unit. That is quicker."""
         depths = {i: self._if_logarithmic(i, f"min({w[i]}, 0.0)", "0.0") for i in self.can_vanish}
-        x, levels = list(w), (self._with_every_gap_narrowed if many_deep else _with_last_gap_narrowed)(w, depths)
+        narrow = self._with_every_gap_narrowed if many_deep else _with_last_gap_narrowed
+        x, log_densities = list(w), narrow(w, depths)
         names = {i: f"e{len(self.body.lines)}_{i}" for i in self.can_vanish}
         if names:
-            self.body.lines.append(f"[{', '.join(names.values())}] = exp({', '.join(levels[i] for i in names)})")
+            self.body.lines.append(f"[{', '.join(names.values())}] = exp({', '.join(log_densities[i] for i in names)})")
         for i, name in names.items():
             x[i] = self._if_logarithmic(i, f"unit[{i}] * {name}", w[i])
         return x
@@ -54,16 +55,16 @@ class OrbitCode:
         return self.body.assign(f"{code} if logarithmic & {1 << i} else {otherwise}")
 
     def _with_every_gap_narrowed(self, w: Codes, depth: dict[int, str]) -> dict[int, str]:
-        """A species' level is the sum of the gaps above it. Of two that are equal, the first has the gap."""
+        """A narrowed log density is the sum of the gaps above it. Of two that are equal, the first has the gap."""
         gap = {}
         for i, own in depth.items():
             above = [f"{depth[j]} if {depth[j]} {'>=' if j < i else '>'} {own} else 0.0" for j in depth if j != i]
             gap[i] = self.body.assign(f"max({own} - min({', '.join(above) or 0.0}), {-WIDEST_GAP})")
-        levels = {}
+        log_densities = {}
         for i, own in depth.items():
             total = " + ".join([gap[i], *(f"({gap[j]} if {depth[j]} >= {own} else 0.0)" for j in depth if j != i)])
-            levels[i] = self.body.assign(f"{total} if {w[i]} < {-WIDEST_GAP} else {w[i]}")
-        return levels
+            log_densities[i] = self.body.assign(f"{total} if {w[i]} < {-WIDEST_GAP} else {w[i]}")
+        return log_densities
 
 
 def _with_last_gap_narrowed(w: Codes, depth: dict[int, str]) -> dict[int, str]:

@@ -39,6 +39,11 @@ class CompiledNoise(NamedTuple):
 
 
 def compile_noise(system: System, terms: NoiseTerms) -> CompiledNoise:
+    """Compile the noise terms g, and the derivatives of them that Milstein's formula needs.
+
+    `terms` is by noise and species. Where the noise of a species is proportional to its density, it is taken per
+    capita.
+    """
     state, proportional, count = system.state, proportional_species(system, terms), len(terms)
 
     def along(column: list[sp.Expr], formula: sp.Expr) -> sp.Expr:

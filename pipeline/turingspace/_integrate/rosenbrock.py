@@ -60,18 +60,24 @@ def _allow_for_gaps(n: int, orbit: Orbit, slopes: Array) -> None:
 
 @inlined
 def _stage_matrix(system: CompiledSystem, p: Array, orbit: Orbit, h: float, still: int, a: Array) -> None:
-    """Write I / (gamma h) - dv/dw. The `still` species do not move in this step, so their dv/dw is 0."""
-    n, x, narrowed = system.n, orbit.x, False
+    """Write I / (gamma h) - dv/dw into `a`, for a step of length h with the parameters p.
+
+    `a` first holds the Jacobian in the densities x. For a logarithmic species, the chain rule divides its row by its
+    density, multiplies its column by it, and takes its velocity off the diagonal of dv/dw. The `still` species do not
+    move in this step, so their dv/dw is 0.
+    """
+    n, x, any_far_below_unit = system.n, orbit.x, False
     call(system.jacobian, (x, p, a))
     for i in range(n):
-        factor = -1.0 / x[i] if has(orbit.logarithmic, i) else -1.0
+        row_factor = -1.0 / x[i] if has(orbit.logarithmic, i) else -1.0
         for j in range(n):
-            unmoved = has(still, i) or has(still & ~orbit.logarithmic, j)  # A slope at 0 may be infinite.
-            a[i, j] = 0.0 if unmoved else a[i, j] * (x[j] if has(orbit.logarithmic, j) else 1.0) * factor
+            # The column of a still species that is not logarithmic is dropped too, for a slope at 0 may be infinite.
+            unmoved = has(still, i) or has(still & ~orbit.logarithmic, j)
+            a[i, j] = 0.0 if unmoved else a[i, j] * (x[j] if has(orbit.logarithmic, j) else 1.0) * row_factor
         if has(orbit.logarithmic, i):
             a[i, i] += orbit.velocity[i]
-            narrowed |= orbit.w[i] < -WIDEST_GAP
-    if narrowed:
+            any_far_below_unit |= orbit.w[i] < -WIDEST_GAP
+    if any_far_below_unit:
         _allow_for_gaps(n, orbit, a)
     for i in range(n):
         a[i, i] += 1.0 / (_GAMMA * h)

@@ -107,6 +107,12 @@ def _stability(unstable: int, doubts: int) -> int:
 def _judge(
     system: CompiledSystem, local: CompiledSystem, p: Array, x: Array, residents: int, at_equilibrium: bool
 ) -> _Verdict:
+    """Count the unstable eigenvalues of the state x, and say what rounding leaves in doubt.
+
+    A generous bound on the errors of the Jacobian is tried first, and a closer one only if doubts remain. At an
+    interior state the verdict also says whether an oscillatory one has an unstable spiral, and whether diffusion could
+    destabilise a stable one. That uses `local`, the equations at one point of space.
+    """
     n, jacobian, size, error = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
     linearise(system, p, x, at_equilibrium, jacobian, size)
     entry_errors(size, _GENEROUS_ERROR, n, error)

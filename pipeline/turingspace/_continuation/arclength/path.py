@@ -10,6 +10,8 @@ from turingspace._continuation.arclength.newton import CONVERGED, Equations, Nod
 Kind = TypeVar("Kind", bound=Equations)
 
 SAME = 1e-6  # Two solved points that are this near in the chart are one.
+_NEARLY_SAME = 10 * SAME  # A point this near the interpolant is on the path, and need not be checked by solving.
+_COINCIDENT = CONVERGED**1.5  # This is far below Newton's last step, and far above the error that the step leaves.
 _MOST_DEVIATION = 0.1  # The curve stays within this share of a segment's length from the interpolant.
 _TO_ROUNDING = 1e-13
 
@@ -55,7 +57,7 @@ class Path(Generic[Kind]):
         marked_before, additions = self.marks != "", []
         for position, node, mark in sorted(found, key=lambda each: -each[0]):
             nearest = round(position)
-            coincides = np.abs(node.z - self.z[nearest]).max() < CONVERGED**1.5
+            coincides = np.abs(node.z - self.z[nearest]).max() < _COINCIDENT
             if coincides and not self.marks[nearest]:
                 self.marks[nearest] = mark
             elif not (coincides and marked_before[nearest]):
@@ -78,7 +80,7 @@ class Path(Generic[Kind]):
         misses = hermite(self.z, self.tangent, segment, fractions[point, segment]) - points[point]
         misses -= normals * np.sum(misses * normals, axis=1, keepdims=True)
         covered = np.zeros(len(points), bool)
-        covered[point[np.abs(misses).max(axis=1) < 10 * SAME]] = True
+        covered[point[np.abs(misses).max(axis=1) < _NEARLY_SAME]] = True
         for index, miss, normal in zip(point, misses, normals, strict=True):
             if not covered[index] and (node := correct(self.equations, points[index] + miss, normal)):
                 covered[index] = np.abs(node.z - points[index]).max() < SAME

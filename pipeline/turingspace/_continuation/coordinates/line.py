@@ -12,7 +12,7 @@ _DEEP, _WIDEST_GAP = -150.0, 30.0
 class DeepFlow:
     """The flow on a face, for cycles whose troughs lie far below floating point.
 
-    Below a deep level, each gap between one log density and the next is narrowed, as `_integrate.orbit` does. A gap
+    Below _DEEP, each gap between one log density and the next is narrowed, as `_integrate.orbit` does. A gap
     that is still wide changes no sum, so the rates and their derivatives stay what they were.
     """
 

@@ -17,6 +17,8 @@ CYCLE_FOLD, PERIOD_DOUBLING, TORUS = "cycle_fold", "period_doubling", "torus"
 
 # These are shares of the window.
 _PLACED = 1e-6  # A curve is placed so well.
+_ROUGHLY_PLACED = 10 * _PLACED  # This serves for an orbit that cannot be made any deeper.
+_MOVE_OVER_ERROR = 10  # The error left after a deepening is taken to be so many times less than the move it made.
 _NEEDLESSLY_DEEP = 1e-9
 
 _DEEPENING, _LEAST_DEEPENING, _MOST_DEEPENINGS = 0.3, 0.01, 80  # These concern the steps towards a limit.
@@ -113,7 +115,7 @@ class Limit:
             pull = off_course(solved, solved.across[-2:])
             if count == 0 and moved == 0.0 and pull < _NEEDLESSLY_DEEP and self._lingers(solved.orbit):
                 return self._shallower(solved, held)
-            if max(pull, moved / 10) < _PLACED and self._lingers(solved.orbit):
+            if max(pull, moved / _MOVE_OVER_ERROR) < _PLACED and self._lingers(solved.orbit):
                 return solved
             if np.abs(solved.orbit.positions - 0.5).max() > 0.5 + _PLACED:
                 return solved
@@ -122,7 +124,7 @@ class Limit:
                 moved = off_course(solved, deeper.orbit.positions - solved.orbit.positions)
                 solved, length = deeper, min(1.5 * length, _DEEPENING)
             elif (length := length / 3) < _LEAST_DEEPENING:
-                return solved if pull < 10 * _PLACED and self._lingers(solved.orbit) else None
+                return solved if pull < _ROUGHLY_PLACED and self._lingers(solved.orbit) else None
         return None
 
     def _shallower(self, solved: Solution, held: np.ndarray) -> Solution:
@@ -194,6 +196,11 @@ class UnitMultiplier:
         return self.correct(solved.orbit, orbit.dual(tangent), solved, np.inf)
 
     def correct(self, guess: PeriodicOrbit, normal: np.ndarray, here: Solution, length: float) -> Solution | None:
+        """Return the cycle near `guess` at which the test is 0, or None if none is found.
+
+        The guess is shifted across the curve by the secant method, and solved again after each shift. `here` is the
+        last point of the curve, and `length` is that of the step from there.
+        """
         normals, slope = np.stack([normal, here.orbit.dual(here.across)]), self.slope
         shift, total, last, iterations = 0.0, 0.0, np.nan, 0
         for count in range(_MOST_SHIFTS):

@@ -54,9 +54,15 @@ class _Plane:
         self.curves: list[GlobalCurve] = []
 
     def rows_to_cross(self, curve: Curve) -> Iterator[int]:
-        """Yield rows beside each special point until a curve ends there, and then rows spread along the Hopf curve."""
-        along = np.append(0.0, np.linalg.norm(np.diff(curve.z[:, -2:], axis=0), axis=1).cumsum())
+        """Yield the rows of a Hopf curve at which a line should cross it. A row is one of its solved points.
+
+        First come rows beside each special point, until a global curve ends at that point. The caller adds to
+        `self.curves` between one row and the next. Then come rows spread evenly along the Hopf curve.
+        """
+        positions = curve.z[:, -2:]  # The last two coordinates are those on the two axes.
+        along = np.append(0.0, np.linalg.norm(np.diff(positions, axis=0), axis=1).cumsum())  # This is arclength.
         marked = np.flatnonzero(np.isin(curve.marks, _STARTS_A_CURVE)).tolist()
+        # Each entry is the row of a special point, or -1 for none, and the arclength at which to cross.
         wanted = [(row, along[row] + side * gap) for row in marked for gap in _BESIDE for side in (-1, 1)]
         count = int(along[-1] / _BETWEEN_LINES) + 1
         wanted += [(-1, place) for place in (np.arange(count) + 0.5) / count * along[-1]]
@@ -111,6 +117,11 @@ class _Plane:
         return end
 
     def _start(self, condition: Condition, line: Line, cycle: Cycle, certain: bool) -> None:
+        """Trace the global curve on which the condition holds, from a cycle that was found along a line.
+
+        Nothing is traced if the curve is known, or starts outside the window. It is noted as unfinished if there are
+        too many curves, or if it cannot be started though it is `certain` to exist.
+        """
         assert cycle.solution is not None
         on_line, tangent = cycle.solution[:2]
         place = line.start + on_line.position * line.extent

@@ -28,6 +28,10 @@ _STRIDE = 1 / 100
 _SAG = 2e-5  # The chord between two rows strays so far from the curve.
 _ARRIVED = 1e-3  # A curve that comes so near a point of codimension two, or stalls so near the rim, ends there.
 _IN_PLACE = 1e-4
+_CLEAR_STEP = 10  # A step of over so many times the shortest has got clear of the last obstacle.
+_AROUND = 10  # A cycle may shrink onto an equilibrium that lies within so many amplitudes of its mean.
+_ALIKE = 0.3  # A curve closes only if its first and last rows differ by under this share of the amplitude,
+_LENGTH_OVER_GAP = 10  # and if it is so many times longer than the gap between them.
 
 
 class Row(NamedTuple):
@@ -109,7 +113,7 @@ class _OneWay(Problem[Solution]):
     def accept(self, here: Solution, new: Solution, length: float) -> str:
         courses = here.tangent[-2:], new.tangent[-2:]
         self.rows += _rows_up_to(self.rows[-1], _row(new.orbit), *courses, self.condition.rows_a_step)
-        if length > 10 * _SHORTEST:
+        if length > _CLEAR_STEP * _SHORTEST:
             self.obstacle = ends.STALLED
         if end := _arrival(self.rows, here.orbit, new.orbit, self.points):
             return end
@@ -156,16 +160,16 @@ def _arrival(rows: list[Row], before: PeriodicOrbit, orbit: PeriodicOrbit, point
     n, places = orbit.face.n, np.array([row.z[-2:] for row in rows])
     if orbit.amplitude < before.amplitude:
         for point in points:
-            around = np.abs(orbit.mean - point.z[:n]).max() < 10 * orbit.amplitude < 2
+            around = np.abs(orbit.mean - point.z[:n]).max() < _AROUND * orbit.amplitude < 2
             if around and np.linalg.norm(point.z[n:] - orbit.positions) < _ARRIVED:
                 rows.append(Row(point.z, np.nan, point.kind))
                 return point.kind
     if orbit.amplitude < _SMALLEST_AMPLITUDE:
         return ends.HOPF
     lengths, gap = np.linalg.norm(np.diff(places, axis=0), axis=1), np.linalg.norm(places[-1] - places[0])
-    alike = np.abs(rows[-1].z - rows[0].z).max() < 0.3 * orbit.amplitude
+    alike = np.abs(rows[-1].z - rows[0].z).max() < _ALIKE * orbit.amplitude
     ahead = (places[0] - places[-1]) @ (places[1] - places[0]) > 0
-    if alike and ahead and gap < min(lengths[-3:].sum(), lengths.sum() / 10):
+    if alike and ahead and gap < min(lengths[-3:].sum(), lengths.sum() / _LENGTH_OVER_GAP):
         rows.append(rows[0])
         return ends.CLOSED
     reach = _ARRIVED if _is_near_rim(orbit) else _IN_PLACE

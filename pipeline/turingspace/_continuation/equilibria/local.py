@@ -12,6 +12,7 @@ from turingspace._space.linear.margin import Margins
 
 NOISE = 1e-12  # The sign of a quantity is not known if it is below this share of its terms.
 EIGENVALUE_NOISE = 1e-14  # An eigenvalue errs by this share of its scale.
+_PAIR_FLOOR = 1e-3  # This share of the largest eigenvalue is added to the size of a pair, when pairs are compared.
 
 
 class TestValue(NamedTuple):
@@ -32,15 +33,16 @@ def pair_test(spectrum: Spectra) -> TestValue:
 
 
 def split_pair(spectrum: Spectra) -> tuple[TestValue, Spectra]:
-    """Find the two eigenvalues whose sum is nearest 0.
+    """Find the two eigenvalues at each point whose sum is nearest 0, relative to their size.
 
     Return their product, which is omega^2 at a Hopf point, and the other eigenvalues.
     """
     values = spectrum.values
-    first, second = np.nonzero(np.tri(values.shape[1], k=-1))
+    first, second = np.nonzero(np.tri(values.shape[1], k=-1))  # These list every pair, in the order of `_pair_sums`.
     sums, sizes, scales = _pair_sums(spectrum)
     # At a double zero the pair is small, not opposite; the floor lets it win there too.
-    nearest = np.argmin(np.abs(sums) / (sizes + 1e-3 * np.abs(values).max(axis=1, keepdims=True)), axis=1)
+    floor = _PAIR_FLOOR * np.abs(values).max(axis=1, keepdims=True)
+    nearest = np.argmin(np.abs(sums) / (sizes + floor), axis=1)
     rows, others = np.arange(len(values)), np.ones(values.shape, bool)
     others[rows, first[nearest]] = others[rows, second[nearest]] = False
     product = values[rows, first[nearest]] * values[rows, second[nearest]]

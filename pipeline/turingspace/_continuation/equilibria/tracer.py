@@ -21,6 +21,7 @@ _SAG = 2e-5  # A chord stays this near the curve, which is a hundredth of a cell
 _AT_LIMIT = 1e-9  # A tail ends when the axes are this near their limit,
 _NEARLY_AT_LIMIT = 1e-4  # or this near if rounding stops it first.
 _SLACK = 1e-13  # A curve that runs along a side of the box may lie so far outside.
+_PAST_CORNER = 10  # A point found past a corner must lie within so many steps, or it may be on another curve.
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class _InABox(Curve[EquilibriumEquations]):
         return start
 
     def attempt(self, here: Node, length: float) -> Attempt[Node]:
+        """Try one step along the curve, of at most this length, and return the new point with its strain.
+
+        A step that would leave the box lands on its wall. If even a tiny step is too strained, and the equations have
+        corners, the curve is sought on the other side of one.
+        """
         if end := self.end_at(here):
             return Attempt(None, length, end=end)
         drift, depth = np.abs(here.tangent[self.n :]).max(), np.abs(here.z[: self.n]).max()
@@ -139,5 +145,5 @@ class _InABox(Curve[EquilibriumEquations]):
         if beyond is None or (heading := here.orientation * beyond.tangent) @ here.tangent > np.cos(MOST_TURN):
             return None
         new = correct(self.equations, beyond.z + 2 * length * heading, heading)
-        is_near = new and np.abs(new.z - here.z).max() < 10 * length
+        is_near = new and np.abs(new.z - here.z).max() < _PAST_CORNER * length
         return new if new and is_near and new.orientation == here.orientation else None

@@ -1,7 +1,7 @@
 """Every equilibrium of a rational system, from its triangular chains, in double precision with error bounds.
 
 A chain gives its first species as the roots of one polynomial. Each of those roots is substituted into the next
-polynomial, whose roots give the next species, and so on. The roots thus form a tree, with one level for each species
+polynomial, whose roots give the next species, and so on. The roots thus form a tree, with one depth for each species
 and an equilibrium at each leaf. Several cells walk this tree together, one in each lane. A cell that lacks a root has
 NaN for its error there, and sits that branch out.
 """
@@ -29,9 +29,9 @@ from turingspace._system.compiled import CompiledSystem
 _ACCURATE = 1e-10  # A root with a larger relative error than this is polished by Newton's method.
 _POLISHABLE = 1e-4  # Past this relative error, bounds of the first order are not to be trusted.
 _TRIAL_DECADES = 12.0  # On a continuum, a species with no upper bound is tried from 10^-12 to 10^12.
-# Each level has room for roots of both signs. The number is odd, or the levels would crowd one set of the cache.
-_ROOTS_A_LEVEL = 2 * MOST_COEFFICIENTS + 1
-_ALL_ROOTS = N * _ROOTS_A_LEVEL
+# Each depth has room for roots of both signs. The number is odd, or the depths would crowd one set of the cache.
+_ROOTS_A_DEPTH = 2 * MOST_COEFFICIENTS + 1
+_ALL_ROOTS = N * _ROOTS_A_DEPTH
 
 
 class _Group(NamedTuple):
@@ -139,43 +139,43 @@ def _solve_chain(group: _Group, tables: Tables, chain: Chain, values: CellValues
     """Walk the chain's tree of roots, depth first, in the lanes that are `walking`."""
     x, coefficient, error = wide_vector(N), wide_vector(MOST_COEFFICIENTS), wide_vector(MOST_COEFFICIENTS)
     roots, root_errors, unvisited = wide_vector(_ALL_ROOTS), wide_vector(_ALL_ROOTS), integers(N)
-    x_error = wide_vector(MOST_COEFFICIENTS)  # By level, it is the largest relative error of the species solved before.
+    x_error = wide_vector(MOST_COEFFICIENTS)  # By depth, it is the largest relative error of the species solved before.
     for i in range(group.system.n):
         x[i] = chain.held[i]
-    levels, level, x_error[0] = chain.poles - chain.start, 0, 0.0
+    leaf_depth, depth, x_error[0] = chain.poles - chain.start, 0, 0.0
     while anywhere(walking):
-        active = walking & (x_error[level] >= 0.0)
+        active = walking & (x_error[depth] >= 0.0)
         if not anywhere(active):
-            level -= 1
-        elif level == levels:
-            solved = _off_poles(tables, chain, values, x, x_error[level], active)
+            depth -= 1
+        elif depth == leaf_depth:
+            solved = _off_poles(tables, chain, values, x, x_error[depth], active)
             if chain.isolated:
                 _leave_to_exact_arithmetic(group, members(active & ~solved))
             else:
                 walking &= ~solved  # One point is enough to show a continuum.
-            _record_leaf(group, chain, as_floats(x), as_floats(x_error[level:]), members(solved))
-            level -= 1
+            _record_leaf(group, chain, as_floats(x), as_floats(x_error[depth:]), members(solved))
+            depth -= 1
         else:
-            polynomial = tables.polynomials[chain.start + level]
+            polynomial = tables.polynomials[chain.start + depth]
             low, high = group.ranges[polynomial.species, 0], group.ranges[polynomial.species, 1]
-            own, own_errors = roots[level * _ROOTS_A_LEVEL :], root_errors[level * _ROOTS_A_LEVEL :]
+            own, own_errors = roots[depth * _ROOTS_A_DEPTH :], root_errors[depth * _ROOTS_A_DEPTH :]
             if polynomial.degree == 0:
-                unvisited[level] = _trial_values(low, high, polynomial.trials, own, own_errors)
+                unvisited[depth] = _trial_values(low, high, polynomial.trials, own, own_errors)
             else:
-                collect_coefficients(tables, chain.start + level, values, x, x_error[level], coefficient, error)
+                collect_coefficients(tables, chain.start + depth, values, x, x_error[depth], coefficient, error)
                 count, sure = _roots_in_range(coefficient, error, polynomial.degree, low, high, own, own_errors)
-                unvisited[level], x_error[level] = count, where(sure, x_error[level], math.nan)
+                unvisited[depth], x_error[depth] = count, where(sure, x_error[depth], math.nan)
                 _leave_to_exact_arithmetic(group, members(active & ~sure) if chain.isolated else 0)
-        while level >= 0 and unvisited[level] == 0:  # Go back to the deepest level that has a root left,
-            level -= 1
-        if level < 0:
+        while depth >= 0 and unvisited[depth] == 0:  # Go back to the greatest depth that has a root left,
+            depth -= 1
+        if depth < 0:
             return
-        unvisited[level] -= 1  # and on from that root.
-        place = level * _ROOTS_A_LEVEL + unvisited[level]
-        x[tables.polynomials[chain.start + level].species] = roots[place]
-        newest, earlier = root_errors[place], x_error[level]
-        x_error[level + 1] = where(newest >= 0.0, where(newest > earlier, newest, earlier), math.nan)
-        level += 1
+        unvisited[depth] -= 1  # and on from that root.
+        place = depth * _ROOTS_A_DEPTH + unvisited[depth]
+        x[tables.polynomials[chain.start + depth].species] = roots[place]
+        newest, earlier = root_errors[place], x_error[depth]
+        x_error[depth + 1] = where(newest >= 0.0, where(newest > earlier, newest, earlier), math.nan)
+        depth += 1
 
 
 @entry

@@ -72,7 +72,7 @@ def _value(polynomial: Polynomial, point: Point) -> arb:
 
 
 def _roots(polynomial: Polynomial, species: int, below: tuple[Level, ...]) -> Iterator[acb]:
-    """Return each real or nearly real value of the species, over all solutions of the levels below."""
+    """Return each real or nearly real value of the species, over all solutions of the chain before it, `below`."""
     for other, divisor in reversed(below):
         if polynomial.degrees()[other] > 0:
             polynomial = polynomial.resultant(divisor, other)

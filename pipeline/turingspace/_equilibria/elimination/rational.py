@@ -21,6 +21,7 @@ Quotient = tuple[Polynomial, Polynomial]
 # Elimination is given up by size and never by the clock, so that every machine makes the same choice.
 MOST_TERMS = 4000
 _MOST_PRODUCTS = 10**6
+_MOST_TERMS_OF_PRODUCT = 8 * MOST_TERMS  # A product is allowed more terms, since it may yet cancel or factor.
 _LONG_NUMBER = 1024  # A coefficient of so many bits costs about as much as one more term.
 
 
@@ -76,7 +77,7 @@ def bulk(polynomial: Polynomial) -> int:
 
 
 def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
-    if bulk(first) * bulk(second) > _MOST_PRODUCTS or len(product := first * second) > 8 * MOST_TERMS:
+    if bulk(first) * bulk(second) > _MOST_PRODUCTS or len(product := first * second) > _MOST_TERMS_OF_PRODUCT:
         raise NotEliminableError
     return product
 
@@ -118,6 +119,11 @@ def _inputs(node: sp.Expr, state: Sequence[sp.Symbol]) -> set[sp.Expr]:
 
 
 def rational_system(system: System, rates: Sequence[sp.Expr]) -> RationalSystem:
+    """Write each rate as a quotient of polynomials, with common factors cancelled.
+
+    The variables of the polynomials are the species and then the *inputs*, which are the formulas in the parameters on
+    which the rates depend.
+    """
     inputs = tuple(sorted(_inputs(sp.Add(*rates, evaluate=False), system.state), key=sp.default_sort_key))
     ring = fmpq_mpoly_ctx.get(("x", system.n + len(inputs)), "lex")
     generators = dict(zip((*system.state, *inputs), ring.gens(), strict=True))

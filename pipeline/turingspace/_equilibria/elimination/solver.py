@@ -120,6 +120,11 @@ class Elimination:
         return zero_guard
 
     def _solve_exactly(self, inputs: np.ndarray, parameters: np.ndarray, found: Found, cell: int) -> None:
+        """Replace one cell's equilibria by those from an elimination with its own values written in.
+
+        Isolated equilibria are certified, and a continuum is tried at sample points by the kernel. A failure is not
+        raised, but goes into the notes of the cell.
+        """
         found.count[cell] = found.notes[cell] = 0
         if not np.isfinite(inputs[cell]).all():
             found.notes[cell] = UNDEFINED_RATES

@@ -17,6 +17,11 @@ _TRIAL_POINTS = 4096  # A continuum of any dimension is tried at so many points.
 
 
 def chain_tables(chains: Sequence[Chain], guards: Sequence[Polynomial], species: int) -> Tables:
+    """Return the tables of these chains and guards, for a system with this number of species.
+
+    The guards come first among the polynomials. Each chain then adds one for each species that it solves, followed by
+    its poles. A species that can take any value gets a number of trial values instead of a polynomial.
+    """
     builder = _Builder(species)
     for guard in guards:
         builder.add(guard, -1)
@@ -62,7 +67,12 @@ class _Builder:
         self.polynomials: list[tuple[int, ...]] = []
 
     def add(self, polynomial: Polynomial, unknown: int) -> None:
-        """Add a polynomial that is solved for the species `unknown`, which is -1 if it is only evaluated."""
+        """Add a polynomial that is solved for the species `unknown`, which is -1 if it is only evaluated.
+
+        Its variables are the species and then the inputs, which are formulas in the parameters. Its terms are grouped
+        by their powers of the unknown and of the other species. The coefficient of a group is a sum of weights, each
+        times a monomial in the inputs. The rows are the records `Weight`, `Term` and `Polynomial` of `polynomials.py`.
+        """
         largest = max(map(abs, polynomial.coeffs()))
         degree = int(polynomial.degrees()[unknown]) if unknown >= 0 else 0
         grouped: dict[tuple[int, tuple[int, ...]], list[tuple[float, int]]] = defaultdict(list)
@@ -70,13 +80,18 @@ class _Builder:
             powers, weight = tuple(map(int, exact_powers)), float(coefficient / largest)
             if abs(weight) < _SMALLEST_WEIGHT:
                 raise NotEliminableError
-            others = tuple(0 if index == unknown else power for index, power in enumerate(powers[: self.species]))
-            monomial = self.monomials.setdefault(powers[self.species :], len(self.monomials))
-            grouped[powers[unknown] if unknown >= 0 else 0, others].append((weight, monomial))
+            of_species, of_inputs = powers[: self.species], powers[self.species :]
+            others = tuple(0 if index == unknown else power for index, power in enumerate(of_species))
+            monomial = self.monomials.setdefault(of_inputs, len(self.monomials))  # A new one gets the next number.
+            of_unknown = powers[unknown] if unknown >= 0 else 0
+            grouped[of_unknown, others].append((weight, monomial))
+        # Each power of the unknown that does not occur gets an empty term, whose value is 0.
         for power in set(range(degree + 1)) - {power for power, _ in grouped}:
             grouped[power, ()] = []
         start = len(self.terms)
         for (power, others), weights in sorted(grouped.items()):
-            self.terms.append((len(self.weights), len(self.weights) + len(weights), power, *_factors(others)))
+            first_weight = len(self.weights)
+            self.terms.append((first_weight, first_weight + len(weights), power, *_factors(others)))
             self.weights += weights
-        self.polynomials.append((start, len(self.terms), unknown, degree, 0))
+        trials = 0  # Only a species without a polynomial has trial values.
+        self.polynomials.append((start, len(self.terms), unknown, degree, trials))

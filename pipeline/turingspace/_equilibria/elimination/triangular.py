@@ -30,6 +30,8 @@ Polynomials = list[Polynomial]
 
 
 class Level(NamedTuple):
+    """What a chain holds at one depth: a species, and the polynomial that gives it from those solved before."""
+
     species: int
     polynomial: Polynomial | None  # With None the species can take any value, so the equilibria are not isolated.
 

@@ -16,18 +16,18 @@ from turingspace._spec.cells import Cells
 
 # The smallest bins hold about so many cells. A block has only some of a bin's samples, so theirs are larger.
 _GRID_CELLS, _SAMPLES = 16, 64
-_HALVINGS = 2  # A bin is halved so many times to give those of the next level.
+_HALVINGS = 2  # A bin is halved so many times to give those of the next depth.
 _MOST_PARAMETERS = 8  # A constant with more of them is not worth evaluating at every corner of a bin.
 
 
 class Binned(NamedTuple):
-    """The bins of a batch. The first level has one bin."""
+    """The bins of a batch. They form a tree, which has one bin at depth 0."""
 
     order: Array  # This lists the cells so that those of each bin follow one another.
-    bins: Array  # It is by level and cell.
+    bins: Array  # It is by depth and cell.
     constants: Array  # This is an interval by bin and constant.
     fits: Array  # It says of each cell whether its constants lie in those of all its bins.
-    cells: Array  # By level, this is about how many cells a bin has in the whole study.
+    cells: Array  # By depth, this is about how many cells a bin has in the whole study.
 
 
 class _Parameter(NamedTuple):
@@ -63,15 +63,15 @@ class Bins:
         bins, fits = np.empty((len(shifts), count), np.int64), np.full(count, bool(shifts))
         hulls: list[np.ndarray] = []
         varying = [index for index, constant in enumerate(self.constants) if constant.free_symbols]
-        for level, shift in enumerate(shifts):
+        for depth, shift in enumerate(shifts):
             numbers = keys[order] >> shift
             is_first = np.r_[True, numbers[1:] != numbers[:-1]]
-            bins[level, order] = np.cumsum(is_first) - 1
+            bins[depth, order] = np.cumsum(is_first) - 1
             hull = self._enclose_constants(numbers[is_first], shift)
             for index in varying:
                 low, high = hull[:, index].T
-                fits &= (low[bins[level]] <= constants[:, index]) & (constants[:, index] <= high[bins[level]])
-            bins[level] += sum(map(len, hulls))
+                fits &= (low[bins[depth]] <= constants[:, index]) & (constants[:, index] <= high[bins[depth]])
+            bins[depth] += sum(map(len, hulls))
             hulls.append(hull)
         whole = np.concatenate(hulls) if hulls else np.empty((0, len(self.constants), 2))
         return Binned(order, bins, whole, fits, self.cells)

@@ -15,8 +15,10 @@ NO_SUPPLY = 1e-260  # A species that is fed at a lower rate than this counts as 
 
 _MOST_ITERATIONS = 100
 _DAMPING, _LEAST_DAMPING = 1e-2, 1e-15  # Levenberg's damping is this share of the squared residual, plus a floor.
+_SETTLED = 0.1 * ROOT_RESIDUAL  # The descent goes on to this residual, so that its end passes as a root with room.
 _OFF_THE_ROOT = 0.02  # At this relative distance, the residual beside a multiple root is well above rounding.
 _NEAR, _FARTHER = 1e-5, 1e-2  # A rate is compared between these relative distances from a seeming root.
+_EXPLODES = 10.0  # A rate or a size that grows by this factor, from the farther distance to the near, is exploding.
 _CLEAR_OF_ROUNDING = 1e-12
 _MOST_DECADES = 16  # A seeming continuum is followed upwards so far.
 # One decade past its last root, a true continuum has a residual near 1, and a false one below this.
@@ -72,8 +74,8 @@ def is_singularity(system: CompiledSystem, p: Array, x: Array, free: int) -> boo
         stays = near * opposite > 0.0 and abs(near) > 0.5 * abs(farther)
         if (
             abs(near) > max(_CLEAR_OF_ROUNDING * sizes[0, i], NO_SUPPLY)
-            and sizes[0, i] > 10.0 * sizes[2, i]
-            and (stays or abs(near) > 10.0 * abs(farther))
+            and sizes[0, i] > _EXPLODES * sizes[2, i]
+            and (stays or abs(near) > _EXPLODES * abs(farther))
         ):
             return True
     return False
@@ -99,13 +101,15 @@ def _relative_rates(system: CompiledSystem, p: Array, x: Array, free: int, rate:
 def descend(system: CompiledSystem, p: Array, x: Array, free: int) -> bool:
     """Move the free species of x downhill by the Levenberg-Marquardt method, and return whether a root was reached.
 
-    The steps are taken in log |x|, so that no species changes its sign.
+    `p` holds the parameters, and `free` is the set of species that may move, as bits. Downhill means towards a smaller
+    sum of the squares of the relative rates. The steps are taken in log |x|, so that no species changes its sign.
     """
     n, rate, jacobian, normal, step, pivots = system.n, vector(N), matrix(N, N), matrix(N, N), vector(N), integers(N)
     for _ in range(_MOST_ITERATIONS):
         squares = _relative_rates(system, p, x, free, rate, jacobian)
-        if not squares > (0.1 * ROOT_RESIDUAL) ** 2:
+        if not squares > _SETTLED**2:  # This also stops at NaN.
             break
+        # Form the normal equations, (J^T J + damping I) step = -J^T rate.
         for j in range(n):
             step[j] = 0.0
             for k in range(n):
@@ -116,7 +120,7 @@ def descend(system: CompiledSystem, p: Array, x: Array, free: int) -> bool:
         if not factorise(normal, n, pivots):
             return False
         solve_factorised(normal, n, pivots, step)
-        longest = 1.0
+        longest = 1.0  # The step is shortened so that no species changes by more than a factor of e.
         for j in range(n):
             longest = max(longest, abs(step[j]))
         for j in range(n):

@@ -36,7 +36,7 @@ _WIDEST_SPREAD = 1.0  # A wider interval than this may be split, however widely 
 
 
 class Kept(NamedTuple):
-    """By level, the boxes that may hold a root in the present bin."""
+    """By depth, the boxes that may hold a root in the present bin."""
 
     boxes: Array
     is_simple: Array  # Such a box is narrow, and has one root at most in each cell.
@@ -44,34 +44,34 @@ class Kept(NamedTuple):
 
 
 @inlined
-def _keep(kept: Kept, level: int, box: Array, is_simple: bool, n: int) -> None:
+def _keep(kept: Kept, depth: int, box: Array, is_simple: bool, n: int) -> None:
     """Boxes that touch become one, for a root passes from one to the other within the bin."""
-    boxes, count, index = kept.boxes[level], kept.count[level], 0
+    boxes, count, index = kept.boxes[depth], kept.count[depth], 0
     while index < count:
         if touch(box, boxes[index], n) or index == MOST_KEPT_BOXES - 1:
             extend(box, boxes[index], n)
             copy_box(boxes[count - 1], boxes[index], n)
-            kept.is_simple[level, index] = kept.is_simple[level, count - 1]
+            kept.is_simple[depth, index] = kept.is_simple[depth, count - 1]
             count, index, is_simple = count - 1, 0, False
         else:
             index += 1
     copy_box(box, boxes[count], n)
-    kept.is_simple[level, count], kept.count[level] = is_simple, count + 1
+    kept.is_simple[depth, count], kept.count[depth] = is_simple, count + 1
 
 
 @kernel
 def _prune(
-    equations: Equations, face: Face, work: Workspace, kept: Kept, source: int, level: int, rounds: int, finest: float
+    equations: Equations, face: Face, work: Workspace, kept: Kept, source: int, depth: int, rounds: int, finest: float
 ) -> bool:
-    """Narrow and split the boxes of one level, the oldest first, and keep the rest at another. Say if any was split."""
+    """Narrow and split the boxes at one depth, the oldest first, and keep the rest at another. Say if any was split."""
     n, queue, box, has_split = kept.boxes.shape[2], work.waiting, matrix(N, 2), False
     first, end, inherited = 0, kept.count[source], kept.count[source]
     for index in range(end):
         copy_box(kept.boxes[source, index], queue[index], n)
-    kept.count[level] = 0
+    kept.count[depth] = 0
     while first < end:
         copy_box(queue[first % len(queue)], box, n)
-        is_simple = first < inherited and source != level and kept.is_simple[source, first]
+        is_simple = first < inherited and source != depth and kept.is_simple[source, first]
         first, roots, width, progress = first + 1, -1, measure(box, n), True
         while progress and width > (_NARROW_ENOUGH * n if is_simple else 0.0 if roots < 0 else DOUBLE_ROOT_WIDTH):
             before, rounds = width, rounds - 1
@@ -87,13 +87,13 @@ def _prune(
                 copy_box(box, queue[(end + 1) % len(queue)], n)
                 end, has_split = end + 2, True
                 continue
-        _keep(kept, level, box, is_simple, n)
+        _keep(kept, depth, box, is_simple, n)
     return has_split
 
 
 @inlined
 def _enter_bin(
-    equations: Equations, face: Face, work: Workspace, kept: Kept, level: int, constants: Array, cells: int
+    equations: Equations, face: Face, work: Workspace, kept: Kept, depth: int, constants: Array, cells: int
 ) -> None:
     """The roots spread about as widely as the constants do, so boxes that are narrower than that are not split."""
     n, spread = kept.boxes.shape[2], DOUBLE_ROOT_WIDTH
@@ -102,21 +102,21 @@ def _enter_bin(
         put(work.values, n + index, (low, high))
         if low < high and equations.needed_by[n + index] & face.outputs:
             spread = max(spread, min(log_width((low, high)), _WIDEST_SPREAD) if low * high > 0.0 else _WIDEST_SPREAD)
-    if _prune(equations, face, work, kept, level, level + 1, min(_ROUNDS_A_CELL * cells, _MOST_ROUNDS), spread):
-        _prune(equations, face, work, kept, level + 1, level + 1, 0, spread)
+    if _prune(equations, face, work, kept, depth, depth + 1, min(_ROUNDS_A_CELL * cells, _MOST_ROUNDS), spread):
+        _prune(equations, face, work, kept, depth + 1, depth + 1, 0, spread)
 
 
 @inlined
 def _search_cell(
     cell: Cell, equations: Equations, face: Face, work: Workspace, kept: Kept, constants: Array, fits: bool
 ) -> None:
-    level, settled = len(kept.count) - 1, fits
+    depth, settled = len(kept.count) - 1, fits
     for index in range(len(constants)):
         put(work.values, cell.system.n + index, (constants[index], constants[index]))
     if fits:
-        for index in range(kept.count[level]):
-            box = kept.boxes[level, index]
-            if settled and not (kept.is_simple[level, index] and record_only_root(cell, face, box)):
+        for index in range(kept.count[depth]):
+            box = kept.boxes[depth, index]
+            if settled and not (kept.is_simple[depth, index] and record_only_root(cell, face, box)):
                 settled = branch_and_prune(cell, equations, face, work, box, True) == SETTLED
     if not settled:
         search_face(cell, equations, work, face)
@@ -136,7 +136,7 @@ def search(
     found: Found,
 ) -> None:
     """Fill `found`, but for cells that are noted as undefined. `constants` is by cell, and `faces` holds boxes."""
-    corner, levels = vector(N), len(binned.bins)
+    corner, full_depth = vector(N), len(binned.bins)
     for face_number in range(len(faces)):
         face, previous = face_of(equations, work, faces[face_number], system.n), -1
         write_centre(face.box, system.n, corner)
@@ -150,11 +150,11 @@ def search(
                     record(found, number, corner, ranges)
                 continue
             if binned.fits[number]:
-                for level in range(levels):
-                    own = binned.bins[level, number]
-                    if previous < 0 or own != binned.bins[level, previous]:
-                        _enter_bin(equations, face, work, kept, level, binned.constants[own], binned.cells[level])
+                for depth in range(full_depth):
+                    own = binned.bins[depth, number]
+                    if previous < 0 or own != binned.bins[depth, previous]:
+                        _enter_bin(equations, face, work, kept, depth, binned.constants[own], binned.cells[depth])
                 previous = number
-            if kept.count[levels] or not binned.fits[number]:
+            if kept.count[full_depth] or not binned.fits[number]:
                 cell = Cell(system, parameters[number], ranges, found, number)
                 _search_cell(cell, equations, face, work, kept, constants[number], binned.fits[number])

@@ -13,6 +13,8 @@ from turingspace._equilibria.found import TOO_RARE, Found
 from turingspace._expressions.numeric import Values, evaluate
 from turingspace._expressions.special import logistic
 
+_CANCELS = 1e-9  # Terms of both signs that sum to under this share of their size cancel, and do not just underflow.
+
 
 def note_underflow(
     state: Sequence[sp.Symbol], rates: Sequence[sp.Expr], stay_absent: np.ndarray, values: Values, found: Found
@@ -38,8 +40,7 @@ def _vanishes(formula: sp.Expr, at: Values) -> np.ndarray:
         return _vanishes(formula.base, at) & (evaluate(formula.exp, at) > 0)
     if formula.is_Add:
         terms = np.array(np.broadcast_arrays(*(evaluate(term, at) for term in formula.args)))
-        cancels = (
-            (terms.max(axis=0) > 0) & (terms.min(axis=0) < 0) & (abs(terms.sum(axis=0)) < 1e-9 * abs(terms).sum(axis=0))
-        )
+        has_both_signs = (terms.max(axis=0) > 0) & (terms.min(axis=0) < 0)
+        cancels = has_both_signs & (abs(terms.sum(axis=0)) < _CANCELS * abs(terms).sum(axis=0))
         return cancels | np.all(np.broadcast_arrays(*(_vanishes(term, at) for term in formula.args)), axis=0)
     return np.asarray(evaluate(formula, at) == 0) & (formula.func not in (sp.exp, logistic))

@@ -38,6 +38,11 @@ class NoisyField(Field):
         random: np.random.Generator,
         tolerance: float,
     ) -> None:
+        """Prepare a run from `start` to the time `until`.
+
+        `intensity` is by species. On a grid, `correlation` is the length over which the noise is correlated. With no
+        such length, or on a network, it is white in space. `tolerance` serves only where movement goes by fluxes.
+        """
         super().__init__(equations, start, until)
         self.field, self.fixed_step, self.random, grid = start.copy(), fixed_step, random, equations.grid
         self.drift = (

@@ -77,27 +77,36 @@ def shape(field: np.ndarray, grid: Grid | Patches) -> Pattern:
     return Pattern.HOT_SPOTS if hot > cold else Pattern.COLD_SPOTS
 
 
-def _round_share(phase: np.ndarray, periodic: bool) -> float:
-    """Return the share of the marked area that lies in round patches. One that spans the domain is not round."""
-    labels, count = ndimage.label(phase)
+def _round_share(marked: np.ndarray, periodic: bool) -> float:
+    """Return the share of the marked area that lies in round patches. One that spans the domain is not round.
+
+    `marked` is True on the high ground, or on the low. A patch is a connected piece of it, and is round if its area is
+    under _ROUND times that of the largest disc inside it.
+    """
+    labels, count = ndimage.label(marked)
     if not count:
         return 0.0
-    if periodic:
-        ends = np.array([np.r_[labels[0], labels[:, 0]], np.r_[labels[-1], labels[:, -1]]])
-        ends = ends[:, ends.all(axis=0)]
+    if periodic:  # Patches that face each other across opposite edges are one, and get one label.
+        first_edges, last_edges = np.r_[labels[0], labels[:, 0]], np.r_[labels[-1], labels[:, -1]]
+        ends = np.array([first_edges, last_edges])
+        ends = ends[:, ends.all(axis=0)]  # The label 0 is the unmarked ground.
         links = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(count + 1, count + 1))
-        labels = sparse.csgraph.connected_components(links, directed=False)[1][labels]
-    rim = np.array(phase.shape) // 4 * periodic
-    depth = ndimage.distance_transform_edt(np.pad(phase, np.c_[rim, rim], "wrap"))
-    depth = depth[rim[0] :, rim[1] :][: phase.shape[0], : phase.shape[1]]
+        _, joined_labels = sparse.csgraph.connected_components(links, directed=False)
+        labels = joined_labels[labels]
+    # A periodic field is continued by a quarter on each side, so that distances are measured across its edges.
+    padding = np.array(marked.shape) // 4 if periodic else np.zeros(marked.ndim, int)
+    to_border = ndimage.distance_transform_edt(np.pad(marked, np.c_[padding, padding], "wrap"))
+    to_border = to_border[padding[0] :, padding[1] :][: marked.shape[0], : marked.shape[1]]
     patches = np.arange(1, labels.max() + 1)
-    area, radius = np.bincount(labels.ravel())[1:], ndimage.maximum(depth, labels, patches)
+    area = np.bincount(labels.ravel())[1:]
+    radius = ndimage.maximum(to_border, labels, patches)  # This is that of the largest disc in each patch.
     boxes = ndimage.find_objects(labels)
     spanning = np.array(
-        [any(s.stop - s.start == size for s, size in zip(box, phase.shape, strict=True)) for box in boxes]
+        [any(s.stop - s.start == size for s, size in zip(box, marked.shape, strict=True)) for box in boxes]
     )
-    if periodic:  # a patch that is cut by the edge has a full box, so count the rows and columns that it meets
+    if periodic:  # A patch that is cut by the edge has a full box, so count the rows and columns that it meets.
         for index in np.flatnonzero(spanning):
             own = labels == index + 1
             spanning[index] = own.any(axis=0).all() or own.any(axis=1).all()
-    return float(area[(area < _ROUND * np.pi * radius**2) & ~spanning].sum() / area.sum())
+    is_round = (area < _ROUND * np.pi * radius**2) & ~spanning
+    return float(area[is_round].sum() / area.sum())

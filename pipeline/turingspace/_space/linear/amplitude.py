@@ -177,13 +177,16 @@ def _fill(
     growth: Array,
     result: Array,
 ) -> None:
+    """Write `quadratic`, `cubic` and `cross` into the row of `result` for each mode, if they are defined there.
+
+    `right` and `left` are r and l of the formulas above, and `w` holds each forced mode in turn. A `slope` is the first
+    derivative of J or D along r, and a `bend` is the second. `direct` is what the terms of third order give by
+    themselves, and each `by_...` is the feedback through one forced mode. The number passed to `_forced_mode` is
+    |K|^2 / q, and that passed to `_feedback` is the cosine of the angle between k1 and the mode that meets w.
+    """
     n, jacobian, diffusion, right, left, w = system.n, matrix(N, N), matrix(N, N), vector(N), vector(N), vector(N)
-    jacobian_slope, diffusion_slope, jacobian_bend, diffusion_bend = (
-        matrix(N, N),
-        matrix(N, N),
-        matrix(N, N),
-        matrix(N, N),
-    )
+    jacobian_slope, diffusion_slope = matrix(N, N), matrix(N, N)
+    jacobian_bend, diffusion_bend = matrix(N, N), matrix(N, N)
     for row in range(len(q)):
         p, x = parameters[row], states[row]
         mode = _Mode(n, q[row], growth[row], jacobian, diffusion, right, left, jacobian_slope, diffusion_slope)
@@ -202,5 +205,6 @@ def _fill(
         by_difference = _feedback(curvature, p, x, mode, w, -0.5)
         quadratic = _forced_mode(mode, 1.0, w)  # This is k1 + k2.
         by_sum = _feedback(curvature, p, x, mode, w, 0.5)
-        result[row, 0], result[row, 1] = quadratic, -(0.5 * direct + by_mean + 0.5 * by_harmonic)
-        result[row, 2] = -(direct + by_mean + by_difference + by_sum)
+        cubic = -(0.5 * direct + by_mean + 0.5 * by_harmonic)
+        cross = -(direct + by_mean + by_difference + by_sum)
+        result[row, 0], result[row, 1], result[row, 2] = quadratic, cubic, cross

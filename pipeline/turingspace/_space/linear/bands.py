@@ -181,37 +181,39 @@ def _scan(relation: DispersionRelation, modes: Modes, low: float, high: float, b
 
 @inlined
 def _is_cubic(relation: DispersionRelation) -> bool:
-    """A cubic's bands are found quickly and surely. So any growing mode will do, and the next level finds a faster."""
+    """A cubic's bands are found quickly and surely. So any growing mode will do, and the next round finds a faster."""
     return relation.n == 3 and relation.velocity is None
 
 
 @inlined
 def _fastest_in_band(
-    relation: DispersionRelation, level: float, modes: Modes, low: float, high: float, best: Mode
+    relation: DispersionRelation, growth_rate: float, modes: Modes, low: float, high: float, best: Mode
 ) -> Mode:
-    """Return a mode that is no slower than `best`, and faster than the level if any in this band is."""
+    """Return a mode that is no slower than `best`, and faster than `growth_rate` if any in this band is."""
     q = _inside(low, high)
     root = growth_at(relation, q)[0]
-    if not root.real > level:
+    if not root.real > growth_rate:
         return best
     if relation.velocity is None and root.imag == 0.0 and high < math.inf:
         peak = stationary_peak(relation, root.real, q, low, high)[1]
         near = _fastest_near(relation, modes, peak, best) if peak > 0.0 else best
-        if near.root.real > max(level, best.root.real, root.real / _CLEARLY_FASTER if is_unbounded(modes) else 0.0):
+        nearly_as_fast = root.real / _CLEARLY_FASTER if is_unbounded(modes) else 0.0
+        if near.root.real > max(growth_rate, best.root.real, nearly_as_fast):
             return near
     best = _scan(relation, modes, low, high, best)
     return Mode(root, q) if is_unbounded(modes) and root.real > best.root.real * _CLEARLY_FASTER else best
 
 
 @kernel
-def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, from_zero: bool, best: Mode) -> Mode:
-    """Return the fastest of `best` and of a mode from each band in which growth exceeds this level."""
-    edges, rest = vector(MOST_COEFFICIENTS), lowered(relation, level, matrix(TABLE_ROWS, SIDE)) if level else relation
+def _fastest_above(relation: DispersionRelation, growth_rate: float, modes: Modes, from_zero: bool, best: Mode) -> Mode:
+    """Return the fastest of `best` and of a mode from each band in which growth exceeds `growth_rate`."""
+    edges = vector(MOST_COEFFICIENTS)
+    rest = lowered(relation, growth_rate, matrix(TABLE_ROWS, SIDE)) if growth_rate else relation
     if relation.velocity is None:
         count = band_edges(rest, True, edges[1:])
     else:
         count, sure = _edges_under_flow(relation.velocity, rest, edges[1:])
-        if not (level or (sure and relation.n <= _MOST_TRUSTED)):  # Then every scale is scanned too.
+        if not (growth_rate or (sure and relation.n <= _MOST_TRUSTED)):  # Then every scale is scanned too.
             best = _scan(relation, modes, _before_every_scale(relation, math.inf), math.inf, best)
     edges[count + 1] = math.inf
     if from_zero:
@@ -219,8 +221,8 @@ def _fastest_above(relation: DispersionRelation, level: float, modes: Modes, fro
     first_band = 0 if from_zero else 1
     for band in range(first_band, count + 1):
         if admits_between(edges[band], edges[band + 1], modes):
-            best = _fastest_in_band(relation, level, modes, edges[band], edges[band + 1], best)
-        if _is_cubic(relation) and level < best.root.real and best.q < math.inf:
+            best = _fastest_in_band(relation, growth_rate, modes, edges[band], edges[band + 1], best)
+        if _is_cubic(relation) and growth_rate < best.root.real and best.q < math.inf:
             break
     return best
 
@@ -257,10 +259,10 @@ def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: 
     """
     best = _usual_mode(relation, modes) if _is_cubic(relation) and not from_zero else Mode(0.0j, 0.0)
     while True:
-        level = best.root.real * _CLEARLY_FASTER
-        best = _fastest_above(relation, level, modes, from_zero, best)
+        growth_rate = best.root.real * _CLEARLY_FASTER
+        best = _fastest_above(relation, growth_rate, modes, from_zero, best)
         one_peak = relation.n == 2 and relation.velocity is None and not from_zero and best.q < math.inf
-        if one_peak or not level < best.root.real < math.inf:
+        if one_peak or not growth_rate < best.root.real < math.inf:
             return best
 
 

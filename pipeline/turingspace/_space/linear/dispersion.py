@@ -97,8 +97,8 @@ def expand(linear: Linearisation, table: Array) -> DispersionRelation:
 
 
 @inlined
-def lowered(relation: DispersionRelation, level: float, table: Array) -> DispersionRelation:
-    """Return the relation whose growth rates are all less by `level`. `table` is scratch, as in `expand`."""
+def lowered(relation: DispersionRelation, growth_rate: float, table: Array) -> DispersionRelation:
+    """Return the relation whose growth rates are all less by `growth_rate`. `table` is scratch, as in `expand`."""
     n = relation.n
     rows = SIDE if relation.velocity is None else TABLE_ROWS
     for first in range(0, rows, SIDE):
@@ -107,7 +107,7 @@ def lowered(relation: DispersionRelation, level: float, table: Array) -> Dispers
                 table[i, j] = relation.table[i, j]
             for last in range(first + n, first + j, -1):  # This is Horner's shift, of the coefficients of q^j.
                 for i in range(first + j + 1, last + 1):
-                    table[i, j] += level * table[i - 1, j]
+                    table[i, j] += growth_rate * table[i - 1, j]
     return DispersionRelation(n, table, relation.velocity, 0)
 
 

@@ -83,13 +83,17 @@ def _fastest_in_still_water(linear: Linearisation, modes: Modes) -> Mode:
 
 @kernel
 def _fastest_under_flow(velocity: Array | None, linear: Linearisation, modes: Modes) -> Fastest:
+    """Return the fastest growing mode when the species drift along x with these velocities.
+
+    Only differences of velocity change a growth rate, so the common velocity is taken out, and added to the speed of
+    the crests. Modes that feel no flow are searched first, and then each row of modes in turn.
+    """
     if velocity is None:
         return Fastest(0.0, 0.0, 0.0, False)
     relative, table, scratch, best = vector(N), matrix(TABLE_ROWS, SIDE), matrix(N, N), Fastest(0.0, 0.0, 0.0, False)
     common, differ = common_velocity(velocity, linear.n, relative)
-    if (
-        not differ or modes.lowest[1] > 0.0
-    ):  # Modes across the flow do not feel it, and nor does any if all drift alike.
+    # Modes across the flow do not feel it, and nor does any if all drift alike.
+    if not differ or modes.lowest[1] > 0.0:
         root, q = _fastest_in_still_water(
             without_flow(linear), along_one_side(modes, 1, vector(2)) if differ else modes
         )

@@ -130,24 +130,32 @@ def _share_at(c: Array, degree: int, power: int, q: float) -> float:
 
 @kernel
 def _margin(linear: Linearisation, modes: Modes, wave: bool) -> _Margin:
+    """Return the margin of one equilibrium to a wave threshold if `wave`, and otherwise to a stationary one.
+
+    `c` is the threshold polynomial in q = k^2, from the constant term up, without the power of q that conserved totals
+    make a factor of it. Its minima over the admitted modes compete with its limits for long and for short waves. The
+    margin of a limit is the share of the lowest or the highest term, at the natural scale q = reaction / slowest.
+    """
     relation, whole = expand(linear, matrix(TABLE_ROWS, SIDE)), vector(MOST_COEFFICIENTS)
     full_degree = threshold_polynomial(relation, wave, whole)
-    lowest = _powers_of_totals(relation, wave, whole, full_degree)
-    c, degree, (reaction, slowest, fastest) = whole[lowest:], full_degree - lowest, _paces(linear)
+    power_of_totals = _powers_of_totals(relation, wave, whole, full_degree)
+    c, degree = whole[power_of_totals:], full_degree - power_of_totals
+    reaction, slowest, fastest = _paces(linear)
     while degree > 0 and c[degree] == 0.0:
         degree -= 1
     least, q = _lowest_minimum(c, degree, modes)
     if degree == 0 and relation.neutral and not wave:  # Every mode turns at once, and a sign alone would jump.
-        least = c[0] / (abs(c[0]) + reaction ** (relation.n - lowest) * fastest**lowest)
+        least = c[0] / (abs(c[0]) + reaction ** (relation.n - power_of_totals) * fastest**power_of_totals)
         return _Margin(least, modes_around(0.0, modes)[1], LONG_WAVE_LIMIT if is_unbounded(modes) else 0, 1.0)
     best = _Margin(least, q, 0, _first_side_share(q, modes) if modes.lowest[1] > 0.0 and q > 0.0 else 1.0)
-    # With a conserved total, long waves may go first,
-    if lowest and is_unbounded(modes) and _share_at(c, degree, 0, reaction / slowest) < best.margin:
+    # With a conserved total, long waves may be the first to grow.
+    if power_of_totals != 0 and is_unbounded(modes) and _share_at(c, degree, 0, reaction / slowest) < best.margin:
         q = _LONG_WAVES * reaction / fastest if wave else 0.0
         best = _Margin(_share_at(c, degree, 0, reaction / slowest), q, LONG_WAVE_LIMIT, 1.0)
-    # and with an immobile species, short ones.
-    short = degree > 0 and len(modes.listed) == 0 and (degree + lowest < full_degree or c[degree] < 0.0)
-    if short and _share_at(c, degree, degree, reaction / slowest) < best.margin:
+    # With an immobile species, short waves may be the first.
+    has_lost_degree = degree + power_of_totals < full_degree
+    short_waves_compete = degree > 0 and len(modes.listed) == 0 and (has_lost_degree or c[degree] < 0.0)
+    if short_waves_compete and _share_at(c, degree, degree, reaction / slowest) < best.margin:
         q = (_SHORT_WAVES if linear.velocity is None else 1.0 / _LONG_WAVES) * reaction / slowest
         best = _Margin(_share_at(c, degree, degree, reaction / slowest), q, SHORT_WAVE_LIMIT, best.first_side_share)
     return best
@@ -155,6 +163,11 @@ def _margin(linear: Linearisation, modes: Modes, wave: bool) -> _Margin:
 
 @inlined
 def _margin_under_flow(velocities: Array | None, point: int, still: Linearisation, modes: Modes, wave: bool) -> _Margin:
+    """Return the margin at one point of the batch, where the species drift along x at different velocities.
+
+    `still` is the linearisation without the flow. A stationary mode must lie across the flow, and does not feel it. For
+    waves, the result is the least margin over the rows of modes, each with one wavenumber across the flow.
+    """
     best = _Margin(1.0, math.nan, 0, 1.0)
     if velocities is None:
         return best
@@ -164,11 +177,8 @@ def _margin_under_flow(velocities: Array | None, point: int, still: Linearisatio
         return _Margin(best.margin, best.q, best.limit, 0.0)
     relative, along, scratch = vector(N), along_one_side(modes, 0, vector(2)), matrix(N, N)
     common_velocity(velocities[point], still.n, relative)
-    moving, row, last = (
-        Linearisation(still.n, still.jacobian, still.diffusion, relative, still.totals),
-        0.0,
-        last_row(still, modes),
-    )
+    moving = Linearisation(still.n, still.jacobian, still.diffusion, relative, still.totals)
+    row, last = 0.0, last_row(still, modes)
     while row <= last:
         across = (row * modes.lowest[1]) ** 2
         own = _margin(row_of_modes(moving, across, scratch), along, True)

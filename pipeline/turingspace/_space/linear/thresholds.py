@@ -24,6 +24,10 @@ _ENTRIES, _ENTRY_COEFFICIENTS = N * N, 2 * SIDE
 
 @kernel
 def _hurwitz_determinant(relation: DispersionRelation, result: Array) -> int:
+    """Write the Hurwitz determinant of order n - 1 as a polynomial in q, from the constant term up.
+
+    Return the highest degree that it can have. Its leading coefficients may be 0.
+    """
     order, entries, degrees = relation.n - 1, matrix(_ENTRIES, _ENTRY_COEFFICIENTS), integers(_ENTRIES)
     table = relation.table
     if order == 1:

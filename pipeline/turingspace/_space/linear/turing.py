@@ -64,14 +64,17 @@ def _fastest_within_rounding(
 ) -> tuple[Fastest, bool]:
     """Return the fastest growing mode, and whether rounding decides if there is one.
 
-    The diagonal of J is first raised by its error. If a mode then only just grows, it is lowered too.
+    The diagonal of J is first raised by its error. If a mode then only just grows, it is lowered too, and rounding
+    decides if none grows after that. `size` bounds the rounding of each entry of J, and the moved J is written into
+    `shifted`.
     """
     mode = Fastest(0.0, 0.0, 0.0, False)
     for direction in (1.0, -1.0):
         error = _shift(jacobian, size, direction, shifted)
         mode = fastest_mode(shifted, modes)
-        if mode.q == 0.0 or mode.growth > _SURELY_GROWS * error:
-            return mode, mode.q == 0.0 and direction < 0.0
+        none_grows, is_lowered = mode.q == 0.0, direction < 0.0
+        if none_grows or mode.growth > _SURELY_GROWS * error:
+            return mode, none_grows and is_lowered
     return mode, False
 
 

@@ -124,8 +124,9 @@ def test_bad_input_names_its_line_and_its_remedy(old, new, message, tmp_path):
 def test_the_commands_exit_with_2(arguments, message, tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY.replace("c < K", "c > K"))
     result = cli(*arguments, cwd=tmp_path)
-    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
-    assert message in result.stderr
+    said = [line for line in result.stderr.splitlines() if not line.startswith("study: ")]  # Those show progress.
+    assert (result.returncode, len(said)) == (2, 1)
+    assert message in said[0]
     assert not (tmp_path / "results").exists()
 
 

@@ -101,6 +101,7 @@ def shadow_offset(returns: ReturnMap, i: int, j: int) -> float:
 
 @inlined
 def _step_shadows(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> None:
+    """Advance each shadow by a step of the same length and method as the orbit's last, with no control of error."""
     shadow = returns.shadow
     shadow.stiff = orbit.stiff
     for i in range(system.n):
@@ -163,6 +164,10 @@ def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) ->
 
 @inlined
 def _observe(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> bool:
+    """After a step, land on the section if it was crossed, update the extremes of w, and move the shadows along.
+
+    Return True to stop: the orbit is on the section, has taken too long, or has changed which species are logarithmic.
+    """
     if orbit.logarithmic != system.nonnegative:
         return True
     returns.on_section = orbit.last_w[returns.species] < returns.section_w <= orbit.w[returns.species]

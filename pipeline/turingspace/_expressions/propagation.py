@@ -95,16 +95,24 @@ def _possible_argument(operation: int, result: Interval, a: Interval, other: Int
 
 @kernel
 def _slope(operation: int, result: Interval, a: Interval, b: Interval, da: Interval, db: Interval) -> Interval:
-    """Enclose the slope of any operation but a sum, a product or a quotient, given the slopes of its arguments."""
+    """Enclose the slope of any operation but a sum, a product or a quotient, given the slopes of its arguments.
+
+    This is the chain rule over intervals. The arguments a and b have the slopes da and db, and give `result`. A code of
+    0 or more is a function of a alone, by its row in `operations.FUNCTIONS`. The negative codes are those of `Binary`.
+    """
     if operation == POWER:
+        # The exponent is a constant, so (a^b)' = b a^(b - 1) da.
         return iv.multiply(iv.multiply(b, _power(a, (b[0] - 1.0, b[1] - 1.0))), da)
     if operation == VARYING_POWER:
+        # Here (a^b)' = a^b (b da / a + log(a) db).
         logarithm = iv.widen(math.log(max(a[0], 0.0)), math.log(a[1]))
         return iv.multiply(result, iv.add(iv.multiply(iv.divide(b, a), da), iv.multiply(logarithm, db)))
     if operation >= 0:
+        # Here f(a)' = f'(a) da, on the part of a where f is defined. The curve f' has the number SLOPE + operation.
         return iv.multiply(iv.enclose(SLOPE + operation, (max(a[0], DEFINED_ABOVE[operation]), a[1])), da)
     if a[1] < b[0] or b[1] < a[0]:  # The same argument of min or max is chosen throughout.
         return da if (a[1] < b[0]) == (operation == MIN) else db
+    # Either argument of min or max may be chosen, so the interval must hold both slopes.
     return min(da[0], db[0]), max(da[1], db[1])
 
 

@@ -32,6 +32,10 @@ class StableForms:
         return self.rewrite(formula)
 
     def _rewrite(self, node: sp.Expr) -> sp.Expr:
+        """Return an equal formula that cancels less: rewrite its arguments, and then apply the rule for its operation.
+
+        Parts without a species are left as they are. The recursion goes through `rewrite`, which caches this method.
+        """
         if not node.args or not node.has(*self.state):
             return node
         parts = tuple(map(self.rewrite, node.args))
@@ -43,8 +47,10 @@ class StableForms:
         if node.func is sp.log:
             return self._logarithm(node)
         if node.is_Pow and node.exp.is_negative and node.base.is_Add and (node.base - 1).func is sp.exp:
+            # For k > 0, (1 + exp(u))^-k is logistic(-u)^k, in which form the rules for sums and products know it.
             return logistic(-(node.base - 1).args[0]) ** -node.exp
         if node.is_Pow and abs(node.exp) == sp.S.Half and node.base.is_Add:
+            # Under a square root, terms that cancel could leave a negative number by rounding.
             return sp.Pow(_as_sum_of_squares(node.base), node.exp)
         return node
 

@@ -120,6 +120,11 @@ class LinearAnalyser:
 
 
 def _repeated(distinct: LinearAnalysis, places: np.ndarray, parameters: np.ndarray) -> LinearAnalysis:
+    """Return the analysis of all cells, from that of the `distinct` ones, which differ in more than movement.
+
+    Cell i copies the results of the distinct cell `places[i]`, and has row i of `parameters`. The instabilities depend
+    on movement, so they are left blank. `kinetics` lets the leading eigenvalues be computed for distinct cells alone.
+    """
     return replace(
         distinct,
         parameters=parameters,

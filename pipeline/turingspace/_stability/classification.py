@@ -86,7 +86,12 @@ def _add_state_error(system: CompiledSystem, p: Array, x: Array, residents: int,
 
 @inlined
 def _some_species_stays_absent(jacobian: Array, error: Array, residents: int, n: int) -> bool:
-    """Return whether some species is absent on every branch of equilibria through this one, so none is interior."""
+    """Return whether some species is absent on every branch of equilibria through this one, so none is interior.
+
+    That is taken to hold if the row of an absent species i is 0 but for a diagonal entry that exceeds its `error`. That
+    entry is its growth rate when rare. As this is not 0, x_i = 0 is the only root of its rate nearby, and the zero
+    eigenvalue belongs to other species. `residents` is a set of species, with one bit for each.
+    """
     for i in range(n):
         stays_absent = not has(residents, i) and abs(jacobian[i, i]) > error[i, i]
         for j in range(n):

@@ -37,9 +37,16 @@ def group_at(system: CompiledSystem, start: int, parameters: Array, found: Found
 def linearise_group(
     system: CompiledSystem, group: Group, found: Found, index: int, at_equilibrium: bool, jacobian: Array, size: Array
 ) -> Mask:
-    """Write the matrices of the equilibria with this index. Return the lanes in which they are finite."""
+    """Write the Jacobian at each cell's equilibrium number `index`. Return the lanes in which it is finite.
+
+    A lane is one of the WIDTH numbers on which the processor works at once. `size` takes the sum of the magnitudes of
+    each entry's terms, which bounds its rounding error. `at_equilibrium` is False for a state that is only assumed.
+
+    A cell with too few equilibria gets 1 for each species. Its lane may be returned too, and the caller must skip it.
+    """
     x = wide_vector(N)
     for lane in range(WIDTH):
+        # Lanes past the last cell repeat it. As plain floats, x is laid out by species and then by lane.
         cell = min(group.cells.start + lane, group.cells.stop - 1)
         for i in range(system.n):
             as_floats(x)[i * WIDTH + lane] = found.state[cell, index, i] if index < found.count[cell] else 1.0

@@ -42,18 +42,26 @@ class Signs(NamedTuple):
 
 @inlined
 def signs_of(c1: Ball, c2: Ball, c3: Ball, n: int) -> Signs:
-    """Where the constant term may be 0, that eigenvalue is divided out, and the polynomial of one order less decides.
+    """Count the unstable roots of the characteristic polynomial of order n, and say which signs are in doubt.
 
-    This works on plain floats and on lanes.
+    Each coefficient is a ball: c[0] is its value, and c[1] bounds its error. Those beyond the order n are exactly 0.
+    Where the constant term may be 0, that eigenvalue is divided out, and the polynomial of one order less decides.
+
+    This works on plain floats and on lanes, which hold one number for each of several cells. Lanes cannot branch, so
+    every case is computed, and `where` picks the one that applies.
     """
     hurwitz, cubic = minus(times(c1, c2), c3), ~may_be_zero(c3)
     quadratic, below_quadratic = ~cubic & ~may_be_zero(c2), ~cubic & may_be_zero(c2)
+    # A pair may lie on the imaginary axis. It is then not counted as unstable.
     pair = (c2[0] > 0.0) & ((cubic & may_be_zero(hurwitz)) | (quadratic & may_be_zero(c1)))
     all_stable = (c1[0] > 0.0) & (c2[0] > 0.0) & (hurwitz[0] > 0.0)
+    # These are the conditions for stability of -A, which changes the signs of c1, c3 and c1 c2 - c3.
     all_unstable = (c1[0] < 0.0) & (c2[0] > 0.0) & (hurwitz[0] < 0.0)
+    # The product of the three roots is -c3, so 0 or 2 are unstable if c3 is positive, and otherwise 1 or 3.
     of_cubic = where(c3[0] > 0.0, where(pair | all_stable, 0.0, 2.0), where(all_unstable & ~pair, 3.0, 1.0))
     of_quadratic = where(c2[0] < 0.0, 1.0, where((c1[0] < 0.0) & ~pair, 2.0, 0.0))
     of_linear = where((c1[0] < 0.0) & ~may_be_zero(c1), 1.0, 0.0)
+    # These say whether c1, c2 and c3 each stand for an eigenvalue of 0. Such a zero is exact if it has no error.
     zeros = below_quadratic & may_be_zero(c1) & (n >= 1), below_quadratic & (n >= 2), ~cubic & (n == 3)
     rounded = c1[1] > 0.0, c2[1] > 0.0, c3[1] > 0.0
     return Signs(

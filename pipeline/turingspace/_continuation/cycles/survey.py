@@ -38,6 +38,11 @@ class CycleEdge:
 
 
 def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
+    """Map the attractors on a coarse grid over the window, and return the edges across which cycles change.
+
+    An edge leads from a cell with cycles to a neighbour that has fewer, or one that crosses its section more often, as
+    after a period doubling. It is certain only if cycles vanish, and neither cell has irregular or unresolved orbits.
+    """
     places = np.linspace(_INSET, 1 - _INSET, _POINTS)
     cells = Cells({axis.name: axis.value(places) for axis in seeder.axes})
     found, picks = AttractorFinder(replace(seeder.analyser, domain=None), cells)((slice(0, _POINTS),) * 2)

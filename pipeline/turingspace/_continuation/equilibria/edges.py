@@ -20,13 +20,19 @@ class Edges:
 
 
 def changing_edges(grid: Grid) -> Edges:
-    """Return the edges between each usable cell and the next along either axis, where the two differ."""
+    """Return the edges between each usable cell and the next along either axis, where the two differ.
+
+    A cell's signature is a code for the results of its linear analysis, so a bifurcation lies between two that differ.
+    Cells with unusual doubts, such as those on a bifurcation itself, are not usable, and an edge passes over them.
+    """
     values, changes = [], []
     for axis in range(2):
+        # After the swap, each row is a line along this axis. The usable cells are listed row by row.
         row, column = np.nonzero(grid.usable.swapaxes(axis, 1))
         signature = grid.signature.swapaxes(axis, 1)[row, column]
         first = np.flatnonzero((np.diff(row) == 0) & (np.diff(signature) != 0))
         values.append(_along(grid, axis, row[first], column[first], column[first + 1]))
+        # The exclusive or gives one code for a pair of signatures, whichever of them comes first.
         changes.append(signature[first] ^ signature[first + 1])
     return Edges(np.concatenate(values), np.concatenate(changes))
 
@@ -60,5 +66,6 @@ def hidden_edges(seeder: Seeder) -> tuple[Edges, Edges]:
 
 
 def _along(grid: Grid, axis: int, row: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    """Return the parameters' values by edge, end and axis, for edges from `start` to `stop` along this axis."""
     pair = grid.lines[axis][np.stack([start, stop], axis=1)], grid.lines[1 - axis][np.stack([row, row], axis=1)]
     return np.stack(pair[:: 1 - 2 * axis], axis=2)

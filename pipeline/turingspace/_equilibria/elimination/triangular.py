@@ -129,10 +129,14 @@ class Splitter:
     ) -> Iterator[tuple[Level, ...]]:
         """Yield the chains that solve the equations for the `free` species, with no polynomial of `nonzero` at 0.
 
-        An equation that factors is split into one case for each factor. `current` is the species being eliminated.
+        Each equation is a polynomial that must be 0. One that factors is split into one case for each factor. Once none
+        does, `eliminate` takes a step and calls this again. `current` is the species being eliminated, or None if the
+        next one is still to be chosen.
         """
         self.charge(_WORK_OF_A_CASE)
+        # An equation of one sign has no solution and ends the case at once, so those come first, and then short ones.
         equations = sorted((p for p in equations if not p.is_zero()), key=lambda p: (not self.one_signed(p), len(p)))
+        # By equation, these are the factors that may be 0. If an equation has none, this case has no solution.
         options = []
         for equation in equations:
             options.append([factor for factor in self.factors(equation) if factor not in nonzero])
@@ -141,10 +145,12 @@ class Splitter:
         if (split := next((index for index, factors in enumerate(options) if len(factors) > 1), None)) is not None:
             others = equations[:split] + equations[split + 1 :]
             for index, factor in enumerate(options[split]):
+                # Each case takes the earlier factors as not 0, because their zeros have been covered.
                 yield from self.solve([factor, *others], nonzero + options[split][:index], free, current)
         elif options:
             yield from self.eliminate(_distinct([factor for (factor,) in options]), nonzero, free, current)
         else:
+            # No equation is left, so any species that is still free can take any value.
             yield tuple(Level(species, None) for species in free)
 
     def eliminate(

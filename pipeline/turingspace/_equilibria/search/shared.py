@@ -110,6 +110,10 @@ def _enter_bin(
 def _search_cell(
     cell: Cell, equations: Equations, face: Face, work: Workspace, kept: Kept, constants: Array, fits: bool
 ) -> None:
+    """Record one cell's equilibria on a face, from the boxes that its smallest bin has kept.
+
+    The whole face is searched instead if the cell's constants do not fit its bins, or if a box cannot be settled.
+    """
     depth, settled = len(kept.count) - 1, fits
     for index in range(len(constants)):
         put(work.values, cell.system.n + index, (constants[index], constants[index]))

@@ -42,7 +42,13 @@ class Search:
         self.most = min(2 * int(found.count.max()) + 4, limits.EQUILIBRIA)
 
     def solve(self, values: Values, parameters: np.ndarray, found: Found) -> None:
+        """Write the equilibria of a batch of cells into `found`, with notes on what is not certain.
+
+        `values` has the varied parameters by name, and `parameters` is the table by cell for compiled rates. On each
+        face, interval arithmetic drops the boxes of states that hold no root, and the rest are narrowed and split.
+        """
         system, nodes = self.system, len(self.equations.nodes)
+        # This is scratch for the kernels. A node is one operation, species or constant in the equations.
         work = Workspace(
             values=np.empty((nodes, 2)),
             slopes=np.zeros((nodes, 2)),
@@ -51,13 +57,17 @@ class Search:
             slope_steps=np.empty(nodes, np.uint32),
             waiting=np.empty((MOST_WAITING_BOXES, system.n, 2)),
         )
+        # The constants are the parts of the equations that hold no species. This table is by cell and constant.
         constants = tabulate(self.constants, values, len(parameters))
         found.notes[~np.isfinite(constants).all(axis=1)] |= UNDEFINED_RATES
+        # Neighbouring cells lie in nested bins, and share the first steps of the search. `kept` holds the boxes that
+        # are left: the whole face at first, and then those of the present bin at each depth.
         binned = self.bins.of(values, constants)
         shape = len(binned.bins) + 1, MOST_KEPT_BOXES
         kept = Kept(np.empty((*shape, system.n, 2)), np.empty(shape, bool), np.empty(shape[0], np.int64))
         code = compiled(system)
         search(code, parameters, system.ranges, self.equations, constants, self.faces, binned, work, kept, found)
+        # A species that was found at 0 may be present, but too rare for floating point. Such cells get a note.
         note_underflow(system.state, self.rates, as_flags(self.equations.stay_absent, system.n), values, found)
 
 

@@ -16,9 +16,14 @@ _HUGE = 1e300
 
 @kernel
 def species_to_split(equations: Equations, steps: Array, values: Array, slopes: Array, box: Array, n: int) -> int:
-    """Weigh each species' width by its share in the spread of each per-capita rate (Araya and others 2013).
+    """Return the species whose interval to cut: the one with the greatest product of influence and logarithmic width.
 
-    A species that is too rare to matter is then left alone, however many decades its interval spans.
+    A species spreads a per-capita rate by at most its width times the rate's steepest slope in it. Its influence is its
+    share of each rate's total spread, summed over the rates (Araya and others 2013). A species that is too rare to
+    matter is then left alone, unless its interval is much the widest.
+
+    `box` has the low and high end for each of the n species. `steps` lists the nodes of the equations to compute, and
+    `values` and `slopes` are scratch, with an interval for each node.
     """
     spread, totals, chosen, best = matrix(N, N), vector(N), 0, 0.0
     copy_box(box, values, n)
@@ -30,7 +35,9 @@ def species_to_split(equations: Equations, steps: Array, values: Array, slopes: 
         if varies:
             differentiate(equations.nodes, steps, values, n, i, slopes)
         for row in range(n):
+            # The second end of the magnitude is the largest absolute slope of the rate of `row` in species i.
             steepest = iv.magnitude(get(slopes, equations.outputs[PER_CAPITA + row]))[1]
+            # The rate of a species that is held at one value is left out.
             counts = varies and box[row, 0] < box[row, 1]
             spread[row, i] = min(steepest * (box[i, 1] - box[i, 0]), _HUGE) if counts else 0.0
             totals[row] += spread[row, i]

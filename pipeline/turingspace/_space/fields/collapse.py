@@ -73,6 +73,10 @@ def _around(cell: tuple, cells: tuple[int, ...], periodic: bool, reach: int) -> 
 
 
 def _collapses_again(run: DeterministicField, peak: tuple[int, ...]) -> bool:
+    """Return whether a peak shrinks to a cell again after each of `_ROUNDS` refinements, or blows up in one of them.
+
+    `peak` is the species followed by the indices of its cell. A closeup that fails for another reason gives False.
+    """
     for _ in range(_ROUNDS):
         equations, start = _refined(run.equations, run.equations.grid.unpadded(run.field), peak[1:])
         closeup = _Closeup(equations, start, run.until, run.tolerance)

@@ -46,6 +46,11 @@ def _faster_than(linear: Linearisation, modes: Modes, rate: float) -> Fastest:
 
 @entry
 def _predict(linear: Linearisation, modes: Modes, neutral: float) -> tuple[float, float, float]:
+    """Return the fields of a `Prediction`. Growth rates that differ by no more than `neutral` count as equal.
+
+    It starts from a longest uneven mode, and asks for a faster one until there is none. The end of the band is then
+    found by going down from the shortest waves to the first band that grows.
+    """
     relation, edges = expand(linear, matrix(TABLE_ROWS, SIDE)), vector(MOST_COEFFICIENTS)
     q = modes_around(0.0, modes)[1] if linear.velocity is None else modes.lowest[0] ** 2
     growth = growth_at(relation, q)[0].real

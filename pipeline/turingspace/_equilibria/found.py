@@ -1,4 +1,7 @@
-"""The equilibria of a batch of cells, as every solver records them."""
+"""The equilibria of a batch of cells, as every solver records them.
+
+`ranges` has the low and high end of each species. A set of species is an integer, with bit i for species i.
+"""
 
 from typing import NamedTuple
 

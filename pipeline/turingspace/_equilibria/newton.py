@@ -1,4 +1,8 @@
-"""Newton's method for f(x) = 0 on the system's own rates. Only a given set of `free` species moves."""
+"""Newton's method for f(x) = 0 on the system's own rates. Only a given set of `free` species moves.
+
+`p` holds one cell's parameters, and `free` has bit i set if species i may move. J is the Jacobian of the free species.
+The *size* of a rate is the sum of the magnitudes of its terms, which bounds its rounding error.
+"""
 
 import math
 

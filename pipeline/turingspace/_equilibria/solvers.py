@@ -52,6 +52,7 @@ class _Stretched:
 
 
 def _for_fixed_ranges(study: Study, scenario: Scenario, cells: Cells) -> Solver:
+    """Return elimination if the study allows it, it applies, and few cells need exact arithmetic; else the search."""
     if study.file.method == "auto":
         try:
             elimination = Elimination(scenario, {name for name in cells.values if study.least(name) >= 0})

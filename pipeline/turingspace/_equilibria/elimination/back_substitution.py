@@ -4,6 +4,10 @@ A chain gives its first species as the roots of one polynomial. Each of those ro
 polynomial, whose roots give the next species, and so on. The roots thus form a tree, with one depth for each species
 and an equilibrium at each leaf. Several cells walk this tree together, one in each lane. A cell that lacks a root has
 NaN for its error there, and sits that branch out.
+
+A *lane* is one place of a vector register. A `Mask` has a flag for each lane, and an integer `lanes` has a bit for
+each. The *inputs* are formulas in the parameters, and the chains hold where no *guard*, a polynomial in those, is 0. A
+*pole* is a factor of a rate's denominator. A chain that is not *isolated* gives a continuum of equilibria.
 """
 
 import math
@@ -46,7 +50,11 @@ class _Group(NamedTuple):
 
 @inlined
 def _trial_values(low: float, high: float, count: int, values: Array, errors: Array) -> int:
-    """Spread values over the range of a species that is free on a continuum, and return their count."""
+    """Spread values over the range of a species that is free on a continuum, and return their count.
+
+    They go into `values`, with `errors` of 0. They are even in a finite range, and otherwise even in the logarithm of
+    the distance from the finite end, or from 0 on alternate sides. An irrational offset keeps them off round numbers.
+    """
     for index in range(count):
         share, errors[index] = (index + 0.5 * math.sqrt(0.5)) / count, 0.0
         if high - low < math.inf:
@@ -73,6 +81,9 @@ def _roots_in_range(
     """Write the roots other than 0, and their relative errors, which are NaN for a root that is out of range.
 
     Return their count, and the lanes in which rounding leaves no doubt about them.
+
+    `coefficient` is by rising power, and may be overwritten. `error` has the coefficients' absolute errors, and the
+    range is from `low` to `high`.
     """
     if degree == 1:
         first, second = abs(coefficient[0]), abs(coefficient[1])
@@ -119,7 +130,11 @@ def _off_poles(tables: Tables, chain: Chain, values: CellValues, x: Array, x_err
 
 @inlined
 def _record_leaf(group: _Group, chain: Chain, x: Array, x_errors: Array, lanes: int) -> None:
-    """Record the solved state of each of these lanes. Here x and its errors are views of lanes as floats."""
+    """Record the solved state of each of these lanes. Here x and its errors are views of lanes as floats.
+
+    A state with too large an error is first polished, and if that fails its cell is left to exact arithmetic. A point
+    of a continuum is not recorded, but gives its cell a note.
+    """
     state, found = vector(N), group.found
     for lane in range(WIDTH):
         if has(lanes, lane):
@@ -136,7 +151,12 @@ def _record_leaf(group: _Group, chain: Chain, x: Array, x_errors: Array, lanes: 
 
 @inlined
 def _solve_chain(group: _Group, tables: Tables, chain: Chain, values: CellValues, walking: Mask) -> None:
-    """Walk the chain's tree of roots, depth first, in the lanes that are `walking`."""
+    """Walk the chain's tree of roots, depth first, in the lanes that are `walking`.
+
+    The equilibria and notes go into `group.found`. `x` is the state so far. Each depth has its own stretch of `roots`
+    and `root_errors`, of which the first `unvisited[depth]` are still to be followed. A polynomial of degree 0 marks a
+    species that can take any value, for which trial values stand in as roots.
+    """
     x, coefficient, error = wide_vector(N), wide_vector(MOST_COEFFICIENTS), wide_vector(MOST_COEFFICIENTS)
     roots, root_errors, unvisited = wide_vector(_ALL_ROOTS), wide_vector(_ALL_ROOTS), integers(N)
     x_error = wide_vector(MOST_COEFFICIENTS)  # By depth, it is the largest relative error of the species solved before.
@@ -193,6 +213,10 @@ def solve_chains(
     """Solve the listed cells, except those in which a guard is 0 within rounding.
 
     For each listed cell, `zero_guard` gets the index of the first such guard, or -1.
+
+    `parameters` and `inputs` are by cell, `values` is scratch, and the equilibria go into `found`. Spare lanes of the
+    last group repeat its last cell, and NaN in `first_zero` keeps them from walking. A guard holds no species, so its
+    value is that of its one term.
     """
     first_zero = wide_vector(1)
     for start in range(0, len(cells), WIDTH):

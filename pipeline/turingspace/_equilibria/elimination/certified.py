@@ -1,6 +1,9 @@
 """The solutions of a chain with numbers for coefficients, in ball arithmetic.
 
 This is the slow path, for the few cells where double precision cannot tell how many roots there are.
+
+A *ball* is a midpoint with a radius that surely holds the true value. A *chain* is a list of polynomials that give one
+species after another, and its *poles* are the factors of the rates' denominators.
 """
 
 import threading
@@ -24,7 +27,12 @@ Point = dict[int, Any]  # The values are real balls, or complex ones.
 
 
 def solve(chain: Chain, system: System) -> tuple[list[list[float]], bool]:
-    """Return the chain's equilibria in range, and whether a pair of them has only just left the real line."""
+    """Return the chain's equilibria in range, and whether a pair of them has only just left the real line.
+
+    Each of the `points` maps the species solved so far to their values, and is extended by one species at a time. A
+    linear polynomial gives that species directly. For any other, the candidates are its roots over all earlier
+    solutions, so each is kept only with the points at which it makes the polynomial 0.
+    """
     specials = special_values(system)
 
     def inside(value: arb, species: int) -> bool:
@@ -72,7 +80,11 @@ def _value(polynomial: Polynomial, point: Point) -> arb:
 
 
 def _roots(polynomial: Polynomial, species: int, below: tuple[Level, ...]) -> Iterator[acb]:
-    """Return each real or nearly real value of the species, over all solutions of the chain before it, `below`."""
+    """Return each real or nearly real value of the species, over all solutions of the chain before it, `below`.
+
+    The resultant of two polynomials is 0 wherever they share a root in one species, and no longer holds that species.
+    So the earlier species are removed one by one. Some of the roots that result may belong to no solution.
+    """
     for other, divisor in reversed(below):
         if polynomial.degrees()[other] > 0:
             polynomial = polynomial.resultant(divisor, other)

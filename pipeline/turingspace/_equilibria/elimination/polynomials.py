@@ -95,7 +95,11 @@ def _product(product: Product | Term, values: Array) -> Lanes:
 
 @inlined
 def evaluate_terms(tables: Tables, values: CellValues) -> None:
-    """Fill in the rest of `values` from its inputs."""
+    """Fill in the rest of `values` from its inputs.
+
+    Each term gets its factor in the inputs, and the sum of the magnitudes of that factor's parts, which bounds its
+    rounding error.
+    """
     monomials = as_lanes(values.monomials)
     for index in range(len(tables.monomials)):
         monomials[index] = _product(tables.monomials[index], as_lanes(values.inputs))
@@ -112,7 +116,11 @@ def evaluate_terms(tables: Tables, values: CellValues) -> None:
 def collect_coefficients(
     tables: Tables, index: int, values: CellValues, x: Array, x_error: Lanes, coefficient: Array, error: Array
 ) -> None:
-    """Write a polynomial's coefficients and errors, given the species solved so far and their relative error."""
+    """Write a polynomial's coefficients and errors, given the species solved so far and their relative error.
+
+    The polynomial is number `index` of the tables. `coefficient` and the absolute `error` are by power of its unknown.
+    A term's error is the rounding of its sum, plus `x_error` of its value for each of its `order` factors in x.
+    """
     polynomial, sums, sizes = tables.polynomials[index], as_lanes(values.sums), as_lanes(values.sizes)
     value, bound = 0.0, 0.0
     for position in range(polynomial.start, polynomial.stop):  # Every power has a term, and they are in order.

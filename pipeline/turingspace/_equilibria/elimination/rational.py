@@ -2,6 +2,8 @@
 
 The polynomials are FLINT's: it factors in milliseconds what takes SymPy seconds. So elimination can be redone
 for each study with its fixed values written in, which makes d = 0 or r = m an ordinary case.
+
+A *generator* is a variable of the polynomials, given by its index: the species come first, and then the inputs.
 """
 
 import functools
@@ -92,7 +94,10 @@ def coefficients(polynomial: Polynomial, generator: int) -> list[Polynomial]:
 
 
 def compose(polynomial: Polynomial, generator: int, top: Polynomial, bottom: Polynomial, degree: int) -> Polynomial:
-    """Substitute top / bottom for a generator, and multiply by bottom^degree to keep a polynomial."""
+    """Substitute top / bottom for a generator, and multiply by bottom^degree to keep a polynomial.
+
+    `degree` must be at least the polynomial's degree in that generator. The sum is formed by Horner's rule.
+    """
     parts = coefficients(polynomial, generator)
     total, scale = top * 0, top * 0 + 1
     for power in range(degree, -1, -1):
@@ -109,6 +114,10 @@ def _cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
 
 
 def _inputs(node: sp.Expr, state: Sequence[sp.Symbol]) -> set[sp.Expr]:
+    """Return the parts of a formula that hold no species, and are no number, sum, product or whole power.
+
+    This raises NotEliminableError if the formula is not rational in the species.
+    """
     if node.is_number or node in state:
         return set()
     if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):

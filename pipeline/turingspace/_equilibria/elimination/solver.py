@@ -3,6 +3,9 @@
 Most cells are solved by the compiled kernel. The cells in which some guard is 0, such as those on the edge s = 0 or
 on the diagonal r = m, form a *stratum*, for which elimination is redone once. What is then still unclear is solved
 exactly, cell by cell.
+
+A *chain* is a list of polynomials that give one species after another. The *inputs* are the formulas in the varied
+parameters on which the rates depend. A *guard* is a polynomial in the inputs, and the chains may fail where it is 0.
 """
 
 import functools
@@ -37,6 +40,7 @@ class _Stratum:
     """The chains that hold where some guards are zero and no others are."""
 
     def __init__(self, rational: RationalSystem, positive: Sequence[bool]) -> None:
+        """Find the chains and guards. `positive` marks the inputs that are taken as strictly positive."""
         self.rational, self.positive = rational, positive
         self.chains, guards = decompose(rational, positive)
         # An input that was taken as positive may still be 0 on an edge.
@@ -69,7 +73,7 @@ class Elimination:
     completeness = "exact"
 
     def __init__(self, scenario: Scenario, nonnegative: Container[str]) -> None:
-        """These varied parameters are never negative.
+        """Eliminate once for all cells. `nonnegative` names the varied parameters that are never negative.
 
         This raises NotEliminableError or UndefinedError where the method does not apply.
         """
@@ -95,7 +99,10 @@ class Elimination:
             self._solve_exactly(inputs, parameters, found, cell)
 
     def _solve_quickly(self, inputs: np.ndarray, parameters: np.ndarray, found: Found) -> np.ndarray:
-        """Return the cells that are left for exact arithmetic."""
+        """Solve the cells in double precision into `found`, and return those that are left for exact arithmetic.
+
+        `inputs` and `parameters` are by cell. Cells in which a guard is 0 are passed on to that guard's stratum.
+        """
         pending = [(self.generic, np.arange(len(parameters)))]
         while pending:
             stratum, cells = pending.pop()
@@ -114,6 +121,9 @@ class Elimination:
     def _run(
         self, tables: Tables, inputs: np.ndarray, parameters: np.ndarray, found: Found, cells: np.ndarray
     ) -> np.ndarray:
+        """Solve the listed cells into `found`. Return for each the index of its first guard that is 0, or -1 if none
+        is.
+        """
         values = CellValues.empty(tables, inputs.shape[1])
         zero_guard = np.empty(len(cells), np.int64)
         solve_chains(compiled(self.system), parameters, self.ranges, tables, inputs, cells, values, found, zero_guard)

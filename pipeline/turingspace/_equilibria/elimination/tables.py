@@ -1,4 +1,8 @@
-"""Triangular chains as the tables that the kernel reads. They are data, so a new study compiles nothing."""
+"""Triangular chains as the tables that the kernel reads. They are data, so a new study compiles nothing.
+
+A *chain* is a list of polynomials that give one species after another. It holds where no *guard*, a polynomial in the
+parameters, is 0. Its *poles* are the factors of the rates' denominators, which must not be 0 at an equilibrium.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

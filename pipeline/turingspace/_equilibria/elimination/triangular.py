@@ -2,6 +2,9 @@
 
 A chain gives its first species as the roots of one polynomial, the next from those, and so on. The chains hold
 for all values of the inputs except where one of the `guards`, polynomials in the inputs alone, is zero.
+
+The variables of a polynomial are the species and then the *inputs*, which are formulas in the varied parameters. A
+*face* holds some species at special values, such as 0 or a bound, and leaves the others *free*.
 """
 
 import math
@@ -57,7 +60,11 @@ class Decomposition(NamedTuple):
 
 
 def decompose(rational: RationalSystem, positive_inputs: Sequence[bool]) -> Decomposition:
-    """Return the chains of every face. `positive_inputs` marks the inputs that may be taken as strictly positive."""
+    """Return the chains of every face. `positive_inputs` marks the inputs that may be taken as strictly positive.
+
+    On a face, the numerators of the rates must be 0. The factors of the denominators, `poles`, must not be. Nor may the
+    `edges`, which are 0 where a free species has a special value, for that state belongs to another face.
+    """
     system = rational.system
     splitter = Splitter(system.n, [bool(s.low >= 0) for s in system.species] + list(positive_inputs))
     generators = rational.rates[0][0].context().gens()
@@ -108,7 +115,10 @@ class Splitter:
         return signed and (min(terms) > 0 or max(terms) < 0)
 
     def factors(self, polynomial: Polynomial, guarded: bool = True) -> Polynomials:
-        """Return the irreducible factors that hold a species and can be 0. Those with no species become guards."""
+        """Return the irreducible factors that hold a species and can be 0. Those with no species become guards.
+
+        The new guards are added to `self.guards`, unless `guarded` is False.
+        """
         if self.one_signed(polynomial):
             return []
         self.charge(bulk(polynomial))
@@ -159,6 +169,10 @@ class Splitter:
         """Divide the other equations by a pivot until its species has left them.
 
         Division needs the pivot's leading coefficient not to be 0, so the cases in which it is are solved first.
+
+        The pivot is one of the equations, and the arguments are those of `solve`. Once only the pivot holds its
+        species, the rest are solved without it, and each of their chains is yielded with the pivot as its last level. A
+        linear pivot is also substituted into `nonzero`, so that those conditions pass on to the other species.
         """
         species, pivot = self.pivot(equations, nonzero, free, current)
         others = [equation for equation in equations if equation is not pivot]
@@ -186,7 +200,11 @@ class Splitter:
     def pivot(
         self, equations: Polynomials, nonzero: Polynomials, free: list[int], current: int | None
     ) -> tuple[int, Polynomial]:
-        """Prefer a low degree, then a leading coefficient that cannot vanish, then the least growth of the others."""
+        """Return the species to eliminate, and the equation by which to divide the others.
+
+        Keep to the species `current` while some equation holds it. Prefer a low degree, then a leading coefficient that
+        cannot vanish, then the least growth of the others, and then few terms.
+        """
 
         def cost(choice: tuple[int, Polynomial]) -> tuple[int, bool, int, int]:
             species, p = choice
@@ -201,7 +219,11 @@ class Splitter:
 
 
 def _remainder(polynomial: Polynomial, pivot: Polynomial, species: int) -> Polynomial:
-    """Return the pseudo-remainder. Where the pivot is 0 and its leading coefficient is not, it has the same zeros."""
+    """Return the pseudo-remainder. Where the pivot is 0 and its leading coefficient is not, it has the same zeros.
+
+    It is the remainder of division by the pivot in this species, after the polynomial has been multiplied by enough of
+    the pivot's leading coefficient to avoid fractions.
+    """
     parts, degree = coefficients(pivot, species), pivot.degrees()[species]
     if degree == 1 and polynomial.degrees()[species] > 0:
         return compose(polynomial, species, -parts[0], parts[1], polynomial.degrees()[species])

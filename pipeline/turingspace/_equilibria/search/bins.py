@@ -1,6 +1,8 @@
 """Nested bins of neighbouring cells, which share the first steps of their searches.
 
 The bins are cut from the whole study. So a cell's search takes the same steps in whichever block it lies.
+
+A *cell* is one combination of parameter values. The *constants* are the parts of the equations that hold no species.
 """
 
 import math
@@ -37,6 +39,11 @@ class _Parameter(NamedTuple):
 
 class Bins:
     def __init__(self, cells: Cells, constants: Sequence[sp.Expr]) -> None:
+        """Give each value of each parameter its bits of a key, from which a cell's bins can be read.
+
+        Each bit, from the highest down, halves the parts of the parameter that has the most values in a part. A key
+        shifted right by `shifts[depth]` numbers the bin at that depth. With no shifts, no work is shared.
+        """
         self.constants, self.sampled = constants, cells.sampled
         used = {symbol.name for constant in constants for symbol in constant.free_symbols}
         distinct = {name: np.unique(values) for name, values in cells.values.items() if name in used}
@@ -54,7 +61,11 @@ class Bins:
         self.cells = np.array([count >> (self.bits - shift) for shift in self.shifts], np.int64)
 
     def of(self, values: Values, constants: np.ndarray) -> Binned:
-        """`constants` is by cell and constant."""
+        """Return the bins of a batch of cells, with an interval for each constant in each bin.
+
+        `values` has the varied parameters by name, and `constants` is by cell and constant. The bins of all depths are
+        numbered in one sequence.
+        """
         count, shifts = len(constants), self.shifts
         keys = np.zeros(count, np.int64)
         for name, parameter in self.parameters.items():
@@ -77,7 +88,10 @@ class Bins:
         return Binned(order, bins, whole, fits, self.cells)
 
     def _enclose_constants(self, numbers: np.ndarray, shift: int) -> np.ndarray:
-        """Take each constant at the corners of each bin. Cells near an extreme inside the bin will then not fit."""
+        """Take each constant at the corners of each bin. Cells near an extreme inside the bin will then not fit.
+
+        `numbers` are the bins' keys, shifted right by `shift`. The result is by bin, constant, and low or high end.
+        """
         ends = {}
         for name, (values, keys) in self.parameters.items():
             own, rising = numbers & np.bitwise_or.reduce(keys) >> shift, keys >> shift

@@ -3,6 +3,9 @@
 A box is narrowed by constraint propagation and by interval Newton steps, and is split when that stops helping. It is
 dropped only when interval arithmetic shows that it holds no root, or when it can hold at most one and Newton's method
 has found that. If a face uses up its boxes, those that are left give starts for a descent.
+
+A *box* has an interval for each species, and its *width* is the sum of their logarithmic widths. On a *face*, some
+species are held at 0 or at a bound, and the others are *free*. A *cell* is one combination of parameter values.
 """
 
 import math
@@ -66,6 +69,8 @@ def _descend_from(cell: Cell, face: Face, x: Array) -> int:
     """Record the root that a descent reaches, which need not be simple. A continuum ends the search of the face.
 
     What rounding cannot tell from the boundary is cut off the face's box.
+
+    The start x is overwritten. Return _FACE_DONE if the face needs no more search, and otherwise _BOX_DONE.
     """
     system, p, notes = cell.system, cell.p, cell.found.notes
     if not descend(system, p, x, face.free) or not contains(face.box, x, system.n, 0.0):
@@ -89,7 +94,11 @@ def _descend_from(cell: Cell, face: Face, x: Array) -> int:
 
 @kernel
 def record_only_root(cell: Cell, face: Face, box: Array) -> bool:
-    """Record the root of a box that has one at most. Return False if Newton's method does not find it."""
+    """Record the root of a box that has one at most. Return False if Newton's method does not find it.
+
+    True means that the box is settled. That is so too if its root is outside the face or is a singularity, and is
+    therefore not recorded.
+    """
     system, p, n, x = cell.system, cell.p, cell.system.n, vector(N)
     write_centre(box, n, x)
     if not (polish(system, p, x, face.free, 1.0) and contains(box, x, n, ROOT_RESIDUAL)):
@@ -106,6 +115,9 @@ def branch_and_prune(cell: Cell, equations: Equations, face: Face, work: Workspa
     """Search a box. Return SETTLED if all of it was settled, and otherwise the number of boxes left waiting.
 
     With `simple`, give up at a root that is not shown to be simple.
+
+    The search begins with the box `start`, and records the roots in `cell.found`. The boxes that are left lie at the
+    front of `work.waiting`. The one in hand is not among them, so a count of 0 does not mean settled.
     """
     n, box, x, waiting = cell.system.n, matrix(N, 2), vector(N), 0
     copy_box(start, box, n)
@@ -138,7 +150,11 @@ def branch_and_prune(cell: Cell, equations: Equations, face: Face, work: Workspa
 
 @inlined
 def _descend_from_leftovers(cell: Cell, face: Face, leftovers: Array) -> None:
-    """Start at the centre of each box, and then at a Kronecker sequence over the usual densities, 1e-5 to 1e5."""
+    """Start at the centre of each box, and then at a Kronecker sequence over the usual densities, 1e-5 to 1e5.
+
+    That sequence takes the fractional parts of multiples of an irrational number, a different one for each species. It
+    spreads the starts evenly without random numbers.
+    """
     x, whole = vector(N), face.box
     for number in range(len(leftovers) + _FURTHER_STARTS):
         for i in range(cell.system.n):
@@ -153,7 +169,11 @@ def _descend_from_leftovers(cell: Cell, face: Face, leftovers: Array) -> None:
 
 @kernel
 def search_face(cell: Cell, equations: Equations, work: Workspace, whole: Face) -> None:
-    """Search all of a face, from nothing but its equations."""
+    """Search all of a face, from nothing but its equations.
+
+    If the boxes run out, the cell is noted as UNEXHAUSTED, descents are tried, and the usual densities are searched
+    once more. The face's box is copied, since the search may narrow it and other cells need it whole.
+    """
     n, box = cell.system.n, matrix(N, 2)
     copy_box(whole.box, box, n)
     face = Face(box, whole.free, whole.outputs, whole.steps, whole.numerator_steps, whole.slope_steps)

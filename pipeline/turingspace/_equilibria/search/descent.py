@@ -1,4 +1,8 @@
-"""Root finding from a point, for what intervals cannot settle: multiple roots, continua, and boxes left over."""
+"""Root finding from a point, for what intervals cannot settle: multiple roots, continua, and boxes left over.
+
+`p` holds one cell's parameters, and `free` is the set of species that may move, as bits. The *size* of a rate is the
+sum of the magnitudes of its terms. A *continuum* is a curve or surface of equilibria.
+"""
 
 import math
 
@@ -30,6 +34,8 @@ def _is_removable(system: CompiledSystem, p: Array, x: Array, i: int) -> bool:
     """Return whether rate i, which is 0/0 at x, is so because of one species.
 
     So it is for x^2/x, but not x*y/(x + y).
+
+    Each species in turn is raised a little. It is the cause if that makes the rate finite.
     """
     moved, rate, cures = vector(N), vector(N), 0
     for j in range(system.n):
@@ -130,7 +136,10 @@ def descend(system: CompiledSystem, p: Array, x: Array, free: int) -> bool:
 
 @kernel
 def species_along_continuum(system: CompiledSystem, p: Array, x: Array, free: int) -> int:
-    """Return a species that can be held a little way off the root x, on either side, with a root there too; or -1."""
+    """Return a species that can be held a little way off the root x, on either side, with a root there too; or -1.
+
+    An isolated root, even a multiple one, has no such neighbours, so -1 means that no continuum was seen.
+    """
     other = vector(N)
     for i in range(system.n):
         sides = 0
@@ -149,6 +158,9 @@ def end_of_false_continuum(system: CompiledSystem, p: Array, x: Array, free: int
     """Return the magnitude of the species `along` at which a seeming continuum fades out, or 0 for a true one.
 
     Where a branch of equilibria crosses the boundary, every state near enough to it is a root within rounding.
+
+    So `along` is raised tenfold at a time, and the others are solved for, until no root is found. A residual that is
+    then still faint shows that the earlier roots were owed to rounding.
     """
     other = vector(N)
     copy(x, other, system.n)

@@ -1,4 +1,9 @@
-"""The equations of an equilibrium, on a tape, in the forms that the search uses."""
+"""The equations of an equilibrium, on a tape, in the forms that the search uses.
+
+A *tape* is a list of *nodes*, each a species, a constant, or an operation on earlier nodes. Its *constants* are the
+parts of the equations that hold no species, and its *outputs* are the nodes that give whole formulas. Sets of species
+or of outputs are the bits of an integer.
+"""
 
 import functools
 from collections import Counter
@@ -30,7 +35,11 @@ class Equations(NamedTuple):
 
 
 def build_equations(state: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) -> tuple[Equations, list[sp.Expr]]:
-    """Return the equations, and the formulas for the constants of their tape."""
+    """Return the equations, and the formulas for the constants of their tape.
+
+    Each rate goes on the tape in the forms that are listed above. `needed_by` is filled from the last node to the
+    first, since an output that needs a node needs its operands too.
+    """
     formulas, absent, hidden = {}, 0, 0
     for i, (x, rate) in enumerate(zip(state, rates, strict=True)):
         growth = per_capita(rate, x).replace(lambda node: node.is_Mul, without_zero_over_zero)
@@ -61,7 +70,12 @@ def list_steps(equations: Equations, outputs: int, steps: Array) -> int:
 
 
 def _with_bounded_fractions(node: sp.Expr, state: tuple[sp.Symbol, ...]) -> sp.Expr:
-    """Write x^n/(K + x^n) as 1/(K/x^n + 1). Intervals then see that it saturates, however wide they are."""
+    """Write x^n/(K + x^n) as 1/(K/x^n + 1). Intervals then see that it saturates, however wide they are.
+
+    Interval arithmetic takes each occurrence of x as independent, so the first form gives far too wide a range. The
+    divisor `tops` is the varying part of a term of the denominator, if the numerator has all its factors. Failing that,
+    it is one factor of the numerator whose base occurs in such a term.
+    """
     if not node.args or not node.has(*state):
         return node
     node = node.func(*(_with_bounded_fractions(part, state) for part in node.args))

@@ -1,4 +1,9 @@
-"""A face of the state space, and the narrowing of a box on it by constraint propagation and interval Newton steps."""
+"""A face of the state space, and the narrowing of a box on it by constraint propagation and interval Newton steps.
+
+A *box* has an interval for each species, and its *width* is the sum of their logarithmic widths. The equations are a
+list of *nodes*: the n species, then constants and operations. *Steps* are the operations to compute, in order, and
+*outputs* are the nodes that give a form of some rate. Sets of species or outputs are the bits of an integer.
+"""
 
 from typing import NamedTuple
 
@@ -34,7 +39,11 @@ class Face(NamedTuple):
 
 @inlined
 def face_of(equations: Equations, work: Workspace, box: Array, n: int) -> Face:
-    """Its lists of steps lie in the workspace, so there is one face at a time."""
+    """Return the face that this box spans, with the equations that must hold on it.
+
+    A free species needs a per-capita rate of 0. A held one needs a rate of 0, unless it is absent and stays so by
+    itself. The lists of steps lie in the workspace, so there is one face at a time.
+    """
     free, outputs = 0, 0
     for i in range(n):
         if box[i, 0] < box[i, 1]:
@@ -50,7 +59,11 @@ def face_of(equations: Equations, work: Workspace, box: Array, n: int) -> Face:
 
 @inlined
 def _propagate(equations: Equations, face: Face, values: Array, box: Array, n: int) -> bool:
-    """Narrow a box to where each of the face's outputs can be 0. Return False if that is nowhere."""
+    """Narrow a box to where each of the face's outputs can be 0. Return False if that is nowhere.
+
+    The forward pass gives each node an interval from those of the species. The outputs are then cut down to 0, and the
+    backward pass carries that to the species. A held species may be fed at a rate up to NO_SUPPLY.
+    """
     copy_box(box, values, n)
     for i in range(n):
         if not narrow(values, i, get(face.box, i)):
@@ -90,7 +103,11 @@ def _slope_rules_out(equations: Equations, face: Face, work: Workspace, box: Arr
 def narrow_box(
     equations: Equations, face: Face, work: Workspace, box: Array, width: float, n: int
 ) -> tuple[int, float]:
-    """Narrow a box of this width by one round. Return what `interval_newton` does, and the new width."""
+    """Narrow a box of this width by one round. Return what `interval_newton` does, and the new width.
+
+    That verdict is NO_ROOT, AT_MOST_ONE_ROOT or UNKNOWN. The box is changed in place. The Newton step is left out while
+    the box is wide and propagation alone makes good progress.
+    """
     if not _propagate(equations, face, work.values, box, n):
         return NO_ROOT, 0.0
     narrower = measure(box, n)

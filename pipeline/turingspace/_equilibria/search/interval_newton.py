@@ -4,6 +4,9 @@ most.
 Let c be the centre of the box, and let S enclose the Jacobian of the equations F over the box. By the mean value
 theorem every root x there satisfies S (x - c) = -F(c). This is multiplied by the inverse Y of the middle of S, which
 makes the matrix nearly the identity, and is then solved for one species after another, as Gauss and Seidel do.
+
+F is the numerators of the per-capita rates. `values` and `slopes` hold an interval for each node of the equations, and
+`steps` lists the nodes to compute. `forward` fills `values`, and returns False if F is defined nowhere in the box.
 """
 
 import math
@@ -42,7 +45,10 @@ def _precondition(
     inverse: Array,
     deviation: Array,
 ) -> bool:
-    """After `forward`, write Y, and a bound on each entry of |Y S - I|. Return False if there is no such Y."""
+    """After `forward`, write Y, and a bound on each entry of |Y S - I|. Return False if there is no such Y.
+
+    Y goes into `inverse`, and the bounds into `deviation`. Both are by the free species alone.
+    """
     order, middle, radius, units = unknowns.order, matrix(N, N), matrix(N, N), vector(N)
     for column in range(order):
         units[column] = iv.magnitude(get(values, unknowns.species[column]))[1]
@@ -69,7 +75,11 @@ def _precondition(
 
 @inlined
 def _gauss_seidel(unknowns: _Unknowns, inverse: Array, deviation: Array, c: Array, at_c: Array, box: Array) -> bool:
-    """Narrow each species of the box in turn, given F(c). Return False if nothing is left."""
+    """Narrow each species of the box in turn, given F(c). Return False if nothing is left.
+
+    `at_c` encloses F(c), `inverse` is Y, and `deviation` bounds |Y S - I|. Each row of Y S (x - c) = -Y F(c) is solved
+    for its own `offset`, x - c, with the others anywhere in their intervals. So no root is lost.
+    """
     order, offset = unknowns.order, matrix(N, 2)
     for row in range(order):
         put(offset, row, iv.add(get(box, unknowns.species[row]), (-c[row], -c[row])))
@@ -88,7 +98,11 @@ def _gauss_seidel(unknowns: _Unknowns, inverse: Array, deviation: Array, c: Arra
 
 @inlined
 def _is_regular(deviation: Array, order: int) -> bool:
-    """If I - |Y S - I| is an M-matrix, no matrix in S is singular, so no two points of the box have the same F."""
+    """Return whether the box is shown to hold one root at most. This overwrites `deviation`, the bound on |Y S - I|.
+
+    If I - |Y S - I| is an M-matrix, no matrix in S is singular, so no two points of the box have the same F. A matrix
+    with no positive entry off its diagonal is an M-matrix if all its pivots in Gaussian elimination are positive.
+    """
     positive_diagonal = True
     for row in range(order):
         positive_diagonal &= deviation[row, row] < 1.0

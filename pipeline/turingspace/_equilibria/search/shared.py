@@ -3,6 +3,10 @@
 The constants of a bin are intervals. Boxes that hold no root for any of those values are dropped once for all its
 cells, and what is left is narrowed again for each smaller bin. In the end most cells inherit a few small boxes with one
 root at most in each, and need only Newton's method. A cell in which anything is unusual is searched by itself.
+
+A *bin* is a group of neighbouring cells, and bins of greater *depth* are smaller. The *constants* are the parts of the
+equations that hold no species. In `work.values` they follow the n species. A *box* has an interval for each species,
+and a *face* is a box in which some species may be held at one value.
 """
 
 from typing import NamedTuple
@@ -45,7 +49,11 @@ class Kept(NamedTuple):
 
 @inlined
 def _keep(kept: Kept, depth: int, box: Array, is_simple: bool, n: int) -> None:
-    """Boxes that touch become one, for a root passes from one to the other within the bin."""
+    """Add a box to those kept at this depth, merging it with any that it touches.
+
+    Boxes that touch become one, for a root passes from one to the other within the bin. If there is no room, the box is
+    merged with the last one. A merged box may hold several roots, so it is not simple.
+    """
     boxes, count, index = kept.boxes[depth], kept.count[depth], 0
     while index < count:
         if touch(box, boxes[index], n) or index == MOST_KEPT_BOXES - 1:
@@ -63,7 +71,12 @@ def _keep(kept: Kept, depth: int, box: Array, is_simple: bool, n: int) -> None:
 def _prune(
     equations: Equations, face: Face, work: Workspace, kept: Kept, source: int, depth: int, rounds: int, finest: float
 ) -> bool:
-    """Narrow and split the boxes at one depth, the oldest first, and keep the rest at another. Say if any was split."""
+    """Narrow and split the boxes at one depth, the oldest first, and keep the rest at another. Say if any was split.
+
+    The boxes come from the depth `source` of `kept`, and those that may hold a root go to `depth`. Splitting stops when
+    too few of the `rounds` of narrowing are left for the boxes that wait, and no interval is split whose logarithmic
+    width is `finest` or less. `work.waiting` serves as a circular queue, from `first` to `end`.
+    """
     n, queue, box, has_split = kept.boxes.shape[2], work.waiting, matrix(N, 2), False
     first, end, inherited = 0, kept.count[source], kept.count[source]
     for index in range(end):
@@ -72,6 +85,7 @@ def _prune(
     while first < end:
         copy_box(queue[first % len(queue)], box, n)
         is_simple = first < inherited and source != depth and kept.is_simple[source, first]
+        # `roots` is -1 until the box has been narrowed once, and is then the verdict of `narrow_box`.
         first, roots, width, progress = first + 1, -1, measure(box, n), True
         while progress and width > (_NARROW_ENOUGH * n if is_simple else 0.0 if roots < 0 else DOUBLE_ROOT_WIDTH):
             before, rounds = width, rounds - 1
@@ -95,7 +109,12 @@ def _prune(
 def _enter_bin(
     equations: Equations, face: Face, work: Workspace, kept: Kept, depth: int, constants: Array, cells: int
 ) -> None:
-    """The roots spread about as widely as the constants do, so boxes that are narrower than that are not split."""
+    """Narrow the boxes kept at `depth` for one bin, and keep what is left at `depth + 1`.
+
+    `constants` has the bin's intervals, and `cells` is about how many cells it has. The roots spread about as widely as
+    the constants do, so boxes that are narrower than that are not split. After any split, a second pass narrows the
+    merged boxes without splitting them.
+    """
     n, spread = kept.boxes.shape[2], DOUBLE_ROOT_WIDTH
     for index in range(len(constants)):
         low, high = get(constants, index)
@@ -139,7 +158,12 @@ def search(
     kept: Kept,
     found: Found,
 ) -> None:
-    """Fill `found`, but for cells that are noted as undefined. `constants` is by cell, and `faces` holds boxes."""
+    """Fill `found`, but for cells that are noted as undefined. `constants` is by cell, and `faces` holds boxes.
+
+    The cells are visited bin by bin, so the kept boxes are renewed only at the depths where a cell's bin differs from
+    that of the `previous` one, which is -1 at first. A face with no free species is one point, `corner`, and needs only
+    a test of its rates. A cell whose smallest bin kept no box has no root on the face.
+    """
     corner, full_depth = vector(N), len(binned.bins)
     for face_number in range(len(faces)):
         face, previous = face_of(equations, work, faces[face_number], system.n), -1

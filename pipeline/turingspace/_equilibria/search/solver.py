@@ -28,6 +28,11 @@ class Search:
     completeness = "searched"
 
     def __init__(self, scenario: Scenario, cells: Cells) -> None:
+        """Prepare the equations, faces and bins, and solve some cells to learn how much room a cell needs.
+
+        A face is a box that takes one piece of each species' range: a special value at which the species is held, such
+        as 0 or a bound, or a stretch between two of those.
+        """
         self.system = system = scenario.system
         self.rates = scenario.rates
         self.equations, self.constants = build_equations(system.state, scenario.rates)

@@ -19,7 +19,11 @@ _CANCELS = 1e-9  # Terms of both signs that sum to under this share of their siz
 def note_underflow(
     state: Sequence[sp.Symbol], rates: Sequence[sp.Expr], stay_absent: np.ndarray, values: Values, found: Found
 ) -> None:
-    """Note the cells in which such an equilibrium may be interior. `stay_absent` has a flag for each species."""
+    """Note the cells in which such an equilibrium may be interior. `stay_absent` has a flag for each species.
+
+    The flag says that the species' rate is 0 whenever it is absent, so that its 0 is a true absence. An equilibrium
+    with such a 0 is not interior. In the others, a species at 0 whose rate is not truly 0 earns the note TOO_RARE.
+    """
     if stay_absent.all():
         return
     zero = found.state == 0.0
@@ -33,7 +37,11 @@ def note_underflow(
 
 
 def _vanishes(formula: sp.Expr, at: Values) -> np.ndarray:
-    """Return where a formula is truly 0, and does not only underflow."""
+    """Return where a formula is truly 0, and does not only underflow.
+
+    `at` has the values of the symbols, by name. A product is 0 if a factor is, and a sum if its terms cancel or are all
+    0. An exponential or a logistic function is never 0, whatever its computed value.
+    """
     if formula.is_Mul:
         return np.any(np.broadcast_arrays(*(_vanishes(factor, at) for factor in formula.args)), axis=0)
     if formula.is_Pow:

@@ -47,6 +47,11 @@ def chebyshev_step(
     """Write the field after a step of length h, and an estimate of its error. `scratch` holds three fields.
 
     The stages are kept as changes from `field`, which keeps their rounding small. The letters are those of the paper.
+
+    `p` holds the parameters, and `field` is the state at the time t. The results go to `new` and `error`. The
+    polynomial T_s, with s = `stages`, is used at w0 + w1 z, where z is h times an eigenvalue. Each b is T_j''/T_j'^2 at
+    w0, which makes stage j of order 2. The error is the paper's estimate, which is 0.8 times what the trapezoidal rule
+    and the step differ by.
     """
     w0 = 1.0 + _DAMPING / stages**2
     last, before = _Chebyshev(w0, 1.0, 0.0), _Chebyshev(1.0, 0.0, 0.0)

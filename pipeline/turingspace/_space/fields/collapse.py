@@ -44,6 +44,8 @@ class WatchedField(DeterministicField):
 
 
 class _Closeup(DeterministicField):
+    """A run in a refined box. It raises `_Collapsed` as soon as a peak has shrunk to its finer grid."""
+
     def _review(self) -> None:
         super()._review()
         if _sharp_peak(self):
@@ -53,7 +55,11 @@ class _Closeup(DeterministicField):
 
 
 def _sharp_peak(run: DeterministicField) -> tuple[int, ...] | None:
-    """Return the species and the cell of a peak that has shrunk to the grid, and is higher than the run's start."""
+    """Return the species and the cell of a peak that has shrunk to the grid, and is higher than the run's start.
+
+    Return None if there is none. Along every axis, the density must have fallen to `_LEFT_AT_REACH` of the peak on at
+    least one side of the box around it. One side is enough, because the peak may lie against a wall.
+    """
     grid = run.equations.grid
     for i, u in enumerate(grid.unpadded(run.field)):
         cell = np.unravel_index(u.argmax(), u.shape)
@@ -95,7 +101,11 @@ def _collapses_again(run: DeterministicField, peak: tuple[int, ...]) -> bool:
 def _refined(
     equations: ReactionDiffusion, field: np.ndarray, cell: tuple[int, ...]
 ) -> tuple[ReactionDiffusion, np.ndarray]:
-    """Return the equations in a closed box around a cell, and the field there."""
+    """Return the equations in a closed box around a cell, and the field there.
+
+    The box has `_REFINEMENT` times as many cells along each side. The unpadded `field` and the landscape (the parts of
+    the formulas that depend on the position alone) are interpolated linearly onto them.
+    """
     grid = equations.grid
     assert isinstance(grid, Grid)
     spans = _around(cell, grid.cells, grid.periodic, min(_BOX, (min(grid.cells) - 1) // 2))

@@ -1,4 +1,9 @@
-"""A field without noise. Each step is a Chebyshev step or an exponential one, whichever covers time at less cost."""
+"""A field without noise. Each step is a Chebyshev step or an exponential one, whichever covers time at less cost.
+
+The fields here are padded: they are by species and point, with ghost points that impose the boundary condition. A
+Chebyshev step is explicit, and takes more stages the stiffer the equations are. An exponential step takes diffusion
+exactly, but exists only where movement acts on each Fourier mode by itself.
+"""
 
 import itertools
 import math
@@ -30,6 +35,10 @@ class DeterministicField(Field):
     fastest_reaction = fastest_rate = math.nan  # The first step measures them.
 
     def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float, tolerance: float) -> None:
+        """Prepare a run from `start`, by species and cell, to the time `until`, with steps of a relative `tolerance`.
+
+        A trial step fills `new` and `error`, and a Chebyshev step works in the three fields of `scratch`.
+        """
         super().__init__(equations, start, until)
         self.exponential = ExponentialSteps(equations) if equations.has_modes else None
         self.tolerance, self.next_step = tolerance, [_FIRST_STEP * until] * 2  # These are by method.
@@ -43,6 +52,11 @@ class DeterministicField(Field):
         return self.equations.grid.unpadded(self.field)
 
     def step(self, target: float) -> None:
+        """Advance `field` and `t` by one step towards the time `target`, or raise `Stopped`.
+
+        A step is tried again, shorter, until its error is at most 1 in units of the tolerance. Each method keeps its
+        own proposal in `next_step`. A step that was cut short and went well does not shorten that proposal.
+        """
         for rejections in itertools.count():
             if rejections or self.steps % STEPS_BETWEEN_REVIEWS == 0:
                 self._review()
@@ -62,7 +76,11 @@ class DeterministicField(Field):
             self.field[:] = self.equations.grid.padded(self.values())
 
     def _try_step(self, target: float) -> tuple[float, float, int]:
-        """Fill `new` and `error`. Return the step's length, the time at its end, and its method."""
+        """Fill `new` and `error`. Return the step's length, the time at its end, and its method.
+
+        Each method gets the longest step that is accurate and stable. Their costs are then compared in Chebyshev stages
+        per unit of time. A Chebyshev step of length h needs about sqrt(h fastest_rate / _SAFE_REACH) stages.
+        """
         equations, grid, room = self.equations, self.equations.grid, min(target - self.t, self.equations.longest_step)
         chebyshev = min(self.next_step[_CHEBYSHEV], room, _SAFE_REACH * _MOST_STAGES**2 / self.fastest_rate)
         exponential = min(self.next_step[_EXPONENTIAL], room, EXPLICIT_REACH / self.fastest_reaction)
@@ -79,6 +97,10 @@ class DeterministicField(Field):
         return h, end, _CHEBYSHEV
 
     def _review(self) -> None:
+        """Measure the rates that limit a stable step: that of the reactions alone, and that with movement too.
+
+        Both are raised by 1/until, so that they are never 0 and can be divided by.
+        """
         radii = self.equations.spectral_radii(self.t, self.field)
         radii[radii * SHORTEST_STEP * self.until > _MOST_STAGES**2] = 0.0  # No step could meet that of sqrt(u) at 0.
         self.fastest_reaction = float(radii.max()) + 1 / self.until

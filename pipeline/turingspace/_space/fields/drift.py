@@ -15,6 +15,12 @@ def drift_speed(
     """Return the speed of the crests of the strongest mode, and the time in which one follows another, or NaN.
 
     The frames may be many waves apart. The `glimpse`, from a moment before the last, tells how many.
+
+    `frames` are of one species, by time and cell, and are taken at `times`. `moment` is how long before the last frame
+    the glimpse was taken. The speed is 0 if the pattern hardly varies along x, and the time is NaN if it stands.
+
+    A phase gives the angular frequency only up to whole turns. So the glimpse gives a first estimate, and each earlier
+    frame corrects it by the angle that the estimate leaves unexplained. The speed is frequency over wavenumber.
     """
     modes = fft.rfft(np.append(frames, glimpse[None], axis=0), axis=1).reshape(
         len(frames) + 1, len(glimpse) // 2 + 1, -1

@@ -23,6 +23,10 @@ class Weights(NamedTuple):
 
     @classmethod
     def of(cls, z: np.ndarray) -> "Weights":
+        """Return the weights at z <= 0. Near 0, phi_3 comes from its series, and the recurrence is run backwards.
+
+        There `far` holds -1 in place of z, only to avoid a division by 0. Those results are overwritten.
+        """
         small = z > -_SERIES_BELOW
         far = np.where(small, -1.0, z)
         phi1 = np.expm1(far) / far
@@ -59,7 +63,11 @@ class ExponentialSteps:
         return self.grid.forward(self.equations.rates(t, field))
 
     def step(self, t: float, field: np.ndarray, h: float) -> tuple[np.ndarray, np.ndarray]:
-        """Return the field after a step of ETD3RK (Cox and Matthews 2002), and its difference from one of order 2."""
+        """Return the field after a step of ETD3RK (Cox and Matthews 2002), and its difference from one of order 2.
+
+        `first`, `middle` and `last` are the modes of the reaction rates at the start, the middle and the end of the
+        step. `euler` is the step with the rates held at `first`. The difference serves as the estimate of the error.
+        """
         grid, half, whole = self.grid, self.weights(h / 2), self.weights(h)
         modes, first = grid.forward(field), self.reaction_modes(t, field)
         middle = self.reaction_modes(t + h / 2, grid.backward(half.exp * modes + h / 2 * half.phi1 * first))

@@ -1,4 +1,8 @@
-"""What every field that is carried through time has in common: its clock, its peaks, and the reasons to stop."""
+"""What every field that is carried through time has in common: its clock, its peaks, and the reasons to stop.
+
+A field is the density of each species in each cell of a grid, or in each patch of a network. A padded field also has
+ghost points, which copy real ones to impose the boundary condition.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -34,6 +38,11 @@ class Field(ABC):
     remembered: tuple[str, ...] = ("field", "t", "steps", "last_check", "peak")  # These change from step to step.
 
     def __init__(self, equations: ReactionDiffusion, start: np.ndarray, until: float) -> None:
+        """Set the clock of a run from the field `start` to the time `until`.
+
+        By species, `self.start` is the largest magnitude at the start, and `peak` is the largest so far. By point,
+        `real` is 1, or 0 for a ghost. `last_check` is the time at which progress was last checked.
+        """
         self.equations, self.until, self.t, self.steps, self.last_check = equations, until, 0.0, 0, 0.0
         self.start = _largest_magnitudes(start)
         self.peak, self.real = (
@@ -80,7 +89,15 @@ class Field(ABC):
         return Stopped(Reason.BLOW_UP if np.any(runaway & at_peak) else otherwise)
 
     def _finish_step(self, transformed: bool) -> None:
-        """Clear what is only rounding from the new field, and stop the run if it cannot go on."""
+        """Clear what is only rounding from the new field, and stop the run if it cannot go on.
+
+        `transformed` says that the step went through a Fourier transform, whose rounding reaches every cell. Where
+        totals are conserved or movement goes by fluxes, each species is then scaled back to its sum before the
+        clearing.
+
+        The run stops if it advances too slowly, if a density is unbounded, or if a rate is negative at a density of 0.
+        The last shows that the equations themselves lead below 0, and not an error of the step.
+        """
         flat, floors = self.field.reshape(len(self.field), -1), np.full(len(self.field), _ABSENT_BELOW)
         if transformed:
             floors = np.maximum(_TRANSFORM_ROUNDING * flat.max(axis=1), floors)
@@ -108,7 +125,11 @@ def _largest_magnitudes(field: np.ndarray) -> np.ndarray:
 
 @vectorised
 def _clear_below_floors(field: Array, nonnegative: int, floors: Array, peak: Array) -> bool:
-    """Set each of these species to 0 where it is below its floor, and raise `peak`. Return whether one was negative."""
+    """Set each of these species to 0 where it is below its floor, and raise `peak`. Return whether one was negative.
+
+    `nonnegative` is the set of those species, with one bit for each. `floors` and `peak` are by species, and `peak` is
+    the largest magnitude so far. The field is by species and point, and is changed in place.
+    """
     negative = False
     for i in range(len(field)):
         u, floor, top, unusual = field[i], floors[i] if has(nonnegative, i) else -math.inf, peak[i], False

@@ -53,6 +53,12 @@ class Face(NamedTuple):
         return self.body.assign(" + ".join(terms)) if terms else ""
 
     def _carried(self, i: int, speed: str) -> str:
+        """Return the code of the speed times the density of species i on the face.
+
+        `central` is the interpolation of order 4, times 12. `leaning` is the part of the speed beyond 2 D_ii, and
+        weighs a third difference that shifts the interpolation upwind. Only a species whose range starts at 0 is
+        limited.
+        """
         far_left, left, right, far_right = self.lines[i]
         central = f"{speed} * (7.0 * ({left} + {right}) - {far_left} - {far_right})"
         leaning = f"max(0.0, abs({speed}) - 2.0 * abs({self._value(self._coefficient(i, i))}))"

@@ -2,6 +2,11 @@
 
 Each function takes the field, the parameters, the time, its output, some counts, and the *landscape*:
 one row for each part of the formulas that depends on the position alone, which is computed once for a run.
+
+The functions here write source code. In it, `x` is the field, `p` the parameters and `value` the output, and all are
+flat, with one row after another. A `Body` collects the lines of a loop. Its `known` maps a formula to a pair: the code
+of its value, and that of a bound for rounding, which is "" here. Its `visit` returns such a pair. A *face* is the
+border between two cells, and an *address* is that of a compiled function.
 """
 
 import functools
@@ -49,7 +54,12 @@ class FieldFormulas(NamedTuple):
 def compile_for_fields(
     system: System, noise: NoiseTerms, by_fluxes: bool = False, positions: Sequence[sp.Symbol] = ()
 ) -> FieldFormulas:
-    """Flow always goes by fluxes. So does diffusion, if it is `by_fluxes`."""
+    """Return the system's rates, noise and movement as compiled functions over a field.
+
+    Flow always goes by fluxes. So does diffusion, if it is `by_fluxes`. `noise` holds, for each noise, a term for each
+    species. `positions` are the symbols of the coordinates. The code with movement depends on the grid, so it is
+    compiled only when `with_movement` is first called for that grid's neighbours.
+    """
     has_fluxes = bool(by_fluxes or system.advection)
     functions = {"rates": list(system.rates), "spectral_radii": [_spectral_radius(system, i) for i in range(system.n)]}
     if noise:
@@ -95,7 +105,10 @@ def _of_position(node: sp.Basic, positions: Sequence[sp.Symbol], others: Sequenc
 
 
 def _spectral_radius(system: System, i: int) -> sp.Expr:
-    """Nothing is evaluated here, because SymPy would be slow to do it, and would gain nothing."""
+    """Return |J_ii| plus the sum over other j of sqrt(abs(J_ij J_ji)), an estimate of how fast species i responds.
+
+    J is the Jacobian of the reactions. SymPy does not evaluate the terms, because it would be slow and gain nothing.
+    """
     jacobian, terms = system.jacobian, []
     for j in range(system.n):
         if jacobian[i][j] != 0 and jacobian[j][i] != 0:
@@ -134,9 +147,14 @@ def _over_points(system: System, landscape: Sequence[sp.Expr], name: str, output
 
 
 def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, around: Neighbours, fluxes: bool) -> str:
-    """The whole slope of a padded field, or a whole stage of `chebyshev`. In one loop, each array is read only once.
+    """Return the source of a loop over a padded field that adds movement to the reactions, and reads each array once.
 
-    `weights` are by species and pair of neighbours, and `moved` holds what the fluxes bring.
+    The function named "slopes" writes the time derivative. The one named "stage" writes a stage of the Chebyshev
+    method: `start` and `f0` are the field and its slope at the start of the step, `last` and `older` are the changes
+    from `start` in the two stages before, and `mu` holds the four coefficients. The new change replaces `older`.
+
+    `weights` are by species and pair of neighbours, and `moved` holds what the fluxes bring. The loop leaves out
+    `first` points at either end, which are ghosts whose neighbours would lie outside the field.
     """
     (head, body), first, stores = _begin(system, []), max(around.distances, default=0), []
     _read_point(system, landscape, body, str(around.points), f"point + {first}")
@@ -160,8 +178,11 @@ def _with_movement(system: System, landscape: Sequence[sp.Expr], name: str, arou
 
 
 def _over_faces(system: System, landscape: Sequence[sp.Expr], name: str, with_diffusion: bool) -> str:
-    """The counts are those of points and faces, the places of the four points in line with the first face, and then the
-    length of a cell along the flow, or 0. A face's output goes to the place of the point on its left.
+    """Return the source of a loop that writes, for each species and face, its flux or its pace, as `name` says.
+
+    A pace is a diffusion coefficient that would move the species as fast. The counts are those of points and faces, the
+    places of the four points in line with the first face, and then the length of a cell along the flow, or 0. A face's
+    output goes to the place of the point on its left.
     """
     head, body = _begin(system, ["points", "faces", *_SIDES])
     lines = [[f"x[{i} * points + {side} + face]" for side in _SIDES] for i in range(system.n)]

@@ -1,4 +1,9 @@
-"""A domain cut into cells: its finite differences, and the transform that makes them diagonal."""
+"""A domain cut into cells: its finite differences, and the transform that makes them diagonal.
+
+A padded field is by species and point. Its rows lie end to end, within a rim of ghost points that copy real ones to
+impose the boundary condition. The transform is Fourier's on a periodic domain, the sine transform with an absorbing
+rim, and otherwise the cosine transform.
+"""
 
 import math
 from dataclasses import dataclass
@@ -55,7 +60,11 @@ class Grid:
 
     @cached_property
     def wavenumbers(self) -> list[np.ndarray]:
-        """The wavenumber along each side, shaped to broadcast over a transformed field."""
+        """The wavenumber along each side, shaped to broadcast over a transformed field.
+
+        On a periodic domain, entries j and n - j are the same wave, and the last axis keeps only the first half. With
+        an absorbing rim there is no uniform mode, so the count starts at 1.
+        """
         modes = [
             np.minimum(np.arange(n), n - np.arange(n)) if self.periodic else np.arange(n) + self.domain.absorbing
             for n in self.cells
@@ -96,6 +105,7 @@ class Grid:
         )
 
     def backward(self, modes: np.ndarray) -> np.ndarray:
+        """Return the field, by species and cell, that has these modes. This undoes `forward`."""
         if len(self.cells) == 1:
             return (fft.irfft if self.periodic else fft.idst if self.domain.absorbing else fft.idct)(
                 modes, n=self.cells[0], norm="ortho"
@@ -126,6 +136,10 @@ class Grid:
 
     @cached_property
     def points(self) -> Points:
+        """The layout of a padded field: which points are real, and which point each ghost copies with which sign.
+
+        `places` gives each cell's index among the points. The two empty arrays are the edges that only a network has.
+        """
         places = self.unpadded(np.arange(self._sources.size)).ravel()
         real = np.zeros(self._sources.size)
         real[places] = 1.0

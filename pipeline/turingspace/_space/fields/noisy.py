@@ -3,6 +3,9 @@
 Each mode gets the noise that diffusion would leave it at the end of the step (Jentzen and Kloeden 2009), so its
 variance is right however long the step is. Where movement goes by fluxes there are no such modes, and each step of
 the noise is followed by the deterministic equations over the same time.
+
+The *drift* is the equations without their noise. Movement goes by *fluxes* if it is computed between neighbouring cells
+or patches, and not mode by mode.
 """
 
 import math
@@ -59,6 +62,12 @@ class NoisyField(Field):
         self.intensity = intensity.reshape(-1, *[1] * len(grid.cells))
 
     def step(self, target: float) -> None:
+        """Advance `field` and `t` by one step towards the time `target`, or raise `Stopped`.
+
+        `forcing` is, by species and cell, the sum over the noises of term times intensity times a standard normal
+        number. The terms are taken at the start of the step, as in Ito's sense, and without diffusion the step adds
+        sqrt(h) times it.
+        """
         grid = self.equations.grid
         if self.steps % STEPS_BETWEEN_REVIEWS == 0:
             self.next_step = self.fixed_step or min(self._choose_step(), self.equations.longest_step)
@@ -88,6 +97,11 @@ class NoisyField(Field):
             self.drift.restore({name: saved[_DRIFT + name] for name in self.drift.remembered})
 
     def _by_modes(self, steps: ExponentialSteps, forcing: np.ndarray, h: float) -> np.ndarray:
+        """Return the field after an exponential Euler step with noise, and a correction of the reactions to order 2.
+
+        A mode that decays at the rate r keeps the variance (1 - exp(-2 r h))/(2 r) of a unit noise. `deviation` is its
+        root, written with exp = exp(-r h) and phi1 = (1 - exp)/(r h).
+        """
         grid, weights = steps.grid, steps.weights(h)
         modes, first, forcing = grid.forward(np.array([self.field, self.equations.rates(self.t, self.field), forcing]))
         deviation = np.sqrt(h / 2 * weights.phi1 * (1 + weights.exp))
@@ -99,6 +113,12 @@ class NoisyField(Field):
         return self.equations.by_noise(formulas, self.t, self.field, len(self.intensity))
 
     def _choose_step(self) -> float:
+        """Return a step that is short enough for both the reactions and the noise, within bounds on the count of steps.
+
+        `for_drift` and `for_noise` are steps per unit of time. A species with noise needs its reactions resolved, while
+        one without only needs them stable. The squared slope of a noise term by its own species, times the squared
+        intensity, is the rate at which the relative variance grows.
+        """
         formulas = self.equations.formulas
         variance_rates = ((self.intensity * self._by_noise(formulas.noise_slopes)) ** 2).sum(axis=1)
         noisy = self._by_noise(formulas.noise_terms).reshape(len(self.field), -1).any(axis=1)

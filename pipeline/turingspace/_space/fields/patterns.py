@@ -1,4 +1,8 @@
-"""What a field does in the last quarter of a run, judged from frames of one species."""
+"""What a field does in the last quarter of a run, judged from frames of one species.
+
+A frame is the field at one time, and `frames` are by time and cell. Their *contrast* is the standard deviation over
+space, relative to the largest magnitude. A *hop* is the distance between two successive frames.
+"""
 
 import numpy as np
 
@@ -48,7 +52,13 @@ def is_flat(frames: np.ndarray, least_size: float = 0.0) -> bool:
 
 
 def classify(frames: np.ndarray, grid: Grid | Patches) -> Pattern:
-    """Return the pattern of a field that is not flat."""
+    """Return the pattern of a field that is not flat.
+
+    A field whose hops add up to much more than its farthest distance from the last frame goes to and fro. That is waves
+    or chaos if neither the motion nor the unevenness dies down. A field that stays near its last frame, and keeps its
+    unevenness, is still, and gets that frame's shape. A faint one must keep it more exactly, for it may yet be growing
+    or fading. All else is undecided.
+    """
     flat = frames.reshape(len(frames), -1) / np.abs(frames).max()
     uneven = flat.std(axis=1)
     early, _, late = (part.mean() for part in np.array_split(uneven, 3))
@@ -69,6 +79,10 @@ def travels(frames: np.ndarray, grid: Grid | Patches) -> bool:
     """Return whether a front invades, or the whole pattern glides, without slowing down.
 
     In a large domain either changes the field so little, as a whole, that it could pass for still.
+
+    `widths` is the distance moved in widths of the front. The sums weighted by k^2 and k^4 are the squared norms of the
+    first and second derivatives (Parseval). An invasion changes the density mostly in one direction. A glide changes it
+    by a multiple of its gradient, so `explained` is the least-squares fit of the change by the gradient.
     """
     if isinstance(grid, Patches):
         return False
@@ -120,6 +134,9 @@ def repeats_after(seasonal: np.ndarray, frames: np.ndarray) -> int:
     """Return the fewest periods of the forcing after which a moving field repeats, or 0.
 
     Both arrays are by frame and species, and the `seasonal` frames are one period apart.
+
+    A multiple fits if every moving species, seen at that interval, varies by only a small share of its range over time
+    in `frames`. Only multiples that leave at least three frames to compare are tried.
     """
     if len(seasonal) < 3:
         return 0

@@ -1,4 +1,8 @@
-"""One run's equations on its grid or network: reactions, and movement. A field is by species and cell."""
+"""One run's equations on its grid or network: reactions, and movement. A field is by species and cell.
+
+A *padded* field is by species and point, and includes ghost points that impose the boundary condition. The *landscape*
+holds the parts of the formulas that depend on the position alone. `p` holds the parameters' values.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -29,6 +33,10 @@ class ReactionDiffusion:
 
     @cached_property
     def stencil(self) -> Stencil:
+        """All that compiled code needs to add movement to the reactions: addresses, weights and scratch arrays.
+
+        The arrays made from `zeros` are the scratch. There are fluxes only where movement does not act mode by mode.
+        """
         grid, formulas, landscape = self.grid, self.formulas, self._padded_landscape
         zeros, fluxes = np.zeros((len(self.diffusion), *grid.cells)), None
         if not self.has_modes:
@@ -63,6 +71,11 @@ class ReactionDiffusion:
         return self._evaluate(formulas, t, field, noises).reshape(noises, *field.shape).swapaxes(0, 1)
 
     def _evaluate(self, formulas: int, t: float, field: np.ndarray, copies: int) -> np.ndarray:
+        """Return the values of the compiled function at the address `formulas`, by row and cell.
+
+        It writes `copies` rows for each species. The field's number of points tells whether it needs the padded
+        landscape.
+        """
         out = np.empty((copies * len(field), *field.shape[1:]))
         flat = np.ascontiguousarray(field).reshape(len(field), -1)
         landscape = self.landscape

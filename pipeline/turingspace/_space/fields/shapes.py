@@ -26,7 +26,11 @@ def _power(field: np.ndarray, grid: Grid) -> np.ndarray:
 
 
 def dominant_wavenumber(field: np.ndarray, grid: Grid | Patches) -> float:
-    """Return that of the strongest mode. In two dimensions many share the power, so it is the strongest ring's mean."""
+    """Return that of the strongest mode. In two dimensions many share the power, so it is the strongest ring's mean.
+
+    A ring holds the modes whose wavenumbers round to the same multiple of a lowest wavenumber. The mean is weighted by
+    power, and includes the modes close to that ring, since a peak may straddle two rings.
+    """
     if isinstance(grid, Patches):
         return grid.wavenumber_of(field)
     power, k = _power(field, grid).ravel(), grid.magnitudes.ravel()
@@ -40,7 +44,10 @@ def dominant_wavenumber(field: np.ndarray, grid: Grid | Patches) -> float:
 
 
 def is_one_hump(field: np.ndarray, grid: Grid | Patches) -> bool:
-    """Return whether the high ground is all of a piece, and the longest waves rule."""
+    """Return whether the high ground is all of a piece, and the longest waves rule.
+
+    High ground lies above the middle of the range. Two pieces pass on a periodic domain, whose edge may cut a hump.
+    """
     if isinstance(grid, Patches):
         return False
     pieces = ndimage.label(field > (field.min() + field.max()) / 2)[1]
@@ -58,7 +65,12 @@ def is_smooth(field: np.ndarray, grid: Grid | Patches) -> bool:
 
 
 def shape(field: np.ndarray, grid: Grid | Patches) -> Pattern:
-    """Return spots, stripes or a mixture, for a field that is not flat. A network has no such shapes."""
+    """Return spots, stripes or a mixture, for a field that is not flat. A network has no such shapes.
+
+    On a line, narrow peaks (hot spots) skew the densities upwards, and narrow troughs (cold spots) downwards. In a
+    plane, the field is interpolated onto a fine, nearly square lattice and cut into high and low ground. `hot` and
+    `cold` are the shares of each that lie in round patches. Spots need one to be mostly round and the other hardly.
+    """
     if isinstance(grid, Patches):
         return Pattern.UNEVEN
     if field.ndim == 1:

@@ -3,6 +3,10 @@
 A padded field is by species and point. Its rows lie end to end, with a rim of ghost points around them that hold copies
 of real ones and so impose the boundary condition. Every loop is then a flat one, which LLVM vectorises. On a network
 the points are the patches, and there are no ghosts.
+
+A *face* is the border between two neighbouring points, and a *stride* is how far apart they are in the flat array. `p`
+holds the parameters, t is the time, and `formulas` is the address of a compiled function. The *landscape* holds the
+parts of the formulas that depend on the position alone.
 """
 
 from typing import NamedTuple
@@ -57,7 +61,12 @@ def fill_ghosts(points: Points, field: Array) -> None:
 
 @inlined
 def _across_faces(fluxes: Fluxes, p: Array, t: float, field: Array, stride: int, length_along_flow: float) -> int:
-    """Evaluate the formulas between each point and the one `stride` further on. Return the number of those faces."""
+    """Evaluate the formulas between each point and the one `stride` further on. Return the number of those faces.
+
+    Each value goes to `fluxes.flux`, at the point on the face's left. A face needs four points in line, so the first
+    has the point `stride` on its left. `counts` holds the numbers of points and faces, the places of the first face's
+    four points, and the length of a cell along the flow, which is 0 across it.
+    """
     counts, faces = vector(7), field.shape[1] - 3 * stride
     counts[0], counts[1], counts[6] = field.shape[1], faces, length_along_flow
     for side in range(4):
@@ -68,7 +77,11 @@ def _across_faces(fluxes: Fluxes, p: Array, t: float, field: Array, stride: int,
 
 @inlined
 def _along_edges(fluxes: Fluxes, points: Points, p: Array, t: float, field: Array) -> None:
-    """Nothing lies beyond an edge's ends, so the line through them stands in, and the density on it is their mean."""
+    """Evaluate the formulas on each edge of a network, into `fluxes.flux[i, count + edge]` for species i.
+
+    `fluxes.lines` gets four blocks of `count` values, so that an edge looks like a face with four points in line.
+    Nothing lies beyond an edge's ends, so the line through them stands in, and the density on it is their mean.
+    """
     count = len(points.weights)
     for i in range(len(field)):
         line = fluxes.lines[i]
@@ -93,6 +106,12 @@ def _in_direction(fluxes: Fluxes, points: Points, p: Array, t: float, field: Arr
 
 @kernel
 def _sum_fluxes(fluxes: Fluxes | None, points: Points, p: Array, t: float, field: Array, slope: Array) -> None:
+    """Write into `slope`, by species and point, what the fluxes bring in less what they take out.
+
+    With no fluxes, nothing is written. On a grid, the formulas give a flux times the length of a cell, so the
+    difference is divided by that length squared. On a network, each edge moves its weight times its flux from its first
+    end to its second.
+    """
     if fluxes is None:
         return
     for i in range(len(field)):
@@ -124,7 +143,11 @@ def with_movement(
 
 @vectorised
 def fastest_paces(paces: Fluxes, points: Points, p: Array, t: float, field: Array, fastest: Array) -> None:
-    """Raise `fastest`, by species, to the largest value of the formulas on a face of a real point."""
+    """Raise `fastest`, by species, to the largest value of the formulas on a face of a real point.
+
+    The formulas of `paces` give a diffusion coefficient that would move a species as fast as the fluxes do. A network
+    has no directions, and takes one pass over its edges. Faces between two ghosts are skipped, and NaN is ignored.
+    """
     for direction in range(max(_directions(points), 1)):
         stride = faces = len(points.weights)
         if stride:

@@ -2,6 +2,9 @@
 
 The uneven part of the error is held against the uneven part of the field, and its mean against the step's own change.
 So a faint pattern, or a faint oscillation, is followed as closely as a strong one.
+
+The fields are padded: they are by species and point, and `real` is 1 at a point of the domain and 0 at a ghost, which
+copies one. *Lanes* are the places of a vector register, which here hold `WIDTH` successive points.
 """
 
 import math
@@ -20,7 +23,12 @@ _MEAN_ALLOWANCE = 100.0  # The mean may err by so many tolerances of the step's 
 
 @inlined
 def _sum_up(real: Array, u: Array, v: Array, e: Array, origin: float, points: range, sums: Array) -> None:
-    """Write five sums, and how far the error reaches below and above 0. This works on plain floats and on lanes."""
+    """Write five sums, and how far the error reaches below and above 0. This works on plain floats and on lanes.
+
+    u and v are one species before and after the step, and e is its error. Over the real ones among `points`, `sums`
+    gets the sums of 1, v - origin, its square, e and (v - u)^2. Then come the largest -e and e, with ghosts included.
+    `origin` is one value of v, and is subtracted so that the variance of a nearly flat field is not lost to rounding.
+    """
     count = mean = spread = bias = change = 0.0
     below = above = -math.inf
     for c in points:
@@ -35,7 +43,13 @@ def _sum_up(real: Array, u: Array, v: Array, e: Array, origin: float, points: ra
 
 @entry
 def scaled_error(real: Array, field: Array, new: Array, error: Array, peak: Array, tolerance: float) -> float:
-    """Return the error in units of the tolerance, or infinity if the step is undefined. The fields are padded."""
+    """Return the error in units of the tolerance, or infinity if the step is undefined. The fields are padded.
+
+    `field` and `new` are before and after the step, and `peak` is each species' largest magnitude so far. All measures
+    are relative to a species' `size`, about its mean plus its standard deviation. `contrast` is that deviation, and
+    `motion` is the largest root mean square change of any species. The result is the worst ratio of an error to its
+    allowance, so a step passes at 1 or less. The points are summed in lanes, and the remainder singly.
+    """
     contrast, uneven_error, motion, mean_error, strongest = vector(N), vector(N), 0.0, 0.0, 0.0
     sums = vector(_SUMS)
     for i in range(len(field)):

@@ -23,6 +23,7 @@ _LOCK = threading.Lock()
 
 
 def laplacian(network: Network) -> Any:
+    """Return the sparse L. It has minus each link's weight off the diagonal, and each row sums to 0."""
     from scipy import sparse  # This is slow to import, and only networks need it.
 
     count = len(network.names)
@@ -32,7 +33,11 @@ def laplacian(network: Network) -> Any:
 
 
 def eigenvalues(network: Network) -> np.ndarray:
-    """Return the positive ones in rising order. Each separate part of the network has one more, which is 0."""
+    """Return the positive ones in rising order. Each separate part of the network has one more, which is 0.
+
+    They are remembered under the network's digest, a hash that identifies it. The lock keeps two threads from both
+    finding them.
+    """
     if network.eigenvalues is not None:
         return network.eigenvalues
     with _LOCK:
@@ -52,6 +57,10 @@ def with_rough_eigenvalues(network: Network) -> Network:
 
 
 def _kept(network: Network) -> np.ndarray:
+    """Return the positive eigenvalues from the cache on disk, or find them and try to keep them there.
+
+    The file's name changes with the network and with this code. A file that cannot be read counts as absent.
+    """
     file = cache_folder() / "networks" / f"{network.digest}-{code_version('_space/domain/laplacian.py')}.npz"
     with suppress(OSError, ValueError, EOFError, KeyError, BadZipFile), np.load(io.BytesIO(file.read_bytes())) as kept:
         return np.asarray(kept["eigenvalues"])
@@ -62,6 +71,11 @@ def _kept(network: Network) -> np.ndarray:
 
 
 def _of_parts(network: Network) -> np.ndarray:
+    """Return the positive eigenvalues in rising order, by solving each connected part of the network alone.
+
+    A part has exactly one eigenvalue of 0, its lowest, which is dropped. Any other that is lost in rounding is raised
+    to the rounding error, so that it stays positive.
+    """
     from scipy.sparse.csgraph import connected_components
 
     matrix = laplacian(network)
@@ -72,7 +86,11 @@ def _of_parts(network: Network) -> np.ndarray:
 
 
 def _of_connected(matrix: Any) -> np.ndarray:
-    """A threshold may lie between any two eigenvalues, so all are needed. Patches in a landscape give a narrow band."""
+    """Return all eigenvalues of one connected part's Laplacian, in rising order.
+
+    A threshold may lie between any two, so all are needed. The patches are renumbered to bring the links near the
+    diagonal, within `width` of it. Patches in a landscape give a narrow band, which is quicker to solve.
+    """
     from scipy import sparse
 
     order = sparse.csgraph.reverse_cuthill_mckee(matrix, symmetric_mode=True)

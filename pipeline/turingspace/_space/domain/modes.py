@@ -26,6 +26,7 @@ def is_unbounded(modes: Modes) -> bool:
 
 @inlined
 def _listed_around(q: float, listed: Array) -> tuple[float, float]:
+    """Return what `modes_around` does, by bisection. The indices -1 and len(listed) stand for 0 and infinity."""
     below, above = -1, len(listed)
     while above - below > 1:
         middle = (below + above) // 2
@@ -38,6 +39,10 @@ def modes_around(q: float, modes: Modes) -> tuple[float, float]:
     """Return the nearest admitted values at or below q, which may be 0, and above it, which may be infinite.
 
     In unbounded space both are q.
+
+    On a rectangle, a row holds the modes with one multiple of the `coarse` wavenumber, whose square is `across`. In
+    each row, two multiples of the `fine` wavenumber enclose q. The rows are taken downwards from the first that lies
+    wholly above q. A line has one row.
     """
     if len(modes.listed):
         return _listed_around(q, modes.listed)
@@ -61,7 +66,10 @@ def modes_around(q: float, modes: Modes) -> tuple[float, float]:
 
 @inlined
 def admits_between(low: float, high: float, modes: Modes) -> bool:
-    """A mode along one side mostly serves, and is found at once."""
+    """Return whether the domain admits some q between `low` and `high`.
+
+    A mode along the first side mostly serves, and is found at once, so it is tried first.
+    """
     side = modes.lowest[0]
     if side > 0.0 and len(modes.listed) == 0 and ((np.floor(math.sqrt(low) / side) + 1.0) * side) ** 2 < high:
         return True

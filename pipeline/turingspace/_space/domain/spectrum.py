@@ -23,7 +23,12 @@ _FIRST_LINE_SECONDS, _LINE_SPACING = 3.0, 1.5
 
 
 def of_triangle(lower: Any) -> np.ndarray:
-    """The upper triangle is never touched, and so takes no memory."""
+    """Return the eigenvalues in rising order, by way of a dense matrix. `lower` is in SciPy's COO format.
+
+    The upper triangle is never touched, and so takes no memory. `dsytrd` reduces the matrix to a tridiagonal one, with
+    `diagonal` and the entries `beside` it. `dsterf` then overwrites `diagonal` with the eigenvalues. The NaN left in
+    `beside` show how many columns remain, and the work left goes with the cube of that number.
+    """
     n = lower.shape[0]
     memory = mmap.mmap(-1, 8 * n * n, mmap.MAP_PRIVATE)
     matrix = np.frombuffer(memory).reshape(n, n)  # To LAPACK, each row is a column.
@@ -39,6 +44,7 @@ def of_triangle(lower: Any) -> np.ndarray:
 
 
 def of_band(lower: Any, width: int) -> np.ndarray:
+    """Return the eigenvalues in rising order, for a matrix with no entry farther than `width` from the diagonal."""
     n = lower.shape[0]
     band, values, work = np.zeros((n, width + 1)), np.empty(n), np.empty(3 * n)
     band[lower.col, lower.row - lower.col] = lower.data
@@ -47,7 +53,12 @@ def of_band(lower: Any, width: int) -> np.ndarray:
 
 
 def _call(name: str, patches: int, share: Callable[[], float] | None, *arguments: bytes | int | np.ndarray) -> None:
-    """`share` tells how much of the work is done, where that can be seen."""
+    """Run the LAPACK routine `name`, which writes into the arrays among its `arguments`, and report its progress.
+
+    `share` tells how much of the work is done, where that can be seen. `patches` serves only for the message. Fortran
+    takes every argument by address, so each becomes an array. The 0 that is added last is LAPACK's INFO, which the
+    routine changes if it fails.
+    """
     given = [np.array(value, np.intc) if isinstance(value, int) else value for value in (*arguments, 0)]
     arrays = [np.frombuffer(value, np.uint8) if isinstance(value, bytes) else value for value in given]
     signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * len(arrays))

@@ -12,6 +12,8 @@ and b with the wave vectors ka and kb force the mode K = ka + kb by
 
 which is the second derivative of f(x) + div(D(x) grad x). Each forced mode w solves (2 growth - L) w = B, and acts back
 on A1 through B again. `quadratic` is not taken to be small, so the forced mode at |K| = k counts too.
+
+In the code, x is the equilibrium x*, p holds the parameters, and n counts the species. A prime is a derivative by x.
 """
 
 import math
@@ -42,7 +44,14 @@ class Amplitudes(NamedTuple):
     cross: Array
 
     def pattern(self, growth: Array) -> Array:
-        """Return the patterns that are stable solutions of the equations (Ciliberto and others 1990)."""
+        """Return the patterns that are stable solutions of the equations (Ciliberto and others 1990).
+
+        `growth` and the resulting codes are by mode. With a, g and h for `quadratic`, `cubic` and `cross`, stripes are
+        stable above the growth rate a^2 g / (h - g)^2 if h > g. Hexagons of spots are stable below a^2 (2 g + h) / (h -
+        g)^2, or always if h <= g. The sign of a tells whether the spots are peaks (hot) or dips (cold) of the first
+        species. Unless g and g + 2 h are positive, the cubic terms do not halt the growth of both patterns, and nothing
+        is decided. The first choice that holds is taken.
+        """
         a, g, h = self
         with np.errstate(all="ignore"):
             distance = growth * (h - g) ** 2
@@ -110,7 +119,12 @@ def _resolvent_matrix(mode: _Mode, rate: float, q: float, a: Array) -> None:
 
 @kernel
 def _find_eigenvectors(mode: _Mode, x: Array) -> bool:
-    """Beside an eigenvalue, the resolvent is nearly a multiple of r l. So its square has them as a column and a row."""
+    """Write r and l into `mode.right` and `mode.left`, and return whether they could be found and scaled.
+
+    For a rate beside an eigenvalue, the inverse of (rate - L) is nearly a multiple of the outer product r l. Its square
+    is nearer still, and has them as a column and a row. `chosen` is the species with the largest diagonal entry, so
+    that neither is 0. The scaling fails if the first species takes no part in the mode, relative to its density in x.
+    """
     n, a, inverse, chosen, overlap = mode.n, matrix(N, N), matrix(N, N), 0, 0.0
     _resolvent_matrix(mode, mode.growth + _SHIFT * _slowest_rate(mode), mode.q, a)
     if not invert(a, n, inverse):
@@ -133,9 +147,10 @@ def _find_eigenvectors(mode: _Mode, x: Array) -> bool:
 
 @kernel
 def _forced_mode(mode: _Mode, multiple: float, w: Array) -> float:
-    """Write the mode that two copies of r force at `multiple` times q. Return l.B, the part of the forcing along r.
+    """Write into `w` the mode that two copies of r force at `multiple` times q. Return l.B, the forcing along r.
 
-    At q itself that part drives the amplitude. So it is taken out of the forcing, and r out of the kernel of L.
+    At q itself that part drives the amplitude, so it is taken out of the forcing. The matrix is nearly singular along r
+    there. Adding a multiple of r l mends that, and leaves the solution as it is. `w` has NaN if the matrix is singular.
     """
     n, a, pivots, along, forcing = mode.n, matrix(N, N), integers(N), 0.0, vector(N)
     for i in range(n):

@@ -1,4 +1,17 @@
-"""The bands of wavenumbers in which modes grow, and the fastest mode that the domain admits in them."""
+"""The bands of wavenumbers in which modes grow, and the fastest mode that the domain admits in them.
+
+A `relation` holds the polynomial det(z - J + q D + i k V) of `dispersion`, where q = k^2. Its roots z are the complex
+growth rates of a mode, and the leading one has the largest real part. `table[i, j]` is the coefficient of z^(n-i) q^j,
+and under flow `table[SIDE + i, j]` is that of i k z^(n-i) q^j. `neutral` counts the roots that tend to 0 with k,
+because sums of species (totals) are conserved.
+
+An edge is a q at which some root may cross the imaginary axis, and a band lies between two neighbouring edges. A slope
+is the derivative of the growth rate by log q. A scale is a q at which two terms of a coefficient balance. `best` is the
+fastest mode so far, and its q is 0 if there is none yet. Still water means that there is no flow.
+
+`modes` gives the values of q = k^2 that the domain admits. `modes.lowest` holds the lowest wavenumber along x and
+across it, or 0 where there is no such side. `modes.listed` is empty, except on a network, where it holds every q.
+"""
 
 import math
 from typing import NamedTuple
@@ -38,7 +51,11 @@ class Mode(NamedTuple):
 
 @inlined
 def _edges_under_flow(velocity: Array | None, relation: DispersionRelation, edges: Array) -> tuple[int, bool]:
-    """Return the count of edges, and whether rounding leaves no doubt that they are all."""
+    """Write the edges in rising order. Return their count, and whether rounding leaves no doubt that they are all.
+
+    They are the positive roots of a polynomial in q, whose zero coefficients at either end are dropped first.
+    `velocity` is that of the relation. A test that the velocities are None lets Numba leave out the code for flow.
+    """
     if velocity is None:
         return 0, True
     polynomial, error, lowest = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS), 0
@@ -55,7 +72,11 @@ def _edges_under_flow(velocity: Array | None, relation: DispersionRelation, edge
 
 @kernel
 def band_edges(relation: DispersionRelation, with_waves: bool, edges: Array) -> int:
-    """Write in rising order each q at which a mode may change its stability, and return their count."""
+    """Write in rising order each q at which a mode may change its stability, and return their count.
+
+    Without flow, kind 0 gives the edges where a real root passes through 0, and kind 1, if `with_waves`, those where a
+    complex pair may cross. Each is inserted at its place in `edges`. Under flow, one polynomial gives them all.
+    """
     if relation.velocity is not None:
         return _edges_under_flow(relation.velocity, relation, edges)[0]
     polynomial, roots, count = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS), 0
@@ -84,6 +105,10 @@ def _peak(relation: DispersionRelation, low: float, high: float, rise: float, fa
     """Return the q at which the slope of growth passes from `rise` > 0 to `fall` <= 0.
 
     The method is the regula falsi of Anderson and Bjorck, in log q.
+
+    `rise` is the slope at q = `low`, and `fall` that at `high`. The peak stays between a and b, of which b is the
+    latest trial. When a is kept, its slope is scaled down, so that the trials do not creep up on the peak from one
+    side.
     """
     a, b = math.log(low), math.log(high)
     slope_a, slope_b = rise, fall
@@ -119,6 +144,10 @@ def _short_wave_limit(relation: DispersionRelation, nearly: complex, slope: floa
     """Return the limit of the leading root as q grows, given its value `nearly` and its slope past every scale.
 
     It is the leading eigenvalue of the immobile species alone, or infinite if the diffusion is ill-posed.
+
+    Without flow, the highest power of q in the table, here called k, rules the relation. So the roots that stay finite
+    are those of its column, which is copied to `c` from its first entry that is not 0. If there are none, every mode
+    decays ever faster. If `nearly` clearly exceeds them, it must be a root that grows without bound.
     """
     if relation.velocity is not None:  # It nears its limit like 1/q, so the slope by log q is what is left to go.
         return complex(math.inf if slope > _STILL_RISING * abs(nearly.real) else nearly.real + slope, nearly.imag)
@@ -154,6 +183,10 @@ def _scan(relation: DispersionRelation, modes: Modes, low: float, high: float, b
     """Return the fastest of `best` and of the modes near the peaks that a scan between two values of q meets.
 
     In still water every band is found reliably, so the scan may stride, and stop at its first gain.
+
+    It steps q up from `low` to `high`, and a peak lies wherever the slope stops being positive. Growth may also be
+    fastest at an end, so the first admitted mode is tried, and the last if growth still rises there. The result has an
+    infinite q if growth is fastest in the limit of short waves.
     """
     unbounded, factor, before = high == math.inf, _SCAN_FACTOR, best.root.real
     high = past_every_scale(relation, low) if unbounded else high
@@ -189,7 +222,12 @@ def _is_cubic(relation: DispersionRelation) -> bool:
 def _fastest_in_band(
     relation: DispersionRelation, growth_rate: float, modes: Modes, low: float, high: float, best: Mode
 ) -> Mode:
-    """Return a mode that is no slower than `best`, and faster than `growth_rate` if any in this band is."""
+    """Return a mode that is no slower than `best`, and faster than `growth_rate` if any in this band is.
+
+    No root crosses `growth_rate` between `low` and `high`, so one q inside decides whether the band is faster. For a
+    real root, Newton's method is tried first as a quick way to the peak, and the band is scanned if that gains nothing.
+    In unbounded space the q inside is itself admitted, and serves if the scan stepped over the peak.
+    """
     q = _inside(low, high)
     root = growth_at(relation, q)[0]
     if not root.real > growth_rate:
@@ -206,7 +244,11 @@ def _fastest_in_band(
 
 @kernel
 def _fastest_above(relation: DispersionRelation, growth_rate: float, modes: Modes, from_zero: bool, best: Mode) -> Mode:
-    """Return the fastest of `best` and of a mode from each band in which growth exceeds `growth_rate`."""
+    """Return the fastest of `best` and of a mode from each band in which growth exceeds `growth_rate`.
+
+    `rest` is the relation with `growth_rate` taken off every root, so its edges bound those bands. Band number b runs
+    from `edges[b]` to `edges[b + 1]`. Band 0 reaches down to q = 0, and is searched only if `from_zero`.
+    """
     edges = vector(MOST_COEFFICIENTS)
     rest = lowered(relation, growth_rate, matrix(TABLE_ROWS, SIDE)) if growth_rate else relation
     if relation.velocity is None:
@@ -229,7 +271,13 @@ def _fastest_above(relation: DispersionRelation, growth_rate: float, modes: Mode
 
 @inlined
 def _usual_mode(relation: DispersionRelation, modes: Modes) -> Mode:
-    """For a cubic, return a growing mode at the peak of a stationary band, if that can be reached without its edges."""
+    """For a cubic, return a growing mode at the peak of a stationary band, if that can be reached without its edges.
+
+    Otherwise the result has q = 0. It is only a first guess, which the caller improves. The relation is z^3 + c1 z^2 +
+    c2 z + c3, so a positive real root exists wherever c3 < 0. `turns` holds the q at which c3 turns, and `lowest` is
+    that of its minimum, or 0 if c3 has no term in q^3. Newton's method starts from the root of the relation without
+    z^3.
+    """
     table, turns, best = relation.table, vector(2), Mode(0.0j, 0.0)
     count = roots_of_quadratic(table[3, 1], 2.0 * table[3, 2], 3.0 * table[3, 3], turns)
     if count == 0:
@@ -268,7 +316,12 @@ def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: 
 
 @inlined
 def has_stationary_band(relation: DispersionRelation, modes: Modes) -> bool:
-    """Return whether det(q D - J) is negative at some admitted q. Without totals, it must be positive at q = 0."""
+    """Return whether det(q D - J) is negative at some admitted q. Without totals, it must be positive at q = 0.
+
+    That determinant is the relation at z = 0, so a positive real root exists where it is negative. Its sign changes at
+    each edge, so every second band is negative. With totals it is 0 at q = 0, and starts with the sign of its term in
+    q^neutral.
+    """
     edges = vector(MOST_COEFFICIENTS)
     count = band_edges(relation, False, edges[1:])
     edges[0], edges[count + 1] = 0.0, math.inf

@@ -8,7 +8,8 @@ import numpy as np
 def leading_roots(jacobian: np.ndarray, diffusion: np.ndarray, q: np.ndarray, flow: Any = 0.0) -> np.ndarray:
     """Return, for each q = k^2, the eigenvalue of J - q D - i k V with the largest real part.
 
-    `flow` is the diagonal of V. It, J and D may be stacks too.
+    J is the Jacobian, D the diffusion matrix, and V has the velocities `flow` on its diagonal. Each may be a stack,
+    with one for each q. The result is NaN where the matrix is not finite.
     """
     matrices = jacobian - q[:, None, None] * diffusion
     if np.any(flow):

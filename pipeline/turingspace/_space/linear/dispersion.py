@@ -9,6 +9,11 @@ coefficients in z and q. Where the velocities are None, Numba leaves out all the
 
 Each conserved total gives a root that tends to 0 with k. If all its species are immobile, that root is 0 at every k,
 and is divided out.
+
+J is the Jacobian, and a total is a conserved sum of species. `table[i, j]` is the coefficient of z^(n-i) q^j, and is 0
+for j > i. Under flow, `table[SIDE + i, j]` is that of i k z^(n-i) q^j. In Horner's scheme below, `value` is the
+determinant, and `by_z` and `by_q` are its derivatives. A test that the velocities are None lets Numba leave out the
+code for flow.
 """
 
 import math
@@ -57,7 +62,13 @@ def is_self_diffusion(diffusion: Array, n: int) -> bool:
 
 @inlined
 def _clear_rounding(linear: Linearisation, table: Array) -> None:
-    """A singular D must not look ill-posed, nor a conserved total seem to grow, because of rounding."""
+    """Set to 0 each coefficient of the table that conservation makes 0, or that is lost in rounding.
+
+    A singular D must not look ill-posed, nor a conserved total seem to grow, because of rounding. `size` holds the sum
+    of the magnitudes of each coefficient's terms, and a coefficient below `share` of it counts as 0. `order` is the
+    term's degree in z and q together, or under flow in z and k. Each total gives a root that vanishes with q, or with
+    k, so no term has an order below their count.
+    """
     n, size = linear.n, matrix(TABLE_ROWS, SIDE)
     expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, False, size)
     parts = 1 if linear.velocity is None else 2  # Under flow the coefficients have an imaginary part too.
@@ -82,7 +93,11 @@ def _row_is_zero(relation: DispersionRelation, i: int) -> bool:
 
 @inlined
 def expand(linear: Linearisation, table: Array) -> DispersionRelation:
-    """`table` is scratch, with TABLE_ROWS rows and SIDE columns, and becomes part of the relation."""
+    """Return the dispersion relation of this equilibrium.
+
+    `table` is scratch, with TABLE_ROWS rows and SIDE columns, and becomes part of the relation. If its last row is 0,
+    then z = 0 is a root at every q. That root of an immobile total is divided out by lowering the degree n.
+    """
     n, neutral = linear.n, linear.totals
     plain = linear.velocity is None and is_self_diffusion(linear.diffusion, n)
     if plain and n <= 3:
@@ -127,6 +142,10 @@ def _real_slope(by_q: complex, by_z: complex) -> float:
 
 @inlined
 def _drifting_growth(velocity: Array | None, table: Array, n: int, q: float) -> tuple[complex, float]:
+    """Return what `growth_at` does, under flow, where the coefficient of z^(n-i) is real[i] + 1j * imaginary[i].
+
+    `change` is the derivative of that coefficient by log q. Its last term comes from the factor k = q^(1/2).
+    """
     if velocity is None:
         return 0.0j, 0.0
     real, imaginary, k = vector(SIDE), vector(SIDE), math.sqrt(q)
@@ -158,6 +177,11 @@ def stationary_peak(relation: DispersionRelation, z: float, q: float, low: float
     """From a real root z at q, return z and q where such a root peaks between two other values of q; or NaN.
 
     Newton's method makes both the relation and its derivative by q zero. Another root may be faster there.
+
+    The peak must lie between `low` and `high`. `c`, `slope` and `bend` are one coefficient, its derivative by q, and
+    half its second derivative. `by_both` is the relation's mixed derivative by z and q. `determinant` belongs to
+    Newton's two equations. Where by_q = 0 it has the opposite sign to the root's curvature, so it is positive at a
+    peak.
     """
     for _ in range(_MOST_NEWTON_STEPS):
         value, by_z, by_q, by_both, half_curvature = 1.0, 0.0, 0.0, 0.0, 0.0
@@ -195,7 +219,11 @@ def real_root_near(relation: DispersionRelation, z: float, q: float) -> float:
 
 @inlined
 def scales_of_q(relation: DispersionRelation) -> tuple[float, float]:
-    """Return the least and the greatest q at which two terms of some coefficient balance; or infinity and 0."""
+    """Return the least and the greatest q at which two terms of some coefficient balance; or infinity and 0.
+
+    Far outside these two, a single term rules each coefficient. The term in k^m is in column m // 2 of the table, and
+    in its imaginary part if m is odd, which happens only under flow.
+    """
     least, greatest, step = math.inf, 0.0, 2 if relation.velocity is None else 1
     for i in range(1, relation.n + 1):
         for higher in range(step, 2 * i + 1, step):  # These are powers of k.

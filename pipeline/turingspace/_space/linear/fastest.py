@@ -2,6 +2,12 @@
 
 Flow along x singles out that direction. So on a rectangle each row of modes, with one wavenumber across the flow, is a
 problem on a line. Unbounded space counts as a line along the flow.
+
+Row number m has m times the lowest wavenumber across the flow, and `across` is the square of that. Still water means
+that there is no flow. A test that the velocities are None lets Numba leave out the code for flow.
+
+`modes` gives the values of q = k^2 that the domain admits. `modes.lowest` holds the lowest wavenumber along x and
+across it, or 0 where there is no such side. `modes.listed` is empty, except on a network, where it holds every q.
 """
 
 import math
@@ -33,7 +39,10 @@ def without_flow(linear: Linearisation) -> Linearisation:
 
 @inlined
 def common_velocity(velocity: Array, n: int, relative: Array) -> tuple[float, bool]:
-    """Write the velocities as seen from the commonest one. Return that, and whether any differ from it."""
+    """Write into `relative` the velocities less the commonest one. Return that, and whether any differ from it.
+
+    Of equally common velocities, the one nearest to 0 is taken.
+    """
     common, most = 0.0, 0
     for i in range(n):
         count = 0
@@ -62,6 +71,7 @@ def next_row(row: float) -> float:
 
 @inlined
 def last_row(linear: Linearisation, modes: Modes) -> float:
+    """Return the number of the last row that needs a search. It is 0 unless the domain is a rectangle."""
     if modes.lowest[1] == 0.0:
         return 0.0
     greatest = scales_of_q(expand(without_flow(linear), matrix(TABLE_ROWS, SIDE)))[1]
@@ -87,6 +97,9 @@ def _fastest_under_flow(velocity: Array | None, linear: Linearisation, modes: Mo
 
     Only differences of velocity change a growth rate, so the common velocity is taken out, and added to the speed of
     the crests. Modes that feel no flow are searched first, and then each row of modes in turn.
+
+    A mode exp(i k x + z t) moves its crests at -Im(z) / k. If the fastest q is infinite, that speed is taken at a very
+    large k. A later row only limits each species more, so the search ends at a row that no flow can destabilise.
     """
     if velocity is None:
         return Fastest(0.0, 0.0, 0.0, False)
@@ -139,7 +152,10 @@ def _flows(velocity: Array | None, n: int) -> bool:
 
 @kernel
 def stationary_mode_grows(linear: Linearisation, modes: Modes) -> bool:
-    """Under flow, only a mode across it can be stationary."""
+    """Return whether det(q D - J) is negative at an admitted q, so that a mode has a positive real growth rate.
+
+    Under flow, only a mode across it can be stationary.
+    """
     if _flows(linear.velocity, linear.n):
         if modes.lowest[1] == 0.0:
             return False

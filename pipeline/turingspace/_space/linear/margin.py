@@ -2,6 +2,14 @@
 
 The margin is the least value that the threshold polynomial of the dispersion relation takes at its minima over the
 admitted q, relative to the size of its terms. It is positive before the threshold, and negative past it.
+
+The threshold polynomial is one in q = k^2 that is positive where every mode decays, and 0 where one is neutral. `c`
+holds its coefficients from the constant term up. Its size is the sum of the magnitudes of its terms, so a margin lies
+between -1 and 1. A margin of 1 with a q of NaN means that no mode is a candidate. A point is one equilibrium of a
+batch, and a total is a conserved sum of species.
+
+`modes` gives the values of q = k^2 that the domain admits. `modes.lowest` holds the lowest wavenumber along x and
+across it, or 0 where there is no such side. `modes.listed` is empty, except on a network, where it holds every q.
 """
 
 import math
@@ -44,9 +52,10 @@ class _Margin(NamedTuple):
 def margins(
     jacobians: Array, diffusions: Array, velocities: Array | None, totals: int, modes: Modes, wave: bool
 ) -> Margins:
-    """The matrices, the velocities and the lowest wavenumbers are by point.
+    """Return each point's margin to a wave threshold if `wave`, and otherwise to a stationary one.
 
-    With velocities, which must not all be alike, the stationary modes are those across the flow.
+    The matrices, the velocities and the lowest wavenumbers are by point. `totals` counts the conserved totals. With
+    velocities, which must not all be alike, the stationary modes are those across the flow.
     """
     count = len(jacobians)
     result = Margins(np.empty(count), np.empty(count), np.zeros(count, np.int64), np.ones(count))
@@ -65,7 +74,11 @@ def _relative_value(c: Array, degree: int, q: float) -> float:
 
 @inlined
 def _lowest_minimum(c: Array, degree: int, modes: Modes) -> tuple[float, float]:
-    """Return the least relative value, and its q, at the first and last admitted mode and around each minimum."""
+    """Return the least relative value, and its q, at the first and last admitted mode and around each minimum.
+
+    `turning_points` holds 0, then the `count` values of q at which the slope changes sign, then infinity. Minima and
+    maxima alternate, and the last is a minimum if the highest coefficient is positive.
+    """
     slope, turning_points = vector(MOST_COEFFICIENTS), vector(MOST_COEFFICIENTS)
     for power in range(1, degree + 1):
         slope[power - 1] = power * c[power]
@@ -82,6 +95,10 @@ def _lowest_minimum(c: Array, degree: int, modes: Modes) -> tuple[float, float]:
 
 @inlined
 def _first_side_share(q: float, modes: Modes) -> float:
+    """Return the share of the admitted value q that comes from the first side of a rectangle.
+
+    Raising that side's lowest k^2 by the fraction _STRETCH raises q by this share of that fraction.
+    """
     stretched = vector(2)
     stretched[0], stretched[1] = modes.lowest[0] * (1.0 + _STRETCH / 2), modes.lowest[1]
     return min(1.0, (modes_around(q * (1.0 - _STRETCH), Modes(stretched, modes.listed))[1] / q - 1.0) / _STRETCH)
@@ -89,7 +106,11 @@ def _first_side_share(q: float, modes: Modes) -> float:
 
 @inlined
 def _paces(linear: Linearisation) -> tuple[float, float, float]:
-    """Return the fastest rate of reaction, and the slowest and the fastest diffusion. A flow counts as one."""
+    """Return the fastest rate of reaction, and the slowest and the fastest diffusion coefficient that is not 0.
+
+    A rate is sqrt(abs(J_ij J_ji)), which does not depend on the species' units. The fastest velocity v counts as a
+    diffusion coefficient of v^2 / reaction.
+    """
     reaction, slowest, fastest = 0.0, math.inf, 0.0
     for i in range(linear.n):
         for j in range(linear.n):
@@ -112,7 +133,12 @@ def _fastest_flow(velocity: Array | None, n: int) -> float:
 
 @inlined
 def _powers_of_totals(relation: DispersionRelation, wave: bool, c: Array, degree: int) -> int:
-    """Return the power of q that conserved totals make a factor of the threshold polynomial."""
+    """Return the power of q that conserved totals make a factor of the threshold polynomial.
+
+    Each of the `neutral` roots that vanish with q gives one power. The exception is a wave without flow, whose
+    polynomial is the product of the sums of pairs of roots, and so vanishes only with two totals or more. For waves
+    with that many, any further zero coefficients are counted too.
+    """
     lowest = 0 if wave and relation.velocity is None else relation.neutral
     while wave and relation.neutral > 1 and lowest < degree and c[lowest] == 0.0:
         lowest += 1
@@ -202,7 +228,10 @@ def _fill(
     limit: Array,
     first_side_share: Array,
 ) -> None:
-    """The fields of tuples come one by one, because continuation calls this often and tuples are slow to pass."""
+    """Write each point's `_Margin` into the last four arrays, which are the fields of `Margins`.
+
+    The fields of tuples come one by one, because continuation calls this often and tuples are slow to pass.
+    """
     for point in range(len(jacobians)):
         still = Linearisation(jacobians.shape[1], jacobians[point], diffusions[point], None, totals)
         modes = Modes(lowest_wavenumbers[point], listed_modes)

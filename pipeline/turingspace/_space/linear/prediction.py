@@ -1,4 +1,8 @@
-"""What linear analysis predicts for one simulation: its fastest uneven mode, whether or not that grows."""
+"""What linear analysis predicts for one simulation: its fastest uneven mode, whether or not that grows.
+
+An uneven mode has q = k^2 > 0, and is admitted if it fits the domain. J is the Jacobian. A band is a range of q between
+two neighbouring edges, which are the values at which a mode may change its stability.
+"""
 
 import math
 from typing import NamedTuple
@@ -25,7 +29,10 @@ class Prediction(NamedTuple):
 
 
 def predict(linear: Linearisation, modes: Modes) -> Prediction:
-    """The equilibrium need not be stable, and the domain must have bounds."""
+    """Return the fastest uneven mode and the end of the last growing band. The mode is NaN if J or D is not finite.
+
+    The equilibrium need not be stable, and the domain must have bounds.
+    """
     if not np.isfinite(linear.jacobian + linear.diffusion).all():
         return Prediction(math.nan, math.nan, 0.0)
     return Prediction(*_predict(linear, modes, TYPICAL_ERROR * np.abs(linear.jacobian.diagonal()).max()))

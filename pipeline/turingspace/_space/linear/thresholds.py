@@ -8,6 +8,11 @@ With flow the coefficients are complex, and roots cross one by one. For z = i w 
 real polynomials A and B. These share a root where the determinant of their Bezout matrix is 0 (Hermite 1856).
 
 Each polynomial is positive wherever every mode decays.
+
+A `relation` holds the polynomial det(z - J + q D + i k V) of `dispersion`, where q = k^2. Its roots z are the complex
+growth rates of a mode, and the leading one has the largest real part. `table[i, j]` is the coefficient of z^(n-i) q^j,
+and under flow `table[SIDE + i, j]` is that of i k z^(n-i) q^j. `neutral` counts the roots that tend to 0 with k,
+because sums of species (totals) are conserved. Every polynomial is written from its constant term up.
 """
 
 import math
@@ -27,6 +32,9 @@ def _hurwitz_determinant(relation: DispersionRelation, result: Array) -> int:
     """Write the Hurwitz determinant of order n - 1 as a polynomial in q, from the constant term up.
 
     Return the highest degree that it can have. Its leading coefficients may be 0.
+
+    Write ci for the coefficient of z^(n-i), which is row i of the table. `entries` holds the Hurwitz matrix row after
+    row, with one polynomial for each entry. `degrees` holds their degrees, and -1 for an entry that is 0.
     """
     order, entries, degrees = relation.n - 1, matrix(_ENTRIES, _ENTRY_COEFFICIENTS), integers(_ENTRIES)
     table = relation.table
@@ -57,6 +65,10 @@ def _add_product(table: Array, of_a: int, of_b: int, factor: float, signed: bool
     """Add factor * A_i * B_j, where these are the coefficients of w^(n-i) and w^(n-j), less a lone factor k.
 
     A_i is the part of the relation's coefficient that has the parity of i in k, and B_j the other part.
+
+    The indices i and j are `of_a` and `of_b`. The product is multiplied by q^shift and added to the polynomial `entry`,
+    by the magnitudes of its terms unless `signed`. The signs come from the powers of the imaginary unit in z^(n-i). If
+    both parts are odd in k, their two factors k make one more power of q.
     """
     a, b = table[of_a % 2 * SIDE + of_a], table[(1 - of_b % 2) * SIDE + of_b]
     factor *= (1 - 2 * (of_a // 2 % 2)) * (1 - 2 * ((of_b + 1) // 2 % 2))
@@ -69,9 +81,14 @@ def _add_product(table: Array, of_a: int, of_b: int, factor: float, signed: bool
 
 @kernel
 def _bezout_determinant(relation: DispersionRelation, signed: bool, result: Array) -> int:
-    """Odd rows are multiplied by k and odd columns divided by it, which leaves polynomials in q.
+    """Write the determinant of the Bezout matrix of A and B as a polynomial in q, and return its degree.
 
-    Time is measured in a typical rate, or the products of many coefficients would leave floating point.
+    Unless `signed`, terms are added by their magnitudes, which bounds the rounding. Entry [row, column] is a sum of A_j
+    B_i - A_i B_j with i + j = `both`, and is kept in row n * row + column of `entries`. Odd rows are multiplied by k
+    and odd columns divided by it, which leaves polynomials in q.
+
+    Time is measured in a typical rate, or the products of many coefficients would leave floating point. It is the
+    geometric mean of the magnitudes of the `lasting` roots, which are those that do not vanish at q = 0.
     """
     n, entries, degrees = relation.n, matrix(_ENTRIES, _ENTRY_COEFFICIENTS), integers(_ENTRIES)
     lasting = n - relation.neutral

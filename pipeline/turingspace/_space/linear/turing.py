@@ -1,4 +1,9 @@
-"""Turing and wave instability in each cell: whether movement destabilises one of its interior equilibria."""
+"""Turing and wave instability in each cell: whether movement destabilises one of its interior equilibria.
+
+A cell is one combination of parameter values, and an interior equilibrium has every species strictly inside its range.
+J is the Jacobian. The `size` of an entry is the sum of the magnitudes of its terms, and TYPICAL_ERROR times that is
+taken as its error. A mode has q = k^2, and q = 0 in a result means that none grows.
+"""
 
 import math
 from typing import NamedTuple
@@ -44,9 +49,10 @@ class Instabilities(NamedTuple):
 
 @inlined
 def _shift(jacobian: Array, size: Array, direction: float, shifted: Linearisation) -> float:
-    """Write J with each diagonal entry moved by its error, in this direction. Return the least move.
+    """Write J into `shifted`, with each diagonal entry moved by `direction` times its error.
 
-    An entry that cancels to 0 within its error is taken to be 0.
+    An entry that cancels to 0 within its error is taken to be 0, and is not moved. Return the least error of the other
+    diagonal entries, or infinity if there are none.
     """
     least = math.inf
     for i in range(shifted.n):
@@ -80,7 +86,7 @@ def _fastest_within_rounding(
 
 @inlined
 def _take_velocities(velocities: Array | None, cell: int, velocity: Array | None) -> float:
-    """Copy those of a cell, and return their sum."""
+    """Copy a cell's velocities into `velocity`. Return their sum, which is not finite if any of them is not."""
     if velocities is None or velocity is None:
         return 0.0
     total = 0.0
@@ -118,7 +124,16 @@ def find_instabilities(
     counts: Counts,
     result: Instabilities,
 ) -> None:
-    """Fill `result`, after `classify` has filled `stabilities` and `counts`. The system must be the local one."""
+    """Fill `result`, after `classify` has filled `stabilities` and `counts`.
+
+    `system` must be the local one: the equations at one point of space, where no species is eliminated by a conserved
+    total. `found.state` and `stabilities` are by cell and equilibrium. `at_equilibrium` is False for an assumed state.
+    `result` must start as `Instabilities.none`, whose growth rates of NaN lose to any growing mode.
+
+    Stable equilibria are searched for their fastest mode, unless `counts.turing_possible` already rules one out.
+    Oscillatory ones are tested for `turing_hopf`, in cells with no stable one. This also flags undefined movement and
+    verdicts that rounding decides in `found.notes`, and sets `counts.turing_possible` where a mode grows.
+    """
     n, jacobian, size, diffusion = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
     shifted = Linearisation(n, matrix(N, N), diffusion, movement.velocity, movement.totals)
     # Flow can destabilise three species, or a conserved total, that no diffusion could.

@@ -2,6 +2,10 @@
 
 A new problem gives its equations, and a function that says where it ends. `zeros.py` then finds its special points.
 Each step goes along the tangent, and Newton's method brings it back to the curve in the plane normal to that tangent.
+
+A *node* is a solved point z with its unit tangent and its *orientation*: the sign of the determinant of the equations'
+Jacobian with the tangent as a last row. It keeps its sign along a regular curve. An *end* is a word of `ends.py` that
+says why a curve stops, or "" if it goes on.
 """
 
 from collections.abc import Callable
@@ -26,6 +30,7 @@ class Curve(Problem[Node], Generic[Kind]):
         self.equations, self.end_at = equations, end_at
 
     def trace(self, seed: np.ndarray) -> Path[Kind]:
+        """Return the whole curve through a point near `seed`. If none is found, the path holds only the seed."""
         start = self.start_at(seed)
         if start is None:
             return Path(self.equations, seed[None], np.zeros((1, len(seed))), (STALLED, STALLED))
@@ -39,6 +44,7 @@ class Curve(Problem[Node], Generic[Kind]):
         return nearest_point(self.equations, seed)
 
     def _one_way(self, start: Node) -> tuple[list[Node], str]:
+        """Follow the tangent of `start`. Return the nodes after it, and the end that was reached."""
         self.start, self.bend = start, np.zeros_like(start.z)
         self.nodes: list[Node] = []
         end = follow(self, start)
@@ -49,6 +55,7 @@ class Curve(Problem[Node], Generic[Kind]):
         return Path(self.equations, z, tangents, (first_end, last_end))
 
     def predicted(self, here: Node, length: float) -> np.ndarray:
+        """Return a guess for the next point. `bend` is the tangent's change per length in the last step."""
         return np.asarray(here.z + length * here.tangent + length**2 / 2 * self.bend)
 
     def attempt(self, here: Node, length: float) -> Attempt[Node]:
@@ -58,6 +65,11 @@ class Curve(Problem[Node], Generic[Kind]):
         return Attempt(new, length, self.strain(here, new, length) if new else np.inf)
 
     def strain(self, here: Node, new: Node, length: float) -> float:
+        """Return the step's length over the longest that the bending allows. Above 1, the step is rejected.
+
+        It is infinite if Newton's method may have jumped to another curve: the point is far off, or its orientation has
+        changed.
+        """
         chord = new.z - here.z
         distance = np.sqrt(chord @ chord)
         if distance > 2 * length:
@@ -66,10 +78,12 @@ class Curve(Problem[Node], Generic[Kind]):
             return 0.0 if new.tangent @ here.tangent > np.cos(MOST_TURN) else np.inf
         if self.is_oriented and new.orientation != here.orientation:
             return np.inf
+        # On an arc, the tangent turns by twice its angle with the chord. That angle is about sqrt(2 (1 - cosine)).
         cosine = min(here.tangent @ chord, new.tangent @ chord) / distance
         return float(2 * np.sqrt(2 * max(1 - cosine, 0.0)) / MOST_TURN)
 
     def accept(self, here: Node, new: Node, length: float) -> str:
+        """Keep the new node and return "", or return CLOSED if the step has come round to the start."""
         if len(self.nodes) > 2 and self._passes_the_start(here, new):
             self.nodes.append(self.start)
             return CLOSED
@@ -78,6 +92,7 @@ class Curve(Problem[Node], Generic[Kind]):
         return ""
 
     def _passes_the_start(self, here: Node, new: Node) -> bool:
+        """Return whether this step runs through the first node, in the direction in which the curve set out."""
         chord, offset = new.z - here.z, self.start.z - here.z
         if offset @ offset > chord @ chord + SAME**2 or self.start.tangent @ chord <= 0:
             return False

@@ -56,7 +56,11 @@ class Problem(ABC, Generic[Point]):
 
 
 def follow(problem: Problem[Point], here: Point) -> str:
-    """Step along a curve in the direction of the first point's tangent, and return why it ends."""
+    """Step along a curve in the direction of the first point's tangent, and return why it ends.
+
+    The problem keeps the points. A step's *strain* is its length over the longest that the curve's bending allows, so
+    multiplying the length by aim / strain gives the next step about the strain `aim`.
+    """
     control, length = problem.control, problem.control.first
     for _ in range(control.most_steps):
         new, length, strain, is_easy, end = problem.attempt(here, length)

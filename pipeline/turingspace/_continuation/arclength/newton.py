@@ -37,6 +37,9 @@ def correct(equations: Equations, guess: np.ndarray, normal: np.ndarray, toleran
     """Return the curve's point in the plane through `guess` with this normal, or None.
 
     Its tangent points to the side of the normal.
+
+    None means that the matrix was singular, or that Newton's steps did not keep shrinking to `tolerance`. After a step
+    below CONVERGED only one more is taken, as rounding may put a finer tolerance out of reach.
     """
     free, z, previous = equations.free, guess.copy(), np.inf
     for _ in range(_ITERATIONS):
@@ -54,7 +57,12 @@ def correct(equations: Equations, guess: np.ndarray, normal: np.ndarray, toleran
 
 
 def _solve_bordered(residuals: np.ndarray, gradients: Any, normal: np.ndarray) -> _Solved | None:
-    """Solve with the gradients, each scaled to a largest entry of 1, and the normal as a last row."""
+    """Solve with the gradients, each scaled to a largest entry of 1, and the normal as a last row.
+
+    Two right-hand sides are solved at once. The residuals, followed by 0, give Newton's step within the plane. Zeros,
+    followed by 1, give a direction in which no equation changes: the tangent. The orientation is the sign of the
+    matrix's determinant. Return None if the matrix is singular.
+    """
     is_dense = isinstance(gradients, np.ndarray)
     sizes = np.abs(gradients).max(axis=1) if is_dense else abs(gradients).max(axis=1).toarray().ravel()
     sides = np.zeros((len(normal), 2))
@@ -63,6 +71,7 @@ def _solve_bordered(residuals: np.ndarray, gradients: Any, normal: np.ndarray) -
         matrix = np.empty((len(normal), len(normal)))
         matrix[:-1], matrix[-1] = gradients / sizes[:, None], normal
         factors, pivots, solution, is_singular = dgesv(matrix, sides)
+        # In an LU factorisation, each exchange of rows and each negative pivot flips the determinant's sign.
         flips = np.count_nonzero(pivots != np.arange(len(normal))) + np.count_nonzero(factors.diagonal() < 0)
         return None if is_singular else _Solved(solution[:, 0], solution[:, 1], (-1.0) ** flips)
     try:
@@ -81,7 +90,11 @@ def _exchanges(order: np.ndarray) -> int:
 
 
 def null_direction(equations: Equations, z: np.ndarray) -> Node | None:
-    """Return the tangent of positive orientation, at a point on or beside the curve."""
+    """Return the tangent of positive orientation, at a point on or beside the curve.
+
+    The node holds z unchanged. Its tangent is the direction in which no equation changes to first order, signed so that
+    the Jacobian with it as a last row has a positive determinant. Return None if it cannot be computed.
+    """
     residuals, gradients = equations(z)
     gradients, tangent = gradients[:, equations.free], np.zeros_like(z)
     if not isinstance(gradients, np.ndarray):  # Almost any normal will do, and this one is of no special kind.

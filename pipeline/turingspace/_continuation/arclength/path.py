@@ -1,4 +1,8 @@
-"""A curve as a list of solved points with tangents, and any point between them."""
+"""A curve as a list of solved points with tangents, and any point between them.
+
+A point z holds the unknowns of the equations, in coordinates that are called the *chart*. *Segment* k joins points k
+and k + 1, and its *chord* is the straight line between them. *Position* k + s lies the fraction s along it.
+"""
 
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -39,6 +43,8 @@ class Path(Generic[Kind]):
         """Return a point solved to rounding, or interpolated where the equations are singular.
 
         Point k has position k.
+
+        An interpolated point has the chord's direction as its tangent, and 0 as its orientation.
         """
         segment = min(int(position), len(self.z) - 2)
         guess = hermite(self.z, self.tangent, np.array(segment), np.array(position - segment))
@@ -55,6 +61,7 @@ class Path(Generic[Kind]):
         Where one falls on a point that was marked before, that mark stays. Two of these that coincide are both kept.
         """
         marked_before, additions = self.marks != "", []
+        # The last position comes first, so that an insertion does not shift the places of those still to come.
         for position, node, mark in sorted(found, key=lambda each: -each[0]):
             nearest = round(position)
             coincides = np.abs(node.z - self.z[nearest]).max() < _COINCIDENT
@@ -68,9 +75,14 @@ class Path(Generic[Kind]):
             self.marks = np.insert(self.marks, index, mark)
 
     def covers(self, points: np.ndarray) -> np.ndarray:
-        """Return which of these solutions of the same equations lie on this path."""
+        """Return which of these solutions of the same equations lie on this path.
+
+        Each point is compared with the interpolating cubic of every segment whose chord passes near it. If that leaves
+        doubt, the path's own point is solved there and compared instead.
+        """
         if len(self.z) < 2:
             return np.abs(points - self.z[0]).max(axis=1) < SAME
+        # `fractions` and `gaps` are by point and segment: where the chord comes nearest to the point, and how near.
         chords, offsets = np.diff(self.z, axis=0), points[:, None] - self.z[:-1]
         squares = np.maximum(np.sum(chords**2, axis=1), np.finfo(float).tiny)
         fractions = np.clip(np.einsum("psi,si->ps", offsets, chords) / squares, 0, 1)
@@ -78,6 +90,7 @@ class Path(Generic[Kind]):
         point, segment = np.nonzero(gaps < _MOST_DEVIATION * np.sqrt(squares) + SAME)
         normals = chords[segment] / np.sqrt(squares[segment, None])
         misses = hermite(self.z, self.tangent, segment, fractions[point, segment]) - points[point]
+        # A miss along the chord only means a slightly wrong fraction, so just the part across it counts.
         misses -= normals * np.sum(misses * normals, axis=1, keepdims=True)
         covered = np.zeros(len(points), bool)
         covered[point[np.abs(misses).max(axis=1) < _NEARLY_SAME]] = True

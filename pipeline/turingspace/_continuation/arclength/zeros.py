@@ -1,4 +1,8 @@
-"""The zeros of test functions along a path, solved to rounding and inserted as marked points."""
+"""The zeros of test functions along a path, solved to rounding and inserted as marked points.
+
+A *test function* changes sign at a special point, as a determinant does at a fold. A *position* counts the path's
+points from 0, and its fractional part says how far it lies towards the next one.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
@@ -19,7 +23,10 @@ _DIP = 0.5  # A value below this share of its higher neighbour may hide two zero
 
 
 def insert_zeros(path: Path, tests: Mapping[str, Test], trusted: np.ndarray | bool = True) -> None:
-    """Each zero is marked with the name of its test. The tests count only at the points that are `trusted`."""
+    """Insert a point into the path at each change of sign of a test, marked with the name of that test.
+
+    The tests count only at the points that are `trusted`. A value within its rounding error has no sign.
+    """
     found = []
     for name, test in tests.items():
         value, noise = test(path.z, path.tangent)
@@ -44,7 +51,10 @@ def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, 
         return values[0]
 
     signed = np.flatnonzero(values != 0)
+    # This maps a position to the test's value. Brent's method later searches between neighbours of opposite sign.
     known = dict(zip(signed.astype(float).tolist(), values[signed].tolist(), strict=True))
+    # Two zeros in one step show no change of sign, only a dip towards 0 among three values of one sign. The bottom of
+    # each such dip is added to `known`: if it has the other sign, both zeros are bracketed.
     before, here, after = values[:-2], values[1:-1], values[2:]
     lowest = (here / before < 1) & (here / after <= 1) & (np.minimum(here / before, here / after) < _DIP)
     for k in np.flatnonzero(lowest & (here / before > 0) & (here / after > 0)):

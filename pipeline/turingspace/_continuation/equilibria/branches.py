@@ -1,4 +1,10 @@
-"""Every branch of equilibria along one axis, and the bifurcations on it."""
+"""Every branch of equilibria along one axis, and the bifurcations on it.
+
+A *face* is a set of species, the residents, with all others absent. A point z holds the coordinates of the n species,
+and then those of the axes, which run from 0 to 1 over the *window*. A *seed* is a known equilibrium to start from. A
+*tail* is where a species runs towards 0 or infinity while the axes come to rest. A *crossing* is where two branches of
+one face meet. A *mark* names the test function that is 0 at a point, or its kind of bifurcation, or is "".
+"""
 
 import functools
 from collections.abc import Iterable, Iterator
@@ -38,13 +44,18 @@ _MOST_STALLS = 8  # After so many on one face, more seeds would only fail in the
 
 
 def follow_branches(seeds: Seeds, axis: int, low: np.ndarray, high: np.ndarray) -> Findings:
-    """Trace each branch once, between two corners of the window that differ in this axis alone."""
+    """Trace each branch once, between two corners of the window that differ in this axis alone.
+
+    Each item of `seeds` is a face, the cells of its seeds (not used here), and their points. Seeds that lie on a traced
+    branch are dropped. A *stall* is a seed from which no step could be taken.
+    """
     found = Findings()
     for face, _, z in seeds:
         equations, stalls = EquilibriumEquations(face, (axis,)), 0
         box = Box.around(equations, low, high)
         while len(z) and stalls < _MOST_STALLS:
             seed, z = z[len(z) // 2], np.delete(z, len(z) // 2, axis=0)
+            # With a tangent of 0, this cheap test asks only whether a species is far from its typical value.
             if in_tail(seed, 0 * seed, face.n, 1.0):
                 node = null_direction(equations, seed)
                 if node and in_tail(seed, node.tangent, face.n, _PAST_THE_END):
@@ -66,6 +77,7 @@ def _examine(path: Path, axis: int, found: Findings) -> None:
     )
     tests |= {f"invasion {i}": functools.partial(LocalAnalysis.invasion, group=g) for i, g in enumerate(face.invaders)}
     mark_zeros(path, tests)
+    # `wave` is False for stationary spatial modes, and True for oscillating ones.
     for wave in face.instabilities:
         mark_zeros(path, {"wave" if wave else "stationary": functools.partial(LocalAnalysis.margin, wave=wave)})
     kinds = np.full(len(path.z), "", object)
@@ -95,12 +107,17 @@ def _clear_crossings(branch: Curve, points: list[Point]) -> Curve:
 
 
 def _unexplained_changes(branch: Curve) -> Iterator[Unfinished]:
-    """Stability can also change unseen, when several eigenvalues cross at once."""
+    """Yield a report wherever stability changes between two points with no bifurcation marked between them.
+
+    That can happen when several eigenvalues cross at once, so that no test function changes sign.
+    """
     face, special = branch.equations.face, branch.marks != ""
     local = LocalAnalysis(face, branch.z)
     real, noise = local.real_parts
     plain = np.flatnonzero(~special & ~tail(branch.z, face.n) & np.isfinite(real).all(axis=1))
+    # A point counts only if rounding leaves no doubt about the sign of any real part.
     hyperbolic = np.all((np.abs(real) > noise) | (real == 0), axis=1)[plain]
+    # The running count of marks is equal at two points just if no mark lies between them.
     changes = (np.diff(local.directions()[plain]) != 0) & (np.diff(np.cumsum(special)[plain]) == 0)
     for index in plain[1:][changes & hyperbolic[1:] & hyperbolic[:-1]]:
         yield Unfinished("point", branch.z[index, face.n :], "stability changes at no simple bifurcation")
@@ -112,7 +129,9 @@ def _identify(path: Path, index: int, axis: int) -> Point | None:
     local = LocalAnalysis(face, z[None])
     here = np.flatnonzero(np.abs(path.z - z).max(axis=1) < _COINCIDENT)
     here = here[np.abs(here - index) <= 2]  # A closed branch comes by a second time.
+    # These are the axis's rates of change on either side. Opposite signs mean that the branch turns back: a fold.
     before, after = path.tangent[[max(here[0] - 1, 0), min(here[-1] + 1, len(path.z) - 1)], face.n + axis]
+    # A test that changes sign without passing through 0 may have met a corner of abs, min or max in the rates.
     if mark.startswith(JUMP) and face.charts.corners and (corner := Corner.near(face, z)):
         z = _solve(corner, z, path.equations.free)
         kind = "fold" if before * after < 0 else corner.kind
@@ -120,6 +139,7 @@ def _identify(path: Path, index: int, axis: int) -> Point | None:
     if mark.removeprefix(JUMP) == "determinant":
         return _crossing(face, z, axis) or (Point("fold", Fold(face), z) if before * after < 0 else None)
     if mark == "pair":
+        # Two eigenvalues sum to 0. Their product is positive for +-i omega, and negative for a neutral saddle's +-a.
         squared = local.omega_squared()
         kind = "zero_hopf" if "determinant" in path.marks[here] else "hopf"
         return Point(kind, Hopf(face), z) if squared.value > squared.noise else None
@@ -138,7 +158,10 @@ def _matters(path: Path, index: int) -> bool:
 
 
 def _solve(equations: EquilibriumEquations, guess: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """Return a point, from a guess that is good to several digits."""
+    """Return a solution, from a guess that is good to several digits. Only the entries `free` of z change.
+
+    It takes three Newton steps by least squares, which allows a singular matrix. Convergence is not checked.
+    """
     z = guess.copy()
     for _ in range(3):
         residuals, gradients = equations(z)
@@ -148,7 +171,12 @@ def _solve(equations: EquilibriumEquations, guess: np.ndarray, free: np.ndarray)
 
 
 def _crossing(face: Face, guess: np.ndarray, axis: int) -> Point | None:
-    """A branch's own equations are singular here, so the point is solved from those of the crossing."""
+    """Return the pitchfork or transcritical point at which two branches cross near `guess`, or None.
+
+    A branch's own equations are singular here, so the point is solved from those of the crossing. The two branches
+    leave in the directions in which the quadratic form `hessian` is 0, within the plane spanned by the rows of `null`.
+    In a pitchfork, one of them leaves at right angles to the axis.
+    """
     equations = BranchPoint(face, "", (axis,))
     z = _solve(equations, guess, equations.free)
     (residuals, _), null, hessian = equations.reduce(z)

@@ -1,6 +1,10 @@
 """The defining equations of each kind of curve. The residents' rates are 0, and on two axes one more condition holds.
 
 There is always one more unknown than there are equations. Calling an object gives its residuals and their gradients.
+
+A *face* is a set of species, the *residents*, with all others absent. A point z holds the coordinates of the n species,
+and then those of the axes. J is the Jacobian, D the diffusion matrix, and q the square of a mode's wavenumber k. A
+*total* is a conserved sum of species.
 """
 
 import functools
@@ -48,8 +52,11 @@ class _Singular(EquilibriumEquations):
     """Equilibria at which a matrix that is made from the Jacobian is singular."""
 
     def __call__(self, z: np.ndarray) -> Equations:
+        """Return the residents' rates followed by the determinant of `matrix`, and the gradients of them all in z."""
         rates, gradients, hessians = self.face.derivatives(z[None], 2)
         n, residents = self.face.n, self.face.residents
+        # There is one Jacobian for each entry of z, moved by an imaginary step in that entry. Each determinant then has
+        # the value as its real part, and the step times the derivative by that entry as its imaginary part.
         moved = gradients[:, :, :n] + 1j * _COMPLEX_STEP * hessians[0, :, :n].transpose(2, 0, 1)
         determinant = np.linalg.det(self.matrix(moved, z))
         residuals = np.concatenate([rates[0, residents], determinant.real[:1]])
@@ -108,12 +115,20 @@ class Threshold(_Singular):
         return *super().key, self.wave
 
     def matrix(self, jacobians: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Return matrices, made from q D - J at the critical mode, that are singular where that mode is neutral.
+
+        `jacobians` holds one J for each entry of z, moved by an imaginary step in that entry. Diffusion, flow and the
+        domain's size are moved likewise. A stationary mode has an eigenvalue 0, so q D - J itself is singular. A wave
+        has an imaginary one, which `_bialternate` detects, or `_lyapunov` if flow makes the matrix complex.
+        """
         transport, slopes = self.face.transport(z[None])
+        # `share` is the part of q that comes from the first side of a rectangle. The rest comes from the second.
         _, (q,), _, (share,) = self.face.margins(jacobians[:1].real, transport, self.wave)
         moved = Transport(
             *(value + 1j * _COMPLEX_STEP * slope[0] for value, slope in zip(transport, slopes, strict=True))
         )
         unmoved = transport.lowest_wavenumbers
+        # A mode's wavenumber along each side changes by this factor when an axis changes the domain's size.
         stretch = np.divide(moved.lowest_wavenumbers, unmoved, out=np.ones((len(z), 2), complex), where=unmoved > 0)
         jacobians = moved.local_jacobian if self.face.charts.system.totals else jacobians
         matrices = (q * (stretch**2 @ [share, 1 - share]))[:, None, None] * moved.diffusion - jacobians
@@ -153,8 +168,12 @@ class BranchPoint(EquilibriumEquations):
         self.kind = kind
 
     def reduce(self, z: np.ndarray) -> tuple[Equations, np.ndarray, np.ndarray]:
-        """Return the equations, a basis of the directions that keep the regular rates 0, and the last rate's Hessian in
-        it.
+        """Return the equations of a crossing at z, a basis `null`, and the last rate's Hessian in that basis.
+
+        At a crossing, the rates' gradients are linearly dependent. A singular value decomposition splits the rates into
+        *regular* combinations, and a *last* one whose gradient is nearly 0. The rows of `null` span the directions that
+        keep the regular ones 0. The equations ask that those be 0, and that the last have no slope in the two
+        directions, `across`, in which it curves most. They do not ask that the last itself be 0.
         """
         rates, gradients, hessians = (
             np.nan_to_num(t[0, self.face.residents]) for t in self.face.derivatives(z[None], 2)
@@ -205,6 +224,7 @@ class Exit(EquilibriumEquations):
     """
 
     def __init__(self, face: Face, kind: str, start: np.ndarray, heading: np.ndarray) -> None:
+        """`heading` is by entry of z: 1 or -1 for a species that leaves upwards or downwards, and otherwise 0."""
         super().__init__(face)
         self.kind, self.start, self.heading = kind, start, heading
 
@@ -214,6 +234,7 @@ class Exit(EquilibriumEquations):
 
     def __call__(self, z: np.ndarray) -> Equations:
         rates, gradients = super().__call__(z)
+        # In log coordinates, this is each leaving species' distance from its limit, relative to that at `start`.
         gaps = np.abs(self.heading) * np.exp(self.heading * (self.start - z))
         residual = np.log(gaps.sum() / np.abs(self.heading).sum())
         return np.append(rates, residual), np.vstack([gradients, -self.heading * gaps / gaps.sum()])

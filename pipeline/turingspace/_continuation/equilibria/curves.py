@@ -1,4 +1,9 @@
-"""A traced curve on two axes: its special points, and the parts of it that are true bifurcations."""
+"""A traced curve on two axes: its special points, and the parts of it that are true bifurcations.
+
+A point z holds the coordinates of the n species, and then those of the axes. A *test* is a function that changes sign
+at a special point, and a *mark* is its name at that point, or "" elsewhere. A *neutral saddle* has real eigenvalues
++-a, which sum to 0 as those of a Hopf point do, though nothing bifurcates.
+"""
 
 import functools
 from collections.abc import Callable
@@ -18,7 +23,12 @@ _NAMED = ("bogdanov_takens", "cusp", "generalised_hopf", "turing_hopf", "zero_ho
 
 
 def examine(path: Path, found: Findings) -> None:
-    """Add the true parts of a curve to the findings, with its points of codimension two."""
+    """Add the true parts of a curve to the findings, with its points of codimension two.
+
+    A curve's equations can hold where nothing bifurcates, as a Hopf curve's do at neutral saddles. So each kind of
+    curve has a function `valid`, which says by point whether it is a true bifurcation. The zeros of its tests are
+    inserted into `path`. Those not in `_NAMED` serve only as exact places at which a valid part may end.
+    """
     equations, face = path.equations, path.equations.face
     valid: Callable[[LocalAnalysis], np.ndarray] = lambda local: np.ones(len(local.z), bool)  # noqa: E731
     if isinstance(equations, Fold):
@@ -51,7 +61,12 @@ def examine(path: Path, found: Findings) -> None:
 
 
 def _spans(path: Path, valid: Callable[[LocalAnalysis], np.ndarray]) -> list[slice]:
-    """Return the stretches of a path on which it is a valid bifurcation."""
+    """Return the stretches of a path on which it is a valid bifurcation.
+
+    A marked point may be the very border of validity, so it counts as valid, and its neighbour decides for the segment
+    between them. A segment between two marked points is judged at its middle. In a *tail*, where a species runs towards
+    0 or infinity and rounding swamps the tests, the last point before the tail decides.
+    """
     if len(path.z) < 2:
         return [slice(0, 1)]
     face, marked = path.equations.face, path.marks != ""
@@ -61,6 +76,7 @@ def _spans(path: Path, valid: Callable[[LocalAnalysis], np.ndarray]) -> list[sli
         segments[between] = valid(
             LocalAnalysis(face, hermite(path.z, path.tangent, between, np.full(len(between), 0.5)))
         )
+    # These come in pairs: the first and the last point of each run of valid segments.
     changes = np.flatnonzero(np.diff(segments, prepend=False, append=False))
     return [slice(start, stop + 1) for start, stop in changes.reshape(-1, 2)]
 
@@ -71,11 +87,14 @@ def _cusp_test(path: Path) -> Test:
     motion = path.tangent[:, n:]
     moving = np.abs(motion).max(axis=1) > SAME**2
     z, motion = path.z[moving], motion[moving] / np.linalg.norm(motion[moving], axis=1, keepdims=True)
+    # Undo each reversal, so that `motion` keeps its sense through a cusp. The tangent's part along it then changes
+    # sign.
     motion[1:] *= np.cumprod(np.where(np.sum(motion[1:] * motion[:-1], axis=1) < 0, -1, 1))[:, None]
 
     def speed(local: LocalAnalysis) -> TestValue:
         if len(z) == 0:
             return TestValue(np.zeros(len(local.z)))
+        # This finds the path's nearest point: it is the squared distance, less a term that is the same for all.
         nearest = np.argmin(np.sum(z**2, axis=1) - 2 * local.z @ z.T, axis=1)
         return TestValue(np.sum(local.tangent[:, n:] * motion[nearest], axis=1))
 
@@ -87,7 +106,11 @@ def _l1(local: LocalAnalysis) -> TestValue:
 
 
 def _third_zero(local: LocalAnalysis) -> TestValue:
-    """On a Hopf curve, this test is 0 where a third eigenvalue is."""
+    """On a Hopf curve, this test is 0 where a third eigenvalue is.
+
+    It is the smallest magnitude among the eigenvalues outside the Hopf pair, with the sign of their product. It is NaN
+    where the pair is real.
+    """
     squared, (values, scales) = split_pair(local.spectrum)
     if values.shape[1] == 0:
         return TestValue(np.ones(len(values)))
@@ -104,7 +127,11 @@ def _second_pair(local: LocalAnalysis) -> TestValue:
 
 
 def _is_genuine(mark: str, local: LocalAnalysis) -> bool:
-    """A pair of eigenvalues that sums to 0 must be imaginary, and not a neutral saddle."""
+    """Return whether a marked point is what its name says. Only two kinds need a check.
+
+    A pair of eigenvalues that sums to 0 must be imaginary, and not a neutral saddle, so its product must be positive. A
+    Turing-Hopf point also needs all other eigenvalues stable, and a double Hopf point a second such pair.
+    """
     if mark not in ("turing_hopf", "double_hopf"):
         return True
     squared, others = split_pair(local.spectrum)

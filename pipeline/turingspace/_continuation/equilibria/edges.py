@@ -1,4 +1,8 @@
-"""Short stretches of a grid's lines through which a curve must pass, or may."""
+"""Short stretches of a grid's lines through which a curve must pass, or may.
+
+A *cell* is one point of the grid of parameter values, an *edge* joins two cells of one line, and a *cube* is the result
+of a sweep over the grid. A *face* is a set of species, the residents, with all others absent.
+"""
 
 from dataclasses import dataclass
 
@@ -42,12 +46,19 @@ def hidden_edges(seeder: Seeder) -> tuple[Edges, Edges]:
 
     On the first, an unstable equilibrium bifurcates, as at a Hopf point of a saddle. On the second, two branches may
     cross and swap their stability.
+
+    Both are sought on a coarser grid. For the first, each equilibrium's own code of stability is added to its cell's
+    signature. For the second, the distance between the closest two equilibria of a face must have a sharp minimum along
+    a line. That is only a hint, so those edges are not `certain`.
     """
     grid = seeder.grid([thinned(line, _COARSE_POINTS) for line in seeder.lines])
     values, changes = [np.empty((0, 2, 2))], [np.empty(0, int)]
     for face, cells, z in seeder.equilibria(mesh(grid.lines)):
+        # This names the face, with one bit for each resident.
         members = np.sum(2**face.residents)
         np.add.at(grid.signature.reshape(-1), cells, hashed(256 * LocalAnalysis(face, z).signature() + members))
+        # By cell, this is the least distance between two equilibria, or NaN. Those of one cell are consecutive in z, so
+        # the shifts reach every pair.
         closest = np.full(grid.signature.size, np.nan)
         for shift in range(1, np.bincount(cells).max()):
             pairs = np.flatnonzero(cells[shift:] == cells[:-shift])

@@ -1,4 +1,9 @@
-"""What becomes of a branch that ends inside the window."""
+"""What becomes of a branch that ends inside the window.
+
+A point z holds the coordinates of the n species, and then those of the axes. A *face* is a set of species, the
+residents, with all others held at a bound. A *heading* is by entry of z: 1 or -1 for a species that leaves upwards or
+downwards, and otherwise 0.
+"""
 
 from collections.abc import Iterator
 
@@ -14,7 +19,11 @@ _SAME_LIMIT = 1e-3  # Rounding may stop a tail so far from its limit, in the cha
 
 
 def exits(branch: Curve) -> Iterator[tuple[EquilibriumEquations, np.ndarray]]:
-    """Yield, for each such end, the equations of the curve on which it lies, and the end itself."""
+    """Yield, for each such end, the equations of the curve on which it lies, and the end itself.
+
+    At the end RANGE, the species nearest to an end of its range leaves. At LIMIT, all that still move in the last step
+    do. If some of them head for an infinite bound, only those count, and the kind is "infinity".
+    """
     face = branch.equations.face
     charts, n = face.charts.species, face.n
     for end, last, inner in zip(branch.ends, (0, -1), (1, -2), strict=True):
@@ -33,7 +42,11 @@ def exits(branch: Curve) -> Iterator[tuple[EquilibriumEquations, np.ndarray]]:
 
 
 def as_invasion(equations: EquilibriumEquations, z: np.ndarray) -> tuple[EquilibriumEquations, np.ndarray] | None:
-    """A branch that leaves the range where it meets one on the boundary does so in a transcritical bifurcation."""
+    """Return the equations and the point of the transcritical bifurcation that an exit really is, or None.
+
+    The leaving species are put at their bounds, which gives a smaller face. If their growth rate when rare is 0 at an
+    equilibrium of that face right there, the branch meets one on the boundary, and that is such a bifurcation.
+    """
     if not isinstance(equations, Exit) or equations.kind != "boundary":
         return None
     charts, leaving = equations.face.charts, np.flatnonzero(equations.heading)

@@ -1,4 +1,10 @@
-"""The linear algebra of a batch of points on a face, and the test functions whose zeros are bifurcations."""
+"""The linear algebra of a batch of points on a face, and the test functions whose zeros are bifurcations.
+
+A *face* is a set of species, the *residents*, with all others absent. Absent species that can only invade together, as
+the stages of one population, form a *group* of *invaders*. A point z holds the coordinates of all species, and then
+those of the axes. A spectrum holds eigenvalues, and for each a *scale* to which its rounding error is proportional. A
+*margin* is positive while no spatial mode grows: an oscillating one if `wave` is true, or else a stationary one.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -23,7 +29,11 @@ class TestValue(NamedTuple):
 
 
 def pair_test(spectrum: Spectra) -> TestValue:
-    """Return a test that changes sign where two eigenvalues sum to 0: at a Hopf point, and at a neutral saddle."""
+    """Return a test that changes sign where two eigenvalues sum to 0: at a Hopf point, and at a neutral saddle.
+
+    Its sign is that of the product of the sums of all pairs, which is real and flips when one sum passes through 0. Its
+    magnitude is that of the relatively smallest sum, which neither overflows nor underflows as the product may.
+    """
     if spectrum.values.shape[1] < 2:
         return TestValue(np.ones(len(spectrum.values)))
     sums, sizes, scales = _pair_sums(spectrum)
@@ -105,6 +115,9 @@ class LocalAnalysis:
         """Return a code for the unstable directions.
 
         A group of invaders counts once: only its leading one is in range.
+
+        It starts as the number of unstable eigenvalues within the face. Each group appends a bit, which is 1 if it
+        grows.
         """
         code = np.count_nonzero(self.spectrum.values.real > EIGENVALUE_NOISE * self.spectrum.scales, axis=1)
         for group in self.face.invaders:

@@ -2,6 +2,10 @@
 
 Wherever two neighbouring cells differ, a curve passes between them. If none has been traced there yet, the
 branches along that short edge give its bifurcations, and each of those starts a curve.
+
+A *cell* is one point of the grid of parameter values. The *window* is the range of the axes, scaled from 0 to 1. A
+point z holds the coordinates of the n species, and then its place in the window. An edge's `change` is a code that is
+equal for edges whose two cells differ in the same way.
 """
 
 from collections import Counter
@@ -29,6 +33,7 @@ _MOST_PATHS = 400
 
 
 def follow_curves(seeder: Seeder, grid: Grid) -> Findings:
+    """Return the bifurcation curves in the window, their special points, and what could not be finished."""
     plane = _Plane(seeder)
     for edges in (changing_edges(grid), *hidden_edges(seeder)):
         plane.explain(edges)
@@ -47,6 +52,8 @@ class _Plane:
     def explain(self, edges: Edges) -> None:
         """Trace curves until one crosses each edge, and report the edges that stay unexplained."""
         ends = self.seeder.positions(edges.values)
+        # By edge, these say whether a traced curve passes it, and whether a scan of it has led to a curve. `checked`
+        # counts the curves already compared with the edges, and `failures` the fruitless scans of each change.
         crossed, scanned = np.zeros((2, len(ends)), bool)
         checked, failures = 0, Counter[int]()
         # Two curves may run side by side, so one edge of each change is scanned even if a curve passes there.
@@ -77,7 +84,12 @@ class _Plane:
             )
 
     def _scan(self, values: np.ndarray, changing: bool) -> bool:
-        """Trace what crosses an edge. Return False if nothing is seen to, or if it cannot be traced."""
+        """Trace what crosses an edge. Return False if nothing is seen to, or if it cannot be traced.
+
+        `values` holds the parameters by end and axis. If `changing`, only those sets of resident species are followed
+        whose equilibria differ between the ends. Each bifurcation on their branches, and each place where a branch
+        leaves the range or runs to infinity, starts a curve.
+        """
         low, high = self.seeder.positions(values)
         margin = _OVERLAP * (high - low)
         axis, corners = int(np.argmax(margin)), np.clip([low - margin, high + margin], 0, 1)
@@ -88,7 +100,11 @@ class _Plane:
         return sum(self.follow(*start) for start in starts) > 0
 
     def follow(self, equations: EquilibriumEquations, z: np.ndarray) -> bool:
-        """Trace the curve through z, unless it is known. Return False if not one step can be taken."""
+        """Trace the curve through z, unless it is known. Return False if not one step can be taken.
+
+        The curve is added to `self.found`. Where a branch leaves the range by meeting one on the boundary, the
+        transcritical curve of that meeting is traced instead.
+        """
         if invasion := as_invasion(equations, z):
             equations, z = invasion
         z = solved.z if (solved := nearest_point(equations, z)) else z

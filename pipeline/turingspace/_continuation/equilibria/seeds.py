@@ -1,4 +1,9 @@
-"""The survey that takes the place of a starting guess. Each equilibrium on a grid over the window is a *seed*."""
+"""The survey that takes the place of a starting guess. Each equilibrium on a grid over the window is a *seed*.
+
+A *cell* is one combination of parameter values, and a *line* holds the values of one axis. The *window* is the range of
+the axes, scaled from 0 to 1. *Doubts* are bit flags that say what is not certain about a cell's equilibria. A *cube* is
+the result of a sweep. A *face* is a set of species with all others absent.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,12 +47,18 @@ class Grid:
 
 class Seeder:
     def __init__(self, study: Study) -> None:
+        """Choose the lines of the survey, and the *charts*: the coordinates in which curves are followed.
+
+        The lines are the study's own, filled in where they are coarse and thinned where they would cost too much. The
+        species' charts are fitted to the equilibria of a sample of cells.
+        """
         scenario, cells = Scenario.of(study), study.cells
         self.axes = [
             AxisChart(n, v.min().item(), v.max().item(), n in cells.logarithmic) for n, v in cells.values.items()
         ]
         lines = [_enough(axis, cells.values[axis.name]) for axis in self.axes]
         self.analyser = LinearAnalyser.solving(study, scenario, spatial=scenario.system.diffusion is not None)
+        # `room` is the number of equilibria that the results can hold for one cell.
         solver, room = self.analyser.solver, self.analyser.room
         most = min(
             _MOST_POINTS[solver.completeness][len(lines) - 1], int((_MOST_EQUILIBRIA / room) ** (1 / len(lines)))
@@ -75,6 +86,7 @@ class Seeder:
         return Grid(lines, *(np.concatenate(part).reshape([*map(len, lines)]) for part in zip(*parts, strict=True)))
 
     def unfinished(self, grid: Grid) -> Iterator[Unfinished]:
+        """Yield a report for each kind of failure that affects too many cells, placed at one of those cells."""
         for bits, what in ((notes.FAILED, "could not all be found"), (notes.CONTINUUM, "are not all isolated")):
             cells = np.flatnonzero(grid.doubts & bits)
             if len(cells) > _EXCEPTIONAL * grid.doubts.size:

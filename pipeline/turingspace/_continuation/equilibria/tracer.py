@@ -1,6 +1,11 @@
 """A branch of equilibria, or a curve of their bifurcations: what it adds to any curve of `arclength/`.
 
 It stays within a box, whose sides are *walls*. It may run off to a limit, and it may have corners.
+
+A point z holds the coordinates of the n species, in which 0 is a typical value, and then those of the axes, which run
+from 0 to 1 over the *window*. A step's *strain* is its length over the longest allowed, so above 1 it is rejected. A
+*corner* is where the equations' gradient jumps, as at abs, min or max. A *tail* is where a species runs towards 0 or
+infinity while the axes come to rest. A variable `wall` is the result of `Box.first_exit`, or its coordinate.
 """
 
 from dataclasses import dataclass
@@ -77,6 +82,7 @@ class _InABox(Curve[EquilibriumEquations]):
         """
         if end := self.end_at(here):
             return Attempt(None, length, end=end)
+        # `drift` is how fast the axes move along the curve, and `depth` how far the state is from the typical one.
         drift, depth = np.abs(here.tangent[self.n :]).max(), np.abs(here.z[: self.n]).max()
         length = min(length, _STRIDE / drift, _STRIDE_IN_STATE * (1 + depth / 2))
         guess = self.predicted(here, length)
@@ -99,6 +105,11 @@ class _InABox(Curve[EquilibriumEquations]):
         return super().accept(here, new, length) or self.end_of_step
 
     def strain(self, here: Node, new: Node, length: float) -> float:
+        """Return the strain of any curve's step, raised on two axes if the chord would stray from the drawn curve.
+
+        A tiny step may turn by any angle if the equations have corners, as long as it stays near and keeps its
+        orientation (the sign of the bordered determinant, which would change on a jump to a crossing curve).
+        """
         chord, n = new.z - here.z, self.n
         distance = np.sqrt(chord @ chord)
         if length < TINY_STEP:
@@ -110,10 +121,16 @@ class _InABox(Curve[EquilibriumEquations]):
         # On two axes, the chord must also stay near the curve as it is drawn.
         (x, y), (u, v), (p, q) = chord[n:].tolist(), here.tangent[n:].tolist(), new.tangent[n:].tolist()
         width = (x * x + y * y) ** 0.5 + self.control.shortest
+        # A parabola strays from its chord by a quarter of the length times the tangent's part across the chord. That
+        # grows as the square of the step, so the strain takes its root.
         sag = distance / 4 * max(abs(x * v - y * u), abs(x * q - y * p)) / width
         return float(max(strain, (sag / _SAG) ** 0.5))
 
     def end_when_stuck(self, here: Node, otherwise: str) -> str:
+        """Return why no step can be taken: a limit, a wall, or an end in the nature of the equations.
+
+        If it is none of these, or the steps have merely run out, the driver's own reason `otherwise` stands.
+        """
         if otherwise != STALLED:
             return otherwise
         if self._escapes(here, _NEARLY_AT_LIMIT):
@@ -140,7 +157,11 @@ class _InABox(Curve[EquilibriumEquations]):
         return None if new is None or self.box.first_exit(here.z, new.z) else new
 
     def _round_corner(self, here: Node, length: float) -> Node | None:
-        """Past a corner the equations have another gradient. Its orientation tells which way the curve goes on."""
+        """Past a corner the equations have another gradient. Its orientation tells which way the curve goes on.
+
+        Return a node past the corner. Return None if the direction hardly turns, so that there is no corner, or if no
+        point of the same orientation is found nearby.
+        """
         beyond = null_direction(self.equations, here.z + length * here.tangent)
         if beyond is None or (heading := here.orientation * beyond.tangent) @ here.tangent > np.cos(MOST_TURN):
             return None

@@ -15,6 +15,10 @@ Test = Callable[[LocalAnalysis], TestValue]
 
 
 def mark_zeros(path: Path[EquilibriumEquations], tests: Mapping[str, Test]) -> None:
+    """Insert a point into the path wherever a test changes sign, marked with that test's name.
+
+    The path's *tails* are left out. There a species runs towards 0 or infinity, and the tests are mostly rounding.
+    """
     if len(path.z) < 2:
         return
     face = path.equations.face

@@ -3,6 +3,9 @@
 An axis runs from 0 to 1 across the window. A species is measured by the logarithm of its distance from a *barrier*: a
 bound that it cannot cross. So a branch that dies out, falls into a singular origin or runs off to infinity ends in a
 straight and regular *tail*, along which the axes hardly move.
+
+The *window* is the range of the parameters that are varied, which are the *axes*. The letter a is an axis' coordinate,
+w is a species' coordinate, and x is its density.
 """
 
 from dataclasses import dataclass
@@ -47,6 +50,10 @@ class SpeciesChart:
     """
 
     def __init__(self, species: Species, rate: sp.Expr, seen: np.ndarray) -> None:
+        """`rate` is the formula for dx/dt. The centre is the median of the densities `seen` inside the range.
+
+        With a barrier, `centre` is a shift of w. Without one it is a density, and `unit` is the densities' spread.
+        """
         self.species, self.rate = species, rate
         self.bounds = float(species.low), float(species.high)
         self.low, self.high = (float(b) if _is_barrier(species, rate, b) else None for b in (species.low, species.high))
@@ -69,6 +76,7 @@ class SpeciesChart:
         return low, high
 
     def formula(self, w: sp.Symbol) -> sp.Expr:
+        """Return the formula for x in w: logistic between two barriers, exponential beside one, and else a sinh."""
         # SymPy must not evaluate these, or it would split the exponential, and the centre's factor could underflow.
         if self.low is not None and self.high is not None:
             return self.low + (self.high - self.low) / (1 + sp.exp(-w - self.centre, evaluate=False))
@@ -79,6 +87,7 @@ class SpeciesChart:
         return self.centre + self.unit * sp.sinh(w)
 
     def value(self, w: np.ndarray) -> np.ndarray:
+        """Return the densities at these coordinates. It is `formula` for numbers."""
         if self.low is not None and self.high is not None:
             return self.low + (self.high - self.low) * expit(w + self.centre)
         if self.low is not None:
@@ -113,4 +122,5 @@ class SpeciesChart:
 
 
 def _is_barrier(species: Species, rate: sp.Expr, bound: sp.Expr) -> bool:
+    """Return whether a bound is 0, which always counts, or is finite and makes the species' rate vanish."""
     return bool(bound == 0 or (bound.is_finite and rate.xreplace({species.symbol: bound}).expand() == 0))

@@ -1,6 +1,11 @@
 """A system in the coordinates of `chart`, on each face of its state space.
 
 Throughout continuation, a point z holds the coordinate of every species, and then those of the axes.
+
+The *axes* are the parameters that vary. A *position* holds their coordinates, which run from 0 to 1 across the
+*window*. A *chart* turns a density x into its coordinate w, mostly a logarithm. On a *face*, some species are *absent*,
+or *held* at a bound of their range, and the others are its *residents*. An *interior* state has none absent. A *total*
+is a conserved sum of species. An array "by point and species" has those dimensions, in that order.
 """
 
 import functools
@@ -32,12 +37,17 @@ class Charts:
     """The charts of a study. `face(held)` gives the one `Face` on which those species are held."""
 
     def __init__(self, study: Study, scenario: Scenario, axes: list[AxisChart], seen: np.ndarray) -> None:
-        """`seen` holds some equilibria. They and the species' charts are in the units of `with_fixed_ranges`."""
+        """`seen` holds some equilibria, by point and species, on which the species' charts are centred.
+
+        They and the charts are in the units of `with_fixed_ranges`, in which no species' range depends on a parameter.
+        `fixed` is the system in those units, and `variables` are the symbols for the entries of z.
+        """
         self.study, self.scenario, self.system, self.axes = study, scenario, scenario.system, axes
         self.n, self.domain = scenario.system.n, Domain.of(study)
         if not self.system.has_fixed_ranges:
             scenario = replace(scenario, system=with_fixed_ranges(self.system))
         self.fixed = scenario.system
+        # A velocity that all species share only carries a pattern along, so flow counts only if they differ.
         self.flows = len({study.with_values(velocity) for velocity in self.system.advection or ()}) > 1
         self.species = [SpeciesChart(*each) for each in zip(self.fixed.species, scenario.rates, seen.T, strict=True)]
         self.variables = [sp.Dummy(real=True) for _ in range(self.n + len(axes))]
@@ -58,9 +68,14 @@ class Charts:
         return np.stack([chart.coordinate(x) for chart, x in zip(self.species, states.T, strict=True)], axis=1)
 
     def sort(self, states: np.ndarray, positions: np.ndarray) -> list[tuple["Face", np.ndarray, np.ndarray]]:
-        """Group equilibria by their face. Return each invariant face, with the indices and the points of its own."""
+        """Group equilibria by their face. Return each invariant face, with the indices and the points of its own.
+
+        `states` are by point and species, and the indices are their rows. The points are given as z. Faces with fewer
+        absent species come first.
+        """
         low, high = np.array([chart.bounds for chart in self.species]).T
         states = self.ranges(positions).to_fixed(states)
+        # A side is 0 inside the range, 1 at the upper bound and -1 at the lower. It indexes (None, high, low) below.
         sides, groups = np.unique((states >= high).astype(int) - (states <= low), axis=0, return_inverse=True)
         found = []
         for group in np.argsort(np.count_nonzero(sides, axis=1), kind="stable"):
@@ -78,6 +93,11 @@ class Face:
     """The flow where some species stay at a bound. Their coordinate is their distance from it, and so is 0."""
 
     def __init__(self, charts: Charts, held: Held) -> None:
+        """Write the rates in the variables z. `held` gives each species' bound, or None for a resident.
+
+        `instabilities` lists the values of `wave` for which `margins` is worth asking. It is empty unless the face is
+        interior and the system has diffusion.
+        """
         self.charts, self.held, self.n = charts, held, charts.n
         self.residents = np.array([i for i, bound in enumerate(held) if bound is None], int)
         self.absent = np.array([i for i, bound in enumerate(held) if bound is not None], int)
@@ -90,6 +110,7 @@ class Face:
             else (False, True)[: 1 + (self.n > 2 or charts.flows or not diffusion.is_diagonal())]
         )
         plane = zip(charts.axes, charts.variables[self.n :], strict=True)
+        # This gives the formula in z that replaces the symbol of each axis and each species.
         self._meanings = {symbol(axis.name): axis.formula(a) for axis, a in plane}
         rates = []
         for chart, w, bound in zip(charts.species, charts.variables, held, strict=False):
@@ -123,7 +144,10 @@ class Face:
         return Transport.split(values, self.n), Transport.split(gradients.swapaxes(1, 2), self.n)
 
     def margins(self, jacobians: np.ndarray, transport: Transport, wave: bool) -> Margins:
-        """`jacobians` are those of the flow, which serve in space too unless totals are conserved."""
+        """Return how far each point is from a spatial instability: to waves if `wave`, or else to stationary modes.
+
+        `jacobians` are those of the flow, which serve in space too unless totals are conserved.
+        """
         charts, totals = self.charts, len(self.charts.system.totals)
         modes = Modes(transport.lowest_wavenumbers, charts.domain.listed_modes)
         velocity = transport.velocity if charts.flows else None
@@ -168,11 +192,16 @@ class Face:
         """The groups of absent species that invade together, as the stages of one population do."""
         if self.interior:
             return []
+        # One absent species is linked to another if its rate depends on it. In a group, links lead from each to all.
         count, labels = connected_components(self._probe[1][:, :, self.absent].any(axis=0), connection="strong")
         return [self.absent[labels == label] for label in range(count)]
 
 
 def _corners(rates: tuple[sp.Expr, ...]) -> list[sp.Expr]:
+    """Return the formulas at whose zeros the rates may have a corner, each once.
+
+    They are the argument of each abs, and the difference of each two arguments of a min or a max.
+    """
     corners = sp.ordered(sp.Tuple(*rates).atoms(sp.Abs, sp.Min, sp.Max))
     pairs = (itertools.combinations((*part.args, 0) if part.func is sp.Abs else part.args, 2) for part in corners)
     return list(dict.fromkeys(first - second for each in pairs for first, second in each))

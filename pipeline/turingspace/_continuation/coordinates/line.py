@@ -1,4 +1,8 @@
-"""The flow as cycles see it in a window of two axes, and along a straight line in that window."""
+"""The flow as cycles see it in a window of two axes, and along a straight line in that window.
+
+The *window* is the square of the two axes, each scaled to run from 0 to 1. A point z holds each species' coordinate w
+(mostly a log density), and then those of the axes. A `Face` gives the flow of the species that are present.
+"""
 
 from dataclasses import dataclass
 
@@ -21,10 +25,12 @@ class DeepFlow:
         self.logarithmic = [i for i in face.residents if face.charts.species[i].low is not None]
 
     def derivatives(self, z: np.ndarray, order: int) -> list[np.ndarray]:
+        """Return dw/dt and its derivatives in z up to this order, by point first, with deep troughs raised."""
         depths = np.maximum(_DEEP - z[:, self.logarithmic], 0.0)
         if depths.any():
             rows, ranks = np.arange(len(z))[:, None], np.argsort(depths, axis=1)
             narrowed = np.minimum(np.diff(depths[rows, ranks], axis=1, prepend=0.0), _WIDEST_GAP).cumsum(axis=1)
+            # What is left of each depth is the amount by which that log density is raised.
             depths[rows, ranks] -= narrowed
             z = z.copy()
             z[:, self.logarithmic] += depths
@@ -54,7 +60,8 @@ class Line:
         return float((position - self.start) @ self.extent / (self.extent @ self.extent))
 
     def derivatives(self, z: np.ndarray, order: int) -> list[np.ndarray]:
-        """Cycles need the first order only."""
+        """Return dw/dt and its gradient in z, whose last entry is the place on the line. `order` must be 1."""
         rates, gradients = self.flow.derivatives(np.hstack([z[:, :-1], self.start + z[:, -1:] * self.extent]), order)
+        # By the chain rule, the derivative along the line combines those in the two axes.
         gradients[..., self.n] = gradients[..., self.n :] @ self.extent
         return [rates, gradients[..., :-1]]

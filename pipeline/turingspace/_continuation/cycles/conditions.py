@@ -2,6 +2,12 @@
 
 On two axes the cycles form a surface, and each condition picks a curve in it. A `Solution` on such a curve has its
 `tangent` along the curve, and its `across` in the surface.
+
+The *window* is the square of the two axes, each scaled to run from 0 to 1, and its *rim* is its border. An orbit's
+vector `y` holds the coordinates w (mostly log densities) at the knots of its mesh, then log(period), and last its place
+in the window. So `[-2:]` of a tangent or a normal is its part in the window. `solve` corrects a guess within the planes
+that have the two given normals, and gives None if it fails. `orbit.dual(v)` is the normal of the plane at right angles
+to v. A (Floquet) *multiplier* is a factor by which a displacement from the cycle grows in one period.
 """
 
 from typing import Protocol
@@ -80,9 +86,11 @@ class Limit:
     rows_a_step = 3
 
     def __init__(self, fading: int | None = None) -> None:
+        """`fading` is the index of the species that fades, or None if it is the period that grows."""
         self.fading, self.kind = fading, HOMOCLINIC if fading is None else CYCLE_INVASION
 
     def _depth(self, orbit: PeriodicOrbit) -> np.ndarray:
+        """Return the normal whose product with `y` is the depth: log(period), or minus the fading species' mean w."""
         normal = np.zeros(len(orbit.y))
         if self.fading is None:
             normal[orbit.period_index] = 1.0
@@ -109,7 +117,13 @@ class Limit:
         return self
 
     def _deep_enough(self, solved: Solution, held: np.ndarray, moved: float) -> Solution | None:
-        """The place along `held` stays. By a saddle focus the pull wavers, so the last move counts too."""
+        """Return the cycle at a depth where its place in the window has settled, or None if it does not settle.
+
+        Its place along the direction `held` stays. `moved` is how far the last deepening moved it across the curve.
+        Pass infinity to demand a deepening, or 0 to let a needlessly deep cycle become shallower. The `pull` is the
+        rate of that move per unit of depth. By a saddle focus the pull wavers through 0, so the last move counts too. A
+        cycle that has left the window is returned as it is.
+        """
         length = _DEEPENING
         for count in range(_MOST_DEEPENINGS):
             pull = off_course(solved, solved.across[-2:])
@@ -138,7 +152,13 @@ class Limit:
         return self.fading is not None or orbit.speeds().min() < margin * _AT_REST
 
     def _deepen(self, solved: Solution, held: np.ndarray, length: float) -> Solution | None:
+        """Return the cycle one step deeper, at the same place along `held`, or None if it cannot be solved.
+
+        A negative `length` makes it shallower. The step changes log(period) by at most `length`, or the fading species'
+        mean w by at most `length / _DEEPENING`.
+        """
         orbit, tangent, iterations, across = solved.remeshed()
+        # Take out as much of the tangent as keeps the step from moving along `held`.
         across = across - tangent * (across[-2:] @ held) / (tangent[-2:] @ held)
         predictor = Predictor(orbit, across if self.fading is None else across / _DEEPENING)
         guess = predictor(np.clip(length, -predictor.longest, predictor.longest))
@@ -163,6 +183,12 @@ class UnitMultiplier:
         return UnitMultiplier(self.kind, -self.slope if self.kind == CYCLE_FOLD else self.slope)
 
     def _test(self, solved: Solution) -> float:
+        """Return a number that changes sign at the bifurcation.
+
+        For a period doubling it has a factor for each multiplier, which is 0 at -1. For a torus it has one for each
+        pair, which is 0 where their product is 1, as that of conjugates on the unit circle is. Each factor is scaled to
+        a modulus of at most 1, so that huge multipliers cannot swamp the test.
+        """
         # At a fold the surface turns back over the window, which shows more sharply than a multiplier does.
         if self.kind == CYCLE_FOLD:
             return _cross_product(solved.tangent[-2:], solved.across[-2:])
@@ -179,6 +205,11 @@ class UnitMultiplier:
         return bool(values[first[np.argmin(np.abs(_products_of_pairs(values) - 1))]].imag != 0)
 
     def begin(self, orbit: PeriodicOrbit, along_line: np.ndarray, sideways: np.ndarray) -> Solution | None:
+        """Return a first point of the curve, from a cycle close to it, or None. The arguments are as in `Condition`.
+
+        Two trial shifts measure the gradient of the test in the surface of cycles. The test stays 0 along the curve, so
+        `tangent` is turned at right angles to that gradient, and `across` along it. This sets `self.slope`.
+        """
         normals = np.stack([plane_normal(orbit, sideways), orbit.dual(along_line)])
         if not (solved := solve(orbit, normals)):
             return None
@@ -219,12 +250,14 @@ class UnitMultiplier:
             moved = abs(shift) * off_course(solved, solved.across[-2:])
             if count and abs(shift) < _SMALL_SHIFT and moved < _PLACED:
                 self.slope = slope
+                # The curve has drifted by `total` along `across` within this step, so the tangent is tilted that way.
                 tangent = solved.tangent + _END_SLOPE * total / length * solved.across
                 return _with_right_angle(solved._replace(orbit=guess, iterations=iterations), tangent)
         return None
 
 
 def _with_right_angle(solved: Solution, tangent: np.ndarray) -> Solution:
+    """Return the solution with this tangent, and with `across` at right angles to it. Both get the length 1."""
     orbit = solved.orbit
     tangent = tangent / orbit.norm(tangent)
     across = solved.across - (orbit.dual(tangent) @ solved.across) * tangent
@@ -232,6 +265,7 @@ def _with_right_angle(solved: Solution, tangent: np.ndarray) -> Solution:
 
 
 def _multipliers(orbit: PeriodicOrbit) -> np.ndarray:
+    """Return the multipliers as complex numbers, without the trivial one. Huge ones are capped against overflow."""
     exponents, angles, _ = multipliers(orbit)
     turned = np.where(np.abs(angles) == np.pi, -1.0, np.exp(1j * angles))
     return np.asarray(np.exp(np.minimum(exponents, _LARGEST_EXPONENT)) * turned)

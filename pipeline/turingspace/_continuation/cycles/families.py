@@ -1,4 +1,10 @@
-"""The limit cycles that are born at Hopf points, each family followed to its end."""
+"""The limit cycles that are born at Hopf points, each family followed to its end.
+
+A family lies along one axis. A cycle's *position* is its place on that axis, which runs from 0 to 1 across the
+*window*. A point z holds each species' coordinate (mostly a log density), and then the position. A `Face` gives the
+flow of the species that are present, its *residents*. An *end* is a word of `ends.py` that says why a family stops, or
+"" if it goes on. A *multiplier* is the leading Floquet multiplier, and its exponent is the log of its modulus.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -53,7 +59,10 @@ class Family:
 
 
 def follow_cycles(points: list[Point], stops: np.ndarray) -> Iterator[Family]:
-    """Yield each family. It has a cycle at each of the `stops` on the axis that it passes, and at its own steps."""
+    """Yield each family. It has a cycle at each of the `stops` on the axis that it passes, and at its own steps.
+
+    Each Hopf point among `points` starts a family, unless an earlier family has ended at it.
+    """
     hopf_points = [HopfPoint(point.equations.face, point.z) for point in points if point.kind == HOPF]
     waiting = list(hopf_points)
 
@@ -76,6 +85,12 @@ class HopfPoint:
     """A Hopf point, and a small cycle beside it. On two axes, the cycle lies on the given line through the point."""
 
     def __init__(self, face: Face, z: np.ndarray, line: Line | None = None) -> None:
+        """Set `cycle` to the Hopf point as a cycle of amplitude 0, and `first` to the small cycle, or None.
+
+        The guess is the equilibrium `z` plus a wave along the critical eigenvector, of angular frequency omega. The
+        larger the first Lyapunov coefficient l1, the smaller the cycles that the normal form describes. The amplitude
+        is cut until the solved cycle lies close to the Hopf point on the axis, or the tries run out.
+        """
         self.face, self.z = face, z if line is None else np.append(z[: face.n], line.coordinate(z[face.n :]))
         form = normal_form(LocalAnalysis(face, z[None]))
         omega, size = form.omega[0], np.linalg.norm(form.eigenvector[0])
@@ -98,6 +113,7 @@ class HopfPoint:
         if self.first is None or orbit.face is not self.face:
             return False
         first = self.first.orbit
+        # On one axis, y[-2] is log(period).
         has_its_period = abs(orbit.y[-2] - first.y[-2]) < _SAME_LOG_PERIOD
         near = has_its_period and np.abs(orbit.mean - first.mean).max() < first.amplitude
         return bool(near and orbit.amplitude < first.amplitude and abs(orbit.position - self.z[-1]) < 2 * _FIRST_SHIFT)
@@ -111,7 +127,11 @@ def follow_family(
     is_at_hopf_point: Callable[[PeriodicOrbit], object],
     most_steps: int = _MOST_STEPS,
 ) -> tuple[list[Cycle], str]:
-    """Go on along a family from `here`. Return its cycles, which begin with those `before`, and why it ends."""
+    """Go on along a family from `here`. Return its cycles, which begin with those `before`, and why it ends.
+
+    `stops` are positions at which cycles are wanted. `is_at_hopf_point` says whether an orbit has shrunk so far that
+    the family ends at a Hopf point.
+    """
     family = _Family(face, [*before, measure(here)], stops, is_at_hopf_point)
     family.control = StepControl(_LONGEST, _SHORTEST, most_steps)
     end = follow(family, here)
@@ -120,12 +140,19 @@ def follow_family(
 
 @dataclass
 class _Family(Problem[Solution]):
+    """One family, as a problem for the loop `follow`. It collects its results in `cycles`."""
+
     face: Face
     cycles: list[Cycle]
     stops: np.ndarray
     is_at_hopf_point: Callable[[PeriodicOrbit], object]
 
     def attempt(self, here: Solution, length: float) -> Attempt[Solution]:
+        """Try a step of at most this length, and leave it in `self.step` and its cycle in `self.last` for `accept`.
+
+        The attempt has no point if Newton's method fails, the tangent turns too far, or the step seems to pass over two
+        bifurcations. The loop then tries a shorter one.
+        """
         orbit, normal = here.orbit, here.orbit.dual(here.tangent)
         predictor = Predictor(orbit, here.tangent)
         length = min(length, _LONGEST, _STRIDE / abs(here.tangent[-1]), predictor.longest)
@@ -138,6 +165,7 @@ class _Family(Problem[Solution]):
         return Attempt(new, length, strain=0.0, is_easy=new.iterations <= _FEW_ITERATIONS)
 
     def accept(self, here: Solution, new: Solution, length: float) -> str:
+        """Add the cycles of the last attempt to `self.cycles`. Return the end that the family has reached, or ""."""
         face, cycles = self.face, self.cycles
         for cycle in self.step.cycles(cycles[-1], self.last, self.stops):
             if not 0 <= cycle.position <= 1:
@@ -173,6 +201,7 @@ def _skips(step: Step, before: Multiplier, after: Multiplier) -> bool:
 
 
 def is_out_of_range(face: Face, extremes: np.ndarray) -> bool:
+    """Return whether a resident passes an end of its range. `extremes` are the cycle's lowest and highest z."""
     range_ends = np.array([face.charts.species[i].range_ends for i in face.residents]).T
     return bool(np.any((extremes[:, face.residents] - range_ends) * [[-1], [1]] > 0))
 
@@ -187,7 +216,12 @@ def _growth(face: Face, cycles: list[Cycle]) -> float:
 
 
 def _natural_end(face: Face, cycles: list[Cycle], drift: float) -> str | None:
-    """Return why a family ends once its axis has stopped, or None. In a canard explosion the orbit still grows."""
+    """Return why a family ends once its axis has stopped, or None. In a canard explosion the orbit still grows.
+
+    The axis has stopped over those last cycles that lie within `drift` of the last position. Among them, a period that
+    grows while the troughs and peaks stay means a loop through an equilibrium: INFINITE_PERIOD. A species whose trough
+    and peak both move by several e-folds while the period stays is fading or growing without bound: LIMIT.
+    """
     last = cycles[-1]
     state = face.state(last.extremes)
     for earlier in reversed(cycles):

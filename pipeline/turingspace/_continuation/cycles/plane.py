@@ -2,6 +2,10 @@
 
 Families of cycles are followed along lines, and each of their bifurcations or limits starts a curve. Some lines cross
 the Hopf curves. Others join neighbours on a coarse map of attractors, if their cycles differ and no curve parts them.
+
+A *global curve* is one on which cycles bifurcate or reach a limit. The *window* is the square of the two axes, each
+scaled to run from 0 to 1. A point z holds each species' coordinate (mostly a log density), and then its place in the
+window. An *edge* joins two such neighbours on the map.
 """
 
 from collections.abc import Iterator
@@ -48,6 +52,8 @@ def follow_global_curves(seeder: Seeder, found: Findings) -> list[GlobalCurve]:
 
 
 class _Plane:
+    """The search in one window. It collects global curves in `curves`, and its failures in `found.unfinished`."""
+
     def __init__(self, face: Face, found: Findings) -> None:
         self.face, self.flow, self.found = face, DeepFlow(face), found
         self.points = [p for p in found.points if p.kind in _STARTS_A_CURVE and p.equations.face is face]
@@ -73,13 +79,18 @@ class _Plane:
                 yield row
 
     def cross_hopf_curve(self, curve: Curve, row: int) -> None:
+        """Scan the cycles that are born at this row of a Hopf curve, along the line at right angles to the curve."""
         course = curve.z[row + 1, -2:] - curve.z[row - 1, -2:]
         line = Line.through(self.flow, curve.z[row, -2:], np.array([-course[1], course[0]]) / np.linalg.norm(course))
         if np.linalg.norm(line.extent) > _SAME_CURVE and (first := HopfPoint(self.face, curve.z[row], line).first):
             self._scan(line, first)
 
     def explain(self, edges: list[CycleEdge]) -> None:
-        """Follow the cycle at one end of each edge that no curve crosses, and report those that stay so."""
+        """Follow the cycle at one end of each edge that no curve crosses, and report those that stay so.
+
+        An edge is reported only if it is `certain`, which means that a curve must cross it. It is not reported if all
+        its cycles could be followed to the end of the line, for then the map has merely missed them.
+        """
         failed: list[CycleEdge] = []
         for _ in range(_MOST_EDGES):
             edges = [edge for edge in edges if not self._is_crossed(edge)]
@@ -96,13 +107,18 @@ class _Plane:
             self.found.unfinished.append(Unfinished("curve", left[len(left) // 2].ends.mean(axis=0), reason))
 
     def _is_crossed(self, edge: CycleEdge) -> bool:
+        """Return whether a Hopf curve or a global curve passes within about half the edge's length of its middle."""
         local = [curve.z for curve in self.found.curves if curve.kind == "hopf"]
         reach = np.linalg.norm(edge.ends[1] - edge.ends[0]) / 2 + _SAME_CURVE
         lines = (*local, *(curve.z for curve in self.curves))
         return any(distance_to_line(z[:, -2:], edge.ends.mean(axis=0)).min() < reach for z in lines)
 
     def _scan(self, line: Line, first: Solution) -> str:
-        """Follow a family along a line, and trace a curve through each of its bifurcations. Return why it ends."""
+        """Follow a family along a line, and trace a curve through each of its bifurcations. Return why it ends.
+
+        `first` is the cycle to start from. If the family ends with a diverging period or a fading species, the curve of
+        that limit is traced too. A family that shrinks to an equilibrium has met a Hopf curve, and ends there.
+        """
         smallest = min(first.orbit.amplitude, 0.01) / 2
         cycles, end = follow_family(
             self.face, [], first, _NO_STOPS, lambda orbit: orbit.amplitude < smallest, _MOST_FAMILY_STEPS
@@ -110,6 +126,7 @@ class _Plane:
         if end in (ends.INFINITE_PERIOD, ends.TOO_RARE):
             self._start(Limit(), line, cycles[-1], end == ends.INFINITE_PERIOD)
         elif end == ends.LIMIT and (highest := cycles[-1].extremes[1, :-1] - cycles[0].extremes[1, :-1]).min() < -3:
+            # `highest` is the change in each species' log peak. One that has fallen by over 3 e-folds is fading.
             self._start(Limit(int(np.argmin(highest))), line, cycles[-1], True)
         for cycle in cycles:
             if cycle.mark in _KINDS:
@@ -143,6 +160,11 @@ class _Plane:
             self.curves.append(trace(self.face, condition, first, self.points))
 
     def _is_known(self, condition: Condition, place: np.ndarray, period: float) -> bool:
+        """Return whether a traced curve of this kind passes through the place, with cycles of about this period.
+
+        The period tells apart curves of different cycles that cross in the window. It is ignored on a homoclinic curve,
+        where it only stands in for infinity, and on a curve of a single row.
+        """
         for curve in self.curves:
             if curve.kind == condition.kind:
                 periods = np.log(np.array([row.period for row in curve.rows]) / period)
@@ -154,4 +176,5 @@ class _Plane:
 
 
 def _ends_at(curve: GlobalCurve, z: np.ndarray) -> bool:
+    """Return whether the curve's first or last row is a marked point of codimension two that lies at z."""
     return any(row.mark and np.abs(row.z - z).max() < _SAME_CURVE for row in (curve.rows[0], curve.rows[-1]))

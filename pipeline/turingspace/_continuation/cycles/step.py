@@ -1,4 +1,9 @@
-"""The cycles within one step of continuation: those at given values of the axis, and their bifurcations."""
+"""The cycles within one step of continuation: those at given values of the axis, and their bifurcations.
+
+The axis runs from 0 to 1 across the *window*. It is the last entry of a point z, of an orbit's vector `y` and of a
+tangent. A *fraction* runs from 0 to 1 along the step, and a cubic in it interpolates `y`. A `Multiplier` is the leading
+Floquet multiplier: its `exponent` is the log of its modulus, and so is negative if the cycle is stable.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -57,7 +62,11 @@ class Step:
         return bool(first * last > 0 and np.min(middle * np.sign(first)) < -_MOVING)
 
     def cycles(self, previous: Cycle, last: Cycle, stops: np.ndarray) -> list[Cycle]:
-        """Return, in order, the step's bifurcations, its cycles at the `stops`, and its last cycle."""
+        """Return, in order, the step's bifurcations, its cycles at the `stops`, and its last cycle.
+
+        `previous` and `last` are the cycles at the two ends of the step, and `stops` are positions on the axis. A stop
+        at which Newton's method fails is left out.
+        """
         found = [(1.0, last), *self._special(previous.multiplier, last.multiplier)]
         reached = [previous.position, *(cycle.position for _, cycle in found)]
         for stop in stops[(min(reached) < stops) & (stops < max(reached))]:
@@ -65,17 +74,24 @@ class Step:
             for fraction in roots.real[(roots.imag == 0) & (np.abs(roots - 0.5) <= 0.5)]:
                 guess = self._guess(fraction)
                 guess.y[-1] = stop
+                # This normal picks out the axis, so the solver keeps it at the stop.
                 if solved := solve(guess, np.arange(len(guess.y)) == len(guess.y) - 1):
                     solved.orbit.y[-1] = stop
                     found.append((fraction, measure(solved)))
         return [cycle for _, cycle in sorted(found, key=lambda each: each[0])]
 
     def _special(self, before: Multiplier, after: Multiplier) -> Iterator[tuple[float, Cycle]]:
-        """Yield the bifurcation within the step, if there is one, with the fraction at which it lies."""
+        """Yield the bifurcation within the step, if there is one, with the fraction at which it lies.
+
+        `before` and `after` belong to the two ends of the step. At a fold the axis turns back. Otherwise a change of
+        stability is named by the angle at which the multiplier crosses the unit circle: pi is a period doubling, 0 a
+        branch point (or a fold, if the axis hardly moves), and any other a torus.
+        """
         speeds = self.start.tangent[-1], self.stop.tangent[-1]
         decided = all(abs(each.exponent) > each.error for each in (before, after))
         flips = decided and before.exponent * after.exponent < 0
         # Near an infinite period the axis wavers within the error of the mesh; a fold needs a multiplier to cross 1.
+        # The crossing is hidden if the exponents are within their errors, or if another multiplier may be the leader.
         hidden = not decided or (self.start.orbit.face.n > 2 and before.exponent > 0)
         if speeds[0] * speeds[1] < 0 and (flips or (hidden and np.ptp(speeds) > _BENDING * self.length)):
             fraction, solved = self._zero(lambda solution: solution.tangent[-1], *speeds)
@@ -90,7 +106,11 @@ class Step:
             yield fraction, cycle._replace(mark=mark)
 
     def _zero(self, test: Callable[[Solution], float], first: float, last: float) -> tuple[float, Solution]:
-        """Return the fraction of the step at which a test is 0, and the cycle there."""
+        """Return the fraction of the step at which a test is 0, and the cycle there.
+
+        `first` and `last` are the test's values at the ends of the step, and differ in sign. Where Newton's method
+        fails, the cubic's guess stands in for the cycle.
+        """
 
         def at(fraction: float) -> Solution:
             guess = self._guess(fraction)

@@ -1,4 +1,8 @@
-"""The edges of a coarse map of attractors along which a stable cycle appears, vanishes or doubles its period."""
+"""The edges of a coarse map of attractors along which a stable cycle appears, vanishes or doubles its period.
+
+The *window* is the square of the two axes, each scaled to run from 0 to 1. A *cell* is one point of the map's grid, and
+an *edge* joins two neighbouring cells. A cycle's *section* is the Poincaré section on which it was found.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -50,6 +54,7 @@ def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
     crossings = cycles["crossings"].max(axis=1)
     clear = (summary["irregular"] == 0) & (summary["unresolved"] == 0)
     index, edges = np.arange(cells.count).reshape(cells.shape), []
+    # These are the flat indices of every pair of neighbours, along the first axis and then along the second.
     for one, other in np.hstack([[each[:-1].ravel(), each[1:].ravel()] for each in (index, index.T)]).T:
         for here, there in ((one, other), (other, one)):
             count = summary["cycles"][here]
@@ -63,9 +68,14 @@ def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
 
 
 def _integrated(line: Line, point: np.ndarray, period: float, position: float) -> PeriodicOrbit | None:
-    """Return the orbit from a point, over one period and on a mesh that is fitted to it."""
+    """Return the orbit from a point, over one period and on a mesh that is fitted to it.
+
+    It is a guess for `solve`, or None if the integration fails. `point` holds the species' coordinates w, and
+    `position` is the place on the line. Time is scaled so that the period runs from 0 to 1.
+    """
 
     def derivative(order: int, w: np.ndarray) -> np.ndarray:
+        """Return dw/dt in scaled time for the order 0, and its Jacobian in w for the order 1."""
         return np.asarray(period * line.derivatives(np.append(w, position)[None], 1)[order][0, ..., : line.n])
 
     velocity, jacobian = (lambda _, w: derivative(0, w)), (lambda _, w: derivative(1, w))

@@ -1,4 +1,11 @@
-"""One global curve on two axes, followed both ways from a first point."""
+"""One global curve on two axes, followed both ways from a first point.
+
+A *global curve* is one on which cycles bifurcate or reach a limit, as its `Condition` says. The *window* is the square
+of the two axes, each scaled to run from 0 to 1, and its *rim* is its border. A point z holds each species' coordinate
+(mostly a log density), and then its place in the window. So `[-2:]` of a point or a tangent is its part in the window.
+A *row* is one stored point of the curve. An *end* is a word of `ends.py`, or the kind of a point of codimension two,
+that says why the curve stops. It is "" if the curve goes on.
+"""
 
 import copy
 from dataclasses import dataclass
@@ -53,7 +60,10 @@ class GlobalCurve:
 
 
 def trace(face: Face, condition: Condition, first: Solution, points: list[Point]) -> GlobalCurve:
-    """`points` are those of codimension two, at which the cycles may shrink to an equilibrium."""
+    """Return the whole curve through `first`, followed both ways unless it closes.
+
+    `points` are those of codimension two, at which the cycles may shrink to an equilibrium.
+    """
     forwards, last_end = _follow(face, copy.copy(condition), first, points)
     if last_end == ends.CLOSED:
         return GlobalCurve(condition.kind, face, forwards, (last_end, last_end))
@@ -66,6 +76,11 @@ def _row(orbit: PeriodicOrbit) -> Row:
 
 
 def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np.ndarray, count: int) -> list[Row]:
+    """Return `count` rows that lead from `start`, which is left out, to `stop`.
+
+    The place in the window follows a cubic, whose directions at the two ends are the courses. The species' coordinates
+    and log(period) are interpolated linearly.
+    """
     chord = stop.z - start.z
     slopes = [
         np.append(chord[:-2], c * np.linalg.norm(chord[-2:]) / np.linalg.norm(c)) for c in (first_course, last_course)
@@ -83,6 +98,8 @@ def _follow(face: Face, condition: Condition, first: Solution, points: list[Poin
 
 @dataclass
 class _OneWay(Problem[Solution]):
+    """One direction of a curve, as a problem for the loop `follow`. It collects its results in `rows`."""
+
     face: Face
     condition: Condition
     points: list[Point]
@@ -91,6 +108,11 @@ class _OneWay(Problem[Solution]):
     control = StepControl(_FIRST, _SHORTEST, _MOST_STEPS, most_strain=2.0)
 
     def attempt(self, here: Solution, length: float) -> Attempt[Solution]:
+        """Try a step of at most this length. A step that would pass the rim is made to land on it.
+
+        The attempt has no point if the correction fails, the step is too long for the curve's bending, or the new cycle
+        meets an obstacle. The loop then tries a shorter one, unless `here` is already leaving by the rim.
+        """
         orbit, motion, condition = here.orbit, here.tangent[-2:], self.condition
         rims_ahead = np.where(motion > 0, 1.0, 0.0)
         to_rims = np.where(motion != 0, (rims_ahead - orbit.positions) / motion, np.inf)
@@ -111,12 +133,14 @@ class _OneWay(Problem[Solution]):
         return Attempt(new, length, strain, is_easy=new.iterations <= _FEW_ITERATIONS)
 
     def accept(self, here: Solution, new: Solution, length: float) -> str:
+        """Add the rows of a step to `self.rows`. Return the end that the curve has reached, or ""."""
         courses = here.tangent[-2:], new.tangent[-2:]
         self.rows += _rows_up_to(self.rows[-1], _row(new.orbit), *courses, self.condition.rows_a_step)
         if length > _CLEAR_STEP * _SHORTEST:
             self.obstacle = ends.STALLED
         if end := _arrival(self.rows, here.orbit, new.orbit, self.points):
             return end
+        # A fold of cycles that all lie at one place, and all but stop at an equilibrium, cannot be told from a loop.
         is_like_a_homoclinic_curve = self.condition.is_flat() and new.orbit.speeds().min() < _NEARLY_AT_REST
         return ends.INFINITE_PERIOD if is_like_a_homoclinic_curve else ""
 
@@ -124,6 +148,7 @@ class _OneWay(Problem[Solution]):
         return new.remeshed()
 
     def end_when_stuck(self, here: Solution, otherwise: str) -> str:
+        """Return why no more steps can be taken. A stall is put down to the rim, a canard or the last obstacle."""
         if otherwise != ends.STALLED:
             return otherwise
         if _is_near_rim(here.orbit):
@@ -132,10 +157,15 @@ class _OneWay(Problem[Solution]):
 
 
 def _strain(here: Solution, new: Solution, rows: int) -> float:
-    """Return the length of a step, as a multiple of what the bending of the curve allows."""
+    """Return the length of a step, as a multiple of what the bending of the curve allows.
+
+    It is the worst of three measures: how far the curve sags from the chords between the step's `rows`, how far the
+    tangent turns, and how far the rows lie apart. It is infinite if the step leaves the window.
+    """
     chord = new.orbit.positions - here.orbit.positions
     if np.abs(new.orbit.positions - 0.5).max() > 0.5 + _IN_PLACE**2:
         return np.inf
+    # A parabola strays from its chord a quarter as far as the chord's far end strays from the tangent.
     sag = max(off_course(here, chord), off_course(new, chord)) / 4
     strides = np.linalg.norm(chord) / (rows * _STRIDE)
     turn = np.linalg.norm(_summary(new) - _summary(here))
@@ -150,13 +180,19 @@ def _summary(solved: Solution) -> np.ndarray:
 
 
 def _obstacle(face: Face, condition: Condition, orbit: PeriodicOrbit) -> str:
+    """Return why the curve cannot include this cycle, or "": a species is out of range, or a torus has ceased."""
     if is_out_of_range(face, orbit.embed(np.stack([orbit.w.min(axis=0), orbit.w.max(axis=0)]))):
         return ends.RANGE
     return "" if condition.is_genuine(orbit) else ends.RESONANCE
 
 
 def _arrival(rows: list[Row], before: PeriodicOrbit, orbit: PeriodicOrbit, points: list[Point]) -> str:
-    """Return why the curve ends at its newest row, or "". If that is beside another point, add it as a last row."""
+    """Return why the curve ends at its newest row, or "". If that is beside another point, add it as a last row.
+
+    `before` and `orbit` are the cycles at the start and the end of the last step. The curve ends if they shrink onto
+    one of the `points` of codimension two or onto another equilibrium, if it comes back to its first row, or if the
+    period grows while the place stays.
+    """
     n, places = orbit.face.n, np.array([row.z[-2:] for row in rows])
     if orbit.amplitude < before.amplitude:
         for point in points:
@@ -168,11 +204,13 @@ def _arrival(rows: list[Row], before: PeriodicOrbit, orbit: PeriodicOrbit, point
         return ends.HOPF
     lengths, gap = np.linalg.norm(np.diff(places, axis=0), axis=1), np.linalg.norm(places[-1] - places[0])
     alike = np.abs(rows[-1].z - rows[0].z).max() < _ALIKE * orbit.amplitude
+    # A curve that closes comes up to its first row from behind, in the direction in which it set out.
     ahead = (places[0] - places[-1]) @ (places[1] - places[0]) > 0
     if alike and ahead and gap < min(lengths[-3:].sum(), lengths.sum() / _LENGTH_OVER_GAP):
         rows.append(rows[0])
         return ends.CLOSED
     reach = _ARRIVED if _is_near_rim(orbit) else _IN_PLACE
+    # From this row on, the curve has stayed within `reach` of where it is now.
     since = np.flatnonzero(np.linalg.norm(places - places[-1], axis=1) > reach).max(initial=-1) + 1
     return ends.INFINITE_PERIOD if orbit.period > _DIVERGING_PERIOD * rows[since].period else ""
 

@@ -3,6 +3,10 @@
 Time is scaled by the period T to run from 0 to 1, so the orbit solves dw/dt = T f(w) and w(0) = w(1). Each quartic is
 stored by its values at evenly spaced *knots*, and must satisfy the equation at the four Gauss points of its interval.
 The method is that of Doedel, Keller and Kernevez (1991).
+
+The *residents* are the species that take part in the cycle, w holds their coordinates, and `face` gives their
+equations. The *axes* are the one or two parameters that vary, and `positions` are the places on them. A point z holds
+the coordinates of all species and then the positions. The cycles form a *family* as the axes vary.
 """
 
 from dataclasses import dataclass, replace
@@ -57,7 +61,12 @@ class Mesh:
         return (self.times[:-1, None] + self.widths[:, None] * fractions).ravel()
 
     def fitted(self, values: np.ndarray) -> "Mesh":
-        """Return a mesh that spreads the error of these values evenly."""
+        """Return a mesh that spreads the error of these values evenly.
+
+        `values` is by knot and species. A quartic errs by about its width to the fifth power times the orbit's fifth
+        derivative, so the intervals per unit of time should go as the fifth root of that derivative.
+        """
+        # A quartic's fourth derivative is constant, and its jumps between intervals estimate the fifth.
         fourth = 24 * (_MONOMIALS[-1] @ self.pieces(values)) / self.widths[:, None] ** DEGREE
         jumps = np.abs(fourth - np.roll(fourth, 1, axis=0)).max(axis=1) / (self.widths + np.roll(self.widths, 1))
         density = ((jumps + np.roll(jumps, -1)) / min(np.ptp(values, axis=0).max() / 2, 1.0)) ** (1 / (DEGREE + 1))
@@ -127,6 +136,8 @@ class PeriodicOrbit:
         """Return the vector that gives the inner product with `change`.
 
         A change of shape counts relative to the amplitude. A shift of the whole orbit does so only if that is large.
+
+        `change` is laid out like `y`. The inner product of another change with it is `dual(change) @ other_change`.
         """
         other = self.like(change)
         shape = (other.w - other.mean) / self.amplitude**2 + other.mean / max(self.amplitude, 1.0) ** 2
@@ -144,8 +155,12 @@ class PeriodicOrbit:
         return np.asarray(changes / ((self.mesh.knots - np.roll(self.mesh.knots, 1)) % 1))
 
     def extremes(self) -> np.ndarray:
-        """Return the lowest and the highest value of each species, as two points z."""
+        """Return the lowest and the highest value of each species, as two points z.
+
+        The best knot of each is refined by sampling the quartics finely between that knot's two neighbours.
+        """
         times, columns = self.mesh.knots, np.tile(np.arange(self.w.shape[1]), 2)
+        # Each species is listed twice: with the sign -1 its minimum becomes a maximum, and with 1 its maximum stays.
         signs = np.repeat([-1.0, 1.0], self.w.shape[1])
         padded = np.concatenate([times[-1:] - 1, times, times[:1] + 1])
         best = np.argmax(self.w[:, columns] * signs, axis=0)
@@ -173,7 +188,12 @@ def solve(guess: PeriodicOrbit, normals: np.ndarray, tolerance: float = _CONVERG
 
     There is one normal for each axis. `tangent` stays in the second plane, and `across` in the first. The product of
     `across` with the second normal is 1. Both err by about the tolerance.
+
+    Each row of `normals` is laid out like `y`. None says that Newton's method met a singular matrix, diverged, or ran
+    out of iterations.
     """
+    # A cycle shifted in time is the same cycle. The phase condition picks one: the correction must be orthogonal to the
+    # guess's own velocity, weighted towards its peaks.
     phase = guess.mesh.weights[:, None] * guess.prominence**2 * np.gradient(guess.w, guess.mesh.knots, axis=0)
     borders = np.vstack([np.append(phase / np.abs(phase).sum(), np.zeros(1 + len(guess.positions))), normals])
     orbit, previous, shape = guess, np.inf, guess.period_index
@@ -195,29 +215,41 @@ def _newton(orbit: PeriodicOrbit, borders: np.ndarray) -> np.ndarray:
     """Return Newton's step and a tangent for each normal. `borders` holds the phase condition and the normals.
 
     Each interval is first solved for its own knots, in terms of the one before them. That leaves a small sparse system.
+
+    The results are rows laid out like `orbit.y`. The step is orthogonal to every row of `borders`. Each tangent keeps
+    the linearised equations satisfied, and has the product 1 with its own normal and 0 with the other rows.
+
+    There are `count` intervals and n residents. The `extra` unknowns are log(period) and the axes, one for each border.
     """
     residents, count, extra = orbit.face.residents, len(orbit.mesh.widths), len(borders)
     n, pieces, spans = len(residents), orbit.mesh.pieces(orbit.w), orbit.period * orbit.mesh.widths[:, None, None]
     rates, gradients = orbit.face.derivatives(orbit.embed((_VALUES @ pieces).reshape(-1, n)), 1)
+    # In an interval's own time, from 0 to 1, the equation at each Gauss point is: slope = span * f(w).
     rates = spans * rates[:, residents].reshape(count, DEGREE, n)
     gradients = spans[..., None] * gradients[:, residents].reshape(count, DEGREE, n, -1)
     blocks = (
         _SLOPES[:, None, :, None] * np.eye(n)[:, None] - _VALUES[:, None, :, None] * gradients[:, :, :, None, residents]
     )
+    # By interval, this is the derivative of slope - span * f(w) by the values at its five knots.
     blocks = blocks.reshape(count, DEGREE * n, -1)
+    # These are the derivatives of span * f(w) by log(period) and by the axes, and then the residual.
     columns = rates[..., None], gradients[..., orbit.face.n :], (rates - _SLOPES @ pieces)[..., None]
     sides = np.concatenate(columns, axis=3).reshape(count, -1, extra + 1)
     # By interval and unknown: its response to the knot before, log(period) and the axes; and its own correction.
     response = np.linalg.solve(blocks[:, :, n:], np.concatenate([-blocks[:, :, :n], sides], axis=2))
+    # Substituting the responses leaves as unknowns each interval's last knot and the extra ones. `summed` is what the
+    # borders become, and `corner` holds their coefficients of the extra unknowns.
     summed = np.einsum("bku,kuc->bkc", borders[:, :-extra].reshape(extra, count, -1), response)
     corner = summed[..., n:-1].sum(axis=1) + borders[:, -extra:]
     parts = np.ones(count * n), -response[:, -n:, :n], -response[:, -n:, n:-1], summed[..., :n], corner
     values, (before, order, rows, starts) = np.concatenate([part.ravel() for part in parts]), _pattern(count, n, extra)
+    # The first right side gives Newton's step. Each other has a 1 in one normal's row, and gives a tangent.
     right = np.eye(count * n + extra, extra, -count * n)
     right[:, 0] = np.append(response[:, -n:, -1], -summed[..., -1].sum(axis=1))
     if not np.isfinite(values).all():
         raise np.linalg.LinAlgError
     solved = splu(csc_array((values[order], rows, starts))).solve(right)
+    # The responses now give back the values at all knots.
     knots = response[..., :n] @ solved[before] + response[..., n:-1] @ solved[-extra:]
     knots[..., 0] += response[..., -1]
     return np.vstack([knots.reshape(-1, extra), solved[-extra:]]).T
@@ -225,7 +257,12 @@ def _newton(orbit: PeriodicOrbit, borders: np.ndarray) -> np.ndarray:
 
 @cache
 def _pattern(count: int, n: int, extra: int) -> tuple[np.ndarray, ...]:
-    """Lay out the matrix that couples the intervals: the unknowns before each, and its compressed columns."""
+    """Lay out the matrix that couples the intervals: the unknowns before each, and its compressed columns.
+
+    There are `count` intervals of n unknowns each, and `extra` further unknowns. Return the indices of the unknowns of
+    the interval before each; the order that sorts the entries of `_newton`'s `parts` by column; the row of each sorted
+    entry; and the place at which each column starts. `blocks` holds (rows, columns) in the order of `parts`.
+    """
     own = np.arange(count * n).reshape(count, n)
     before, last = np.roll(own, 1, axis=0), count * n + np.arange(extra)
     blocks = (own, own), (own[..., None], before[:, None]), (own[..., None], last), (last[:, None, None], before)

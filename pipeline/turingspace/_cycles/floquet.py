@@ -2,6 +2,9 @@
 
 The variational equation is solved by the commutator-free Magnus method of order 4 (Blanes and Moan 2006), which
 stays right on the long intervals near a saddle. The flow's own direction is projected out at every mesh point.
+
+A multiplier is the factor by which a small displacement from the cycle grows in one period. A displacement along the
+cycle comes back unchanged, which gives the *trivial* multiplier 1.
 """
 
 from typing import NamedTuple
@@ -30,18 +33,26 @@ def leading_multiplier(orbit: PeriodicOrbit) -> Multiplier:
 
 
 def multipliers(orbit: PeriodicOrbit) -> tuple[np.ndarray, np.ndarray, float]:
-    """Return the exponent and the angle of each multiplier but the trivial one, and the error of the largest."""
+    """Return the exponent and the angle of each multiplier but the trivial one, and the error of the largest.
+
+    The exponent is the logarithm of the modulus. If the matrices are not finite, the first two results are NaN and the
+    error is infinite.
+    """
     face, mesh, n = orbit.face, orbit.mesh, orbit.face.n
     unknown = np.full(n - 1, np.nan), np.full(n - 1, np.nan), np.inf
     jacobians = face.derivatives(orbit.embed(mesh.at(orbit.w, mesh.subdivided(_FRACTIONS))), 1)[1][:, :, :n]
     steps = orbit.period * mesh.widths[:, None, None, None] / _SUBSTEPS
+    # Each substep is a product of two matrix exponentials, of mixtures of the Jacobians at its two Gauss points.
     exponents = steps * (_MIX @ jacobians.reshape(-1, 2, n * n)).reshape(len(steps), -1, n, n)
     if n == 2:  # By Liouville's formula, the exponent is the integral of the trace.
         return np.einsum("ksii->", exponents)[None], np.zeros(1), _LEAST_ERROR
     if not np.isfinite(exponents).all():
         return unknown
+    # Each transfer, times exp(scale), carries a small displacement across one interval.
     transfers, scales = _product(_exponential(exponents).swapaxes(0, 1))
     flow = face.derivatives(orbit.embed(mesh.pieces(orbit.w)[:, 0]), 1)[0]
+    # Each frame is an orthonormal basis whose first vector lies along the flow. The flow is carried into itself, so in
+    # these frames the entry [0, 0] gives the trivial multiplier, and the block [1:, 1:] gives the others.
     frames = np.linalg.qr(flow[..., None], mode="complete")[0]
     turned = np.roll(frames, -1, axis=0).mT @ transfers @ frames
     monodromy, scale = _product(turned[:, 1:, 1:])
@@ -55,6 +66,7 @@ def multipliers(orbit: PeriodicOrbit) -> tuple[np.ndarray, np.ndarray, float]:
 
 def _exponential(matrices: np.ndarray) -> np.ndarray:
     """Return each matrix's exponential, by scaling and squaring. SciPy's loop would take most of a cycle's time."""
+    # exp(A) is exp(A / 2^k) squared k times. With a norm below 1/8, Taylor's series to the order 7 suffices.
     halvings = max(0, int(np.log2(np.abs(matrices).sum(axis=-1).max())) + 4)
     small, result = matrices / 2.0**halvings, np.eye(matrices.shape[-1])
     for order in range(7, 0, -1):

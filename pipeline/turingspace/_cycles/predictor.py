@@ -2,6 +2,9 @@
 
 Along a family of relaxation oscillations the sharp fronts move in time, and a straight step follows a front for no
 more than its own width. So the part of the tangent that only shifts the orbit in time is given to the mesh.
+
+A *family* is a curve of cycles as a parameter varies, and the *tangent* is its direction, laid out like an orbit's `y`.
+The *mesh* cuts the period into intervals, and the orbit is stored at DEGREE *knots* in each.
 """
 
 import numpy as np
@@ -16,6 +19,11 @@ class Predictor:
     """Calling it with the length of a step gives the guess. No step may be longer than `longest`."""
 
     def __init__(self, orbit: PeriodicOrbit, tangent: np.ndarray) -> None:
+        """Find how fast each mesh point moves in time (`shift`) and `y` changes (`slope`), per unit of step length.
+
+        The shift minimises the sum of (change + shift * velocity)^2 over the mesh points, plus `springs` times the
+        squared difference of the shifts at each interval's two ends. `matrix` holds the normal equations of that.
+        """
         self.orbit, widths = orbit, orbit.mesh.widths
         points = slice(DEGREE - 1, None, DEGREE)  # These are the ends of the intervals.
         weights = orbit.prominence[points]

@@ -3,6 +3,10 @@
 The *section* is the plane on which one species rises through a given value of w, the coordinate of `_integrate.orbit`.
 The map's derivative comes from *shadows*: orbits that start a little way off, and take the very same steps, so that
 their distance from the orbit holds no noise from the control of the step length.
+
+That coordinate is log(density / unit) for the *logarithmic* species, which cannot be negative, and the value itself for
+the others. `p` holds the values of the parameters. Row i of `shadow_w`, `shadow_x` and `shadow_velocity` belongs to the
+shadow of species i. `trial_step` writes a step's end to `new_w` and its kin, without moving the orbit.
 """
 
 import math
@@ -54,7 +58,11 @@ RETURN_MAP = dtype_of(ReturnMap)
 
 @inlined
 def _adopt(n: int, logarithmic: int, units: Array, peaks: Array, orbit: Orbit) -> None:
-    """A logarithmic species gets an infinite peak, which makes the orbit and its shadows take every step in w."""
+    """Give the orbit these units, peaks and set of logarithmic species, with no species held and no ceiling.
+
+    A logarithmic species gets an infinite peak. It then always counts as rare, which makes the orbit and its shadows
+    take every step in w and never in densities.
+    """
     orbit.logarithmic, orbit.held, orbit.depth_allowance = logarithmic, 0, _DEPTH_ALLOWANCE
     for i in range(n):
         orbit.unit[i], orbit.ceiling[i] = units[i], math.inf
@@ -71,6 +79,7 @@ def start_at(system: CompiledSystem, p: Array, returns: ReturnMap, units: Array,
     step, stiff = orbit.step, orbit.stiff
     _adopt(n, system.nonnegative, units, peaks, orbit)
     copy(w, orbit.w, n)
+    # This overwrites the peaks and the control of the steps, so both are set again after it.
     restart(system, p, orbit, returns.longest)
     _adopt(n, system.nonnegative, units, peaks, orbit)
     _adopt(n, system.nonnegative, units, peaks, returns.shadow)
@@ -81,6 +90,7 @@ def start_at(system: CompiledSystem, p: Array, returns: ReturnMap, units: Array,
 
 @inlined
 def add_shadow(system: CompiledSystem, p: Array, returns: ReturnMap, i: int, offset: float) -> None:
+    """Start a shadow at the orbit's present point, displaced by `offset` in the w of species i alone."""
     n, shadow = system.n, returns.shadow
     copy(returns.orbit.w, shadow.w, n)
     shadow.w[i] += offset
@@ -119,7 +129,11 @@ def _step_shadows(system: CompiledSystem, p: Array, orbit: Orbit, returns: Retur
 def _heading_by_differences(
     system: CompiledSystem, p: Array, orbit: Orbit, h: float, change: float, returns: ReturnMap
 ) -> None:
-    """Find the heading at the end of a step of length h, from a slightly shorter step and a slightly longer one."""
+    """Find the heading at the end of a step of length h, from a slightly shorter step and a slightly longer one.
+
+    The two differ from h by `change`, though the shorter is at least h / 2. The result goes to `returns.heading`. It
+    needs no velocity, which in a stiff orbit is spoilt by a fast species' error times its huge rate.
+    """
     earlier = vector(N)
     trial_step(system, p, orbit, max(h - change, 0.5 * h))
     copy(orbit.new_w, earlier, system.n)
@@ -130,7 +144,11 @@ def _heading_by_differences(
 
 @kernel
 def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) -> None:
-    """Take the last step again, with the length at which it ends on the section. The secant method finds that."""
+    """Take the last step again, with the length at which it ends on the section. The secant method finds that.
+
+    The orbit's w, time and `last_step` become those of the crossing, and `returns.heading` is written. Below, `whole`
+    is the step's first length, h is the length being tried, and `end` is the w that it reaches.
+    """
     n, section, end, whole = system.n, returns.species, vector(N), orbit.last_step
     copy(orbit.w, end, n)
     copy(orbit.last_w, orbit.w, n)
@@ -140,6 +158,7 @@ def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) ->
     for i in range(n):
         returns.heading[i] = (end[i] - orbit.w[i]) / rise
     for _ in range(_MOST_LANDINGS):
+        # The limits keep the length above 0, and within the step that was accepted.
         change = min(max((returns.section_w - end[section]) * time_per_rise, -0.999 * h), whole - h)
         if abs(change) < _LANDED * whole:
             break
@@ -155,6 +174,7 @@ def _land(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap) ->
             returns.heading[i] = orbit.new_velocity[i] / orbit.new_velocity[section]
     elif returns.shadowed:
         _heading_by_differences(system, p, orbit, h, _DIFFERENCE * whole, returns)
+    # What is still missing to the section is covered along a straight line.
     gap = returns.section_w - end[section]
     for i in range(n):
         orbit.w[i] = end[i] + gap * returns.heading[i]

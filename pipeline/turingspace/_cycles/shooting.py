@@ -6,6 +6,13 @@ through the bottleneck beside a fold of cycles (Kelley and Keyes 1998). The eige
 multipliers, without the trivial one.
 
 The *amplitude* of a turn is the widest range of w on it, up to 1. A species that may be negative counts by its peak.
+
+The coordinate w is log(density / unit), with the species' entry of `units`, or the value itself for a species that may
+be negative. `p` holds the values of the parameters. The *section* is the plane on which `cycle.species` rises through
+its value at `cycle.point`. P takes a point of it once around, which is a *turn*, and `slopes` holds P'. That comes from
+*shadows*: orbits that start a little way off, each in one species. The *shear* is the factor by which they end farther
+along the orbit than they started from it. The *miss* is the distance from w to P(w). `returns` is the workspace in
+which the orbit and its shadows are followed.
 """
 
 import math
@@ -100,7 +107,10 @@ def _width(system: CompiledSystem, cycle: Cycle, amplitude: float, i: int, w: fl
 
 @kernel
 def distance(system: CompiledSystem, cycle: Cycle, w: Array, other: Array) -> float:
-    """Return the distance between two points, as a share of the cycle's extent."""
+    """Return the distance between two points, as a share of the cycle's extent.
+
+    It is the largest share in any species, and infinite if one of them is not finite.
+    """
     largest, amplitude = 0.0, amplitude_of(system, cycle)
     for i in range(system.n):
         share = abs(w[i] - other[i]) / _width(system, cycle, amplitude, i, other[i])
@@ -121,7 +131,10 @@ def start_at_point(system: CompiledSystem, p: Array, units: Array, cycle: Cycle,
 
 @kernel
 def move_to_the_middle(system: CompiledSystem, p: Array, units: Array, cycle: Cycle, returns: ReturnMap) -> bool:
-    """Move the point along its orbit, to where the section's species rises through the middle of its range."""
+    """Move the point along its orbit, to where the section's species rises through the middle of its range.
+
+    Return False, and leave the point, if the orbit does not get there.
+    """
     start_at_point(system, p, units, cycle, returns)
     returns.section_w = 0.5 * (cycle.low[cycle.species] + cycle.high[cycle.species])
     if not next_return(system, p, returns):
@@ -136,9 +149,12 @@ def _go_round(
 ) -> bool:
     """Follow the orbit once around, and give the cycle its period and range. Return False if it does not come back.
 
-    `with_slopes`, write P'. Its row and column for the section's species are left as they are.
+    P(point) is left in `returns.orbit.w`. If `with_slopes`, P' is written to `slopes`, `returns.shear` is measured, and
+    `cycle.crossings` is lowered if the orbit closes early. The row and the column of the section's species are no part
+    of P', and must be ignored.
     """
     n, offsets, amplitude = system.n, vector(N), amplitude_of(system, cycle)
+    # Each shadow starts off by this share of its species' width.
     share = max(_SHADOW_DISTANCE * min((_MILD_SHEAR / returns.shear) ** 2, 1.0), _LEAST_SHADOW_DISTANCE)
     share /= math.sqrt(amplitude)
     start_at_point(system, p, units, cycle, returns)
@@ -168,6 +184,10 @@ def _go_round(
 
 @kernel
 def _multipliers(slopes: Array, free: int, n: int) -> _Multipliers:
+    """Summarise the eigenvalues of P', which is `slopes` in the rows and columns whose bits are set in `free`.
+
+    All three numbers are infinite if the eigenvalues cannot be found.
+    """
     part, real, imaginary = matrix(N, N), vector(N), vector(N)
     order = submatrix(slopes, free, n, part)
     real[0], imaginary[0] = part[0, 0], 0.0
@@ -187,6 +207,9 @@ def _next_point(
     """Write the end of a step from the cycle's point, whose `image` under P is known. Return the damping that it took.
 
     The damping is raised until the step is short enough. `stretch` lets it go farther in species that hardly move.
+
+    The end goes to `point`, which first holds the right side P(w) - w and then the change. A singular matrix counts as
+    a step that is too long.
     """
     n, a, pivots, amplitude = system.n, matrix(N, N), integers(N), amplitude_of(system, cycle)
     for _ in range(_MOST_ITERATIONS):
@@ -210,6 +233,11 @@ def _next_point(
 
 @inlined
 def _needed_tolerance(amplitude: float, from_one: float, shear: float) -> float:
+    """Return the integrator's tolerance that locates a cycle of this amplitude well enough.
+
+    An error in P moves its fixed point by about that error over `from_one`, the least distance of a multiplier's
+    modulus from 1. So the tolerance shrinks with that distance, and also under strong shear.
+    """
     share = TOLERANCE * min(2.0 * from_one, 1.0) * min(10.0 * _MILD_SHEAR / shear, 1.0)
     return max(amplitude * max(share, _FINEST_TOLERANCE), 1e-14)
 
@@ -238,9 +266,14 @@ def _first_settings(system: CompiledSystem, cycle: Cycle, returns: ReturnMap) ->
 
 @kernel
 def closes_by_itself(system: CompiledSystem, p: Array, units: Array, cycle: Cycle, returns: ReturnMap) -> bool:
-    """Return whether a close guess, whose multiplier is trusted, closes within a few turns. That spares P'."""
+    """Return whether a close guess, whose multiplier is trusted, closes within a few turns. That spares P'.
+
+    The cycle's point, period and range are updated, even if it does not close. It is tried only for a cycle that is
+    safely stable, has little shear and crosses the section once, and given up when a turn fails to halve the miss.
+    """
     _first_settings(system, cycle, returns)
     returns.orbit.tolerance *= _LAXER
+    # The fixed point is about miss / (1 - multiplier) away, so the miss must be smaller by that factor.
     allowed = _LAXER * _CLOSED * (1.0 - cycle.multiplier) * _MILD_SHEAR / cycle.shear
     benign = cycle.multiplier < _SAFELY_STABLE and cycle.crossings == 1 and cycle.shear < _MOST_PLAIN_SHEAR
     last_miss = math.inf
@@ -265,6 +298,9 @@ def shoot(
 
     The guess needs every field, though its period, range and multiplier may be rough. A species is rare where its w is
     below `rare`, and an orbit whose amplitude falls below `smallest` has shrunk to a point.
+
+    The result is STABLE_CYCLE, NEUTRAL, DRIFTED or NOT_FOUND. `cycle` is overwritten in every case. With DRIFTED, its
+    point is the end of the last turn that was accepted.
     """
     n, orbit, slopes, point, reached = system.n, returns.orbit, matrix(N, N), vector(N), vector(N)
     multipliers = _Multipliers(cycle.multiplier, 0.0, abs(1.0 - cycle.multiplier))
@@ -283,28 +319,37 @@ def shoot(
         if with_slopes:
             multipliers = _multipliers(slopes, everyone(n) & ~(1 << cycle.species), n)
         miss, amplitude = distance(system, cycle, orbit.w[:], cycle.point[:]), amplitude_of(system, cycle)
+        # The miss may be larger as the steps go on, and at first any miss will do if P contracts strongly.
         near = miss < NEAR_RETURN * (1 + iteration) or (multipliers.largest < _SAFELY_STABLE and iteration < 2)
         if not (near and multipliers.largest < _MOST_MULTIPLIER):
             break
+        # If the leading multiplier is real and positive, the orbit creeps one way from turn to turn. The damped steps
+        # then follow it, so the point that they reach is of use even if no cycle is found.
         drifts = iteration > 0 and cycle.crossings == 1 and multipliers.rightmost == multipliers.largest
         ending = DRIFTED if drifts else NOT_FOUND
         copy(orbit.w, reached, n)
         if _has_faded(system, cycle, rare, smallest):
             break
+        # While the range of the section's species stays about the same, the steps may grow longer.
         same_size = abs((cycle.high[cycle.species] - cycle.low[cycle.species]) / last_width - 1.0) < 0.5 * _LONGEST_STEP
         stretch = 2.0 * stretch if same_size and iteration > 0 else max(0.25 * stretch, 1.0)
+        # This puts 1 + damping above every multiplier's real part, so the step leads away from an unstable cycle.
         damping = 2.0 * max(multipliers.rightmost - 1.0, 0.0)
         damping = _next_point(system, cycle, orbit.w[:], slopes, damping, stretch, point)
         step, needed = (
             distance(system, cycle, point, cycle.point[:]),
             _needed_tolerance(amplitude, multipliers.from_one, returns.shear),
         )
+        # Only a turn that was integrated finely enough may give a verdict.
         if orbit.tolerance < _TOLERANCE_SLACK * needed:
             cycle.multiplier, cycle.shear = multipliers.largest, returns.shear
+            # The orbit closes within the integrator's error, and its neighbours neither approach nor leave it.
             if abs(multipliers.largest - 1.0) < _NEUTRAL and miss < _TURN_ERROR * orbit.tolerance / last_amplitude:
                 return NEUTRAL
+            # An undamped step estimates the distance to the fixed point, so a short one shows that the cycle closes.
             if step * returns.shear < _CLOSED * _MILD_SHEAR and damping == 0.0:
                 return STABLE_CYCLE if multipliers.largest < 1.0 else NOT_FOUND
+        # P' is kept only after a short, undamped step on an accurate turn of a safely stable cycle with one crossing.
         with_slopes = step > _SAME_SLOPES or damping > 0.0 or cycle.crossings > 1
         with_slopes |= orbit.tolerance > _TOLERANCE_SLACK * needed or multipliers.largest >= _SAFELY_STABLE
         rough = amplitude * min(_ROUGH_TOLERANCE, 1e-3 * miss)

@@ -2,6 +2,10 @@
 
 The rates see each gap between two log densities below the unit narrowed to WIDEST_GAP. No density then underflows, and
 the ratio of two that vanish together survives.
+
+An orbit's coordinate w is log(x / unit) for its `logarithmic` species, and the density x itself for the others. The
+`held` species do not move. A set of species is an integer whose bit i stands for species i. The functions here write
+Python source, so the values that they take and return are strings of code.
 """
 
 from collections.abc import Sequence
@@ -34,7 +38,10 @@ class OrbitCode:
         return [self.body.visit(rate)[0] for rate in self.system.rates]
 
     def densities(self, w: Codes, many_deep: bool) -> Codes:
-        """Unless `many_deep`, at most one species may be more than WIDEST_GAP below its unit. That is quicker."""
+        """Add the code that turns w into the densities that the rates see, and return the code of each.
+
+        Unless `many_deep`, at most one species may be more than WIDEST_GAP below its unit. That is quicker.
+        """
         depths = {i: self._if_logarithmic(i, f"min({w[i]}, 0.0)", "0.0") for i in self.can_vanish}
         narrow = self._with_every_gap_narrowed if many_deep else _with_last_gap_narrowed
         x, log_densities = list(w), narrow(w, depths)
@@ -55,7 +62,11 @@ class OrbitCode:
         return self.body.assign(f"{code} if logarithmic & {1 << i} else {otherwise}")
 
     def _with_every_gap_narrowed(self, w: Codes, depth: dict[int, str]) -> dict[int, str]:
-        """A narrowed log density is the sum of the gaps above it. Of two that are equal, the first has the gap."""
+        """Return the code of each narrowed log density, by species. `depth` is min(w, 0), or 0 if w is no logarithm.
+
+        A species' gap is the drop to it from the next species above, or from the unit, cut to WIDEST_GAP. Its narrowed
+        log density is the sum of its own gap and those above it. Of two species that are equal, the first has the gap.
+        """
         gap = {}
         for i, own in depth.items():
             above = [f"{depth[j]} if {depth[j]} {'>=' if j < i else '>'} {own} else 0.0" for j in depth if j != i]

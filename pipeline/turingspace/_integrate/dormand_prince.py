@@ -1,4 +1,9 @@
-"""One step of the explicit Runge-Kutta pair of orders 5 and 4 (Dormand and Prince 1980)."""
+"""One step of the explicit Runge-Kutta pair of orders 5 and 4 (Dormand and Prince 1980).
+
+An orbit's coordinate w is log(x / unit) for its `logarithmic` species, and the density x itself for the others. A
+species is *deep* if its log density w is below -WIDEST_GAP. `p` holds the values of the parameters. A *trial step* is
+written to the orbit's `new_w`, `new_x`, `new_velocity` and `error`, and the caller decides whether to accept it.
+"""
 
 import math
 
@@ -32,6 +37,11 @@ def step_sources(system: System) -> list[str]:
 
 
 def _source(system: System, coordinates: str) -> str:
+    """Return the source of a function that takes one step in these coordinates.
+
+    It reads the length `h[0]`, the start `old` and its derivative `slope`. It writes the end `new`, the densities `x`
+    and the derivative `last` there, and `error`, the difference between the results of orders 5 and 4.
+    """
     code = OrbitCode(system)
     old, slopes = code.read("old"), [code.read("slope")]
     for weights in _A:
@@ -46,7 +56,10 @@ def _source(system: System, coordinates: str) -> str:
 
 
 def _moved(code: OrbitCode, start: Codes, weights: tuple[float, ...], slopes: list[Codes]) -> Codes:
-    """The latest slope is added last, so that the rest need not wait for it."""
+    """Return the code of start + h * (the weighted sum of the slopes), by species.
+
+    The latest slope is added last, so that the processor can sum the rest without waiting for it.
+    """
     moved = []
     for i, origin in enumerate(start):
         *earlier, latest = (f"{weight!r} * h[0] * {k[i]}" for weight, k in zip(weights, slopes, strict=True) if weight)
@@ -85,9 +98,11 @@ def dormand_prince_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float
         many_deep = _many_are_deep(n, orbit, orbit.w)
         if not many_deep:
             _step(system.step_in_w, p, orbit, h, orbit.w, orbit.velocity)
+        # The quicker step is right for one deep species at most, so it is taken again if it ends with more.
         if many_deep or _many_are_deep(n, orbit, orbit.new_w):
             _step(system.step_in_deep_w, p, orbit, h, orbit.w, orbit.velocity)
         return
+    # This step's results are in densities. The loop after it converts them to w, by dw = dx / x.
     _step(system.step_in_densities, p, orbit, h, orbit.x, rates)
     for i in range(n):
         if has(orbit.logarithmic, i):

@@ -3,6 +3,10 @@
     dx = sum over j of g_j dW_j + sum over j and k of (the derivative of g_k along g_j) I_jk,
 
 where I_jk is the double integral of dW_j dW_k over the step. The drift is left to the caller.
+
+The noise j is g_j times `intensity[j]`. `p` holds the values of the parameters. An orbit's coordinate w is log(x /
+unit) for its `logarithmic` species, and the density x itself for the others. A set of species is an integer whose bit i
+stands for species i.
 """
 
 import math
@@ -68,7 +72,11 @@ def compile_noise(system: System, terms: NoiseTerms) -> CompiledNoise:
 
 @kernel
 def variance_rate(noise: CompiledNoise, p: Array, intensity: Array, orbit: Orbit, n: int) -> float:
-    """Return the largest rate at which the noise adds relative variance to any species."""
+    """Return the largest rate at which the noise adds relative variance to any species.
+
+    For species i that is the sum over the noises of (intensity * dg/dx_i)^2, which is (intensity * g / x_i)^2 if g is
+    proportional to x_i. Species that are absent, or whose rate is not finite, are left out.
+    """
     slopes, fastest = matrix(N, N), 0.0
     call(noise.slopes, (orbit.x, p, slopes))
     for i in range(n):
@@ -82,7 +90,12 @@ def variance_rate(noise: CompiledNoise, p: Array, intensity: Array, orbit: Orbit
 
 @inlined
 def _draw(random: Any, noise: CompiledNoise, h: float, area_terms: int, increments: Array, integrals: Array) -> None:
-    """Draw the increments dW_j and the integrals I_jk. Levy's areas come from a series (Kloeden and Platen 1992)."""
+    """Draw the increments dW_j and the integrals I_jk. Levy's areas come from a series (Kloeden and Platen 1992).
+
+    They are written to `increments` and `integrals`, for a step of length h. The symmetric part of I_jk follows from
+    the increments. Levy's area is the antisymmetric part, which cancels if the noises commute. Its series is cut after
+    `area_terms` terms, each with random Fourier coefficients `cosine` and `sine`.
+    """
     m, cosine, sine = noise.number, vector(N), vector(N)
     for j in range(m):
         increments[j] = math.sqrt(h) * random.standard_normal()
@@ -111,7 +124,11 @@ def milstein_step(
     area_terms: int,
     random: Any,
 ) -> None:
-    """Add the noise of a step of length h to the orbit. `refresh` must follow."""
+    """Add the noise of a step of length h to the orbit. `refresh` must follow.
+
+    Only w moves, so the orbit's densities and velocity are stale until then. `area_terms` is the length of the series
+    for Levy's areas, and `random` is a NumPy generator.
+    """
     increments, integrals, terms, derivatives = vector(N), matrix(N, N), matrix(N, N), matrix(_PAIRS, N)
     _draw(random, noise, h, area_terms, increments, integrals)
     call(noise.terms, (orbit.x, p, terms))
@@ -121,6 +138,7 @@ def milstein_step(
         for j in range(noise.number):
             change += intensity[j] * terms[j, i] * increments[j]
             variance += (intensity[j] * terms[j, i]) ** 2 * h
+            # At a density of 0 the derivative of a noise such as sqrt(x) is infinite, so it is left out.
             if not absent:
                 for k in range(noise.number):
                     change += intensity[j] * intensity[k] * derivatives[N * j + k, i] * integrals[j, k]

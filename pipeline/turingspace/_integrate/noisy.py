@@ -3,6 +3,10 @@
 Each step is half a step of the drift f, a step of the noise, and half a step of the drift (Strang's splitting). The
 drift goes through the adaptive driver, so stiffness is safe and cycles gain no false amplitude. The length of a step
 depends on the past alone, so no increment is ever rejected, which would bias the paths.
+
+`p` holds the values of the parameters. GOING says that nothing has gone wrong, and any `Reason` other than that says
+why the drift could not be followed. *Levy areas* are the random terms that couple two noises within a step, and
+`milstein` draws them from a series.
 """
 
 import math
@@ -25,6 +29,7 @@ _FEWEST_STEPS = 1000
 _MOST_REFINEMENT = 1e4  # Steps get at most this much shorter still, or noise like sqrt(x) would stall them near 0.
 _FEWEST_AREA_TERMS, _MOST_FURTHER_AREA_TERMS = 10, 1000  # Ten terms hold 94% of the variance of a Levy area.
 
+# The run has used up its `steps_to_pause`. Once that is set anew, another call goes on from the same place.
 PAUSED = -1
 
 
@@ -67,7 +72,11 @@ _follow_drift = driver(_has_reached_the_stop)
 def _plan_step(
     system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, orbit: Orbit, room: float
 ) -> tuple[int, int]:
-    """Return the number of equal steps that should cover `room`, and the number of terms for their Levy areas."""
+    """Return the number of equal steps that should cover `room`, and the number of terms for their Levy areas.
+
+    `room` is the time left until the next snapshot. Unless the step is fixed, it is short against the time scales of
+    both the drift and the noise.
+    """
     noise_rate = variance_rate(noise, run.p, run.intensity, orbit, system.n)
     drift_rate, longest = (
         spectral_radius(system, run.p, orbit, noise.affected),
@@ -76,6 +85,7 @@ def _plan_step(
     h = run.fixed_step
     if h == 0.0:
         h = max(min(longest, _DRIFT_SHARE / drift_rate, _MOST_VARIANCE / noise_rate), longest / _MOST_REFINEMENT)
+    # The factor keeps rounding from adding a step where `room` is a whole multiple of h.
     steps = math.ceil(room / h * (1.0 - 1e-9))
     # The error of the series must shrink with the step, for the order to be 1.
     further = 0.1 / (room / steps * max(noise_rate, drift_rate, 1.0 / orbit.until))
@@ -99,7 +109,11 @@ def _note_extremes(n: int, orbit: Orbit, run: NoisyRun) -> None:
 def _go_on_to(
     system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, orbit: Orbit, end: float, random: Any
 ) -> int:
-    """Carry both drift and noise on to `end`. On the way, the drift lags half a step behind the noise."""
+    """Carry both drift and noise on to `end`. On the way, the drift lags half a step behind the noise.
+
+    The second half of one step's drift is thus taken together with the first half of the next. Return GOING once both
+    are at `end`, or else PAUSED or the `Reason` for which the drift stopped.
+    """
     place = run.place[0]
     while place.t < end:
         if place.steps_to_pause == 0:
@@ -125,7 +139,10 @@ def _go_on_to(
 def run_with_noise(
     system: CompiledSystem, noise: CompiledNoise, run: NoisyRun, random: Any, orbits: Array, last: Array
 ) -> int:
-    """Fill the run's arrays, and write its last densities. Return GOING, PAUSED, or the `Reason` for a stop."""
+    """Fill the run's arrays, and write its last densities. Return GOING, PAUSED, or the `Reason` for a stop.
+
+    `orbits` holds one orbit, which keeps the state between calls if the run pauses. The densities go to `last`.
+    """
     orbit, place, reason = orbits[0], run.place[0], GOING
     if place.t == 0.0:
         start_from(system, run.p, orbit, run.start, run.times[len(run.times) - 1])

@@ -4,6 +4,9 @@ A species whose range starts at 0 is followed as w = log(x / unit) while it is p
 accuracy when it is rare, cannot turn negative, and dies along a straight line that long steps follow exactly. At
 exactly 0 it is followed as w = x, so that it can stay absent or be fed by another. So are the species that may be
 negative.
+
+The *unit* is a reference density for each species. `p` holds the values of the parameters. A set of species is an
+integer whose bit i stands for species i.
 """
 
 import math
@@ -122,7 +125,10 @@ def refresh(system: CompiledSystem, p: Array, orbit: Orbit) -> None:
 
 @kernel
 def restart(system: CompiledSystem, p: Array, orbit: Orbit, until: float) -> None:
-    """Make the present state the start, at t = 0, of a run that is meant to reach `until`."""
+    """Make the present state the start, at t = 0, of a run that is meant to reach `until`.
+
+    The history of the steps is forgotten, and each species' `start` and `peak` become its present magnitude.
+    """
     orbit.t, orbit.until, orbit.next_stop, orbit.step, orbit.last_check = 0.0, until, math.inf, FIRST_STEP * until, 0.0
     orbit.stiff, orbit.steps, orbit.trials, orbit.vanishing_steps, orbit.last_limit = 0, 0, 0, 0, 0.0
     for i in range(system.n):

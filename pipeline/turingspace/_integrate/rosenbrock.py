@@ -2,6 +2,9 @@
 
 Each stage solves one linear system with the matrix I / (gamma h) - dv/dw, where v = dw/dt. For the orbit's
 `logarithmic` species w is the logarithm of the density, and for the others the density itself.
+
+`p` holds the values of the parameters. A set of species is an integer whose bit i stands for species i. A species is
+below its *unit* where its log density w is negative.
 """
 
 import math
@@ -33,11 +36,13 @@ _ERROR_WEIGHTS = np.array([-0.2815431932141155, -0.07276199124938920, -0.1082196
 
 @kernel
 def _allow_for_gaps(n: int, orbit: Orbit, slopes: Array) -> None:
-    """Correct the slopes for the narrowing of gaps.
+    """Correct `slopes` in place, whose column j holds derivatives by w[j], for the narrowing of gaps.
 
-    Below the unit, the rates see each gap between one log density and the next narrowed to WIDEST_GAP at most. So they
-    do not see a species move that is farther than that below the next, and see it carry along those that are far below
-    it.
+    Below the unit, the rates see each gap between one log density and the next narrowed to WIDEST_GAP at most. The log
+    density that they see is minus the sum of the narrowed gaps above the species. Raising w[j] shrinks the gap above j
+    and widens the one below, but a gap that is already too wide is not seen to change. So `moves_itself` (0 or 1) is
+    the derivative by w[j] of what the rates see of j, and `moves_the_rarer` (-1, 0 or 1) that of each rarer species.
+    The chain rule then combines the uncorrected columns, which are kept in `plain`.
     """
     w, plain = orbit.w, matrix(N, N)
     submatrix(slopes, everyone(n), n, plain)
@@ -88,6 +93,10 @@ def rosenbrock_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float) ->
     """Write the orbit's trial step of length h, with an estimate of its error.
 
     Return False if the matrix is singular.
+
+    The results go to the orbit's `new_w`, `new_x`, `new_velocity` and `error`. Row k of `stages` is the solution u_k of
+    (I / (gamma h) - dv/dw) u_k = v(w + sum of A_kj u_j) + sum of C_kj u_j / h, over the earlier stages j. The step and
+    its error are weighted sums of the stages. `still` is the set of species that do not move.
     """
     n, a, pivots, stages, still = system.n, matrix(N, N), integers(N), matrix(_STAGES, N), orbit.held
     for i in range(n):  # An absent species that nothing feeds must not be revived by the rounding of a linear solve.

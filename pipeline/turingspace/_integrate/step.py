@@ -1,4 +1,10 @@
-"""One adaptive step along an orbit: explicit where that is stable, and implicit where the equations are stiff."""
+"""One adaptive step along an orbit: explicit where that is stable, and implicit where the equations are stiff.
+
+An orbit's coordinate w is log(x / unit) for its `logarithmic` species, and the density x itself for the others. `p`
+holds the values of the parameters. A *trial step* is written to the orbit's `new_w`, `new_x`, `new_velocity` and
+`error`, and becomes its state only once it is accepted. A species' `peak` is its largest magnitude so far. GOING says
+that there is no reason to stop.
+"""
 
 import math
 
@@ -33,7 +39,10 @@ _DEEPEST_TEST = -200.0  # Below this log density, a species has already been tes
 
 @inlined
 def _why_stalled(n: int, orbit: Orbit, otherwise: int) -> int:
-    """Return BLOW_UP if the steps fail while a species is at its peak and far above its start."""
+    """Return BLOW_UP if the steps fail while a species is at its peak and far above its start.
+
+    Else return the reason `otherwise`.
+    """
     for i in range(n):
         if abs(orbit.x[i]) > max(AT_PEAK * orbit.peak[i], RUNAWAY_GROWTH * orbit.start[i]) and orbit.start[i] > 0.0:
             return BLOW_UP
@@ -42,6 +51,7 @@ def _why_stalled(n: int, orbit: Orbit, otherwise: int) -> int:
 
 @inlined
 def _is_too_slow(orbit: Orbit) -> bool:
+    """Return whether the run would need too many steps at its recent pace. Each check notes its time in the orbit."""
     if orbit.steps % _STEPS_BETWEEN_CHECKS != 0:
         return False
     covered, orbit.last_check = orbit.t - orbit.last_check, orbit.t
@@ -50,7 +60,12 @@ def _is_too_slow(orbit: Orbit) -> bool:
 
 @inlined
 def _scaled_error(n: int, orbit: Orbit, h: float) -> float:
-    """Return the error of the trial step, in units of the tolerance. It is NaN if the step ends where it must not."""
+    """Return the error of the trial step of length h, in units of the tolerance, so that up to 1 is acceptable.
+
+    It is summed over the species. An error in a logarithm is already relative, and any other is taken relative to the
+    species' peak. The result is NaN if the step ends where a coordinate or a velocity is not finite, and above 1 if it
+    ends far above the ceiling.
+    """
     total, undefined, overshoots = 0.0, 0.0, False
     for i in range(n):
         error, w = abs(orbit.error[i]), orbit.w[i]
@@ -76,7 +91,10 @@ def _step_factor(error: float) -> float:
 
 @inlined
 def _next_length(orbit: Orbit, h: float, error: float) -> float:
-    """Steps that must shrink are expected to shrink on, which spares most rejections (Gustafsson 1994)."""
+    """Return the length to try after an accepted step of length h with this scaled error, and update `last_limit`.
+
+    Steps that must shrink are expected to shrink on, which spares most rejections (Gustafsson 1994).
+    """
     limit = h * _step_factor(error)
     trend = min(1.0, max(limit * (1.0 / orbit.last_limit), _STEEPEST_TREND))
     orbit.last_limit = limit
@@ -94,12 +112,17 @@ def trial_step(system: CompiledSystem, p: Array, orbit: Orbit, h: float) -> bool
 
 @inlined
 def _find_step(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
-    """Shorten the trial step until it is accurate enough. Return its scaled error, which is above 1 if none was."""
+    """Shorten the trial step until it is accurate enough, and return its scaled error.
+
+    On success the clock `t` is advanced, `last_step` is the length taken and `step` the one to try next, but w has not
+    yet moved. If no trial was good enough, the error is above 1 or NaN.
+    """
     room, error = orbit.next_stop - orbit.t, math.inf
     for _ in range(_MOST_REJECTIONS):
         h = orbit.last_step = min(orbit.step, room)
         orbit.trials += 1
         if not trial_step(system, p, orbit, h):
+            # The implicit method's matrix was singular, so the explicit method tries a much shorter step.
             orbit.stiff, orbit.step = 0, h * _step_factor(math.inf)
             continue
         error = _scaled_error(system.n, orbit, h)
@@ -113,7 +136,10 @@ def _find_step(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
 
 @inlined
 def _accept(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
-    """Move to the end of the trial step, and change the coordinate of each species that reaches 0 or leaves it."""
+    """Move to the end of the trial step, and change the coordinate of each species that reaches 0 or leaves it.
+
+    Return BLOW_UP if a density has passed UNBOUNDED_DENSITY, and otherwise GOING.
+    """
     reason, changed = GOING, False
     for i in range(system.n):
         orbit.last_w[i], orbit.last_velocity[i] = orbit.w[i], orbit.velocity[i]
@@ -123,6 +149,8 @@ def _accept(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
             reason = BLOW_UP
     for i in range(system.n):
         if has(orbit.logarithmic, i):
+            # A logarithm never reaches a density of 0, though a species may, as under dx/dt = -sqrt(x). So one that is
+            # very rare and still falling is tested for that.
             plunging = orbit.last_w[i] > _DEEPEST_TEST and orbit.w[i] < min(orbit.last_w[i], -WIDEST_GAP)
             if plunging and reaches_zero_in_finite_time(system, p, orbit.x[:], i):
                 changed = True
@@ -141,8 +169,10 @@ def advance(system: CompiledSystem, p: Array, orbit: Orbit) -> int:
     n, motion, all_lost = system.n, 0.0, True
     for i in range(n):
         motion, all_lost = motion + orbit.velocity[i], all_lost and orbit.x[i] == 0.0
+        # A species that is at 0 and still falling would turn negative, which its range forbids.
         if has(at_zero(system, orbit), i) and orbit.velocity[i] < 0.0:
             return LEFT_RANGE
+    # `motion` only serves this test: a sum is not finite if any of its terms is not.
     if not math.isfinite(motion):
         if not all_lost:
             return _why_stalled(n, orbit, UNDEFINED)

@@ -19,6 +19,10 @@ def spectral_radius(system: CompiledSystem, p: Array, orbit: Orbit, among: int) 
     """Estimate the fastest rate at which a set of species responds: the largest |J_ii| + sum of sqrt|J_ij J_ji|.
 
     Unlike a norm of the Jacobian, this does not depend on the units of the densities.
+
+    J is the Jacobian at the orbit's densities, with the parameters p. The maximum is over the species i whose bit is
+    set in `among`, and skips sums that are not finite. For a species that is followed by its logarithm, the derivative
+    of its per capita rate by that logarithm replaces J_ii. That is J_ii less its velocity.
     """
     jacobian, fastest = matrix(N, N), 0.0
     call(system.jacobian, (orbit.x, p, jacobian))

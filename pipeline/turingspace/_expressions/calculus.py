@@ -35,6 +35,7 @@ def per_capita(rate: sp.Expr, species: sp.Symbol) -> sp.Expr:
     if rate.is_Add:
         return sp.Add(*(per_capita(term, species) for term in rate.args))
     if rate.is_Mul and not any(factor.as_base_exp()[0] == species for factor in rate.args):
+        # The species is no factor of this product, but may be one of a sum inside it, as in a (x - x y).
         for factor in rate.args:
             if factor.is_Add and all(term.has(species) for term in factor.args):
                 return sp.Mul(*(other for other in rate.args if other != factor), per_capita(factor, species))

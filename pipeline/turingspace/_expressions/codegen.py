@@ -3,6 +3,8 @@
 Beside a formula's value, the code can give its *size*: the sum of the magnitudes of the terms that were added to get
 it. The rounding error is a small multiple of EPS times that size, which is how kernels tell a true sign from one that
 is left over from cancellation.
+
+In the code, x is the state and p the parameters. `inputs` maps each symbol to the code that reads it, such as "x[0]".
 """
 
 import re
@@ -60,6 +62,7 @@ class Body:
             return f"({float(node)!r})", repr(abs(float(node)))
         if node not in self.known:
             value = self.assign(self._value(node))
+            # The size of 1/u refers to 1/u itself, so the value must be known before the size is written.
             self.known[node] = value, ""
             self.known[node] = value, self.assign(self._size(node, value)) if self.sized else ""
         return self.known[node]
@@ -73,6 +76,7 @@ class Body:
         return self.visit(sp.Pow(base, -1, evaluate=False))[0]
 
     def _value(self, node: sp.Expr) -> str:
+        """Return the code for one node's value, after adding the lines for its arguments."""
         if node.is_Symbol:
             return self.inputs[node]
         if node.is_Pow and node.exp.is_Integer and node.exp < -1:
@@ -90,6 +94,12 @@ class Body:
         return applied(BY_SYMPY_CLASS[node.func].value, parts[0])
 
     def _size(self, node: sp.Expr, value: str) -> str:
+        """Return the code for one node's size. `value` names the variable that holds its value.
+
+        Sums, products and positive whole powers apply the same operation to the sizes of their arguments, so that
+        nothing cancels. Other powers and functions carry the size of their argument through the magnitude of their
+        slope, which is how an error spreads to first order. A constant factor, such as a whole exponent, is left out.
+        """
         if node.is_Symbol or node.func in (sp.sign, sp.Heaviside):
             return f"abs({value})"
         values, sizes = zip(*map(self.visit, node.args), strict=True)
@@ -108,4 +118,5 @@ class Body:
 
 
 def applied(text: str, argument: str) -> str:
+    """Return a text of `operations.FUNCTIONS` with the code of the argument in place of u."""
     return re.sub(r"\bu\b", argument, text)

@@ -30,6 +30,9 @@ def directional_source(
     """Return a function of the arrays x, p and r, which writes the arrays `slope` and `bend`.
 
     `direction` has the code for the entry of r that belongs to each symbol that moves.
+
+    x is the state, p the parameters and r the direction. `slope` and `bend` get the first and the second derivative of
+    each formula along r, at the offset that is its key in `formulas`.
     """
     body, stores = _DirectionalBody(inputs, direction), []
     for offset, formula in formulas.items():
@@ -50,6 +53,7 @@ class _DirectionalBody(Body):
         return self.jets[node]
 
     def _sum(self, *products: tuple[str, ...]) -> str:
+        """Add a line for a sum of products, each given by its factors, and return its name. Zero terms are left out."""
         terms = [" * ".join(factors) for factors in products if _ZERO not in factors]
         return self.assign(" + ".join(terms)) if terms else _ZERO
 
@@ -76,6 +80,7 @@ class _DirectionalBody(Body):
             bend = self._sum(*((*weight, part.bend) for weight, part in zip(weights, parts, strict=True)))
             return _Jet(value, slope, bend)
         if node.is_Pow and parts[1].slope != _ZERO:
+            # The exponent moves too, so a^b is taken as exp(b log a).
             return self.jet(sp.exp(node.exp * sp.log(node.base, evaluate=False), evaluate=False))
         if node.is_Pow:
             u, power = node.args
@@ -85,6 +90,7 @@ class _DirectionalBody(Body):
         else:
             texts = BY_SYMPY_CLASS[node.func].derivatives[:2]
             first, second = (self.assign(applied(text, parts[0].value)) for text in texts)
+        # `first` and `second` name f' and f''. The chain rule gives f(u)' = f' u' and f(u)'' = f' u'' + f'' u'^2.
         inner = parts[0]
         bend = self._sum((first, inner.bend), (second, inner.slope, inner.slope))
         return _Jet(value, self._sum((first, inner.slope)), bend)

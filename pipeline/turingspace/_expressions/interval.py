@@ -73,7 +73,11 @@ def multiply(a: Interval, b: Interval) -> Interval:
 
 @inlined
 def divide(a: Interval, b: Interval) -> Interval:
-    """Enclose every z for which z b = a is possible. A b of exactly 0 is taken as tiny, so 1/(1 + 1/b) is 0."""
+    """Enclose every z for which z b = a is possible. A b of exactly 0 is taken as tiny, so 1/(1 + 1/b) is 0.
+
+    If b excludes 0, a is multiplied by its reciprocal. If a and b both hold 0, or b has both signs, no one bounded
+    interval or half-line serves. Otherwise b has 0 as an end, and its reciprocal is a half-line.
+    """
     if b[0] > 0.0 or b[1] < 0.0:
         return multiply(a, (1.0 / b[1], 1.0 / b[0]))
     if a[0] <= 0.0 <= a[1] or b[0] < 0.0 < b[1]:
@@ -97,7 +101,11 @@ def with_magnitude(a: Interval, size: Interval) -> Interval:
 
 @kernel
 def enclose(curve: int, a: Interval) -> Interval:
-    """Enclose a curve of `functions` over `a`, by its values at both ends and at the turning points between them."""
+    """Enclose a curve of `functions` over `a`, by its values at both ends and at the turning points between them.
+
+    A curve is a function, its slope or its inverse, and `curve` is its number. It is monotonic between turning points,
+    so its extremes can lie nowhere else. A curve that never turns has NaN as its first turn.
+    """
     first, second = curve_at(curve, a[0]), curve_at(curve, a[1])
     low, high = min(first, second), max(first, second)
     if first != first or second != second:  # An end is infinite, and the curve's formula has no limit there.
@@ -105,7 +113,9 @@ def enclose(curve: int, a: Interval) -> Interval:
     turn, spacing = FIRST_TURN[curve], TURN_SPACING[curve]
     if spacing < math.inf:  # A periodic curve takes its extremes at any two turning points in a row.
         if not magnitude(a)[1] < _MOST_PERIODS * spacing:
+            # So far out the turning points cannot be placed, so take the whole range, from an interval near 0.
             low, high, a = math.inf, -math.inf, (0.0, 3.0 * spacing)
+        # Move to the first turning point at or above the low end.
         turn += spacing * np.ceil((a[0] - turn) / spacing)
     for _ in range(2):
         if not a[0] <= turn <= a[1]:
@@ -141,6 +151,8 @@ def power(a: Interval, exponent: float) -> Interval:
     """Enclose a^exponent. A negative base counts only under a whole exponent."""
     if exponent == 0.0 or exponent == 1.0:
         return a if exponent else (1.0, 1.0)
+    # An even power depends only on |a|, an odd one keeps the sign, and any other needs a >= 0. On the base that is
+    # left, `odd_power` is monotonic, except across the pole that a negative exponent has at 0.
     base = magnitude(a) if is_even(exponent) else a if is_even(exponent + 1.0) else intersect(a, POSITIVE)
     if base[0] > base[1]:
         return NOTHING

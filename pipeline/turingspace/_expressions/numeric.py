@@ -1,4 +1,7 @@
-"""Formulas and conditions, evaluated over NumPy arrays."""
+"""Formulas and conditions, evaluated over NumPy arrays.
+
+`Values` maps the name of each symbol to its array. A *cell* is one combination of parameter values.
+"""
 
 import functools
 import math
@@ -32,7 +35,10 @@ def evaluate(formula: sp.Basic, values: Values) -> np.ndarray:
 
 
 def tabulate(formulas: list[sp.Expr], values: Values, count: int) -> np.ndarray:
-    """Return the values of several formulas, by cell and formula."""
+    """Return the values of several formulas, by cell and formula.
+
+    `count` is the number of cells. A formula that gives a single number has it repeated for all of them.
+    """
     with np.errstate(all="ignore"):
         results = [np.asarray(_as_function(formula)(values)) for formula in formulas]
     constants = np.array([[0.0 if result.ndim else result for result in results]], float)
@@ -45,6 +51,7 @@ def tabulate(formulas: list[sp.Expr], values: Values, count: int) -> np.ndarray:
 
 @functools.lru_cache(maxsize=4096)
 def _as_function(formula: sp.Basic) -> Callable[[Values], Any]:
+    """Return a Python function that takes the arrays by name and evaluates the formula, part by part."""
     if formula.is_Symbol:
         return lambda values: values[formula.name]
     if not formula.free_symbols:

@@ -50,7 +50,12 @@ class Function:
 
 
 def _exprel(order: int) -> str:
-    """Return the text of a derivative of exprel: its series near 0, and elsewhere a recurrence from the one before."""
+    """Return the text of a derivative of exprel: its series near 0, and elsewhere a recurrence from the one before.
+
+    exprel(u) is (exp(u) - 1) / u. Its derivative E_k of order k is the integral of t^k exp(u t) from 0 to 1.
+    Integration by parts gives E_k = (exp(u) - k E_(k-1)) / u, which cancels near 0. Expanding exp(u t) gives the
+    series, whose term j is u^j / (j! (j + k + 1)).
+    """
     closed, series = "expm1(u) / u", "0.0"
     for k in range(1, order + 1):
         closed = f"(exp(u) - {k} * {closed}) / u"

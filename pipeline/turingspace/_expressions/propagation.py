@@ -4,6 +4,12 @@ The backward pass asks of each operation which of its arguments could have given
 the constraint propagation known as HC4 (Benhamou and others 1999).
 
 `values` and `slopes` hold an interval for each node, and `steps` lists the nodes to compute, in rising order.
+
+A *tape* lists formulas as elementary operations, its `nodes`. Each has the code of its `operation`, the indices `first`
+and `second` of its arguments, and `depends_on`, with one bit for each variable that it depends on. The *leaves* are the
+variables, which come first, and the constants. A negative code is one of `Binary`, and any other code of a step is the
+row of a function of one argument in `operations.FUNCTIONS`. An interval is a pair (low, high), and is empty if low >
+high.
 """
 
 import math
@@ -51,7 +57,7 @@ def narrow(values: Array, index: int, bound: Interval) -> bool:
 
 @inlined
 def _power(a: Interval, exponent: Interval) -> Interval:
-    """A constant is an interval where it stands for several cells."""
+    """Enclose a^exponent. A constant exponent is an interval where it stands for several values of the parameters."""
     if exponent[0] == exponent[1]:
         return iv.power(a, exponent[0])
     return iv.varying_power(a, exponent) if a[0] >= 0.0 else iv.EVERYTHING
@@ -59,7 +65,11 @@ def _power(a: Interval, exponent: Interval) -> Interval:
 
 @kernel
 def _result(operation: int, a: Interval, b: Interval) -> Interval:
-    """Enclose the result of any operation but a sum, a product or a quotient."""
+    """Enclose the result of any operation but a sum, a product or a quotient.
+
+    a and b enclose its arguments. A function of one argument takes only the part of a where it is defined, and the
+    result is empty if there is none.
+    """
     if operation == POWER:
         return _power(a, b)
     if operation == VARYING_POWER:
@@ -75,13 +85,19 @@ def _result(operation: int, a: Interval, b: Interval) -> Interval:
 
 @kernel
 def _possible_argument(operation: int, result: Interval, a: Interval, other: Interval) -> Interval:
-    """Enclose the part of the argument `a` that can give this result, beside the other argument."""
+    """Enclose the part of the argument `a` that can give this result, beside the other argument.
+
+    `other` encloses that other argument, which for a power is the exponent. Where the operation cannot be inverted, `a`
+    is returned as it is. The result may reach beyond `a`, since the caller intersects the two.
+    """
     if operation == POWER and other[0] != other[1]:
         return a
     if operation == POWER and other[0] != 0.0 and (other[0] > 0.0 or result[0] >= 0.0):
+        # Take the root. An even power hides the sign of its base, so both signs remain possible.
         root = iv.odd_power(result, 1.0 / other[0], _ROOT_SLACK)
         return iv.with_magnitude(a, iv.intersect(root, iv.POSITIVE)) if iv.is_even(other[0]) else root
     if operation == MIN:
+        # No argument is below the minimum, and `a` is the minimum if the other is too large to be. MAX mirrors this.
         return result[0], result[1] if other[0] > result[1] else math.inf
     if operation == MAX:
         return result[0] if other[1] < result[0] else -math.inf, result[1]
@@ -90,6 +106,7 @@ def _possible_argument(operation: int, result: Interval, a: Interval, other: Int
     lowest, highest = LOWEST_VALUE[operation], HIGHEST_VALUE[operation]
     reachable = min(max(result[0], lowest), highest), min(max(result[1], lowest), highest)
     argument = iv.enclose(INVERSE + operation, reachable)
+    # A function that turns at 0 (cosh or abs) is even, and its inverse gives only the magnitude of the argument.
     return iv.with_magnitude(a, argument) if FIRST_TURN[operation] == 0.0 else argument
 
 
@@ -138,7 +155,12 @@ def forward(nodes: Array, steps: Array, values: Array) -> bool:
 
 @inlined
 def backward(nodes: Array, steps: Array, values: Array) -> bool:
-    """After `forward`, and after some results were narrowed, narrow their arguments. Return False if none is left."""
+    """After `forward`, and after some results were narrowed, narrow their arguments. Return False if none is left.
+
+    Each operation is solved for each of its arguments: from result = a + b, a lies in result - b, and b in result - a.
+    `first` and `second` are these bounds, which narrow `values` in place. Constants are not narrowed. False proves that
+    no point within the variables' intervals gives the required results.
+    """
     for position in range(len(steps) - 1, -1, -1):
         index = steps[position]
         node = nodes[index]
@@ -162,7 +184,11 @@ def backward(nodes: Array, steps: Array, values: Array) -> bool:
 
 @inlined
 def differentiate(nodes: Array, steps: Array, values: Array, n: int, variable: int, slopes: Array) -> None:
-    """After `forward`, enclose the slope of each step in one of the n variables. Those of the constants must be 0."""
+    """After `forward`, enclose the slope of each step in one of the n variables. Those of the constants must be 0.
+
+    The slopes are written to `slopes`, by the rules for sums, products and quotients and by the chain rule. One that
+    comes out empty or NaN becomes the whole line, which claims nothing.
+    """
     for i in range(n):
         put(slopes, i, _ONE if i == variable else _ZERO)
     for index in steps:

@@ -7,6 +7,9 @@
 
 As they were written, these lose all their digits at a rare species, a steep switch or tight binding. Roots are then
 lost or invented.
+
+Here expm1(u) is exp(u) - 1, log1p(u) is log(1 + u), exprel(u) is expm1(u)/u, and logistic(u) is 1/(1 + exp(-u)). In
+this file, `total` is a SymPy sum, and a *radicand* is what stands under a square root.
 """
 
 import functools
@@ -55,6 +58,9 @@ class StableForms:
         return node
 
     def _logarithm(self, node: sp.Expr) -> sp.Expr:
+        """Rewrite log(A) as log1p(A - 1), if A has a term 1, or is a rational product that is 1 where all species are
+        0.
+        """
         (argument,) = node.args
         if sp.S.One in sp.Add.make_args(argument):
             return log1p(argument - 1)
@@ -63,7 +69,12 @@ class StableForms:
         return node
 
     def _shifted_sigmoid(self, total: sp.Expr) -> sp.Expr:
-        """Rewrite a sigmoid less a constant one, as Wilson and Cowan (1972) use to make 0 an equilibrium."""
+        """Rewrite a sigmoid less a constant one, as Wilson and Cowan (1972) use to make 0 an equilibrium.
+
+        With L for the logistic function, c (L(a) - L(b)) = c tanh((a - b)/2) (L(a) L(-b) + L(-a) L(b)). The right side
+        subtracts only the arguments, so it keeps its digits where a is near b. `moving` is the term c L(a), and `fixed`
+        is the term -c L(b), which holds no species. It is recognised by -c/fixed - 1 being exp(-b).
+        """
         if total.has(logistic):
             for moving, fixed in itertools.permutations(total.args, 2):
                 sigmoids = [f for f in sp.Mul.make_args(moving) if f.func is logistic]
@@ -76,7 +87,11 @@ class StableForms:
         return total
 
     def _complements(self, total: sp.Expr) -> sp.Expr:
-        """Join each pair of terms c f and c s, where s is 1 or -1, if f + s has a form that does not cancel."""
+        """Join each pair of terms c f and c s, where s is 1 or -1, if f + s has a form that does not cancel.
+
+        For example, c exp(u) - c becomes c expm1(u). A number within 1% of c s also serves as the second term, and the
+        difference stays in the sum. The rule is repeated until no pair is left.
+        """
         terms, constant = sp.Add.make_args(total), total.as_coeff_Add()[0]
         for term in terms:
             if term.has(*self.state):
@@ -87,7 +102,10 @@ class StableForms:
         return total
 
     def _near_one(self, term: sp.Expr) -> Iterator[tuple[sp.Expr, int, sp.Expr]]:
-        """Yield each way to read a term as c f: the cofactor c, the sign s, and the stable form of f + s."""
+        """Yield each way to read a term as c f: the cofactor c, the sign s, and the stable form of f + s.
+
+        f is a factor that can come close to -s, so that f + s would cancel. u is its argument, or the base of a power.
+        """
         factors = sp.Mul.make_args(term)
         for f in (factor for factor in factors if factor.args and factor.has(*self.state)):
             c, u = sp.Mul(*(other for other in factors if other is not f)), f.args[0]
@@ -102,6 +120,7 @@ class StableForms:
             elif f.is_Pow and u.is_number and u.is_positive:
                 yield c, -1, expm1(f.exp * sp.log(u))
             elif f.is_Pow and u.is_Add and f.exp == -1:
+                # Here f is 1/u. For each term A of the sum u, c f is (c/A) (A/u), and A/u - 1 = -(u - A)/u.
                 yield from ((c / part, -1, sp.Mul(-1, u - part, f)) for part in u.args)
             elif f.is_Pow and sp.S.One in sp.Add.make_args(u) and self._looks_positive(u):
                 yield c, -1, expm1(f.exp * log1p(u - 1))
@@ -111,7 +130,12 @@ class StableForms:
         return not formula.has(*self.signed) and _has_no_minus(formula)
 
     def _conjugate_roots(self, total: sp.Expr) -> sp.Expr:
-        """Rewrite c (sqrt(Q) - S) as c (Q - S^2) / (sqrt(Q) + S), where the square of S cancels part of Q."""
+        """Rewrite c (sqrt(Q) - S) as c (Q - S^2) / (sqrt(Q) + S), where the square of S cancels part of Q.
+
+        `s` is a candidate for S, `excess` is Q - S^2, and `rest` is the sum without c (sqrt(Q) - S). A candidate is
+        taken if that leaves fewer terms both in `excess` than in Q and in `rest` than in `others`. It is refused if it
+        shows no positive part, since sqrt(Q) - S does not cancel for S <= 0.
+        """
         terms = sp.Add.make_args(total)
         for term in terms:
             for root in sp.Mul.make_args(term):
@@ -126,6 +150,7 @@ class StableForms:
                     if _terms(excess) < _terms(radicand) and _terms(rest) < _terms(others) and not _has_no_minus(-s):
                         if self._looks_positive(s):
                             return rest + sp.Mul(c, sp.factor(excess), 1 / (root + s))
+                        # S may be negative, where root + S would cancel. So use |S|, and add |S| - S = 2 max(-S, 0).
                         return rest + sp.Mul(c, sp.factor(excess), 1 / (root + abs(s))) + 2 * c * sp.Max(-s, 0)
         return total
 
@@ -158,6 +183,7 @@ def _as_sum_of_squares(radicand: sp.Expr) -> sp.Expr:
     for variable in sorted(radicand.free_symbols, key=sp.default_sort_key):
         coefficients = sp.Poly(radicand, variable).all_coeffs()
         if len(coefficients) == 3 and coefficients[0].is_Number and coefficients[0] > 0:
+            # With v for the variable, a v^2 + b v + c = a (v + b/(2 a))^2 + rest.
             a, b, c = coefficients
             rest = sp.expand(c - b**2 / (4 * a))
             if _has_no_minus(rest):
@@ -174,7 +200,12 @@ def _with_logistic(product: sp.Expr) -> sp.Expr:
 
 
 def without_zero_over_zero(product: sp.Expr) -> sp.Expr:
-    """Rewrite expm1(u) as u exprel(u), where a factor of u then cancels against the rest of the product."""
+    """Rewrite expm1(u) as u exprel(u), where a factor of u then cancels against the rest of the product.
+
+    For example, u / expm1(u) is 0/0 at u = 0, but 1 / exprel(u) is 1 there. `pieces` are the factors of u. The search
+    is for a factor base^exponent on the other side of the fraction bar whose base is a number, `ratio`, times one of
+    the pieces. Written with that piece, it cancels when SymPy multiplies the factors again.
+    """
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
     for function, power in powers:
         if function.func is not expm1 or not power.is_Integer:

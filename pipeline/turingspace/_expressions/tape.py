@@ -42,8 +42,11 @@ def build_tape(
     """
     builder = _Builder(variables, meanings or {})
     outputs = [builder.visit(formula) for formula in formulas]
+    # The sort is stable, so the variables stay ahead of the constants, and each operation stays after its arguments.
     order = sorted(builder.steps, key=lambda step: step.operation != LEAF)
     position = {step: index for index, step in enumerate(order)}
+    # A row has the fields of `Node`. Its last has bit i set if it depends on variable i. A leaf, which is a variable or
+    # a constant, names itself as its arguments.
     rows: list[tuple[int, int, int, int]] = []
     for index, step in enumerate(order):
         if step.arguments:
@@ -80,9 +83,11 @@ class _Builder:
         return node in self.varying or any(map(self.varies, node.args))
 
     def _fold(self, operation: Binary, parts: Sequence[sp.Expr]) -> _Step:
+        """Join the parts two at a time from the left, as in (a + b) + c, and return the last step."""
         return functools.reduce(functools.partial(self.step, operation), map(self.visit, parts))
 
     def _visit(self, node: sp.Expr) -> _Step:
+        """Return the step that gives this formula's value, after making the steps for its parts."""
         if node in self.meanings:
             return self.visit(self.meanings[node])
         if node.is_Symbol or not self.varies(node):
@@ -98,7 +103,11 @@ class _Builder:
         return self.step(FUNCTIONS.index(BY_SYMPY_CLASS[node.func]), self.visit(*node.args))
 
     def _sum_or_product(self, node: sp.Expr) -> _Step:
-        """The constant parts become one constant, and the denominators of a product one division."""
+        """Return the step for a sum or a product.
+
+        The constant parts become one constant, and the denominators of a product one division. `above` and `below` are
+        the parts above and below the fraction bar. A sum has all of its terms above.
+        """
         varying = [part for part in node.args if self.varies(part)]
         constant = node.func(*(part for part in node.args if part not in varying))
         below = [part for part in varying if node.is_Mul and _is_reciprocal(part)]

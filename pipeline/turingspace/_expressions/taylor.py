@@ -1,6 +1,10 @@
 """Exact derivatives up to the third, by running a tape over truncated Taylor series in several variables.
 
 A series is a row of coefficients: the value, one for each variable, and then those of the higher monomials.
+
+A *tape* lists formulas as elementary operations, its `nodes`: first the variables, then the constants, and then the
+operations on earlier nodes. `order` is the highest degree that a series keeps. Each row of `products` holds the places
+in a series of two monomials and of their product.
 """
 
 import functools
@@ -63,6 +67,12 @@ class _Monomials(NamedTuple):
 
 @functools.cache
 def _monomials(variables: int, order: int) -> _Monomials:
+    """Return the tables for series in so many variables, up to this order.
+
+    A monomial is the sorted tuple of its variables' indices, so (0, 0, 1) is x0^2 x1. `entries` has the monomial of
+    each entry of the value, the gradient, the Hessian and so on, flattened in that order. By Taylor's theorem, such an
+    entry is the monomial's coefficient times the factorials of its exponents.
+    """
     ranks = range(order + 1)
     monomials = [m for rank in ranks for m in itertools.combinations_with_replacement(range(variables), rank)]
     index = {monomial: place for place, monomial in enumerate(monomials)}
@@ -89,6 +99,10 @@ def _add(factor: float, series: Array, total: Array) -> None:
 
 @kernel
 def _multiply(products: Array, a: Array, b: Array, result: Array) -> None:
+    """Write the series of a times b into `result`.
+
+    Zero coefficients are skipped, so that an infinite slope times 0 gives no NaN. The value is the plain product.
+    """
     _set_constant(result, 0.0)
     for row in range(len(products)):
         first, second = a[products[row].first], b[products[row].second]
@@ -99,9 +113,10 @@ def _multiply(products: Array, a: Array, b: Array, result: Array) -> None:
 
 @inlined
 def _power_derivatives(u: float, exponent: float) -> tuple[float, float, float, float]:
-    """Return v^exponent at u, and its derivatives in v / u, which stay in range at tiny densities.
+    """Return v^exponent at v = u, and its first three derivatives with respect to v / u.
 
-    At 0 they are in v.
+    That is, derivative k is multiplied by u^k, which keeps it in range at tiny densities. At u = 0 the derivatives are
+    with respect to v itself, and `and` keeps one whose coefficient is 0 from becoming 0 times infinity.
     """
     first, second, third = exponent, exponent * (exponent - 1.0), exponent * (exponent - 1.0) * (exponent - 2.0)
     value = 1.0 / u if exponent == -1.0 else u**exponent
@@ -119,7 +134,11 @@ def _power_derivatives(u: float, exponent: float) -> tuple[float, float, float, 
 def _compose(
     products: Array, order: int, operation: int, exponent: float, a: Array, powers: Array, result: Array
 ) -> None:
-    """Write the series of f(a), for a row of FUNCTIONS or a POWER: the sum over k of f^(k)(a0) (a - a0)^k / k!."""
+    """Write the series of f(a), for a row of FUNCTIONS or a POWER: the sum over k of f^(k)(a0) (a - a0)^k / k!.
+
+    a0 is the value a[0], and `exponent` counts only for a POWER. Row k of the scratch array `powers` gets the series of
+    ((a - a0) / unit)^(k + 1). The unit is a0 for a power at a0 != 0, to match `_power_derivatives`, and else 1.
+    """
     derivatives = _power_derivatives(a[0], exponent) if operation == POWER else derivatives_at(operation, a[0])
     unit, factorial = a[0] if operation == POWER and a[0] != 0.0 else 1.0, 1.0
     for i in range(len(a)):
@@ -134,7 +153,11 @@ def _compose(
 
 @inlined
 def _apply(products: Array, order: int, operation: int, a: Array, b: Array, scratch: Array, result: Array) -> None:
-    """Write the series of one operation's result."""
+    """Write the series of one operation's result.
+
+    a and b are the series of its arguments, and `operation` is a code of `Binary` or a row of FUNCTIONS. The rows of
+    `scratch` hold intermediate series. A minimum or maximum copies the series of the argument that it chooses.
+    """
     inner, product, powers = scratch[0], scratch[1], scratch[2:]
     if operation == ADD:
         for i in range(len(result)):
@@ -168,13 +191,18 @@ def _expand(
     series: Array,
     out: Array,
 ) -> None:
-    """Fill `out` by point, formula and derivative. `series` has a row for each node, and then some for scratch."""
+    """Fill `out` by point, formula and derivative. `series` has a row for each node, and then some for scratch.
+
+    `outputs` has the node of each formula. Derivative i is `factorials[i]` times the coefficient at the place
+    `of_derivative[i]` of that node's series. Where a formula is not finite, its value and derivatives are all NaN.
+    """
     variables = points.shape[1]
     for index in range(len(constants)):
         _set_constant(series[variables + index], constants[index])
     for point in range(len(points)):
         for index in range(variables):
             _set_constant(series[index], points[point, index])
+            # A variable has the slope 1 in itself.
             series[index, 1 + index] = 1.0
         for index in range(variables + len(constants), len(nodes)):
             node = nodes[index]

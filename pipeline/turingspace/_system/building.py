@@ -14,6 +14,10 @@ from turingspace._system.totals import on_level_set
 
 @functools.lru_cache(maxsize=64)
 def system_of(model: Model) -> System:
+    """Return the model's equations in forms that do not cancel in floating point.
+
+    If the model conserves sums of species (its totals), a term is added that holds each at its declared value.
+    """
     stable = StableForms(model.state, [species.symbol for species in model.species if species.low.is_nonnegative])
     system = System(
         species=tuple(Species(species.symbol, species.low, species.high) for species in model.species),

@@ -1,4 +1,9 @@
-"""A system's formulas as machine code."""
+"""A system's formulas as machine code.
+
+In the generated functions, x is the state and p the parameters. A value's *size* is the sum of the magnitudes of its
+terms, which bounds its rounding error. *Lanes* are the places of a vector register, each with the value for one
+combination of parameters.
+"""
 
 import functools
 
@@ -15,6 +20,10 @@ from turingspace._system.system import System
 
 @functools.lru_cache(maxsize=64)
 def compiled(system: System) -> CompiledSystem:
+    """Compile the rates, the Jacobian and the diffusion matrix, and return the addresses of their C functions.
+
+    A small system also gets `wide_jacobian`, which does the work of `sized_jacobian` in all lanes at once.
+    """
     inputs, rates, jacobian = input_code(system), dict(enumerate(system.rates)), matrix_outputs(system.jacobian)
     # With f = x g, the slope df/dx is g + x dg/dx. At an equilibrium with x != 0, g is exactly 0 and can be left out.
     diagonal = [x * derivative(per_capita(rate, x), x) for x, rate in zip(system.state, system.rates, strict=True)]
@@ -33,7 +42,10 @@ def compiled(system: System) -> CompiledSystem:
 
 @functools.lru_cache(maxsize=64)
 def compiled_curvature(system: System) -> CompiledCurvature:
-    """Only amplitude equations need these, so they are compiled when the first stationary mode is found."""
+    """Compile the first and second derivatives of the Jacobian and the diffusion matrix along a direction r.
+
+    Only amplitude equations need these, so they are compiled when the first stationary mode is found.
+    """
     assert system.diffusion is not None
     direction = {x: f"r[{i}]" for i, x in enumerate(system.state)}
     functions = [

@@ -1,4 +1,9 @@
-"""A system's compiled formulas at states that Python chooses."""
+"""A system's compiled formulas at states that Python chooses.
+
+A *cell* is one combination of parameter values. `p` holds those of one cell, and `parameters` has one such row for each
+state. A *total* is a conserved sum of species, and the *level set* is where each total has its declared value.
+`at_equilibrium` promises that the rates are 0 at the states, which allows a more accurate diagonal of the Jacobian.
+"""
 
 import numpy as np
 import sympy as sp
@@ -22,7 +27,7 @@ def rates_at(system: System, p: Array, states: Array) -> Array:
 
 
 def velocities(system: System, parameters: Array) -> Array:
-    """Return them by cell and species."""
+    """Return the velocities of advection, by cell and species. They are 0 if the system has none."""
     return system.columns(system.advection or [sp.S.Zero] * system.n, parameters)
 
 
@@ -41,6 +46,8 @@ def on_the_level_set(system: System, parameters: Array, states: Array, at_equili
     fixed = pivots(system)
     free = [i for i in range(system.n) if i not in fixed]
     weights = sp.Matrix([total.weights for total in system.totals])
+    # The totals cannot change, so W_fixed dx_fixed + W_free dx_free = 0 for their weights W. Hence dx_fixed = response
+    # dx_free, and the chain rule adds that effect to the Jacobian of the free species.
     response = system.columns(-weights[:, fixed].solve(weights[:, free]), parameters)
     rows = jacobians[:, free]
     return np.asarray(rows[..., free] + rows[..., fixed] @ response.reshape(len(states), len(fixed), len(free)))
@@ -56,10 +63,13 @@ def _rates(system: CompiledSystem, p: Array, states: Array, rates: Array) -> Non
 def _matrices(
     system: CompiledSystem, parameters: Array, states: Array, at_equilibrium: bool, jacobians: Array, diffusions: Array
 ) -> None:
+    """Write the Jacobian and the diffusion matrix at each state into `jacobians` and `diffusions`."""
+    # Compiled formulas write to scratch matrices of the fixed size N by N, of which the first n by n are copied out.
     jacobian, diffusion = matrix(N, N), matrix(N, N)
     for index in range(len(states)):
         for i in range(system.n):
             for j in range(system.n):
+                # A system without diffusion writes nothing over these zeros.
                 diffusion[i, j] = 0.0
         linearise(system, parameters[index], states[index], at_equilibrium, jacobian, matrix(N, N))
         call(system.diffusion, (states[index], parameters[index], diffusion))

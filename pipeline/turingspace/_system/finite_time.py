@@ -12,9 +12,10 @@ _MOST_GROWTH_OF_LOSS = 4.0  # A loss per head that grows like log x doubles betw
 
 @kernel
 def reaches_zero_in_finite_time(system: CompiledSystem, p: Array, x: Array, species: int) -> bool:
-    """It does if its loss per head grows without bound as it becomes rare, as under u' = -v sqrt(u).
+    """Return whether this species, once rare, reaches 0 in finite time. The others keep their densities in x.
 
-    The other species keep their densities in x.
+    It is taken to do so if its loss per head grows like a power of 1/density, as under u' = -v sqrt(u). The time to
+    reach 0, which is the integral of du / loss, is then finite. p holds the parameters.
     """
     probe, rate = vector(N), vector(N)
     copy(x, probe, system.n)

@@ -1,4 +1,7 @@
-"""A system whose parameters vary in time or in space, and the period of that forcing."""
+"""A system whose parameters vary in time or in space, and the period of that forcing.
+
+A `Forcing` maps each such parameter to its formula in the time and the position. A *run* is one simulation.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,8 +15,10 @@ from turingspace._spec.forcing import TIME, Forcing
 from turingspace._system.system import Species, System
 
 _MOST_MULTIPLES, _MOST_PARTS = 24, 4  # The period is sought among so many multiples and parts of those of its waves.
+# Values count as the same if they differ by this share of their magnitude plus the formula's swing.
 _REPEATS = 1e-9
 _STEPS_A_WAVE, _STEPS_A_RUN = 16, 200  # With fewer, an orbit at rest could step over a short season or a single pulse.
+# Multiples of the golden ratio spread over (0, 1) without a regular spacing that a period could match.
 _SOME_PHASES = np.arange(1, 24) * (5**0.5 - 1) / 2 % 1
 
 
@@ -48,7 +53,12 @@ def with_clock(system: System) -> System:
 
 
 def seasons(forcing: Forcing, values: Values, count: int, until: float) -> Seasons:
-    """`values` holds each parameter by run, and each position at some place of no special kind."""
+    """Return the period of the forcing and the longest safe time step, for `count` runs that end at the time `until`.
+
+    `values` holds each parameter by run, and each position at some place of no special kind. A *wave* is the period of
+    a sine or cosine whose argument is linear in time. Multiples and parts of the waves are the candidates, and the
+    period is the shortest one by which a shift leaves every formula the same at some sample times.
+    """
     formulas = [formula for formula in forcing.values() if formula.has(TIME)]
     slopes = {derivative(wave.args[0], TIME) for wave in sp.Tuple(*formulas).atoms(sp.sin, sp.cos) if wave.has(TIME)}
     with np.errstate(all="ignore"):
@@ -57,9 +67,11 @@ def seasons(forcing: Forcing, values: Values, count: int, until: float) -> Seaso
         ]
     times = until * _SOME_PHASES[:, None] * np.ones(count)
 
+    # This gives the forcing at the shifted sample times, by formula, time and run.
     def at(shift: np.ndarray | float) -> np.ndarray:
         return np.array([evaluate(formula, {**values, TIME.name: times + shift}) for formula in formulas])
 
+    # The swing is each formula's range over the sample times. If all are 0, the forcing is constant and has no period.
     period, swing = np.full(count, np.nan), np.ptp(at(0.0), axis=1, keepdims=True) if formulas else None
     if swing is not None:
         allowed = _REPEATS * (swing + np.abs(at(0.0)))

@@ -1,6 +1,10 @@
 """The rates and the Jacobian at a state, each with the size of the terms behind it.
 
 A formula may be 0/0 where a density is 0, as x^2/(x + d) is with d = 0. Its limit from inside is then taken.
+
+A *size* is the sum of the magnitudes of a value's terms, which bounds its rounding error. x is the state, and p the
+parameters. `vector(N)` and `matrix(N, N)` are scratch arrays. *Lanes* are the places of a vector register, each with
+the value for one *cell*, which is one combination of parameter values.
 """
 
 import math
@@ -33,6 +37,8 @@ def rates_or_limits(system: CompiledSystem, p: Array, x: Array, rate: Array, siz
         total += size[i]
     if math.isfinite(total):
         return True
+    # Some term is NaN or infinite. Move the zero densities a little above 0, first farther and then nearer. A rate
+    # whose size shrinks between the two tends to 0, and any other keeps its value at the nearer point.
     farther = vector(N)
     _just_inside(x, system.n, _NOT_QUITE_ZERO, moved)
     call(system.sized_rates, (moved, p, rate, farther))
@@ -57,6 +63,8 @@ def linearise(system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, 
         for j in range(n):
             total += size[i, j]
     if not math.isfinite(total):
+        # Some entry is NaN or infinite, so take limits as `rates_or_limits` does. `farther` gets the sizes at the point
+        # that is farther from 0.
         moved, farther = vector(N), matrix(N, N)
         _just_inside(x, n, _NOT_QUITE_ZERO, moved)
         call(system.sized_jacobian, (moved, p, jacobian, farther, diagonal, diagonal_size))
@@ -73,7 +81,10 @@ def linearise(system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, 
 def linearise_lanes(
     system: CompiledSystem, p: Array, x: Array, at_equilibrium: bool, jacobian: Array, size: Array
 ) -> Mask:
-    """Do the same for the states of several cells, but take no limit. Return the lanes that needed none."""
+    """Write what `linearise` does for the states of several cells, but take no limit.
+
+    Return a mask of the lanes that needed none, because all their sizes are finite.
+    """
     n, total, diagonal, diagonal_size = system.n, 0.0, wide_vector(N), wide_vector(N)
     call(system.wide_jacobian, (x, p, jacobian, size, diagonal, diagonal_size))
     for i in range(n):
@@ -85,6 +96,10 @@ def linearise_lanes(
 
 @inlined
 def _choose_diagonal(n: int, x: Array, diagonal: Array, diagonal_size: Array, jacobian: Array, size: Array) -> None:
+    """Put `diagonal`, the form that holds only at an equilibrium, into the Jacobian wherever its size is smaller.
+
+    An absent species is passed over, as its growth per head need not be 0. Callers pass n = 0 to change nothing.
+    """
     for i in range(n):
         better = (abs(x[i]) > 0.0) & (diagonal_size[i] < size[i, i])
         # Adding 0 keeps LLVM from using masked stores, which are slow on some processors.

@@ -28,7 +28,11 @@ def own_slopes(system: System, terms: NoiseTerms) -> NoiseTerms:
 
 
 def proportional_species(system: System, terms: NoiseTerms) -> int:
-    """Return the set of species whose noise vanishes at least as fast as they do. Such noise cannot take them to 0."""
+    """Return the set of species whose noise vanishes at least as fast as they do. Such noise cannot take them to 0.
+
+    Bit i of the result stands for species i, whose range must start at 0. The test is that each of its noise terms,
+    divided by its density, stays finite at a density of 0.
+    """
     members = 0
     for i, species in enumerate(system.species):
         at_zero = [per_capita(column[i], species.symbol).subs(species.symbol, 0) for column in terms]

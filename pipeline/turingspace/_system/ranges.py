@@ -2,6 +2,8 @@
 
 Solvers and continuation need fixed ends. So such a species is measured from its end, in units of its range if that is
 finite: x = offset + scale * y, where y runs from 0 to 1, or from 0 to an infinity.
+
+A *cell* is one combination of parameter values.
 """
 
 from dataclasses import replace
@@ -13,7 +15,7 @@ from turingspace._system.system import Species, System
 
 
 def _stretch(species: Species) -> tuple[sp.Expr, sp.Expr]:
-    """Return the offset and the scale."""
+    """Return the offset and the scale in x = offset + scale * y. A range whose ends are numbers is left as it is."""
     if species.is_fixed:
         return sp.S.Zero, sp.S.One
     if species.low.is_infinite or species.high.is_infinite:
@@ -22,7 +24,11 @@ def _stretch(species: Species) -> tuple[sp.Expr, sp.Expr]:
 
 
 def with_fixed_ranges(system: System) -> System:
-    """Return the system in y, under the species' own symbols."""
+    """Return the system in y, under the species' own symbols.
+
+    Since dy/dt = (dx/dt) / scale, each rate is divided by its scale. With the diagonal matrix S of the scales, the
+    diffusion matrix D becomes S^-1 D S, and the weights w of a conserved sum become w S.
+    """
     if system.has_fixed_ranges:
         return system
     offsets, scales = zip(*map(_stretch, system.species), strict=True)
@@ -53,7 +59,7 @@ def with_fixed_ranges(system: System) -> System:
 
 
 class Ranges:
-    """Those of some cells. States are by cell first and by species last."""
+    """The ranges of the species in some cells. States are by cell first and by species last."""
 
     def __init__(self, system: System, parameters: np.ndarray) -> None:
         self.system, self.parameters = system, parameters
@@ -68,6 +74,7 @@ class Ranges:
         return self.system.columns(formulas, self.parameters)
 
     def _spread(self, by_cell: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """Reshape an array by cell and species so that it broadcasts against `states`."""
         return by_cell.reshape(len(by_cell), *[1] * (states.ndim - 2), self.system.n)
 
     def _offsets_and_scales(self, states: np.ndarray) -> list[np.ndarray]:
@@ -90,10 +97,11 @@ class Ranges:
         return self._offsets_and_scales(states)[1]
 
     def to_fixed(self, states: np.ndarray) -> np.ndarray:
+        """Return y for the states x. The high end of a finite range that is a formula gives exactly 1."""
         offset, scale = self._offsets_and_scales(states)
         return np.where(self._scaled & (self.sides(states) == 2), 1.0, (states - offset) / scale)
 
     def from_fixed(self, states: np.ndarray) -> np.ndarray:
-        """A species at an end of its range lands exactly on it."""
+        """Return x for the states y. A species at an end of its range lands exactly on it."""
         offset, scale = self._offsets_and_scales(states)
         return np.where(self._scaled & (states == 1), self._spread(self.ends[..., 1], states), offset + scale * states)

@@ -1,4 +1,8 @@
-"""A system together with the values of its parameters in each cell."""
+"""A system together with the values of its parameters in each cell.
+
+A *cell* is one combination of values of the varied parameters. The *kinetics* are the rates and the ranges of the
+species, which are all that matters without space.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -4,6 +4,8 @@ Its equilibria lie on continua, one point of each on the *level set* where every
 species is dropped to get there, for each must keep its range and its own logarithm. Instead, a term is added that is 0
 on the level set and draws every orbit towards it. The dynamics on the level set stay exactly as they were, and each
 total's eigenvalue of 0 becomes a negative one. The term is proportional to each density, so absent species stay absent.
+
+A *total* is a weighted sum of species, and its *level* is the value at which it is held.
 """
 
 import functools
@@ -27,6 +29,12 @@ def level_name(total: Total) -> str:
 
 
 def on_level_set(local: System) -> System:
+    """Return the system with the attracting term added. `local` has the equations without it.
+
+    For each total, species i gains weight_i share_i pull, where its share is its density, or 1 if its range does not
+    start at 0. The pull is divided by the sum of weight^2 share, so that it changes its total at the rate attraction *
+    (level - total). The levels and the attraction become further parameters.
+    """
     derived = {level_name(total): symbol(total.name) for total in local.totals} | {_ATTRACTION: _typical_rate(local)}
     local = replace(local, parameters=(*local.parameters, *map(symbol, derived)), derived=derived)
     shares = [species.symbol if species.low == 0 else sp.S.One for species in local.species]
@@ -40,7 +48,11 @@ def on_level_set(local: System) -> System:
 
 
 def balances(system: System) -> System:
-    """Return equations with the same equilibria that are simpler to solve. Each total replaces one species' rate."""
+    """Return equations with the same equilibria that are simpler to solve. Each total replaces one species' rate.
+
+    That species' equation becomes level - total = 0. Nothing is lost, because conservation makes its rate 0 wherever
+    the other rates are.
+    """
     if not system.totals:
         return system
     local = system.local
@@ -53,7 +65,11 @@ def balances(system: System) -> System:
 
 @functools.lru_cache(maxsize=64)
 def pivots(system: System) -> list[int]:
-    """Return as many species as there are totals, whose rates follow from those of the others."""
+    """Return as many species as there are totals, whose rates follow from those of the others.
+
+    Species whose weights are plain numbers are preferred, since a weight with a parameter could be 0. Among them the
+    longest rates come first, so that `balances` is rid of those.
+    """
     weights = sp.Matrix([total.weights for total in system.totals])
     order = sorted(
         range(system.n), key=lambda i: (bool(weights[:, i].free_symbols), -sp.count_ops(system.local.rates[i]))
@@ -76,4 +92,5 @@ def _typical_rate(system: System) -> sp.Expr:
         typical |= dict.fromkeys(members, sp.sqrt(symbol(total.name) ** 2 + _LEAST_TOTAL**2) / len(members))
     rates = zip(system.state, system.plain_rates, strict=True)
     terms = [per_capita(term, x).xreplace(typical) for x, rate in rates for term in sp.Add.make_args(rate)]
+    # The size is the root of a sum of squares, so terms cannot cancel, and the floor keeps it positive.
     return sp.sqrt(sp.Add(*(term**2 for term in terms), _LEAST_TOTAL**2))

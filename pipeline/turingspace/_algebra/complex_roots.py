@@ -42,10 +42,15 @@ def _of_quadratic(c1: complex, c2: complex) -> complex:
 
 @kernel
 def _small_root(real: Array, imaginary: Array, n: int) -> complex:
-    """Use Laguerre's method from 0. It mostly finds the smallest root, which is the safest to divide out."""
+    """Return a root of the polynomial of degree n whose coefficients have these real and imaginary parts.
+
+    Laguerre's method from 0 mostly finds the smallest root, which is the safest to divide out. If it does not converge,
+    its last point is returned.
+    """
     z = 0.0j
     for iteration in range(1, _MOST_ITERATIONS):
         value, slope, half_curvature, bound = 1.0 + 0.0j, 0.0j, 0.0j, 1.0
+        # Horner's rule gives the value and derivatives. EPS * bound is about its rounding.
         for k in range(1, n + 1):
             half_curvature, slope = half_curvature * z + slope, slope * z + value
             value = value * z + complex(real[k], imaginary[k])
@@ -54,15 +59,21 @@ def _small_root(real: Array, imaginary: Array, n: int) -> complex:
             break
         spread = _square_root_towards((n - 1) * ((n - 1) * slope * slope - 2 * n * value * half_curvature), slope)
         step = quotient(n * value, slope + spread)
+        # The polynomial is flat here, so leave in an arbitrary direction off the real axis.
         if not _size(step) < math.inf:
             step = _size(value) ** (1.0 / n) * complex(0.6, 0.8)
+        # The factor only varies the shortened steps, between 0 and 1 of the full one.
         z -= step if iteration % _STEPS_BETWEEN_NUDGES else step * (iteration * 0.0618 % 1.0)
     return z
 
 
 @kernel
 def leading_complex_root(real: Array, imaginary: Array, n: int) -> complex:
-    """The coefficients are given by their parts, from c[0] = 1 to c[n]."""
+    """Return the root with the largest real part. The coefficients are given by their parts, from c[0] = 1 to c[n].
+
+    Roots are found and divided out one by one, until a quadratic remains. `left_real` and `left_imaginary` hold the
+    coefficients of the polynomial that is left, and `best` is the leading root so far.
+    """
     if n == 1:
         return -complex(real[1], imaginary[1])
     if n == 2:

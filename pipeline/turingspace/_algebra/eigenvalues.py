@@ -31,6 +31,7 @@ class Spectra(NamedTuple):
 
 @kernel
 def _lapack(a: Array, n: int, real: Array, imaginary: Array) -> bool:
+    """Write the real and imaginary parts of the eigenvalues. Return False if `a` is not finite, or LAPACK fails."""
     by_columns, work = matrix(N, N), vector(_WORKSPACE)
     for i in range(n):
         for j in range(n):
@@ -71,7 +72,12 @@ def _put_slow_first(count: int, real: Array, imaginary: Array, scales: Array, sc
 
 @inlined
 def _divide_out(real: float, imaginary: float, n: int, c: Array, size: Array) -> None:
-    """Divide by 1 - z/r, and by its conjugate if r is complex. From the constant term c[n] up, a large r is stable."""
+    """Divide the polynomial c[0] z^n + ... + c[n] in place by 1 - z/r, where the root r has these two parts.
+
+    If r is complex, its conjugate is divided out too. Working from the constant term c[n] up is stable for a large r.
+    The quotient still ends at c[n], and the caller ignores the entries before its start. `size` holds the sum of the
+    magnitudes of each coefficient's terms, and is kept up to date.
+    """
     squared = real * real + imaginary * imaginary
     linear, quadratic = (2.0 * real / squared, -1.0 / squared) if imaginary else (1.0 / real, 0.0)
     for k in range(n - 1, -1, -1):
@@ -117,7 +123,10 @@ def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array,
 
 @kernel
 def eigenvalues(a: Array, n: int, real: Array, imaginary: Array, scales: Array) -> bool:
-    """Write their parts, and the scale of each one's rounding. Return False if the matrix is not finite."""
+    """Write the real and imaginary parts of the eigenvalues. Return False if `a` is not finite, or LAPACK fails.
+
+    Each eigenvalue is known to within rounding of the magnitude that is written for it in `scales`.
+    """
     if not _lapack(a, n, real, imaginary):
         return False
     slow = _put_slow_first(n, real, imaginary, scales, 0.0)

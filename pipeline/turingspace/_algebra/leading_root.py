@@ -2,6 +2,9 @@
 
 For a characteristic polynomial this is the leading eigenvalue. It keeps its relative accuracy even where the roots
 differ by many decades, as they do when one species diffuses far faster than another.
+
+Lanes hold one number for each of several polynomials. They cannot branch, so both cases are computed and `where` picks
+one. A root is returned as a complex number, or as its real and imaginary parts.
 """
 
 import math
@@ -33,11 +36,18 @@ def _of_quadratic(c1: Lanes, c2: Lanes) -> tuple[Lanes, Lanes]:
 
 @inlined
 def _of_cubic(c1: Lanes, c2: Lanes, c3: Lanes) -> tuple[Lanes, Lanes]:
-    """Use Kahan's method: Newton's iteration from beyond an outer real root, then the quadratic that is left."""
+    """Return the real and imaginary parts of the leading root of z^3 + c1 z^2 + c2 z + c3.
+
+    This is Kahan's method. Newton's iteration starts beyond an outer real root, where the cubic neither turns nor
+    changes its curvature, and so approaches that root x from one side. The other two are those of the quadratic that is
+    left when x is divided out.
+    """
     x = -c1 / 3.0  # This is the point of inflection.
     value, slope = ((x + c1) * x + c2) * x + c3, (3.0 * x + 2.0 * c1) * x + c2
+    # No root is further from the inflection than `distance` will be, on the side to which x moves.
     distance, spread = above_cube_root(abs(value)), math.sqrt(abs(slope))
     distance = where(slope < 0.0, _PLASTIC_NUMBER * where(spread > distance, spread, distance), distance)
+    # These lanes still iterate. Where c3 is 0, the root x = 0 is known.
     going = abs(c3) > 0.0
     x = where(going, x - where(value < 0.0, -distance, distance), 0.0)
     for _ in range(_MOST_ITERATIONS):
@@ -90,6 +100,9 @@ def _small_root(c: Array, n: int) -> complex:
     """Return a root that can be divided out without harm to the others, or NaN.
 
     Laguerre's method, started at 0, nearly always reaches one of the smallest.
+
+    The polynomial is c[0] z^n + ... + c[n], with c[0] = 1. Horner's rule gives its value and derivatives at z, and
+    `size`, the sum of the magnitudes of its terms.
     """
     z = 0.0j
     for _ in range(_MOST_LAGUERRE_STEPS):
@@ -100,13 +113,18 @@ def _small_root(c: Array, n: int) -> complex:
         if _length(value) <= _RESIDUAL * size:
             return z if size <= _HARMLESS * abs(c[n]) else complex(math.nan, 0.0)
         spread = _square_root((n - 1.0) * ((n - 1.0) * slope * slope - 2.0 * n * value * half_curvature))
+        # Of the two possible denominators, the larger gives the step to the nearer root.
         z -= _quotient(n * value, slope + spread if (slope * spread.conjugate()).real > 0.0 else slope - spread)
     return complex(math.nan, 0.0)
 
 
 @inlined
 def _by_deflation(c: Array, n: int) -> complex:
-    """Divide out small roots until a cubic or a quadratic is left. Return NaN if that cannot be done safely."""
+    """Return the leading root, by dividing out small roots until a cubic or a quadratic is left.
+
+    `rest` holds the coefficients of what is left. A real root is divided out alone, and a complex one with its
+    conjugate, so they stay real. The result is NaN if no safe root is found, or it is unclear whether one is real.
+    """
     rest, leading = vector(SIDE), complex(-math.inf, 0.0)
     copy(c, rest, n + 1)
     while n > 3:
@@ -128,7 +146,11 @@ def _by_deflation(c: Array, n: int) -> complex:
 
 @kernel
 def leading_root(c: Array, n: int) -> complex:
-    """Return it for the coefficients c[0] = 1 to c[n]. Of a complex pair, it is the root in the upper half plane."""
+    """Return the root with the largest real part for the coefficients c[0] = 1 to c[n], or NaN if none is found.
+
+    Of a complex pair, it is the root in the upper half plane. Where dividing out roots is unsafe, the slower
+    eigenvalues of the companion matrix are used.
+    """
     if n <= 3:
         return _of_low_degree(c, n)
     root, real, imaginary = _by_deflation(c, n), vector(N), vector(N)

@@ -17,9 +17,13 @@ def copy(source: Array, target: Array, n: int) -> None:
 
 @inlined
 def submatrix(full: Array, members: int, n: int, part: Array) -> int:
-    """Copy the rows and columns of a set of species into `part`, and return its order."""
+    """Copy the rows and columns of a set of species into `part`, and return its order.
+
+    The set `members` is an integer whose bit i says whether species i belongs to it.
+    """
     order, species = 0, integers(N)
     for i in range(n):
+        # A species that is no member is overwritten by the next, or lies past the end.
         species[order], order = i, order + has(members, i)
     for row in range(order):
         for column in range(order):
@@ -32,6 +36,9 @@ def factorise(a: Array, n: int, pivots: Array) -> bool:
     """Overwrite `a` with its LU factors, by Gaussian elimination with partial pivoting. Return False if it is singular.
 
     The diagonal of U is stored as reciprocals, which saves `solve_factorised` its divisions.
+
+    L lies below the diagonal, and its own diagonal of ones is not stored. `pivots[k]` takes the row that was exchanged
+    with row k in step k.
     """
     for k in range(n):
         largest = k
@@ -81,7 +88,11 @@ def invert(a: Array, n: int, inverse: Array) -> bool:
 
 @kernel
 def invert_in_units(a: Array, n: int, units: Array, inverse: Array) -> bool:
-    """Do as `invert` does, given the magnitude of each unknown. The choice of pivots then depends on no unit."""
+    """Do as `invert` does, given the magnitude of each unknown. The choice of pivots then depends on no unit.
+
+    Each row is divided by its largest term, |a[i, j]| * units[j]. With W as the diagonal matrix of those `weights`, the
+    inverse of A is (W A)^-1 W, so they are applied to the columns of the result.
+    """
     weights = vector(N)
     for i in range(n):
         largest = 0.0

@@ -5,6 +5,9 @@ less, and by Rolle's theorem its roots separate those of P. So a polynomial with
 V rounds, starting from one that by Descartes' rule of signs has exactly one positive root.
 
 These kernels work on plain floats, and on the lanes of `_compile.lanes`, which hold several polynomials at once.
+
+Lanes cannot branch. So `where` picks a value for each, a mask holds a truth value for each, and `anywhere` asks whether
+one of those is true. An array named `error` bounds the error of each coefficient.
 """
 
 import math
@@ -40,6 +43,11 @@ def _root_between(
     """Return the one root in a bracket, whose ends may be 0 and infinity; or NaN where it is not sought or not found.
 
     Halley's method does the work. Where its step leaves the bracket or fails to shrink, the bracket is bisected.
+
+    The bracket runs from `low` to `high`, and `rising` says that the polynomial is positive at its high end. `sought`
+    marks the lanes that need a root. A step ends the search if it is shorter than the share `precision` of x, and the
+    polynomial is nearly straight over it. Bisection takes the geometric mean, since roots span many decades. While an
+    end is still 0 or infinity, x moves towards it by the growing factor `stride` instead.
     """
     x = where(high < math.inf, where(low > 0.0, math.sqrt(low * high), 0.5 * high), where(low > 0.0, 2.0 * low, 1.0))
     root, stride, last_step = math.nan, 2.0, math.inf
@@ -61,6 +69,7 @@ def _root_between(
         good = (low < trial) & (trial < high) & (length < 0.5 * last_step) & (abs(bending) < square)
         if anywhere(sought & ~good):
             finite = (low > 0.0) & (high < math.inf)
+            # Here x is an exact root, or the bracket cannot be split again.
             exhausted = ~good & ((abs(value) <= 0.0) | (finite & (high - low <= _NARROWEST_BRACKET * high)))
             root, sought = where(sought & exhausted, x, root), sought & ~exhausted
             trial = where(good, trial, where(finite, math.sqrt(low * high), where(low > 0.0, x * stride, x / stride)))
@@ -71,7 +80,12 @@ def _root_between(
 
 @inlined
 def _remove_a_sign_change(coefficient: Array, degree: int, result: Array) -> bool:
-    """Write x^(k+1) (x^-k P)', where k lies at P's first change of sign. Return False if no lane has such a change."""
+    """Write x^(k+1) (x^-k P)', where k lies at P's first change of sign. Return False if no lane has such a change.
+
+    `first` is the lowest power whose coefficient has the opposite sign to the constant term, and k = first - 1/2. Each
+    coefficient is multiplied by its power less k, which flips the signs below `first` and so removes that one change. A
+    lane with no change is copied into `result` as it is.
+    """
     first = math.inf
     for power in range(degree, 0, -1):
         first = where(where(coefficient[0] > 0.0, coefficient[power], -coefficient[power]) < 0.0, power, first)
@@ -82,7 +96,12 @@ def _remove_a_sign_change(coefficient: Array, degree: int, result: Array) -> boo
 
 @inlined
 def roots_of_quadratic(c0: Lanes, c1: Lanes, c2: Lanes, roots: Array) -> int:
-    """Write the positive roots as `positive_roots` does. Nothing is squared, lest it leave floating point."""
+    """Write the positive roots of c0 + c1 x + c2 x^2 in rising order, and return their count.
+
+    A lane with fewer roots than the count has NaN among them. No coefficient is squared, lest it leave floating point.
+    `spread` is the square root of c1^2 / 4 - c0 c2, and `total` adds it to -c1 / 2 with the same sign. The roots are
+    real if c0 and c2 have opposite signs, or if `half` exceeds `mean`. A double root is left out.
+    """
     half, mean = 0.5 * abs(c1), math.sqrt(abs(c0)) * math.sqrt(abs(c2))
     larger, smaller = where(half > mean, half, mean), where(half > mean, mean, half)
     ratio, opposite = smaller / larger, (c0 > 0.0) ^ (c2 > 0.0)
@@ -106,6 +125,10 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
     """Write the roots in rising order. Return their count, and whether it holds for any errors within the bounds.
 
     A lane with fewer roots than the count has NaN among them. The first and last coefficients must not be zero.
+
+    `rounds` holds one polynomial after another, each `row` long: first P, and then each with one change of sign less.
+    They are solved from the last to the first. The roots of one are the `separators` of the one before it, which has at
+    most one root between two neighbouring separators, and has it if its sign differs at the two.
     """
     rounds, separators, row = vector_like(roots, _ALL_ROUNDS), vector_like(roots, MOST_COEFFICIENTS), degree + 1
     sure = (abs(coefficient[0]) > error[0] + _UNDERFLOW) & (abs(coefficient[degree]) > error[degree] + _UNDERFLOW)
@@ -130,6 +153,7 @@ def positive_roots(coefficient: Array, error: Array, degree: int, roots: Array) 
         for index in range(brackets):
             high, at_high = math.inf, current[degree]
             if index < brackets - 1:
+                # A lane that lacks this separator has NaN there, and gets an empty bracket.
                 high, present = separators[index], separators[index] > 0.0
                 high, at_high = where(present, high, low), where(present, horner(current, degree, high), at_low)
                 if round_number == 0:

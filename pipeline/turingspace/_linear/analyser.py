@@ -1,4 +1,9 @@
-"""Solve a batch of cells for their equilibria, and ask the law of growth about each."""
+"""Solve a batch of cells for their equilibria, and ask the law of growth about each.
+
+A cell is one combination of parameter values, and `values` gives each varied parameter's value by cell. The law of
+growth is the object that judges stability. Movement is diffusion and advection. Room is the number of equilibria that
+the arrays can hold for one cell.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -82,7 +87,10 @@ class LinearAnalyser:
         return analysis
 
     def blank(self, values: Values, count: int, found: Found | None = None) -> LinearAnalysis:
-        """Return an analysis in which nothing is classified yet."""
+        """Return an analysis of `count` cells in which nothing is classified yet.
+
+        It holds the equilibria in `found` if that is given, and otherwise empty room for them.
+        """
         system, parameters = self.scenario.system, self.scenario.table(values, count)
         found = found or Found.empty(count, self.room, system.n)
         stabilities = np.full(found.state.shape[:2], NOT_COMPUTED, np.int8)
@@ -105,7 +113,11 @@ class LinearAnalyser:
         return analysis
 
     def _solve(self, values: Values, parameters: np.ndarray, found: Found) -> Found:
-        """Return `found`, filled in, or a copy with more room."""
+        """Solve each cell for its equilibria. Return `found`, filled in, or a copy with more room.
+
+        The `crowded` cells, whose equilibria did not fit, are solved again with more room. They keep the flag NO_ROOM
+        instead if the room is fixed, or would outgrow the 16-bit integers that count equilibria.
+        """
         _, room, n = found.state.shape
         self.solver.solve(values, parameters, found)
         crowded = np.flatnonzero(found.notes & NO_ROOM)

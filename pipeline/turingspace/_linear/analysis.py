@@ -1,4 +1,8 @@
-"""The whole linear analysis of a batch of cells: their equilibria, the stability of those, and Turing instability."""
+"""The whole linear analysis of a batch of cells: their equilibria, the stability of those, and Turing instability.
+
+A cell is one combination of parameter values. Its notes are the flags of `_equilibria/found.py`, which say what is not
+certain. An equilibrium is interior if every species is strictly inside its range, and its face says which are not.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,6 +87,11 @@ class LinearAnalysis:
 
     @cached_property
     def regime(self) -> np.ndarray:
+        """The `Regime` of each cell, which sums up its interior equilibria and their response to movement.
+
+        An equilibrium of doubtful stability leaves a cell undecided only if no other is surely stable. A failure, or a
+        density too small to tell from 0, always does so.
+        """
         counts, regime = self.counts, np.full(len(self.parameters), Regime.NO_COEXISTENCE, np.int8)
         for kind, applies in (  # Each class overrides those before it.
             (Regime.SADDLE, counts.interior > 0),
@@ -107,6 +116,11 @@ class LinearAnalysis:
 
     @property
     def predicted_pattern(self) -> np.ndarray:
+        """The `PredictedPattern` of each cell, or NOT_COMPUTED where its analysis failed.
+
+        It is NONE if no stationary mode grows. A shape is predicted only if the fastest mode is stationary and space is
+        no network. In the other cells it is UNDECIDED.
+        """
         modes = self.instabilities
         pattern = np.where(modes.stationary, np.int8(PredictedPattern.UNDECIDED), np.int8(PredictedPattern.NONE))
         cells = np.flatnonzero(modes.kind == Turing.STATIONARY.value)
@@ -118,10 +132,12 @@ class LinearAnalysis:
     def signature(self) -> np.ndarray:
         """A code that differs between two cells if their equilibria differ in number, face or stability."""
         code = np.zeros(self.stabilities.shape, np.int64)
+        # Each species gives a digit in base 3: 0 inside its range, 1 at the low end and 2 at the high end.
         for side in np.moveaxis(self.ranges.sides(self.found.state), 2, 0):
             code = 3 * code + side
         # On the boundary, the class also changes with eigenvalues whose directions are out of range.
         code = 4 * code + np.where(code == 0, self.stabilities, self.stabilities != Stability.STABLE.value)
+        # A sum of hashes does not depend on the order of a cell's equilibria.
         return np.asarray(np.sum(hashed(code), axis=1, where=self.stabilities != NOT_COMPUTED))
 
     @property

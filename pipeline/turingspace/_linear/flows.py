@@ -20,6 +20,12 @@ class ContinuousTime:
         classify(whole, local, parameters, ranges.ends, at_equilibrium, found, stabilities, counts)
 
     def leading_rates(self, states: States) -> np.ndarray:
+        """Return the eigenvalue with the largest real part, by real or imaginary part, cell and equilibrium.
+
+        It is NaN past a cell's last equilibrium. Each conserved total, a sum of species that never changes, adds an
+        eigenvalue 0 that says nothing about stability. So the Jacobian is then that of the species which are free once
+        the totals are fixed. If none is free, all is NaN.
+        """
         system, parameters, ranges, found, at_equilibrium = states
         leading = np.full((2, *found.state.shape[:2]), np.nan)
         if not system.totals:
@@ -35,6 +41,11 @@ class ContinuousTime:
     def find_instabilities(
         self, states: States, modes: Modes, stabilities: np.ndarray, counts: Counts, result: Instabilities
     ) -> None:
+        """Write into `result`, for each cell, the spatial wave that grows fastest from a stable interior equilibrium.
+
+        `modes` says which waves the domain admits, and `stabilities` and `counts` come from `classify`. `flows` holds
+        the velocities by cell and species, and `room` is scratch for those of one cell.
+        """
         system, parameters, _, found, at_equilibrium = states
         flows, room = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
         movement = Movement(modes, flows, room, len(system.totals))

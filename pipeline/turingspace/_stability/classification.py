@@ -1,4 +1,10 @@
-"""The stability of each equilibrium without diffusion, and the counts for its cell."""
+"""The stability of each equilibrium without diffusion, and the counts for its cell.
+
+A cell is one combination of parameter values, and `p` holds those. The residents are the species strictly inside their
+range, as a set with one bit for each. A state is interior if all are residents. Doubts are the flags of `doubts.py`,
+and notes are a cell's flags of what is not certain. The `size` of an entry of the Jacobian is the sum of the magnitudes
+of its terms. A group is several cells that are computed at once, each in one lane of a vector register.
+"""
 
 from typing import NamedTuple
 
@@ -58,6 +64,11 @@ class _GroupVerdict(NamedTuple):
 
 @kernel
 def _count_by_blocks(jacobian: Array, error: Array, residents: int, n: int) -> tuple[int, int]:
+    """Return how many eigenvalues are surely unstable, and the doubts about the others.
+
+    If the residents do not affect the rates of the absent species, the Jacobian is block triangular. The two sets are
+    then counted apart, and otherwise `block` is all species.
+    """
     block = resident_block(jacobian, residents, n)
     unstable, doubts = count_unstable(jacobian, error, block, n) if block else (0, 0)
     if block != everyone(n):
@@ -68,7 +79,11 @@ def _count_by_blocks(jacobian: Array, error: Array, residents: int, n: int) -> t
 
 @kernel
 def _add_state_error(system: CompiledSystem, p: Array, x: Array, residents: int, jacobian: Array, error: Array) -> bool:
-    """Add what the uncertainty of the state does to the Jacobian. Return False if the state is a multiple root."""
+    """Add to `error` what the uncertainty of the state x does to the Jacobian. Return False if x is a multiple root.
+
+    A resident may be off by its Newton step, plus what rounding adds to that step and to x. Each is moved so far in
+    turn, and the changes of the Jacobian are summed.
+    """
     n = system.n
     step, uncertainty, moved, other, size = vector(N), vector(N), vector(N), matrix(N, N), matrix(N, N)
     if not newton_step(system, p, x, residents, step, uncertainty):
@@ -143,7 +158,13 @@ def _judge(
 def _judge_group(
     system: CompiledSystem, group: Group, found: Found, index: int, at_equilibrium: bool, unstable: Array
 ) -> _GroupVerdict:
-    """`unstable` takes the lanes' counts of unstable eigenvalues."""
+    """Judge equilibrium number `index` of every cell of a group at once, by the Routh-Hurwitz conditions.
+
+    `unstable[0]` takes the lanes' counts of unstable eigenvalues. A lane is clear if its verdict survives a generous
+    error, and the caller must give the others to `_judge`. Lanes serve at most three species. So an oscillatory state
+    has exactly two unstable eigenvalues, and a stable one can be destabilised by diffusion exactly if it has an
+    activator: a species or a pair with a positive feedback.
+    """
     n, jacobian, size, error = system.n, wide_matrix(N, N), wide_matrix(N, N), wide_matrix(N, N)
     clear = linearise_group(system, group, found, index, at_equilibrium, jacobian, size)
     entry_errors(size, _GENEROUS_ERROR, n, error)
@@ -195,6 +216,10 @@ def classify(
     """Fill `stabilities`, by cell and equilibrium, and add to `counts`. An assumed state is not `at_equilibrium`.
 
     `local` is the system at one point of space, which differs only if totals are conserved.
+
+    `parameters` is by cell, `ranges` holds the two ends of each species' range, and `found` holds the equilibria and
+    gains notes. Each group is judged `together` where the system allows it, and what that leaves unclear is judged one
+    equilibrium at a time.
     """
     p, unstable, together = wide_vector(PARAMETER_ROOM), wide_vector(1), _GroupVerdict(0, 0, 0, 0)
     for start in range(0, len(parameters), WIDTH):

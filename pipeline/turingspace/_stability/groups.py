@@ -22,7 +22,11 @@ class Group(NamedTuple):
 
 @inlined
 def group_at(system: CompiledSystem, start: int, parameters: Array, found: Found, p: Array) -> Group:
-    """`p` is scratch, with PARAMETER_ROOM lanes. Past the last cell, lanes repeat it."""
+    """Return the group of up to WIDTH cells that begins at the cell `start`.
+
+    If the system has a Jacobian for lanes, the cells' parameters are copied into `p`, which has room for PARAMETER_ROOM
+    of them. As plain floats it is laid out by parameter and then by lane. Past the last cell, lanes repeat it.
+    """
     stop, most, floats = min(start + WIDTH, len(parameters)), 0, as_floats(p)
     for lane in range(WIDTH):
         cell = min(start + lane, stop - 1)

@@ -1,4 +1,9 @@
-"""The leading eigenvalue of each equilibrium's Jacobian: the one with the largest real part."""
+"""The leading eigenvalue of each equilibrium's Jacobian: the one with the largest real part.
+
+A cell is one combination of parameter values. A group is several cells that are computed at once, each in one lane of a
+vector register. A set of species or of lanes is an integer with one bit for each. The residents are the species
+strictly inside their range. The `size` of an entry is the sum of the magnitudes of its terms.
+"""
 
 import math
 
@@ -41,7 +46,11 @@ def turns(real: Lanes, imaginary: Lanes) -> Mask:
 
 @kernel
 def _leading_of_block(jacobian: Array, block: int, n: int) -> complex:
-    """The characteristic polynomial gives it many times faster than LAPACK does, where it is well conditioned."""
+    """Return the leading eigenvalue of the submatrix of the set `block`: -inf if that is empty, and NaN on failure.
+
+    The characteristic polynomial gives it many times faster than LAPACK does. LAPACK is used only where the root is
+    poorly conditioned.
+    """
     part, c, c_error = matrix(N, N), vector(SIDE), vector(SIDE)
     order = submatrix(jacobian, block, n, part)
     if order <= 1:
@@ -57,15 +66,24 @@ def _leading_of_block(jacobian: Array, block: int, n: int) -> complex:
         length = abs(root.real) + abs(root.imag)
         for k in range(1, order + 1):
             slope, value, error = slope * root + value, value * root + c[k], error * length + c_error[k]
+        # To first order, the root errs by the polynomial's error there, divided by its slope.
         if error < _MOST_ROOT_ERROR * length * (abs(slope.real) + abs(slope.imag)):
             return root
     real, imaginary = vector(N), vector(N)
+    # The array c is only scratch here, for scales that are not used.
     found = eigenvalues(part, order, real, imaginary, c)
     return leading_of(real, imaginary, order) if found else complex(math.nan, math.nan)
 
 
 @inlined
 def _leading_by_blocks(jacobian: Array, size: Array, residents: int, n: int) -> complex:
+    """Return the leading eigenvalue of the Jacobian, or NaN if that of some block cannot be found.
+
+    The matrix is split into the diagonal blocks of a block triangular form, whose eigenvalues together are its own.
+    With more than three species and finite entries, a block is a set in which each species affects every other,
+    directly or not. Otherwise the blocks are the residents and the rest, if the former do not affect the latter, or
+    else the whole matrix. `left` is the set of species not yet dealt with.
+    """
     affecting, affected, leading, left = integers(N), integers(N), complex(-math.inf, 0.0), everyone(n)
     block = resident_block(jacobian, residents, n)
     by_links = n > 3 and is_finite(jacobian, size, n)
@@ -87,6 +105,7 @@ def has_unstable_spiral(jacobian: Array, n: int) -> bool:
         return turns(root.real, root.imag)
     c, c_error, spiral = vector(SIDE), vector(SIDE), True
     rounded_polynomial(jacobian, n, c, c_error)
+    # If no real root is positive, the unstable ones must be complex, and no eigenvalue need be found.
     for k in range(1, n + 1):  # With positive coefficients there is no positive root.
         spiral &= c[k] > c_error[k]
     real, imaginary = vector(N), vector(N)
@@ -100,7 +119,10 @@ def has_unstable_spiral(jacobian: Array, n: int) -> bool:
 def _leading_of_group(
     system: CompiledSystem, group: Group, found: Found, index: int, at_equilibrium: bool, parts: Array
 ) -> int:
-    """Write the real and the imaginary parts, and return the set of lanes in which they can be trusted."""
+    """Find the leading eigenvalue at equilibrium number `index` of each cell of a group.
+
+    `parts[0]` takes the real parts, and `parts[1]` the imaginary ones. Return the set of lanes that can be trusted.
+    """
     jacobian, size = wide_matrix(N, N), wide_matrix(N, N)
     finite = linearise_group(system, group, found, index, at_equilibrium, jacobian, size)
     c1, c2, c3 = characteristic_polynomial(jacobian, size, system.n)  # The errors are not used.
@@ -112,7 +134,11 @@ def _leading_of_group(
 def leading_eigenvalues(
     system: CompiledSystem, parameters: Array, ranges: Array, at_equilibrium: bool, found: Found, leading: Array
 ) -> None:
-    """Fill `leading`, which is by real or imaginary part, cell and equilibrium."""
+    """Fill `leading`, which is by real or imaginary part, cell and equilibrium.
+
+    `found` holds the equilibria, and `at_equilibrium` is False if they are only assumed states. Entries past a cell's
+    last one are left alone. `done` is the set of lanes that the group has settled, and the others are computed singly.
+    """
     jacobian, size, p, parts = matrix(N, N), matrix(N, N), wide_vector(PARAMETER_ROOM), wide_vector(2)
     for start in range(0, len(parameters), WIDTH):
         group = group_at(system, start, parameters, found, p)

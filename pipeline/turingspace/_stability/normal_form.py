@@ -22,14 +22,20 @@ class HopfCoefficient(NamedTuple):
 def first_lyapunov_coefficient(
     jacobian: np.ndarray, b: np.ndarray, c: np.ndarray, omega: np.ndarray, units: np.ndarray
 ) -> HopfCoefficient:
-    """Every argument is by point first. The length of q is that of q * `units`, so that any coordinates can be used."""
+    """Return l1, the size of its terms and the eigenvector q at each Hopf point. Every argument is by point first.
+
+    `b` and `c` are the tensors B and C, by rate and then by the variables of differentiation, and `omega` is the
+    angular frequency. The length of q is that of q * `units`, so that any coordinates can be used.
+    """
     rotation = 1j * omega[:, None, None] * np.eye(jacobian.shape[-1])
     # Each equation is divided by its own speed, or the rounding of a fast one would swamp the slow ones.
     speeds = np.abs(jacobian).max(axis=2) + omega[:, None]
+    # J - i omega is singular, so its last singular vectors are the eigenvectors. p is kept conjugated.
     left, _, right = np.linalg.svd((jacobian - rotation) / speeds[..., None])
     q, p = right[:, -1].conj(), left[:, :, -1].conj() / speeds
     q /= np.linalg.norm(q * units, axis=1, keepdims=True)
     p /= np.sum(p * q, axis=1, keepdims=True)
+    # The quadratic terms shift the mean of the oscillation, and add a wave of twice its frequency.
     mean_shift = _solve(-jacobian / speeds[..., None], _apply(b, q, q.conj()) / speeds)
     second_harmonic = _solve((2 * rotation - jacobian) / speeds[..., None], _apply(b, q, q) / speeds)
     terms = (c, q, q, q.conj()), (2 * b, q, mean_shift), (b, q.conj(), second_harmonic)

@@ -30,7 +30,15 @@ def _self_limitation_dominates(a: Array, n: int) -> bool:
 
 @inlined
 def _volterra_weights_serve(a: Array, error: Array, n: int) -> bool:
-    """Try as P the weights of Volterra, which cancel each predator-prey pair along a spanning tree of the food web."""
+    """Return whether the weights of Volterra, taken as P, prove that the Jacobian `a` is diagonally stable.
+
+    They cancel each predator-prey pair along a spanning tree of the food web. `weighted` is the set of species that
+    have a weight, with one bit for each. Each round adds a `newcomer`, which is -1 until one is chosen. If it interacts
+    both ways with a weighted species, it gets the weight that gives the two effects the same magnitude. Otherwise it
+    starts a new tree with the weight 1.
+
+    `form` is -(P J + J^T P), with 0 for entries within their error, and must be positive semidefinite.
+    """
     form, weight, weighted = matrix(N, N), vector(N), 0
     for _ in range(n):
         newcomer, value = -1, 1.0
@@ -55,6 +63,7 @@ def has_activator(a: Array, error: Array, n: int) -> Mask:
     for i in range(1, n):
         found |= a[i, i] > error[i, i]
         for j in range(i):
+            # With a negative determinant, the pair alone has a positive real eigenvalue.
             determinant, bound = minor(a, error, j, i, j, i)
             found |= determinant < -bound
     return found
@@ -62,7 +71,12 @@ def has_activator(a: Array, error: Array, n: int) -> Mask:
 
 @kernel
 def turing_possible(a: Array, error: Array, n: int) -> int:
-    """Return YES, NO or UNDECIDED for the stable Jacobian `a`, whose entries have these errors."""
+    """Return YES, NO or UNDECIDED for the stable Jacobian `a`, whose entries have these errors.
+
+    Beyond three species, two proofs of diagonal stability are tried. If both fail, every proper subset of three or more
+    species is searched for an unstable eigenvalue. A set is an integer with one bit for each species, and it is a block
+    if each member affects every other, directly or by way of other members.
+    """
     if has_activator(a, error, n):
         return YES
     if n <= 3 or _self_limitation_dominates(a, n) or _volterra_weights_serve(a, error, n):

@@ -18,7 +18,12 @@ _UNDERFLOW = 1e-250
 
 @kernel
 def count_by_routh(a: Array, error: Array, n: int) -> int:
-    """Return the count, or IN_DOUBT. The two latest rows of the array lie interleaved in the coefficients."""
+    """Return how many eigenvalues of `a` are unstable, or IN_DOUBT if its `error` could change a sign that counts.
+
+    The two latest rows of the array lie interleaved in `c`, which starts as the characteristic polynomial. The upper is
+    c[row - 1], c[row + 1], ... and the lower is c[row], c[row + 2], ... Each step subtracts from the upper the multiple
+    of the lower that would cancel its first entry, which gives the next row.
+    """
     c, c_error, unstable = vector(SIDE), vector(SIDE), 0
     characteristic_balls(a, error, n, c, c_error)
     for row in range(1, n + 1):

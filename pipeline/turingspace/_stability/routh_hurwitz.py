@@ -16,7 +16,11 @@ from turingspace._stability.doubts import EXACT_ZERO, IMAGINARY_PAIR, NOT_FINITE
 
 @inlined
 def characteristic_polynomial(a: Array, error: Array, n: int) -> tuple[Ball, Ball, Ball]:
-    """Return (c1, c2, c3) of det(z - A) = z^n + c1 z^(n-1) + ..., with 0 for those that a lower order lacks."""
+    """Return (c1, c2, c3) of det(z - A) = z^n + c1 z^(n-1) + ..., with 0 for those that a lower order lacks.
+
+    Each is a ball: a pair of a value and a bound on its error, given the `error` of each entry of `a`. c1 is minus the
+    trace, c2 is the sum of the principal minors of order 2, and c3 is minus the determinant of order 3.
+    """
     c1, c2, c3 = (0.0, 0.0), (0.0, 0.0), (0.0, 0.0)
     for i in range(n):
         c1 = minus(c1, (a[i, i], error[i, i]))

@@ -1,4 +1,10 @@
-"""How many eigenvalues of a matrix are unstable, and whether the errors of its entries could change that."""
+"""How many eigenvalues of a matrix are unstable, and whether the errors of its entries could change that.
+
+An eigenvalue is unstable if its real part is positive. Doubts are a sum of the flags of `doubts.py`, and 0 if every
+sign is sure. A set of species is an integer with one bit for each, and the residents are those that are present. A
+block is a set in which each species affects every other, directly or not. The eigenvalues of a matrix are those of its
+blocks.
+"""
 
 import math
 
@@ -40,9 +46,11 @@ def resident_block(jacobian: Array, residents: int, n: int) -> int:
 
 @kernel
 def _count_by_eigenvalues(a: Array, error: Array, n: int) -> tuple[int, int]:
-    """The entries are shifted by their errors in two ways, to see how far each eigenvalue moves.
+    """Return how many eigenvalues are surely unstable, and the doubts, by computing the eigenvalues themselves.
 
-    Unlike a condition number, this also works for repeated eigenvalues.
+    The entries are shifted by their errors in two ways. The `uncertainty` of an eigenvalue is a multiple of its
+    distance to the nearest shifted one, and its real part must exceed that to have a sure sign. Unlike a condition
+    number, this also works for repeated eigenvalues. A zero that no shift moves is taken as exact.
     """
     real, imaginary, uncertainty = vector(N), vector(N), vector(N)
     shifted, moved_real, moved_imaginary = matrix(N, N), vector(N), vector(N)
@@ -111,6 +119,7 @@ def count_unstable(a: Array, error: Array, members: int, n: int) -> tuple[int, i
         return count_in_block(a, error, members, n)
     affecting, affected, unstable, doubts = integers(N), integers(N), 0, 0
     find_links(a, error, n, affecting, affected)
+    # Take off one block at a time. That of a single species has its diagonal entry as its eigenvalue.
     while members:
         block, i = last_block(affecting, affected, members), highest(members)
         if block == 1 << i and _is_clear(a, error, i):

@@ -173,6 +173,8 @@ class Splitter:
         The pivot is one of the equations, and the arguments are those of `solve`. Once only the pivot holds its
         species, the rest are solved without it, and each of their chains is yielded with the pivot as its last level. A
         linear pivot is also substituted into `nonzero`, so that those conditions pass on to the other species.
+        With any other pivot, those that hold its species are dropped. That loses no solution: at worst a chain also
+        gives a root that another case has, or a pole, and both are sorted out in each cell.
         """
         species, pivot = self.pivot(equations, nonzero, free, current)
         others = [equation for equation in equations if equation is not pivot]
@@ -191,6 +193,8 @@ class Splitter:
         reduced = [_remainder(p, pivot, species) if len(parts) == 2 else p for p in nonzero]
         if any(p.is_zero() for p in reduced):
             return
+        # `_remainder` returns the very same object if the species is not in it. A factor in the parameters alone is no
+        # guard here, for nothing has been divided by it.
         changed = [new for new, old in zip(reduced, nonzero, strict=True) if new is not old]
         kept = [p for p in nonzero if p.degrees()[species] == 0]
         nonzero = _distinct(kept + [factor for p in changed for factor in self.factors(p, guarded=False)])

@@ -157,10 +157,12 @@ def species_along_continuum(system: CompiledSystem, p: Array, x: Array, free: in
 def end_of_false_continuum(system: CompiledSystem, p: Array, x: Array, free: int, along: int) -> float:
     """Return the magnitude of the species `along` at which a seeming continuum fades out, or 0 for a true one.
 
-    Where a branch of equilibria crosses the boundary, every state near enough to it is a root within rounding.
+    Where a branch of equilibria crosses the boundary, every state near enough to it is a root within rounding. Under
+    x' = b x (1 - x) - d x with b = d, for example, the terms b x and d x cancel, and hide b x^2 for any x below 1e-16.
 
     So `along` is raised tenfold at a time, and the others are solved for, until no root is found. A residual that is
-    then still faint shows that the earlier roots were owed to rounding.
+    then still faint shows that the earlier roots were owed to rounding. The result is one decade higher still,
+    so that the search, which goes on from there, is clear of them.
     """
     other = vector(N)
     copy(x, other, system.n)

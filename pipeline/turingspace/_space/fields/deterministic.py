@@ -42,6 +42,7 @@ class DeterministicField(Field):
         super().__init__(equations, start, until)
         self.exponential = ExponentialSteps(equations) if equations.has_modes else None
         self.tolerance, self.next_step = tolerance, [_FIRST_STEP * until] * 2  # These are by method.
+        # `real` marks the points that lie in the domain, as against the ghosts around it.
         self.stencil, self.real = equations.stencil, equations.stencil.points.real
         fields = _aligned_zeros((6, len(start), len(self.real)))
         (self.field, self.new, self.error), self.scratch = fields[:3], fields[3:]

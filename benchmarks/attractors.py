@@ -14,8 +14,8 @@ from scipy.integrate import solve_ivp
 
 import turingspace
 from timing import confined, judge, machine
-from turingspace._attractors.persistence import starts
-from turingspace._attractors.persistence.observer import TOLERANCE
+from turingspace._attractors.search import starts
+from turingspace._attractors.search.observer import TOLERANCE
 from turingspace._paths import PACKAGE
 from turingspace._spec.study import load_study
 from turingspace._system.scenario import Scenario

@@ -11,7 +11,7 @@ import numpy as np
 
 from turingspace._algebra.sets import as_flags
 from turingspace._analyses.sweep import Sweep
-from turingspace._attractors.outcome.runs import integrate
+from turingspace._attractors.runs import integrate
 from turingspace._classes import Lifeboat, Regime, Stability
 from turingspace._outcomes import Outcome
 from turingspace._spec.study import load_study

@@ -1,172 +1,177 @@
-"""Where orbits end, by brute force: SciPy follows many random starts for a long time, in log densities."""
+"""Where orbits end, by brute force: compiled Cash-Karp steps follow many random starts, in rounds that double in length.
 
+It shares no code with the product. Species that cannot be negative are followed by their logarithms.
+"""
+
+import functools
+import math
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import sympy as sp
-from scipy.integrate import solve_ivp
-from scipy.optimize import root
 
-DEEP, SAMPLES, AGES = -60.0, 3000, 1e11
-
-
-class Web(NamedTuple):
-    growth: dict  # per capita
-    ranges: dict  # of the two parameters that are drawn
-    top: tuple  # Starts lie between a thousandth of these densities and themselves.
-    window: float  # This time holds some dozens of turns.
-    rounds: int = 6  # Each waits twice as long as the last.
-    heteroclinic: bool = False
-    deep: float = DEEP  # A species that stays below this log density, and still falls, is lost.
-    crowding: float = 1.0  # A power above 1 draws more of the starts near the top, for small basins there.
-    beside_equilibria: int = 0  # So many of a cell's starts lie beside the equilibrium that SciPy finds from the top.
-
-    @property
-    def model(self):
-        equations = {name: f"{name}*({growth})" for name, growth in self.growth.items()}
-        return {
-            "species": dict.fromkeys(equations),
-            "parameters": dict.fromkeys(self.ranges, 1),
-            "equations": equations,
-        }
-
-
-WEBS = {
-    "Allee effect": Web(
-        {"x": "(1 - x)*(x - l) - y", "y": "x - m"}, {"l": (0.05, 0.6), "m": (0.35, 1.1)}, (2, 0.5), 1500
-    ),
-    # Hastings and Powell 1991
-    "chaotic food chain": Web(
-        {"x": "1 - x - 5*y/(1 + b*x)", "y": "5*x/(1 + b*x) - 0.1*z/(1 + 2*y) - 0.4", "z": "0.1*y/(1 + 2*y) - d"},
-        {"b": (1.5, 3.5), "d": (0.008, 0.018)},
-        (1.2, 0.5, 14),
-        20000,
-        rounds=4,
-        beside_equilibria=4,
-        deep=-10.0,
-        crowding=3.0,
-    ),
-    # May and Leonard 1975
-    "heteroclinic cycle": Web(
-        {"x": "1 - x - a*y - b*z", "y": "1 - y - a*z - b*x", "z": "1 - z - a*x - b*y"},
-        {"a": (0.1, 1.3), "b": (0.5, 2.5)},
-        (2, 2, 2),
-        600,
-        heteroclinic=True,
-    ),
-    "group defence": Web(
-        {"x": "1 - x/K - y/(1 + x^2)", "y": "x/(1 + x^2) - m"}, {"K": (0.5, 5), "m": (0.25, 0.55)}, (8, 8), 1000
-    ),
-    # Bazykin 1998
-    "crowded predators": Web(
-        {"x": "1 - 0.05*x - y/(1 + a*x)", "y": "x/(1 + a*x) - 1 - d*y"},
-        {"a": (0.1, 0.7), "d": (0.01, 0.5)},
-        (30, 15),
-        500,
-    ),
-    "competitors": Web({"x": "1 - x - a*y", "y": "0.5*(1 - y - b*x)"}, {"a": (0.3, 1.8), "b": (0.3, 1.8)}, (2, 2), 300),
-}
+FIRST_TURNS, ROUNDS = 24, 8  # The last round has about 3,000 turns.
+TOLERANCE, GONE, PEAKS = 1e-8, -30.0, 4096
+VECTOR = numba.float64[::1]
+RATES = numba.void(VECTOR, VECTOR, VECTOR)
+STAGES = np.array(
+    [
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [3 / 10, -9 / 10, 6 / 5, 0, 0, 0],
+        [-11 / 54, 5 / 2, -70 / 27, 35 / 27, 0, 0],
+        [1631 / 55296, 175 / 512, 575 / 13824, 44275 / 110592, 253 / 4096, 0],
+        [37 / 378, 0, 250 / 621, 125 / 594, 0, 512 / 1771],
+    ]
+)
+ERROR = STAGES[5] - [2825 / 27648, 0, 18575 / 48384, 13525 / 55296, 277 / 14336, 1 / 4]
 
 
 class End(NamedTuple):
-    kind: str  # This is "" if some species is lost.
+    kind: str  # steady, cycle, irregular, unbounded, or collapse if some species is lost
     lost: tuple
     low: np.ndarray
     high: np.ndarray
+    period: float = math.nan
 
 
-def verdicts(web, values, starts, seed):
-    """Return `dynamics` and `persistence` for each row of parameter values, or None if some orbit has not settled."""
-    n, random = len(web.growth), np.random.default_rng(seed)
-    growth = sp.lambdify(sp.symbols([*web.growth, *web.ranges]), [sp.sympify(g) for g in web.growth.values()])
-    parameters = np.repeat(values, starts, axis=0).T
-    levels = np.log(web.top)[:, None] + np.log(1e-3) * random.random((n, parameters.shape[1])) ** web.crowding
-    for cell, p in enumerate(values if web.beside_equilibria else ()):
-        solved = root(lambda w, p=p: growth(*np.exp(w), *p), np.log(web.top) - 0.5, method="lm")
-        if np.abs(solved.fun).max() < 1e-10:
-            nearby = solved.x[:, None] + 0.003 * random.normal(size=(n, web.beside_equilibria))
-            levels[:, cell * starts : cell * starts + web.beside_equilibria] = nearby
-    ends, last, deepest = {}, {}, np.zeros_like(levels)
-    waiting, samples = np.arange(parameters.shape[1]), max(SAMPLES, int(web.window))
-    for number in range(web.rounds):
-
-        def velocity(_, w, p=parameters[:, waiting]):
-            return np.concatenate(growth(*np.exp(np.minimum(w.reshape(n, -1), 30)), *p))
-
-        wait = web.window * 2**number
-        times = np.append(np.linspace(0, wait, 200, endpoint=False), wait + np.linspace(0, web.window, samples))
-        start = levels[:, waiting].ravel()
-        run = solve_ivp(velocity, (0, times[-1]), start, "DOP853", times, rtol=1e-8, atol=1e-7).y.reshape(
-            n, len(waiting), -1
-        )
-        levels[:, waiting] = run[..., -1]
-        if number >= web.rounds - 3:
-            deepest[:, waiting] = np.minimum(deepest[:, waiting], run.min(axis=2))
-        for orbit, path in zip(waiting, run[..., -samples:].swapaxes(0, 1), strict=True):
-            end = _end(path, web.deep)
-            if end and orbit in last and _same(end, last[orbit], 0.003) and (end.kind != "irregular" or number > 1):
-                ends[orbit] = end
-            elif web.heteroclinic and number == web.rounds - 1 and (deepest[:, orbit] < DEEP).any():
-                if not (deepest[:, orbit] < DEEP).all() and path.min() < 10 * DEEP:  # The next turn may take ages.
-                    alone = lambda t, w, p=parameters[:, [orbit]]: velocity(t, w, p)  # noqa: E731
-                    deep_at_last = lambda _, w, kept=deepest[:, orbit] >= DEEP: w[kept].max() - 2 * DEEP  # noqa: E731
-                    deep_at_last.terminal = True
-                    later = solve_ivp(
-                        alone, (0, AGES), path[:, -1], "LSODA", events=deep_at_last, rtol=1e-6, atol=1e-6
-                    ).y
-                    deepest[:, orbit] = np.minimum(deepest[:, orbit], later.min(axis=1))
-                ends[orbit] = End("", tuple(deepest[:, orbit] < DEEP), path[:, 0], path[:, 0])
-            last[orbit] = end
-        waiting = np.array([orbit for orbit in waiting if orbit not in ends], int)
-        if not len(waiting):
-            break
-    return [_verdict([ends.get(cell * starts + k) for k in range(starts)]) for cell in range(len(values))]
+@functools.cache
+def _compiled(text):
+    names = {"exp": math.exp, "Abs": abs}
+    exec(text, names)
+    return numba.cfunc(RATES, fastmath=True, error_model="numpy")(names["rates"])
 
 
-def _end(path, deep):
-    low, high = path.min(axis=1), path.max(axis=1)
-    first, second = np.array_split(path, 2, axis=1)
-    lost = (high < deep) & (second.max(axis=1) < first.max(axis=1))
-    if (low[~lost] < DEEP / 2).any() or (high[~lost] < deep / 2).any():
-        return None
-    if lost.any():
-        return End("", tuple(lost), low, high)
-    if (high - low).max() < 1e-3:
-        return End("steady", tuple(lost), low, high)
-    moving = path[high - low > 0.02 * (high - low).max()]
-    w = moving[
-        np.argmin(np.abs(np.diff(moving, 3)).max(axis=1) / np.ptp(moving, axis=1))
-    ]  # Its peaks are the smoothest.
-    at = np.flatnonzero((w[1:-1] > w[:-2]) & (w[1:-1] >= w[2:]) & (w[1:-1] > w.mean())) + 1
-    peaks = w[at] - (w[at + 1] - w[at - 1]) ** 2 / (8 * (w[at + 1] - 2 * w[at] + w[at - 1]))
-    if len(peaks) < 6:
-        return None
-    lags = range(1, len(peaks) // 2)
-    repeats = any(np.abs(peaks[lag:] - peaks[:-lag]).max() < 1e-3 * np.ptp(w) for lag in lags)
-    monotonic = np.all(np.diff(peaks) < 0) or np.all(np.diff(peaks) > 0)
-    return (
-        End("cycle", tuple(lost), low, high)
-        if repeats
-        else None
-        if monotonic
-        else End("irregular", tuple(lost), low, high)
-    )
+def rates_of(model):
+    lines = [f"{name} = p[{k}]" for k, name in enumerate(model.ranges)]
+    symbols = {name: sp.Symbol(name) for name in (*model.equations, *model.ranges)}
+    for i, name in enumerate(model.equations):
+        lines.append(f"{name} = w[{i}]" if model.signed else f"{name} = exp(max(w[{i}], -300.0))")
+    for i, (name, text) in enumerate(model.equations.items()):
+        rate = sp.sympify(text, symbols)
+        lines.append(f"out[{i}] = {rate if model.signed else rate / symbols[name]}")
+    return _compiled("def rates(w, p, out):\n" + "".join(f"    {line}\n" for line in lines))
 
 
-def _same(one, other, share):
-    if other is None or one[:2] != other[:2]:
-        return False
-    width = (one.high - one.low) * (0.3 if one.kind == "irregular" else share) + share * (one.kind == "steady")
-    return not one.kind or bool(np.all(np.maximum(abs(one.low - other.low), abs(one.high - other.high)) <= width))
+@numba.njit(
+    numba.int64(numba.types.FunctionType(RATES), VECTOR, VECTOR, numba.float64, VECTOR, VECTOR, numba.float64[:, ::1]),
+    nogil=True,
+    error_model="numpy",
+)
+def _advance(rates, w, p, duration, low, high, peaks):
+    """Move w on, and write its range and the time and height of the first species' peaks. Return their number, or -1."""
+    n, t, h, count = len(w), 0.0, 1e-6 * duration, 0
+    slopes, new = np.empty((7, n)), np.empty(n)
+    low[:], high[:] = w, w
+    rates(w, p, slopes[0])
+    while t < duration:
+        h = min(h, duration - t + 1e-12 * duration)
+        for stage in range(6):
+            for i in range(n):
+                total = 0.0
+                for earlier in range(stage + 1):
+                    total += STAGES[stage, earlier] * slopes[earlier, i]
+                new[i] = w[i] + h * total
+            rates(new, p, slopes[stage + 1])
+        error = 1e-30
+        for i in range(n):
+            total = 0.0
+            for stage in range(6):
+                total += ERROR[stage] * slopes[stage, i]
+            error += abs(h * total) / (TOLERANCE * (1 + abs(w[i])))
+        if error <= 1:
+            if slopes[0, 0] > 0 >= slopes[6, 0]:
+                first, last, rise = h * slopes[0, 0], h * slopes[6, 0], new[0] - w[0]
+                b, c, s = 3 * rise - 2 * first - last, first + last - 2 * rise, first / (first - last)
+                for _ in range(3):
+                    s -= (first + s * (2 * b + 3 * c * s)) / (2 * b + 6 * c * s)
+                peaks[count % PEAKS, 0], peaks[count % PEAKS, 1] = t + s * h, w[0] + s * (first + s * (b + c * s))
+                count += 1
+            t += h
+            for i in range(n):
+                w[i], slopes[0, i], low[i], high[i] = new[i], slopes[6, i], min(low[i], new[i]), max(high[i], new[i])
+                if abs(w[i]) > 1e3 and w[i] > -math.inf and (w[i] > 0 or abs(slopes[0, i]) > 1e3):
+                    return -1
+        h *= min(4.0, max(0.1, 0.9 * error**-0.2)) if error < math.inf else 0.1
+    return count
 
 
-def _verdict(ends):
-    if None in ends:
-        return None
-    attractors = []
-    for end in ends:
-        if end.kind and not any(_same(end, known, 0.02) for known in attractors):
-            attractors.append(end)
-    dynamics = "collapse" if not attractors else attractors[0].kind if len(attractors) == 1 else "multistable"
-    lost = np.array([end.lost for end in ends])
-    return dynamics, ["never" if each.all() else "sometimes" if each.any() else "always" for each in lost.T]
+def _period(times, heights, width):
+    """The peaks must repeat, and also be those of half the round earlier."""
+    for lag in range(1, min(len(heights) // 4, 128) + 1):
+        if abs(heights[-1] - heights[-1 - lag]) < 1e-4 * width:
+            back = len(heights) // 2 // lag * lag
+            if np.abs(heights[-back:] - np.tile(heights[-lag:], back // lag)).max() < 2e-4 * width:
+                return (times[-1] - times[-1 - back]) * lag / back
+    return None
+
+
+def _parts_from_neighbours(rates, w, p, turn, scratch):
+    other, parting = w + 1e-7, 0.0
+    for _ in range(200):
+        for state in (w, other):
+            _advance(rates, state, p, 4 * turn, *scratch)
+        gap = np.linalg.norm(other - w) + 1e-300
+        other, parting = w + (other - w) * 1e-6 / gap, parting + math.log(gap / 1e-6)
+    return parting > 12
+
+
+def end_of(model, p, start, rounds=ROUNDS):
+    """Return where one start ends, or None if it has not settled."""
+    rates, w, n = rates_of(model), np.array(start, float), len(start)
+    low, high, peaks, troughs, last = np.empty(n), np.empty(n), np.empty((PEAKS, 2)), [], None
+    for number in range(rounds):
+        count = _advance(rates, w, p, model.turn * FIRST_TURNS * 2**number, low, high, peaks)
+        if count < 0:
+            return End("unbounded", (False,) * n, low, high)
+        earlier, last = last, End("", (), low.copy(), high.copy())
+        troughs.append(np.minimum(low, troughs[-1] if troughs else 0))
+        if earlier is None:
+            continue
+        lost = (high < GONE) & (high < earlier.high - 1) & (w < high - 1) & (not model.signed)
+        width, shift = high - low, np.maximum(abs(high - earlier.high), abs(low - earlier.low))
+        if lost.any():
+            if np.all((shift < 0.1 * width + 1e-5)[~lost]) and np.all(high[~lost] > GONE / 2):
+                return last._replace(kind="collapse", lost=tuple(lost))
+            continue
+        if width.max() < 1e-5:
+            return last._replace(kind="steady", lost=tuple(lost))
+        ordered = np.roll(peaks, -count, axis=0)[-min(count, PEAKS) :] if count else peaks[:0]
+        if np.all(shift < 0.02 * width + 1e-6) and (period := _period(*ordered.T, width[0])):
+            return last._replace(kind="cycle", lost=tuple(lost), period=period)
+    if not model.signed and n >= 3 and np.all(troughs[-1] < 10 * GONE) and np.all(troughs[-1] < 2 * troughs[-4]):
+        return last._replace(kind="collapse", lost=(True,) * n)  # This is a heteroclinic cycle.
+    is_steady = not lost.any() and np.all(shift < 0.2 * width)
+    if is_steady and _parts_from_neighbours(rates, w, p, model.turn, (low, high, peaks)):
+        return last._replace(kind="irregular", lost=(False,) * n)
+    return None
+
+
+def is_same(one, other):
+    if one[:2] != other[:2] or one.kind in ("collapse", "unbounded"):
+        return one[:2] == other[:2]
+    room = {"steady": 0.0, "cycle": 0.03, "irregular": 0.4}[one.kind] * (one.high - one.low) + 1e-3
+    same_range = np.all(np.maximum(abs(one.low - other.low), abs(one.high - other.high)) <= room)
+    return bool(same_range and not abs(one.period / other.period - 1) > 2e-3)
+
+
+def random_starts(model, count, random):
+    """Half of them are even in density, and half in its logarithm, over three decades."""
+    shares = random.random((count, len(model.top)))
+    if model.signed:
+        return (2 * shares - 1) * model.top
+    return np.log(model.top) + np.where(np.arange(count)[:, None] % 2, np.log(shares), np.log(1e-3) * shares)
+
+
+def ends_and_shares(model, p, count, random):
+    """Return each end that was reached, with its share of the starts. Those that did not settle are left out."""
+    found = []
+    for start in random_starts(model, count, random):
+        if end := end_of(model, p, start):
+            known = next((entry for entry in found if is_same(entry[0], end)), None)
+            if known:
+                known[1] += 1 / count
+            else:
+                found.append([end, 1 / count])
+    return found

@@ -18,6 +18,7 @@ SAMPLES = 10**7  # that are held in memory together: the rows of a table, or the
 SCREENED = 10**13  # samples of a sweep
 CELLS = 10**11
 EQUILIBRIA = 1024
+STARTS = 50_000  # that are scattered in one cell
 NODES = 20_000  # of a network; finding its modes may take a dense matrix of this order
 EDGES = 2_000_000
 

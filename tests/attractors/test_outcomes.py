@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
 
 from simulating import model, order, run
-from turingspace._attractors.outcome.runs import integrate
+from turingspace._attractors.runs import integrate
 from turingspace._spec.study import load_study
 from turingspace._system.building import system_of
 
@@ -115,9 +115,9 @@ def test_a_torus_is_irregular_with_no_divergence():
     assert abs(cube["lyapunov"]) < 1e-3
 
 
-def test_a_heteroclinic_cycle_is_undecided():
+def test_a_heteroclinic_cycle_loses_its_species():
     rates = {a: f"{a}*(1 - {a} - 0.8*{b} - 1.3*{c})" for a, b, c in ("xyz", "yzx", "zxy")}
-    assert run(model(rates), until=1000, start={"x": 0.3, "y": 0.1, "z": 0.2})["outcome"] == "undecided"
+    assert run(model(rates), until=1000, start={"x": 0.3, "y": 0.1, "z": 0.2})["extinct"].values.tolist() == ["yes"] * 3
 
 
 def test_a_deep_trough_is_no_extinction():

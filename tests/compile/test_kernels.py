@@ -15,7 +15,7 @@ from turingspace._paths import PACKAGE
 from turingspace._system.compilation import compiled
 
 KEY = (
-    "from turingspace._compile.key import key_of; from turingspace._attractors.persistence import cells;"
+    "from turingspace._compile.key import key_of; from turingspace._attractors.search import cells;"
     "print(key_of(cells.orbits_of_cells.py_func))"
 )
 EIGENVALUES = (

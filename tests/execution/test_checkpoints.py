@@ -14,7 +14,7 @@ from helpers import COMMAND, assert_same_cube, cli
 from simulating import model, study
 from turingspace._analyses.simulation import sde
 from turingspace._analyses.simulation.analysis import Simulation
-from turingspace._attractors.outcome import runs
+from turingspace._attractors import runs
 from turingspace._checkpoint import Checkpoint
 from turingspace._spec.study import load_study
 from turingspace._store.parts import Parts

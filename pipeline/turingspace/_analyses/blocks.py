@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # A simulation need not wait for its kernels.
-    from turingspace._attractors.finder import AttractorFinder
+    from turingspace._attractors.grid.tiles import Tiles
 
 Sizes = Mapping[str, int]  # These are by dimension.
 
@@ -18,7 +18,6 @@ _FEW_BLOCKS, _MANY_BLOCKS = 16, 1024  # A sweep has about so many, and a huge on
 _SIMULATION_BLOCKS = 64  # Runs differ much in cost, so they are cut more finely.
 # These are numbers of cells.
 _SMALL_SWEEP, _USUAL_SWEEP, _LARGE_SWEEP = 2**15, 2**18, 2**21
-_SMALL_SEARCH, _LARGE_SEARCH = 2**10, 2**15  # for attractors
 _SMALL_SCREEN, _LARGE_SCREEN = 2**15, 2**22
 _SLOW_CELL_COST, _SLOW_SAMPLE_COST = 32, 64  # Blocks shrink by this factor where each cell needs a search.
 _FEWEST_RUNS = {"ode": 1024, "sde": 32}  # Fewer would cost less than starting workers and writing files.
@@ -36,22 +35,12 @@ def of_sweep(sizes: Sizes, cell_bytes: int, is_slow: bool, first: Sequence[str])
     return block_shape(sizes, min(cells, _SWEEP_BYTES // cell_bytes), first)
 
 
-def of_attractors(finder: "AttractorFinder", cell_bytes: int) -> tuple[int, ...]:
-    """A block is square in the finder's plane, so that it shares few points of the lattice with its neighbours.
-
-    It spans the axes that change only diffusion, for those cost nothing.
-    """
-    shape, relevant, plane = finder.cells.shape, finder.relevant, finder.plane
+def of_attractors(shape: Sequence[int], tiles: "Tiles", cell_bytes: int) -> tuple[int, ...]:
+    """A block is one tile, as far as that fits. It spans the axes that change only movement, for those cost nothing."""
     extents, fitting = [1] * len(shape), _SWEEP_BYTES // cell_bytes
-    distinct = math.prod(size for size, counts in zip(shape, relevant, strict=True) if counts)
-    room = min(max(distinct // _FEW_BLOCKS, _SMALL_SEARCH), _LARGE_SEARCH, fitting)
-    if len(plane) == 2:
-        narrow, spacing = min(plane, key=shape.__getitem__), max(finder.lattice.spacings)
-        extents[narrow] = min(shape[narrow], max(math.isqrt(room) // spacing, 1) * spacing)
-    for i in sorted(range(len(shape)), key=lambda i: (not relevant[i], i not in plane, -i)):
-        if extents[i] == 1:
-            limit = room if relevant[i] else fitting
-            extents[i] = min(shape[i], max(limit // math.prod(extents), 1))
+    for i in sorted(range(len(shape)), key=lambda i: (not tiles.relevant[i], -i)):
+        wanted = tiles.extents[i] if tiles.relevant[i] else shape[i]
+        extents[i] = min(wanted, max(fitting // math.prod(extents), 1))
     return tuple(extents)
 
 

@@ -75,7 +75,8 @@ class Point:
             matrices = (*matrices_at(*at), velocities(system, analysis.parameters), on_the_level_set(*at))
             interior = bool(analysis.ranges.is_interior(state[None])[0])
             equilibria.append(Equilibrium(state, Stability(kind), interior, *(each[0] for each in matrices)))
-        portrait, modes = PhasePortrait(sweep.without_space, values), np.sqrt(Domain.of(sweep.study).listed_modes)
+        portrait = PhasePortrait(sweep.without_space, values, sweep.scattered)
+        modes = np.sqrt(Domain.of(sweep.study).listed_modes)
         return cls(sweep.study.model, parameters, setting, equilibria, portrait, analysis.ranges.ends[0], modes)
 
     def rates(self, states: np.ndarray) -> np.ndarray:

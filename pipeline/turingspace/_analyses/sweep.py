@@ -12,9 +12,10 @@ from turingspace._analyses.bifurcations.scope import needs_uniform_states
 from turingspace._analyses.effect import EFFECTS
 from turingspace._analyses.layout import Arrays, Layout, study_coordinates
 from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
-from turingspace._attractors.finder import AttractorFinder
+from turingspace._attractors.grid.finder import AttractorFinder, Shelf, ShelfInMemory
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
-from turingspace._attractors.persistence.cells import Persistence, persistence
+from turingspace._attractors.search.cells import Persistence, persistence
+from turingspace._attractors.search.starts import usual_scattered_starts
 from turingspace._linear.analyser import LinearAnalyser
 from turingspace._linear.analysis import LinearAnalysis
 from turingspace._spec.cells import Cells, Region
@@ -62,6 +63,9 @@ class Sweep:
         most = own.room if own.stored else math.inf if own.solver.completeness == "searched" else own.solver.most
         self.variables = sweep_variables(study, searched=self.completeness == "searched", most_equilibria=most)
         self.without_space = replace(self.here.solved, domain=None, stored=False) if study.file.attractors else None
+        asked = study.file.attractors
+        self.scattered = usual_scattered_starts(own.scenario.system) if isinstance(asked, bool) else asked.starts
+        self.shelf = ShelfInMemory()
         self.sizes = {SPECIES: len(study.model.species), EQUILIBRIUM: self.here.reported.room}
 
     @cached_property
@@ -86,22 +90,27 @@ class Sweep:
             np.dtype(v.dtype).itemsize * math.prod(map(self.sizes.__getitem__, v.dims)) for v in self.variables
         )
         if self.without_space:
-            return blocks.of_attractors(AttractorFinder(self.without_space, cells), cell_bytes)
+            return blocks.of_attractors(cells.shape, self.finder().tiles, cell_bytes)
         return blocks.of_sweep(outer, cell_bytes, slow, shared)
 
-    def compute(self, region: Region) -> Arrays:
-        return self._compute(self.study.cells, region)
+    def finder(self, shelf: Shelf | None = None) -> AttractorFinder:
+        """The study must ask for attractors. Without a shelf, what is found stays in this object."""
+        assert self.without_space is not None
+        return AttractorFinder(self.without_space, self.study.cells, self.scattered, shelf or self.shelf)
+
+    def compute(self, region: Region, shelf: Shelf | None = None) -> Arrays:
+        return self._compute(self.study.cells, region, shelf or self.shelf)
 
     def __call__(self, cells: Cells) -> Arrays:
         """Each array has the shape of the cells, followed by its own dimensions."""
-        return self._compute(cells, (slice(None),) * len(cells.shape))
+        return self._compute(cells, (slice(None),) * len(cells.shape), ShelfInMemory())
 
-    def _compute(self, whole: Cells, region: Region) -> Arrays:
+    def _compute(self, whole: Cells, region: Region, shelf: Shelf) -> Arrays:
         cells = whole.within(region)
         out = {v.name: np.empty((cells.count, *(self.sizes[dim] for dim in v.dims)), v.dtype) for v in self.variables}
         comparison = self.baseline and _Comparison(self.here, self.baseline, cells)
         if self.without_space:
-            attractors, picks = AttractorFinder(self.without_space, whole)(region)
+            attractors, picks = AttractorFinder(self.without_space, whole, self.scattered, shelf)(region)
             out |= {v.name: v.compute(attractors)[picks] for v in self.variables if v.compute and v.of_attractors}
             if comparison:
                 comparison.adopt(Persistence(*(members[picks] for members in attractors.fates)))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._algebra.sets import as_flags
-from turingspace._attractors.persistence.cells import Persistence
+from turingspace._attractors.judge.case import CYCLE
+from turingspace._attractors.search.cells import Persistence
 from turingspace._classes import Dynamics, Persists
 from turingspace._system.system import System
 
@@ -13,11 +14,11 @@ _LEVELS_OF_FLOATS = -708.0, 709.0
 
 
 class Attractors(NamedTuple):
-    """Each array is by cell first. `cycles` are in the plain coordinates of `portraits`."""
+    """The last two fields are those of `Portraits`, and each result is by cell first."""
 
     system: System
     summary: np.ndarray
-    cycles: np.ndarray
+    ends: np.ndarray
 
     @property
     def dynamics(self) -> np.ndarray:
@@ -37,7 +38,7 @@ class Attractors(NamedTuple):
 
     @property
     def fates(self) -> Persistence:
-        return Persistence(*(self.summary[name] for name in Persistence._fields))
+        return Persistence(*(self.summary[name] & self.system.nonnegative for name in Persistence._fields))
 
     @property
     def persistence(self) -> np.ndarray:
@@ -52,10 +53,16 @@ class Attractors(NamedTuple):
         return np.select(list(choices.values()), list(choices), Persists.UNDECIDED).astype(np.int8)
 
     @property
+    def is_cycle(self) -> np.ndarray:
+        """By place and cell, whether an end is a stable cycle that holds every species."""
+        return (self.ends["kind"] == CYCLE) & (np.arange(len(self.ends))[:, None] < self.summary["count"])
+
+    @property
     def widest_cycle(self) -> np.ndarray:
         """Where there are several, that on which the first species has the widest range."""
-        widths = self.cycles["high"][..., 0] - self.cycles["low"][..., 0]
-        return self.cycles[np.arange(len(widths)), widths.argmax(axis=1)]
+        cycles = self.ends["cycle"]
+        widths = np.where(self.is_cycle, cycles["high"][..., 0] - cycles["low"][..., 0], -1.0)
+        return cycles[widths.argmax(axis=0), np.arange(len(self.summary))]
 
     @property
     def period(self) -> np.ndarray:

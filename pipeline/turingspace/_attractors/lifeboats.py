@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._algebra.sets import as_flags
-from turingspace._attractors.persistence.cells import Persistence, persistence
+from turingspace._attractors.search.cells import Persistence, persistence
 from turingspace._classes import Lifeboat
 from turingspace._linear.analysis import LinearAnalysis
 

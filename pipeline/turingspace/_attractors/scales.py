@@ -17,12 +17,11 @@ from turingspace._system.compiled import CompiledSystem
 class Scales(Record):
     density: BySpecies  # This is a species' smallest magnitude at an equilibrium, other than 0.
     log_span: BySpecies  # This is the logarithm of its largest over its smallest.
-    horizon: float  # What has not moved by this time is taken to be at rest for good.
+    time: float  # This is the time scale of the slowest species.
 
 
 SCALES = dtype_of(Scales)
 
-_HORIZON = 1e8  # The horizon is this multiple of the slowest species' own time scale.
 _LARGEST_SCALE = 1e60  # A scale is sought between the reciprocal of this and itself,
 _COARSE_RUNG, _FINE_RUNG = 1e4, 10.0  # on a ladder of densities that are first this factor apart, and then this.
 _SMALLEST_TERM = 1e-290
@@ -81,4 +80,4 @@ def measure_scales(system: CompiledSystem, p: Array, equilibria: Array, scales: 
     for i in range(n):
         if size[i] > 0.0:
             slowest = max(slowest, density[i] / size[i])
-    scales.horizon = _HORIZON * slowest or 1.0
+    scales.time = slowest or 1.0

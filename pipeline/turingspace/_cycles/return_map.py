@@ -6,7 +6,9 @@ their distance from the orbit holds no noise from the control of the step length
 
 That coordinate is log(density / unit) for the *logarithmic* species, which cannot be negative, and the value itself for
 the others. `p` holds the values of the parameters. Row i of `shadow_w`, `shadow_x` and `shadow_velocity` belongs to the
-shadow of species i. `trial_step` writes a step's end to `new_w` and its kin, without moving the orbit.
+shadow with the number i. `trial_step` writes a step's end to `new_w` and its kin, without moving the orbit.
+
+Under seasons the section's species is the clock, and the orbit returns when that has gone on by one season.
 """
 
 import math
@@ -33,7 +35,12 @@ _SUDDEN_GROWTH = 1.5
 
 
 class ReturnMap(Record):
-    # The caller sets these, and the orbit's tolerance.
+    # These describe the system.
+    units: BySpecies
+    held: int  # This set of species is not let move.
+    season: float  # This is the period of the forcing, or 0 if there is none.
+    longest_step: float
+    # The caller sets these for each orbit, and its tolerance.
     species: int
     section_w: float  # On the section, that species' w has this value.
     longest: float  # An orbit that has not come back by this time never does.
@@ -45,7 +52,7 @@ class ReturnMap(Record):
     high: BySpecies
     slope_before: BySpecies
     step_before: float
-    shadowed: int  # Each species in this set has a shadow, which started off in that species alone.
+    shadowed: int  # This is the set of the shadows' numbers.
     shadow_w: Annotated[Array, Stored("f8", (N, N))]
     shadow_x: Annotated[Array, Stored("f8", (N, N))]
     shadow_velocity: Annotated[Array, Stored("f8", (N, N))]
@@ -57,54 +64,55 @@ RETURN_MAP = dtype_of(ReturnMap)
 
 
 @inlined
-def _adopt(n: int, logarithmic: int, units: Array, peaks: Array, orbit: Orbit) -> None:
-    """Give the orbit these units, peaks and set of logarithmic species, with no species held and no ceiling.
+def _adopt(system: CompiledSystem, returns: ReturnMap, peaks: Array, orbit: Orbit) -> None:
+    """Give an orbit the map's units and held species, these peaks, and no ceiling.
 
     A logarithmic species gets an infinite peak. It then always counts as rare, which makes the orbit and its shadows
     take every step in w and never in densities.
     """
-    orbit.logarithmic, orbit.held, orbit.depth_allowance = logarithmic, 0, _DEPTH_ALLOWANCE
-    for i in range(n):
-        orbit.unit[i], orbit.ceiling[i] = units[i], math.inf
-        orbit.peak[i] = math.inf if has(logarithmic, i) else peaks[i]
+    orbit.logarithmic, orbit.held, orbit.depth_allowance = system.nonnegative, returns.held, _DEPTH_ALLOWANCE
+    for i in range(system.n):
+        orbit.unit[i], orbit.ceiling[i] = returns.units[i], math.inf
+        orbit.peak[i] = math.inf if has(system.nonnegative, i) else peaks[i]
 
 
 @kernel
-def start_at(system: CompiledSystem, p: Array, returns: ReturnMap, units: Array, w: Array, peaks: Array) -> None:
-    """Put the orbit at w, with every species present and no shadows. It keeps its method and the length of its steps.
+def start_at(system: CompiledSystem, p: Array, returns: ReturnMap, w: Array, peaks: Array) -> None:
+    """Put the orbit at w, with no shadows. It keeps its method and the length of its steps.
 
     The errors of a species that may be negative are measured against its entry of `peaks`.
     """
     n, orbit = system.n, returns.orbit
-    step, stiff = orbit.step, orbit.stiff
-    _adopt(n, system.nonnegative, units, peaks, orbit)
+    step, stiff = min(orbit.step, returns.longest_step), orbit.stiff
+    _adopt(system, returns, peaks, orbit)
     copy(w, orbit.w, n)
     # This overwrites the peaks and the control of the steps, so both are set again after it.
-    restart(system, p, orbit, returns.longest)
-    _adopt(n, system.nonnegative, units, peaks, orbit)
-    _adopt(n, system.nonnegative, units, peaks, returns.shadow)
+    restart(system, p, orbit, 0.0)
+    _adopt(system, returns, peaks, orbit)
+    _adopt(system, returns, peaks, returns.shadow)
     orbit.step, orbit.stiff, returns.shadowed, returns.step_before = step, stiff, 0, math.inf
     for i in range(n):
         returns.low[i], returns.high[i], returns.slope_before[i] = w[i], w[i], 0.0
 
 
-@inlined
-def add_shadow(system: CompiledSystem, p: Array, returns: ReturnMap, i: int, offset: float) -> None:
-    """Start a shadow at the orbit's present point, displaced by `offset` in the w of species i alone."""
+@kernel
+def place_shadow(system: CompiledSystem, p: Array, returns: ReturnMap, i: int, offset: Array) -> None:
+    """Start the shadow with the number i at the orbit's present point, displaced in w by the vector `offset`."""
     n, shadow = system.n, returns.shadow
-    copy(returns.orbit.w, shadow.w, n)
-    shadow.w[i] += offset
+    for j in range(n):
+        shadow.w[j] = returns.orbit.w[j] + offset[j]
     refresh(system, p, shadow)
     for j in range(n):
         returns.shadow_w[i, j], returns.shadow_x[i, j] = shadow.w[j], shadow.x[j]
         returns.shadow_velocity[i, j] = shadow.velocity[j]
+    if not returns.shadowed:
+        returns.orbit.stiff = is_stiff(system, p, returns.orbit)
     returns.shadowed |= 1 << i
-    returns.orbit.stiff = is_stiff(system, p, returns.orbit)
 
 
 @inlined
 def shadow_offset(returns: ReturnMap, i: int, j: int) -> float:
-    """Return how far the shadow of species i is from the orbit in species j, once it too is on the section."""
+    """Return how far the shadow i is from the orbit in species j, once it too is on the section."""
     w, section = returns.orbit.w, returns.species
     return returns.shadow_w[i, j] - w[j] - (returns.shadow_w[i, section] - w[section]) * returns.heading[j]
 
@@ -202,14 +210,26 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap)
     _step_shadows(system, p, orbit, returns)
     if returns.shadowed and not orbit.stiff and orbit.step > _SUDDEN_GROWTH * orbit.last_step:
         orbit.stiff = is_stiff(system, p, orbit)  # An orbit without error may take steps that blow its shadows up.
+    orbit.step = min(orbit.step, returns.longest_step)
     return returns.on_section != 0 or orbit.trials > _MOST_STEPS or orbit.t > returns.longest
 
 
 _follow = driver(_observe)
 
 
-@inlined
+@kernel
 def next_return(system: CompiledSystem, p: Array, returns: ReturnMap) -> bool:
-    """Follow the orbit and its shadows to the section. Return False if they do not get there."""
+    """Follow the orbit and its shadows to the section. Return False if they do not get there.
+
+    A clock is then put back by one season, which changes no rate.
+    """
     returns.on_section, returns.orbit.trials = False, 0
-    return _follow(system, p, returns.orbit, returns) == GOING and returns.on_section != 0
+    if _follow(system, p, returns.orbit, returns) != GOING or not returns.on_section:
+        return False
+    returns.orbit.w[returns.species] -= returns.season
+    for i in range(system.n):
+        if has(returns.shadowed, i):
+            returns.shadow_w[i, returns.species] -= returns.season
+    if returns.season:
+        refresh(system, p, returns.orbit)
+    return True

@@ -137,10 +137,11 @@ def _fill_blocks(analysis: Rebuilt[Analysis], where: Where) -> tuple[np.ndarray,
     if not finished.any():
         _check_space(layout, path)
     statuses = cube.stored_statuses(blocks, np.flatnonzero(finished).tolist())
+    task = Task(analysis, blocks)
     with (
         progress(analysis().study.name, before, layout.count, where.progress) as shown,
         showing_shares(blocks, shown) if layout.kind == "simulation" else nullcontext(),
-        closing(results(Task(analysis, blocks), missing, where, path.parent, shown)) as done,
+        closing(results(task, missing, where, path.parent, shown, task.earlier_stages() if missing else ())) as done,
     ):
         for counts in done:
             statuses += counts

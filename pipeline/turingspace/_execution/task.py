@@ -12,6 +12,7 @@ import numpy as np
 from turingspace._analyses.layout import Arrays
 from turingspace._checkpoint import Checkpoint
 from turingspace._errors import TuringspaceError
+from turingspace._execution.tasks import Stage
 from turingspace._spec.study import Study
 from turingspace._store.blocks import STATUS, Blocks
 from turingspace._store.cube import count_statuses, study_of_cube, write_block
@@ -23,6 +24,7 @@ Kind = TypeVar("Kind")
 _REMEMBERED = 4  # analyses; a long-lived worker serves many runs
 _CHECKPOINT_SECONDS = 3.0  # A simulation saves its state so often,
 _CHECKPOINT_SHARE = 0.02  # unless that would take more than this share of its time.
+_SHARE_OF_SURVEY = 0.9  # The tiles count for this share of a run's progress.
 _analyses: dict[str, Any] = {}
 _LOCK = threading.RLock()
 
@@ -76,12 +78,28 @@ class Task:
         if is_simulation := self.analysis.kind == "simulation":
             arrays = self.analysis().compute(region, self._checkpoint(number))
         else:
-            arrays = self.analysis().compute(region)
+            arrays = self.analysis().compute(region, Parts(self.blocks.path))
         self.analysis.checked_cube()
         write_block(self.blocks, self.analysis.fingerprint, region, arrays)
         if is_simulation:
             Parts(self.blocks.path).discard(number)
         return count_statuses(arrays[STATUS])
+
+    def earlier_stages(self) -> list[Stage]:
+        """On a grid, the attractors of any block may depend on every tile. So those are surveyed and joined first."""
+        analysis = self.analysis()
+        if self.analysis.kind == "simulation" or not analysis.without_space or not analysis.finder().tiles.plane:
+            return []
+        return [(self._survey, list(range(len(analysis.finder().tiles)))), (self._join, [0])]
+
+    def _survey(self, tile: int) -> float:
+        finder = self.analysis().finder(Parts(self.analysis.checked_cube()))
+        finder.survey(tile)
+        return float(_SHARE_OF_SURVEY * finder.cells.count / len(finder.tiles))
+
+    def _join(self, _: int) -> float:
+        self.analysis().finder(Parts(self.analysis.checked_cube())).join()
+        return 0.0
 
     def _checkpoint(self, number: int) -> Checkpoint:
         parts, due_at = Parts(self.blocks.path), time.monotonic() + _CHECKPOINT_SECONDS

@@ -5,8 +5,9 @@ import functools
 import itertools
 import queue
 import uuid
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import wait
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,20 +16,31 @@ from turingspace._execution.progress import Shown
 from turingspace._execution.where import Where
 
 Result = TypeVar("Result")
+Stage = tuple[Callable[[int], float], list[int]]  # Each of these tasks returns for how many cells its work counts.
 
 _WINDOW = 2048  # The scheduler knows so many tasks at a time: enough for every worker, and a bound on memory.
 _TEND_SECONDS = 1.0
 
 
 def results(
-    task: Callable[[int], Result], missing: list[int], where: Where, folder: Path, shown: Shown
+    task: Callable[[int], Result],
+    missing: list[int],
+    where: Where,
+    folder: Path,
+    shown: Shown,
+    earlier: Sequence[Stage] = (),
 ) -> Generator[Result]:
-    """Yield them as they come. `folder` is one that every node sees."""
-    if len(missing) <= int(where.local) or (where.local and where.cores == 1):
-        yield from map(task, missing)
-        return
-    with where.connect(len(missing), folder) as (client, tend):
-        yield from on_cluster(client, lambda left: shown.note(tend(left)), task, missing)
+    """Yield them as they come. `folder` is one that every node sees. The `earlier` stages run first, one by one."""
+    most = max([len(missing), *(len(numbers) for _, numbers in earlier)])
+    with ExitStack() as stack:
+        run: Callable[[Callable[[int], Any], list[int]], Iterator[Any]] = map
+        if most > int(where.local) and not (where.local and where.cores == 1):
+            client, tend = stack.enter_context(where.connect(most, folder))
+            run = functools.partial(on_cluster, client, lambda left: shown.note(tend(left)))
+        for stage in earlier:
+            for cells in run(*stage):
+                shown.set_under_way(shown.under_way + cells)
+        yield from run(task, missing)
 
 
 def on_cluster(

@@ -42,6 +42,15 @@ class SpeciesEntry(Strict):
     range: Pair = Field(["0", ".inf"], description="Where equilibria are sought; an end may be infinite, or a formula.")
 
 
+class Attractors(Strict):
+    starts: int = Field(
+        ge=1, le=limits.STARTS, description="So many starts are scattered in each cell that is searched."
+    )
+
+
+AttractorsForm: Any = _either(bool, Attractors)
+
+
 class Domain(Strict):
     size: list[Formula] | None = Field(None, min_length=1, max_length=2, description="One or two lengths.")
     boundary: Literal["no_flux", "periodic", "absorbing"] = "no_flux"
@@ -178,7 +187,7 @@ class StudyFile(Strict):
     assume: dict[str, Formula] = Field({}, description="A closed form to use in place of the solved equilibria.")
     baseline: dict[str, Formula] | None = Field(None, description="Replaces the model's; {} leaves it out.")
     lead: bool = Field(False, description="Show its map on the front page of the report.")
-    attractors: bool = Field(False, description="Follow orbits too, to say what the populations do.")
+    attractors: AttractorsForm = Field(False, description="Follow orbits too, to say what the populations do.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")
     simulate: Simulate | None = Field(None, description="Runs in time, in space and under noise.")

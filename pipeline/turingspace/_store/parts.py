@@ -1,4 +1,4 @@
-"""Work that is not yet in a cube's arrays: the blocks of draws of a screen, and the state of a long simulation.
+"""Work that is not yet in a cube's arrays: a screen's draws, the tiles of attractors, and a simulation's state.
 
 Each part is one file in a hidden folder of the cube, which is removed when the cube is complete.
 """

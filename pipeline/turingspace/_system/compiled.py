@@ -25,6 +25,7 @@ class CompiledSystem(NamedTuple):
     step_in_densities: int = 0
     step_in_w: int = 0
     step_in_deep_w: int = 0
+    local_rates: int = 0  # This is `sized_rates` without the term that holds conserved totals to their values.
 
 
 class CompiledCurvature(NamedTuple):

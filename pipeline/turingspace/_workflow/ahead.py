@@ -8,7 +8,7 @@ _MODEL = {"species": ["u"], "equations": {"u": "-u"}}
 
 def compile_ahead() -> None:
     """The Snakefile imports this module, and must not wait for Numba. So the kernels are imported here."""
-    from turingspace._attractors.persistence import cells
+    from turingspace._attractors.search import cells
     from turingspace._compile.cache import kernel_folder
     from turingspace._compile.gate import IS_PLAIN_PYTHON
     from turingspace._linear.analyser import LinearAnalyser

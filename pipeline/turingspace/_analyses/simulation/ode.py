@@ -4,9 +4,7 @@ import numpy as np
 
 from turingspace._algebra.sets import as_flags
 from turingspace._analyses.layout import Arrays
-from turingspace._attractors.outcome.lyapunov import lyapunov_exponents
-from turingspace._attractors.outcome.runs import Runs, integrate
-from turingspace._attractors.outcome.seasons import find_tori, multiples
+from turingspace._attractors.runs import integrate
 from turingspace._checkpoint import NO_CHECKPOINT, Checkpoint
 from turingspace._outcomes import Outcome
 from turingspace._system.forcing import Seasons
@@ -27,23 +25,16 @@ def deterministic(
     """The starts hold no clock, even if the system has one. That is set to `begins_at`."""
     untils, n = np.full(len(starts), times[-1]), starts.shape[1]
     starts = np.hstack([starts, np.full((len(starts), system.n - n), begins_at)])
-    control = times / times[-1], tolerance, look_ahead, seasons.longest_step
-    runs = integrate(system, parameters, starts, untils, *control, checkpoint)
-    multiple = multiples(runs, seasons.period)
-    if look_ahead and system.has_clock:
-        find_tori(system, parameters, runs, seasons)
-    irregular, lyapunov = runs.outcome == Outcome.IRREGULAR, np.full(len(starts), np.nan)
-    if irregular.any():
-        lyapunov[irregular] = lyapunov_exponents(system, parameters[irregular], Runs(*(a[irregular] for a in runs)))
-    bounded = runs.outcome != Outcome.UNBOUNDED
+    runs = integrate(system, parameters, starts, untils, times / times[-1], tolerance, look_ahead, seasons, checkpoint)
+    bounded, multiple = runs.outcome != Outcome.UNBOUNDED, np.rint(runs.period / seasons.period)
     return {
         "trajectory": runs.trajectory[..., :n],
         "outcome": np.where(bounded & (runs.lost != 0), Outcome.EXTINCTION, runs.outcome),
         "reason": runs.reason,
         "extinct": as_flags(runs.lost, n),
-        "period": np.where(runs.outcome == Outcome.CYCLE, runs.period, np.nan),
+        "period": np.where(multiple > 0, multiple * seasons.period, runs.period),
         "forcing_multiple": multiple,
-        "lyapunov": lyapunov,
+        "lyapunov": runs.lyapunov,
         "minimum": runs.minimum[:, :n],
         "maximum": runs.maximum[:, :n],
         "judged_at": runs.judged_at,

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from turingspace._attractors.dynamics import densities
-from turingspace._attractors.finder import AttractorFinder
+from turingspace._attractors.grid.finder import AttractorFinder
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.coordinates.line import Line
 from turingspace._continuation.equilibria.seeds import Seeder
@@ -50,8 +50,8 @@ def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
     places = np.linspace(_INSET, 1 - _INSET, _POINTS)
     cells = Cells({axis.name: axis.value(places) for axis in seeder.axes})
     found, picks = AttractorFinder(replace(seeder.analyser, domain=None), cells)((slice(0, _POINTS),) * 2)
-    summary, cycles = found.summary[picks], found.cycles[picks]
-    crossings = cycles["crossings"].max(axis=1)
+    summary, cycles, is_cycle = found.summary[picks], found.ends["cycle"].T[picks], found.is_cycle.T[picks]
+    crossings = np.where(is_cycle, cycles["crossings"], 0).max(axis=1)
     clear = (summary["irregular"] == 0) & (summary["unresolved"] == 0)
     index, edges = np.arange(cells.count).reshape(cells.shape), []
     # These are the flat indices of every pair of neighbours, along the first axis and then along the second.
@@ -61,9 +61,10 @@ def cycle_edges(seeder: Seeder, face: Face) -> list[CycleEdge]:
             vanishes = count > summary["cycles"][there]
             certain = bool(vanishes and clear[here] and clear[there])
             if 0 < crossings[here] <= _MOST_CROSSINGS and (vanishes or crossings[there] > crossings[here]):
-                states, ends = densities(found.system, cycles["point"][here, :count]), np.divmod([here, there], _POINTS)
+                own = cycles[here, is_cycle[here]]
+                states, ends = densities(found.system, own["point"]), np.divmod([here, there], _POINTS)
                 points = face.charts.coordinates(states, np.tile(places[np.transpose(ends)[0]], (count, 1)))
-                edges.append(CycleEdge(places[np.transpose(ends)], points, cycles["period"][here, :count], certain))
+                edges.append(CycleEdge(places[np.transpose(ends)], points, own["period"], certain))
     return edges
 
 

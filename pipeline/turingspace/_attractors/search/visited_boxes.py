@@ -9,9 +9,7 @@ import math
 import numpy as np
 
 from turingspace._algebra.hashing import combine
-from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined
-from turingspace._integrate.orbit import Orbit
 
 _SLOT_BITS, _ORBIT_BITS = 13, 16
 SLOTS = 2**_SLOT_BITS  # The boxes are kept in a hash table, in which a later one may push out an earlier one.
@@ -23,11 +21,17 @@ _COST_OF_A_NEW_BOX = 0.25  # A visited box scores 1. A new one costs less, becau
 
 
 @inlined
-def box_of(n: int, orbit: Orbit) -> int:
-    """Return a hash of the box in which the orbit is."""
+def forget_boxes(visited_boxes: Array) -> None:
+    for slot in range(SLOTS):
+        visited_boxes[slot] = 0
+
+
+@inlined
+def box_of(n: int, levels: Array) -> int:
+    """Return a hash of the box that holds these levels."""
     key = 1
     for i in range(n):
-        level = orbit.w[i] if has(orbit.logarithmic, i) else math.asinh(orbit.w[i] / orbit.unit[i])
+        level = levels[i]
         if level < _WIDER_BELOW:
             level = _WIDER_BELOW - math.log(level / _WIDER_BELOW)
         key = combine(key, int(np.floor(level / _BOX_WIDTH)))

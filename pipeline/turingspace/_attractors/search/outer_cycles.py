@@ -3,7 +3,7 @@
 An invader may fail at the equilibrium and succeed on such a cycle, or the reverse, which would void the arguments of
 `invasion`. To look for such a cycle, one orbit of the residents is started far from the equilibrium. It must reach it.
 
-A species' *level* is the logarithm of its density over its scale, or that ratio itself if it may be negative.
+`judge/watch.py` explains levels.
 """
 
 import math
@@ -12,12 +12,12 @@ import numpy as np
 
 from turingspace._algebra.hashing import combine
 from turingspace._algebra.sets import has
-from turingspace._attractors.loss import AS_GOOD_AS_ZERO
-from turingspace._attractors.persistence.invasion import residents_of
-from turingspace._attractors.persistence.observer import AT_EQUILIBRIUM, Observer, follow_orbit
-from turingspace._attractors.persistence.starts import level_of, place_orbit
-from turingspace._attractors.persistence.unbounded import FIRST_CEILING
+from turingspace._attractors.judge.case import level_of
+from turingspace._attractors.judge.watch import EMPTY
 from turingspace._attractors.scales import measure_scales
+from turingspace._attractors.search.invasion import residents_of
+from turingspace._attractors.search.observer import AT_KNOWN_EQUILIBRIUM, Observer, follow_orbit
+from turingspace._attractors.search.starts import place_orbit
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, vector
@@ -52,18 +52,18 @@ def _is_reached_from_far_away(
     system: CompiledSystem, p: Array, ranges: Array, alone: Array, orbit: Orbit, observer: Observer
 ) -> bool:
     """`alone` is a list of that one equilibrium. The scales come from it only, so the answer can be remembered."""
-    scales, levels = observer.scales, vector(N)
-    measure_scales(system, p, alone, scales)
+    case, known, levels = observer.follower.case, observer.known, vector(N)
+    measure_scales(system, p, alone, case.scales)
     for i in range(system.n):
-        target = observer.stable_levels[0, i] = level_of(system, scales, i, alone[0, i], if_absent=-math.inf)
+        target = known.stable_levels[0, i] = level_of(system, case.scales, i, alone[0, i])
         if has(system.nonnegative, i):
-            levels[i] = _FAR_BELOW if target > -math.inf else AS_GOOD_AS_ZERO
+            levels[i] = EMPTY if target == EMPTY else _FAR_BELOW
         else:
             levels[i] = target + 1.0
-    place_orbit(system, scales, ranges, levels, orbit)
-    observer.stable_count, observer.arrival_distance = 1, _ARRIVAL_DISTANCE
-    observer.orbit_number, observer.horizon = 0, scales.horizon
-    return follow_orbit(system, p, orbit, observer, _NONE_HELD, FIRST_CEILING) == AT_EQUILIBRIUM
+    place_orbit(system, case.scales, ranges, levels, orbit)
+    known.stable_count, known.arrival_distance, known.orbit_number = 1, _ARRIVAL_DISTANCE, 0
+    case.horizon = case.thresholds.horizon * case.scales.time
+    return follow_orbit(system, p, orbit, observer, _NONE_HELD, case.thresholds.ceiling) == AT_KNOWN_EQUILIBRIUM
 
 
 @kernel

@@ -5,15 +5,15 @@ to compile.
 """
 
 from turingspace._algebra.sets import everyone, has, member_if
-from turingspace._attractors.persistence.invasion import (
+from turingspace._attractors.scales import Scales, measure_scales
+from turingspace._attractors.search.invasion import (
     MOST_EQUILIBRIA,
     could_cycle,
     excluded_species,
     permanent_species,
     residents_of,
 )
-from turingspace._attractors.persistence.portraits import Summary
-from turingspace._attractors.scales import Scales, measure_scales
+from turingspace._attractors.search.portraits import Summary
 from turingspace._compile.kernels import Array, entry, inlined, kernel
 from turingspace._compile.records import Record, dtype_of
 from turingspace._equilibria.found import CONTINUUM, FAILED, TOO_RARE, Found
@@ -99,7 +99,7 @@ def argue(
         for index in range(len(equilibria)):
             if stabilities[number, index] == STABLE:
                 residents = residents_of(system, equilibria[index])
-                summary.kept, summary.lost = summary.kept | residents, summary.lost | ~residents
+                summary.kept, summary.lost = summary.kept | residents, summary.lost | everyone(system.n) & ~residents
                 summary.steady += residents == everyone(system.n)
         pending.open = still_open(asked[row], summary, goal)
         if goal == EVERY_ATTRACTOR:

@@ -7,22 +7,13 @@ A species that rises on the held ones is without bound only if they would have k
 """
 
 import math
-from typing import NamedTuple
 
 from turingspace._algebra.linear import copy
 from turingspace._algebra.sets import everyone, has, member_if
-from turingspace._attractors.loss import AS_GOOD_AS_ZERO, CLEAR_TREND
-from turingspace._attractors.persistence.invasion import unstable_directions
-from turingspace._attractors.persistence.observer import (
-    ABOVE_CEILING,
-    ALONG_AN_EARLIER_ORBIT,
-    RESTING,
-    UNSETTLED,
-    WITHOUT_BOUND,
-    Observer,
-    follow_orbit,
-    growth_in_last_step,
-)
+from turingspace._attractors.judge.case import EQUILIBRIUM, RESTING, UNBOUNDED, UNDECIDED, Case, decide
+from turingspace._attractors.judge.watch import EMPTY
+from turingspace._attractors.search.invasion import unstable_directions
+from turingspace._attractors.search.observer import ABOVE_CEILING, Observer, follow_orbit, growth_in_last_step
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, vector
@@ -30,13 +21,12 @@ from turingspace._integrate.orbit import Orbit, set_density
 from turingspace._system.compiled import CompiledSystem
 
 # These are logarithms of a density over the species' largest at an equilibrium.
-FIRST_CEILING, _CEILING_STEP = 15.0, 5.0
+_CEILING_STEP = 5.0  # Each further ceiling is so much higher.
 _FAR_ABOVE = 2.0  # Only a species above this can be one of those that grow without bound,
 _LEAST_SHARE_OF_GROWTH = 1e-2  # and only if it grows at this share of the fastest one's rate.
 
 _MOST_ROUNDS = 4
-_CLEARLY_LOWER = 0.25  # A species that rests so much lower, in log density, under the higher ceiling is lost.
-_SLIGHTLY_LOWER = 0.01  # One that rests this much lower may be food that begins to run out, so another round follows.
+_SLIGHTLY_LOWER = 0.01  # A species that rests this much lower may be food that runs out, so another round follows.
 _LEFT_OF_THE_LOST = 1e-30  # Lost species shrink by this factor, which feeds nobody and keeps their ratios.
 _LOWEST_RETURN = -1e3  # One that sank while others were held is raised to this level, so that it can still come back.
 _PUSH = 0.1  # An orbit that rests on an unstable state is pushed off it by this much, in log density.
@@ -45,20 +35,11 @@ _PUSH = 0.1  # An orbit that rests on an unstable state is pushed off it by this
 _SHARE_OF_HORIZON = 1e-4
 
 
-class Fate(NamedTuple):
-    """How an orbit ends, as `observer` names it, and three sets of species."""
-
-    ending: int
-    kept: int
-    lost: int
-    undecided: int
-
-
 @inlined
-def _growing_without_bound(n: int, orbit: Orbit, observer: Observer) -> int:
+def _growing_without_bound(n: int, orbit: Orbit, case: Case) -> int:
     far_above, fastest, members = 0, 0.0, 0
     for i in range(n):
-        if abs(orbit.x[i]) > orbit.unit[i] * math.exp(observer.scales.log_span[i] + _FAR_ABOVE):
+        if abs(orbit.x[i]) > orbit.unit[i] * math.exp(case.scales.log_span[i] + _FAR_ABOVE):
             far_above, fastest = far_above | 1 << i, max(fastest, growth_in_last_step(orbit, i))
     for i in range(n):
         members |= member_if(i, growth_in_last_step(orbit, i) > _LEAST_SHARE_OF_GROWTH * fastest)
@@ -84,17 +65,18 @@ def _settle_the_others(
     system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer, held: int, ceiling: float
 ) -> int:
     """Return the species that rise above the ceiling meanwhile. Those are put back where they were, and held too."""
-    stable_count, horizon, at_first, risen = observer.stable_count, observer.horizon, vector(N), 0
-    observer.stable_count, observer.horizon = 0, _SHARE_OF_HORIZON * horizon
+    case, known = observer.follower.case, observer.known
+    stable_count, horizon, at_first, risen = known.stable_count, case.horizon, vector(N), 0
+    known.stable_count, case.horizon = 0, _SHARE_OF_HORIZON * horizon
     copy(orbit.x, at_first, system.n)
     for _ in range(system.n):
         if follow_orbit(system, p, orbit, observer, held | risen, ceiling) != ABOVE_CEILING:
             break
-        risen |= _growing_without_bound(system.n, orbit, observer)
+        risen |= _growing_without_bound(system.n, orbit, case)
         for i in range(system.n):
             if has(risen, i):
                 set_density(system, orbit, i, at_first[i])
-    observer.stable_count, observer.horizon = stable_count, horizon
+    known.stable_count, case.horizon = stable_count, horizon
     return risen
 
 
@@ -119,42 +101,39 @@ def _resting_lower(n: int, high: Array, high_before: Array, margin: float) -> in
 
 
 @inlined
-def _still_rises(n: int, orbit: Orbit, observer: Observer) -> bool:
-    """Return whether an orbit that has passed the horizon is growing like a power of t, too slowly for any ceiling."""
+def _settled_levels(n: int, case: Case, levels: Array) -> None:
+    """Write where the species have settled, or the top of their range."""
     for i in range(n):
-        far_above = abs(orbit.x[i]) > orbit.unit[i] * math.exp(observer.scales.log_span[i] + _FAR_ABOVE)
-        if far_above and growth_in_last_step(orbit, i) * orbit.t > CLEAR_TREND * orbit.last_step:
-            return True
-    return False
+        levels[i] = case.watch.levels[i] if case.verdict.kind in (EQUILIBRIUM, RESTING) else case.watch.high[i]
 
 
 @kernel
-def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> Fate:
-    """Follow the orbit from where it is. No species is in any set if an earlier orbit speaks for this one."""
-    n, ceiling, held_before, high_before = system.n, FIRST_CEILING, 0, vector(N)
+def follow_to_the_end(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer) -> int:
+    """Follow the orbit from where it is. Leave the verdict in the observer's case, and return its kind."""
+    n, case, verdict = system.n, observer.follower.case, observer.follower.case.verdict
+    ceiling, held_before, high, high_before = case.thresholds.ceiling, 0, vector(N), vector(N)
     for rounds_left in range(_MOST_ROUNDS - 1, -1, -1):
-        ending = follow_orbit(system, p, orbit, observer, 0, ceiling)
-        observer.orbit_number = 0  # From here on, the orbit has been moved by hand.
-        if ending == RESTING and _push_off_unstable_state(system, p, orbit, observer.kept):
+        kind = follow_orbit(system, p, orbit, observer, 0, ceiling)
+        observer.known.orbit_number = 0  # From here on, the orbit has been moved by hand.
+        if kind == RESTING and _push_off_unstable_state(system, p, orbit, verdict.kept):
             continue
-        if ending != ABOVE_CEILING:
-            undecided = 0 if ending == ALONG_AN_EARLIER_ORBIT else ~(observer.kept | observer.lost)
-            ending = WITHOUT_BOUND if ending == RESTING and _still_rises(n, orbit, observer) else ending
-            return Fate(ending, observer.kept, observer.lost, undecided)
-        held, ceiling = _growing_without_bound(n, orbit, observer), ceiling + _CEILING_STEP
+        if kind != ABOVE_CEILING:
+            return kind
+        held, ceiling = _growing_without_bound(n, orbit, case), ceiling + _CEILING_STEP
         risen = _settle_the_others(system, p, orbit, observer, held, ceiling)
-        grows = _would_still_grow(system, p, orbit, held, observer.lost)
+        grows = _would_still_grow(system, p, orbit, held, verdict.lost)
         if risen and grows:
-            return Fate(WITHOUT_BOUND, held | risen, 0, ~(held | risen))
-        high = observer.windows.last_high[:] if observer.ending == UNSETTLED else observer.windows.high[:]
+            return decide(case, UNBOUNDED, held | risen, 0)
+        _settled_levels(n, case, high)
         if held == held_before and grows:
-            kept, lost = observer.kept, observer.lost | _resting_lower(n, high, high_before, _CLEARLY_LOWER)
-            giving_way = observer.ending == RESTING and _resting_lower(n, high, high_before, _SLIGHTLY_LOWER) & ~lost
+            lost = verdict.lost | _resting_lower(n, high, high_before, case.thresholds.lower) & ~held
+            at_rest = verdict.kind in (EQUILIBRIUM, RESTING)
+            giving_way = at_rest and _resting_lower(n, high, high_before, _SLIGHTLY_LOWER) & ~(lost | held) != 0
             if not giving_way or rounds_left == 0:
-                return Fate(WITHOUT_BOUND, kept & ~lost, lost, ~(kept | lost))
+                return decide(case, UNBOUNDED, verdict.kept & ~lost, lost)
         held_before = 0 if risen else held
         copy(high, high_before, n)
         for i in range(n):
-            if has(system.nonnegative, i) and orbit.w[i] != AS_GOOD_AS_ZERO:
+            if has(system.nonnegative, i) and orbit.w[i] != EMPTY:
                 orbit.w[i] = max(orbit.w[i], _LOWEST_RETURN)
-    return Fate(UNSETTLED, 0, 0, everyone(n))
+    return decide(case, UNDECIDED, 0, 0)

@@ -1,7 +1,7 @@
 """An order in which to visit the points of a plane, from a coarse lattice to all of them.
 
 Each finer level has the points halfway between those before it. A point's *parents* are the two or four earlier points
-around it. All this is fixed by the indices in the whole plane, so it is the same whatever part is asked for.
+around it. All this is fixed by the indices in the whole plane.
 """
 
 from collections.abc import Iterator
@@ -14,8 +14,9 @@ _WIDEST_SPACING = 16
 
 
 class Level(NamedTuple):
-    """Points are given by their flat index in the part of the plane that `Lattice.covering` returns."""
+    """Points are given by their flat index in the part of the plane that is visited."""
 
+    grid: np.ndarray  # This has the points of this level and of all before it, by row and column.
     points: np.ndarray
     parents: np.ndarray | None  # These are by point, and are four, with two given twice. The coarsest level has none.
     spacing: int  # No point is farther than this from its parents, along either axis.
@@ -37,17 +38,8 @@ class Lattice(NamedTuple):
                 return cls(sizes, (spacings[0], spacings[1]))
             spacings[max(may_widen, key=counts.__getitem__)] *= 2
 
-    def covering(self, part: tuple[slice, slice]) -> tuple[slice, slice]:
-        """Return the smallest part that holds this one, and ends on the coarsest lattice."""
-        first, second = (
-            slice(span.start // spacing * spacing, min(-(-(span.stop - 1) // spacing) * spacing + 1, size))
-            for span, size, spacing in zip(part, self.sizes, self.spacings, strict=True)
-        )
-        return first, second
-
-    def levels(self, part: tuple[slice, slice]) -> Iterator[Level]:
-        """Yield the levels within a part that `covering` gave, from the coarsest. The last index is in every level."""
-        counts = [span.stop - span.start for span in part]
+    def levels(self, counts: tuple[int, int]) -> Iterator[Level]:
+        """Yield the levels of a part with so many rows and columns, from the coarsest. Each has the last of both."""
         spacings, coarser = list(self.spacings), None
         while True:
             rows, columns = lines = [
@@ -55,12 +47,12 @@ class Lattice(NamedTuple):
             ]
             points = rows[:, None] * counts[1] + columns
             if coarser is None:
-                yield Level(points.ravel(), None, max(spacings))
+                yield Level(points, points.ravel(), None, max(spacings))
             else:
                 (below, above), (left, right) = map(_around, lines, coarser)
                 corners = [row[:, None] * counts[1] + column for row in (below, above) for column in (left, right)]
                 new = points != corners[0]
-                yield Level(points[new], np.stack([corner[new] for corner in corners], axis=1), max(spacings))
+                yield Level(points, points[new], np.stack([corner[new] for corner in corners], axis=1), max(spacings))
             if max(spacings) == 1:
                 return
             coarser, spacings = lines, [min(spacing, max(spacings) // 2) for spacing in spacings]

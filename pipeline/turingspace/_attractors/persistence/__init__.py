@@ -1,1 +1,0 @@
-"""Which species a cell keeps and which it loses, from positive starts. Life boats rest on this."""

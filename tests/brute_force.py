@@ -1,4 +1,4 @@
-"""Where orbits end, by brute force: compiled Cash-Karp steps follow many random starts, in rounds that double in length.
+"""Where orbits end, by brute force: compiled Cash-Karp steps follow random starts, in rounds that double in length.
 
 It shares no code with the product. Species that cannot be negative are followed by their logarithms.
 """
@@ -12,8 +12,10 @@ import numpy as np
 import sympy as sp
 
 FIRST_TURNS, ROUNDS = 24, 8  # The last round has about 3,000 turns.
-TOLERANCE, GONE, PEAKS = 1e-8, -30.0, 4096
-VECTOR = numba.float64[::1]
+GONE, PEAKS = -30.0, 4096
+TOLERANCE, CAREFUL_TOLERANCE = 5e-8, 1e-11
+NUMBER, VECTOR, TABLE = numba.float64, numba.float64[::1], numba.float64[:, ::1]
+FLAGS = {"nogil": True, "error_model": "numpy"}
 RATES = numba.void(VECTOR, VECTOR, VECTOR)
 STAGES = np.array(
     [
@@ -34,6 +36,7 @@ class End(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     period: float = math.nan
+    point: np.ndarray | None = None
 
 
 @functools.cache
@@ -54,13 +57,9 @@ def rates_of(model):
     return _compiled("def rates(w, p, out):\n" + "".join(f"    {line}\n" for line in lines))
 
 
-@numba.njit(
-    numba.int64(numba.types.FunctionType(RATES), VECTOR, VECTOR, numba.float64, VECTOR, VECTOR, numba.float64[:, ::1]),
-    nogil=True,
-    error_model="numpy",
-)
-def _advance(rates, w, p, duration, low, high, peaks):
-    """Move w on, and write its range and the time and height of the first species' peaks. Return their number, or -1."""
+@numba.njit(numba.int64(numba.types.FunctionType(RATES), *[VECTOR] * 2, *[NUMBER] * 2, *[VECTOR] * 2, TABLE), **FLAGS)
+def _advance(rates, w, p, duration, tolerance, low, high, peaks):
+    """Move w on. Write its range, and the first species' peaks with their times. Return their number, or -1."""
     n, t, h, count = len(w), 0.0, 1e-6 * duration, 0
     slopes, new = np.empty((7, n)), np.empty(n)
     low[:], high[:] = w, w
@@ -79,7 +78,7 @@ def _advance(rates, w, p, duration, low, high, peaks):
             total = 0.0
             for stage in range(6):
                 total += ERROR[stage] * slopes[stage, i]
-            error += abs(h * total) / (TOLERANCE * (1 + abs(w[i])))
+            error += abs(h * total) / (tolerance * (1 + abs(w[i])))
         if error <= 1:
             if slopes[0, 0] > 0 >= slopes[6, 0]:
                 first, last, rise = h * slopes[0, 0], h * slopes[6, 0], new[0] - w[0]
@@ -111,24 +110,33 @@ def _parts_from_neighbours(rates, w, p, turn, scratch):
     other, parting = w + 1e-7, 0.0
     for _ in range(200):
         for state in (w, other):
-            _advance(rates, state, p, 4 * turn, *scratch)
+            _advance(rates, state, p, 4 * turn, TOLERANCE, *scratch)
         gap = np.linalg.norm(other - w) + 1e-300
         other, parting = w + (other - w) * 1e-6 / gap, parting + math.log(gap / 1e-6)
     return parting > 12
 
 
-def end_of(model, p, start, rounds=ROUNDS):
-    """Return where one start ends, or None if it has not settled."""
+def end_of(model, p, start, known=(), careful=False):
+    """Return where one start ends, or None if it has not settled.
+
+    Only the first start to reach an end must settle on it. That end is `known` to the others. A `careful`
+    orbit takes finer steps, and begins with rounds that are 16 times as long.
+    """
     rates, w, n = rates_of(model), np.array(start, float), len(start)
     low, high, peaks, troughs, last = np.empty(n), np.empty(n), np.empty((PEAKS, 2)), [], None
-    for number in range(rounds):
-        count = _advance(rates, w, p, model.turn * FIRST_TURNS * 2**number, low, high, peaks)
+    tolerance, numbers = (CAREFUL_TOLERANCE, range(4, ROUNDS + 2)) if careful else (TOLERANCE, range(ROUNDS))
+    for number in numbers:
+        count = _advance(rates, w, p, model.turn * FIRST_TURNS * 2**number, tolerance, low, high, peaks)
         if count < 0:
             return End("unbounded", (False,) * n, low, high)
-        earlier, last = last, End("", (), low.copy(), high.copy())
+        earlier, last = last, End("", (), low.copy(), high.copy(), point=w.copy())
         troughs.append(np.minimum(low, troughs[-1] if troughs else 0))
         if earlier is None:
             continue
+        for end in known:
+            has_sunk = np.all(((high < GONE / 3) & (high < earlier.high))[np.array(end.lost)])
+            if end.kind != "irregular" and has_sunk and _has_range_of(end, last, 0.01):
+                return end
         lost = (high < GONE) & (high < earlier.high - 1) & (w < high - 1) & (not model.signed)
         width, shift = high - low, np.maximum(abs(high - earlier.high), abs(low - earlier.low))
         if lost.any():
@@ -140,6 +148,9 @@ def end_of(model, p, start, rounds=ROUNDS):
         ordered = np.roll(peaks, -count, axis=0)[-min(count, PEAKS) :] if count else peaks[:0]
         if np.all(shift < 0.02 * width + 1e-6) and (period := _period(*ordered.T, width[0])):
             return last._replace(kind="cycle", lost=tuple(lost), period=period)
+        for end in known:
+            if end.kind == "irregular" and number >= ROUNDS // 2 - 1 and _has_range_of(end, last, 0.25):
+                return end
     if not model.signed and n >= 3 and np.all(troughs[-1] < 10 * GONE) and np.all(troughs[-1] < 2 * troughs[-4]):
         return last._replace(kind="collapse", lost=(True,) * n)  # This is a heteroclinic cycle.
     is_steady = not lost.any() and np.all(shift < 0.2 * width)
@@ -148,12 +159,16 @@ def end_of(model, p, start, rounds=ROUNDS):
     return None
 
 
+def _has_range_of(end, other, share):
+    shift = np.maximum(abs(end.low - other.low), abs(end.high - other.high))
+    return not all(end.lost) and bool(np.all((shift <= share * (end.high - end.low) + 1e-3) | end.lost))
+
+
 def is_same(one, other):
     if one[:2] != other[:2] or one.kind in ("collapse", "unbounded"):
         return one[:2] == other[:2]
-    room = {"steady": 0.0, "cycle": 0.03, "irregular": 0.4}[one.kind] * (one.high - one.low) + 1e-3
-    same_range = np.all(np.maximum(abs(one.low - other.low), abs(one.high - other.high)) <= room)
-    return bool(same_range and not abs(one.period / other.period - 1) > 2e-3)
+    has_same_period = not abs(one.period / other.period - 1) > 2e-3
+    return has_same_period and _has_range_of(one, other, 0.4 if one.kind == "irregular" else 0.03)
 
 
 def random_starts(model, count, random):
@@ -168,7 +183,7 @@ def ends_and_shares(model, p, count, random):
     """Return each end that was reached, with its share of the starts. Those that did not settle are left out."""
     found = []
     for start in random_starts(model, count, random):
-        if end := end_of(model, p, start):
+        if end := end_of(model, p, start, [entry[0] for entry in found]):
             known = next((entry for entry in found if is_same(entry[0], end)), None)
             if known:
                 known[1] += 1 / count

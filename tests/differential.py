@@ -17,7 +17,7 @@ from food_webs import drawn_web
 from helpers import cube, states, words
 from oracle import assert_same_states, exact_equilibria
 from precise import Precise, eigenvalues
-from simulating import run
+from simulating import assert_among_ends, run
 
 VERDICTS = ("regime", "n_interior", "n_stable", "n_hopf", "n_unstable_focus", "turing")
 CHANGES = ("units", "method", "order", "follower")
@@ -46,6 +46,8 @@ class Trial:
             self.check_branches()
         if self.seed % 5 in (1, 3):
             self.check_simulations()
+        if self.seed % 5 in (2, 4):
+            self.check_attractors()
         return self.counts
 
     def check_cells(self):
@@ -178,6 +180,15 @@ class Trial:
         name, other = self.web.varied
         for index, value in enumerate(runs[0][name].values):
             self.check_run(runs[0].isel({name: index}), [value, self.model["parameters"][other]])
+
+    def check_attractors(self):
+        name = self.web.varied[0]
+        axes = {name: self.web.axes[name][1:7:2]}
+        swept, runs = cube(self.model, axes, attractors=True), self.simulate(self.web)
+        for index in range(swept.sizes[name]):
+            self.counts["runs held to dynamics"] += assert_among_ends(
+                runs.isel({name: index}), swept.isel({name: index})
+            )
 
     def simulate(self, web):
         name, start = web.varied[0], {x: 0.3 * scale for x, scale in zip(web.equations, web.scales, strict=True)}

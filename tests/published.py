@@ -59,7 +59,7 @@ MODELS = {
         20,
     ),
     "Gilpin 1979": Published(
-        per_head(x="1 - x - y - e*z", y="1 - b*x - y - z", z="0.5*e*x + 0.5*y - 0.1"),
+        per_head(x="1 - x - y - e*z", y="1 - b*x - y - z", z="0.5*e*x + 0.5*y - 1"),
         {"e": (3, 12), "b": (1.05, 1.6)},
         (1, 1, 0.6),
         30,

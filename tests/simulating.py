@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import xarray as xr
 
+from helpers import words
 from turingspace._analyses.simulation.analysis import Simulation
 from turingspace._spec.study import load_study
 
@@ -37,6 +38,23 @@ def computed(source):
 
 def run(model, **keys):
     return computed(study(model, **keys))
+
+
+def assert_among_ends(result, cell):
+    """A run from a start with every species must end as the cell's sweep allows. Return whether both are decided."""
+    outcome, dynamics, fates = result.outcome.item(), words(cell.dynamics), np.array(words(cell.persistence))
+    if "undecided" in (outcome, dynamics):
+        return False
+    said = outcome, result.extinct.values, dynamics, fates, cell.coords
+    if outcome != "unbounded":
+        assert not np.any(fates == np.where(result.extinct.values == "yes", "always", "never")), said
+    if kind := {"equilibrium": "steady", "cycle": "cycle", "irregular": "irregular"}.get(outcome):
+        assert dynamics in (kind, "multistable"), said
+    if outcome == "unbounded":
+        assert dynamics != "collapse", said
+    if outcome == dynamics == "cycle":
+        np.testing.assert_allclose(result.period, cell.period, rtol=1e-3, err_msg=str(said))
+    return True
 
 
 def order(steps, errors):

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import turingspace
-from brute_force import WEBS, verdicts
 from diagrams import SIGNED, study
 from helpers import assert_same_cube, cube, words
+from published import MODELS
 from turingspace._analyses.sweep import Sweep
 from turingspace._spec.study import load_study
 
-ALLEE = WEBS["Allee effect"].model
+ALLEE = MODELS["Conway and Smoller 1986"].model
 BAUTIN = {"x": "b1*x - y + b2*x*(x^2 + y^2) - x*(x^2 + y^2)^2", "y": "x + b1*y + b2*y*(x^2 + y^2) - y*(x^2 + y^2)^2"}
 ROSSLER = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - c)"}
 
@@ -73,7 +73,7 @@ def test_a_deep_trough_is_no_loss():
 
 
 def test_a_heteroclinic_cycle_loses_every_species():
-    found = cube(WEBS["heteroclinic cycle"].model, {"b": [1.15, 1.25, 2]}, {"a": 0.8}, attractors=True)
+    found = cube(MODELS["May and Leonard 1975"].model, {"b": [1.15, 1.25, 2]}, {"a": 0.8}, attractors=True)
     assert words(found.dynamics) == ["steady", "collapse", "collapse"]
     assert words(found.persistence) == [["always"] * 3] + [["never"] * 3] * 2
 
@@ -136,35 +136,6 @@ def test_units_and_the_order_of_species_change_no_class(rate, unit, swapped):
         *[["sometimes", "sometimes"]] * 2,
         ["sometimes", "never"],
     ]
-
-
-def compared(web, count, starts, tmp_path):
-    """Return, for each drawn cell that both sides decide, our verdict and SciPy's."""
-    low, high = np.array(list(web.ranges.values())).T
-    values = low + (high - low) * np.random.default_rng(1).random((count, 2))
-    np.savetxt(tmp_path / "cells.csv", values, delimiter=",", header=",".join(web.ranges), comments="")
-    found = cube(web.model, table=str(tmp_path / "cells.csv"), attractors=True)
-    theirs = [verdict for k in range(0, count, 100) for verdict in verdicts(web, values[k : k + 100], starts, k)]
-    ours = zip(words(found.dynamics), words(found.persistence), strict=True)
-    return [(one, other) for one, other in zip(ours, theirs, strict=True) if other and "undecided" not in str(one)]
-
-
-@pytest.mark.parametrize("name", ["Allee effect", "group defence"])
-def test_a_few_cells_against_brute_force(name, tmp_path):
-    pairs = compared(WEBS[name], 8, 30, tmp_path)
-    assert len(pairs) == 8
-    assert all(one == other for one, other in pairs), pairs
-
-
-UNSETTLED = pytest.mark.xfail(reason="Nine cells differ: brute force errs in at least six, and we miss a basin in one.")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[UNSETTLED] * ("chaotic" in name)) for name in WEBS])
-def test_many_cells_against_brute_force(name, tmp_path):
-    pairs = compared(WEBS[name], 300, 50, tmp_path)
-    assert len(pairs) > 270
-    assert sum(one != other for one, other in pairs) <= 3
 
 
 def test_a_true_cycle_with_bottomless_troughs_is_not_taken_for_a_heteroclinic_one():

@@ -14,12 +14,14 @@ from turingspace._attractors.judge.window import judge_window, most_turns, open_
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.records import BySpecies, Record
 from turingspace._integrate.orbit import Orbit, refresh, restart
+from turingspace._integrate.stiffness import frequency_of_growing_spiral
 from turingspace._system.compiled import CompiledSystem
 
 FINEST_SHARE = 0.01  # The tolerance shrinks with the range of a small oscillation, down to this share.
 
 _LINGERING_TOLERANCE = 1e-6  # An oscillation whose kind is still open after many turns is followed at least so finely.
 _LEAST_SWING = 30.0  # A turn must exceed this multiple of the tolerance.
+_STEPS_IN_A_LAP, _QUIET_LAPS = 8.0, 4.0  # A lap is the time from one peak to the next.
 _FIRST_CHANGE = 0.1  # The first step and the first window move no level by more than this,
 _FIRST_STEP = 1e-8  # and take at most this share of the horizon.
 _LONGEST_WAIT = 1e10  # An orbit on which nothing grows is given up at this multiple of the horizon.
@@ -34,6 +36,7 @@ class Follower(Record):
     offset: BySpecies  # This is a level less the orbit's w, which has its own units.
     steps_allowed: int
     steps: int
+    is_reviving: int  # An oscillation that had faded is unstable, and has been given its push.
     time_before: float  # The orbit's time begins again after an invasion, and had run for so long until then.
     case: Case
 
@@ -58,7 +61,7 @@ def begin_windows(system: CompiledSystem, orbit: Orbit, follower: Follower, firs
         follower.offset[i] = math.log(orbit.unit[i] / case.scales.density[i])
     _show_levels(system, orbit, follower)
     open_case(system.n, case, orbit.t, first_end)
-    case.held, case.watch.least_swing = orbit.held, _LEAST_SWING * orbit.tolerance
+    case.held, case.watch.least_swing, follower.is_reviving = orbit.held, _LEAST_SWING * orbit.tolerance, False
 
 
 @kernel
@@ -83,6 +86,32 @@ def note_step(system: CompiledSystem, orbit: Orbit, follower: Follower) -> bool:
     _show_levels(system, orbit, follower)
     follower.steps += 1
     return note_levels(system.n, follower.case.watch, orbit.t) or follower.steps >= follower.steps_allowed
+
+
+@kernel
+def _revive_spiral(system: CompiledSystem, p: Array, orbit: Orbit, follower: Follower) -> None:
+    frequency = frequency_of_growing_spiral(system, p, orbit)
+    if frequency and not follower.is_reviving:
+        for i in range(system.n):
+            if not has(orbit.held | follower.case.clock, i):
+                orbit.w[i] += orbit.tolerance / (1.0 + i) * (1.0 if has(orbit.logarithmic, i) else orbit.peak[i])
+        refresh(system, p, orbit)
+    follower.is_reviving = frequency > 0.0
+    if follower.is_reviving:
+        orbit.step = min(orbit.step, math.tau / (_STEPS_IN_A_LAP * frequency))
+
+
+@inlined
+def keep_pace(system: CompiledSystem, p: Array, orbit: Orbit, follower: Follower) -> None:
+    """Let an oscillation that has faded from sight grow again, if it becomes unstable.
+
+    Long steps damp it to nothing even then. It would return far too late and as a burst, again and again. So it is
+    given the size of one step's error, and the steps are kept short enough to follow it.
+    """
+    watch = follower.case.watch
+    has_faded = orbit.t > watch.last_peak + _QUIET_LAPS * watch.lap
+    if has_faded and orbit.step > watch.lap / _STEPS_IN_A_LAP:
+        _revive_spiral(system, p, orbit, follower)
 
 
 @inlined

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._algebra.sets import has, member_if
-from turingspace._attractors.following import Follower, begin_windows, close_window, count_steps_from_here, note_step
+from turingspace._attractors.following import (
+    Follower,
+    begin_windows,
+    close_window,
+    count_steps_from_here,
+    keep_pace,
+    note_step,
+)
 from turingspace._attractors.judge import case as kinds
 from turingspace._attractors.judge.case import ALWAYS, CYCLE, HETEROCLINIC, IRREGULAR, NEUTRAL_CYCLE, UNDECIDED
 from turingspace._attractors.judge.watch import open_next_window
@@ -155,10 +162,10 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: _Observer
     is_full, progress.were_present = note_step(system, orbit, follower), progress.were_present | orbit.logarithmic
     if not progress.is_beyond_the_run and orbit.t >= orbit.next_stop:
         _keep_to_the_run(system, orbit, observer)
-    if progress.is_beyond_the_run and judge_step(system, follower.case):
-        return True
-    if progress.is_beyond_the_run and is_full and close_window(system, p, orbit, follower):
-        return True
+    if progress.is_beyond_the_run:
+        if judge_step(system, follower.case) or (is_full and close_window(system, p, orbit, follower)):
+            return True
+        keep_pace(system, p, orbit, follower)
     orbit.step = min(orbit.step, follower.case.shot.returns.longest_step)
     progress.steps_to_pause -= 1
     progress.paused = progress.steps_to_pause <= 0

@@ -30,13 +30,10 @@ class Thresholds(Record):
     smallest: float = 2e-4  # A cycle with a smaller range of levels is not told from its equilibrium.
     same_cycle: float = 1e-3  # Two cycles are one if their periods and ranges agree so well.
     # Irregular orbits
-    lasting_turns: float = 2048.0  # They must last for a window with so many turns,
-    least_turns: float = 400.0  # or with so many if the steps run out.
+    lasting_turns: float = 2048.0  # They must last for a window with so many turns.
     parting: float = 6.0  # Under chaos, neighbouring orbits part by more e-folds over the recorded returns.
     shrinking: float = 0.02  # Returns whose scatter shrinks by this share from one half to the next are a spiral.
-    shared_returns: float = (
-        0.25  # An orbit is on a known attractor if this share of its returns fall among those of it.
-    )
+    shared_returns: float = 0.25  # An orbit is on a known attractor if this share of its returns fall among its own.
     # Heteroclinic cycles
     faster: float = 2e-3  # A trough deepens faster than the last if it does so by this share, well above the error.
     deep_trough: float = -500.0  # Three troughs in a row that do so must reach this level,

@@ -54,7 +54,10 @@ def inspect(
         is not given here, has the model's value.
     output: a folder for equilibria.csv, attractors.csv, the dispersion relation, and the phase portrait of two species.
     """
-    pointed = at_point(*study_document(study, or_model=True), from_mapping(at or {}, "--at"), attractors=True)
+    document, name = study_document(study, or_model=True)
+    pointed = at_point(
+        document, name, from_mapping(at or {}, "--at"), attractors=document.data.get("attractors") or True
+    )
     sweep, values = Sweep(pointed), pointed.cells.flat()
     cube = run(sweep, None, Where(cores=1, block_size=MOST_POINTS, progress=False))
     points = [Point.of(sweep, {k: float(v[i]) for k, v in values.items()}) for i in range(pointed.cells.count)]

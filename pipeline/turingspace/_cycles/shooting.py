@@ -265,6 +265,8 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
         step = distance(system, cycle, point, cycle.point[:])
         # An undamped step estimates the distance to the fixed point, so a short one shows that the cycle closes.
         if is_accurate and damping == 0.0 and step * returns.shear < shot.closed * _MILD_SHEAR:
+            if abs(multipliers.largest - 1.0) < shot.neutral:
+                return NEUTRAL
             return STABLE_CYCLE if multipliers.largest < 1.0 else NOT_FOUND
         # P' is kept only after a short, undamped step on an accurate turn of a contracting cycle with one crossing.
         with_slopes = not (is_accurate and contracts and step < _SAME_SLOPES and cycle.crossings == 1)

@@ -2,10 +2,11 @@
 
 import math
 
+from turingspace._algebra.eigenvalues import eigenvalues
 from turingspace._algebra.sets import has
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
-from turingspace._compile.stack import N, matrix
+from turingspace._compile.stack import N, matrix, vector
 from turingspace._integrate.orbit import Orbit
 from turingspace._system.compiled import CompiledSystem
 
@@ -40,3 +41,21 @@ def is_stiff(system: CompiledSystem, p: Array, orbit: Orbit) -> bool:
     """Return whether stability, and not accuracy, would limit the next explicit step."""
     bound = _STAYS_STIFF if orbit.stiff else _BECOMES_STIFF
     return orbit.step * spectral_radius(system, p, orbit, ~orbit.held) > bound
+
+
+@kernel
+def frequency_of_growing_spiral(system: CompiledSystem, p: Array, orbit: Orbit) -> float:
+    """Return the angular frequency of the fastest oscillation that grows around the orbit's present point, or 0."""
+    jacobian, real, imaginary, fastest = matrix(N, N), vector(N), vector(N), 0.0
+    call(system.jacobian, (orbit.x, p, jacobian))
+    for i in range(system.n):
+        if has(orbit.logarithmic, i):
+            jacobian[i, i] -= orbit.velocity[i]
+        for j in range(system.n):
+            if has(orbit.held, i) or not math.isfinite(jacobian[i, j]):
+                jacobian[i, j] = 0.0
+    if eigenvalues(jacobian, system.n, real, imaginary, vector(N)):
+        for k in range(system.n):
+            if 0.0 < real[k] < imaginary[k]:
+                fastest = max(fastest, imaginary[k])
+    return fastest

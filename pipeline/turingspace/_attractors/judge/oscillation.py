@@ -237,7 +237,7 @@ def judge_oscillation(system: CompiledSystem, p: Array, case: Case, residents: i
     is_settled = is_steady and lost == absent
     if not is_kind_asked(case, absent):
         return decide(case, OSCILLATING, residents, lost) if is_settled and case.steady_windows > 1 else UNDECIDED
-    has_lasted = is_settled and turns >= (thresholds.least_turns if case.is_last_window else thresholds.lasting_turns)
+    has_lasted = is_settled and turns >= thresholds.lasting_turns
     if case.was_chaotic and not (has_lasted or case.is_last_window):  # Only time can tell more.
         return UNDECIDED
     return _judge_returns(system, p, case, residents, absent, section, has_lasted)

@@ -22,6 +22,9 @@ class Watch(Record):
     direction: BySpecies  # This is 1 while a level rises, and -1 while it falls,
     farthest: BySpecies  # and this is the farthest that it has gone that way.
     least_swing: float  # A turn counts once the level has come back by so much, which must exceed the orbit's error.
+    peaked: BySpecies  # This is the time of each level's last peak.
+    last_peak: float  # This is the latest of those,
+    lap: float  # and this is the shortest time so far between two peaks of one species.
     # These describe the present window,
     began: float
     low: BySpecies
@@ -41,9 +44,10 @@ class Watch(Record):
 def begin_watch(n: int, watch: Watch, t: float, end: float) -> None:
     """Open the first window, at the levels that the watch holds."""
     watch.t, watch.began, watch.end, watch.most_turns, watch.closed = t, t, end, math.inf, 0
+    watch.last_peak, watch.lap = t, math.inf
     for i in range(n):
         watch.low[i] = watch.high[i] = watch.farthest[i] = watch.levels[i]
-        watch.direction[i], watch.integral[i], watch.turns[i] = 1.0, 0.0, 0
+        watch.direction[i], watch.integral[i], watch.turns[i], watch.peaked[i] = 1.0, 0.0, 0, -math.inf
 
 
 @inlined
@@ -61,6 +65,8 @@ def note_levels(n: int, watch: Watch, t: float) -> bool:
             watch.farthest[i], watch.direction[i] = level, -watch.direction[i]
             watch.turns[i] += 1
             is_full |= watch.turns[i] >= watch.most_turns
+            if watch.direction[i] < 0.0:
+                watch.lap, watch.peaked[i], watch.last_peak = min(watch.lap, t - watch.peaked[i]), t, t
     watch.t = t
     return is_full
 

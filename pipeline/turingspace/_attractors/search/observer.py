@@ -10,7 +10,14 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from turingspace._algebra.sets import everyone, has, member_if
-from turingspace._attractors.following import Follower, begin_afresh, close_window, count_steps_from_here, note_step
+from turingspace._attractors.following import (
+    Follower,
+    begin_afresh,
+    close_window,
+    count_steps_from_here,
+    keep_pace,
+    note_step,
+)
 from turingspace._attractors.judge.case import UNDECIDED, decide
 from turingspace._attractors.judge.watch import EMPTY
 from turingspace._attractors.judge.window import fill_case, judge_step, most_turns
@@ -141,6 +148,7 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, observer: Observer)
     case = observer.follower.case
     _hold_species_at_zero(system, p, orbit)
     is_full = note_step(system, orbit, observer.follower)
+    keep_pace(system, p, orbit, observer.follower)
     if _is_above_ceiling(system.n, orbit):
         decide(case, ABOVE_CEILING, 0, 0)
         return True

@@ -18,6 +18,7 @@ from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.native import call
 from turingspace._compile.stack import N, vector
 from turingspace._integrate.orbit import Orbit, set_density
+from turingspace._stability.doubts import IMAGINARY_PAIR
 from turingspace._system.compiled import CompiledSystem
 
 # These are logarithms of a density over the species' largest at an equilibrium.
@@ -48,11 +49,12 @@ def _growing_without_bound(n: int, orbit: Orbit, case: Case) -> int:
 
 @inlined
 def _push_off_unstable_state(system: CompiledSystem, p: Array, orbit: Orbit, kept: int) -> bool:
-    """Return whether a push was needed. A start may hit a saddle, and long implicit steps damp a tiny spiral."""
+    """Return whether a push was needed. A start may hit a saddle or a centre, and long steps damp a tiny spiral."""
     x, present = vector(N), (kept | ~system.nonnegative) & everyone(system.n)
     for i in range(system.n):
         x[i] = orbit.x[i] if has(present, i) else 0.0
-    if unstable_directions(system, p, x, present, 0)[0] == 0:
+    unstable, _, doubts = unstable_directions(system, p, x, present, 0)
+    if not (unstable or doubts & IMAGINARY_PAIR):
         return False
     for i in range(system.n):
         if has(kept, i):

@@ -9,7 +9,7 @@ from simulating import model, run
 from turingspace._outcomes import Pattern
 from turingspace._space.domain.domain import Domain
 from turingspace._space.fields.grid import Grid
-from turingspace._space.fields.patterns import FRAMES, classify, is_flat
+from turingspace._space.fields.patterns import FRAMES, Motion, is_flat, motion
 from turingspace._space.fields.shapes import dominant_wavenumber, shape
 
 GRIDS = st.builds(
@@ -63,13 +63,13 @@ def test_one_dimension():
 @pytest.mark.parametrize(
     ("field", "expected"),
     [
-        (lambda x, t: 0.5 * np.cos(8 * x) + 0 * t, Pattern.STRIPES),
-        (lambda x, t: 0.5 * np.cos(8 * x - 300 * t), Pattern.WAVES_OR_CHAOS),
-        (lambda x, t: 0.5 * np.cos(8 * x) * np.cos(2 * np.pi * 96 * t), Pattern.WAVES_OR_CHAOS),
-        (lambda x, t: 0.5 * np.cos(8 * x) * (1 + 0.2 * np.cos(500 * t)), Pattern.WAVES_OR_CHAOS),
-        (lambda x, t: 1e-7 * np.cos(8 * x) * np.exp(4 * t), Pattern.UNDECIDED),
-        (lambda x, t: 0.5 * np.cos(8 * x) * np.exp(-t), Pattern.UNDECIDED),
-        (lambda x, t: 0.5 * np.tanh(10 * (x - 2.5 * t)), Pattern.UNDECIDED),
+        (lambda x, t: 0.5 * np.cos(8 * x) + 0 * t, Motion.STILL),
+        (lambda x, t: 0.5 * np.cos(8 * x - 300 * t), Motion.TO_AND_FRO),
+        (lambda x, t: 0.5 * np.cos(8 * x) * np.cos(2 * np.pi * 96 * t), Motion.TO_AND_FRO),
+        (lambda x, t: 0.5 * np.cos(8 * x) * (1 + 0.2 * np.cos(500 * t)), Motion.TO_AND_FRO),
+        (lambda x, t: 1e-7 * np.cos(8 * x) * np.exp(4 * t), Motion.UNSETTLED),
+        (lambda x, t: 0.5 * np.cos(8 * x) * np.exp(-t), Motion.UNSETTLED),
+        (lambda x, t: 0.5 * np.tanh(10 * (x - 2.5 * t)), Motion.UNSETTLED),
         (lambda x, t: 0.1 * np.cos(8 * x) * np.exp(-6 * t), None),
         (lambda x, t: 0.5 * np.cos(300 * t) + 0 * x, None),
     ],
@@ -77,7 +77,7 @@ def test_one_dimension():
 def test_motion(field, expected):
     grid = Grid((200,), Domain((np.pi,)))
     frames = 1 + field(grid.positions[0], FRAMES[:, None])
-    assert (None if is_flat(frames) else classify(frames, grid)) == expected
+    assert (None if is_flat(frames) else motion(frames)) == expected
 
 
 def test_the_brusselator_goes_from_holes_through_stripes_to_spots():

@@ -15,7 +15,8 @@ from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct, Pattern
 _MOST_PANELS, _MOST_ROWS, _MOMENTS, _MOST_TILES = 9, 4, 4, 12
 _LEAST_RANGE = 0.02  # of a colour scale or an axis, relative to the field; rounding must not look like a pattern
 _TILE = 0.43  # half the side of a tile, where tiles are 1 apart
-_TILE_POINTS = 128
+_ROWS_OF_TIME = 512
+_REACH_IN_TIME = 0.02  # A stored field stands for the times within this share of the run, and for no others.
 
 
 def _history(run: xr.Dataset, species: str) -> np.ndarray:
@@ -56,15 +57,41 @@ def _paint(
     return axes.imshow(values, origin="lower", extent=extent, aspect="auto", vmin=limits[0], vmax=limits[1])
 
 
+def _over_time(values: np.ndarray, least_rows: int) -> np.ndarray:
+    """Return the rows of an image of the whole run. Each is the nearest stored field, or NaN if none is near."""
+    rows, gaps = max(least_rows, _ROWS_OF_TIME), len(values) - 1
+    shares = (np.arange(rows) + 0.5) / rows
+    nearest = np.rint(shares * gaps).astype(int)
+    is_near = np.abs(shares - nearest / gaps) <= _REACH_IN_TIME
+    return np.where(is_near[:, None], values[nearest], np.nan)
+
+
+def _has_gaps_in_time(cube: xr.Dataset) -> bool:
+    return 2 * _REACH_IN_TIME * (cube.sizes["time"] - 1) < 1
+
+
+def _draw_tile(axes: Axes, run: xr.Dataset, x: int, y: int) -> None:
+    history = _history(run, run.attrs["pattern_of"])
+    left, right, bottom, top = extent = x - _TILE, x + _TILE, y - _TILE, y + _TILE
+    if "space_y" in run.dims:
+        _paint(axes, history[-1].T, extent, colour_limits(history[-1]))
+    elif not _has_gaps_in_time(run):
+        _paint(axes, _over_time(history, _ROWS_OF_TIME), extent, colour_limits(history))
+    elif np.isfinite(history[-1]).all():
+        heights = np.interp(history[-1], colour_limits(history[-1]), (bottom + _TILE / 5, top - _TILE / 5))
+        axes.add_patch(Rectangle((left, bottom), 2 * _TILE, 2 * _TILE, fc="w"))
+        axes.plot(np.linspace(left, right, len(heights)), heights, color="k", lw=0.6)
+
+
 @paper_style()
 def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
-    figure, panels = page.lay_out(3.4, 2.7)
+    note = f"Only {cube.sizes['time']} times were stored." if _has_gaps_in_time(cube) else ""
+    figure, panels = page.lay_out(3.4, 2.7, note)
     for axes, run in zip(panels, page.runs, strict=True):
         values, name = shown_species(run)
-        figure.colorbar(
-            _paint(axes, values, (0, length, 0, float(cube["time"][-1])), colour_limits(values)), label=name
-        )
+        rows, extent = _over_time(values, len(values)), (0, length, 0, float(cube["time"][-1]))
+        figure.colorbar(_paint(axes, rows, extent, colour_limits(values)), label=name)
         axes.set(xlabel=label, ylabel="time")
     return save(figure, folder / "space_time")
 
@@ -113,7 +140,7 @@ def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
 
 @paper_style()
 def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
-    """Each run's last field, or in one dimension its space-time plot, framed in the colour of its class."""
+    """Each run's last field, or on a line its history if enough was stored, framed in the colour of its class."""
     dims = run_dims(cube)
     plane = [dim for dim in dims if dim in sorted(dims, key=lambda dim: -cube.sizes[dim])[:2]]
     others = {dim: 0 for dim in dims if dim not in plane}
@@ -126,10 +153,7 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
     marks = {}
     for x, y in np.ndindex(columns, rows):
         run = cube.isel(dict(zip(plane, (x, y), strict=False)))
-        values = _history(run, species)[-1].T if flat else _history(run, species)
-        if np.isfinite(values).any():
-            thinned = values[:: -(-len(values) // (4 * _TILE_POINTS))]
-            _paint(axes, thinned, (x - _TILE, x + _TILE, y - _TILE, y + _TILE), colour_limits(values))
+        _draw_tile(axes, run, x, y)
         if _is_extinct(run, species):
             axes.text(x, y, "extinct", ha="center", va="center", fontsize=7, bbox={"fc": "w", "ec": "none", "pad": 1})
         if (predicted := prediction(run)) is not None:
@@ -147,7 +171,11 @@ def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
         labels = [kind.legend for kind in kinds]
         figure.legend([marks[k] for k in kinds], labels, title=title, loc="outside right lower", alignment="left")
     name = species_label(cube, species)
-    notes = [f"Tiles: {name} {'at the end' if flat else 'over space and time'}, each from its low (dark) to its high."]
+    if not flat and _has_gaps_in_time(cube):
+        notes = [f"Tiles: {name} over space at the end, each from its low to its high."]
+    else:
+        when = "at the end" if flat else "over space and time"
+        notes = [f"Tiles: {name} {when}, each from its low (dark) to its high."]
     notes += [
         f"{cube.sizes[dim]} of {whole.sizes[dim]} values of {dim}."
         for dim in plane

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from turingspace._algebra.sets import as_flags
 from turingspace._analyses.simulation.batch import Batch
 from turingspace._analyses.simulation.field_verdict import FieldJudge, Frames
 from turingspace._checkpoint import Checkpoint
@@ -20,8 +21,9 @@ from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.noisy import NoisyField
 from turingspace._space.fields.patches import Patches
 from turingspace._space.fields.reaction_diffusion import ReactionDiffusion
+from turingspace._space.fields.thresholds import Thresholds
 from turingspace._space.linear.dispersion import Linearisation
-from turingspace._space.linear.prediction import predict
+from turingspace._space.linear.prediction import Prediction, predict
 from turingspace._spec.formula import symbol
 from turingspace._spec.simulation import Settings
 from turingspace._system.evaluation import matrices_at, velocities
@@ -30,7 +32,6 @@ from turingspace._system.noise import noise_terms
 from turingspace._system.system import System
 
 _STOPS = {Reason.BLOW_UP: Outcome.UNBOUNDED}
-_AT_REST = 1e-6  # A field this near its equilibrium is at rest, and a ripple below the square of this is rounding.
 
 
 class SpatialRuns:
@@ -102,23 +103,35 @@ class SpatialRuns:
         self, result: dict[str, Any], batch: Batch, run: int, grid: Grid | Patches, velocity: np.ndarray
     ) -> dict[str, Any]:
         """Within an absorbing rim, the one uniform state is the empty one, and its modes are the sines."""
-        system, rest, modes = self.system, batch.equilibria[run], grid.domain.modes
+        rest, modes, row = batch.equilibria[run], grid.domain.modes, batch.parameters[run : run + 1]
         if isinstance(grid, Grid) and grid.domain.absorbing:
-            rest, modes = np.zeros(system.n), Modes(modes.lowest, np.unique(grid.magnitudes) ** 2)
-        jacobian, diffusion = (
-            each[0] for each in matrices_at(system, batch.parameters[run : run + 1], rest[None], True)
-        )
-        flow, totals = velocity if velocity.any() else None, len(system.totals)
-        linear = predict(Linearisation(system.n, jacobian, diffusion, flow, totals), modes)
+            rest, modes = np.zeros(self.system.n), Modes(modes.lowest, np.unique(grid.magnitudes) ** 2)
+        linear = self._predict(row, rest, np.ones(self.system.n, bool), velocity, modes)
         result |= {"linear_growth": linear.growth, "linear_wavenumber": linear.wavenumber}
         if linear.band_end and not grid.domain.absorbing and not grid.resolves(linear.wavenumber, linear.band_end):
             result["resolved"] = False
         # Noise on the start fades before its few unstable modes show, so such a flat field may not stay flat.
-        if linear.growth > 0 and result.get("pattern") == Pattern.HOMOGENEOUS and not self.settings.forcing:
-            at_rest = np.allclose(result["maximum"], rest, rtol=_AT_REST, atol=0)
-            if at_rest and np.any(result["amplitude"] > _AT_REST**2 * np.abs(rest)):
-                result |= {"pattern": Pattern.UNDECIDED, "outcome": Outcome.UNDECIDED}
+        is_free = not (self.settings.forcing or grid.domain.absorbing or batch.intensities[run].any())
+        if is_free and result.get("pattern") == Pattern.HOMOGENEOUS:
+            reached = result["maximum"]
+            present = (reached != 0) | ~as_flags(self.system.nonnegative, self.system.n)
+            has_ripple = np.any((result["amplitude"] > Thresholds.seed * np.abs(reached))[present])
+            if has_ripple and self._predict(row, reached, present, velocity, modes).band_end > 0:
+                result["pattern"] = Pattern.UNDECIDED
+                result["outcome"] = Outcome.EXTINCTION if result["extinct"].any() else Outcome.UNDECIDED
         return result
+
+    def _predict(
+        self, row: np.ndarray, state: np.ndarray, present: np.ndarray, velocity: np.ndarray, modes: Modes
+    ) -> Prediction:
+        """Predict for a uniform equilibrium. A species that is not `present` cannot invade, so its modes only decay."""
+        jacobian, diffusion = (each[0] for each in matrices_at(self.system, row, state[None], True))
+        totals = len(self.system.totals)
+        if not present.all():
+            jacobian, diffusion = (np.where(np.outer(present, present), each, 0.0) for each in (jacobian, diffusion))
+            jacobian, totals = jacobian - (np.abs(jacobian).max() or 1.0) * np.diag(~present), 0
+        flow = velocity if velocity.any() else None
+        return predict(Linearisation(self.system.n, jacobian, diffusion, flow, totals), modes)
 
 
 def _visit(field: Field, stops: list[tuple[float, np.ndarray]], checkpoint: Checkpoint) -> None:

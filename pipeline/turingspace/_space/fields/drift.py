@@ -4,9 +4,7 @@ import numpy as np
 from scipy import fft
 
 from turingspace._space.fields.grid import Grid
-
-_ALONG_THE_FLOW = 1e-4  # A pattern with less than this share of its variance along x runs parallel to the flow.
-_STANDS = 1e-6  # It stands still if its phase turns by less over all the frames.
+from turingspace._space.fields.thresholds import Thresholds
 
 
 def drift_speed(
@@ -26,13 +24,13 @@ def drift_speed(
         len(frames) + 1, len(glimpse) // 2 + 1, -1
     )
     power = np.mean(np.abs(modes[-2, 1:]) ** 2, axis=1)
-    if not power.sum() > _ALONG_THE_FLOW * len(glimpse) ** 2 * frames[-1].var():
+    if not power.sum() > Thresholds.across_the_flow * len(glimpse) ** 2 * frames[-1].var():
         return 0.0, np.nan
     *strongest, earlier = modes[:, 1 + power.argmax()]
     frequency = np.angle(np.vdot(strongest[-1], earlier)) / moment
     for frame, ago in zip(strongest[-2::-1], times[-1] - times[-2::-1], strict=True):
         frequency += np.angle(np.vdot(strongest[-1], frame) * np.exp(-1j * frequency * ago)) / ago
-    period = 2 * np.pi / abs(frequency) if abs(frequency) * np.ptp(times) > _STANDS else np.nan
+    period = 2 * np.pi / abs(frequency) if abs(frequency) * np.ptp(times) > Thresholds.stands else np.nan
     return float(frequency / ((1 + power.argmax()) * grid.lowest[0])), float(period)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from turingspace._space.fields.formulas import FieldFormulas, evaluate_on_field
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.patches import Patches
-from turingspace._space.fields.stencil import Fluxes, Stencil, fastest_paces
+from turingspace._space.fields.stencil import Fluxes, Stencil, fastest_paces, write_slopes
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,13 @@ class ReactionDiffusion:
     @cached_property
     def _padded_landscape(self) -> np.ndarray:
         return self.grid.padded(self.landscape, signed=False) if len(self.landscape) else self.landscape
+
+    def slopes(self, t: float, field: np.ndarray) -> np.ndarray:
+        """Return the time derivative of a field, from reactions and movement together."""
+        padded = self.grid.padded(field)
+        slopes = np.zeros_like(padded)
+        write_slopes(self.stencil, self.p, t, padded, slopes)
+        return self.grid.unpadded(slopes)
 
     def rates(self, t: float, field: np.ndarray) -> np.ndarray:
         """The field may be padded, here and below."""

@@ -6,15 +6,10 @@ from scipy import ndimage, sparse
 from turingspace._outcomes import Pattern
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.patches import Patches
+from turingspace._space.fields.thresholds import Thresholds
 
-_SKEWED = 0.5  # On a line, spots have this skewness. A sine has 0, and peaks that fill a third of it have 0.7.
-_ROUND = 2.2  # A round patch has under this multiple of the area of its largest disc. A stripe of 2 by 1 has 2.3.
-# These are shares of the high or the low area that lie in round patches. A short stripe has the area of about three
-# spots, so at the upper value there are four spots to every stripe.
-_MOSTLY, _HARDLY = 0.57, 0.25
 _OUTLIERS = 0.5  # This percentage of the cells is left out of the range, at either end.
 _SAMPLES_A_WAVE, _MOST_SAMPLES = 24, 1024  # Patches are measured on a square lattice about this fine.
-_LONGEST = 2.5  # The longest waves have at most this multiple of the lowest wavenumber.
 _RING = 0.15  # The ring of modes around the dominant wavenumber has this relative half-width.
 # In a smooth field, modes this near the grid's limit hold at most this share of the variance.
 _TAIL, _MOST_IN_TAIL = 2 / 3, 1e-3
@@ -52,7 +47,8 @@ def is_one_hump(field: np.ndarray, grid: Grid | Patches) -> bool:
         return False
     pieces = ndimage.label(field > (field.min() + field.max()) / 2)[1]
     return bool(
-        pieces <= 1 + grid.periodic and dominant_wavenumber(field, grid) <= _LONGEST * np.linalg.norm(grid.lowest)
+        pieces <= 1 + grid.periodic
+        and dominant_wavenumber(field, grid) <= Thresholds.one_hump * np.linalg.norm(grid.lowest)
     )
 
 
@@ -75,16 +71,18 @@ def shape(field: np.ndarray, grid: Grid | Patches) -> Pattern:
         return Pattern.UNEVEN
     if field.ndim == 1:
         skew = np.mean(((field - field.mean()) / field.std()) ** 3)
-        return Pattern.STRIPES if abs(skew) < _SKEWED else Pattern.HOT_SPOTS if skew > 0 else Pattern.COLD_SPOTS
+        if abs(skew) < Thresholds.skewed:
+            return Pattern.STRIPES
+        return Pattern.HOT_SPOTS if skew > 0 else Pattern.COLD_SPOTS
     step = max(2 * np.pi / dominant_wavenumber(field, grid) / _SAMPLES_A_WAVE, max(grid.domain.lengths) / _MOST_SAMPLES)
     zoom = np.maximum(grid.spacing / min(step, grid.spacing.min()), 1.0)
     field = ndimage.zoom(field, zoom, order=1, mode="grid-wrap" if grid.periodic else "reflect", grid_mode=True)
     # Halfway between the mean, which suits unequal spots, and the middle of the range, which suits sparse ones.
     high = field > (field.mean() + np.percentile(field, [_OUTLIERS, 100 - _OUTLIERS]).mean()) / 2
     hot, cold = _round_share(high, grid.periodic), _round_share(~high, grid.periodic)
-    if max(hot, cold) < _HARDLY:
+    if max(hot, cold) < Thresholds.hardly_round:
         return Pattern.STRIPES
-    if max(hot, cold) < _MOSTLY or min(hot, cold) > _HARDLY:
+    if max(hot, cold) < Thresholds.mostly_round or min(hot, cold) > Thresholds.hardly_round:
         return Pattern.MIXED
     return Pattern.HOT_SPOTS if hot > cold else Pattern.COLD_SPOTS
 
@@ -93,7 +91,7 @@ def _round_share(marked: np.ndarray, periodic: bool) -> float:
     """Return the share of the marked area that lies in round patches. One that spans the domain is not round.
 
     `marked` is True on the high ground, or on the low. A patch is a connected piece of it, and is round if its area is
-    under _ROUND times that of the largest disc inside it.
+    under `round_area` times that of the largest disc inside it.
     """
     labels, count = ndimage.label(marked)
     if not count:
@@ -120,5 +118,5 @@ def _round_share(marked: np.ndarray, periodic: bool) -> float:
         for index in np.flatnonzero(spanning):
             own = labels == index + 1
             spanning[index] = own.any(axis=0).all() or own.any(axis=1).all()
-    is_round = (area < _ROUND * np.pi * radius**2) & ~spanning
+    is_round = (area < Thresholds.round_area * np.pi * radius**2) & ~spanning
     return float(area[is_round].sum() / area.sum())

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._compile.kernels import Array, inlined, kernel, vectorised
+from turingspace._compile.kernels import Array, entry, inlined, kernel, vectorised
 from turingspace._compile.stack import vector
 from turingspace._space.fields.formulas import call_at
 
@@ -139,6 +139,11 @@ def with_movement(
     """Run the stencil's `slopes`, or its `stage` with `more` arguments. The field's ghosts must be filled."""
     _sum_fluxes(stencil.fluxes, stencil.points, p, t, field, stencil.moved)
     call_at(t, formulas, field, p, (out, stencil.landscape, stencil.weights, stencil.moved, *more))
+
+
+@entry
+def write_slopes(stencil: Stencil, p: Array, t: float, field: Array, slopes: Array) -> None:
+    with_movement(stencil.slopes, stencil, p, t, field, slopes, ())
 
 
 @vectorised

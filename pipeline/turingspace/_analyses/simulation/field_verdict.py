@@ -12,7 +12,16 @@ from turingspace._space.fields.field import Field
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.loss import dies_away, has_vanished
 from turingspace._space.fields.noisy import NoisyField
-from turingspace._space.fields.patterns import FRAMES, Motion, classify_noisy, contrast, is_flat, motion, repeats_after
+from turingspace._space.fields.patterns import (
+    FRAMES,
+    Motion,
+    classify_noisy,
+    contrast,
+    is_flat,
+    motion,
+    nearly_repeats,
+    repeats_after,
+)
 from turingspace._space.fields.settling import Settling
 from turingspace._space.fields.shapes import dominant_wavenumber, is_one_hump, is_smooth, shape
 from turingspace._space.fields.slow_modes import Measures
@@ -78,7 +87,7 @@ class FieldJudge:
         }
         if not (uneven or noisy or rimmed):
             onward = self._uniform(field, frames, points[-1].mean(axis=1), extinct)
-            # Beyond the run, a trend in the forcing may lead to nonsense, such as negative rain. Then the frames decide.
+            # Beyond the run, a forcing's trend may lead to nonsense, such as negative rain. Then the frames decide.
             has_trend = bool(self.settings.forcing) and np.isnan(frames.forcing_period)
             if not has_trend or onward["pattern"] != Pattern.UNDECIDED or onward["outcome"] == Outcome.UNBOUNDED:
                 return result | onward
@@ -133,7 +142,8 @@ class FieldJudge:
             )
             spread = carried_along(spread, result["speed"] * (frames.until - times), grid)
         motions = {motion(spread[:, i]) for i in uneven}
-        if Motion.TO_AND_FRO in motions and settling.keeps_moving():
+        may_yet_lock = nearly_repeats(frames.seasonal[:, living], frames.spread[:, living])
+        if Motion.TO_AND_FRO in motions and not may_yet_lock and settling.keeps_moving():
             return result | {"pattern": Pattern.WAVES_OR_CHAOS, "outcome": Outcome.FLUCTUATING}
         if motions == {Motion.STILL} and settling.is_at_rest(spread):
             outcome = Outcome.EQUILIBRIUM if np.isnan(period) else Outcome.CYCLE

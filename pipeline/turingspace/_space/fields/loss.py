@@ -9,13 +9,14 @@ from turingspace._space.fields.thresholds import Thresholds
 def has_vanished(points: np.ndarray, peak: np.ndarray, noisy: bool) -> np.ndarray:
     """Return, by species, whether it ends far below its peak everywhere, and on its way down.
 
-    A species that has come back from so low during the frames is only in a trough. One that has stopped falling has
-    settled at a low density, and one that rises throughout the last third of the frames is recovering. Under noise,
-    those two cannot be told from chance.
+    A species that has only just fallen so low may be in a trough, if the frames show it come back from another. One
+    that has stopped falling has settled at a low density, and one that rises throughout the last third of the frames is
+    recovering. Under noise, those two cannot be told from chance.
     """
     top = points.max(axis=2)
     below = top < Thresholds.lost * peak
-    stays_below = below[-1] & ~np.any(below[:-1] & ~below[1:], axis=0)
+    has_come_back = np.any(np.minimum.accumulate(top) < Thresholds.far_down * top, axis=0)
+    stays_below = below[len(top) // 2 :].all(axis=0) | (below[-1] & ~has_come_back)
     if noisy:
         return np.asarray(stays_below & (top[-1] <= top[0]))
     has_fallen = top[-1] <= (1 - Thresholds.settled) * top[0]

@@ -56,7 +56,8 @@ def motion(frames: np.ndarray) -> Motion:
     first_hops, _, last_hops = (part.mean() for part in np.array_split(hops, 3))
     if hops.sum() > Thresholds.to_and_fro * farthest and last_hops > Thresholds.least_hop:
         lasts = min(last_hops / first_hops, late / early, early / late) > Thresholds.lasting
-        return Motion.TO_AND_FRO if lasts and contrast(frames).max() > Thresholds.faint else Motion.UNSETTLED
+        is_clear = last_hops > Thresholds.clear_hop and contrast(frames).max() > Thresholds.faint
+        return Motion.TO_AND_FRO if lasts and is_clear else Motion.UNSETTLED
     if farthest < Thresholds.farthest_while_still and abs(late - early) < Thresholds.settled * late:
         return Motion.STILL
     return Motion.UNSETTLED
@@ -101,18 +102,21 @@ def classify_noisy(frames: np.ndarray, grid: Grid | Patches) -> Pattern:
 def repeats_after(seasonal: np.ndarray, frames: np.ndarray) -> int:
     """Return the fewest periods of the forcing after which a moving field repeats, or 0.
 
-    Both arrays are by frame and species, and the `seasonal` frames are one period apart.
-
-    A multiple fits if every moving species, seen at that interval, varies by only a small share of its range over time
-    in `frames`. Only multiples that leave at least three frames to compare are tried.
+    Both arrays are by frame and species, and the `seasonal` frames are one period apart. Only multiples that leave at
+    least three frames to compare are tried.
     """
-    if len(seasonal) < 3:
-        return 0
-    frames, seasonal = (each.reshape(*each.shape[:2], -1) for each in (frames, seasonal))
+    multiples = range(1, (len(seasonal) + 1) // 2)
+    return next((m for m in multiples if _are_alike(seasonal[::m], frames, Thresholds.repeats)), 0)
+
+
+def nearly_repeats(seasonal: np.ndarray, frames: np.ndarray) -> bool:
+    """Return whether the last frame is much like one from some periods before."""
+    return any(_are_alike(seasonal[[0, back]], frames, Thresholds.nearly_repeats) for back in range(1, len(seasonal)))
+
+
+def _are_alike(chosen: np.ndarray, frames: np.ndarray, share: float) -> bool:
+    """Return whether some species move in `frames`, and each varies among `chosen` by under this share of its swing."""
+    frames, chosen = (each.reshape(*each.shape[:2], -1) for each in (frames, chosen))
     swing, size = np.ptp(frames, axis=0).max(axis=1), np.abs(frames).max(axis=(0, 2))
     moving = swing > Thresholds.no_trend * size
-    if moving.any():
-        for multiple in range(1, (len(seasonal) + 1) // 2):
-            if np.all((np.ptp(seasonal[::multiple], axis=0).max(axis=1) < Thresholds.repeats * swing)[moving]):
-                return multiple
-    return 0
+    return bool(moving.any() and np.all((np.ptp(chosen, axis=0).max(axis=1) < share * swing)[moving]))

@@ -10,8 +10,8 @@ from turingspace._outcomes import LOST_SHARE_OF_PEAK
 class Thresholds:
     # Loss
     lost: float = LOST_SHARE_OF_PEAK  # Figures and runs without space share this one.
-    same_rate: float = 0.01  # A decline is exponential if its rate changes by under this share,
-    far_down: float = 0.01  # and it counts as a loss below this share of the peak, where crowding no longer acts.
+    same_rate: float = 0.01  # A decline is exponential if its rate changes by under this share.
+    far_down: float = 0.01  # Below this share of a peak crowding no longer acts, and a species is dying or in a trough.
 
     # Flatness
     rounding: float = 1e-9  # A smaller contrast, or relative change, may be the rounding of many steps.
@@ -29,6 +29,7 @@ class Thresholds:
     farthest_while_still: float = 0.6  # Defects that heal in a still pattern move it by fewer standard deviations.
     to_and_fro: float = 2.5  # A field goes to and fro if its path is this multiple of its reach. One return gives 2.
     least_hop: float = 0.02  # Smaller hops are the last ringing of a still pattern.
+    clear_hop: float = 0.05  # Waves have larger ones. Between the two, healing defects can hide that a ringing fades.
     lasting: float = (
         0.6  # Late motion is this share of early motion in a lasting wave, whichever phases the frames hit.
     )
@@ -38,6 +39,7 @@ class Thresholds:
     across_the_flow: float = 1e-4  # A pattern with a smaller share of its variance along x has no crests to follow.
     stands: float = 1e-6  # A phase that turns by less over all the frames has not moved.
     repeats: float = 0.01  # A forced field repeats if it comes back within this share of its motion.
+    nearly_repeats: float = 0.25  # Within this share, it follows the seasons and may yet lock, so it is no wave.
     persistent: float = 0.7  # A noisy pattern stands still if this share of its variance survives the mean over time.
 
     # Shapes. These five define their classes, so another value moves the border between two of them.

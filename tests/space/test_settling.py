@@ -82,6 +82,7 @@ def test_a_fading_wave_is_no_pattern(movement):
     assert verdict(LOGISTIC | movement, until=10, **keys | {"set": {}}) == UNIFORM
 
 
+@pytest.mark.lengthy
 def test_a_weakly_damped_standing_wave_is_not_a_lasting_one():
     start = {"u": "0.01*cos(space_x)", "v": 0}
     assert verdict(ROTOR, set={"g": -1e-3}, until=300, start=start, **LINE) == UNDECIDED
@@ -108,6 +109,15 @@ def test_a_slow_neutral_or_absent_species_that_is_at_rest_holds_nothing_up(z, va
     assert trio(z, set=values) == ("stripes", "equilibrium")
 
 
+@pytest.mark.parametrize("until", [60, 90, 130, 1000])
+def test_a_conserved_total_holds_nothing_up(until):
+    """As the run gets longer, the last changes of the two species sink into rounding one after the other."""
+    exchange = "b*(0.05 + a^2/(1 + a^2)) - a"
+    system = model({"a": exchange, "b": f"-({exchange})"}, {}, {"a": 0.05, "b": 10})
+    keys = {"domain": {"size": [3]}, "cells": [48], "start": {"a": "0.6 + 0.5*cos(pi*space_x/3)", "b": 2}}
+    assert verdict(system, until=until, **keys) == ("stripes", "equilibrium")
+
+
 def test_a_species_that_settles_far_below_its_start_is_not_lost():
     assert trio(1e12, set={"r": 1e-3}, until=2e4) == ("stripes", "equilibrium")
 
@@ -129,6 +139,7 @@ def test_every_species_is_judged_under_seasons():
     assert trio(0.2, set={"r": 1e-4}, **seasons) == UNDECIDED
 
 
+@pytest.mark.lengthy
 def test_a_pattern_that_has_yet_to_lock_to_the_seasons_is_no_wave():
     keys = {"domain": {"size": [30]}, "cells": [64], "vary": {"d": "12 + 2*sin(time)"}, "perturb": 0.01}
     keys["start"] = {"u": 1, "v": 0.9, "z": 0}
@@ -136,6 +147,13 @@ def test_a_pattern_that_has_yet_to_lock_to_the_seasons_is_no_wave():
     assert verdict(TRIO, until=1500, **keys) == ("stripes", "cycle")
 
 
+@pytest.mark.lengthy
+def test_a_wave_with_its_own_period_is_one_under_seasons_too():
+    keys = {"vary": {"g": "1 + 0.2*sin(1.37*time)"}, "start": {"u": "cos(space_x)", "v": "sin(space_x)"}, **LINE}
+    assert verdict(ROTOR, until=50, **keys) == ("waves_or_chaos", "fluctuating")
+
+
+@pytest.mark.lengthy
 def test_every_species_is_judged_beside_waves():
     system = ROTOR | {
         "species": ROTOR["species"] | {"z": "z"},
@@ -193,7 +211,9 @@ def test_a_species_that_recovers_is_not_lost():
 @pytest.mark.parametrize("snapshots", [2, 5, 101])
 def test_figures_show_only_stored_times(snapshots, tmp_path, monkeypatch):
     keys = {"axes": {"r": [1, 2]}, "start": {"u": "0.01*(2 + cos(space_x))"}, "snapshots": snapshots, **LINE}
-    cube = turingspace.simulate(study(LOGISTIC, until=100, **keys), progress=False, block_size=10**6)
+    cube = turingspace.simulate(
+        study(LOGISTIC, until=100, **keys), tmp_path / "cube.zarr", progress=False, block_size=10**6
+    )
     figures = []
     monkeypatch.setattr(fields, "save", lambda figure, path: figures.append(figure))
     fields.draw_space_time(cube, tmp_path)

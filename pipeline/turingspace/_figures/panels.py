@@ -46,7 +46,9 @@ def parameter_label(name: str, cube: xr.Dataset) -> str:
 
 def prediction(run: xr.Dataset) -> PredictedPattern | None:
     """What amplitude equations predict for a run in two dimensions, if some stationary mode grows."""
-    code = run["predicted_pattern"].item() if "predicted_pattern" in run.data_vars and "space_y" in run.dims else 0
+    code = (
+        run["predicted_pattern"].values.item() if "predicted_pattern" in run.data_vars and "space_y" in run.dims else 0
+    )
     return PredictedPattern(code) if code > PredictedPattern.NONE else None
 
 
@@ -55,9 +57,9 @@ def verdict(run: xr.Dataset) -> str:
     if run["status"].size > 1:
         lost = int((run["outcome"] == Outcome.EXTINCTION.value).sum())
         return f"extinction in {lost:,} of {run['status'].size:,}"
-    if reason := run["reason"].item():
+    if reason := run["reason"].values.item():
         return Reason(reason).legend
-    outcome = Outcome(run["outcome"].item())
+    outcome = Outcome(run["outcome"].values.item())
     if outcome == Outcome.EXTINCTION:
         lost_names = run["species"].values[run["extinct"].values.ravel() == 1]
         return (
@@ -65,17 +67,17 @@ def verdict(run: xr.Dataset) -> str:
         )
     if "pattern" in run:
         predicted = prediction(run)
-        return Pattern(run["pattern"].item()).legend + (
+        return Pattern(run["pattern"].values.item()).legend + (
             "" if predicted is None else f" (predicted: {predicted.legend})"
         )
     if outcome == Outcome.CYCLE:
-        locked = "forcing_multiple" in run.data_vars and np.isfinite(run["forcing_multiple"].item())
-        return f"{'locked ' if locked else ''}cycle of period {run['period'].item():.5g}"
+        locked = "forcing_multiple" in run.data_vars and np.isfinite(run["forcing_multiple"].values.item())
+        return f"{'locked ' if locked else ''}cycle of period {run['period'].values.item():.5g}"
     if outcome == Outcome.EQUILIBRIUM and not np.allclose(
         run["trajectory"].values.reshape(-1, run.sizes["species"])[-1], run["maximum"], _ARRIVED
     ):
-        return f"equilibrium, seen by $t$ = {run['judged_at'].item():.6g}"
-    return outcome.legend + (f", exponent {run['lyapunov'].item():.2g}" if outcome == Outcome.IRREGULAR else "")
+        return f"equilibrium, seen by $t$ = {run['judged_at'].values.item():.6g}"
+    return outcome.legend + (f", exponent {run['lyapunov'].values.item():.2g}" if outcome == Outcome.IRREGULAR else "")
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ class Page:
         ]
         names = varied(cube)[:_MOST_NAMES] + [dim for dim in dims if dim in cube.coords and dim not in varied(cube)]
         settings = [
-            ", ".join(f"{parameter_label(name, cube)} = {run[name].item():.4g}" for name in names) for run in runs
+            ", ".join(f"{parameter_label(name, cube)} = {run[name].values.item():.4g}" for name in names)
+            for run in runs
         ]
         titles = [f"{setting}\n{verdict(run)}".strip() for setting, run in zip(settings, runs, strict=True)]
         note = f"{len(runs)} of {math.prod(shape):,} cases." if kept != shape else ""

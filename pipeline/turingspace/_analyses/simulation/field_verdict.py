@@ -18,13 +18,14 @@ from turingspace._space.fields.patterns import (
     classify_noisy,
     contrast,
     is_flat,
+    may_yet_lock,
     motion,
-    nearly_repeats,
     repeats_after,
 )
 from turingspace._space.fields.settling import Settling
 from turingspace._space.fields.shapes import dominant_wavenumber, is_one_hump, is_smooth, shape
 from turingspace._space.fields.slow_modes import Measures
+from turingspace._space.fields.thresholds import Thresholds
 from turingspace._spec.formula import symbol
 from turingspace._spec.simulation import ODE_TOLERANCE, Settings
 from turingspace._system.forcing import Seasons, forced, with_clock
@@ -128,7 +129,7 @@ class FieldJudge:
             pattern = classify_noisy(spread[:, shown], grid)
             has_settled = pattern == Pattern.NOISY or settling.has_no_trend()
             return result | {"pattern": pattern if has_settled else Pattern.UNDECIDED}
-        if multiple := repeats_after(frames.seasonal[:, living], spread[:, living]):
+        if multiple := repeats_after(frames.seasonal[:, living], spread[:, living], Thresholds.repeats):
             period = multiple * frames.forcing_period
             if not settling.is_locked(frames.seasonal[::multiple], period):
                 return result | _UNDECIDED
@@ -142,8 +143,8 @@ class FieldJudge:
             )
             spread = carried_along(spread, result["speed"] * (frames.until - times), grid)
         motions = {motion(spread[:, i]) for i in uneven}
-        may_yet_lock = nearly_repeats(frames.seasonal[:, living], frames.spread[:, living])
-        if Motion.TO_AND_FRO in motions and not may_yet_lock and settling.keeps_moving():
+        follows_seasons = may_yet_lock(frames.seasonal[:, living], frames.spread[:, living])
+        if Motion.TO_AND_FRO in motions and not follows_seasons and settling.keeps_moving():
             return result | {"pattern": Pattern.WAVES_OR_CHAOS, "outcome": Outcome.FLUCTUATING}
         if motions == {Motion.STILL} and settling.is_at_rest(spread):
             outcome = Outcome.EQUILIBRIUM if np.isnan(period) else Outcome.CYCLE

@@ -99,24 +99,31 @@ def classify_noisy(frames: np.ndarray, grid: Grid | Patches) -> Pattern:
     return shape(mean, grid) if mean.var() > Thresholds.persistent * variance else Pattern.NOISY
 
 
-def repeats_after(seasonal: np.ndarray, frames: np.ndarray) -> int:
+def repeats_after(seasonal: np.ndarray, frames: np.ndarray, within: float) -> int:
     """Return the fewest periods of the forcing after which a moving field repeats, or 0.
 
-    Both arrays are by frame and species, and the `seasonal` frames are one period apart. Only multiples that leave at
-    least three frames to compare are tried.
+    Both arrays are by frame and species, and the `seasonal` frames are one period apart.
+
+    A multiple fits if every moving species, seen at that interval, varies by under the share `within` of its range over
+    time in `frames`. Only multiples that leave at least three frames to compare are tried.
     """
-    multiples = range(1, (len(seasonal) + 1) // 2)
-    return next((m for m in multiples if _are_alike(seasonal[::m], frames, Thresholds.repeats)), 0)
-
-
-def nearly_repeats(seasonal: np.ndarray, frames: np.ndarray) -> bool:
-    """Return whether the last frame is much like one from some periods before."""
-    return any(_are_alike(seasonal[[0, back]], frames, Thresholds.nearly_repeats) for back in range(1, len(seasonal)))
-
-
-def _are_alike(chosen: np.ndarray, frames: np.ndarray, share: float) -> bool:
-    """Return whether some species move in `frames`, and each varies among `chosen` by under this share of its swing."""
-    frames, chosen = (each.reshape(*each.shape[:2], -1) for each in (frames, chosen))
+    if len(seasonal) < 3:
+        return 0
+    frames, seasonal = (each.reshape(*each.shape[:2], -1) for each in (frames, seasonal))
     swing, size = np.ptp(frames, axis=0).max(axis=1), np.abs(frames).max(axis=(0, 2))
     moving = swing > Thresholds.no_trend * size
-    return bool(moving.any() and np.all((np.ptp(chosen, axis=0).max(axis=1) < share * swing)[moving]))
+    if moving.any():
+        for multiple in range(1, (len(seasonal) + 1) // 2):
+            if np.all((np.ptp(seasonal[::multiple], axis=0).max(axis=1) < within * swing)[moving]):
+                return multiple
+    return 0
+
+
+def may_yet_lock(seasonal: np.ndarray, frames: np.ndarray) -> bool:
+    """Return whether a field nearly repeats with the seasons, or only creeps one way from each to the next."""
+    if len(seasonal) < 3:
+        return False
+    flat = seasonal.reshape(len(seasonal), -1)
+    path = np.linalg.norm(np.diff(flat, axis=0), axis=1).sum()
+    creeps = np.linalg.norm(flat[-1] - flat[0]) > Thresholds.one_way * path
+    return bool(creeps or repeats_after(seasonal, frames, Thresholds.nearly_repeats))

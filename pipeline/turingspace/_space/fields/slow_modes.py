@@ -62,13 +62,13 @@ class SlowModes:
     def __init__(self, measures: Measures, equations: ReactionDiffusion, times: np.ndarray, frames: np.ndarray) -> None:
         self.until = float(times[-1])
         self.jacobians = np.array([measures.jacobian(equations, *each) for each in zip(times, frames, strict=True)])
-        # A conserved total has the rate 0. It is given one so slow that a whole run would not show it above rounding.
-        leak = Thresholds.rounding / self.until * np.eye(len(measures.sizes))
-        self.time_scales = np.linalg.pinv(leak - np.nan_to_num(self.jacobians.mean(axis=0)), rcond=0.0)
+        self.jacobians[~np.isfinite(self.jacobians)] = 0.0  # An unknown rate counts as the slowest.
+        leak = Thresholds.neutral / self.until * np.eye(len(measures.sizes))
+        self.time_scales = np.linalg.pinv(leak - self.jacobians.mean(axis=0), rcond=0.0)
 
     def still_to_go(self, change: np.ndarray, duration: float) -> np.ndarray:
         """Return Newton's step for measures that have changed so much in this time."""
-        return np.asarray(self.time_scales @ np.where(np.abs(change) > Thresholds.rounding, change, 0.0) / duration)
+        return np.asarray(self.time_scales @ change / duration)
 
     def is_near_the_end(self, change: np.ndarray, duration: float) -> bool:
         """Return whether this change is small, and so is what remains after it."""
@@ -79,7 +79,7 @@ class SlowModes:
 
         Such an oscillation has the same complex rate in every frame. In a lasting one the rates vary with the phase.
         """
-        rates = np.linalg.eigvals(np.nan_to_num(self.jacobians))
+        rates = np.linalg.eigvals(self.jacobians)
         oscillates = np.abs(rates.imag) * self.until > 2 * np.pi
         is_weak = np.abs(rates.real) * self.until < Thresholds.e_folds
         return bool(np.any(oscillates & is_weak, axis=1).all())

@@ -21,6 +21,7 @@ class Thresholds:
 
     # Settling
     settled: float = 0.05  # A mean or an amplitude has settled if it has under this share still to go.
+    neutral: float = 1e-7  # In e-folds a run, this is the slowest rate. A conserved total's 0 would magnify rounding.
     no_trend: float = 1e-4  # A smaller relative change may be the error of the steps, and is not extrapolated.
     clear_trend: float = 4.0  # In a moving field, a trend must be this multiple of the scatter. One swing gives less.
     e_folds: float = 3.0  # An oscillation that is damped by more over the run fails the test of `lasting`.

@@ -89,13 +89,19 @@ def note_step(system: CompiledSystem, orbit: Orbit, follower: Follower) -> bool:
 
 
 @kernel
+def _nudge(system: CompiledSystem, p: Array, orbit: Orbit, case: Case) -> None:
+    """Move the orbit by about one step's error, and each species differently. One that is exactly 0 stays there."""
+    for i in range(system.n):
+        if orbit.w[i] != 0.0 and not has(orbit.held | case.clock, i):
+            orbit.w[i] += orbit.tolerance / (1.0 + i) * (1.0 if has(orbit.logarithmic, i) else orbit.peak[i])
+    refresh(system, p, orbit)
+
+
+@kernel
 def _revive_spiral(system: CompiledSystem, p: Array, orbit: Orbit, follower: Follower) -> None:
     frequency = frequency_of_growing_spiral(system, p, orbit)
     if frequency and not follower.is_reviving:
-        for i in range(system.n):
-            if not has(orbit.held | follower.case.clock, i):
-                orbit.w[i] += orbit.tolerance / (1.0 + i) * (1.0 if has(orbit.logarithmic, i) else orbit.peak[i])
-        refresh(system, p, orbit)
+        _nudge(system, p, orbit, follower.case)
     follower.is_reviving = frequency > 0.0
     if follower.is_reviving:
         orbit.step = min(orbit.step, math.tau / (_STEPS_IN_A_LAP * frequency))
@@ -169,6 +175,8 @@ def close_window(system: CompiledSystem, p: Array, orbit: Orbit, follower: Follo
     if case.verdict.kind != UNDECIDED or case.is_last_window or _has_waited_too_long(system, case):
         return True
     _adapt_to_window(system, orbit, follower)
+    if case.was_chaotic:  # Neighbours also part from an orbit that only a symmetry holds, as of two equal patches.
+        _nudge(system, p, orbit, case)
     if kind != UNDECIDED:
         _move_to_verdict(system, p, orbit, follower)
         case.steady_windows = 0

@@ -25,6 +25,7 @@ class Cycle(Record):
     period: float
     low: BySpecies
     high: BySpecies
+    least_size: BySpecies  # A species that may be negative counts as this large, even if it is 0 all around the cycle.
     multiplier: float  # This is the largest modulus of a Floquet multiplier.
 
 
@@ -34,12 +35,13 @@ def copy_cycle(n: int, cycle: Cycle, target: Cycle) -> None:
     target.period, target.multiplier = cycle.period, cycle.multiplier
     for i in range(n):
         target.point[i], target.low[i], target.high[i] = cycle.point[i], cycle.low[i], cycle.high[i]
+        target.least_size[i] = cycle.least_size[i]
 
 
 @inlined
 def e_fold(system: CompiledSystem, cycle: Cycle, i: int) -> float:
     """Return the change of w that counts as a whole e-fold. For a species that may be negative, that is its peak."""
-    return 1.0 if has(system.nonnegative, i) else max(abs(cycle.low[i]), abs(cycle.high[i]), 1e-100)
+    return 1.0 if has(system.nonnegative, i) else max(abs(cycle.low[i]), abs(cycle.high[i]), cycle.least_size[i])
 
 
 @kernel

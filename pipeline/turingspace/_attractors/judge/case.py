@@ -124,6 +124,7 @@ def describe_window(system: CompiledSystem, case: Case, residents: int) -> None:
         cycle.point[i] = w_of(system, case.scales, i, watch.levels[i])
         cycle.low[i] = w_of(system, case.scales, i, watch.low[i])
         cycle.high[i] = w_of(system, case.scales, i, watch.high[i])
+        cycle.least_size[i] = case.thresholds.near * case.scales.density[i]
 
 
 @kernel

@@ -40,16 +40,21 @@ _PATIENCE = 16.0  # The period of an irregular verdict only limits the wait for 
 
 @inlined
 def _section_species(n: int, case: Case, residents: int) -> int:
-    """Return the first of the residents that swing clearly and turn least often, or -1."""
+    """Return the first of the residents that swing clearly and turn least often, or -1.
+
+    The turns of that one may only be a modulation that fades. So every other long window takes one that turns most.
+    """
     watch, widest, chosen = case.watch, 0.0, -1
+    takes_quickest = watch.closed % 2 == 1 and watch.most_turns > case.thresholds.many_turns and not case.was_chaotic
     for i in range(n):
         if has(residents, i):
             widest = max(widest, min(span(watch, i), 1.0))
     for i in range(n):
         swings = has(residents, i) and watch.turns[i] >= case.thresholds.few_turns
-        turns_less = chosen < 0 or 1.5 * (watch.turns[i] + 1) < watch.turns[chosen]
-        if swings and span(watch, i) > _CLEAR_SWING * widest and turns_less:
-            chosen = i
+        if swings and span(watch, i) > _CLEAR_SWING * widest:
+            slower, quicker = (chosen, i) if takes_quickest else (i, chosen)
+            if chosen < 0 or 1.5 * (watch.turns[slower] + 1) < watch.turns[quicker]:
+                chosen = i
     return chosen
 
 
@@ -165,12 +170,12 @@ def _close_on_returns(system: CompiledSystem, p: Array, case: Case) -> tuple[int
 def _is_irregular(system: CompiledSystem, case: Case, some_cycle_closed: bool) -> bool:
     """Neighbours part from a chaotic orbit. On a torus they keep their distance, and the returns keep their scatter."""
     thresholds = case.thresholds
-    if case.was_chaotic:
-        return True
     early, late = _change_of_scatter(system, case, 1)
-    if not _is_repeatable(case):  # The forcing itself keeps the orbit from repeating, though neighbours may meet.
-        return late > thresholds.same_cycle
-    keeps_scatter = late > thresholds.same_cycle and abs(late - early) < thresholds.shrinking * early
+    if late < thresholds.same_cycle:
+        return False
+    if case.was_chaotic or not _is_repeatable(case):  # Such a forcing keeps an orbit from repeating, by itself.
+        return True
+    keeps_scatter = abs(late - early) < thresholds.shrinking * early
     return keeps_scatter and case.returns.parting > -thresholds.parting and not some_cycle_closed
 
 

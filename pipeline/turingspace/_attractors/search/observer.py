@@ -47,9 +47,7 @@ class Knowledge(Record):
     arrival_distance: float  # An orbit whose levels are this near a stable equilibrium has reached it.
     cloud_count: int
     visited_boxes: Annotated[Array, Stored("i8", SLOTS)]
-    is_tangled: (
-        int  # Neighbouring orbits have been seen to part, so an orbit that meets another may still end elsewhere.
-    )
+    is_tangled: int  # An orbit that meets another may still end elsewhere.
     lowest: BySpecies  # The equilibria and the attractors lie between these two levels.
     highest: BySpecies
     # These describe the orbit.

@@ -24,6 +24,7 @@ from turingspace._stability.classification import OSCILLATORY, STABLE
 from turingspace._stability.leading import has_unstable_spiral
 from turingspace._system.linearisation import linearise
 
+_ONE_ALONE_IN = 8
 _FURTHER_TRIALS = 4  # Chaos that coexists with another end must last so many times as long again.
 
 
@@ -68,15 +69,22 @@ def follow_chosen_starts(cell: Cell, asked: int, goal: int, first_kind: int, orb
 
 @kernel
 def follow_scattered_starts(cell: Cell, count: int, earlier: int, orbit: Orbit, observer: Observer) -> None:
-    """`earlier` orbits have marked their boxes."""
-    known, scales, levels = observer.known, observer.follower.case.scales, vector(N)
+    """`earlier` orbits have marked their boxes.
+
+    The first few go all the way by themselves. If one of those takes many turns, so do all the others: orbits that
+    wind around for so long may pass close to one another, and still end apart.
+    """
+    known, case, levels = observer.known, observer.follower.case, vector(N)
     for which in range(count):
         if cell.portrait.summary.irregular > MOST_CLOUDS:
             return
-        scattered_levels(cell.system, scales, cell.ranges, known, which, levels)
-        place_orbit(cell.system, scales, cell.ranges, levels, orbit)
-        known.orbit_number = 0 if known.is_tangled else earlier + 1 + which
+        scattered_levels(cell.system, case.scales, cell.ranges, known, which, levels)
+        place_orbit(cell.system, case.scales, cell.ranges, levels, orbit)
+        goes_alone = known.is_tangled or which < count // _ONE_ALONE_IN
+        known.orbit_number = 0 if goes_alone else earlier + 1 + which
         follow_start(cell, orbit, observer)
+        if goes_alone and case.watch.most_turns > case.thresholds.many_turns:
+            known.is_tangled = True
 
 
 @inlined

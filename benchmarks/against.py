@@ -28,7 +28,8 @@ ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "00fadc3"
 REPEATS = 5
 AS_QUICK = 0.87  # Two runs of the same code differ by up to this factor.
-ADDED_SINCE = "n_stable_boundary", "n_unstable_focus", "predicted_pattern", "reason"  # These are left out.
+# These variables are left out.
+ADDED_SINCE = "n_stable_boundary", "n_unstable_focus", "predicted_pattern", "reason", "band_growth", "band_wavenumber"
 VERDICTS = "regime", "n_interior", "n_stable", "turing", "lifeboat"
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numba.extending import get_cython_function_address
 
 from turingspace._algebra.determinants import SIDE, characteristic_balls
+from turingspace._algebra.time_scales import copy_with_errors, separate_time_scales
 from turingspace._compile.kernels import EPS, Array, entry, inlined, kernel
 from turingspace._compile.native import external
 from turingspace._compile.stack import N, integers, matrix, vector
@@ -95,6 +96,19 @@ def rounded_polynomial(a: Array, n: int, c: Array, c_error: Array) -> None:
     characteristic_balls(a, error, n, c, c_error)
 
 
+@inlined
+def _most_accurate_polynomial(a: Array, n: int, c: Array, c_error: Array) -> None:
+    """Do as `rounded_polynomial` does, but take a coefficient from separated time scales where it errs less there."""
+    separated, error, other, other_error = matrix(N, N), matrix(N, N), vector(SIDE), vector(SIDE)
+    rounded_polynomial(a, n, c, c_error)
+    copy_with_errors(a, EPS, n, separated, error)
+    separate_time_scales(separated, error, n, None)
+    characteristic_balls(separated, error, n, other, other_error)
+    for i in range(n + 1):
+        if other_error[i] < c_error[i]:
+            c[i], c_error[i] = other[i], other_error[i]
+
+
 @kernel
 def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array, scales: Array) -> None:
     """Replace the first `slow` eigenvalues of the matrix `a`, and their scales, by more accurate ones.
@@ -104,7 +118,7 @@ def _find_slow_again(a: Array, n: int, slow: int, real: Array, imaginary: Array,
     those roots that are again far slower than the rest go into another round.
     """
     c, size, new_real, new_imaginary, count = vector(SIDE), vector(SIDE), vector(N), vector(N), n
-    rounded_polynomial(a, n, c, size)
+    _most_accurate_polynomial(a, n, c, size)
     for i in range(n + 1):  # Turn errors into sizes. A term of c[i] has i factors, each rounded by EPS.
         size[i] = max(size[i] / (EPS * max(i, 1)), abs(c[i]))
     while slow > 0:

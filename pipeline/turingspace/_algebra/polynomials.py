@@ -180,16 +180,19 @@ def root_error(coefficient: Array, error: Array, degree: int, x: Lanes) -> Lanes
 
 
 @kernel
-def sign_changes(coefficient: Array, degree: int, roots: Array) -> int:
-    """Write the positive x at which a polynomial of floats changes sign, and return their count.
-
-    Unlike `positive_roots`, this takes the coefficients as exact, and allows zeros at either end.
-    """
-    no_error, lowest = vector_like(roots, MOST_COEFFICIENTS), 0
+def sign_changes_within(coefficient: Array, relative_error: float, degree: int, roots: Array) -> tuple[int, Mask]:
+    """Do as `positive_roots` does for a polynomial of floats, which may have zeros at either end."""
+    error, lowest = vector_like(roots, MOST_COEFFICIENTS), 0
     while degree > 0 and coefficient[degree] == 0.0:
         degree -= 1
     while lowest < degree and coefficient[lowest] == 0.0:
         lowest += 1
-    for power in range(degree + 1):
-        no_error[power] = 0.0
-    return positive_roots(coefficient[lowest:], no_error, degree - lowest, roots)[0]
+    for power in range(lowest, degree + 1):
+        error[power - lowest] = relative_error * abs(coefficient[power])
+    return positive_roots(coefficient[lowest:], error, degree - lowest, roots)
+
+
+@inlined
+def sign_changes(coefficient: Array, degree: int, roots: Array) -> int:
+    """Write the positive x at which a polynomial with exact coefficients changes sign, and return their count."""
+    return sign_changes_within(coefficient, 0.0, degree, roots)[0]

@@ -16,6 +16,7 @@ from turingspace._attractors.grid.finder import AttractorFinder, Shelf, ShelfInM
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
 from turingspace._attractors.search.cells import Persistence, persistence
 from turingspace._attractors.search.starts import usual_scattered_starts
+from turingspace._classes import Regime
 from turingspace._linear.analyser import LinearAnalyser
 from turingspace._linear.analysis import LinearAnalysis
 from turingspace._spec.cells import Cells, Region
@@ -77,6 +78,8 @@ class Sweep:
         filled |= dict.fromkeys(
             ("growth", "wavenumber", "speed"), float(np.isfinite(probe.instabilities.growth).mean())
         )
+        banded = float(np.isin(probe.regime, (Regime.TURING, Regime.TURING_HOPF)).mean())
+        filled |= dict.fromkeys(("band_growth", "band_wavenumber"), banded)
         outer, attributes = dict(zip(cells.dims, cells.shape, strict=True)), {"completeness": self.completeness}
         coordinates = study_coordinates(self.study)
         return Layout("sweep", outer, self.sizes, coordinates, self.variables, self._block(outer), attributes, filled)

@@ -83,8 +83,7 @@ class LinearAnalyser:
             _, first, places = np.unique(alike, return_index=True, return_inverse=True)
             distinct = self._without_movement({name: column[first] for name, column in values.items()}, len(first))
             analysis = _repeated(distinct, places, self.scenario.table(values, count))
-        self._add_movement(analysis, values)
-        return analysis
+        return self._with_movement(analysis, values)
 
     def blank(self, values: Values, count: int, found: Found | None = None) -> LinearAnalysis:
         """Return an analysis of `count` cells in which nothing is classified yet.
@@ -99,11 +98,13 @@ class LinearAnalyser:
         at_equilibrium = not isinstance(self.solver, Assumed)
         return LinearAnalysis(self.law, system, at_equilibrium, parameters, Ranges(system, parameters), *results)
 
-    def _add_movement(self, analysis: LinearAnalysis, values: Values) -> None:
-        if self.domain:
-            modes = self.domain.modes_by_cell(self.scenario, values, len(analysis.parameters))
-            without_movement = analysis.stabilities, analysis.counts
-            self.law.find_instabilities(analysis.states, modes, *without_movement, analysis.instabilities)
+    def _with_movement(self, analysis: LinearAnalysis, values: Values) -> LinearAnalysis:
+        if not self.domain:
+            return analysis
+        modes = self.domain.modes_by_cell(self.scenario, values, len(analysis.parameters))
+        without_movement = analysis.stabilities, analysis.counts
+        self.law.find_instabilities(analysis.states, modes, *without_movement, analysis.instabilities)
+        return replace(analysis, modes=modes)
 
     def _without_movement(self, values: Values, count: int) -> LinearAnalysis:
         analysis = self.blank(values, count)

@@ -15,6 +15,7 @@ from turingspace._equilibria import found as notes
 from turingspace._equilibria.assumed import AT_EQUILIBRIUM, residuals
 from turingspace._equilibria.found import CONTINUUM, FAILED, INTERIOR_CONTINUUM, MARGINAL, NO_ROOM, UNEXHAUSTED, Found
 from turingspace._linear.growth import GrowthLaw, States
+from turingspace._space.domain.modes import Modes
 from turingspace._space.linear.turing import Instabilities
 from turingspace._stability.classification import Counts
 from turingspace._system.compilation import compiled
@@ -50,6 +51,7 @@ class LinearAnalysis:
     on_network: bool  # Spots and stripes have no meaning there.
     # Where cells differ only in movement, this is the analysis of the distinct ones, and each cell's place in it.
     kinetics: "tuple[LinearAnalysis, np.ndarray] | None" = None
+    modes: Modes | None = None  # The domain admits these. With None, movement is left out.
 
     @property
     def states(self) -> States:
@@ -127,6 +129,20 @@ class LinearAnalysis:
         if len(cells) and not self.on_network:
             pattern[cells] = self.law.patterns(self.states, cells, modes)
         return self.unless_failed(pattern)
+
+    @cached_property
+    def band_peaks(self) -> np.ndarray:
+        """The growth rates and then the wavenumbers at the peak of each cell's stationary band, or NaN without one.
+
+        Where a stationary mode is the fastest of all, it is that peak. The others are sought only when asked for.
+        """
+        fastest, is_turing = self.instabilities, self.regime == Regime.TURING.value
+        is_known = is_turing & (fastest.kind == Turing.STATIONARY.value)
+        peaks = np.where(is_known, [fastest.growth, fastest.wavenumber], np.nan)
+        cells = np.flatnonzero((is_turing & fastest.stationary & ~is_known) | (self.regime == Regime.TURING_HOPF.value))
+        if len(cells) and self.modes is not None:
+            self.law.find_band_peaks(self.states, self.modes, self.stabilities, self.counts, cells, peaks)
+        return peaks
 
     @property
     def signature(self) -> np.ndarray:

@@ -6,7 +6,7 @@ from turingspace._algebra.eigenvalues import spectra
 from turingspace._linear.growth import States
 from turingspace._space.domain.modes import Modes
 from turingspace._space.linear.amplitude import amplitudes
-from turingspace._space.linear.turing import Instabilities, Movement, find_instabilities
+from turingspace._space.linear.turing import Instabilities, Movement, find_band_peaks, find_instabilities
 from turingspace._stability.classification import Counts, classify
 from turingspace._stability.leading import leading_eigenvalues
 from turingspace._system.compilation import compiled
@@ -43,16 +43,33 @@ class ContinuousTime:
     ) -> None:
         """Write into `result`, for each cell, the spatial wave that grows fastest from a stable interior equilibrium.
 
-        `modes` says which waves the domain admits, and `stabilities` and `counts` come from `classify`. `flows` holds
-        the velocities by cell and species, and `room` is scratch for those of one cell.
+        `modes` says which waves the domain admits, and `stabilities` and `counts` come from `classify`.
         """
         system, parameters, _, found, at_equilibrium = states
-        flows, room = (velocities(system, parameters), np.empty(system.n)) if system.advection else (None, None)
-        movement = Movement(modes, flows, room, len(system.totals))
-        local = compiled(system.local)
+        local, movement = compiled(system.local), _movement(states, modes)
         find_instabilities(local, parameters, movement, at_equilibrium, found, stabilities, counts, result)
+
+    def find_band_peaks(
+        self,
+        states: States,
+        modes: Modes,
+        stabilities: np.ndarray,
+        counts: Counts,
+        cells: np.ndarray,
+        peaks: np.ndarray,
+    ) -> None:
+        system, parameters, _, found, at_equilibrium = states
+        local, movement = compiled(system.local), _movement(states, modes)
+        find_band_peaks(local, parameters, movement, at_equilibrium, found, stabilities, counts, cells, peaks)
 
     def patterns(self, states: States, cells: np.ndarray, fastest: Instabilities) -> np.ndarray:
         at_rest, growth = states.found.state[cells, fastest.equilibrium[cells]], fastest.growth[cells]
         q = fastest.wavenumber[cells] ** 2
         return amplitudes(states.system, states.parameters[cells], at_rest, q, growth).pattern(growth)
+
+
+def _movement(states: States, modes: Modes) -> Movement:
+    """`flows` holds the velocities by cell and species, and `room` is scratch for those of one cell."""
+    system = states.system
+    flows, room = (velocities(system, states.parameters), np.empty(system.n)) if system.advection else (None, None)
+    return Movement(modes, flows, room, len(system.totals))

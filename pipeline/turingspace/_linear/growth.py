@@ -38,5 +38,16 @@ class GrowthLaw(Protocol):
     ) -> None:
         """Write, for each cell, the admitted mode that grows fastest from a stable interior equilibrium."""
 
+    def find_band_peaks(
+        self,
+        states: States,
+        modes: Modes,
+        stabilities: np.ndarray,
+        counts: Counts,
+        cells: np.ndarray,
+        peaks: np.ndarray,
+    ) -> None:
+        """Write, for these cells, the growth rate and then the wavenumber at the peak of the stationary band."""
+
     def patterns(self, states: States, cells: np.ndarray, fastest: Instabilities) -> np.ndarray:
         """Return the `PredictedPattern` of these cells, in which the fastest mode is stationary."""

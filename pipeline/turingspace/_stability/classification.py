@@ -20,17 +20,15 @@ from turingspace._stability.doubts import EXACT_ZERO, NOT_FINITE, ROUNDED_ZERO
 from turingspace._stability.groups import Group, group_at, linearise_group
 from turingspace._stability.leading import has_unstable_spiral, leading_of_small, turns
 from turingspace._stability.potential_turing import NO, YES, has_activator, turing_possible
+from turingspace._stability.routh_array import IN_DOUBT
 from turingspace._stability.routh_hurwitz import characteristic_polynomial, signs_of
-from turingspace._stability.spectrum import TYPICAL_ERROR, count_unstable, entry_errors, resident_block
+from turingspace._stability.spectrum import GENEROUS_ERROR, TYPICAL_ERROR, count_unstable, entry_errors, resident_block
+from turingspace._stability.stiff import count_when_stiff
 from turingspace._system.compiled import MOST_IN_LANES, PARAMETER_ROOM, CompiledSystem
 from turingspace._system.linearisation import ROUNDING, linearise
 
 STABLE, OSCILLATORY = int(Stability.STABLE), int(Stability.OSCILLATORY)
 SADDLE, NONHYPERBOLIC = int(Stability.SADDLE), int(Stability.NONHYPERBOLIC)
-
-# This relative error of the Jacobian's entries is far above that of any solver, so a verdict that survives it is final.
-# The few that do not are judged again, with the error that the state really has.
-_GENEROUS_ERROR = 1e-7
 
 
 class Counts(NamedTuple):
@@ -129,19 +127,23 @@ def _judge(
 ) -> _Verdict:
     """Count the unstable eigenvalues of the state x, and say what rounding leaves in doubt.
 
-    A generous bound on the errors of the Jacobian is tried first, and a closer one only if doubts remain. At an
+    A generous bound on the errors of the Jacobian is tried first, and closer ones only while doubts remain. At an
     interior state the verdict also says whether an oscillatory one has an unstable spiral, and whether diffusion could
     destabilise a stable one. That uses `local`, the equations at one point of space.
     """
     n, jacobian, size, error = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
     linearise(system, p, x, at_equilibrium, jacobian, size)
-    entry_errors(size, _GENEROUS_ERROR, n, error)
+    entry_errors(size, GENEROUS_ERROR, n, error)
     unstable, doubts = _count_by_blocks(jacobian, error, residents if n > MOST_IN_LANES else everyone(n), n)
     if doubts & ~EXACT_ZERO:
         entry_errors(size, ROUNDING, n, error)
         simple = not at_equilibrium or _add_state_error(system, p, x, residents, jacobian, error)
         unstable, doubts = _count_by_blocks(jacobian, error, residents, n)
         doubts |= 0 if simple else ROUNDED_ZERO
+        if simple and doubts and not doubts & (EXACT_ZERO | NOT_FINITE):
+            count = count_when_stiff(system, p, x, residents, at_equilibrium)
+            if count != IN_DOUBT:
+                unstable, doubts = count, 0
     # This is a fold, or a branch enters or leaves the interior here.
     on_threshold = doubts & ROUNDED_ZERO != 0 and not _some_species_stays_absent(jacobian, error, residents, n)
     stability, interior, possible = _stability(unstable, doubts), residents == everyone(n), NO
@@ -167,7 +169,7 @@ def _judge_group(
     """
     n, jacobian, size, error = system.n, wide_matrix(N, N), wide_matrix(N, N), wide_matrix(N, N)
     clear = linearise_group(system, group, found, index, at_equilibrium, jacobian, size)
-    entry_errors(size, _GENEROUS_ERROR, n, error)
+    entry_errors(size, GENEROUS_ERROR, n, error)
     c1, c2, c3 = characteristic_polynomial(jacobian, error, n)
     signs, spirals = signs_of(c1, c2, c3, n), 0
     unstable[0], two_unstable = signs.unstable, abs(signs.unstable - 2.0) < 0.5

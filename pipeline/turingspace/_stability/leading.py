@@ -7,6 +7,7 @@ strictly inside their range. The `size` of an entry is the sum of the magnitudes
 
 import math
 
+from turingspace._algebra.balls import Ball
 from turingspace._algebra.determinants import SIDE
 from turingspace._algebra.eigenvalues import eigenvalues, leading_of, rounded_polynomial
 from turingspace._algebra.leading_root import leading_of_low_degree, leading_root
@@ -26,6 +27,7 @@ from turingspace._system.linearisation import linearise
 _LEAST_SLOPE = 1e-3  # Where the characteristic polynomial is relatively flatter, its root is poorly conditioned.
 _MOST_ROOT_ERROR = 1e-12  # This is the same bound for higher orders, as a relative error of the root.
 _LEAST_REAL_PART = 1e-6  # A smaller share of the imaginary part may be the rounding of another block's terms.
+_MOST_LOSS = 1e4  # The polynomial may have this many times the error of the matrix.
 _LEAST_ROTATION = 1e-6  # Rounding can give a double real eigenvalue an imaginary part of a smaller share than this.
 
 
@@ -36,6 +38,16 @@ def leading_of_small(c1: Lanes, c2: Lanes, c3: Lanes, n: int) -> tuple[Lanes, La
     # With c3 = 0 the slope of the cubic serves a quadratic too.
     slope = abs(3.0 * (real * real - imaginary * imaginary) + 2.0 * c1 * real + c2)
     return real, imaginary, slope + abs((6.0 * real + 2.0 * c1) * imaginary) > _LEAST_SLOPE * abs(c2)
+
+
+@inlined
+def _keeps_its_digits(c1: Ball, c2: Ball, c3: Ball) -> Mask:
+    """Return whether a cubic gives its slow roots nearly as well as the matrix would.
+
+    Their error is that of c3 over the slope c2, and in the matrix that of the trace c1. A fast reversible step makes
+    the terms of c3 cancel, and the first of these errors far larger.
+    """
+    return c3[1] <= _MOST_LOSS * abs(c2[0]) * c1[1]
 
 
 @inlined
@@ -56,9 +68,13 @@ def _leading_of_block(jacobian: Array, block: int, n: int) -> complex:
     if order <= 1:
         return complex(part[0, 0] if order else -math.inf, 0.0)
     if order <= 3:
-        c1, c2, c3 = characteristic_polynomial(part, part, order)  # The errors are not used.
+        magnitude = matrix(N, N)
+        for i in range(order):
+            for j in range(order):
+                magnitude[i, j] = abs(part[i, j])
+        c1, c2, c3 = characteristic_polynomial(part, magnitude, order)
         real_part, imaginary_part, reliable = leading_of_small(c1[0], c2[0], c3[0], order)
-        if reliable:
+        if reliable and _keeps_its_digits(c1, c2, c3):
             return complex(real_part, imaginary_part)
     else:
         rounded_polynomial(part, order, c, c_error)
@@ -125,8 +141,9 @@ def _leading_of_group(
     """
     jacobian, size = wide_matrix(N, N), wide_matrix(N, N)
     finite = linearise_group(system, group, found, index, at_equilibrium, jacobian, size)
-    c1, c2, c3 = characteristic_polynomial(jacobian, size, system.n)  # The errors are not used.
+    c1, c2, c3 = characteristic_polynomial(jacobian, size, system.n)
     parts[0], parts[1], reliable = leading_of_small(c1[0], c2[0], c3[0], system.n)
+    reliable &= _keeps_its_digits(c1, c2, c3)
     return members(finite & reliable & (abs(parts[0]) >= _LEAST_REAL_PART * parts[1]))
 
 

@@ -20,6 +20,9 @@ from turingspace._stability.routh_hurwitz import routh_hurwitz
 
 # This relative error of the Jacobian's entries serves where one that cancels to 0 is ordinary, and marks no threshold.
 TYPICAL_ERROR = 1e-12
+# This relative error of the Jacobian's entries is far above that of any solver, so a verdict that survives it is final.
+# The few that do not are judged again, with the error that the state really has.
+GENEROUS_ERROR = 1e-7
 
 _SAFETY_FACTOR = 8.0  # The effect of the errors on an eigenvalue is sampled and not bounded, so it is taken so often.
 

@@ -274,16 +274,25 @@ def _usual_mode(relation: DispersionRelation, modes: Modes) -> Mode:
     """For a cubic, return a growing mode at the peak of a stationary band, if that can be reached without its edges.
 
     Otherwise the result has q = 0. It is only a first guess, which the caller improves. The relation is z^3 + c1 z^2 +
-    c2 z + c3, so a positive real root exists wherever c3 < 0. `turns` holds the q at which c3 turns, and `lowest` is
-    that of its minimum, or 0 if c3 has no term in q^3. Newton's method starts from the root of the relation without
-    z^3.
+    c2 z + c3, so a positive real root exists wherever c3 < 0. The guess is made in three steps.
+
+    1. Write c3 = a0 + a1 q + a2 q^2 + a3 q^3. `turns` holds the q at which it turns. Without any, it has no dip.
+    2. A band has two edges, and q is guessed as their geometric mean, the root of their product. If a3 = 0, that
+       product is a0 / a2. Otherwise c3 has a third root, -r, and the product is a0 / (a3 r). The three roots add up to
+       -a2 / a3, and the edges to about twice `lowest`, the q of the minimum of c3. So a3 r is about a2 + 2 a3 lowest.
+    3. Growth is mostly slow beside the other two roots, so z^3 is dropped. The positive root of c1 z^2 + c2 z + c3, in
+       the form that does not cancel, starts Newton's method for the peak.
+
+    Where there is no band, either square root may be of a negative number, and Newton's method may fail. Each gives
+    NaN, for which every comparison is false. The tests are written as `not c3 < 0.0` and `not growth > 0.0` so that a
+    NaN takes the same way out as a wrong sign.
     """
     table, turns, best = relation.table, vector(2), Mode(0.0j, 0.0)
     count = roots_of_quadratic(table[3, 1], 2.0 * table[3, 2], 3.0 * table[3, 3], turns)
     if count == 0:
         return best
     lowest = turns[count - 1] if table[3, 3] else 0.0
-    q = math.sqrt(table[3, 0] / (table[3, 2] + 2.0 * table[3, 3] * lowest))  # This is near the middle of the band.
+    q = math.sqrt(table[3, 0] / (table[3, 2] + 2.0 * table[3, 3] * lowest))
     c1, c2, c3 = horner(table[1], 1, q), horner(table[2], 2, q), horner(table[3], 3, q)
     if not c3 < 0.0:
         return best
@@ -312,22 +321,3 @@ def fastest_growing_mode(relation: DispersionRelation, modes: Modes, from_zero: 
         one_peak = relation.n == 2 and relation.velocity is None and not from_zero and best.q < math.inf
         if one_peak or not growth_rate < best.root.real < math.inf:
             return best
-
-
-@inlined
-def has_stationary_band(relation: DispersionRelation, modes: Modes) -> bool:
-    """Return whether det(q D - J) is negative at some admitted q. Without totals, it must be positive at q = 0.
-
-    That determinant is the relation at z = 0, so a positive real root exists where it is negative. Its sign changes at
-    each edge, so every second band is negative. With totals it is 0 at q = 0, and starts with the sign of its term in
-    q^neutral.
-    """
-    edges = vector(MOST_COEFFICIENTS)
-    count = band_edges(relation, False, edges[1:])
-    edges[0], edges[count + 1] = 0.0, math.inf
-    starts_negative = relation.neutral > 0 and relation.table[relation.n, relation.neutral] < 0.0
-    first_negative_band = 0 if starts_negative else 1
-    for band in range(first_negative_band, count + 1, 2):  # noqa: SIM110 (a kernel cannot hold a generator)
-        if admits_between(edges[band], edges[band + 1], modes):
-            return True
-    return False

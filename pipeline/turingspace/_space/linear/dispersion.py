@@ -23,14 +23,17 @@ from turingspace._algebra.complex_roots import leading_complex_root
 from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors, expand_small
 from turingspace._algebra.leading_root import leading_root
 from turingspace._algebra.polynomials import horner
+from turingspace._algebra.time_scales import copy_with_errors, count_cancelling, separate_time_scales
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._compile.stack import matrix, vector
+from turingspace._compile.stack import N, matrix, vector
 from turingspace._stability.spectrum import TYPICAL_ERROR
 from turingspace._system.linearisation import ROUNDING
 
 _MOST_NEWTON_STEPS = 12
 _LAST_STEP = 1e-7  # A relative step of this length leaves an error near its square.
+_STIFF = 1e-3  # A rate below this share of the fastest is slow, and so is what cancels to this share of its terms.
 _CONSERVED_WITHIN = 64 * TYPICAL_ERROR  # What conservation makes 0 is left at this share of its terms, at most.
+_TOO_STIFF = TYPICAL_ERROR**0.5  # A step between three species cancels to the square of this share.
 
 
 class Linearisation(NamedTuple):
@@ -61,7 +64,47 @@ def is_self_diffusion(diffusion: Array, n: int) -> bool:
 
 
 @inlined
-def _clear_rounding(linear: Linearisation, table: Array) -> None:
+def _has_a_fast_reversible_step(linear: Linearisation, table: Array, share: float) -> bool:
+    """Return whether J has fast rates that cancel to this share. Each total makes one rate cancel in any model.
+
+    In a stiff matrix, each coefficient at q = 0 is about the one before it times the next slower eigenvalue. That gives
+    a quick first test. Two species lose no more digits in the table than in J itself.
+    """
+    stiff = False
+    if linear.n > 2:
+        for i in range(2, linear.n - linear.totals + 1):
+            stiff |= abs(table[i, 0]) < share * abs(table[i - 1, 0] * table[1, 0])
+    return stiff and count_cancelling(linear.jacobian, linear.n, share) > linear.totals
+
+
+@kernel
+def _restore_slow_terms(jacobian: Array, diffusion: Array, n: int, table: Array, size: Array) -> None:
+    """Expand again with the time scales separated, and take over each coefficient whose `size` is smaller there.
+
+    That size must count the terms that have already cancelled in the new entries. So it is measured: the magnitudes of
+    the entries are raised by a small error in the old ones, and the expansion by magnitudes grows by as much.
+    """
+    a, a_error, d, d_error = matrix(N, N), matrix(N, N), matrix(N, N), matrix(N, N)
+    copy_with_errors(jacobian, TYPICAL_ERROR, n, a, a_error)
+    copy_with_errors(diffusion, TYPICAL_ERROR, n, d, d_error)
+    separate_time_scales(a, a_error, n, (d, d_error))
+    for i in range(n):
+        for j in range(n):
+            a_error[i, j] += abs(a[i, j])
+            d_error[i, j] += abs(d[i, j])
+    values, terms, raised = matrix(TABLE_ROWS, SIDE), matrix(TABLE_ROWS, SIDE), matrix(TABLE_ROWS, SIDE)
+    expand_by_minors(a, d, None, n, True, values)
+    expand_by_minors(a, d, None, n, False, terms)
+    expand_by_minors(a_error, d_error, None, n, False, raised)
+    for i in range(1, n + 1):
+        for j in range(i + 1):
+            own_size = (raised[i, j] - terms[i, j]) / TYPICAL_ERROR
+            if own_size < size[i, j]:
+                table[i, j], size[i, j] = values[i, j], own_size
+
+
+@inlined
+def _clear_rounding(linear: Linearisation, table: Array, size: Array) -> None:
     """Set to 0 each coefficient of the table that conservation makes 0, or that is lost in rounding.
 
     A singular D must not look ill-posed, nor a conserved total seem to grow, because of rounding. `size` holds the sum
@@ -69,8 +112,7 @@ def _clear_rounding(linear: Linearisation, table: Array) -> None:
     term's degree in z and q together, or under flow in z and k. Each total gives a root that vanishes with q, or with
     k, so no term has an order below their count.
     """
-    n, size = linear.n, matrix(TABLE_ROWS, SIDE)
-    expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, False, size)
+    n = linear.n
     parts = 1 if linear.velocity is None else 2  # Under flow the coefficients have an imaginary part too.
     for part in range(parts):
         for i in range(n + 1):
@@ -104,8 +146,13 @@ def expand(linear: Linearisation, table: Array) -> DispersionRelation:
         expand_small(linear.jacobian, linear.diffusion, n, table)
     else:
         expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, True, table)
-    if neutral or not plain:
-        _clear_rounding(linear, table)
+    stiff = linear.velocity is None and _has_a_fast_reversible_step(linear, table, _STIFF)
+    if neutral or stiff or not plain:
+        size = matrix(TABLE_ROWS, SIDE)
+        expand_by_minors(linear.jacobian, linear.diffusion, linear.velocity, n, False, size)
+        if stiff:
+            _restore_slow_terms(linear.jacobian, linear.diffusion, n, table, size)
+        _clear_rounding(linear, table, size)
     while neutral and n > 1 and _row_is_zero(DispersionRelation(n, table, linear.velocity, neutral), n):
         n, neutral = n - 1, neutral - 1
     return DispersionRelation(n, table, linear.velocity, neutral)
@@ -235,3 +282,19 @@ def scales_of_q(relation: DispersionRelation) -> tuple[float, float]:
                         q = abs(bottom / top) ** (2.0 / (higher - lower))
                         least, greatest = min(least, q), max(greatest, q)
     return least, greatest
+
+
+@inlined
+def is_too_stiff(linear: Linearisation) -> bool:
+    """Return whether a fast reversible step may have taken the digits of the slow modes from the relation.
+
+    Flow is not diagonal in separated time scales, so they cannot serve there. With totals, a slow term may be mistaken
+    for one that conservation makes 0.
+    """
+    if linear.n <= 2 or (linear.velocity is None and linear.totals == 0):
+        return False
+    if count_cancelling(linear.jacobian, linear.n, _TOO_STIFF) <= linear.totals:  # This spares the expansion.
+        return False
+    table = matrix(TABLE_ROWS, SIDE)
+    expand_by_minors(linear.jacobian, linear.diffusion, None, linear.n, True, table)
+    return _has_a_fast_reversible_step(linear, table, _TOO_STIFF)

@@ -17,7 +17,7 @@ from turingspace._algebra.determinants import SIDE, TABLE_ROWS
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
 from turingspace._space.domain.modes import Modes, along_one_side
-from turingspace._space.linear.bands import Mode, fastest_growing_mode, has_stationary_band, past_every_scale
+from turingspace._space.linear.bands import Mode, fastest_growing_mode, past_every_scale
 from turingspace._space.linear.dispersion import Linearisation, expand, growth_at, is_self_diffusion, scales_of_q
 
 _MOST_ROWS = 256  # Beyond so many rows, they are taken at steps that grow by this share:
@@ -138,26 +138,3 @@ def fastest_mode(linear: Linearisation, modes: Modes) -> Fastest:
         return _fastest_under_flow(linear.velocity, linear, modes)
     root, q = _fastest_in_still_water(linear, modes)
     return Fastest(root.real, q, 0.0, root.imag != 0.0)
-
-
-@inlined
-def _flows(velocity: Array | None, n: int) -> bool:
-    if velocity is None:
-        return False
-    flows = False
-    for i in range(n):
-        flows |= velocity[i] != 0.0
-    return flows
-
-
-@kernel
-def stationary_mode_grows(linear: Linearisation, modes: Modes) -> bool:
-    """Return whether det(q D - J) is negative at an admitted q, so that a mode has a positive real growth rate.
-
-    Under flow, only a mode across it can be stationary.
-    """
-    if _flows(linear.velocity, linear.n):
-        if modes.lowest[1] == 0.0:
-            return False
-        modes = along_one_side(modes, 1, vector(2))
-    return has_stationary_band(expand(without_flow(linear), matrix(TABLE_ROWS, SIDE)), modes)

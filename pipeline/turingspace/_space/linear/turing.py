@@ -16,8 +16,9 @@ from turingspace._compile.native import call
 from turingspace._compile.stack import N, matrix
 from turingspace._equilibria.found import MARGINAL, UNDEFINED_DIFFUSION, Found
 from turingspace._space.domain.modes import Modes
-from turingspace._space.linear.dispersion import Linearisation, is_self_diffusion
-from turingspace._space.linear.fastest import Fastest, fastest_mode, stationary_mode_grows
+from turingspace._space.linear.dispersion import Linearisation, is_self_diffusion, is_too_stiff
+from turingspace._space.linear.fastest import Fastest, fastest_mode
+from turingspace._space.linear.stationary import band_peak, has_stationary_band
 from turingspace._stability.classification import OSCILLATORY, STABLE, Counts
 from turingspace._stability.potential_turing import NO, YES
 from turingspace._stability.spectrum import TYPICAL_ERROR
@@ -51,17 +52,17 @@ class Instabilities(NamedTuple):
 def _shift(jacobian: Array, size: Array, direction: float, shifted: Linearisation) -> float:
     """Write J into `shifted`, with each diagonal entry moved by `direction` times its error.
 
-    An entry that cancels to 0 within its error is taken to be 0, and is not moved. Return the least error of the other
-    diagonal entries, or infinity if there are none.
+    An entry that cancels to 0 within its error is taken to be 0, and is not moved. Return the largest error of the other
+    diagonal entries.
     """
-    least = math.inf
+    largest = 0.0
     for i in range(shifted.n):
         for j in range(shifted.n):
             shifted.jacobian[i, j] = jacobian[i, j] if abs(jacobian[i, j]) > TYPICAL_ERROR * size[i, j] else 0.0
         if shifted.jacobian[i, i] != 0.0:
             shifted.jacobian[i, i] += direction * TYPICAL_ERROR * size[i, i]
-            least = min(least, TYPICAL_ERROR * size[i, i])
-    return least
+            largest = max(largest, TYPICAL_ERROR * size[i, i])
+    return largest
 
 
 @inlined
@@ -154,13 +155,50 @@ def find_instabilities(
             linearise(system, p, x, at_equilibrium, jacobian, size)
             if stability == OSCILLATORY:
                 _shift(jacobian, size, 0.0, shifted)
-                result.turing_hopf[cell] |= stationary_mode_grows(shifted, modes)
+                has_band, marginal = has_stationary_band(shifted, size, modes)
+                result.turing_hopf[cell] |= has_band
+                found.notes[cell] |= MARGINAL * (marginal or is_too_stiff(shifted))
                 continue
             mode, marginal = _fastest_within_rounding(jacobian, size, shifted, modes)
-            found.notes[cell] |= MARGINAL * marginal
+            found.notes[cell] |= MARGINAL * (marginal or is_too_stiff(shifted))
             if mode.q > 0.0 and not result.stationary[cell]:
-                result.stationary[cell] = not mode.oscillates or stationary_mode_grows(shifted, modes)
+                result.stationary[cell] = not mode.oscillates or has_stationary_band(shifted, size, modes)[0]
             if mode.q > 0.0 and not mode.growth <= result.growth[cell]:
                 result.equilibrium[cell], result.kind[cell] = index, WAVE if mode.oscillates else STATIONARY
                 result.growth[cell], result.wavenumber[cell] = mode.growth, math.sqrt(mode.q)
                 result.speed[cell], counts.turing_possible[cell] = mode.speed, YES
+
+
+@entry
+def find_band_peaks(
+    system: CompiledSystem,
+    parameters: Array,
+    movement: Movement,
+    at_equilibrium: bool,
+    found: Found,
+    stabilities: Array,
+    counts: Counts,
+    cells: Array,
+    peaks: Array,
+) -> None:
+    """For these cells, write the growth rate and the wavenumber of the highest peak of a stationary band.
+
+    `peaks` is by those two and by cell, and must start as NaN. The other arguments are those of `find_instabilities`,
+    and so are the equilibria that count: the stable interior ones, or else the oscillatory ones.
+    """
+    n, jacobian, size, diffusion = system.n, matrix(N, N), matrix(N, N), matrix(N, N)
+    linear = Linearisation(n, matrix(N, N), diffusion, movement.velocity, movement.totals)
+    for cell in cells:
+        p, modes = parameters[cell], Modes(movement.modes.lowest[cell], movement.modes.listed)
+        _take_velocities(movement.velocities, cell, movement.velocity)
+        for index in range(counts.interior[cell]):
+            if stabilities[cell, index] != (STABLE if counts.stable[cell] > 0 else OSCILLATORY):
+                continue
+            x = found.state[cell, index]
+            call(system.diffusion, (x, p, diffusion))
+            linearise(system, p, x, at_equilibrium, jacobian, size)
+            _shift(jacobian, size, 0.0, linear)
+            if has_stationary_band(linear, size, modes)[0]:
+                peak = band_peak(linear, modes)
+                if not peak.growth <= peaks[0, cell]:
+                    peaks[0, cell], peaks[1, cell] = peak.growth, math.sqrt(peak.q)

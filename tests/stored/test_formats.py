@@ -22,4 +22,6 @@ def test_a_stored_study_opens_whole(tmp_path, version):
     assert [state.complete for state in turingspace.status(tmp_path)] == [True, True]
     assert "turing" in turingspace.export(tmp_path / "old/cube.zarr", tmp_path / "old.csv").read_text()
     assert "Ratio-dependent" in turingspace.report(tmp_path).read_text()
+    assert "band_growth" not in cube
+    assert "growth.png" in [path.name for path in turingspace.plot(tmp_path / "old/cube.zarr")]
     assert (turingspace.sweep(tmp_path / "old.yaml").regime == cube.regime).all()

@@ -9,9 +9,7 @@ from turingspace._algebra.sets import everyone, has, highest
 from turingspace._compile.kernels import EPS, Array, inlined, kernel
 from turingspace._compile.stack import N, matrix, vector
 
-_STRONGEST_LOOP = (
-    4.0  # A variable is not fast by itself if a loop through another exceeds its own rate squared so much.
-)
+_STRONGEST_LOOP = 4.0  # A variable is not fast by itself if a loop through another is so many times its rate squared.
 
 
 @inlined

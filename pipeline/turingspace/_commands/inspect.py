@@ -10,17 +10,24 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from turingspace._analyses.point import Point
+from turingspace._analyses.point import Equilibrium, Point
 from turingspace._analyses.sweep import Sweep
 from turingspace._analyses.variables import free_name
-from turingspace._classes import Status
+from turingspace._classes import Regime, Stability, Status
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._spec.document import from_mapping
 from turingspace._spec.point import MOST_POINTS, at_point
 from turingspace._spec.study import Source, study_document
+from turingspace._stability.leading import LEAST_ROTATION
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cell_variables, frame
+
+_TURING_HOPF = (
+    "In the regime turing_hopf a band of stationary modes grows, with its peak at band_wavenumber, so a pattern may "
+    "form.\nturing, turing_possible and predicted_pattern concern only stable equilibria, and it has none."
+)
+_WITHOUT_MOVEMENT = "The stabilities, attractors, dynamics, persistence and any life boats are those without movement."
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,9 @@ class Inspection:
         """A notebook shows the tables. Pandas escapes their text."""
         verdicts = frame(self.cube, cell_variables(self.cube)).dropna(axis=1, how="all").T
         tables = {"Equilibria": self.equilibria, "Attractors": self.attractors, "Verdicts": verdicts}
-        return "".join(
+        is_banded = (self.cube["regime"] == Regime.TURING_HOPF.value).any()
+        note = f"<p>{_TURING_HOPF}</p>" if is_banded else ""
+        return note + "".join(
             f"<p><b>{title}</b></p>" + table.map(_number).replace("nan", "").to_html(header=table is not verdicts)
             for title, table in tables.items()
             if len(table)
@@ -111,11 +120,23 @@ def _describe(point: Point, verdicts: pd.Series) -> str:
     values = ", ".join(
         f"{name} = {value:.8g}" for name, value in zip(point.model.parameters, point.parameters, strict=False)
     )
-    table = (
-        _table(point, False).map(_number).to_string() if point.equilibria else "No isolated equilibrium is in range."
-    )
+    equilibria = _table(point, False).map(_number).assign(stability=list(map(_stability, point.equilibria)))
+    table = equilibria.to_string() if point.equilibria else "No isolated equilibrium is in range."
     if verdicts["status"] == Status.DEGENERATE.meaning:
         table += "\nSome equilibria form a continuum."
     if point.portrait.attractors:
         table += "\nAttractors:\n" + _attractors(point, False).map(_number).replace("nan", "").to_string()
-    return "\n".join([values, table, *(f"{name}: {_number(value)}" for name, value in verdicts.dropna().items())])
+    lines = [values, table, *(f"{name}: {_number(value)}" for name, value in verdicts.dropna().items())]
+    if verdicts["regime"] == Regime.TURING_HOPF.meaning:
+        lines.append(_TURING_HOPF)
+    if "turing" in verdicts:
+        lines.append(_WITHOUT_MOVEMENT)
+    return "\n".join(lines)
+
+
+def _stability(equilibrium: Equilibrium) -> str:
+    """Despite its name, the class `oscillatory` also holds nodes, around which nothing turns."""
+    if equilibrium.stability != Stability.OSCILLATORY:
+        return equilibrium.stability.meaning
+    unstable = equilibrium.eigenvalues[equilibrium.eigenvalues.real > 0]
+    return "oscillatory" if (unstable.imag > LEAST_ROTATION * unstable.real).any() else "unstable node"

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from turingspace._classes import Regime
 from turingspace._errors import InputError
 from turingspace._execution.children import end_with_parent
 from turingspace._figures.hits import draw_hits, kept_note
@@ -26,7 +27,7 @@ from turingspace._store.tally import shares, tally, varied
 
 _MAPS = (
     "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber speed "
-    "predicted_pattern lifeboat effect residual status reason"
+    "band_growth band_wavenumber predicted_pattern lifeboat effect residual status reason"
 )
 _PROJECTIONS = "regime dynamics turing lifeboat effect residual"
 _LOOKED_AT = 1024  # points along an axis
@@ -125,6 +126,11 @@ def _telling(cube: xr.Dataset) -> list[str]:
     silent = {name for name, code in dull.items() if name in cube.data_vars and max(tally(cube[name])) <= code}
     if "turing" in silent:
         silent = silent - {"turing"} | {"growth", "wavenumber", "speed", "predicted_pattern"}
+    if "band_growth" in cube.data_vars and "sample" not in cube.dims:
+        band, fastest = (plane(cube, name, _LOOKED_AT, 1).array for name in ("band_growth", "growth"))
+        adds_nothing = band.isnull() | (band == fastest)
+        if adds_nothing.all() and Regime.TURING_HOPF not in tally(cube["regime"]):
+            silent |= {"band_growth", "band_wavenumber"}
     if (
         "period" in cube.data_vars
         and "sample" not in cube.dims

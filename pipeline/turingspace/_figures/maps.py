@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from turingspace._classes import Answer, Regime
+from turingspace._figures.digits import on_axis
 from turingspace._figures.palette import Palette
 from turingspace._figures.plane import Plane, plane
 from turingspace._figures.projections import draw_projections
@@ -99,9 +101,9 @@ def _columns(panels: int) -> int:
     return panels if panels <= 3 else math.ceil(math.sqrt(panels))
 
 
-def _facet(cube: xr.Dataset, dim: str, value: object) -> str:
+def _facet(cube: xr.Dataset, dim: str, value: Any) -> str:
     if dim != "species":
-        return f"{symbol(dim)} = {value:.6g}"
+        return f"{symbol(dim)} = {on_axis(value, cube[dim].values, 6)}"
     entry = json.loads(cube.attrs["model"])["species"][value]
     return plain((entry.get("label") if isinstance(entry, dict) else entry) or str(value))
 

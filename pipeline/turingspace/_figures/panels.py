@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from turingspace._classes import PredictedPattern
+from turingspace._figures.digits import on_axis
 from turingspace._figures.style import heading, new_figure, plain, symbol
 from turingspace._outcomes import Outcome, Pattern, Reason
 from turingspace._store.tally import varied
@@ -98,7 +99,8 @@ class Page:
         ]
         names = varied(cube)[:_MOST_NAMES] + [dim for dim in dims if dim in cube.coords and dim not in varied(cube)]
         settings = [
-            ", ".join(f"{parameter_label(name, cube)} = {run[name].item():.4g}" for name in names) for run in runs
+            ", ".join(f"{parameter_label(n, cube)} = {on_axis(run[n].item(), cube[n].values, 4)}" for n in names)
+            for run in runs
         ]
         titles = [f"{setting}\n{verdict(run)}".strip() for setting, run in zip(settings, runs, strict=True)]
         note = f"{len(runs)} of {math.prod(shape):,} cases." if kept != shape else ""

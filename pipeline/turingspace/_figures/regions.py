@@ -14,6 +14,7 @@ from scipy.ndimage import distance_transform_edt
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
 from turingspace._classes import Dynamics, Status
+from turingspace._figures.digits import on_axis
 from turingspace._figures.maps import Overlay, paint
 from turingspace._figures.palette import Palette
 from turingspace._figures.phase_plane import Legend, draw_phase_plane, in_order
@@ -57,7 +58,10 @@ def draw_regions(cube: xr.Dataset, folder: Path, overlay: Overlay | None) -> lis
             letter, (centre[names[0]], centre[names[1]]), (3, 3), textcoords="offset points", weight="bold", zorder=6
         )
         legend |= draw_phase_plane(panel, Point.of(sweep, centre))
-        panel.set_title(f"{letter}: " + ", ".join(f"{symbol(name)} = {value:.4g}" for name, value in centre.items()))
+        panel.set_title(
+            f"{letter}: "
+            + ", ".join(f"{symbol(name)} = {on_axis(value, cube[name].values, 4)}" for name, value in centre.items())
+        )
     below.legend(handles=in_order(legend), loc="outside right center", fontsize=9)
     heading(figure, cube.attrs["title"])
     return save(figure, folder / "portraits")

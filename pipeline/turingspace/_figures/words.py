@@ -12,9 +12,12 @@ from turingspace._store.tally import tally, varied
 
 # The classes that a reader looks for, whose absence is a result.
 _SOUGHT: dict[str, tuple[str, list[int]]] = {
-    "regime": ("Turing cell", [Regime.TURING]),
+    "regime": ("Turing cell", [Regime.TURING, Regime.TURING_HOPF]),
     "turing": ("Turing cell", [Turing.STATIONARY, Turing.WAVE]),
-    "turing_possible": ("cell that any diffusion could destabilise", [Possible.YES, Possible.UNDECIDED]),
+    "turing_possible": (
+        "cell with a stable equilibrium that any diffusion could destabilise",
+        [Possible.YES, Possible.UNDECIDED],
+    ),
     "lifeboat": ("life-boat cell", [Lifeboat.LIFEBOAT, Lifeboat.CONDITIONAL, Lifeboat.UNDECIDED]),
 }
 
@@ -37,14 +40,29 @@ def empty_note(cube: xr.Dataset, variable: str, counts: Mapping[int, int], shown
     what, codes = _SOUGHT[variable]
     if screen := screen_of(cube.attrs):
         counts = {code: 1 for code in codes if np.array(screen["counts"][variable])[..., code].any()}
-    return "" if any(code in counts for code in codes) else f"No {what} among {cell_count(cube):,}."
+    if any(code in counts for code in codes):
+        return ""
+    note = f"No {what} among {cell_count(cube):,}"
+    if variable == "lifeboat" and "turing" in cube:
+        return f"{note}, without movement."
+    if variable == "turing" and "regime" in cube and _counts(cube, "regime").get(Regime.TURING_HOPF):
+        return f"{note}, but some equilibria that are unstable anyway have a Turing band."
+    return f"{note}."
+
+
+def _counts(cube: xr.Dataset, variable: str) -> dict[int, int]:
+    """By code. A screen counts all its samples, and not only those that it kept."""
+    screen = screen_of(cube.attrs)
+    return dict(enumerate(screen["counts"][variable])) if screen else tally(cube[variable])
 
 
 def assumption_note(cube: xr.Dataset) -> str:
     if "is_equilibrium" not in cube:
         return ""
-    counts = tally(cube["is_equilibrium"])
+    counts = _counts(cube, "is_equilibrium")
     wrong, right = counts.get(Answer.NO, 0), counts.get(Answer.YES, 0)
+    if not wrong + right:
+        return "Evaluated at an assumed formula, which is in range in no cell."
     if not wrong:
         return "Evaluated at an assumed formula, which is an equilibrium wherever it is in range."
     return f"The assumed formula is no equilibrium in {wrong:,} of the {wrong + right:,} cells where it is in range."

@@ -1,6 +1,10 @@
-"""What a study found, in a few sentences. The terminal and the front page of the report both show them."""
+"""What a study found, in a few sentences. The terminal and the front page of the report both show them.
 
-from collections.abc import Iterator, Mapping, Sequence
+Each sentence must be true of the cube when it is read alone, so it says what it covers. `tests/sentences.py` reads
+each one back, and must learn any new one.
+"""
+
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,42 +13,50 @@ import pandas as pd
 import xarray as xr
 
 from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Regime, Trouble, Turing
-from turingspace._figures.words import assumption_note, cell_count
+from turingspace._figures.digits import on_axis, percent, span
+from turingspace._figures.hits import kept_note
+from turingspace._figures.words import assumption_note
+from turingspace._report.extent import Extents, counted
 from turingspace._spec.formula import written
-from turingspace._spec.study import Study
+from turingspace._spec.study import Parameters, Study
 from turingspace._spec.theorems import PROVED, REFUTED
 from turingspace._store.diagram import read_table
-from turingspace._store.tally import flags, pieces, varied
+from turingspace._store.tally import flags, varied
 from turingspace._store.writings import read_theorems
+from turingspace._system.building import system_of
+from turingspace._system.scenario import Scenario
 
 PATTERNS, LIFEBOATS, RUNS, THEOREMS = "patterns", "life boats", "runs", "theorems"
 
-NOTABLE = 0.001  # The front page leaves out a region with a smaller share of the cells.
-
 _MOST_POINTS = 6
-_UNDECIDED = {"regime": "The regime is", "dynamics": "The dynamics are", "lifeboat": "A life boat is"}
-_SAID_BY_DYNAMICS = "unstable"
-# Each row has a topic, a variable, some of its classes, and what they mean.
-_SENTENCES: tuple[tuple[str, str, tuple[Flag, ...], str], ...] = (
-    ("stable", "regime", (Regime.STABLE, Regime.MULTISTABLE), "Coexistence is stable, at one equilibrium or more,"),
-    (_SAID_BY_DYNAMICS, "regime", (Regime.MULTISTABLE,), "Several interior equilibria are stable at once"),
-    (
-        _SAID_BY_DYNAMICS,
-        "regime",
-        (Regime.OSCILLATORY, Regime.TURING_HOPF),
-        "Coexistence is an unstable focus or node",
-    ),
-    (_SAID_BY_DYNAMICS, "regime", (Regime.SADDLE,), "Every interior equilibrium is a saddle"),
-    (_SAID_BY_DYNAMICS, "regime", (Regime.NO_COEXISTENCE,), "No equilibrium holds every species"),
-    ("cycles", "dynamics", (Dynamics.CYCLE,), "The populations cycle"),
-    ("cycles", "dynamics", (Dynamics.IRREGULAR,), "They fluctuate irregularly"),
-    ("cycles", "dynamics", (Dynamics.MULTISTABLE,), "The start decides between several attractors"),
-    ("collapse", "dynamics", (Dynamics.COLLAPSE,), "Some population collapses"),
-    ("collapse", "dynamics", (Dynamics.UNBOUNDED,), "A population grows without bound"),
-    (PATTERNS, "turing", (Turing.STATIONARY,), "Movement makes a stationary pattern grow"),
-    (PATTERNS, "turing", (Turing.WAVE,), "Movement makes waves grow"),
+# Each row has some classes of a variable, and what they mean without movement.
+_Rows = tuple[tuple[tuple[Flag, ...], str], ...]
+_UNSTABLE: _Rows = (
+    ((Regime.OSCILLATORY, Regime.TURING_HOPF), "coexistence is an unstable focus or node"),
+    ((Regime.SADDLE,), "every interior equilibrium is a saddle"),
+    ((Regime.NO_COEXISTENCE,), "interior equilibria are absent"),
 )
+_DYNAMICS: _Rows = (
+    ((Dynamics.CYCLE,), "the populations can coexist only on a cycle"),
+    ((Dynamics.IRREGULAR,), "the populations can coexist only with irregular fluctuations"),
+    ((Dynamics.MULTISTABLE,), "several attractors each hold every species"),
+    ((Dynamics.COLLAPSE,), "some population collapses"),
+    ((Dynamics.UNBOUNDED,), "a population can grow without bound"),
+)
+_FASTEST = {Turing.STATIONARY: "a stationary pattern grows fastest", Turing.WAVE: "a wave grows fastest"}
+_TURING_HOPF = "with movement, an unstable equilibrium has a band of growing stationary modes, so a pattern may form,"
+_LOSSES = {Persists.NEVER: "almost every start loses", Persists.SOMETIMES: "the start decides the survival of"}
 _KINDS_OF_LIFEBOAT = {Lifeboat.LIFEBOAT: "a life boat", Lifeboat.CONDITIONAL: "a life boat from some starts"}
+# These are all the variables of a sweep that have the class `undecided`.
+_MAY_BE_UNDECIDED = {
+    "regime": "The regime is",
+    "turing_possible": "Whether some diffusion could destabilise coexistence is",
+    "predicted_pattern": "The predicted pattern is",
+    "dynamics": "The dynamics are",
+    "persistence": "The persistence of {} is",
+    "lifeboat": "A life boat for {} is",
+    "effect": "The effect of the mechanism is",
+}
 _NAMES = {
     "bogdanov_takens": "Bogdanov-Takens",
     "turing_hopf": "Turing-Hopf",
@@ -72,20 +84,24 @@ def findings(
     """`tables` has the shares of each cube's classes."""
     sentences, headlines = [], []
     if (cube := cubes.get("sweep")) is not None:
-        table = tables["sweep"]
-        headlines.append(f"{_counted(cell_count(cube), 'cell')}: {_listed(cube, table, 'regime')}")
+        cells = Extents(cube, tables["sweep"], "cell")
+        assumed = " at an assumed state" if study.assume else ""
+        headlines.append(f"{counted(cells.total, 'cell')}{assumed}: {cells.listed('regime')}")
         sentences += [Finding("assumed", note) for note in [assumption_note(cube)] if note]
-        sentences += [*_regions(cube, table), *_lifeboats(study, cube, table)]
-        sentences += [*_thresholds(cube, folder), *_doubts(cube, table)]
+        sentences += [*_equilibria(cells), *_attractors(study, cells), *_patterns(study, cells), *_bands(cells)]
+        sentences += [*_lifeboats(study, cells), *_thresholds(study, cells, folder)]
+        sentences += _doubts(study, cells, is_simulated="simulation" in cubes)
     if (cube := cubes.get("simulation")) is not None:
-        table = tables["simulation"]
-        shown = _listed(cube, table, "pattern" if "pattern" in cube.data_vars else "outcome")
-        headlines.append(f"{_counted(cube['status'].size, 'run')}: {shown}")
-        sentences += [Finding(RUNS, f"Of the runs: {shown}.")]
-        sentences += _reasons(cube, table, "run")
+        runs = Extents(cube, tables["simulation"], "run")
+        if runs.has("pattern"):
+            shown = f", by the pattern of {cube.attrs['pattern_of']}: {runs.listed('pattern')}"
+        else:
+            shown = f"{'' if study.model.diffusion is None else ' without movement'}: {runs.listed('outcome')}"
+        headlines.append(counted(runs.total, "run") + shown)
+        sentences += [Finding(RUNS, f"Of the runs{shown}."), *_reasons(runs)]
     if len(theorems := read_theorems(folder, study)):
         verdicts = ", ".join(f"{count} {verdict}" for verdict, count in theorems["verdict"].value_counts().items())
-        headlines.append(f"{_counted(len(theorems), 'theorem')}: {verdicts}")
+        headlines.append(f"{counted(len(theorems), 'theorem')}: {verdicts}")
         sentences += map(_theorem, theorems.to_dict("records"))
     return Findings("; ".join(headlines), sentences)
 
@@ -97,94 +113,120 @@ def _theorem(row: Mapping[Any, str]) -> Finding:
     )
 
 
-def percent(share: float) -> str:
-    """A share that is not the whole never reads as 100%."""
-    return "over 99%" if 0.995 <= share < 1 else f"{100 * share:.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+def _sentence(cells: Extents, claim: str, *, still: bool = False, linear: bool = False) -> str:
+    """Put the scope before a claim. A `still` one leaves movement out. A `linear` one rests on any assumed state."""
+    scopes = []
+    if linear and cells.has("is_equilibrium"):
+        scopes.append("going by the assumed state alone")
+    if still and cells.has("turing"):
+        scopes.append("without movement")
+    text = ", ".join([*scopes, claim])
+    return f"{text[0].upper()}{text[1:]}."
 
 
-def _part(cube: xr.Dataset, share: float, noun: str = "cell") -> str:
-    """A few cells are counted."""
-    count = round(share * (cell_count(cube) if noun == "cell" else cube["status"].size))
-    return _counted(count, noun) if share < NOTABLE else f"{percent(share)} of the {noun}s"
+def _each_of(labels: list[str]) -> str:
+    return labels[0] if len(labels) == 1 else f"each of {', '.join(labels[:-1])} and {labels[-1]}"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _by_species(study: Study, cells: Extents, variable: str, member: Flag) -> Iterator[tuple[str, str, float]]:
+    """Yield the species that have this class, where they have it, and its share. Those that read alike go together."""
+    alike: dict[tuple[str, float], list[str]] = {}
+    for species in study.model.species:
+        if share := cells.share(variable, [member], species.name):
+            where = cells.where(variable, [member], species.name)
+            alike.setdefault((where, share), []).append(species.label or species.name)
+    for (where, share), labels in alike.items():
+        yield _each_of(labels), where, share
 
 
-def _share(table: pd.DataFrame, variable: str, classes: Sequence[Flag], species: str = "") -> float:
-    rows = table[(table["variable"] == variable) & (table["species"] == species)]
-    return float(rows.loc[rows["class"].isin([member.meaning for member in classes]), "share"].sum())
+def _equilibria(cells: Extents) -> Iterator[Finding]:
+    """A cell in which movement destabilises an equilibrium is left to `_patterns`. Orbits tell more of the unstable."""
+    rows: _Rows = (((Regime.STABLE, Regime.MULTISTABLE), "coexistence is stable, at one equilibrium or more,"),)
+    if not cells.has("dynamics"):
+        rows += (((Regime.MULTISTABLE,), "several interior equilibria are stable at once,"), *_UNSTABLE)
+    for classes, meaning in rows:
+        if share := cells.share("regime", classes):
+            is_stable = Regime.MULTISTABLE in classes
+            if is_stable and cells.has("turing"):
+                meaning += " and movement destabilises none,"
+            claim = f"{meaning} {cells.where('regime', classes)}"
+            yield Finding("equilibria", _sentence(cells, claim, still=not is_stable, linear=True), share)
 
 
-def _listed(cube: xr.Dataset, table: pd.DataFrame, variable: str) -> str:
-    found = [(_share(table, variable, [member]), member.legend) for member in flags(cube[variable]) or ()]
-    return "; ".join(f"{legend} {percent(share)}" for share, legend in sorted(found, reverse=True) if share)
+def _attractors(study: Study, cells: Extents) -> Iterator[Finding]:
+    for classes, meaning in _DYNAMICS:
+        if share := cells.share("dynamics", classes):
+            claim = f"{meaning} {cells.where('dynamics', classes)}"
+            yield Finding("attractors", _sentence(cells, claim, still=True), share)
+    for member, meaning in _LOSSES.items():
+        for who, where, share in _by_species(study, cells, "persistence", member):
+            yield Finding("attractors", _sentence(cells, f"{meaning} {who} {where}", still=True), share)
 
 
-def _where(cube: xr.Dataset, array: xr.DataArray, classes: Sequence[Flag], share: float) -> str:
-    """Give the share, and the range that holds those cells along each axis that they do not span."""
-    if share > 1 - 1e-12:
-        return "in every cell"
-    held = {dim: np.zeros(cube.sizes[dim], bool) for dim in varied(cube) if dim in array.dims}
-    if held:
-        for piece in pieces(array):
-            chosen = np.isin(array.isel(piece).values, classes)
-            for axis, dim in enumerate(array.dims):
-                held[str(dim)][piece[str(dim)]] |= chosen.any(axis=tuple(set(range(array.ndim)) - {axis}))
-    ranges = []
-    for dim, chosen in held.items():
-        values = cube[dim].values
-        low, high = values[chosen].min(), values[chosen].max()
-        if low == high and len(values) > 1:
-            ranges.append(f"{dim} = {low:.3g}")
-        elif low > values.min() or high < values.max():
-            ranges.append(f"{dim} from {low:.3g} to {high:.3g}")
-    return f"in {_part(cube, share)}" + (f", all within {' and '.join(ranges)}" if ranges else "")
+def _patterns(study: Study, cells: Extents) -> Iterator[Finding]:
+    for member, meaning in _FASTEST.items():
+        if share := cells.share("turing", [member]):
+            claim = f"movement destabilises a stable equilibrium, and {meaning}, {cells.where('turing', [member])}"
+            yield Finding(PATTERNS, _sentence(cells, claim, linear=True), share)
+    if banded := cells.share("regime", [Regime.TURING_HOPF]):
+        claim = f"{_TURING_HOPF} {cells.where('regime', [Regime.TURING_HOPF])}"
+        yield Finding("bands", _sentence(cells, claim, linear=True), banded)
+    if cells.has("turing") and not cells.share("turing", list(_FASTEST)) and banded < 1:
+        domain = " on this domain" if study.file.domain else ""
+        claim = f"no stable interior equilibrium was found that movement destabilises{domain}"
+        yield Finding(PATTERNS, _sentence(cells, claim, linear=True))
 
 
-def _regions(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
-    for topic, variable, classes, meaning in _SENTENCES:
-        left_to_dynamics = topic == _SAID_BY_DYNAMICS and "dynamics" in cube.data_vars
-        if not left_to_dynamics and (share := _share(table, variable, classes)):
-            if classes[0] is Dynamics.COLLAPSE:
-                meaning += _lost(cube, table)
-            yield Finding(topic, f"{meaning} {_where(cube, cube[variable], classes, share)}.", share)
-    if "turing" in cube.data_vars and not _share(table, "turing", (Turing.STATIONARY, Turing.WAVE)):
-        yield Finding(PATTERNS, "Movement destabilises no cell, so there is no Turing pattern.")
+def _bands(cells: Extents) -> Iterator[Finding]:
+    """An older cube lacks these variables, and a screen has them only for the samples that it kept."""
+    share = cells.share("regime", [Regime.TURING, Regime.TURING_HOPF])
+    if not (share and cells.has("band_growth")):
+        return
+    growth, wavenumber = cells.extremes("band_growth"), cells.extremes("band_wavenumber")
+    if growth[0] <= growth[1]:
+        kept = "among the kept samples, " if kept_note(cells.cube) else ""
+        peaks = f"{_values('wavenumber', *wavenumber)}, with {_values('growth rate', *growth)}"
+        claim = f"{kept}the stationary band peaks at {peaks}"
+        yield Finding("bands", _sentence(cells, claim, linear=True), share)
 
 
-def _lost(cube: xr.Dataset, table: pd.DataFrame) -> str:
-    names = [name for name in cube["species"].values if _share(table, "persistence", [Persists.NEVER], name)]
-    return f" ({', '.join(names)})" if names else ""
+def _values(noun: str, least: float, greatest: float) -> str:
+    no_axis = np.empty(0)
+    if least == greatest:
+        return f"a {noun} of {on_axis(least, no_axis, 3)}"
+    return f"{noun}s {span(least, greatest, no_axis)}"
 
 
-def _lifeboats(study: Study, cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
-    if "lifeboat" not in cube.data_vars or study.baseline is None:
+def _lifeboats(study: Study, cells: Extents) -> Iterator[Finding]:
+    if not cells.has("lifeboat") or study.baseline is None:
         return
     changed = {name: value for name, value in study.baseline.items() if value != study.parameters[name]}
-    against = "Against " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
-    saved: dict[tuple[str, str, float], list[str]] = {}
-    for member, kind in _KINDS_OF_LIFEBOAT.items():
-        for species in study.model.species:
-            name = species.symbol.name
-            if share := _share(table, "lifeboat", [member], name):
-                where = _where(cube, cube["lifeboat"].sel(species=name), [member], share)
-                saved.setdefault((kind, where, share), []).append(species.label or name)
-    for (kind, where, share), labels in saved.items():
-        yield Finding(LIFEBOATS, f"{against}, the mechanism is {kind} for {' and '.join(labels)} {where}.", share)
-    if not saved:
-        yield Finding(LIFEBOATS, f"{against}, no life boat was found.")
+    against = "against " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
+    saved = [
+        Finding(LIFEBOATS, _sentence(cells, f"{against}, the mechanism is {kind} for {who} {where}", still=True), share)
+        for member, kind in _KINDS_OF_LIFEBOAT.items()
+        for who, where, share in _by_species(study, cells, "lifeboat", member)
+    ]
+    yield from saved or [Finding(LIFEBOATS, _sentence(cells, f"{against}, no life boat was found", still=True))]
+    if changed and cells.has("turing") and not _changes_the_kinetics(study, study.baseline):
+        yield Finding(LIFEBOATS, "The baseline changes nothing without movement, so it can show no life boat.")
     effects = [
         f"{member.legend} in {percent(share)}"
         for member in Effect
-        if member not in (Effect.NONE, Effect.OTHER, Effect.UNDECIDED) and (share := _share(table, "effect", [member]))
+        if member not in (Effect.NONE, Effect.OTHER, Effect.UNDECIDED) and (share := cells.share("effect", [member]))
     ]
     if effects:
-        yield Finding("effect", f"The mechanism {', and '.join(effects)} of the cells.")
+        claim = f"at the interior equilibria, the mechanism {', and '.join(effects)} of the cells"
+        yield Finding("effect", _sentence(cells, claim, linear=True))
 
 
-def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
+def _changes_the_kinetics(study: Study, baseline: Parameters) -> bool:
+    here, there = Scenario.of(study), Scenario(system_of(study.model), baseline)
+    return any(here.parameters[name] != there.parameters[name] for name in here.in_kinetics)
+
+
+def _thresholds(study: Study, cells: Extents, folder: Path) -> Iterator[Finding]:
+    cube = cells.cube
     if not ((folder / "points.csv").is_file() and 1 <= len(cube["status"].dims) <= 2):
         return
     points, axes = read_table(folder, "points"), varied(cube)
@@ -192,37 +234,57 @@ def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
         curves = read_table(folder, "curves")
         kinds = curves.loc[curves["interior"] | (curves["kind"] == "transcritical"), "kind"].unique()
         if len(kinds):
-            yield Finding("thresholds", f"The map has these curves: {', '.join(map(_named, kinds))}.")
-    points = points.sort_values("interior", ascending=False, kind="stable")
-    places = [
-        f"{_named(row.iloc[0])} at " + ", ".join(f"{name} = {row.iloc[1 + i]:.6g}" for i, name in enumerate(axes))
-        for _, row in points.head(_MOST_POINTS).iterrows()
-    ]
-    if places:
-        more = f"; and {len(points) - _MOST_POINTS} more in points.csv" if len(points) > _MOST_POINTS else ""
-        heading = "Special points" if len(axes) == 2 else "Thresholds"
-        yield Finding("thresholds", f"{heading}: {'; '.join(places)}{more}.")
+            yield Finding(
+                "thresholds", f"The map has these curves of coexistence and invasion: {', '.join(map(_named, kinds))}."
+            )
+    heading = "Special points" if len(axes) == 2 else "Thresholds"
+    several = len(points) > 0 and cells.extremes("n_interior")[1] > 1
+    by_owner: dict[str, list[str]] = {}
+    for _, row in points.sort_values("interior", ascending=False, kind="stable").head(_MOST_POINTS).iterrows():
+        # A row has the kind, the axes and the species, in this order.
+        values, state = row.iloc[1 : 1 + len(axes)], row.iloc[1 + len(axes) :]
+        place = ", ".join(f"{name} = {on_axis(v, cube[name].values, 6)}" for name, v in zip(axes, values, strict=True))
+        if several and row["interior"]:
+            place += f" (where {study.model.species[0].name} = {state.iloc[0]:.3g})"
+        by_owner.setdefault(_owner(study, row["interior"], state), []).append(f"{_named(row.iloc[0])} at {place}")
+    for owner, places in by_owner.items():
+        yield Finding("thresholds", f"{heading} of {owner}: {'; '.join(places)}.")
+    if len(points) > _MOST_POINTS:
+        yield Finding("thresholds", f"The file points.csv has {len(points) - _MOST_POINTS} more.")
     if (folder / "unfinished.csv").is_file():
         yield Finding("undecided", "Some curves could not be finished; unfinished.csv lists them.")
+
+
+def _owner(study: Study, is_interior: bool, state: pd.Series) -> str:
+    """Say to which equilibria a special point belongs. `state` starts with its densities."""
+    if is_interior:
+        return "coexistence"
+    absent = [s.label or s.name for s, x in zip(study.model.species, state, strict=False) if x == 0 and s.low == 0]
+    return f"equilibria without {' and '.join(absent)}" if absent else "equilibria at the end of a species' range"
 
 
 def _named(kind: str) -> str:
     return _NAMES.get(kind) or kind.replace("_", " ").replace("hopf", "Hopf").replace("turing", "Turing")
 
 
-def _reasons(cube: xr.Dataset, table: pd.DataFrame, noun: str) -> Iterator[Finding]:
-    if "reason" in cube.data_vars:
-        for member in flags(cube["reason"]) or ():
-            if member.value != Trouble.NONE and (share := _share(table, "reason", [member])):
-                yield Finding("undecided", f"In {_part(cube, share, noun)}: {member.legend}.", share)
+def _reasons(extents: Extents) -> Iterator[Finding]:
+    if extents.has("reason"):
+        for member in flags(extents.array("reason")) or ():
+            if member.value != Trouble.NONE and (share := extents.share("reason", [member])):
+                yield Finding("undecided", f"In {extents.part(share)}: {member.legend}.", share)
 
 
-def _doubts(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[Finding]:
-    unclear = table[(table["class"] == "undecided") & (table["cells"] > 0) & table["variable"].isin(_UNDECIDED)]
-    for variable, rows in unclear.groupby("variable", sort=False):
-        why = "" if variable == "regime" else ", because an orbit did not settle or the equilibria are in doubt"
-        share = float(rows["share"].max())
-        yield Finding("undecided", f"{_UNDECIDED[str(variable)]} undecided in {_part(cube, share)}{why}.")
-    yield from _reasons(cube, table, "cell")
-    if unclear.empty:
-        yield Finding("undecided", "No cell is undecided.")
+def _doubts(study: Study, cells: Extents, is_simulated: bool) -> list[Finding]:
+    """These have no share, so that the front page shows even the fewest."""
+    doubts = []
+    for variable, subject in _MAY_BE_UNDECIDED.items():
+        if not (cells.has(variable) and (kind := flags(cells.array(variable)))):
+            continue
+        member = kind["UNDECIDED"]
+        if "species" in cells.array(variable).dims:
+            found = _by_species(study, cells, variable, member)
+            doubts += [f"{subject.format(who)} undecided {where}." for who, where, _ in found]
+        elif cells.share(variable, [member]):
+            doubts.append(f"{subject} undecided {cells.where(variable, [member])}.")
+    none = "No cell of the sweep is undecided." if is_simulated else "No cell is undecided."
+    return [*(Finding("undecided", text) for text in doubts or [none]), *_reasons(cells)]

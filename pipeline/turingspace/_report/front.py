@@ -8,7 +8,8 @@ import xarray as xr
 
 from turingspace._figures.maps import draw_map
 from turingspace._paths import replacing
-from turingspace._report.findings import LIFEBOATS, NOTABLE, PATTERNS, THEOREMS, Finding
+from turingspace._report.extent import NOTABLE
+from turingspace._report.findings import LIFEBOATS, PATTERNS, THEOREMS, Finding
 from turingspace._report.section import Section, as_webp
 from turingspace._report.verdict import AGREES, DIFFERS, NOT_TESTABLE
 from turingspace._store.tally import varied

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import sympy as sp
 import xarray as xr
@@ -14,6 +15,8 @@ from markupsafe import Markup
 from PIL import Image
 from sympy.printing.mathml import MathMLPresentationPrinter
 
+from turingspace._analyses.variables import free_name
+from turingspace._figures.digits import percent, span
 from turingspace._figures.hits import kept_note
 from turingspace._figures.palette import classes
 from turingspace._figures.words import assumption_note, cell_count, empty_note
@@ -70,7 +73,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
     sweep, cube = cubes.get("sweep"), next(iter(cubes.values()))
     study = stored_study(cube.attrs, cube)
     model, values = study.model, study.cells.values
-    counted = [*_SHARED.split(), "reason"]  # Only the findings speak of the last.
+    counted = [free_name(name, values) for name in (*_SHARED.split(), "reason")]  # Only findings speak of the last.
     tables = {kind: shares(own[[name for name in counted if name in own.data_vars]]) for kind, own in cubes.items()}
     diagram = sweep is not None and (folder / "points.csv").is_file() and 1 <= len(sweep["status"].dims) <= 2
     return {
@@ -83,6 +86,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
         "source": model.source,
         "cells": cell_count(cube),
         "completeness": cube.attrs.get("completeness"),
+        "has_failed": sweep is not None and bool(tables["sweep"].query("`class` == 'failed'")["cells"].sum()),
         "equations": [
             (typeset(s.symbol), typeset(rate), s.label) for s, rate in zip(model.species, model.rates, strict=True)
         ],
@@ -105,7 +109,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
         "varied": [
             (
                 typeset(symbol(name)),
-                *(study.screen.sampler.ends[name] if study.screen else (v.min(), v.max())),
+                _extent(np.array(study.screen.sampler.ends[name]) if study.screen else v),
                 study.count if study.screen else len(v),
             )
             for name, v in values.items()
@@ -133,6 +137,12 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
     }
 
 
+def _extent(values: np.ndarray) -> str:
+    """The ends get the digits that tell hundredths of the range apart."""
+    low, high = values.min(), values.max()
+    return span(low, high, np.linspace(low, high, 101), least_digits=4)
+
+
 def _writing(folder: Path, study: Study, kind: str, files: list[str]) -> dict[str, Any] | None:
     """Return the files of a derivation or of the theorems, and the text too unless that is long."""
     if (text := read_text(folder, kind, study)) is None:
@@ -143,7 +153,7 @@ def _writing(folder: Path, study: Study, kind: str, files: list[str]) -> dict[st
 
 def _notes(cube: xr.Dataset, table: pd.DataFrame) -> list[str]:
     notes = [assumption_note(cube), kept_note(cube)]
-    for name in (name for name in ("turing", "lifeboat") if name in cube):
+    for name in (name for name in ("turing", "lifeboat") if name in cube.data_vars):
         present = set(table.loc[(table["variable"] == name) & (table["cells"] > 0), "class"])
         notes.append(empty_note(cube, name, {int(m): 1 for m in flags(cube[name]) or () if m.meaning in present}))
     return list(filter(None, notes))
@@ -157,11 +167,16 @@ def _grouped(cube: xr.Dataset, table: pd.DataFrame, kind: str) -> Iterable[dict[
             + name
             + (f" of {species}" if species else ""),
             "classes": [
-                row | dict(zip(("colour", "legend"), looks[code], strict=True))
+                row | dict(zip(("colour", "legend"), looks[code], strict=True)) | _percentages(row)
                 for code, row in enumerate(rows.to_dict("records"))
                 if row["cells"] and not (kind == "simulation" and name == "regime")
             ],
         }
+
+
+def _percentages(row: Mapping[Any, Any]) -> dict[str, str]:
+    """Only samples have the ends of a confidence interval."""
+    return {key: "" if pd.isna(row[key]) else percent(row[key], 3) for key in ("share", "low", "high")}
 
 
 def _rows(table: pd.DataFrame) -> dict[str, Any]:

@@ -28,7 +28,7 @@ _LEAST_SLOPE = 1e-3  # Where the characteristic polynomial is relatively flatter
 _MOST_ROOT_ERROR = 1e-12  # This is the same bound for higher orders, as a relative error of the root.
 _LEAST_REAL_PART = 1e-6  # A smaller share of the imaginary part may be the rounding of another block's terms.
 _MOST_LOSS = 1e4  # The polynomial may have this many times the error of the matrix.
-_LEAST_ROTATION = 1e-6  # Rounding can give a double real eigenvalue an imaginary part of a smaller share than this.
+LEAST_ROTATION = 1e-6  # Rounding can give a double real eigenvalue an imaginary part of a smaller share than this.
 
 
 @inlined
@@ -53,7 +53,7 @@ def _keeps_its_digits(c1: Ball, c2: Ball, c3: Ball) -> Mask:
 @inlined
 def turns(real: Lanes, imaginary: Lanes) -> Mask:
     """Return whether an unstable eigenvalue is truly complex."""
-    return imaginary > _LEAST_ROTATION * real
+    return imaginary > LEAST_ROTATION * real
 
 
 @kernel
@@ -127,7 +127,7 @@ def has_unstable_spiral(jacobian: Array, n: int) -> bool:
     real, imaginary = vector(N), vector(N)
     if not spiral and eigenvalues(jacobian, n, real, imaginary, vector(N)):
         for k in range(n):
-            spiral |= 0.0 < _LEAST_ROTATION * real[k] < imaginary[k]
+            spiral |= 0.0 < LEAST_ROTATION * real[k] < imaginary[k]
     return spiral
 
 

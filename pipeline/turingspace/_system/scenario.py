@@ -52,10 +52,11 @@ class Scenario:
     @cached_property
     def varied_without_space(self) -> frozenset[str]:
         """The varied parameters on which the equilibria and the orbits depend."""
-        return frozenset(s.name for name in self._in_kinetics for s in self.parameters[name].free_symbols)
+        return frozenset(s.name for name in self.in_kinetics for s in self.parameters[name].free_symbols)
 
     @cached_property
-    def _in_kinetics(self) -> set[str]:
+    def in_kinetics(self) -> set[str]:
+        """The parameters that the rates and the ranges hold."""
         return self._used_in([*self.system.rates, *(end for s in self.system.species for end in (s.low, s.high))])
 
     def _used_in(self, formulas: Iterable[sp.Expr]) -> set[str]:
@@ -64,7 +65,7 @@ class Scenario:
     def has_kinetics_of(self, other: "Scenario", values: Values) -> np.ndarray:
         """Return, by cell or once for all, whether the equilibria and the orbits are the same in both scenarios."""
         same = np.array(True)
-        for name in self._in_kinetics:
+        for name in self.in_kinetics:
             if self.parameters[name] != other.parameters[name]:
                 same = same & (evaluate(self.parameters[name], values) == evaluate(other.parameters[name], values))
         return same

@@ -17,6 +17,15 @@ function number(value) {
   return Number.isNaN(value) ? "none" : String(Number(value.toPrecision(6)));
 }
 
+// A parameter gets as many digits as tell it from the values beside it.
+function valueOf(parameter, index) {
+  const [value, beside] = [parameter.values[index], [parameter.values[index - 1], parameter.values[index + 1]]];
+  const readsAlike = (other, digits) => other !== value && other?.toPrecision(digits) === value.toPrecision(digits);
+  let digits = 6;
+  while (digits < 17 && beside.some((other) => readsAlike(other, digits))) digits += 1;
+  return String(Number(value.toPrecision(digits)));
+}
+
 function describe(layer, cell) {
   const value = layer.values[cell];
   return layer.classes ? layer.classes[layer.rank.get(value)][2] : number(value);
@@ -63,7 +72,7 @@ class Explorer {
     const caption = element("span", label);
     const move = () => {
       parameter.index = input.valueAsNumber;
-      caption.textContent = ` ${parameter.name} = ${number(parameter.values[parameter.index])}`;
+      caption.textContent = ` ${parameter.name} = ${valueOf(parameter, parameter.index)}`;
     };
     input.oninput = () => {
       move();
@@ -130,7 +139,7 @@ class Explorer {
     const table = this.root.querySelector(".readout");
     table.replaceChildren();
     for (const [name, text] of [
-      ...this.parameters.map((parameter) => [parameter.name, number(parameter.values[position(parameter)])]).reverse(),
+      ...this.parameters.map((parameter) => [parameter.name, valueOf(parameter, position(parameter))]).reverse(),
       ...this.layers.map((layer) => [layer.name, describe(layer, cell)]),
     ]) {
       const line = element("tr", table);

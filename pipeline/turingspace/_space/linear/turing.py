@@ -52,8 +52,8 @@ class Instabilities(NamedTuple):
 def _shift(jacobian: Array, size: Array, direction: float, shifted: Linearisation) -> float:
     """Write J into `shifted`, with each diagonal entry moved by `direction` times its error.
 
-    An entry that cancels to 0 within its error is taken to be 0, and is not moved. Return the largest error of the other
-    diagonal entries.
+    An entry that cancels to 0 within its error is taken to be 0, and is not moved. Return the largest error of the
+    other diagonal entries.
     """
     largest = 0.0
     for i in range(shifted.n):

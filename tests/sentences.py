@@ -1,0 +1,246 @@
+"""Read each printed sentence back, and recompute its claim from the cube with plain xarray."""
+
+import json
+import re
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+NUMBER = r"-?(?:inf|[\d.]+(?:e-?\d+)?)"
+ASSUMED, STILL = "going by the assumed state alone, ", "without movement, "
+UNMOVED = "(?P<unmoved> and movement destabilises none,)?"
+LEGENDS = {
+    "no coexistence": "no_coexistence",
+    "unstable focus or node": "oscillatory",
+    "unstable, with a Turing band": "turing_hopf",
+    "stripes or labyrinth": "stripes",
+}
+REASONS = {
+    "an eigenvalue or a growth rate is 0 within rounding": "on_a_threshold",
+    "some equilibria form a continuum": "not_isolated",
+    "the equations are undefined at these parameter values": "undefined_rates",
+    "a density grew without bound": "blow_up",
+}
+SUBJECTS = {
+    "the regime is": "regime",
+    "whether some diffusion could destabilise coexistence is": "turing_possible",
+    "the predicted pattern is": "predicted_pattern",
+    "the dynamics are": "dynamics",
+    "the effect of the mechanism is": "effect",
+}
+# By the words before a region, these are its scope, its variable and its classes.
+REGIONS = {
+    f"coexistence is stable, at one equilibrium or more,{UNMOVED}": ("linear", "regime", "stable multistable"),
+    f"several interior equilibria are stable at once,{UNMOVED}": ("linear", "regime", "multistable"),
+    "coexistence is an unstable focus or node": ("linear still", "regime", "oscillatory turing_hopf"),
+    "every interior equilibrium is a saddle": ("linear still", "regime", "saddle"),
+    "interior equilibria are absent": ("linear still", "regime", "no_coexistence"),
+    "the populations can coexist only on a cycle": ("still", "dynamics", "cycle"),
+    "the populations can coexist only with irregular fluctuations": ("still", "dynamics", "irregular"),
+    "several attractors each hold every species": ("still", "dynamics", "multistable"),
+    "some population collapses": ("still", "dynamics", "collapse"),
+    "a population can grow without bound": ("still", "dynamics", "unbounded"),
+    "almost every start loses (?P<who>.+)": ("still", "persistence", "never"),
+    "the start decides the survival of (?P<who>.+)": ("still", "persistence", "sometimes"),
+    "movement destabilises a stable equilibrium, and a stationary pattern grows fastest,": (
+        "linear",
+        "turing",
+        "stationary",
+    ),
+    "movement destabilises a stable equilibrium, and a wave grows fastest,": ("linear", "turing", "wave"),
+    "with movement, an unstable equilibrium has a band of growing stationary modes, so a pattern may form,": (
+        "linear",
+        "regime",
+        "turing_hopf",
+    ),
+    "against .+, the mechanism is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
+    "against .+, the mechanism is a life boat from some starts for (?P<who>.+)": ("still", "lifeboat", "conditional"),
+    "the persistence of (?P<who>.+) is undecided": ("", "persistence", "undecided"),
+    "a life boat for (?P<who>.+) is undecided": ("", "lifeboat", "undecided"),
+} | {f"{subject} undecided": ("", variable, "undecided") for subject, variable in SUBJECTS.items()}
+
+
+def is_in(array, classes):
+    meanings = array.attrs["flag_meanings"].split()
+    return array.isin([meanings.index(name) for name in classes.split()])
+
+
+def check_percent(text, chosen):
+    share = 100 * float(chosen.mean())
+    if text == "over 99%":
+        assert 99 < share < 100
+    else:
+        assert float(text.removesuffix("%")) == float(f"{Decimal(share):.2g}")
+        assert (text == "100%") == bool(chosen.all())
+
+
+def check_part(text, chosen):
+    if text in ("every cell", "every run"):
+        assert chosen.all()
+    elif match := re.fullmatch(r"([\d,]+) (cell|run)s?", text):
+        assert int(match[1].replace(",", "")) == chosen.sum()
+    else:
+        check_percent(re.fullmatch("(.+%) of the (cell|run)s", text)[1], chosen)
+
+
+def check_region(text, chosen):
+    """A range must hold every chosen cell, and no value of its axis beyond them. Only a spanned axis may lack one."""
+    part, _, within = text.partition(", all within ")
+    check_part(part, chosen)
+    ranges = {each.split()[0]: re.findall(f" ({NUMBER})", each) for each in within.split(" and ") if each}
+    for axis in set(chosen.dims) - {"sample"}:
+        values = chosen[axis].values
+        held = values[chosen.any([dim for dim in chosen.dims if dim != axis]).values]
+        ends = [float(end) for end in ranges.pop(axis, ["-inf", "inf"])]
+        if len(ends) == 1:
+            assert list(held) == [values[np.abs(values - ends[0]).argmin()]]
+        else:
+            inside = values[(values >= ends[0] - 1e-14 * abs(ends[0])) & (values <= ends[1] + 1e-14 * abs(ends[1]))]
+            assert (inside.min(), inside.max()) == (held.min(), held.max())
+    assert not ranges
+
+
+def check_shares(text, array):
+    covered = xr.zeros_like(array, bool)
+    for each in text.split("; "):
+        legend, share = re.fullmatch(r"(.+?) ((?:over )?[\d.]+%)", each).groups()
+        chosen = is_in(array, LEGENDS.get(legend, legend.lower().replace(" ", "_")))
+        check_percent(share, chosen)
+        covered |= chosen
+    assert covered.all()
+
+
+class Reader:
+    """It reads the findings of one study whose species have no labels."""
+
+    def __init__(self, folder):
+        stores = folder / "cube.zarr", folder / "simulation.zarr"
+        self.cube, self.runs = (xr.open_zarr(store).load() if store.exists() else None for store in stores)
+        self.folder, self.said = folder, set()
+
+    def read(self, text):
+        """Check the text of findings.txt. It may leave out nothing that is undecided, and no Turing-Hopf cell."""
+        headline, *sentences = text.splitlines()
+        self.headline(headline.partition(", ")[2])
+        for sentence in sentences:
+            self.sentence(sentence.strip())
+        assert {key for key in self.said if key[2] == "undecided"} == self.undecided()
+        if is_in(self.cube.regime, "turing_hopf").any():
+            assert ("regime", None, "turing_hopf") in self.said
+
+    def headline(self, text):
+        sweep, *runs = re.split(r"; (?=[\d,]+ runs?\b)", text)
+        count, assumed, shares = re.fullmatch(r"([\d,]+) cells?( at an assumed state)?: (.+)", sweep).groups()
+        assert (int(count.replace(",", "")), bool(assumed)) == (self.cube.regime.size, "residual" in self.cube)
+        check_shares(shares, self.cube.regime)
+        assert len(runs) == (self.runs is not None)
+        for part in runs:
+            count, scope, shares = re.fullmatch(r"(\d+) runs?(.*?): (.+)", part).groups()
+            if "pattern" in self.runs:
+                assert scope == f", by the pattern of {self.runs.pattern_of}"
+            else:
+                assert scope == (" without movement" if "turing" in self.cube else "")
+            assert int(count) == self.runs.status.size
+            check_shares(shares, self.runs["pattern" if "pattern" in self.runs else "outcome"])
+
+    def undecided(self):
+        arrays = {name: a for name, a in self.cube.items() if "undecided" in a.attrs.get("flag_meanings", "")}
+        return {
+            (name, species, "undecided")
+            for name, array in arrays.items()
+            for species in (array.species.values if "species" in array.dims else [None])
+            if is_in(array.sel(species=species) if species else array, "undecided").any()
+        }
+
+    def scope(self, kinds):
+        is_assumed, is_still = "linear" in kinds and "residual" in self.cube, "still" in kinds and "turing" in self.cube
+        return (ASSUMED if is_assumed else "") + (STILL if is_still else "")
+
+    def sentence(self, text):
+        text = text[0].lower() + text[1:]
+        for words, (kinds, variable, classes) in REGIONS.items():
+            if match := re.fullmatch(rf"{self.scope(kinds)}{words} in (?P<region>.+)\.", text):
+                named = match.groupdict()
+                assert "unmoved" not in named or bool(named["unmoved"]) == ("turing" in self.cube)
+                for species in re.split(", | and ", named["who"].removeprefix("each of ")) if "who" in named else [None]:
+                    array = self.cube[variable].sel(species=species) if species else self.cube[variable]
+                    check_region(match["region"], is_in(array, classes))
+                    self.said.add((variable, species, classes))
+                return
+        for words, (kinds, check) in OTHERS.items():
+            if match := re.fullmatch(rf"{self.scope(kinds)}{words}\.", text):
+                check(self, *match.groups())
+                return
+        pytest.fail(f"This sentence is unknown, or does not say what it covers: {text}")
+
+    def no_turing(self, domain):
+        assert not is_in(self.cube.turing, "stationary wave").any()
+        assert bool(domain) == ("domain" in json.loads(self.cube.study))
+
+    def peaks(self, wavenumbers, rates):
+        for text, values in ((wavenumbers, self.cube.band_wavenumber), (rates, self.cube.band_growth)):
+            ends = [float(end) for end in re.findall(f" ({NUMBER})", text)]
+            least, greatest = float(values.min()), float(values.max())
+            assert [ends[0], ends[-1]] == pytest.approx([least, greatest], rel=0.011)
+            assert len(ends) == 1 or (ends[0] <= least * (1 + 1e-6) and greatest <= ends[1] * (1 + 1e-6))
+
+    def no_lifeboat(self):
+        assert not is_in(self.cube.lifeboat, "lifeboat conditional").any()
+
+    def only_movement_differs(self):
+        equations, baseline = json.loads(self.cube.model)["equations"], json.loads(self.cube.study)["baseline"]
+        assert not set(baseline) & set(re.findall(r"\w+", " ".join(equations.values())))
+
+    def effects(self, text):
+        for each in text.split(", and "):
+            legend, share = each.split(" in ")
+            check_percent(share, is_in(self.cube.effect, legend.lower().replace(" ", "_")))
+
+    def reason(self, part, legend):
+        check_part(part, is_in((self.runs if "run" in part else self.cube).reason, REASONS[legend]))
+
+    def nothing_undecided(self, of_the_sweep):
+        assert not self.undecided()
+        assert bool(of_the_sweep) == (self.runs is not None)
+
+    def assumed_well(self):
+        assert is_in(self.cube.is_equilibrium, "yes").any()
+        assert not is_in(self.cube.is_equilibrium, "no").any()
+
+    def assumed_badly(self, wrong, judged):
+        counts = [int(is_in(self.cube.is_equilibrium, classes).sum()) for classes in ("no", "no yes")]
+        assert [int(wrong), int(judged)] == counts
+
+    def thresholds(self, absent, text):
+        """Each is a row of points.csv whose equilibrium lacks exactly the species that are named."""
+        points, species = pd.read_csv(self.folder / "points.csv"), self.cube.species.values
+        for each in text.split("; "):
+            kind, place, state = re.fullmatch(r"(.+?) at (.+?)(?: \(where (.+)\))?", each).groups()
+            rows = points[points["kind"] == re.sub("[ -]", "_", kind.lower())]
+            for settings, within in ((place, 1e-5), (state or "", 6e-3)):
+                for name, value in re.findall(rf"(\w+) = ({NUMBER})", settings):
+                    rows = rows[np.isclose(rows[name], float(value), within, 0)]
+            assert (absent or "") in [" and ".join(species[row]) for row in (rows[species] == 0).to_numpy()]
+            assert bool(state) == (not absent and self.cube.n_interior.max() > 1)
+
+    def curves(self, text):
+        curves = pd.read_csv(self.folder / "curves.csv").query("interior or kind == 'transcritical'")
+        assert {kind.lower() for kind in text.split(", ")} == set(curves["kind"])
+
+
+OTHERS = {
+    "no stable interior equilibrium was found that movement destabilises( on this domain)?": ("linear", Reader.no_turing),
+    "the stationary band peaks at (.+), with (.+)": ("linear", Reader.peaks),
+    "against .+, no life boat was found": ("still", Reader.no_lifeboat),
+    "the baseline changes nothing without movement, so it can show no life boat": ("", Reader.only_movement_differs),
+    "at the interior equilibria, the mechanism (.+) of the cells": ("linear", Reader.effects),
+    "in (.+?): (.+)": ("", Reader.reason),
+    "no cell( of the sweep)? is undecided": ("", Reader.nothing_undecided),
+    "evaluated at an assumed formula, which is an equilibrium wherever it is in range": ("", Reader.assumed_well),
+    r"the assumed formula is no equilibrium in (\d+) of the (\d+) cells where it is in range": ("", Reader.assumed_badly),
+    "(?:thresholds|special points) of (?:coexistence|equilibria without (.+?)): (.+)": ("", Reader.thresholds),
+    "the map has these curves of coexistence and invasion: (.+)": ("", Reader.curves),
+}

@@ -41,6 +41,12 @@ def test_fast_binding_is_plainly_stable(equations, totals):
         assert float(cell.eigenvalue_real[0]) == pytest.approx(leading.real, rel=1e-5)
 
 
+def test_no_diffusion_destabilises_a_closed_chain_of_pools():
+    pools = {"w": "z/3 - k*w + k*x", "x": "k*w - k*x - x/7", "y": "x/7 - 0.9*y", "z": "0.9*y - z/3"}
+    found = cube(model(pools, {"T": 1}, conserved={"T": "w + x + y + z"}), {"k": np.geomspace(1, 1e9, 10).tolist()})
+    assert (words(found.regime), words(found.turing_possible)) == (["stable"] * 10, ["no"] * 10)
+
+
 def test_a_stiff_model_keeps_its_hopf_threshold():
     """Shelters as quick as these halve both rates of the Brusselator, whose threshold stays at b = 5 within 1/k."""
     found = cube(model(SHELTERS, {"b": 1}), {"b": [4.999, 5, 5.001]}, {"k": 1e9})

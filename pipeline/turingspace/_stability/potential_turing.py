@@ -19,12 +19,15 @@ NO, YES, UNDECIDED = int(Possible.NO), int(Possible.YES), int(Possible.UNDECIDED
 
 
 @inlined
-def _self_limitation_dominates(a: Array, n: int) -> bool:
-    """If -J is an M-matrix even with every interaction taken as harmful to stability, J is diagonally stable."""
+def _self_limitation_dominates(a: Array, error: Array, n: int) -> bool:
+    """If -J is an M-matrix even with every interaction taken as harmful to stability, J is diagonally stable.
+
+    A conserved total makes the last pivot 0. The diagonal is raised by its error, lest rounding decide that sign.
+    """
     comparison = matrix(N, N)
     for i in range(n):
         for j in range(n):
-            comparison[i, j] = -a[i, i] if i == j else -abs(a[i, j])
+            comparison[i, j] = error[i, i] - a[i, i] if i == j else -abs(a[i, j])
     return has_positive_pivots(comparison, n)
 
 
@@ -79,7 +82,7 @@ def turing_possible(a: Array, error: Array, n: int) -> int:
     """
     if has_activator(a, error, n):
         return YES
-    if n <= 3 or _self_limitation_dominates(a, n) or _volterra_weights_serve(a, error, n):
+    if n <= 3 or _self_limitation_dominates(a, error, n) or _volterra_weights_serve(a, error, n):
         return NO
     affecting, affected = integers(N), integers(N)
     find_links(a, error, n, affecting, affected)

@@ -165,7 +165,9 @@ class Reader:
             if match := re.fullmatch(rf"{self.scope(kinds)}{words} in (?P<region>.+)\.", text):
                 named = match.groupdict()
                 assert "unmoved" not in named or bool(named["unmoved"]) == ("turing" in self.cube)
-                for species in re.split(", | and ", named["who"].removeprefix("each of ")) if "who" in named else [None]:
+                for species in (
+                    re.split(", | and ", named["who"].removeprefix("each of ")) if "who" in named else [None]
+                ):
                     array = self.cube[variable].sel(species=species) if species else self.cube[variable]
                     check_region(match["region"], is_in(array, classes))
                     self.said.add((variable, species, classes))
@@ -232,7 +234,10 @@ class Reader:
 
 
 OTHERS = {
-    "no stable interior equilibrium was found that movement destabilises( on this domain)?": ("linear", Reader.no_turing),
+    "no stable interior equilibrium was found that movement destabilises( on this domain)?": (
+        "linear",
+        Reader.no_turing,
+    ),
     "the stationary band peaks at (.+), with (.+)": ("linear", Reader.peaks),
     "against .+, no life boat was found": ("still", Reader.no_lifeboat),
     "the baseline changes nothing without movement, so it can show no life boat": ("", Reader.only_movement_differs),
@@ -240,7 +245,10 @@ OTHERS = {
     "in (.+?): (.+)": ("", Reader.reason),
     "no cell( of the sweep)? is undecided": ("", Reader.nothing_undecided),
     "evaluated at an assumed formula, which is an equilibrium wherever it is in range": ("", Reader.assumed_well),
-    r"the assumed formula is no equilibrium in (\d+) of the (\d+) cells where it is in range": ("", Reader.assumed_badly),
+    r"the assumed formula is no equilibrium in (\d+) of the (\d+) cells where it is in range": (
+        "",
+        Reader.assumed_badly,
+    ),
     "(?:thresholds|special points) of (?:coexistence|equilibria without (.+?)): (.+)": ("", Reader.thresholds),
     "the map has these curves of coexistence and invasion: (.+)": ("", Reader.curves),
 }

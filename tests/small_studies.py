@@ -38,6 +38,7 @@ IVLEV = {"x": "x*(1 - x/K) - y*(1 - exp(-x))", "y": "y*(1 - exp(-x) - 0.4)"}
 CHAIN = {"a": "a*(r - a - b)", "b": "b*(a - 0.2 - 0.1*b - c)", "c": "c*(b - 0.1 - 0.1*c - d)", "d": "d*(c - 0.1 - d/5)"}
 BRUSSELATOR = {"u": "2 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}
 FOLLOWED = BRUSSELATOR | {"w": "u - w", "z": "1e-6*(w - z)"}
+BOUND = BRUSSELATOR | {"u": BRUSSELATOR["u"] + " + 1e8*(c - u/9)", "c": "1e8*(u/9 - c)"}
 ROSENZWEIG = {"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - 0.4)"}
 WAVES = {"u": "-u + 3*v - b*w", "v": "-u + v - u^3", "w": "u - w/4"}
 EPIDEMIC = {"S": "R/5 - b*S*I", "I": "b*S*I - I", "R": "I - R/5"}
@@ -54,6 +55,7 @@ SWEEPS = {
     "high degree": {"model": "takyi", "axes": {"c": [0, 0.3, 1], "K": [0, 2, 10]}, "baseline": {}},
     "four species": sweep(CHAIN, {"r": 1}, {"r": [0.1, 0.2, 1, 3]}, {"a": 1, "b": 10, "c": 0.1, "d": 3}),
     "stiff": sweep(FOLLOWED, {"b": 1}, {"b": [1, 4.5, 5, 6]}, FOUR),
+    "fast binding": sweep(BOUND, {"b": 1}, FEW, WIDE | {"c": 0.1}),
     "four on a line": sweep(FOLLOWED, {"b": 1}, FEW, FOUR | {"z": 1}, domain={"size": [9]}),
     "waves": sweep(WAVES, {"b": 1}, {"b": [0.2, 1, 3]}, {"u": 0.1, "v": 1, "w": 9}, signed=True),
     "immobile": sweep(BRUSSELATOR, {"b": 1}, FEW, {"u": 0, "v": 1}),

@@ -12,7 +12,13 @@ import math
 from typing import NamedTuple
 
 from turingspace._algebra.determinants import SIDE, TABLE_ROWS, expand_by_minors
-from turingspace._algebra.polynomials import MOST_COEFFICIENTS, horner, sign_changes, sign_changes_within
+from turingspace._algebra.polynomials import (
+    MOST_COEFFICIENTS,
+    horner,
+    roots_of_quadratic,
+    sign_changes,
+    sign_changes_within,
+)
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._compile.stack import matrix, vector
 from turingspace._space.domain.modes import Modes, admits_between, along_one_side, is_unbounded, modes_around
@@ -140,11 +146,38 @@ def _middle(relation: DispersionRelation, low: float, high: float) -> float:
 
 
 @inlined
+def _fastest_near(relation: DispersionRelation, modes: Modes, q: float, best: Peak) -> Peak:
+    """Return the fastest of `best` and of the admitted modes on either side of q."""
+    below, above = modes_around(q, modes)
+    if below > 0.0:
+        best = _faster_of(relation, below, best)
+    if below < above < math.inf:
+        best = _faster_of(relation, above, best)
+    return best
+
+
+@inlined
+def _peak_of_two_species(relation: DispersionRelation) -> Peak:
+    """Return the peak at a q between 0 and infinity, or NaN. Two species have at most one, and it has a formula.
+
+    The relation is z^2 + (b0 + b1 q) z + c0 + c1 q + c2 q^2. It is least at q = -(b1 z + c1) / (2 c2), and at the peak
+    that least value is 0. This is a quadratic in z, which is negative at z = 0 and so has the peak as its first root.
+    """
+    table, roots = relation.table, vector(2)
+    b0, b1, c0, c1, c2 = table[1, 0], table[1, 1], table[2, 0], table[2, 1], table[2, 2]
+    if min(b1, c2) > 0.0 and c1 < 0.0:
+        count = roots_of_quadratic(
+            c0 - c1 * c1 / (4.0 * c2), b0 - b1 * c1 / (2.0 * c2), 1.0 - b1 * b1 / (4.0 * c2), roots
+        )
+        if count > 0 and b1 * roots[0] + c1 < 0.0:
+            return Peak(roots[0], -(b1 * roots[0] + c1) / (2.0 * c2))
+    return Peak(math.nan, math.nan)
+
+
+@inlined
 def _try_band(relation: DispersionRelation, modes: Modes, low: float, high: float, best: Peak) -> Peak:
     """Return the fastest of `best`, of the admitted modes at the middle of a band, and of its open ends."""
-    for q in modes_around(_middle(relation, low, high), modes):
-        if 0.0 < q < math.inf:
-            best = _faster_of(relation, q, best)
+    best = _fastest_near(relation, modes, _middle(relation, low, high), best)
     if is_unbounded(modes) and low < best.q < high:
         growth, q = stationary_peak(relation, best.growth, best.q, low, high)
         if growth * _CLEARLY_FASTER > best.growth:
@@ -169,6 +202,10 @@ def band_peak(linear: Linearisation, modes: Modes) -> Peak:
     if _flows(linear.velocity, linear.n):
         modes = along_one_side(modes, 1, vector(2))
     relation = expand(without_flow(linear), matrix(TABLE_ROWS, SIDE))
+    if relation.n == 2:
+        peak = _peak_of_two_species(relation)
+        if peak.q > 0.0:
+            return peak if is_unbounded(modes) else _fastest_near(relation, modes, peak.q, Peak(0.0, 0.0))
     scratch, edges = matrix(TABLE_ROWS, SIDE), vector(MOST_COEFFICIENTS)
     best, start, end = Peak(0.0, 0.0), math.inf, 0.0
     for _ in range(_MOST_ROUNDS):

@@ -181,7 +181,7 @@ def find_band_peaks(
     cells: Array,
     peaks: Array,
 ) -> None:
-    """For these cells, write the growth rate and the wavenumber of the highest peak of a stationary band.
+    """For these cells, which must have a stationary band, write the growth rate and wavenumber of its highest peak.
 
     `peaks` is by those two and by cell, and must start as NaN. The other arguments are those of `find_instabilities`,
     and so are the equilibria that count: the stable interior ones, or else the oscillatory ones.
@@ -191,6 +191,7 @@ def find_band_peaks(
     for cell in cells:
         p, modes = parameters[cell], Modes(movement.modes.lowest[cell], movement.modes.listed)
         _take_velocities(movement.velocities, cell, movement.velocity)
+        is_alone = (counts.stable[cell] or counts.hopf[cell]) == 1  # The cell's band must then be this equilibrium's.
         for index in range(counts.interior[cell]):
             if stabilities[cell, index] != (STABLE if counts.stable[cell] > 0 else OSCILLATORY):
                 continue
@@ -198,7 +199,7 @@ def find_band_peaks(
             call(system.diffusion, (x, p, diffusion))
             linearise(system, p, x, at_equilibrium, jacobian, size)
             _shift(jacobian, size, 0.0, linear)
-            if has_stationary_band(linear, size, modes)[0]:
+            if is_alone or has_stationary_band(linear, size, modes)[0]:
                 peak = band_peak(linear, modes)
                 if not peak.growth <= peaks[0, cell]:
                     peaks[0, cell], peaks[1, cell] = peak.growth, math.sqrt(peak.q)

@@ -8,6 +8,7 @@ The *mesh* cuts the period into intervals, and the orbit is stored at DEGREE *kn
 """
 
 import numpy as np
+from scipy.linalg import solve_banded
 
 from turingspace._cycles.collocation import DEGREE, Mesh, PeriodicOrbit
 
@@ -22,7 +23,7 @@ class Predictor:
         """Find how fast each mesh point moves in time (`shift`) and `y` changes (`slope`), per unit of step length.
 
         The shift minimises the sum of (change + shift * velocity)^2 over the mesh points, plus `springs` times the
-        squared difference of the shifts at each interval's two ends. `matrix` holds the normal equations of that.
+        squared difference of the shifts at each interval's two ends.
         """
         self.orbit, widths = orbit, orbit.mesh.widths
         points = slice(DEGREE - 1, None, DEGREE)  # These are the ends of the intervals.
@@ -30,10 +31,8 @@ class Predictor:
         velocity, change = weights * _velocity(orbit)[points], weights * orbit.like(tangent).w[points]
         # Find by least squares the shift that best explains the change, and stretches the intervals least.
         springs = (_COST_OF_STRETCHING * min(orbit.amplitude, 1.0) / widths) ** 2
-        this, before = np.arange(len(widths)), np.arange(-1, len(widths) - 1)
-        matrix = np.diag(np.sum(velocity**2, axis=1) + springs + np.roll(springs, -1))
-        matrix[this, before] = matrix[before, this] = -springs
-        shift = np.nan_to_num(np.linalg.solve(matrix, -np.sum(velocity * change, axis=1)))
+        diagonal = np.sum(velocity**2, axis=1) + springs + np.roll(springs, -1)
+        shift = np.nan_to_num(_solve_ring(diagonal, -springs, -np.sum(velocity * change, axis=1)))
         self.shift = np.append(shift[-1], shift)  # This is by mesh point.
         self.longest = _MOST_STRETCH / np.abs(np.diff(self.shift) / widths).max()
         self.slope = self.carried(orbit, tangent)
@@ -49,6 +48,19 @@ class Predictor:
 
     def __call__(self, length: float) -> PeriodicOrbit:
         return PeriodicOrbit(self.orbit.face, self.mesh(length), self.orbit.y + length * self.slope, self.orbit.reach)
+
+
+def _solve_ring(diagonal: np.ndarray, links: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Solve a symmetric system in which `links[k]` couples unknown k to the one before, and the first to the last.
+
+    Without the last unknown the matrix is tridiagonal. So the others are solved in terms of it, and then it is.
+    """
+    to_last = np.zeros(len(diagonal) - 1)
+    to_last[0], to_last[-1] = links[0], links[-1]
+    bands = np.stack([links[:-1], diagonal[:-1], links[1:]])
+    own, response = solve_banded((1, 1), bands, np.stack([right[:-1], to_last], axis=1), check_finite=False).T
+    last = (right[-1] - to_last @ own) / (diagonal[-1] - to_last @ response)
+    return np.append(own - last * response, last)
 
 
 def _velocity(orbit: PeriodicOrbit) -> np.ndarray:

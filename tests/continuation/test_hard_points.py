@@ -17,6 +17,40 @@ def test_a_fast_follower_hides_no_hopf_point(speed):
     assert (point.K, point.omega**2, point.criticality) == (pytest.approx(3), pytest.approx(1 / 6), "supercritical")
 
 
+@pytest.fixture
+def without_global_curves(monkeypatch):
+    """They take most of the time, and add no special points."""
+    monkeypatch.setattr("turingspace._analyses.bifurcations.diagram.follow_global_curves", lambda *_: [])
+
+
+@pytest.mark.usefixtures("without_global_curves")
+@pytest.mark.filterwarnings("ignore:.*could not be finished")
+@pytest.mark.parametrize(
+    ("supply", "window"), [("(a - 1)", (0, 2)), ("a", (1e-15, 1, "log"))], ids=["within the window", "in logarithms"]
+)
+def test_no_special_points_are_invented_where_an_equilibrium_goes_to_infinity(supply, window):
+    """Schnakenberg's model is singular where its supply c is 0. Its one Turing-Hopf point has a closed form.
+
+    With g = (b - 1)/(b + 1) and u = c (1 + b), the trace is 0 where g = u^2, and the Turing threshold lies where
+    20 g - u^2 = 2 sqrt(20) u.
+    """
+    equations = {"u": f"{supply} - u + u^2*v", "v": f"b*{supply} - u^2*v"}
+    source = study(equations, {"a": window, "b": (0, 3)}, points=16, diffusion={"u": 1, "v": 20})
+    points = turingspace.bifurcations(source).points
+    u = 2 * np.sqrt(20) / 19
+    assert list(points.kind) == ["turing_hopf"]
+    assert (points.u[0], points.b[0]) == pytest.approx((u, (1 + u**2) / (1 - u**2)))
+
+
+@pytest.mark.usefixtures("without_global_curves")
+def test_a_rate_constant_of_0_gives_no_bogdanov_takens_point():
+    """Holling and Tanner's equilibrium is unique, so it has no fold. Its Hopf curve ends at b = 0 all the same."""
+    equations = {"x": "x*(1 - x) - x*y/(a + x)", "y": "b*y*(1 - y/x)"}
+    diagram = turingspace.bifurcations(study(equations, {"a": (0.2, 0.5), "b": (-0.01, 0.03)}, points=16))
+    assert diagram.curves.query("kind == 'hopf'").b.min() == pytest.approx(0, abs=1e-9)
+    assert diagram.points.empty
+
+
 def test_a_zero_hopf_point_has_no_criticality():
     equations = {"x": "z*x - 2*y", "y": "2*x + z*y", "z": "m - z^2 - x^2 - y^2"}
     diagram = finished(study(equations, {"m": (-0.7, 1)}, species=SIGNED))

@@ -20,23 +20,44 @@ JUMP = "jump "  # This starts the mark of a point at which a test function chang
 
 _CONTINUOUS = 1e-3  # At a true zero, a test function is below this share of its values at the points around.
 _DIP = 0.5  # A value below this share of its higher neighbour may hide two zeros in one step.
+_ROUNDING = 8 * np.finfo(float).eps  # A solved point errs by this share of the size of each coordinate.
 
 
-def insert_zeros(path: Path, tests: Mapping[str, Test], trusted: np.ndarray | bool = True) -> None:
+def insert_zeros(
+    path: Path, tests: Mapping[str, Test], trusted: np.ndarray | bool = True, sizes: np.ndarray | float = 1.0
+) -> None:
     """Insert a point into the path at each change of sign of a test, marked with the name of that test.
 
-    The tests count only at the points that are `trusted`. A value within its rounding error has no sign.
+    The tests count only at the points that are `trusted`. A value within its rounding error has no sign. `sizes`
+    gives, by coordinate, the least size to which its own rounding error is proportional.
     """
     found = []
     for name, test in tests.items():
         value, noise = test(path.z, path.tangent)
-        value = np.where(trusted, value, np.nan)
-        for position, node, continuous in _zeros(path, test, np.where(np.abs(value) <= noise, 0.0, value)):
+        value = np.where(trusted, np.where(np.abs(value) <= noise, 0.0, value), np.nan)
+        if (value > 0).any() and (value < 0).any():
+            value[_is_lost_in_rounding(test, path.z, path.tangent, sizes) & ~np.isnan(value)] = 0.0
+        for position, node, continuous in _zeros(path, test, value, sizes):
             found.append((position, node, name if continuous else JUMP + name))
     path.insert(found)
 
 
-def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, Node, bool]]:
+def _is_lost_in_rounding(test: Test, z: np.ndarray, tangent: np.ndarray, sizes: np.ndarray | float) -> np.ndarray:
+    """Return, by point, whether the rounding of its own coordinates could change the sign of the test.
+
+    A test's own bound covers only its arithmetic. Beside a place where the equations are singular, the last digit of a
+    coordinate can matter far more. So each one is moved by its rounding error, and the test is read again.
+    """
+    value, _ = test(z, tangent)
+    rounding, error = _ROUNDING * np.maximum(np.abs(z), sizes), np.zeros(len(z))
+    for coordinate in np.flatnonzero(rounding.any(axis=0)):
+        moved = z.copy()
+        moved[:, coordinate] += rounding[:, coordinate]
+        error += np.abs(test(moved, tangent)[0] - value)
+    return np.asarray(np.abs(value) <= error)
+
+
+def _zeros(path: Path, test: Test, values: np.ndarray, sizes: np.ndarray | float) -> Iterator[tuple[float, Node, bool]]:
     """Yield the position and the point of each change of sign, and whether the test passes through 0 there.
 
     `values` is 0 where its sign is lost in rounding, and NaN where the test does not apply.
@@ -65,8 +86,9 @@ def _zeros(path: Path, test: Test, values: np.ndarray) -> Iterator[tuple[float, 
                 method="bounded",
                 options={"xatol": 1e-3, "maxiter": 12},
             ).x
-            value, noise = read(bottom)
-            if np.abs(value) > noise:
+            node = path.at(bottom)
+            value, noise = test(node.z[None], node.tangent[None])
+            if np.abs(value) > noise and not _is_lost_in_rounding(test, node.z[None], node.tangent[None], sizes):
                 known[bottom] = value[0]
 
     def value_at(position: float) -> float:

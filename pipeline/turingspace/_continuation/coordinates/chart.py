@@ -28,6 +28,13 @@ class AxisChart:
     high: float
     logarithmic: bool
 
+    @property
+    def size(self) -> float:
+        """The coordinate is known only to rounding times this. It is large if the window is narrow for its values."""
+        if self.logarithmic:
+            return max(1.0, 1 / np.log(self.high / self.low))
+        return max(1.0, max(abs(self.low), abs(self.high)) / (self.high - self.low))
+
     def formula(self, a: sp.Symbol) -> sp.Expr:
         if self.logarithmic:
             return self.low * sp.exp(np.log(self.high / self.low) * a)

@@ -31,6 +31,7 @@ from turingspace._system.scenario import Scenario
 Held = tuple[float | None, ...]  # By species, this is the bound at which it stays, or None.
 
 _NEGLIGIBLE_RATE = 1e-12  # A rate that is this share of its own derivatives is 0.
+_FROZEN = 1e-10  # A special point lies within this share of the window from its true place.
 
 
 class Charts:
@@ -154,6 +155,18 @@ class Face:
         return margins(
             transport.local_jacobian if totals else jacobians, transport.diffusion, velocity, totals, modes, wave
         )
+
+    def has_frozen_species(self, z: np.ndarray) -> bool:
+        """Return whether a resident's rate is 0 in every state at this point's place, as where its rate constant is 0.
+
+        The rates are read at a few states of no special kind around the point, and held against their change with the
+        axes.
+        """
+        around = np.tile(z, (8, 1))
+        around[:, self.residents] += np.random.default_rng(0).uniform(-1, 1, (8, len(self.residents)))
+        rates, gradients = self.derivatives(around, 1)
+        is_zero = np.abs(rates) < _FROZEN * np.abs(gradients[..., self.n :]).max(axis=2)
+        return bool(is_zero[:, self.residents].all(axis=0).any())
 
     def corners(self, z: np.ndarray) -> list[np.ndarray]:
         """Return the formulas at whose zeros abs, min or max gives the rates a corner, and their gradients."""

@@ -107,8 +107,12 @@ class _Plane:
             self.found.unfinished.append(Unfinished("curve", left[len(left) // 2].ends.mean(axis=0), reason))
 
     def _is_crossed(self, edge: CycleEdge) -> bool:
-        """Return whether a Hopf curve or a global curve passes within about half the edge's length of its middle."""
-        local = [curve.z for curve in self.found.curves if curve.kind == "hopf"]
+        """Return whether a curve that ends cycles passes within about half the edge's length of its middle.
+
+        That is a global curve, a Hopf curve, or one on which an equilibrium goes to infinity, and the cycles around it
+        with it.
+        """
+        local = [curve.z for curve in self.found.curves if curve.kind in ("hopf", "infinity")]
         reach = np.linalg.norm(edge.ends[1] - edge.ends[0]) / 2 + _SAME_CURVE
         lines = (*local, *(curve.z for curve in self.curves))
         return any(distance_to_line(z[:, -2:], edge.ends.mean(axis=0)).min() < reach for z in lines)

@@ -127,11 +127,14 @@ def _second_pair(local: LocalAnalysis) -> TestValue:
 
 
 def _is_genuine(mark: str, local: LocalAnalysis) -> bool:
-    """Return whether a marked point is what its name says. Only two kinds need a check.
+    """Return whether a marked point is what its name says.
 
-    A pair of eigenvalues that sums to 0 must be imaginary, and not a neutral saddle, so its product must be positive. A
+    Where a species is frozen, the equilibria are not isolated, and their eigenvalue 0 marks no special point. A pair of
+    eigenvalues that sums to 0 must be imaginary, and not a neutral saddle, so its product must be positive. A
     Turing-Hopf point also needs all other eigenvalues stable, and a double Hopf point a second such pair.
     """
+    if local.face.has_frozen_species(local.z[0]):
+        return False
     if mark not in ("turing_hopf", "double_hopf"):
         return True
     squared, others = split_pair(local.spectrum)

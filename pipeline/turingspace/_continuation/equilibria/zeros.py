@@ -27,4 +27,7 @@ def mark_zeros(path: Path[EquilibriumEquations], tests: Mapping[str, Test]) -> N
     def read(test: Test, z: np.ndarray, tangent: np.ndarray) -> TestValue:
         return test(whole if z is path.z else LocalAnalysis(face, z, tangent))
 
-    insert_zeros(path, {name: functools.partial(read, test) for name, test in tests.items()}, ~tail(path.z, face.n))
+    readers = {name: functools.partial(read, test) for name, test in tests.items()}
+    species_sizes = [1.0 if bound is None else 0.0 for bound in face.held]  # An absent species is exactly at its bound.
+    sizes = np.array([*species_sizes, *(axis.size for axis in face.charts.axes)])
+    insert_zeros(path, readers, ~tail(path.z, face.n), sizes)

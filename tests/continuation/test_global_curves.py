@@ -47,6 +47,52 @@ def test_folds_of_cycles_lie_on_a_parabola():
     assert np.hypot(np.diff(folds.b1) / 1.51, np.diff(folds.b2) / 2.5).max() < 0.015
 
 
+def circles(growth, turning, axes):
+    """Cycles on the circles whose squared radius s makes the growth 0."""
+    equations = {"x": f"({growth})*x - ({turning})*y", "y": f"({growth})*y + ({turning})*x"}
+    return study(equations, axes, species=SIGNED, define={"s": "x^2 + y^2"})
+
+
+def test_both_arms_of_a_hairpin_are_followed():
+    """Two folds meet in a narrow cusp. The period gives s, and they lie at a = 3 (s - 1)^2, b = -2 (s - 1)^3 / 5."""
+    source = circles("b - ((s - 1)^3 - a*(s - 1))/5", "1 + s", {"a": (-0.05, 0.15), "b": (-0.25, 0.25)})
+    folds = curve(finished(source), "cycle_fold")
+    excess = 2 * np.pi / folds.period.to_numpy() - 2
+    assert list(folds.end.iloc[[0, -1]]) == ["window", "window"]
+    assert sorted(excess[[0, -1]]) == pytest.approx([-(0.05**0.5), 0.05**0.5], abs=1e-4)
+    np.testing.assert_allclose(folds.a, 3 * excess**2, atol=1e-4)
+    np.testing.assert_allclose(folds.b, -2 * excess**3 / 5, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "source", "radius"),
+    [
+        pytest.param(
+            "cycle_fold",
+            circles("0.25 - a^2 - b^2 - (s - 1)^2", "2 + a", {"a": (-1, 1), "b": (-1, 1.1)}),
+            0.5,
+            marks=pytest.mark.lengthy,
+        ),
+        (
+            "homoclinic",
+            study(
+                {"x": "y", "y": "0.02 - 0.2*(a^2 + b^2) - x/2 + x^2 - x*y"},
+                {"a": (-1, 1), "b": (-1, 1.1)},
+                species=SIGNED,
+            ),
+            ((0.02 + 0.05655517) / 0.2) ** 0.5,
+        ),
+    ],
+    ids=["folds of cycles", "homoclinic loops"],
+)
+def test_a_ring_closes_after_one_turn(kind, source, radius):
+    ring = curve(finished(source), kind)
+    angles = np.unwrap(np.arctan2(ring.b, ring.a))
+    assert list(ring.end.iloc[[0, -1]]) == ["closed", "closed"]
+    np.testing.assert_allclose(np.hypot(ring.a, ring.b), radius, atol=5e-5)
+    assert np.abs(np.diff(angles)).sum() == pytest.approx(2 * np.pi)
+
+
 def test_the_homoclinic_curve_of_the_bogdanov_takens_normal_form():
     diagram = finished(
         study({"x": "y", "y": "a + b*x + x^2 - x*y"}, {"a": (-0.3, 0.3), "b": (-1, 0.5)}, species=SIGNED)
@@ -55,6 +101,7 @@ def test_the_homoclinic_curve_of_the_bogdanov_takens_normal_form():
     assert crossing(loops, "a", "b", -0.5) == pytest.approx(-0.05655517, abs=0.6e-5)
     assert set(loops.end) == {"", "window", "bogdanov_takens"}
     assert np.isinf(loops.period).all()
+    assert set(loops.loop) == {"homoclinic"}
     np.testing.assert_allclose(loops.x, (np.sqrt(np.maximum(loops.b**2 - 4 * loops.a, 0)) - loops.b) / 2, atol=5e-3)
 
 
@@ -72,6 +119,7 @@ def test_a_heteroclinic_curve_against_shooting():
         return heights[0] - heights[1]
 
     loops = curve(finished(ALLEE), "homoclinic")
+    assert set(loops.loop) == {"heteroclinic"}
     for row in loops.iloc[::17].itertuples():
         assert row.m == pytest.approx(brentq(gap, row.m - 0.004, row.m + 0.004, args=row.l), abs=0.8e-5)
 
@@ -133,6 +181,7 @@ def test_the_cycle_of_banerjee_and_abbas_ends_in_a_loop_through_the_origin():
     np.testing.assert_allclose(curves.alpha[curves.kind == "homoclinic"], 2.016580, atol=1e-6)
     np.testing.assert_allclose(curves.alpha[curves.kind == "hopf"], 2.008701, atol=1e-6)
     assert (curves.kind == "homoclinic").sum() >= 100
+    assert set(curves.loop[curves.kind == "homoclinic"]) == {"heteroclinic"}  # It passes the prey's capacity too.
 
 
 @pytest.mark.parametrize(
@@ -169,3 +218,10 @@ def test_a_curve_passes_wherever_neighbouring_cells_differ(source):
             edges += 1
     assert edges > 40
     assert np.isnan(dynamics).mean() < 0.01
+
+
+@pytest.mark.lengthy
+def test_cycles_that_go_to_infinity_with_their_equilibrium_need_no_other_curve():
+    equations = {"u": "a - 0.3 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}
+    curves = finished(study(equations, {"a": (0, 1.5), "b": (0.5, 2)}, points=16)).curves
+    assert set(curves.kind) == {"hopf", "infinity"}

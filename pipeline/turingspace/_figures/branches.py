@@ -12,6 +12,7 @@ from turingspace._continuation.ends import LIMIT
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
 from turingspace._figures.style import heading, new_figure, paper_style, plain, save, symbol
 from turingspace._spec.study import Study
+from turingspace._store.diagram import loops
 
 _DASHED, _DOTTED = (0, (3, 1.5)), (0, (1, 1.5))
 _STYLES = {
@@ -103,7 +104,8 @@ def _cycles(axes: Axes, cycles: pd.DataFrame, y: str) -> Legend:
         labels = family["stability"].map(_CYCLES).fillna("").to_numpy(object)
         legend |= draw_line(axes, family[x], family[y], labels, _STYLES, _CYCLES["undecided"])
     legend |= draw_points(axes, cycles[x], cycles[y], "cycle " + cycles["point"].astype(str))
-    return legend | draw_points(axes, cycles[x], cycles[y], loose(cycles["end"]))
+    ends = loose(cycles["end"]).mask(loops(cycles) == "heteroclinic", "heteroclinic")
+    return legend | draw_points(axes, cycles[x], cycles[y], ends)
 
 
 def _periods(axes: Axes, cycles: pd.DataFrame) -> Legend:

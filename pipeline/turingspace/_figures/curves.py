@@ -15,7 +15,7 @@ from turingspace._classes import Regime
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
 from turingspace._figures.style import fill_axes, heading, make_room_for_legend, new_figure, paper_style, save, symbol
 from turingspace._spec.study import Study
-from turingspace._store.diagram import read_table
+from turingspace._store.diagram import loops, read_table
 
 if TYPE_CHECKING:  # these load Numba, which a map does not need
     from turingspace._analyses.bifurcations.diagram import Diagram
@@ -35,6 +35,8 @@ _STYLES = {
     "Turing threshold, subcritical": _HALO | {"color": "#882255", "ls": (0, (3, 1.5))},
     "Turing band opens, already unstable": _HALO | {"color": "#882255", "ls": (0, (1, 1))},
     "homoclinic curve": _GLOBAL | {"color": "#cc3311"},
+    "heteroclinic curve": _GLOBAL | {"color": "#cc3311", "ls": (0, (4, 1, 1, 1))},
+    "curve of infinite period": _GLOBAL | {"color": "#cc3311", "ls": (0, (1, 1))},
     "curve of folds of cycles": _GLOBAL | {"color": "#aa4499"},
     "period-doubling curve": _GLOBAL | {"color": "#aa4499", "ls": (0, (3, 1.5))},
     "torus curve": _GLOBAL | {"color": "#aa4499", "ls": (0, (1, 1))},
@@ -113,5 +115,8 @@ def _labels(curve: pd.DataFrame) -> np.ndarray:
         "Hopf curve, subcritical": (l1 > 0) & curve["interior"],
         "Turing threshold": threshold,
         "Turing band opens, already unstable": (stability == "oscillatory") & (kind == "turing"),
+        "homoclinic curve": loops(curve) == "homoclinic",
+        "heteroclinic curve": loops(curve) == "heteroclinic",
+        "curve of infinite period": loops(curve) == "undecided",
     }
     return np.select(list(choices.values()), list(choices), "")

@@ -34,6 +34,7 @@ POINTS = {  # label, marker, fill
     "cycle torus": ("torus", "p", "#009e73"),
     "cycle branch_point": ("branch point of cycles", "D", "#009e73"),
     "infinite_period": ("infinite period", "*", "#e69f00"),
+    "heteroclinic": ("infinite period, heteroclinic loop", "*", "#cc3311"),
     "unfinished": ("unfinished", "X", "#cc79a7"),
 }
 

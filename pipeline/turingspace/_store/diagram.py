@@ -32,6 +32,16 @@ def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
     return {name: pd.DataFrame() for name in _COLUMNS} | {name: read_table(folder, name) for name in stored}
 
 
+def loops(table: pd.DataFrame) -> pd.Series:
+    """Return the column `loop` of the curves or the cycles, with "" where a row has none.
+
+    It is the last column, and has underscores if the user has taken its name. Older tables lack it.
+    """
+    if len(table.columns) and table.columns[-1].rstrip("_") == "loop":
+        return table.iloc[:, -1].fillna("").astype(str)
+    return pd.Series("", table.index)
+
+
 def read_table(folder: Path, name: str) -> pd.DataFrame:
     path = folder / f"{name}.csv"
     try:

@@ -46,6 +46,7 @@ class Tables:
         # These give way to a user's names.
         self.coefficients = [free_name(name, columns) for name in Amplitudes._fields]
         self.speed = [free_name("speed", columns)] if charts.system.advection else []
+        self.loop = free_name("loop", columns)
         self.lacks_amplitudes = bool(charts.system.totals or charts.flows or charts.domain.network)
 
     def points(self, points: Iterable[Point]) -> pd.DataFrame:
@@ -66,6 +67,8 @@ class Tables:
         frames, names = [pd.DataFrame(part) for part in parts], [*own[0], *self.axes, *middle, *own[1]]
         if own in (_POINTS, _CURVES):
             names += self.coefficients + self.speed
+        if own in (_CURVES, _CYCLES):
+            names.append(self.loop)
         return pd.concat(frames, ignore_index=True).reindex(columns=names) if frames else pd.DataFrame(columns=names)
 
     def _axes(self, positions: np.ndarray) -> Columns:
@@ -89,16 +92,17 @@ class Tables:
         return row
 
     def _global_curve(self, curve: GlobalCurve) -> Columns:
-        _, periods, marks = zip(*curve.rows, strict=True)
+        _, periods, marks, loops = zip(*curve.rows, strict=True)
         rows = {"kind": curve.kind, "criticality": "", "point": marks, "end": _ends(len(marks), *curve.ends)}
-        return rows | self._place(curve.face, curve.z) | {"period": np.inf if curve.kind == HOMOCLINIC else periods}
+        rows |= {"period": np.inf if curve.kind == HOMOCLINIC else periods, self.loop: loops}
+        return rows | self._place(curve.face, curve.z)
 
     def _curve(self, curve: Curve | GlobalCurve) -> Columns:
         if isinstance(curve, GlobalCurve):
             return self._global_curve(curve)
         equations, local = curve.equations, LocalAnalysis(curve.equations.face, curve.z)
         rows: Columns = {"kind": equations.kind, "point": curve.marks, "end": _ends(len(curve.z), *curve.ends)}
-        rows |= self._place(local.face, curve.z) | {"criticality": ""}
+        rows |= self._place(local.face, curve.z) | {"criticality": "", self.loop: ""}
         settled = nearest_outside_tails(curve.z, local.face.n)
         if equations.kind in ("equilibrium", "turing"):
             stability = local.stability[settled]
@@ -111,6 +115,7 @@ class Tables:
                 rows["turing"] = (stability == Stability.STABLE) & grows & (curve.marks == "")
         if isinstance(equations, Threshold):
             rows |= self._mode(local, equations.wave)
+            rows["criticality"] = np.broadcast_to(rows["criticality"], len(settled))[settled]
         if equations.kind == "hopf":
             rows |= _oscillation(local)
             rows["l1"][np.isin(curve.marks, ("bogdanov_takens", "zero_hopf"))] = np.nan
@@ -157,6 +162,7 @@ class Tables:
             "interior": face.interior,
             "point": marks,
             "end": _ends(len(cycles), "hopf", family.end),
+            self.loop: _ends(len(cycles), "", family.loop),
         }
 
 

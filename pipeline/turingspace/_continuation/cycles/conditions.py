@@ -58,6 +58,9 @@ class Condition(Protocol):
     def is_flat(self) -> bool:
         """Return whether the cycles beside the last point lie at its very place in the window."""
 
+    def traits(self, orbit: PeriodicOrbit) -> np.ndarray:
+        """Return logarithms that tell the curve's cycles apart, whatever their phase and their mesh."""
+
     def reversed(self) -> "Condition":
         """Return the condition for a curve whose tangent points the other way."""
 
@@ -70,6 +73,11 @@ def plane_normal(orbit: PeriodicOrbit, direction: np.ndarray) -> np.ndarray:
 def off_course(solved: Solution, move: np.ndarray) -> float:
     """Return the length of the part of a move in the window that lies across the curve."""
     return abs(_cross_product(move, solved.tangent[-2:] / np.linalg.norm(solved.tangent[-2:])))
+
+
+def without_moving(across: np.ndarray, tangent: np.ndarray, held: np.ndarray) -> np.ndarray:
+    """Return `across`, less as much of the tangent as keeps it from moving along the direction `held` of the window."""
+    return np.asarray(across - tangent * (across[-2:] @ held) / (tangent[-2:] @ held))
 
 
 def _cross_product(one: np.ndarray, other: np.ndarray) -> float:
@@ -112,6 +120,11 @@ class Limit:
 
     def is_flat(self) -> bool:
         return False
+
+    def traits(self, orbit: PeriodicOrbit) -> np.ndarray:
+        """The period, the troughs and a fading species depend on the depth, so only the other peaks are traits."""
+        lasting = [i for i in orbit.face.residents if i != self.fading]
+        return np.asarray(orbit.extremes()[1, lasting])
 
     def reversed(self) -> "Limit":
         return self
@@ -158,8 +171,7 @@ class Limit:
         mean w by at most `length / _DEEPENING`.
         """
         orbit, tangent, iterations, across = solved.remeshed()
-        # Take out as much of the tangent as keeps the step from moving along `held`.
-        across = across - tangent * (across[-2:] @ held) / (tangent[-2:] @ held)
+        across = without_moving(across, tangent, held)
         predictor = Predictor(orbit, across if self.fading is None else across / _DEEPENING)
         guess = predictor(np.clip(length, -predictor.longest, predictor.longest))
         normals = np.stack([plane_normal(guess, held * np.sign(tangent[-2:] @ held)), self._depth(guess)])
@@ -178,6 +190,9 @@ class UnitMultiplier:
 
     def is_flat(self) -> bool:
         return self.kind == CYCLE_FOLD and self.bend < _FLAT
+
+    def traits(self, orbit: PeriodicOrbit) -> np.ndarray:
+        return np.append(orbit.extremes()[:, orbit.face.residents], np.log(orbit.period))
 
     def reversed(self) -> "UnitMultiplier":
         return UnitMultiplier(self.kind, -self.slope if self.kind == CYCLE_FOLD else self.slope)

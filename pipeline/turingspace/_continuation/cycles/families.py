@@ -14,6 +14,7 @@ import numpy as np
 from turingspace._continuation.arclength.loop import Attempt, Problem, StepControl, follow
 from turingspace._continuation.coordinates.face import Face
 from turingspace._continuation.coordinates.line import Line
+from turingspace._continuation.cycles.loops import loop_of
 from turingspace._continuation.cycles.step import SETTLED, Cycle, Step, measure
 from turingspace._continuation.ends import (
     HOPF,
@@ -56,6 +57,12 @@ class Family:
     face: Face
     cycles: list[Cycle]  # The first is the Hopf point.
     end: str
+
+    @property
+    def loop(self) -> str:
+        """The kind of loop in which the family ends, or "" if its period stays finite."""
+        last = self.cycles[-1].solution
+        return loop_of(self.face, last.orbit, last.tangent) if last and self.end == INFINITE_PERIOD else ""
 
 
 def follow_cycles(points: list[Point], stops: np.ndarray) -> Iterator[Family]:

@@ -17,8 +17,9 @@ from scipy.interpolate import CubicHermiteSpline
 from turingspace._continuation import ends
 from turingspace._continuation.arclength.loop import Attempt, Problem, StepControl, follow
 from turingspace._continuation.coordinates.face import Face
-from turingspace._continuation.cycles.conditions import Condition, off_course, plane_normal
+from turingspace._continuation.cycles.conditions import HOMOCLINIC, Condition, off_course, plane_normal, without_moving
 from turingspace._continuation.cycles.families import is_out_of_range
+from turingspace._continuation.cycles.loops import loop_of
 from turingspace._continuation.equilibria.results import Point
 from turingspace._cycles.collocation import PeriodicOrbit, Solution
 from turingspace._cycles.predictor import Predictor
@@ -37,14 +38,16 @@ _ARRIVED = 1e-3  # A curve that comes so near a point of codimension two, or sta
 _IN_PLACE = 1e-4
 _CLEAR_STEP = 10  # A step of over so many times the shortest has got clear of the last obstacle.
 _AROUND = 10  # A cycle may shrink onto an equilibrium that lies within so many amplitudes of its mean.
-_ALIKE = 0.3  # A curve closes only if its first and last rows differ by under this share of the amplitude,
-_LENGTH_OVER_GAP = 10  # and if it is so many times longer than the gap between them.
+_SAME_TRAITS = 1e-2  # Two cycles at one place are the same if their traits differ by under this.
+_PAST_THE_STEP = 1.1  # The first cycle is sought up to this share of a step, or a bend could hide it between two.
+_MOST_SEARCHES = 4
 
 
 class Row(NamedTuple):
     z: np.ndarray  # This is the slowest point of the cycle, which on a homoclinic loop is its saddle.
     period: float
     mark: str = ""
+    loop: str = ""  # On a curve of infinite period, this is a word of `loops.py`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,18 +71,25 @@ def trace(face: Face, condition: Condition, first: Solution, points: list[Point]
     if last_end == ends.CLOSED:
         return GlobalCurve(condition.kind, face, forwards, (last_end, last_end))
     backwards, first_end = _follow(face, condition.reversed(), first._replace(tangent=-first.tangent), points)
+    if first_end == ends.CLOSED:  # This way has got past whatever stopped the other.
+        return GlobalCurve(condition.kind, face, backwards, (first_end, first_end))
     return GlobalCurve(condition.kind, face, [*backwards[:0:-1], *forwards], (first_end, last_end))
 
 
-def _row(orbit: PeriodicOrbit) -> Row:
-    return Row(orbit.embed(orbit.w)[np.argmin(orbit.speeds())], orbit.period)
+def _row(face: Face, condition: Condition, solved: Solution) -> Row:
+    orbit = solved.orbit
+    row = Row(orbit.embed(orbit.w)[np.argmin(orbit.speeds())], orbit.period)
+    if condition.kind != HOMOCLINIC:
+        return row
+    lengthening = without_moving(solved.across, solved.tangent, held=solved.tangent[-2:])
+    return row._replace(loop=loop_of(face, orbit, lengthening))
 
 
 def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np.ndarray, count: int) -> list[Row]:
     """Return `count` rows that lead from `start`, which is left out, to `stop`.
 
     The place in the window follows a cubic, whose directions at the two ends are the courses. The species' coordinates
-    and log(period) are interpolated linearly.
+    and log(period) are interpolated linearly, and the kind of loop is that of the nearer end.
     """
     chord = stop.z - start.z
     slopes = [
@@ -87,11 +97,15 @@ def _rows_up_to(start: Row, stop: Row, first_course: np.ndarray, last_course: np
     ]
     shares = np.arange(1, count) / count
     between = CubicHermiteSpline([0, 1], [start.z, stop.z], slopes)(shares)
-    return [*map(Row, between, start.period * (stop.period / start.period) ** shares), stop]
+    rows = [
+        Row(z, start.period * (stop.period / start.period) ** share, loop=start.loop if share < 0.5 else stop.loop)
+        for z, share in zip(between, shares, strict=True)
+    ]
+    return [*rows, stop]
 
 
 def _follow(face: Face, condition: Condition, first: Solution, points: list[Point]) -> tuple[list[Row], str]:
-    curve = _OneWay(face, condition, points, [_row(first.orbit)])
+    curve = _OneWay(face, condition, points, first, [_row(face, condition, first)])
     end = follow(curve, first)
     return curve.rows, end
 
@@ -103,6 +117,7 @@ class _OneWay(Problem[Solution]):
     face: Face
     condition: Condition
     points: list[Point]
+    first: Solution
     rows: list[Row]
     obstacle: str = ends.STALLED  # This is what has lately turned steps back.
     control = StepControl(_FIRST, _SHORTEST, _MOST_STEPS, most_strain=2.0)
@@ -134,8 +149,12 @@ class _OneWay(Problem[Solution]):
 
     def accept(self, here: Solution, new: Solution, length: float) -> str:
         """Add the rows of a step to `self.rows`. Return the end that the curve has reached, or ""."""
-        courses = here.tangent[-2:], new.tangent[-2:]
-        self.rows += _rows_up_to(self.rows[-1], _row(new.orbit), *courses, self.condition.rows_a_step)
+        is_closed = here is not self.first and self._passes_the_first_cycle(here, new, length)
+        row = self.rows[0] if is_closed else _row(self.face, self.condition, new)
+        courses = here.tangent[-2:], (self.first if is_closed else new).tangent[-2:]
+        self.rows += _rows_up_to(self.rows[-1], row, *courses, self.condition.rows_a_step)
+        if is_closed:
+            return ends.CLOSED
         if length > _CLEAR_STEP * _SHORTEST:
             self.obstacle = ends.STALLED
         if end := _arrival(self.rows, here.orbit, new.orbit, self.points):
@@ -143,6 +162,37 @@ class _OneWay(Problem[Solution]):
         # A fold of cycles that all lie at one place, and all but stop at an equilibrium, cannot be told from a loop.
         is_like_a_homoclinic_curve = self.condition.is_flat() and new.orbit.speeds().min() < _NEARLY_AT_REST
         return ends.INFINITE_PERIOD if is_like_a_homoclinic_curve else ""
+
+    def _passes_the_first_cycle(self, here: Solution, new: Solution, length: float) -> bool:
+        """Return whether a step runs through the very cycle from which the curve set out.
+
+        To come near it proves nothing: the arms of a hairpin, or the turns of a spiral, hold different cycles at almost
+        one place. So the step's own cycle is solved where it comes nearest to the first, and the two must agree.
+        """
+        to_first, to_new = (np.linalg.norm(each.orbit.positions - here.orbit.positions) for each in (self.first, new))
+        if to_first > _PAST_THE_STEP * to_new + _IN_PLACE:
+            return False
+        wanted, reached = self._identity(self.first), self._identity(here)
+        chord = self._identity(new) - reached
+        share = 0.0
+        for _ in range(_MOST_SEARCHES):
+            share += (wanted - reached) @ chord / (chord @ chord)
+            if not 0 < share < _PAST_THE_STEP:
+                return False
+            guess = Predictor(here.orbit, here.tangent)(share * length)
+            # A condition remembers its last point, so a copy makes this trial.
+            solved = copy.copy(self.condition).correct(guess, here.orbit.dual(here.tangent), here, length)
+            if not solved:
+                return False
+            reached = self._identity(solved)
+            if np.abs(wanted - reached).max() < 1:
+                return bool(solved.tangent[-2:] @ self.first.tangent[-2:] > 0)
+        return False
+
+    def _identity(self, solved: Solution) -> np.ndarray:
+        """Return a cycle's place and its traits, in units such that a difference of under 1 is none."""
+        same_traits = _SAME_TRAITS * min(self.first.orbit.amplitude, 1.0)
+        return np.append(solved.orbit.positions / _IN_PLACE, self.condition.traits(solved.orbit) / same_traits)
 
     def start_of_next_step(self, new: Solution) -> Solution:
         return new.remeshed()
@@ -190,25 +240,18 @@ def _arrival(rows: list[Row], before: PeriodicOrbit, orbit: PeriodicOrbit, point
     """Return why the curve ends at its newest row, or "". If that is beside another point, add it as a last row.
 
     `before` and `orbit` are the cycles at the start and the end of the last step. The curve ends if they shrink onto
-    one of the `points` of codimension two or onto another equilibrium, if it comes back to its first row, or if the
-    period grows while the place stays.
+    one of the `points` of codimension two or onto another equilibrium, or if the period grows while the place
+    stays.
     """
     n, places = orbit.face.n, np.array([row.z[-2:] for row in rows])
     if orbit.amplitude < before.amplitude:
         for point in points:
             around = np.abs(orbit.mean - point.z[:n]).max() < _AROUND * orbit.amplitude < 2
             if around and np.linalg.norm(point.z[n:] - orbit.positions) < _ARRIVED:
-                rows.append(Row(point.z, np.nan, point.kind))
+                rows.append(Row(point.z, np.nan, point.kind, rows[-1].loop))
                 return point.kind
     if orbit.amplitude < _SMALLEST_AMPLITUDE:
         return ends.HOPF
-    lengths, gap = np.linalg.norm(np.diff(places, axis=0), axis=1), np.linalg.norm(places[-1] - places[0])
-    alike = np.abs(rows[-1].z - rows[0].z).max() < _ALIKE * orbit.amplitude
-    # A curve that closes comes up to its first row from behind, in the direction in which it set out.
-    ahead = (places[0] - places[-1]) @ (places[1] - places[0]) > 0
-    if alike and ahead and gap < min(lengths[-3:].sum(), lengths.sum() / _LENGTH_OVER_GAP):
-        rows.append(rows[0])
-        return ends.CLOSED
     reach = _ARRIVED if _is_near_rim(orbit) else _IN_PLACE
     # From this row on, the curve has stayed within `reach` of where it is now.
     since = np.flatnonzero(np.linalg.norm(places - places[-1], axis=1) > reach).max(initial=-1) + 1

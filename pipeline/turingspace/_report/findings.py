@@ -13,7 +13,7 @@ from turingspace._figures.words import assumption_note, cell_count
 from turingspace._spec.formula import written
 from turingspace._spec.study import Study
 from turingspace._spec.theorems import PROVED, REFUTED
-from turingspace._store.diagram import read_table
+from turingspace._store.diagram import loops, read_table
 from turingspace._store.tally import flags, pieces, varied
 from turingspace._store.writings import read_theorems
 
@@ -190,7 +190,8 @@ def _thresholds(cube: xr.Dataset, folder: Path) -> Iterator[Finding]:
     points, axes = read_table(folder, "points"), varied(cube)
     if len(axes) == 2 and (folder / "curves.csv").is_file():
         curves = read_table(folder, "curves")
-        kinds = curves.loc[curves["interior"] | (curves["kind"] == "transcritical"), "kind"].unique()
+        named = curves["kind"].mask(loops(curves) != "", loops(curves).replace("undecided", "infinite_period"))
+        kinds = named[curves["interior"] | (curves["kind"] == "transcritical")].unique()
         if len(kinds):
             yield Finding("thresholds", f"The map has these curves: {', '.join(map(_named, kinds))}.")
     points = points.sort_values("interior", ascending=False, kind="stable")

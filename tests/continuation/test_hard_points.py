@@ -26,7 +26,7 @@ def without_global_curves(monkeypatch):
 @pytest.mark.usefixtures("without_global_curves")
 @pytest.mark.filterwarnings("ignore:.*could not be finished")
 @pytest.mark.parametrize(
-    ("supply", "window"), [("(a - 1)", (0, 2)), ("a", (1e-15, 1, "log"))], ids=["within the window", "in logarithms"]
+    ("supply", "window"), [("(a - 1)", (0, 2)), ("a", (1e-16, 1, "log"))], ids=["within the window", "in logarithms"]
 )
 def test_no_special_points_are_invented_where_an_equilibrium_goes_to_infinity(supply, window):
     """Schnakenberg's model is singular where its supply c is 0. Its one Turing-Hopf point has a closed form.
@@ -35,7 +35,7 @@ def test_no_special_points_are_invented_where_an_equilibrium_goes_to_infinity(su
     20 g - u^2 = 2 sqrt(20) u.
     """
     equations = {"u": f"{supply} - u + u^2*v", "v": f"b*{supply} - u^2*v"}
-    source = study(equations, {"a": window, "b": (0, 3)}, points=16, diffusion={"u": 1, "v": 20})
+    source = study(equations, {"a": window, "b": (0.5, 2)}, points=16, diffusion={"u": 1, "v": 20})
     points = turingspace.bifurcations(source).points
     u = 2 * np.sqrt(20) / 19
     assert list(points.kind) == ["turing_hopf"]

@@ -230,7 +230,8 @@ class Reader:
 
     def curves(self, text):
         curves = pd.read_csv(self.folder / "curves.csv").query("interior or kind == 'transcritical'")
-        assert {kind.lower() for kind in text.split(", ")} == set(curves["kind"])
+        named = curves["loop"].fillna(curves["kind"]).replace("undecided", "infinite period").str.replace("_", " ")
+        assert {kind.lower() for kind in text.split(", ")} == set(named)
 
 
 OTHERS = {

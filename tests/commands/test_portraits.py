@@ -5,16 +5,16 @@ import pandas as pd
 import pytest
 
 import turingspace
-from brute_force import WEBS
 from diagrams import SIGNED, study
 from helpers import assert_same_cube, cube
+from published import MODELS
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
 from turingspace._figures import maps, regions
 from turingspace._spec.study import load_study
 from turingspace._store.identity import update_attributes
 
-ALLEE = WEBS["Allee effect"].model
+ALLEE = MODELS["Conway and Smoller 1986"].model
 AXES = {"l": {"from": 0.1, "to": 0.5, "points": 40}, "m": {"from": 0.3, "to": 1.2, "points": 40}}
 RADIAL = "(-0.16 + (x^2 + y^2) - (x^2 + y^2)^2)"  # It is 0 where the squared radius is 0.2 or 0.8.
 RINGS = study({"x": f"x*{RADIAL} - y", "y": f"y*{RADIAL} + x"}, {}, species=SIGNED)

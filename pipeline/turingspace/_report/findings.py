@@ -20,7 +20,7 @@ from turingspace._report.extent import Extents, counted
 from turingspace._spec.formula import written
 from turingspace._spec.study import Parameters, Study
 from turingspace._spec.theorems import PROVED, REFUTED
-from turingspace._store.diagram import read_table
+from turingspace._store.diagram import loops, read_table
 from turingspace._store.tally import flags, varied
 from turingspace._store.writings import read_theorems
 from turingspace._system.building import system_of
@@ -232,7 +232,8 @@ def _thresholds(study: Study, cells: Extents, folder: Path) -> Iterator[Finding]
     points, axes = read_table(folder, "points"), varied(cube)
     if len(axes) == 2 and (folder / "curves.csv").is_file():
         curves = read_table(folder, "curves")
-        kinds = curves.loc[curves["interior"] | (curves["kind"] == "transcritical"), "kind"].unique()
+        named = curves["kind"].mask(loops(curves) != "", loops(curves).replace("undecided", "infinite_period"))
+        kinds = named[curves["interior"] | (curves["kind"] == "transcritical")].unique()
         if len(kinds):
             yield Finding(
                 "thresholds", f"The map has these curves of coexistence and invasion: {', '.join(map(_named, kinds))}."

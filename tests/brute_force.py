@@ -97,11 +97,14 @@ def _advance(rates, w, p, duration, tolerance, low, high, peaks):
 
 
 def _period(times, heights, width):
-    """The peaks must repeat, and also be those of half the round earlier."""
-    for lag in range(1, min(len(heights) // 4, 128) + 1):
-        if abs(heights[-1] - heights[-1 - lag]) < 1e-4 * width:
-            back = len(heights) // 2 // lag * lag
-            if np.abs(heights[-back:] - np.tile(heights[-lag:], back // lag)).max() < 2e-4 * width:
+    """The peaks and the times between them must repeat, all through the second half of the round."""
+    if len(times) < 9:
+        return None
+    marks = np.transpose([heights[1:] / width, np.diff(times) / np.diff(times).max()])
+    for lag in range(1, min(len(marks) // 8, 128) + 1):
+        if np.abs(marks[-1] - marks[-1 - lag]).max() < 1e-4:
+            back = len(marks) // 2 // lag * lag
+            if np.abs(marks[-back:] - np.tile(marks[-lag:], (back // lag, 1))).max() < 2e-4:
                 return (times[-1] - times[-1 - back]) * lag / back
     return None
 

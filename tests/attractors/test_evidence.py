@@ -84,7 +84,7 @@ def test_lasting_chaos_beside_stable_equilibria_is_told_from_chaos_that_ends():
 
 
 def thin_basin(width):
-    """The origin attracts. So does the circle on which r^2 = 1.7, but only from where r^2 is within the width of that."""
+    """The origin attracts. So does the circle r^2 = 1.7, but only from where r^2 is within the width of that."""
     gap = "(x^2 + y^2 - 1.7)"
     growth = f"0.2*{gap}*({gap}^2 - {width}^2)/({gap}^2 + {width}^2)"
     return {"x": f"x*{growth} - y", "y": f"y*{growth} + x"}

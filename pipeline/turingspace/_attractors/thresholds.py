@@ -29,6 +29,7 @@ class Thresholds(Record):
     neutral: float = 2e-5  # A multiplier this near to 1 is not told from it.
     smallest: float = 2e-4  # A cycle with a smaller range of levels is not told from its equilibrium.
     same_cycle: float = 1e-3  # Two cycles are one if their periods and ranges agree so well.
+    near_known: float = 0.02  # An orbit that agrees so well with a cycle that the cell has, and contracts, ends on it.
     # Irregular orbits
     lasting_turns: float = 2048.0  # They must last for a window with so many turns.
     parting: float = 6.0  # Under chaos, neighbouring orbits part by more e-folds over the recorded returns.

@@ -23,9 +23,11 @@ from turingspace._compile.stack import N, integers, matrix, vector
 from turingspace._cycles.cycle import (
     Cycle,
     amplitude_of,
+    copy_cycle,
     distance,
     e_fold,
     move_to_section,
+    range_distance,
     start_at_point,
     width_at,
 )
@@ -34,7 +36,7 @@ from turingspace._system.compiled import CompiledSystem
 
 # Shooting ends in one of these ways. NEUTRAL is a closed orbit among others, as around a centre. DRIFTED says that the
 # orbit leads to no cycle here, and that the point has been moved far along its way.
-NOT_FOUND, STABLE_CYCLE, NEUTRAL, DRIFTED = range(4)
+NOT_FOUND, STABLE_CYCLE, NEUTRAL, DRIFTED, _KNOWN = range(5)
 
 # The constants below steer the iteration. What counts as a cycle is set by the caller, in `Shot`.
 # These are shares of the amplitude.
@@ -46,6 +48,8 @@ _SAME_SLOPES = 3e-3  # After a shorter step, P' need not be found again.
 _SAME_POINT = 1e-3  # An orbit that comes back so near before its last crossing would run twice around a shorter cycle.
 _NEAR_RETURN = 0.1  # An orbit that misses its start by more is near no cycle.
 
+# A cycle with many crossings is stable only in a narrow window amid chaos, and takes down to this share of a tolerance.
+FINEST_FOR_CHAOS = 0.01
 _SECOND_TOLERANCE = 1.0 / 30.0  # A second measurement takes this share of the tolerance.
 _MARGIN_OF_ERRORS = 4.0  # A multiplier must lie below 1 by this multiple of the gap between two measurements.
 # Beside a homoclinic orbit, shadows run far ahead. Past this shear they start closer, and the steps are finer.
@@ -65,6 +69,8 @@ class Shot(Record):
     neutral: float  # A multiplier this near to 1 is not told from it.
     smallest: float  # An orbit with less amplitude has shrunk to a point.
     rare: float  # A resident whose w stays below this has left the cycle.
+    known: Cycle  # A shot that comes near this stable cycle ends on it. If there is none, it has no residents.
+    near_known: float
     # These say how the last shot went.
     travelled: float  # Its steps add up to this distance.
     kept_to_the_orbit: int  # Each of them went where the orbit would, so the orbit leads to the same end.
@@ -198,6 +204,14 @@ def _has_faded(system: CompiledSystem, cycle: Cycle, shot: Shot) -> bool:
 
 
 @inlined
+def _is_near_known(system: CompiledSystem, cycle: Cycle, shot: Shot) -> bool:
+    if cycle.residents != shot.known.residents:
+        return False
+    apart = max(abs(cycle.period / shot.known.period - 1.0), range_distance(system, shot.known, cycle))
+    return apart < shot.near_known
+
+
+@inlined
 def _centre_the_section(system: CompiledSystem, p: Array, cycle: Cycle, returns: ReturnMap) -> bool:
     """A cycle that shrinks or moves could leave its section. Return False if the orbit does not reach the new one."""
     low, high = cycle.low[cycle.species], cycle.high[cycle.species]
@@ -218,8 +232,9 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
     slopes, point, reached = matrix(N, N), vector(N), vector(N)
     multipliers = _Multipliers(cycle.multiplier, 0.0, abs(1.0 - cycle.multiplier))
     returns.shear, orbit.step, orbit.stiff = _MILD_SHEAR, 0.02 * cycle.period / cycle.crossings, 0
-    orbit.tolerance = _needed_tolerance(amplitude_of(system, cycle), multipliers.from_one, returns.shear, fineness)
     side = 1.0 if fineness == 1.0 else -1.0  # The curvature of P then shows as a gap between the two measurements.
+    fineness *= max(1.0 / cycle.crossings**2, FINEST_FOR_CHAOS)
+    orbit.tolerance = _needed_tolerance(amplitude_of(system, cycle), multipliers.from_one, returns.shear, fineness)
     shot.travelled, shot.kept_to_the_orbit, with_slopes, stretch, creeping_turns = 0.0, True, True, 1.0, 0
     for iteration in range(_MOST_ITERATIONS):
         last_amplitude, expected_shear = amplitude_of(system, cycle), returns.shear
@@ -246,6 +261,8 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
             copy(orbit.w, reached, n)
         if _has_faded(system, cycle, shot):
             break
+        if multipliers.largest < 1.0 and miss < shot.near_known and _is_near_known(system, cycle, shot):
+            return _KNOWN
         needed = _needed_tolerance(amplitude, multipliers.from_one, returns.shear, fineness)
         is_accurate, cycle.multiplier = orbit.tolerance < _SLACK * needed, multipliers.largest
         for i in range(n):
@@ -298,11 +315,14 @@ def shoot(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot) -> int:
     if math.isnan(expected):
         cycle.multiplier = 0.0
     ending = _iterate(system, p, cycle, shot, 1.0)
+    if ending == _KNOWN:
+        copy_cycle(system.n, shot.known, cycle)
+        return STABLE_CYCLE
     if ending in (NOT_FOUND, DRIFTED) or (ending == STABLE_CYCLE and _agree(cycle.multiplier, expected)):
         return ending
     first, travelled, kept_to_the_orbit = cycle.multiplier, shot.travelled, shot.kept_to_the_orbit
     ending = _iterate(system, p, cycle, shot, _SECOND_TOLERANCE)
-    if ending == DRIFTED or shot.travelled > _NEAR_RETURN:
+    if ending in (DRIFTED, _KNOWN) or shot.travelled > _NEAR_RETURN:
         return NOT_FOUND
     shot.travelled, shot.kept_to_the_orbit = travelled, kept_to_the_orbit
     if ending == STABLE_CYCLE and not _agree(cycle.multiplier, first):

@@ -54,7 +54,8 @@ class Case(Record):
     watch: Watch
     troughs: Troughs
     steady_windows: int  # The range has been steady in so many windows in a row.
-    was_chaotic: int  # Neighbours parted from the orbit when its returns were last recorded.
+    was_recorded: int  # No short cycle was near the orbit after many turns, so its returns have been recorded.
+    was_chaotic: int  # Neighbours parted from it in the last such record.
     shot: Shot
     returns: Returns
     verdict: Verdict

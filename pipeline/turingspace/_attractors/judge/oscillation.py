@@ -27,7 +27,7 @@ from turingspace._attractors.judge.returns import MOST_RETURNS, record_returns, 
 from turingspace._attractors.judge.watch import EMPTY, fall_of_high, fall_of_low, last_span, length, span
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._cycles.cycle import amplitude_of, distance, move_to_section
-from turingspace._cycles.shooting import DRIFTED, NEUTRAL, NOT_FOUND, STABLE_CYCLE, TOLERANCE, shoot
+from turingspace._cycles.shooting import DRIFTED, FINEST_FOR_CHAOS, NEUTRAL, NOT_FOUND, STABLE_CYCLE, TOLERANCE, shoot
 from turingspace._system.compiled import CompiledSystem
 
 # These only choose where a cycle is sought, and when that is worth a try.
@@ -118,7 +118,7 @@ def _reaches_the_shot(case: Case) -> bool:
 
 @kernel
 def _try_short_cycle(system: CompiledSystem, p: Array, case: Case, residents: int, absent: int, section: int) -> int:
-    middle = 0.5 * (case.watch.low[section] + case.watch.high[section])
+    middle = case.watch.middle[section]  # The window's own middle may belong to a transient, and be crossed no more.
     if not (_is_repeatable(case) and _put_on_section(system, p, case, residents, section, middle)):
         return UNDECIDED
     ending = shoot(system, p, case.verdict.cycle, case.shot)
@@ -185,15 +185,16 @@ def _judge_returns(
 ) -> int:
     """Record about as many returns as the window had, so that this costs a bounded share of the time."""
     watch, cycle, returns = case.watch, case.verdict.cycle, case.shot.returns
-    count = length(watch) / returns.season if returns.season else 0.5 * watch.turns[section]
-    if has_lasted:  # A simulation reports the exponent, and so needs the longest record.
-        count = max(count, MOST_RETURNS if case.asks_kind == ALWAYS else MOST_RETURNS / 4.0)
+    laps = length(watch) / returns.season if returns.season else 0.5 * watch.turns[section]
+    count = MOST_RETURNS if has_lasted else int(min(laps, MOST_RETURNS))
     mean = watch.integral[section] / length(watch)  # Unlike the middle of its range, this is crossed in most turns.
     if count < case.thresholds.few_turns or not _put_on_section(system, p, case, residents, section, mean):
         return UNDECIDED
-    if not record_returns(system, p, cycle, int(min(count, MOST_RETURNS)), True, returns, case.returns):
+    # The error of coarse steps can keep an orbit from settling on a long cycle, so the last evidence takes fine ones.
+    returns.orbit.tolerance *= FINEST_FOR_CHAOS if has_lasted else 1.0
+    if not record_returns(system, p, cycle, count, True, returns, case.returns):
         return UNDECIDED
-    case.was_chaotic = case.returns.parting > case.thresholds.parting
+    case.was_recorded, case.was_chaotic = True, case.returns.parting > case.thresholds.parting
     ending, some_closed = _close_on_returns(system, p, case)
     if ending != NOT_FOUND:
         return _end_on_cycle(system, case, ending, absent)

@@ -15,7 +15,7 @@ from turingspace._compile.records import Record, Stored
 from turingspace._compile.stack import N, vector
 from turingspace._cycles.cycle import Cycle, amplitude_of, distance, e_fold, start_at_point
 from turingspace._cycles.return_map import ReturnMap, next_return, place_shadow, shadow_offset
-from turingspace._cycles.shooting import SHADOW_DISTANCE, TOLERANCE
+from turingspace._cycles.shooting import SHADOW_DISTANCE
 from turingspace._system.compiled import CompiledSystem
 
 MOST_RETURNS = 512
@@ -54,10 +54,10 @@ def record_returns(
 ) -> bool:
     """Follow up to `most` returns from the cycle's point. Return False if the orbit leaves the section for good.
 
-    The cycle need not be closed: it only gives the section, the range and the usual time of a return.
+    The cycle need not be closed: it only gives the section, the range and the usual time of a return. The caller
+    sets the tolerance of the map's orbit.
     """
     offset, uncounted = vector(N), most // _UNCOUNTED_SHARE
-    returns.orbit.tolerance = TOLERANCE * amplitude_of(system, cycle)
     start_at_point(system, p, cycle, returns)
     patience, record.count, record.parting = returns.longest, 0, 0.0
     if with_shadow:

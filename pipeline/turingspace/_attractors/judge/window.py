@@ -24,7 +24,7 @@ from turingspace._system.compiled import CompiledSystem
 def fill_case(case: np.ndarray, asks_kind: int) -> None:
     """Set what stays the same for all orbits, for a system without forcing."""
     fill_thresholds(case["thresholds"])
-    for name in ("closed", "neutral", "smallest", "rare"):
+    for name in ("closed", "neutral", "smallest", "rare", "near_known"):
         case["shot"][name] = getattr(Thresholds, name)
     case["asks_kind"], case["shot"]["returns"]["longest_step"] = asks_kind, np.inf
 
@@ -35,7 +35,7 @@ def open_case(n: int, case: Case, t: float, first_end: float) -> None:
     begin_watch(n, case.watch, t, first_end)
     forget_troughs(n, case.troughs)
     copy(case.scales.density, case.shot.returns.units, n)
-    case.steady_windows, case.was_chaotic, case.is_last_window = 0, False, False
+    case.steady_windows, case.was_recorded, case.was_chaotic, case.is_last_window = 0, False, False, False
     decide(case, UNDECIDED, 0, 0)
 
 

@@ -53,7 +53,7 @@ class Cell(NamedTuple):
 def measure_cell(cell: Cell, case: Case) -> None:
     measure_scales(cell.system, cell.p, cell.equilibria, case.scales)
     copy(case.scales.density, case.shot.returns.units, cell.system.n)
-    case.horizon = case.thresholds.horizon * case.scales.time
+    case.horizon, case.shot.known.residents = case.thresholds.horizon * case.scales.time, 0
 
 
 @kernel
@@ -78,6 +78,9 @@ def _learn_end(cell: Cell, observer: Observer, place: int) -> None:
             elif has(end.kept, i):
                 known.lowest[i] = min(known.lowest[i], max(low, 0.5 * case.thresholds.rare))
                 known.highest[i] = max(known.highest[i], high)
+    if end.kind == CYCLE:
+        copy_cycle(system.n, end.cycle, case.shot.known)
+        shift_cycle(system, case.scales.density[:], -1.0, case.shot.known)
     if end.kind == IRREGULAR and known.cloud_count < MOST_CLOUDS:
         cloud = observer.clouds[known.cloud_count]
         copy_cycle(system.n, end.cycle, cloud.cycle)

@@ -52,6 +52,7 @@ def fill_cloud(system: CompiledSystem, p: Array, case: Case, cloud: Cloud) -> No
     """Record the returns from the point of the cloud's cycle."""
     cycle, returns, gaps = cloud.cycle, case.shot.returns, vector(_SAMPLES)
     returns.held, returns.orbit.step, returns.orbit.stiff = 0, 1e-4 * cycle.period, 0
+    returns.orbit.tolerance = TOLERANCE * amplitude_of(system, cycle)
     record_returns(system, p, cycle, _POINTS, False, returns, cloud.returns)
     for i in range(system.n):
         least_width = amplitude_of(system, cycle) * e_fold(system, cycle, i)

@@ -71,8 +71,8 @@ def follow_chosen_starts(cell: Cell, asked: int, goal: int, first_kind: int, orb
 def follow_scattered_starts(cell: Cell, count: int, earlier: int, orbit: Orbit, observer: Observer) -> None:
     """`earlier` orbits have marked their boxes.
 
-    The first few go all the way by themselves. If one of those takes many turns, so do all the others: orbits that
-    wind around for so long may pass close to one another, and still end apart.
+    The first few go all the way by themselves. If one of those wanders for many turns, so do all the others: orbits
+    that wind around for so long may pass close to one another, and still end apart.
     """
     known, case, levels = observer.known, observer.follower.case, vector(N)
     for which in range(count):
@@ -83,7 +83,7 @@ def follow_scattered_starts(cell: Cell, count: int, earlier: int, orbit: Orbit, 
         goes_alone = known.is_tangled or which < count // _ONE_ALONE_IN
         known.orbit_number = 0 if goes_alone else earlier + 1 + which
         follow_start(cell, orbit, observer)
-        if goes_alone and case.watch.most_turns > case.thresholds.many_turns:
+        if goes_alone and case.was_recorded:
             known.is_tangled = True
 
 

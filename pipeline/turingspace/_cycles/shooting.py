@@ -238,7 +238,7 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
     shot.travelled, shot.kept_to_the_orbit, with_slopes, stretch, creeping_turns = 0.0, True, True, 1.0, 0
     for iteration in range(_MOST_ITERATIONS):
         last_amplitude, expected_shear = amplitude_of(system, cycle), returns.shear
-        if with_slopes and not _centre_the_section(system, p, cycle, returns):
+        if iteration > 0 and with_slopes and not _centre_the_section(system, p, cycle, returns):
             break
         if not _go_round(system, p, cycle, returns, side if with_slopes else 0.0, slopes):
             break
@@ -285,8 +285,9 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
             if abs(multipliers.largest - 1.0) < shot.neutral:
                 return NEUTRAL
             return STABLE_CYCLE if multipliers.largest < 1.0 else NOT_FOUND
-        # P' is kept only after a short, undamped step on an accurate turn of a contracting cycle with one crossing.
-        with_slopes = not (is_accurate and contracts and step < _SAME_SLOPES and cycle.crossings == 1)
+        # P' is kept only if the step cannot have moved a multiplier by much of its distance from 1.
+        is_short = damping == 0.0 and step < _SAME_SLOPES * min(2.0 * multipliers.from_one, 1.0)
+        with_slopes = not (is_accurate and is_short and cycle.crossings == 1)
         is_far = step > 0.1 * _LONGEST_STEP
         orbit.tolerance = max(needed, amplitude * min(_ROUGH_TOLERANCE, 1e-3 * miss)) if is_far else needed
         shot.travelled += step

@@ -17,7 +17,7 @@ from turingspace._linear.analyser import LinearAnalyser
 from turingspace._system.compilation import compiled
 
 _BATCH_EQUILIBRIA = 2**17
-_CLOSE_PARENTS = 2  # Parents that are at most so many cells away tell which ends are worth a try.
+_CLOSE_PARENTS = 4  # Parents that are at most so many cells away tell which ends are worth a try.
 _STEPS = np.array([[0, 1], [1, 0], [0, -1], [-1, 0], [1, 1], [1, -1], [-1, 1], [-1, -1]])  # to the neighbours
 
 
@@ -38,7 +38,8 @@ class Survey:
         else:
             effort = NEARBY if level.spacing <= _CLOSE_PARENTS else EVERY_START
             self.search(points, planes[:, level.parents].reshape(-1, 4), effort, inherits=True)
-        self.carry(points, planes[:, level.grid])
+        # A cell with parents has tried each of their ends, so it need only hear of more ends than it has.
+        self.carry(points, planes[:, level.grid], by_kind=level.parents is not None)
 
     def search(
         self,
@@ -58,13 +59,15 @@ class Survey:
         before["is_inferred"] = self.portraits.summary["is_inferred"][points]
         return np.asarray(points[self.portraits.summary[points] != before])
 
-    def compare(self, sources: Portraits, donors: np.ndarray, points: np.ndarray) -> np.ndarray:
+    def compare(self, sources: Portraits, donors: np.ndarray, points: np.ndarray, by_kind: bool = False) -> np.ndarray:
         """Return `lacks` and `differs`, which `compare_cells` explains."""
         results = np.zeros((2, *points.shape), bool)
-        compare_cells(compiled(self.analyser.scenario.system), sources, donors, self.portraits, points, *results)
+        compare_cells(
+            compiled(self.analyser.scenario.system), sources, donors, self.portraits, points, by_kind, *results
+        )
         return results
 
-    def carry(self, changed: np.ndarray, grid: np.ndarray) -> None:
+    def carry(self, changed: np.ndarray, grid: np.ndarray, by_kind: bool = False) -> None:
         """Offer the ends of these points to their neighbours, and so on from each that gains one.
 
         A neighbour with other verdicts, which it had only inferred, is searched after all.
@@ -79,7 +82,7 @@ class Survey:
 
         while len(changed) and grid[0].size > 1:
             around = neighbours(changed)
-            lacks, differs = self.compare(self.portraits, changed, around)
+            lacks, differs = self.compare(self.portraits, changed, around, by_kind)
             doubted = np.unique(around[differs])
             offered = np.setdiff1d(around[lacks], doubted)
             donors = np.where(np.isin(neighbours(offered), changed), neighbours(offered), -1)

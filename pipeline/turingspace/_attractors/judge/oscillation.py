@@ -26,7 +26,7 @@ from turingspace._attractors.judge.case import (
 from turingspace._attractors.judge.returns import MOST_RETURNS, record_returns, scatter
 from turingspace._attractors.judge.watch import EMPTY, fall_of_high, fall_of_low, last_span, length, span
 from turingspace._compile.kernels import Array, inlined, kernel
-from turingspace._cycles.cycle import amplitude_of, distance, move_to_section
+from turingspace._cycles.cycle import amplitude_of, copy_cycle, distance, move_to_section, range_distance
 from turingspace._cycles.shooting import DRIFTED, FINEST_FOR_CHAOS, NEUTRAL, NOT_FOUND, STABLE_CYCLE, TOLERANCE, shoot
 from turingspace._system.compiled import CompiledSystem
 
@@ -116,9 +116,24 @@ def _reaches_the_shot(case: Case) -> bool:
     return _is_repeatable(case) and (case.shot.kept_to_the_orbit != 0 or case.shot.travelled < case.thresholds.near)
 
 
+@inlined
+def _is_on_known_cycle(system: CompiledSystem, case: Case, residents: int) -> bool:
+    """Return whether the last peak and trough of every species are those of a cycle that the cell has."""
+    last_lap = case.verdict.cycle
+    for i in range(system.n):
+        last_lap.low[i] = w_of(system, case.scales, i, case.watch.bottom[i])
+        last_lap.high[i] = w_of(system, case.scales, i, case.watch.top[i])
+    known = case.shot.known
+    return residents == known.residents and range_distance(system, known, last_lap) < case.thresholds.near_known
+
+
 @kernel
 def _try_short_cycle(system: CompiledSystem, p: Array, case: Case, residents: int, absent: int, section: int) -> int:
-    middle = case.watch.middle[section]  # The window's own middle may belong to a transient, and be crossed no more.
+    if _is_on_known_cycle(system, case, residents):
+        copy_cycle(system.n, case.shot.known, case.verdict.cycle)
+        return decide(case, CYCLE, residents, 0)
+    # The middle of the whole window may belong to a transient, and be crossed no more.
+    middle = 0.5 * (case.watch.top[section] + case.watch.bottom[section])
     if not (_is_repeatable(case) and _put_on_section(system, p, case, residents, section, middle)):
         return UNDECIDED
     ending = shoot(system, p, case.verdict.cycle, case.shot)
@@ -190,7 +205,6 @@ def _judge_returns(
     mean = watch.integral[section] / length(watch)  # Unlike the middle of its range, this is crossed in most turns.
     if count < case.thresholds.few_turns or not _put_on_section(system, p, case, residents, section, mean):
         return UNDECIDED
-    # The error of coarse steps can keep an orbit from settling on a long cycle, so the last evidence takes fine ones.
     returns.orbit.tolerance *= FINEST_FOR_CHAOS if has_lasted else 1.0
     if not record_returns(system, p, cycle, count, True, returns, case.returns):
         return UNDECIDED

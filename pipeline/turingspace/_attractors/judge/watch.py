@@ -21,8 +21,8 @@ class Watch(Record):
     levels: BySpecies
     direction: BySpecies  # This is 1 while a level rises, and -1 while it falls,
     farthest: BySpecies  # and this is the farthest that it has gone that way.
-    turned_at: BySpecies  # This is the level of the last turn,
-    middle: BySpecies  # and this lies halfway between that and the one before.
+    top: BySpecies  # These are the levels of the last peak,
+    bottom: BySpecies  # and of the last trough.
     least_swing: float  # A turn counts once the level has come back by so much, which must exceed the orbit's error.
     peaked: BySpecies  # This is the time of each level's last peak.
     last_peak: float  # This is the latest of those,
@@ -48,7 +48,7 @@ def begin_watch(n: int, watch: Watch, t: float, end: float) -> None:
     watch.t, watch.began, watch.end, watch.most_turns, watch.closed = t, t, end, math.inf, 0
     watch.last_peak, watch.lap = t, math.inf
     for i in range(n):
-        watch.low[i] = watch.high[i] = watch.farthest[i] = watch.turned_at[i] = watch.levels[i]
+        watch.low[i] = watch.high[i] = watch.farthest[i] = watch.top[i] = watch.bottom[i] = watch.levels[i]
         watch.direction[i], watch.integral[i], watch.turns[i], watch.peaked[i] = 1.0, 0.0, 0, -math.inf
 
 
@@ -64,12 +64,14 @@ def note_levels(n: int, watch: Watch, t: float) -> bool:
         if gain > 0.0:
             watch.farthest[i] = level
         elif gain < -watch.least_swing:
-            watch.middle[i], watch.turned_at[i] = 0.5 * (watch.turned_at[i] + watch.farthest[i]), watch.farthest[i]
+            if watch.direction[i] > 0.0:
+                watch.top[i], watch.lap = watch.farthest[i], min(watch.lap, t - watch.peaked[i])
+                watch.peaked[i] = watch.last_peak = t
+            else:
+                watch.bottom[i] = watch.farthest[i]
             watch.farthest[i], watch.direction[i] = level, -watch.direction[i]
             watch.turns[i] += 1
             is_full |= watch.turns[i] >= watch.most_turns
-            if watch.direction[i] < 0.0:
-                watch.lap, watch.peaked[i], watch.last_peak = min(watch.lap, t - watch.peaked[i]), t, t
     watch.t = t
     return is_full
 

@@ -37,7 +37,7 @@ AT_KNOWN_EQUILIBRIUM, IN_KNOWN_CLOUD, ALONG_AN_EARLIER_ORBIT, ABOVE_CEILING = ra
 MOST_STABLE_EQUILIBRIA = 64
 TOLERANCE = 1e-4  # This serves for a step, because the right attractor matters here, but not the phase on it.
 DEPTH_ALLOWANCE = 0.1  # Nor does the exact depth of a trough.
-_MOST_STEPS, _MOST_STEPS_FOR_KIND = 150_000, 1_000_000
+_MOST_STEPS, _MOST_STEPS_FOR_KIND = 150_000, 2_000_000
 
 
 class Knowledge(Record):

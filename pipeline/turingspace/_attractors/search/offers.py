@@ -19,7 +19,7 @@ from turingspace._attractors.search.portraits import (
 )
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._cycles.cycle import Cycle, copy_cycle, distance
-from turingspace._cycles.shooting import STABLE_CYCLE, shoot
+from turingspace._cycles.shooting import DRIFTED, NOT_FOUND, STABLE_CYCLE, shoot
 from turingspace._integrate.orbit import Orbit
 from turingspace._system.compiled import CompiledSystem
 
@@ -55,42 +55,52 @@ def _write_mean_cycle(system: CompiledSystem, end: Verdict, sources: Portraits, 
 
 
 @kernel
-def _close_cycle(cell: Cell, end: Verdict, sources: Portraits, donors: Array, case: Case) -> bool:
-    """Shoot from a donor's cycle. Return whether that led to a stable one, which is then in the portrait."""
+def _close_cycle(cell: Cell, end: Verdict, sources: Portraits, donors: Array, case: Case) -> int:
+    """Shoot from a donor's cycle, and return how that ended. A stable cycle is added to the portrait."""
     system, cycle, units = cell.system, case.verdict.cycle, case.scales.density[:]
-    if count_alike(system, end, cell.portrait.among, cell.portrait.row) == 0 and sources.summary[donors[0]].cycles == 1:
+    if (
+        count_alike(system, end, cell.portrait.among, cell.portrait.row, False) == 0
+        and sources.summary[donors[0]].cycles == 1
+    ):
         _write_mean_cycle(system, end, sources, donors, cycle)
     else:
         copy_cycle(system.n, end.cycle, cycle)
     shift_cycle(system, units, -1.0, cycle)
     case.shot.returns.held = 0
-    if shoot(system, cell.p, cycle, case.shot) != STABLE_CYCLE:
-        return False
+    if cell.portrait.summary.steady:  # A cycle that shrinks towards a stable equilibrium is quicker left to an orbit.
+        case.shot.smallest = case.thresholds.near
+    ending = shoot(system, cell.p, cycle, case.shot)
+    case.shot.smallest = case.thresholds.smallest
     shift_cycle(system, units, 1.0, cycle)
-    decide(case, CYCLE, everyone(system.n), 0)
-    add_end(system, case.thresholds, case.verdict, cell.portrait)
-    return True
+    if ending == STABLE_CYCLE:
+        decide(case, CYCLE, everyone(system.n), 0)
+        add_end(system, case.thresholds, case.verdict, cell.portrait)
+    return ending
 
 
 @kernel
 def _is_worth_a_try(cell: Cell, end: Verdict, sources: Portraits, donors: Array, number: int) -> bool:
     """It is not if the cell has as many such ends as this donor, or if an earlier donor has offered as many."""
-    offered = count_alike(cell.system, end, sources, donors[number])
-    most = count_alike(cell.system, end, cell.portrait.among, cell.portrait.row)
+    offered = count_alike(cell.system, end, sources, donors[number], False)
+    most = count_alike(cell.system, end, cell.portrait.among, cell.portrait.row, False)
     for earlier in donors[:number]:
-        most = max(most, count_alike(cell.system, end, sources, earlier))
+        most = max(most, count_alike(cell.system, end, sources, earlier, False))
     return most < offered
 
 
 @kernel
 def follow_offers(cell: Cell, sources: Portraits, donors: Array, orbit: Orbit, observer: Observer) -> None:
     """Add each end of the donors that this cell has too, or else the end to which its point leads here."""
+    case = observer.follower.case
     for number in range(len(donors)):
         for place in range(count_ends(sources, donors[number])):
             end = sources.ends[place, donors[number]]
             if not _is_worth_a_try(cell, end, sources, donors, number):
                 continue
-            if not (end.kind == CYCLE and _close_cycle(cell, end, sources, donors[number:], observer.follower.case)):
+            ending = _close_cycle(cell, end, sources, donors[number:], case) if end.kind == CYCLE else NOT_FOUND
+            if ending == DRIFTED:
+                follow_point(cell, case.verdict.cycle, orbit, observer)
+            elif ending != STABLE_CYCLE:
                 follow_point(cell, end.cycle, orbit, observer)
 
 
@@ -115,7 +125,7 @@ def inherit(cell: Cell, sources: Portraits, donors: Array, case: Case) -> bool:
             for place in range(count_ends(sources, donors[number])):
                 end = sources.ends[place, donors[number]]
                 is_new_cycle = end.kind == CYCLE and _is_worth_a_try(cell, end, sources, donors, number)
-                if is_new_cycle and not _close_cycle(cell, end, sources, donors[number:], case):
+                if is_new_cycle and _close_cycle(cell, end, sources, donors[number:], case) != STABLE_CYCLE:
                     return False
     if summary.cycles != first.cycles:
         return False

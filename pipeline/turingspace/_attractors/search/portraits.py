@@ -139,10 +139,12 @@ def are_alike(system: CompiledSystem, end: Verdict, other: Verdict) -> bool:
 
 
 @kernel
-def count_alike(system: CompiledSystem, end: Verdict, portraits: Portraits, row: int) -> int:
+def count_alike(system: CompiledSystem, end: Verdict, portraits: Portraits, row: int, by_kind: bool) -> int:
+    """If `by_kind`, their ranges and periods may differ."""
     count = 0
     for place in range(count_ends(portraits, row)):
-        count += are_alike(system, end, portraits.ends[place, row])
+        other = portraits.ends[place, row]
+        count += (end.kind == other.kind and end.lost == other.lost) if by_kind else are_alike(system, end, other)
     return count
 
 
@@ -160,6 +162,7 @@ def compare_cells(
     donors: Array,
     portraits: Portraits,
     rows: Array,
+    by_kind: bool,
     lacks: Array,
     differs: Array,
 ) -> None:
@@ -174,5 +177,5 @@ def compare_cells(
             differs[number, column] = other.is_inferred and not have_same_verdicts(summary, other)
             for place in range(summary.count):
                 end = sources.ends[place, donor]
-                offered = 1 if summary.count == 1 else count_alike(system, end, sources, donor)
-                lacks[number, column] |= count_alike(system, end, portraits, row) < offered
+                offered = 1 if summary.count == 1 else count_alike(system, end, sources, donor, by_kind)
+                lacks[number, column] |= count_alike(system, end, portraits, row, by_kind) < offered

@@ -62,6 +62,22 @@ def test_what_an_epidemic_leaves_is_not_lost():
     assert words(found.persistence) == [["always", "never", "never", "always"]] * 3
 
 
+@pytest.mark.parametrize("gap", [1e-3, 1e-7])
+def test_a_predator_that_settles_at_a_low_density_is_not_lost(gap):
+    source = model({"x": "x*(1 - x - y)", "y": "y*(x - 1 + g)"}, {"g": gap})
+    found = run(source, start={"x": 0.5, "y": 0.1}, until=200)
+    assert found.outcome.item() == "equilibrium"
+    np.testing.assert_allclose(found.maximum, [1 - gap, gap], rtol=1e-3)
+    assert words(cube(source, attractors=True).persistence) == ["always", "always"]
+
+
+def test_a_ratio_dependent_predator_at_rest_is_not_lost():
+    equations = {"x": "x*(1 - x) - 1.5*x*y/(x + y)", "y": "x*y/(x + y) - m*y"}
+    found = run(model(equations, {"m": 1}), axes={"m": [0.9, 0.95, 0.99]}, start={"x": 1, "y": 0.01}, until=500)
+    assert set(found.outcome.values) == {"equilibrium"}
+    np.testing.assert_allclose(found.maximum[:, 0], 1 - 1.5 * (1 - found.m), rtol=1e-6)
+
+
 def test_two_attractors_with_much_the_same_range_are_told_apart():
     """Sprott and Li (2017) found two attractors of Roessler's equations here."""
     equations = {"x": "-y - z", "y": "x + a*y", "z": "0.14 + z*(x - c)"}

@@ -20,7 +20,7 @@ from turingspace._system.compiled import CompiledSystem
 FINEST_SHARE = 0.01  # The tolerance shrinks with the range of a small oscillation, down to this share.
 
 _LINGERING_TOLERANCE = 1e-6  # An oscillation whose kind is still open after many turns is followed at least so finely.
-_LASTING_TOLERANCE = 2e-8  # So is chaos in its last windows, for errors can keep it from settling on a long cycle.
+_LASTING_TOLERANCE = 1e-7  # So is chaos in its last windows, for errors can keep it from settling on a long cycle.
 _LEAST_SWING = 30.0  # A turn must exceed this multiple of the tolerance.
 _STEPS_IN_A_LAP, _QUIET_LAPS = 8.0, 4.0  # A lap is the time from one peak to the next.
 _FIRST_CHANGE = 0.1  # The first step and the first window move no level by more than this,

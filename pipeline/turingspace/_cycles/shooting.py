@@ -45,7 +45,7 @@ _FINEST_TOLERANCE = 1e-11  # down to this.
 _ROUGH_TOLERANCE = 2e-5  # This serves far from the cycle.
 SHADOW_DISTANCE, _LEAST_SHADOW_DISTANCE = 1e-7, 1e-11  # On a small cycle they are longer, to stay above rounding.
 _SAME_SLOPES = 3e-3  # After a shorter step, P' need not be found again.
-_SAME_POINT = 1e-3  # An orbit that comes back so near before its last crossing would run twice around a shorter cycle.
+_SAME_POINT = 2e-4  # An orbit that comes back so near before its last crossing would run twice around a shorter cycle.
 _NEAR_RETURN = 0.1  # An orbit that misses its start by more is near no cycle.
 
 # A cycle with many crossings is stable only in a narrow window amid chaos, and takes down to this share of a tolerance.
@@ -82,6 +82,7 @@ class _Multipliers(NamedTuple):
     largest: float  # This is a modulus.
     rightmost: float  # This is a real part.
     from_one: float  # This is the least distance of a modulus from 1.
+    swinging: float  # This is the largest modulus of one that is negative or complex.
 
 
 @inlined
@@ -112,7 +113,7 @@ def _go_round(system: CompiledSystem, p: Array, cycle: Cycle, returns: ReturnMap
     for crossing in range(1, cycle.crossings + 1):
         if not next_return(system, p, returns):
             return False
-        if side and distance(system, cycle, returns.orbit.w[:], cycle.point[:]) < _SAME_POINT:
+        if side and distance(system, cycle, returns.orbit.w[:], cycle.point[:]) * cycle.crossings < _SAME_POINT:
             cycle.crossings = crossing
             break
     cycle.period, section = returns.orbit.t, cycle.species
@@ -133,21 +134,23 @@ def _go_round(system: CompiledSystem, p: Array, cycle: Cycle, returns: ReturnMap
 def _multipliers(slopes: Array, free: int, n: int) -> _Multipliers:
     """Summarise the eigenvalues of P', which is `slopes` in the rows and columns of the set `free`.
 
-    All three numbers are infinite if the eigenvalues cannot be found.
+    All the numbers are infinite if the eigenvalues cannot be found.
     """
     part, real, imaginary = matrix(N, N), vector(N), vector(N)
     order = submatrix(slopes, free, n, part)
     if order == 1:
         real[0], imaginary[0] = part[0, 0], 0.0
     if order == 0 or (order > 1 and not eigenvalues(part, order, real, imaginary, vector(N))):
-        return _Multipliers(math.inf, math.inf, math.inf)
-    largest, rightmost, from_one = 0.0, -math.inf, math.inf
+        return _Multipliers(math.inf, math.inf, math.inf, math.inf)
+    largest, rightmost, from_one, swinging = 0.0, -math.inf, math.inf, 0.0
     for k in range(order):
         modulus = math.hypot(real[k], imaginary[k])
         if not math.isfinite(modulus):
-            return _Multipliers(math.inf, math.inf, math.inf)
+            return _Multipliers(math.inf, math.inf, math.inf, math.inf)
         largest, rightmost, from_one = max(largest, modulus), max(rightmost, real[k]), min(from_one, abs(modulus - 1.0))
-    return _Multipliers(largest, rightmost, from_one)
+        if real[k] != modulus:
+            swinging = max(swinging, modulus)
+    return _Multipliers(largest, rightmost, from_one, swinging)
 
 
 @kernel
@@ -230,7 +233,7 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
     """
     n, returns, orbit = system.n, shot.returns, shot.returns.orbit
     slopes, point, reached = matrix(N, N), vector(N), vector(N)
-    multipliers = _Multipliers(cycle.multiplier, 0.0, abs(1.0 - cycle.multiplier))
+    multipliers = _Multipliers(cycle.multiplier, 0.0, abs(1.0 - cycle.multiplier), 0.0)
     returns.shear, orbit.step, orbit.stiff = _MILD_SHEAR, 0.02 * cycle.period / cycle.crossings, 0
     side = 1.0 if fineness == 1.0 else -1.0  # The curvature of P then shows as a gap between the two measurements.
     fineness *= max(1.0 / cycle.crossings**2, FINEST_FOR_CHAOS)
@@ -253,8 +256,8 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
         is_near = miss < _NEAR_RETURN * (1 + iteration) or (contracts and iteration < 2)
         if not (is_near and multipliers.largest < _MOST_MULTIPLIER):
             break
-        # If the leading multiplier is real and near 1, the orbit creeps one way from turn to turn, as the steps do.
-        creeps = multipliers.rightmost == multipliers.largest and abs(multipliers.largest - 1.0) <= _CONTRACTING
+        # If the multipliers near 1 are real and positive, the orbit creeps one way from turn to turn, as the steps do.
+        creeps = multipliers.swinging < _CONTRACTING and abs(multipliers.largest - 1.0) <= _CONTRACTING
         shot.kept_to_the_orbit &= creeps or contracts
         if creeps and shot.kept_to_the_orbit and cycle.crossings == 1:
             creeping_turns += 1
@@ -281,7 +284,9 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
         damping = _next_point(system, cycle, orbit.w[:], slopes, damping, stretch, point)
         step = distance(system, cycle, point, cycle.point[:])
         # An undamped step estimates the distance to the fixed point, so a short one shows that the cycle closes.
-        if is_accurate and damping == 0.0 and step * returns.shear < shot.closed * _MILD_SHEAR:
+        # A long cycle may be squeezed at this section, so its step must be shorter still.
+        if is_accurate and damping == 0.0 and step * returns.shear * cycle.crossings < shot.closed * _MILD_SHEAR:
+            copy(point, cycle.point, n)
             if abs(multipliers.largest - 1.0) < shot.neutral:
                 return NEUTRAL
             return STABLE_CYCLE if multipliers.largest < 1.0 else NOT_FOUND

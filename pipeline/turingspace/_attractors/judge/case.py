@@ -85,11 +85,32 @@ def write_densities(system: CompiledSystem, case: Case, left_out: int, x: Array)
 
 
 @kernel
+def _is_felt(system: CompiledSystem, p: Array, case: Case, rare: int, i: int) -> bool:
+    """Return whether this rare species, at its highest in the window, changes the rate of one that is not rare."""
+    x, without, rate, size = vector(N), vector(N), vector(N), vector(N)
+    write_densities(system, case, rare, x)
+    call(system.rates, (x, p, without))
+    x[i], is_felt = case.scales.density[i] * math.exp(case.watch.high[i]), False
+    call(system.local_rates, (x, p, rate, size))
+    for j in range(system.n):
+        is_felt |= not has(rare, j) and abs(rate[j] - without[j]) > case.thresholds.near * size[j]
+    return is_felt
+
+
+@kernel
 def absent_species(system: CompiledSystem, p: Array, case: Case) -> int:
-    """Return those that were rare all through the window, and would stay at 0. One that others feed is a resident."""
-    absent, x, rate = 0, vector(N), vector(N)
+    """Return those that were rare all through the window, change nothing, and would stay at 0.
+
+    One that others feed is a resident. So is one that others feel, for then its scale was set too high.
+    """
+    rare, x, rate = 0, vector(N), vector(N)
     for i in range(system.n):
-        absent |= member_if(i, case.watch.high[i] < case.thresholds.rare) & system.nonnegative
+        rare |= member_if(i, case.watch.high[i] < case.thresholds.rare) & system.nonnegative
+    absent = rare
+    for i in range(system.n):
+        is_falling = fall_of_high(case.watch, i) > case.thresholds.trend
+        if has(rare, i) and not is_falling and _is_felt(system, p, case, rare, i):
+            absent &= ~(1 << i)
     while absent:
         write_densities(system, case, absent, x)
         call(system.rates, (x, p, rate))

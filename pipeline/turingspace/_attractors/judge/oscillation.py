@@ -159,39 +159,39 @@ def _change_of_scatter(system: CompiledSystem, case: Case, lag: int) -> tuple[fl
 def _close_on_returns(system: CompiledSystem, p: Array, case: Case) -> tuple[int, bool]:
     """Shoot from the last return, for the shortest period first, and then for each that brings the orbit back close.
 
-    Return the ending of the shot whose cycle the orbit leads to, or NOT_FOUND; and whether any cycle was closed.
+    Return the ending of the shot whose cycle the orbit leads to, or NOT_FOUND; and whether it may still lead to one.
     """
-    record, cycle, thresholds, shots, some_closed = case.returns, case.verdict.cycle, case.thresholds, 0, False
-    last = record.count - 1
+    record, cycle, thresholds, shots, may_be_cycle = case.returns, case.verdict.cycle, case.thresholds, 0, False
+    last, may_spiral = record.count - 1, _is_repeatable(case) and not case.was_chaotic
     for lag in range(1, record.count // 4 + 1):
         miss = distance(system, cycle, record.points[last], record.points[last - lag])
-        if lag > 1 and (miss > _CLOSE_RETURN * 0.1**shots or shots == _MOST_SHOTS):
+        if lag > 1 and miss > _CLOSE_RETURN:
             continue
         early, late = _change_of_scatter(system, case, lag)
-        spirals_in = _is_repeatable(case) and not case.was_chaotic and late < (1.0 - thresholds.shrinking) * early
+        repeats = late < thresholds.same_cycle
+        may_be_cycle |= repeats
+        if lag > 1 and (miss > _CLOSE_RETURN * 0.1**shots or shots == _MOST_SHOTS):
+            continue
         copy(record.points[last], cycle.point, system.n)
         cycle.crossings, cycle.period = lag, record.times[last] - record.times[last - lag]
         cycle.multiplier, shots = math.nan, shots + (lag > 1)
         ending = shoot(system, p, cycle, case.shot)
         if ending in (STABLE_CYCLE, NEUTRAL):
-            if _reaches_the_shot(case) or spirals_in or late < thresholds.same_cycle:
+            spirals_in = may_spiral and late < (1.0 - thresholds.shrinking) * early
+            if _reaches_the_shot(case) or spirals_in or repeats:
                 return ending, True
-            some_closed |= _is_repeatable(case)
+            may_be_cycle |= may_spiral and ending == STABLE_CYCLE
         describe_window(system, case, cycle.residents)
-    return NOT_FOUND, some_closed
+    return NOT_FOUND, may_be_cycle
 
 
 @inlined
-def _is_irregular(system: CompiledSystem, case: Case, some_cycle_closed: bool) -> bool:
+def _is_irregular(system: CompiledSystem, case: Case) -> bool:
     """Neighbours part from a chaotic orbit. On a torus they keep their distance, and the returns keep their scatter."""
-    thresholds = case.thresholds
-    early, late = _change_of_scatter(system, case, 1)
-    if late < thresholds.same_cycle:
-        return False
     if case.was_chaotic or not _is_repeatable(case):  # Such a forcing keeps an orbit from repeating, by itself.
         return True
-    keeps_scatter = abs(late - early) < thresholds.shrinking * early
-    return keeps_scatter and case.returns.parting > -thresholds.parting and not some_cycle_closed
+    early, late = _change_of_scatter(system, case, 1)
+    return abs(late - early) < case.thresholds.shrinking * early and case.returns.parting > -case.thresholds.parting
 
 
 @kernel
@@ -209,10 +209,10 @@ def _judge_returns(
     if not record_returns(system, p, cycle, count, True, returns, case.returns):
         return UNDECIDED
     case.was_recorded, case.was_chaotic = True, case.returns.parting > case.thresholds.parting
-    ending, some_closed = _close_on_returns(system, p, case)
+    ending, may_be_cycle = _close_on_returns(system, p, case)
     if ending != NOT_FOUND:
         return _end_on_cycle(system, case, ending, absent)
-    if not (has_lasted and _is_irregular(system, case, some_closed)):
+    if may_be_cycle or not (has_lasted and _is_irregular(system, case)):
         return UNDECIDED
     copy(case.returns.points[case.returns.count - 1], cycle.point, system.n)
     cycle.period = case.returns.times[case.returns.count - 1] / _PATIENCE
@@ -257,7 +257,7 @@ def judge_oscillation(system: CompiledSystem, p: Array, case: Case, residents: i
     is_settled = is_steady and lost == absent
     if not is_kind_asked(case, absent):
         return decide(case, OSCILLATING, residents, lost) if is_settled and case.steady_windows > 1 else UNDECIDED
-    has_lasted = is_settled and turns >= thresholds.lasting_turns
+    has_lasted = is_settled and turns >= thresholds.lasting_turns * (0.5 if case.is_last_window else 1.0)
     if case.was_chaotic and not (has_lasted or case.is_last_window):  # Only time can tell more.
         return UNDECIDED
     return _judge_returns(system, p, case, residents, absent, section, has_lasted)

@@ -50,7 +50,10 @@ def _reaches_root_nearby(system: CompiledSystem, p: Array, case: Case, residents
 
 @kernel
 def judge_equilibrium(system: CompiledSystem, p: Array, case: Case, residents: int, absent: int) -> int:
-    """The evidence is an equilibrium beside the orbit, which neither residents nor absent species can leave."""
+    """The evidence is an equilibrium beside the orbit, which neither residents nor absent species can leave.
+
+    Those must have been seen to fall too, for a rate such as u v / (u + v) has no one Jacobian at 0.
+    """
     n, watch, x, can_move = system.n, case.watch, vector(N), residents
     for i in range(n):
         if has(residents, i) and span(watch, i) > min(case.thresholds.near, max(last_span(watch, i), _CONVERGED)):
@@ -63,8 +66,7 @@ def judge_equilibrium(system: CompiledSystem, p: Array, case: Case, residents: i
     linearise(system, p, x, case.held == 0, jacobian, size)
     entry_errors(size, TYPICAL_ERROR, n, error)
     unstable, doubts = count_unstable(jacobian, error, can_move, n)
-    # A rate such as u v / (u + v) has no one Jacobian at 0, so the absent species must also be seen to fall.
-    if unstable or doubts or falling_species(n, case, absent) != absent:
+    if unstable or doubts:
         return UNDECIDED
     describe_window(system, case, residents)
     cycle = case.verdict.cycle
@@ -90,14 +92,17 @@ def judge_long_rest(system: CompiledSystem, p: Array, case: Case, residents: int
         vanishing |= member_if(i, is_near_zero) & residents & ~system.nonnegative
     write_densities(system, case, lost | vanishing, x)
     call(system.local_rates, (x, p, rate, size))
-    untested = 0
+    untested, is_balanced = 0, True
     for i in range(n):
-        if has(residents & ~vanishing, i) and abs(rate[i]) > case.thresholds.cancelled * size[i]:
-            return UNDECIDED
+        if has(residents & ~vanishing, i):
+            is_balanced &= abs(rate[i]) <= case.thresholds.cancelled * size[i]
         if has(absent & ~lost, i):
             if span(watch, i) > case.thresholds.trend:  # The next windows will show where it is going.
                 return UNDECIDED
             untested |= member_if(i, size[i] != 0.0 or x[i] == 0.0)
+    # Beside species that are held on their way to infinity, a rate may be small only because those are so large.
+    if not (is_balanced or case.held & ~absent):
+        return UNDECIDED
     describe_window(system, case, residents)
     if untested:
         return let_invade(n, case, untested)

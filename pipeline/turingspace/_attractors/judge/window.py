@@ -11,6 +11,7 @@ from turingspace._attractors.judge.case import (
     absent_species,
     decide,
     describe_window,
+    falling_species,
 )
 from turingspace._attractors.judge.heteroclinic import forget_troughs, lost_on_heteroclinic_cycle
 from turingspace._attractors.judge.oscillation import judge_oscillation
@@ -66,7 +67,8 @@ def judge_window(system: CompiledSystem, p: Array, case: Case) -> int:
     residents = everyone(system.n) & ~(absent | case.held | case.clock)
     turns = most_turns(system.n, case, residents)
     if not case.clock:
-        kind = judge_equilibrium(system, p, case, residents, absent)
+        lost = falling_species(system.n, case, absent)  # Any other may be settling at a low density.
+        kind = judge_equilibrium(system, p, case, residents | absent & ~lost, lost)
     if kind == UNDECIDED and case.watch.t > case.horizon:
         kind = judge_long_rest(system, p, case, residents, absent)
     if kind == UNDECIDED and turns >= case.thresholds.few_turns:

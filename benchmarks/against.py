@@ -2,7 +2,7 @@
 
 Each side runs in a process of its own, and the two take turns. The first run of a case compiles, and the best of the
 later ones gives its speed. Beside the first release each group has a target. Beside any other commit, nothing may be
-slower.
+slower. The group `attractors` runs only if it is named.
 """
 
 import io
@@ -33,10 +33,10 @@ ADDED_SINCE = "n_stable_boundary", "n_unstable_focus", "predicted_pattern", "rea
 VERDICTS = "regime", "n_interior", "n_stable", "turing", "lifeboat"
 
 
-def bundled(name):
-    """Both sides run this checkout's study, and without attractors."""
+def bundled(name, left_out=("attractors", "lead")):
+    """Both sides run this checkout's study, and usually without attractors."""
     study = YAML(typ="safe").load(ROOT / f"config/studies/{name}.yaml")
-    return {key: value for key, value in study.items() if key not in ("attractors", "lead")}
+    return {key: value for key, value in study.items() if key not in left_out}
 
 
 MAPS = "banerjee_abbas_alpha_d", "fasani_rinaldi_A_a", "holling_tanner_c_rho", "takyi_c_K", "takyi_lifeboat"
@@ -58,6 +58,9 @@ GROUPS = {
     "screen": ("classify", {"four species over nine axes": SCREEN}, 5),
     "simulations": ("simulate", RUNS, AS_QUICK),
 }
+# The first release had no attractors. Beside the second, whose search was less thorough, they may take twice as long.
+SECOND_RELEASE, HALF_AS_QUICK = "996dc0d", 0.5
+WITH_ATTRACTORS = *MAPS[:4], "banerjee_abbas_diagram", "holling_tanner_c_beta", *MAPS[5:8]
 
 
 def classify(study):
@@ -130,9 +133,9 @@ def ask(process, *question):
     return pickle.load(process.stdout)
 
 
-def compare(sides, command, name, study):
+def compare(sides, command, name, study, repeats=REPEATS):
     """Print the two speeds, and the number of verdicts that differ. Return the ratio."""
-    ((_, theirs), (_, ours)), *later = ([ask(s, command, study) for s in sides] for _ in range(1 + REPEATS))
+    ((_, theirs), (_, ours)), *later = ([ask(s, command, study) for s in sides] for _ in range(1 + repeats))
     earlier, now = (min(seconds for seconds, _ in runs) for runs in zip(*later, strict=True))
     speed = f", {ours['regime'].size / now:,.0f} cells a second" if ours else ""
     differences = "".join(f"; {key} differs in {n:,}" for key in ours if (n := (ours[key] != theirs[key]).sum()))
@@ -144,6 +147,10 @@ def main(commit=FIRST_RELEASE, *groups):
     machine()
     with checkout(commit) as folder, side(folder) as earlier, side(ROOT) as this:
         for group in groups or GROUPS:
+            if group == "attractors":
+                ratios = [compare((earlier, this), "sweep", n, bundled(n, ["lead"]), 1) for n in WITH_ATTRACTORS]
+                judge(group, statistics.geometric_mean(ratios), HALF_AS_QUICK if commit == SECOND_RELEASE else AS_QUICK)
+                continue
             command, studies, target = GROUPS[group]
             ratios = [compare((earlier, this), command, *case) for case in studies.items()]
             judge(group, statistics.geometric_mean(ratios), target if commit == FIRST_RELEASE else AS_QUICK)

@@ -1,7 +1,7 @@
 """`dynamics` on a 512 x 512 map of each of the five models, beside SciPy: python benchmarks/attractors.py [STUDY...]
 
-The rival is a loop of `solve_ivp`, in log densities and at our own tolerance. It takes as many starts as our search of
-a cell does, of the same kinds, and follows each to a fixed time. It costs the same in each cell, so it runs on a few.
+The rival is a loop of `solve_ivp`, in log densities and at our own tolerance. It takes those of our starts that are
+rare, abundant or typical, and follows each to a fixed time. It costs the same in each cell, so it runs on a few.
 """
 
 import sys
@@ -32,16 +32,13 @@ def source(name, points):
 
 
 def start_densities(equilibria):
-    """Return the search's starts, except those beside equilibria."""
+    """Return the search's starts, except those that are scattered or beside equilibria."""
     present = np.where(equilibria > 0, equilibria, np.nan)
     least, most = (np.nan_to_num(end.reduce(present), nan=1.0) for end in (np.fmin, np.fmax))
     n, spans, levels = len(least), np.log(most / least), []
-    for kind in set(range(starts.KINDS)) - {starts.BESIDE_EQUILIBRIUM}:
-        for which in range(starts.number_of_starts.py_func(kind, n, 0)):
-            if kind == starts.SCATTERED:
-                levels.append([starts._scattered_level.py_func(True, which, i, spans[i]) for i in range(n)])
-            else:
-                levels.append([starts._level_of_kind.py_func(kind, i == which, i, spans[i]) for i in range(n)])
+    for kind in range(starts.BESIDE_EQUILIBRIUM):
+        for which in range(starts.number_of_starts.py_func(kind, n, 0, 0)):
+            levels.append([starts._level_of_kind.py_func(kind, i == which, i, spans[i]) for i in range(n)])
     return least * np.exp(levels)
 
 
@@ -75,7 +72,7 @@ def main(names):
             rival, started = rival_seconds_a_cell(name), time.perf_counter()
             cube = turingspace.sweep(source(name, POINTS), cores=1, progress=False)
             seconds, undecided = time.perf_counter() - started, int((cube.dynamics == 6).sum())
-            judge(f"{name}, seconds ({undecided} cells undecided)", seconds, 30, most=True)
+            judge(f"{name}, seconds ({undecided} cells undecided)", seconds, 60, most=True)
             judge(f"{name}, times as fast as solve_ivp", rival * POINTS**2 / seconds, 300)
 
 

@@ -40,7 +40,7 @@ def test_many_drawn_food_webs(first, record_property):
     assert doubtful < 0.01 * counts["cells"], counts
 
 
-@pytest.mark.parametrize("seed", [75, 125, 137, 152])
+@pytest.mark.parametrize("seed", [75, 125, 137, pytest.param(152, marks=pytest.mark.slow)])
 def test_a_huge_burst_is_not_growth_without_bound(seed):
     """Every producer limits itself, and every consumer dies without food, so each drawn web is bounded."""
     web = drawn_web(seed)
@@ -49,7 +49,9 @@ def test_a_huge_burst_is_not_growth_without_bound(seed):
     assert (dynamics == "undecided").mean() < 0.1
 
 
-@pytest.mark.parametrize("seed", [22, 28, 33, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 100))])
+@pytest.mark.parametrize(
+    "seed", [22, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (28, 33, *range(40, 100)))]
+)
 def test_units_change_no_attractor(seed):
     webs = drawn_web(seed), drawn_web(seed, other_units=True)
     first, second = (cube(web.model(), web.axes, attractors=True) for web in webs)

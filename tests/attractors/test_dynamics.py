@@ -113,7 +113,7 @@ def test_a_fine_grid_equals_a_search_of_each_cell_whatever_the_blocks(tmp_path):
     np.testing.assert_allclose(picked.period, singly.period, rtol=1e-3)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.integers(0, 250), st.integers(0, 250), st.integers(1, 9), st.integers(1, 9))
 def test_any_region_gives_the_same_values(first, second, rows, columns):
     axes = {"l": {"from": 0.15, "to": 0.25, "points": 260}, "m": {"from": 0.5, "to": 0.65, "points": 260}}

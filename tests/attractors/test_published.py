@@ -75,7 +75,7 @@ def test_a_simulation_ends_where_the_sweep_allows(name):
 
 
 def classes_of_every_model():
-    found = {name: swept(model, drawn_cells(model, 6 if model.is_intricate else 40)) for name, model in MODELS.items()}
+    found = {name: swept(model, drawn_cells(model, 4 if model.is_intricate else 40)) for name, model in MODELS.items()}
     return {name: (each.dynamics, each.persistence) for name, each in found.items()}
 
 

@@ -182,7 +182,7 @@ def close_window(system: CompiledSystem, p: Array, orbit: Orbit, follower: Follo
         _nudge(system, p, orbit, case)
     if kind != UNDECIDED:
         _move_to_verdict(system, p, orbit, follower)
-        case.steady_windows = 0
+        case.steady_turns = 0
     if kind == INVADED:
         follower.time_before += orbit.t
         begin_afresh(system, p, orbit, follower)

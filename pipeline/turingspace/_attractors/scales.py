@@ -25,7 +25,7 @@ SCALES = dtype_of(Scales)
 _LARGEST_SCALE = 1e60  # A scale is sought between the reciprocal of this and itself,
 _COARSE_RUNG, _FINE_RUNG = 1e4, 10.0  # on a ladder of densities that are first this factor apart, and then this.
 _SMALLEST_TERM = 1e-290
-_BEND = 1.5  # A rate's terms cease to grow like one power where they differ from it by this factor.
+_BEND = 1.5  # A rate's terms cease to grow like one power where their growth from rung to rung changes by this factor.
 
 
 @kernel
@@ -44,10 +44,7 @@ def _first_bend(system: CompiledSystem, p: Array, others: Array, species: int, s
             expected = growth[j] * last_size[j]
             if size[j] > _BEND * expected or _BEND * size[j] < expected:
                 return x[species]
-            if math.isnan(growth[j]):
-                growth[j], last_size[j] = size[j] / last_size[j], size[j]
-            else:  # A gentle bend shows only over several rungs, so the same power is carried on.
-                last_size[j] = expected
+            growth[j], last_size[j] = size[j] / last_size[j] if math.isnan(growth[j]) else growth[j], size[j]
         x[species] *= rung
     return 0.0
 

@@ -31,7 +31,7 @@ class Thresholds(Record):
     same_cycle: float = 1e-3  # Two cycles are one if their periods and ranges agree so well.
     near_known: float = 0.02  # An orbit that agrees so well with a cycle that the cell has, and contracts, ends on it.
     # Irregular orbits
-    lasting_turns: float = 2048.0  # They must last for a window with so many turns, or half if the steps run out.
+    lasting_turns: float = 2048.0  # They must last for a window with so many turns.
     parting: float = 6.0  # Under chaos, neighbouring orbits part by more e-folds over the recorded returns.
     shrinking: float = 0.02  # Returns whose scatter shrinks by this share from one half to the next are a spiral.
     shared_returns: float = 0.25  # An orbit is on a known attractor if this share of its returns fall among its own.

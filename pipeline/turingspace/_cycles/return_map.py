@@ -47,6 +47,7 @@ class ReturnMap(Record):
     # These are kept along the way.
     orbit: Orbit
     on_section: int
+    steps: int  # This counts on from orbit to orbit.
     heading: BySpecies  # This is the change of w at the section, for a unit of change in the section's species.
     low: BySpecies
     high: BySpecies
@@ -198,6 +199,7 @@ def _observe(system: CompiledSystem, p: Array, orbit: Orbit, returns: ReturnMap)
     """
     if orbit.logarithmic != system.nonnegative:
         return True
+    returns.steps += 1
     returns.on_section = orbit.last_w[returns.species] < returns.section_w <= orbit.w[returns.species]
     if returns.on_section:
         _land(system, p, orbit, returns)

@@ -53,7 +53,7 @@ class Case(Record):
     # These are the evidence.
     watch: Watch
     troughs: Troughs
-    steady_windows: int  # The range has been steady in so many windows in a row.
+    steady_turns: int  # The range has been steady for so many turns in a row.
     was_recorded: int  # No short cycle was near the orbit after many turns, so its returns have been recorded.
     was_chaotic: int  # Neighbours parted from it in the last such record.
     shot: Shot

@@ -177,10 +177,11 @@ def _close_on_returns(system: CompiledSystem, p: Array, case: Case) -> tuple[int
         cycle.multiplier, shots = math.nan, shots + (lag > 1)
         ending = shoot(system, p, cycle, case.shot)
         if ending in (STABLE_CYCLE, NEUTRAL):
-            spirals_in = may_spiral and late < (1.0 - thresholds.shrinking) * early
-            if _reaches_the_shot(case) or spirals_in or repeats:
+            may_attract = may_spiral and ending == STABLE_CYCLE
+            shrinks = late < (1.0 - thresholds.shrinking) * early and record.parting < 0.0
+            if _reaches_the_shot(case) or repeats or (may_attract and shrinks):
                 return ending, True
-            may_be_cycle |= may_spiral and ending == STABLE_CYCLE
+            may_be_cycle |= may_attract
         describe_window(system, case, cycle.residents)
     return NOT_FOUND, may_be_cycle
 
@@ -240,7 +241,7 @@ def judge_oscillation(system: CompiledSystem, p: Array, case: Case, residents: i
     n, watch, thresholds = system.n, case.watch, case.thresholds
     section, has_many_turns = _section_species(n, case, residents), turns >= thresholds.many_turns
     is_steady = has_many_turns and _has_steady_range(n, case, residents)
-    case.steady_windows = case.steady_windows + 1 if is_steady else 0
+    case.steady_turns = case.steady_turns + turns if is_steady else 0
     if section < 0 or not (has_many_turns or span(watch, section) > _SUSTAINED * last_span(watch, section)):
         return UNDECIDED
     kind = _try_short_cycle(system, p, case, residents, absent, section)
@@ -256,8 +257,10 @@ def judge_oscillation(system: CompiledSystem, p: Array, case: Case, residents: i
         decide(case, UNDECIDED, residents, lost)
     is_settled = is_steady and lost == absent
     if not is_kind_asked(case, absent):
-        return decide(case, OSCILLATING, residents, lost) if is_settled and case.steady_windows > 1 else UNDECIDED
-    has_lasted = is_settled and turns >= thresholds.lasting_turns * (0.5 if case.is_last_window else 1.0)
+        return decide(case, OSCILLATING, residents, lost) if is_settled and case.steady_turns > turns else UNDECIDED
+    # Windows double, so a full one holds half of the turns so far. The last is cut short, and counts as two thirds.
+    lasted = max(turns, 2.0 / 3.0 * case.steady_turns) if case.is_last_window else turns
+    has_lasted = is_settled and lasted >= thresholds.lasting_turns
     if case.was_chaotic and not (has_lasted or case.is_last_window):  # Only time can tell more.
         return UNDECIDED
     return _judge_returns(system, p, case, residents, absent, section, has_lasted)

@@ -26,6 +26,7 @@ from turingspace._system.compiled import CompiledSystem
 from turingspace._system.linearisation import linearise
 
 _NEWTON_STEPS, _CONVERGED = 6, 1e-9
+_SHARP = 1e-5  # Rounding may move a simple root by this share.
 
 
 @inlined
@@ -42,7 +43,7 @@ def _reaches_root_nearby(system: CompiledSystem, p: Array, case: Case, residents
                 if not abs(level_of(system, case.scales, i, x[i]) - case.watch.levels[i]) < case.thresholds.near:
                     return False
                 size = x[i] if has(system.nonnegative, i) else math.hypot(x[i], case.scales.density[i])
-                has_converged &= abs(step[i]) + uncertainty[i] <= _CONVERGED * size
+                has_converged &= abs(step[i]) <= _CONVERGED * size + uncertainty[i] and uncertainty[i] < _SHARP * size
         if has_converged:
             return True
     return False
@@ -97,7 +98,8 @@ def judge_long_rest(system: CompiledSystem, p: Array, case: Case, residents: int
         if has(residents & ~vanishing, i):
             is_balanced &= abs(rate[i]) <= case.thresholds.cancelled * size[i]
         if has(absent & ~lost, i):
-            if span(watch, i) > case.thresholds.trend:  # The next windows will show where it is going.
+            is_settling = case.thresholds.motionless < span(watch, i) < 0.5 * last_span(watch, i)
+            if is_settling or span(watch, i) > case.thresholds.trend:  # The next windows will show where it goes.
                 return UNDECIDED
             untested |= member_if(i, size[i] != 0.0 or x[i] == 0.0)
     # Beside species that are held on their way to infinity, a rate may be small only because those are so large.

@@ -36,7 +36,7 @@ def open_case(n: int, case: Case, t: float, first_end: float) -> None:
     begin_watch(n, case.watch, t, first_end)
     forget_troughs(n, case.troughs)
     copy(case.scales.density, case.shot.returns.units, n)
-    case.steady_windows, case.was_recorded, case.was_chaotic, case.is_last_window = 0, False, False, False
+    case.steady_turns, case.was_recorded, case.was_chaotic, case.is_last_window = 0, False, False, False
     decide(case, UNDECIDED, 0, 0)
 
 

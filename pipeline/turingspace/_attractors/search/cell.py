@@ -39,6 +39,8 @@ from turingspace._system.compiled import CompiledSystem
 # An end's *code* is its place among the stable equilibria, or its place in the portrait plus this.
 FIRST_OTHER_CODE, NO_CODE = MOST_STABLE_EQUILIBRIA, -1
 
+_MOST_STEPS_FOR_KIND, _STEPS_ONCE_UNRESOLVED = 1_000_000, 20_000
+
 
 class Cell(NamedTuple):
     system: CompiledSystem
@@ -95,6 +97,7 @@ def prepare(cell: Cell, observer: Observer) -> None:
     system, case, known = cell.system, observer.follower.case, observer.known
     measure_cell(cell, case)
     known.stable_count, known.cloud_count, known.is_tangled, known.arrival_distance = 0, 0, False, case.thresholds.near
+    known.steps, case.shot.returns.steps, observer.follower.most_steps_for_kind = 0, 0, _MOST_STEPS_FOR_KIND
     for index in range(len(cell.equilibria)):
         if cell.stabilities[index] == STABLE and known.stable_count < MOST_STABLE_EQUILIBRIA:
             for i in range(system.n):
@@ -157,7 +160,8 @@ def follow_start(cell: Cell, orbit: Orbit, observer: Observer) -> int:
     if case.asks_kind == NEVER:
         return NO_CODE
     if not _name_the_end(cell, case):
-        summary.unresolved = True
+        # The cell is undecided whatever the later orbits do, so they get few steps to show their kind.
+        summary.unresolved, observer.follower.most_steps_for_kind = True, _STEPS_ONCE_UNRESOLVED
         return NO_CODE
     if not holds_every_species(verdict):  # Its own points may lie at infinity.
         copy(start, verdict.cycle.point, system.n)

@@ -37,7 +37,7 @@ AT_KNOWN_EQUILIBRIUM, IN_KNOWN_CLOUD, ALONG_AN_EARLIER_ORBIT, ABOVE_CEILING = ra
 MOST_STABLE_EQUILIBRIA = 64
 TOLERANCE = 1e-4  # This serves for a step, because the right attractor matters here, but not the phase on it.
 DEPTH_ALLOWANCE = 0.1  # Nor does the exact depth of a trough.
-_MOST_STEPS, _MOST_STEPS_FOR_KIND = 150_000, 2_000_000
+_MOST_STEPS = 150_000
 
 
 class Knowledge(Record):
@@ -48,6 +48,7 @@ class Knowledge(Record):
     cloud_count: int
     visited_boxes: Annotated[Array, Stored("i8", SLOTS)]
     is_tangled: int  # An orbit that meets another may still end elsewhere.
+    steps: int  # The cell's orbits have taken so many.
     lowest: BySpecies  # The equilibria and the attractors lie between these two levels.
     highest: BySpecies
     # These describe the orbit.
@@ -68,7 +69,6 @@ def new_observer(asks_kind: int) -> tuple[Array, Array, Array]:
     followers = np.zeros(1, dtype_of(Follower))
     fill_case(followers["case"], asks_kind)
     followers["tolerance"], followers["most_steps"] = TOLERANCE, _MOST_STEPS
-    followers["most_steps_for_kind"] = _MOST_STEPS_FOR_KIND
     return followers, np.zeros(1, dtype_of(Knowledge)), np.zeros(MOST_CLOUDS, CLOUD)
 
 
@@ -178,5 +178,5 @@ def follow_orbit(system: CompiledSystem, p: Array, orbit: Orbit, observer: Obser
     begin_afresh(system, p, orbit, follower)
     if _follow(system, p, orbit, observer) != GOING:
         decide(case, UNDECIDED, 0, 0)
-    known.is_tangled |= case.was_chaotic
+    known.is_tangled, known.steps = known.is_tangled | case.was_chaotic, known.steps + follower.steps
     return case.verdict.kind

@@ -25,6 +25,7 @@ from turingspace._stability.leading import has_unstable_spiral
 from turingspace._system.linearisation import linearise
 
 _ONE_ALONE_IN = 8
+_STEPS_FOR_A_START = 25_000  # A cell that has used more, for each scattered start, lets its orbits join one another.
 _FURTHER_TRIALS = 4  # Chaos that coexists with another end must last so many times as long again.
 
 
@@ -74,13 +75,14 @@ def follow_scattered_starts(cell: Cell, count: int, earlier: int, orbit: Orbit, 
     The first few go all the way by themselves. If one of those wanders for many turns, so do all the others: orbits
     that wind around for so long may pass close to one another, and still end apart.
     """
-    known, case, levels = observer.known, observer.follower.case, vector(N)
+    known, case, summary, levels = observer.known, observer.follower.case, cell.portrait.summary, vector(N)
     for which in range(count):
-        if cell.portrait.summary.irregular > MOST_CLOUDS:
+        if summary.irregular > MOST_CLOUDS:
             return
         scattered_levels(cell.system, case.scales, cell.ranges, known, which, levels)
         place_orbit(cell.system, case.scales, cell.ranges, levels, orbit)
-        goes_alone = known.is_tangled or which < count // _ONE_ALONE_IN
+        has_time = known.steps + case.shot.returns.steps < _STEPS_FOR_A_START * count
+        goes_alone = has_time and not summary.unresolved and (known.is_tangled or which < count // _ONE_ALONE_IN)
         known.orbit_number = 0 if goes_alone else earlier + 1 + which
         follow_start(cell, orbit, observer)
         if goes_alone and case.was_recorded:

@@ -46,7 +46,7 @@ def test_a_single_pulse_is_not_stepped_over():
 
 def test_multiples_of_the_year_equal_those_of_scipy():
     swings = [0, 0.05, 0.2, 0.262, 0.28]
-    found = run(MEASLES, axes={"e": swings}, until=100, vary={"b": "b*(1 + e*cos(2*pi*time))"})
+    found = run(MEASLES, axes={"e": swings}, until=100, look_ahead=600_000, vary={"b": "b*(1 + e*cos(2*pi*time))"})
     assert found.outcome.values.tolist() == ["equilibrium", "cycle", "cycle", "cycle", "irregular"]
     assert found.lyapunov[-1] > 0.1
     for swing, each in zip(swings[1:4], found.forcing_multiple.values[1:4], strict=True):

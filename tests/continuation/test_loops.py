@@ -8,7 +8,9 @@ import turingspace
 from diagrams import SIGNED, finished, only, study
 from turingspace._figures.branches import _cycles
 from turingspace._figures.curves import overlay
-from turingspace._report.findings import _thresholds
+from turingspace._report.findings import findings
+from turingspace._spec.study import load_study
+from turingspace._store.tally import shares
 
 ALLEE = {"x": "x*(1 - x)*(x - l) - x*y", "y": "y*(x - m)"}
 ROTATION = {"x": "x*(a - x^2 - y^2) - y*(0.7 - x)", "y": "y*(a - x^2 - y^2) + x*(0.7 - x)"}
@@ -51,8 +53,9 @@ def test_a_heteroclinic_curve_is_called_one(tmp_path):
     assert stored.loop.between(0.5, 0.8).all()
     legend = [handle.get_label() for handle in overlay(Figure().subplots(), tmp_path)]
     assert legend == ["Hopf curve, supercritical", "heteroclinic curve"]
-    findings = [finding.text for finding in _thresholds(turingspace.sweep(source, progress=False), tmp_path)]
-    assert findings == ["The map has these curves: Hopf, heteroclinic."]
+    cube = turingspace.sweep(source, progress=False)
+    said = findings(load_study(source), {"sweep": cube}, {"sweep": shares(cube)}, tmp_path).sentences
+    assert any(finding.text.endswith("curves of coexistence and invasion: Hopf, heteroclinic.") for finding in said)
 
     stored.drop(columns="loop_").to_csv(tmp_path / "curves.csv", index=False)  # Earlier releases wrote it so.
     assert overlay(Figure().subplots(), tmp_path)[-1].get_label() == "homoclinic curve"

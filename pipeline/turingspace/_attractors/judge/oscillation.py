@@ -23,7 +23,7 @@ from turingspace._attractors.judge.case import (
     let_invade,
     w_of,
 )
-from turingspace._attractors.judge.returns import MOST_RETURNS, record_returns, scatter
+from turingspace._attractors.judge.returns import MOST_RETURNS, record_returns, repeats_after, scatter
 from turingspace._attractors.judge.watch import EMPTY, fall_of_high, fall_of_low, last_span, length, span
 from turingspace._compile.kernels import Array, inlined, kernel
 from turingspace._cycles.cycle import amplitude_of, copy_cycle, distance, move_to_section, range_distance
@@ -167,11 +167,11 @@ def _close_on_returns(system: CompiledSystem, p: Array, case: Case) -> tuple[int
         miss = distance(system, cycle, record.points[last], record.points[last - lag])
         if lag > 1 and miss > _CLOSE_RETURN:
             continue
-        early, late = _change_of_scatter(system, case, lag)
-        repeats = late < thresholds.same_cycle
+        repeats = repeats_after(system, cycle, record, lag, thresholds.same_cycle)
         may_be_cycle |= repeats
         if lag > 1 and (miss > _CLOSE_RETURN * 0.1**shots or shots == _MOST_SHOTS):
             continue
+        early, late = _change_of_scatter(system, case, lag)
         copy(record.points[last], cycle.point, system.n)
         cycle.crossings, cycle.period = lag, record.times[last] - record.times[last - lag]
         cycle.multiplier, shots = math.nan, shots + (lag > 1)

@@ -90,3 +90,12 @@ def scatter(system: CompiledSystem, cycle: Cycle, record: Returns, first: int, e
         for i in range(system.n):
             low[i], high[i] = min(low[i], record.points[number, i]), max(high[i], record.points[number, i])
     return distance(system, cycle, low, high)
+
+
+@kernel
+def repeats_after(system: CompiledSystem, cycle: Cycle, record: Returns, lag: int, margin: float) -> bool:
+    """Return whether each return in the second half of the record is within the margin of the one `lag` before it."""
+    for number in range(record.count // 2, record.count):
+        if distance(system, cycle, record.points[number], record.points[number - lag]) > margin:
+            return False
+    return True

@@ -71,6 +71,14 @@ def test_a_predator_that_settles_at_a_low_density_is_not_lost(gap):
     assert words(cube(source, attractors=True).persistence) == ["always", "always"]
 
 
+def test_a_competitor_that_returns_from_a_deep_trough_in_one_turn_is_not_lost():
+    """Without y there is no cycle at all, and y can invade the equilibrium of the other two."""
+    start = {"x": 0.6066357757671799, "y": 0.7294965609839984, "z": 0.3261749948792537}
+    values = {"e": 9.31957887019962, "b": 1.5994923969730737}
+    found = run(MODELS["Gilpin 1979"].model, set=values, start=start, until=600)
+    assert found.outcome.item() == "cycle"
+
+
 def test_a_ratio_dependent_predator_at_rest_is_not_lost():
     equations = {"x": "x*(1 - x) - 1.5*x*y/(x + y)", "y": "x*y/(x + y) - m*y"}
     found = run(model(equations, {"m": 1}), axes={"m": [0.9, 0.95, 0.99]}, start={"x": 1, "y": 0.01}, until=500)

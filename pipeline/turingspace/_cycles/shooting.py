@@ -207,6 +207,15 @@ def _has_faded(system: CompiledSystem, cycle: Cycle, shot: Shot) -> bool:
 
 
 @inlined
+def _is_invaded(system: CompiledSystem, cycle: Cycle, shot: Shot) -> bool:
+    """Return whether a species that should be too rare to matter has risen so far in the last turn that it does."""
+    for i in range(system.n):
+        if has(system.nonnegative & ~(cycle.residents | shot.returns.held), i) and cycle.high[i] > shot.rare:
+            return True
+    return False
+
+
+@inlined
 def _is_near_known(system: CompiledSystem, cycle: Cycle, shot: Shot) -> bool:
     if cycle.residents != shot.known.residents:
         return False
@@ -245,6 +254,8 @@ def _iterate(system: CompiledSystem, p: Array, cycle: Cycle, shot: Shot, finenes
             break
         if not _go_round(system, p, cycle, returns, side if with_slopes else 0.0, slopes):
             break
+        if _is_invaded(system, cycle, shot):
+            return NOT_FOUND
         if returns.shear > _SLACK * expected_shear:  # These slopes are wrong.
             orbit.tolerance = min(orbit.tolerance, _needed_tolerance(last_amplitude, 1.0, returns.shear, fineness))
             continue

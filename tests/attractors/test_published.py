@@ -12,6 +12,7 @@ from turingspace._attractors.thresholds import Thresholds
 from turingspace._classes import Dynamics, Persists
 
 QUICK = ["Conway and Smoller 1986", "Freedman and Wolkowicz 1986", "Roessler 1976"]
+ON_GRIDS = ["Bazykin 1998", "Freedman and Wolkowicz 1986", "Conway and Smoller 1986", "Bate and Hilker 2013"]
 
 
 def comparison(name, count):
@@ -48,15 +49,21 @@ def border_cells(dynamics):
     return np.argwhere(np.any(np.array(sides) != dynamics, axis=0))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["Bazykin 1998", "Freedman and Wolkowicz 1986", "Bate and Hilker 2013"])
-def test_a_grid_agrees_with_a_table_at_its_borders(name):
+def at_the_borders(name):
+    """Return `dynamics` in up to 600 cells at the borders of a grid, and in the same cells as a table."""
     model = MODELS[name]
     grid = grid_of(model, 128)
     indices = np.random.default_rng(0).permutation(border_cells(grid.dynamics.values))[:600]
     border = grid.isel({axis: xr.DataArray(index) for axis, index in zip(model.ranges, indices.T, strict=True)})
-    table = swept(model, np.transpose([border[axis] for axis in model.ranges]))
-    assert np.mean(table.dynamics == border.dynamics) >= 0.995
+    return border.dynamics.values, swept(model, np.transpose([border[axis] for axis in model.ranges])).dynamics
+
+
+@pytest.mark.slow
+def test_grids_agree_with_tables_at_their_borders():
+    """A grid may know more: it carries an attractor on into cells where its basin is too small for their own starts."""
+    grid, table = np.hstack([at_the_borders(name) for name in ON_GRIDS])
+    assert np.mean(grid == table) >= 0.995
+    assert set(grid[grid != table]) <= {Dynamics.MULTISTABLE, Dynamics.UNDECIDED}
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,7 @@ def test_the_oscillation_of_takyi_fig_5_is_a_transient():
 
     cube = computed("takyi_fig_5").sel(c=0.442)
     assert cube["trajectory"].max() < 1
-    exact = solve_ivp(rates, (0, cube["judged_at"].item()), [0.5, 0.4, 0.5], "LSODA", rtol=1e-8, atol=1e-12).y[:, -1]
+    long_after = 4 * cube["judged_at"].item()  # The judge skips most of a slow drift.
+    exact = solve_ivp(rates, (0, long_after), [0.5, 0.4, 0.5], "LSODA", rtol=1e-8, atol=1e-12).y[:, -1]
     np.testing.assert_allclose(cube["maximum"], exact, rtol=1e-4)
     assert exact[1] > 18

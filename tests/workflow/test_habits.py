@@ -118,7 +118,7 @@ def test_forcing_titles_damage_and_a_second_config(tmp_path):
     assert block(folder) != computed
 
 
-@pytest.mark.lengthy
+@pytest.mark.slow
 def test_a_costly_cube_outlasts_an_upgrade(tmp_path):
     folder, cube = project(tmp_path), tmp_path / "results/study/cube.zarr"
     snakemake(folder)

@@ -38,7 +38,7 @@ def loops(table: pd.DataFrame) -> pd.Series:
     It is the last column, and has underscores if the user has taken its name. Older tables lack it.
     """
     if len(table.columns) and table.columns[-1].rstrip("_") == "loop":
-        return table.iloc[:, -1].fillna("").astype(str)
+        return table.iloc[:, -1].astype("string").fillna("").astype(str)
     return pd.Series("", table.index)
 
 

@@ -37,7 +37,7 @@ def start_densities(equilibria):
     least, most = (np.nan_to_num(end.reduce(present), nan=1.0) for end in (np.fmin, np.fmax))
     n, spans, levels = len(least), np.log(most / least), []
     for kind in range(starts.BESIDE_EQUILIBRIUM):
-        for which in range(starts.number_of_starts.py_func(kind, n, 0, 0)):
+        for which in range(starts.number_of_starts.py_func(kind, n, 0)):
             levels.append([starts._level_of_kind.py_func(kind, i == which, i, spans[i]) for i in range(n)])
     return least * np.exp(levels)
 

@@ -50,7 +50,7 @@ def follow_chosen_starts(cell: Cell, asked: int, goal: int, first_kind: int, orb
     forget_boxes(known.visited_boxes[:])
     for from_rarity in (goal != ANY_KEEPS, goal == ANY_KEEPS):
         for kind in range(first_kind, SCATTERED):
-            for which in range(number_of_starts(kind, system.n, len(cell.equilibria), 0)):
+            for which in range(number_of_starts(kind, system.n, len(cell.equilibria))):
                 if goal != EVERY_ATTRACTOR and still_open(asked, summary, goal) == 0:
                     return number
                 beside = kind == BESIDE_EQUILIBRIUM

@@ -37,10 +37,8 @@ def usual_scattered_starts(system: System) -> int:
 
 
 @inlined
-def number_of_starts(kind: int, n: int, equilibria: int, scattered: int) -> int:
-    """Return the number of starts of a kind. Those beside equilibria lie on either side of each."""
-    if kind == SCATTERED:
-        return scattered
+def number_of_starts(kind: int, n: int, equilibria: int) -> int:
+    """Return the number of starts of a kind that is not scattered. Those beside equilibria lie on either side."""
     if kind == BESIDE_EQUILIBRIUM:
         return 2 * equilibria
     if kind == ALL_BUT_ONE_RARE:

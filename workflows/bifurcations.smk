@@ -1,4 +1,4 @@
-"""Curves and special points, for each study of one or two axes. They are drawn with its maps."""
+"""Curves and special points, for each study that has axes. They are drawn with its maps."""
 
 
 rule bifurcations:

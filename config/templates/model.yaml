@@ -10,7 +10,7 @@ parameters:             # numbers, or formulas in other parameters
   a: 1
   e: 1
   m: 0.1
-  c: 0.3
+  c: {value: 0.3, label: crowding of predators}   # a label is optional
   d: 50
 
 define:                 # optional shorthands; one may take arguments, as in  hill(x, K): x/(K + x)
@@ -22,3 +22,4 @@ equations:              # + - * / ^ and exp, log, sqrt, tanh, ...; write every p
 
 diffusion: {u: 1, v: d} # optional; without it there is no Turing analysis
 baseline: {c: 0}        # optional: the same system with the mechanism switched off
+mechanism: crowding     # optional: its name, for sentences and legends

@@ -67,7 +67,6 @@ def test_names_that_are_also_columns(tmp_path):
     ("keys", "cause"),
     [
         ({}, "no axis"),
-        ({"axes": {"c": SPAN, "m": SPAN, "K": SPAN}}, "there are 3"),
         ({"axes": {"c": SPAN, "m": [0.5]}}, "one value only"),
         ({"samples": {"count": 8, "ranges": {"c": [0, 1]}}}, "samples.*no axis"),
         ({"axes": {"c": SPAN}, "assume": {"x": 1, "y": 1, "z": 1}}, "assume"),

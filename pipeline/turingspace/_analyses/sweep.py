@@ -11,7 +11,7 @@ from turingspace._analyses import blocks
 from turingspace._analyses.bifurcations.scope import needs_uniform_states
 from turingspace._analyses.effect import EFFECTS
 from turingspace._analyses.layout import Arrays, Layout, study_coordinates
-from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, sweep_variables
+from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, free_name, sweep_variables
 from turingspace._attractors.grid.finder import AttractorFinder, Shelf, ShelfInMemory
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
 from turingspace._attractors.search.cells import Persistence, persistence
@@ -125,6 +125,7 @@ class Sweep:
                 comparison.judge_persistence(span, values, analysis)
         if comparison:
             out |= {"effect": comparison.effect(out["regime"]), "lifeboat": comparison.lifeboats()}
+            out[free_name("baseline_regime", whole.values)] = comparison.baseline_regime
         return {name: array.reshape(cells.shape + array.shape[1:]) for name, array in out.items()}
 
 

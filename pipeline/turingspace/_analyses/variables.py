@@ -74,6 +74,7 @@ SWEEP = (
              lambda a: a.extreme("high")),
     Variable("lifeboat", "life boat", classes.Lifeboat, ("baseline",), (SPECIES,)),
     Variable("effect", "effect against the baseline", classes.Effect, ("baseline",)),
+    Variable("baseline_regime", "regime of the baseline", classes.Regime, ("baseline",)),
     Variable("residual", "largest absolute rate at the assumed state", "real", ("assume",),
              compute=lambda a: a.residuals[0]),
     Variable("is_equilibrium", "the assumed state is an equilibrium", classes.Answer, ("assume",),

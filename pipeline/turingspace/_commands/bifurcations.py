@@ -5,8 +5,9 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from turingspace._analyses.bifurcations.diagram import Diagram, find_diagram
+from turingspace._analyses.bifurcations.result import Diagram
 from turingspace._analyses.bifurcations.scope import refusal
+from turingspace._analyses.bifurcations.study import diagram_of
 from turingspace._errors import TuringspaceError
 from turingspace._paths import require_folder
 from turingspace._spec.study import Source, load_study
@@ -23,23 +24,24 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
     output: a folder for the tables as CSV, and for the figure unless `figures` is false.
 
     Return the tables `points`, `curves`, `cycles` and `unfinished`. A warning says if the last has rows.
+    A map with a baseline also has `baseline_curves`. With further axes, the tables hold each panel that is drawn.
     """
     checked = load_study(study)
     if error := refusal(checked):
         raise error
     folder = None if output is None else require_folder(Path(output))
-    diagram, grid = find_diagram(checked)
+    diagram, grids = diagram_of(checked)
     if folder:
         try:
-            write_tables(diagram._asdict(), folder)
-            if figures and len(grid.lines) == 1:
+            write_tables(diagram._tables(), folder)
+            if figures and len(grids[0].lines) == 1:
                 from turingspace._figures.branches import draw_branches
 
                 draw_branches(checked, diagram, folder / "diagram")
             elif figures:
                 from turingspace._figures.curves import draw_curves
 
-                draw_curves(checked, diagram, grid, folder / "diagram")
+                draw_curves(checked, diagram, grids[0], folder / "diagram")
         except OSError as failure:
             raise TuringspaceError(f"{folder}: cannot be written ({failure.strerror}). Give another output.") from None
     if len(diagram.unfinished):

@@ -120,6 +120,7 @@ def _describe(study: Study) -> str:
             f"{k} = {v}" for k, v in (study.file.simulate.vary if study.file.simulate else {}).items()
         ],
         "Parameters": [f"{name} = {written(value)}" for name, value in study.parameters.items() if name not in varied],
+        "Labels": [f"{name}: {label}" for name, label in model.labels.items()],
         "Varied": [
             f"{name}: {study.count if study.screen else len(values):,} values from {values.min():g} to {values.max():g}"
             + (", logarithmic" if name in study.cells.logarithmic else "")
@@ -130,6 +131,7 @@ def _describe(study: Study) -> str:
             for name, value in (study.baseline or {}).items()
             if value != study.parameters[name]
         ],
+        "Mechanism": [study.mechanism] if study.baseline else [],
         "Theorems": [f"{theorem.name}, for all {', '.join(theorem.ranges)}" for theorem in study.theorems],
         "Assumed": [f"{s.name} = {written(f)}" for s, f in zip(model.species, study.assume or (), strict=False)],
     }

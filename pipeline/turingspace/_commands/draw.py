@@ -14,7 +14,7 @@ from turingspace._store.reading import as_cube
 from turingspace._store.tables import require_cell_variable
 
 if TYPE_CHECKING:
-    from turingspace._analyses.bifurcations.diagram import Diagram
+    from turingspace._analyses.bifurcations.result import Diagram
 
 
 def draw(

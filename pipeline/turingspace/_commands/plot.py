@@ -23,7 +23,7 @@ from turingspace._store.diagram import read_tables
 from turingspace._store.reading import as_cube
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cases, require_cell_variable
-from turingspace._store.tally import shares, tally, varied
+from turingspace._store.tally import shares_by_panel, tally, varied
 
 _MAPS = (
     "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber speed "
@@ -100,9 +100,9 @@ def plot_on(
     if not variables and curves is not None and len(varied(dataset)) == 1 and "sample" not in dataset.dims:
         from turingspace._figures.branches import Diagram, draw_branches
 
-        diagram = Diagram(**read_tables(Path(curves)))
+        diagram = Diagram.of(read_tables(Path(curves)))
         files += draw_branches(stored_study(dataset.attrs, dataset), diagram, folder / "diagram")
-    tables = {"shares.csv": shares(dataset)}
+    tables = {"shares.csv": shares_by_panel(dataset)}
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)
     for name, table in tables.items():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from turingspace._analyses.bifurcations.diagram import Diagram
+from turingspace._analyses.bifurcations.result import Diagram
 from turingspace._continuation.ends import LIMIT
 from turingspace._figures.marks import Legend, draw_line, draw_points, loose, ordered, unfinished_note
 from turingspace._figures.style import heading, new_figure, paper_style, plain, save, symbol

@@ -18,7 +18,7 @@ from turingspace._spec.study import Study
 from turingspace._store.diagram import loops, read_table
 
 if TYPE_CHECKING:  # these load Numba, which a map does not need
-    from turingspace._analyses.bifurcations.diagram import Diagram
+    from turingspace._analyses.bifurcations.result import Diagram
     from turingspace._continuation.equilibria.seeds import Grid
 
 _PIXELS = 1024

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch, Rectangle
 
-from turingspace._figures.panels import Page, parameter_label, prediction, run_dims, species_label, spread
+from turingspace._figures.panels import Page, parameter_label, prediction, run_dims, species_label
 from turingspace._figures.style import LINES, heading, new_figure, paper_style, save
 from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct, Pattern
+from turingspace._spec.panels import spread
 
 _MOST_PANELS, _MOST_ROWS, _MOMENTS, _MOST_TILES = 9, 4, 4, 12
 _LEAST_RANGE = 0.02  # of a colour scale or an axis, relative to the field; rounding must not look like a pattern

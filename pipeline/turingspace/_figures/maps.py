@@ -28,11 +28,12 @@ from turingspace._figures.style import (
     symbol,
 )
 from turingspace._figures.words import assumption_note, caveat, empty_note, label
+from turingspace._spec.panels import MOST_PANELS
 from turingspace._store.tally import tally
 
 Overlay = Callable[[Axes], list[Artist]]
 
-MOST_POINTS, _MOST_PANELS = 1024, 24
+MOST_POINTS = 1024
 _EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as an image, which is quick
 _HATCH_POINTS, _BACKSLASHES = 256, "\\" * 3
 
@@ -41,7 +42,7 @@ _HATCH_POINTS, _BACKSLASHES = 256, "\\" * 3
 def draw_map(cube: xr.Dataset, variable: str, folder: Path, overlay: Overlay | None = None) -> list[Path]:
     if "sample" in cube.dims:
         return draw_projections(cube, variable, folder)
-    view = plane(cube, variable, MOST_POINTS, _MOST_PANELS // cube[variable].sizes.get("species", 1))
+    view = plane(cube, variable, MOST_POINTS, MOST_PANELS // cube[variable].sizes.get("species", 1))
     palette, panels = Palette.of(view.array), view.panels()
     columns = view.array.sizes[view.facets[-1]] if len(view.facets) > 1 else _columns(len(panels))
     rows = math.ceil(len(panels) / columns)

@@ -13,6 +13,7 @@ from turingspace._classes import PredictedPattern
 from turingspace._figures.digits import on_axis
 from turingspace._figures.style import heading, new_figure, plain, symbol
 from turingspace._outcomes import Outcome, Pattern, Reason
+from turingspace._spec.panels import thinned
 from turingspace._store.tally import varied
 
 REPLICATE = "replicate"
@@ -27,11 +28,6 @@ def run_dims(cube: xr.Dataset) -> list[str]:
 
 def first_replicate(cube: xr.Dataset) -> xr.Dataset:
     return cube.isel({REPLICATE: 0}, missing_dims="ignore", drop=True)
-
-
-def spread(size: int, most: int) -> np.ndarray:
-    """At most so many indices, evenly spaced from the first to the last."""
-    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
 
 
 def species_label(cube: xr.Dataset, name: str) -> str:
@@ -92,10 +88,8 @@ class Page:
     def of(cls, cube: xr.Dataset, most: int) -> "Page":
         dims = run_dims(cube)
         shape = [cube.sizes[dim] for dim in dims]
-        kept = list(shape)
-        while math.prod(kept) > most:
-            kept[int(np.argmax(kept))] = min(max(kept) - 1, most)
-        picks = [spread(size, count) for size, count in zip(shape, kept, strict=True)]
+        picks = list(thinned(dict(zip(dims, shape, strict=True)), most).values())
+        kept = [len(indices) for indices in picks]
         runs = [
             cube.isel({dim: pick[i] for dim, pick, i in zip(dims, picks, at, strict=True)}) for at in np.ndindex(*kept)
         ]

@@ -1,12 +1,12 @@
 """A cube's variable as panels of at most two axes, thinned to what a page can show."""
 
 import itertools
-import math
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
+from turingspace._spec.panels import longest_two, shown_panels, spread
 from turingspace._store.tally import pieces, varied
 
 
@@ -24,22 +24,20 @@ class Plane:
 
 def map_axes(cube: xr.Dataset) -> tuple[str, ...]:
     """The two longest axes, in the study's order."""
-    longest = sorted(varied(cube), key=lambda name: -cube.sizes[name])[:2]
-    return tuple(name for name in varied(cube) if name in longest)
+    return longest_two({name: cube.sizes[name] for name in varied(cube)})
 
 
 def plane(cube: xr.Dataset, variable: str, most_points: int, most_panels: int) -> Plane:
     """`most_panels` is for each species."""
     array, axes = cube[variable], map_axes(cube)
     facets = tuple(str(dim) for dim in array.dims if dim not in axes)
-    kept = {dim: array.sizes[dim] for dim in facets} | {dim: min(array.sizes[dim], most_points) for dim in axes}
-    further = [dim for dim in facets if dim != "species"]
-    while math.prod(kept[dim] for dim in further) > most_panels:
-        longest = max(further, key=kept.__getitem__)
-        kept[longest] = min(kept[longest] - 1, most_panels)
-    picks = {dim: np.linspace(0, array.sizes[dim] - 1, count).round().astype(int) for dim, count in kept.items()}
+    picks = shown_panels({dim: array.sizes[dim] for dim in facets if dim != "species"}, most_panels)
+    picks |= {dim: np.arange(array.sizes[dim]) for dim in facets if dim == "species"}
+    picks |= {dim: spread(array.sizes[dim], most_points) for dim in axes}
     thinned = [
-        f"{count:,} of {array.sizes[dim]:,} values of {dim}" for dim, count in kept.items() if count < array.sizes[dim]
+        f"{len(kept):,} of {array.sizes[dim]:,} values of {dim}"
+        for dim, kept in picks.items()
+        if len(kept) < array.sizes[dim]
     ]
     shown = _gather(array, picks) if thinned else array.compute()
     note = f"Thinned to {' and '.join(thinned)}." if thinned else ""

@@ -1,5 +1,6 @@
 """What figures and pages say about a variable."""
 
+import json
 import textwrap
 from collections.abc import Mapping
 
@@ -7,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from turingspace._classes import Answer, Lifeboat, Possible, Regime, Turing
+from turingspace._spec.wording import mechanism, parameter_labels
 from turingspace._store.identity import screen_of
 from turingspace._store.tally import tally, varied
 
@@ -24,6 +26,16 @@ _SOUGHT: dict[str, tuple[str, list[int]]] = {
 
 def label(array: xr.DataArray, width: int = 200) -> str:
     return textwrap.fill(array.attrs.get("long_name", str(array.name)), width)
+
+
+def mechanism_of(cube: xr.Dataset) -> str:
+    """Return the name of what the cube's baseline switches off."""
+    return mechanism(json.loads(cube.attrs["model"]), json.loads(cube.attrs["study"]))
+
+
+def labels_of(cube: xr.Dataset) -> dict[str, str]:
+    """Return the labels of the parameters that have one."""
+    return parameter_labels(json.loads(cube.attrs["model"]))
 
 
 def cell_count(cube: xr.Dataset) -> int:

@@ -15,6 +15,7 @@ from turingspace._spec.formula import Names, parse, parse_bound, symbol
 from turingspace._spec.names import Entry, declare, entries, match, resolve, shorthands
 from turingspace._spec.schema import ModelFile, SpeciesEntry
 from turingspace._spec.totals import Total, declared_totals
+from turingspace._spec.wording import parameter_labels, parameter_values
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Model:
     source: str
     species: tuple[Species, ...]
     parameters: dict[str, Entry]
+    labels: dict[str, str]  # of the parameters that have one
     shorthands: dict[str, sp.Expr]
     equations: tuple[Entry, ...]
     diffusion: sp.ImmutableMatrix | None  # row i: the flux of species i, by the gradient of each species
@@ -113,7 +115,8 @@ def _build(document: Document, name: str) -> Model:
         raise (place / "parameters").error(f"with `define` there are over {limits.PARAMETERS}. Use fewer.")
     state = declare(file.species, place / "species", {})
     constants = declare(file.parameters, place / "parameters", state)
-    parameters = entries(file.parameters, constants, "parameter", constants, place / "parameters")
+    written = file.model_dump(exclude_unset=True)
+    parameters = entries(parameter_values(written), constants, "parameter", constants, place / "parameters")
     resolve(parameters)
     defined = shorthands(file.define, state | constants, place / "define")
     names = state | constants | defined
@@ -125,6 +128,7 @@ def _build(document: Document, name: str) -> Model:
         source=file.source or "",
         species=tuple(_species(key, entry, fixed, place / "species" / key) for key, entry in file.species.items()),
         parameters=parameters,
+        labels=parameter_labels(written),
         shorthands=defined,
         equations=tuple(equations[key] for key in state),
         diffusion=_diffusion(file, names, place / "diffusion") if file.diffusion or file.advection else None,
@@ -132,7 +136,7 @@ def _build(document: Document, name: str) -> Model:
         totals=declared_totals(file.conserved, list(state.values()), constants, names, place / "conserved"),
         baseline=entries(file.baseline, constants, "parameter", constants, place / "baseline"),
         place=place,
-        written=file.model_dump(exclude_unset=True),
+        written=written,
     )
 
 

@@ -42,6 +42,11 @@ class SpeciesEntry(Strict):
     range: Pair = Field(["0", ".inf"], description="Where equilibria are sought; an end may be infinite, or a formula.")
 
 
+class ParameterEntry(Strict):
+    value: Formula
+    label: Text | None = Field(None, description="What the parameter means, for figures and the report.")
+
+
 class Attractors(Strict):
     starts: int = Field(
         ge=1, le=limits.STARTS, description="So many starts are scattered in each cell that is searched."
@@ -58,6 +63,7 @@ class Domain(Strict):
 
 
 SpeciesForm: Any = _either(Text | None, SpeciesEntry)
+ParameterForm: Any = _either(Formula, ParameterEntry)
 DiffusionForm: Any = _either(Formula, dict[str, Formula])
 
 
@@ -80,7 +86,9 @@ class ModelFile(Strict):
     title: Text | None = None
     source: Text | None = None
     species: AllSpecies = Field(description="In order; a list of names, or for each a label or {label, range}.")
-    parameters: dict[str, Formula] = Field({}, description="Numbers, or formulas in other parameters.")
+    parameters: dict[str, ParameterForm] = Field(
+        {}, description="Numbers, or formulas in other parameters; with a label, {value, label}."
+    )
     define: dict[str, Formula] = Field({}, description="Shorthands, which may take arguments: hill(x, K).")
     equations: dict[str, Formula] = Field(description="The rate of change of each species.")
     diffusion: dict[str, DiffusionForm] = Field(
@@ -89,6 +97,7 @@ class ModelFile(Strict):
     advection: dict[str, Formula] = Field({}, description="By species, a velocity along x.")
     conserved: dict[str, Formula] = Field({}, description="By parameter, the sum of species that it fixes.")
     baseline: dict[str, Formula] = Field({}, description="Parameter values that switch the mechanism off.")
+    mechanism: Text | None = Field(None, description="The name of what the baseline switches off.")
 
 
 class Span(Strict):
@@ -186,6 +195,7 @@ class StudyFile(Strict):
     define: dict[str, Formula] = Field({}, description="Shorthands for `assume`.")
     assume: dict[str, Formula] = Field({}, description="A closed form to use in place of the solved equilibria.")
     baseline: dict[str, Formula] | None = Field(None, description="Replaces the model's; {} leaves it out.")
+    mechanism: Text | None = Field(None, description="The name of what the baseline switches off.")
     lead: bool = Field(False, description="Show its map on the front page of the report.")
     attractors: AttractorsForm = Field(False, description="Follow orbits too, to say what the populations do.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")

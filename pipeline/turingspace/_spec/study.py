@@ -29,6 +29,7 @@ from turingspace._spec.schema import StudyFile
 from turingspace._spec.table.reader import read_table
 from turingspace._spec.theorems import Theorem, build_theorems
 from turingspace._spec.totals import conserved_sums, is_conserved
+from turingspace._spec.wording import mechanism, said_of_values
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Parameters = dict[str, sp.Expr]  # each parameter, as a number or a formula in the varied ones
@@ -74,6 +75,10 @@ class Study:
     @property
     def title(self) -> str:
         return self.file.title or self.model.title
+
+    @property
+    def mechanism(self) -> str:
+        return mechanism(self.model.written, self.written)
 
     @property
     def written(self) -> dict[str, Any]:
@@ -127,18 +132,6 @@ class Study:
             f"The equations conserve {' and '.join(sums)}. Add the line 'conserved: {{{line}}}' to the model, "
             f"with a value for each total under `parameters`.{others}"
         )
-
-
-def said_of_values(model: Mapping[str, Any], study: Mapping[str, Any]) -> dict[str, Any]:
-    """Return what the two files say, less the words that only describe, and the names of further files."""
-    said = {key: value for key, value in model.items() if key not in ("title", "source")}
-    said["species"] = {
-        name: entry.get("range") if isinstance(entry, dict) else None for name, entry in model["species"].items()
-    }
-    own = {key: value for key, value in study.items() if key not in ("title", "lead", "model", "table")}
-    if "network" in own.get("domain", {}):
-        del own["domain"]
-    return {"model": said, **own}
 
 
 def study_path(reference: str | os.PathLike[str]) -> Path:

@@ -12,13 +12,19 @@ from turingspace._store.spreadsheet import write_csv
 
 _ALWAYS = ("points", "curves")
 # By table, these are some of the columns that it always has.
-_COLUMNS = {"points": {"kind", "interior"}, "curves": {"kind", "interior"}, "cycles": {"family"}, "unfinished": set()}
+_COLUMNS = {
+    "points": {"kind", "interior"},
+    "curves": {"kind", "interior"},
+    "cycles": {"family"},
+    "unfinished": set(),
+    "baseline_curves": {"kind", "interior"},
+}
 _WORDS = ("kind", "criticality", "stability", "point", "end")
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """No file is replaced until all are written. An empty table that is optional removes its file of an earlier run."""
-    kept = {name: table for name, table in tables.items() if name in _ALWAYS or len(table)}
+    kept = {name: table for name, table in tables.items() if _is_written(name, table)}
     with ExitStack() as drafts:
         for name, table in kept.items():
             write_csv(table, drafts.enter_context(replacing(folder / f"{name}.csv")))
@@ -26,8 +32,15 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
         (folder / f"{name}.csv").unlink(missing_ok=True)
 
 
+def _is_written(name: str, table: pd.DataFrame) -> bool:
+    """That a baseline has no curves is a result. Where there is no baseline, its table has no columns."""
+    if name == "baseline_curves":
+        return not table.columns.empty
+    return name in _ALWAYS or len(table) > 0
+
+
 def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
-    """Return all that `write_tables` was given. One that had no rows has no columns either."""
+    """Return all that `write_tables` was given. One that has no file has no columns either."""
     stored = (name for name in _COLUMNS if name in _ALWAYS or (folder / f"{name}.csv").is_file())
     return {name: pd.DataFrame() for name in _COLUMNS} | {name: read_table(folder, name) for name in stored}
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from turingspace._errors import InputError
 from turingspace._paths import write_atomically
-from turingspace._spec.study import Study, said_of_values
+from turingspace._spec.study import Study
+from turingspace._spec.wording import said_of_values
 from turingspace._store.blocks import STATUS, Blocks
 from turingspace._store.damage import Damage, new_damage
 from turingspace._store.identity import digest_for, fingerprint, read_attributes, require_attributes, screen_of

@@ -12,10 +12,13 @@ import xarray as xr
 
 import turingspace._outcomes  # noqa: F401 (its classes must exist for `flags` to find them)
 from turingspace._classes import Flag
+from turingspace._spec.panels import longest_two
 from turingspace._store.identity import screen_of
 from turingspace._store.intervals import wilson
 
 _READ_AT_ONCE = 2**24  # values
+_MOST_PANELS_COUNTED = 10_000
+_COLUMNS = ["variable", "species", "class", "cells", "share", "low", "high"]
 
 
 def varied(cube: xr.Dataset) -> list[str]:
@@ -61,19 +64,62 @@ def shares(cube: xr.Dataset) -> pd.DataFrame:
     A screen's rows count all its samples, and not only those that it kept.
     """
     rows, screen = [], screen_of(cube.attrs)
+    for name, species, array, kind in _classified(cube):
+        if screen:
+            index = list(json.loads(cube.attrs["model"])["species"]).index(species) if species else ()
+            counts, total = dict(enumerate(np.array(screen["counts"][name])[index].tolist())), screen["samples"]
+        else:
+            counts = tally(array)
+            total = sum(counts.values())
+        for member in kind:
+            count = counts.get(member, 0)
+            interval = wilson(count, total) if "sample" in cube.dims else (math.nan, math.nan)
+            rows.append((name, species, member.meaning, count, count / total, *interval))
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _classified(cube: xr.Dataset) -> Iterator[tuple[str, str, xr.DataArray, type[Flag]]]:
+    """Yield each variable that gives a cell a class: its name, its species if it has one, its codes and its classes."""
     for name, array in cube.data_vars.items():
         kind = flags(array)
         if kind is None or "equilibrium" in array.dims:
             continue
         for species in array["species"].values if "species" in array.dims else [""]:
-            if screen:
-                index = list(json.loads(cube.attrs["model"])["species"]).index(species) if species else ()
-                counts, total = dict(enumerate(np.array(screen["counts"][name])[index].tolist())), screen["samples"]
-            else:
-                counts = tally(array.sel(species=species) if species else array)
-                total = sum(counts.values())
-            for member in kind:
-                count = counts.get(member, 0)
-                interval = wilson(count, total) if "sample" in cube.dims else (math.nan, math.nan)
-                rows.append((name, species, member.meaning, count, count / total, *interval))
-    return pd.DataFrame(rows, columns=["variable", "species", "class", "cells", "share", "low", "high"])
+            yield str(name), species, array.sel(species=species) if species else array, kind
+
+
+def panel_axes(cube: xr.Dataset) -> list[str]:
+    """Return the axes of a grid that its maps lay out as panels."""
+    if "sample" in cube.dims:
+        return []
+    sizes = {name: cube.sizes[name] for name in varied(cube)}
+    return [name for name in sizes if name not in longest_two(sizes)]
+
+
+def shares_by_panel(cube: xr.Dataset) -> pd.DataFrame:
+    """The same as `shares`, for each combination of the axes beyond a map's two. Their values are the last columns."""
+    further = panel_axes(cube)
+    shape = [cube.sizes[name] for name in further]
+    if not further or math.prod(shape) > _MOST_PANELS_COUNTED:
+        return shares(cube)
+    mesh = np.meshgrid(*(cube[name].values for name in further), indexing="ij")
+    places = {f"{name}_" if name in _COLUMNS else name: at.ravel() for name, at in zip(further, mesh, strict=True)}
+    parts = []
+    for name, species, array, kind in _classified(cube):
+        counts = _counts_by_panel(array, further, kind)
+        total = array.size // math.prod(shape)
+        for member, cells in zip(kind, counts.reshape(len(kind), -1), strict=True):
+            row = name, species, member.meaning, cells, cells / total, math.nan, math.nan
+            parts.append(pd.DataFrame(dict(zip(_COLUMNS, row, strict=True)) | places))
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _counts_by_panel(array: xr.DataArray, further: list[str], kind: type[Flag]) -> np.ndarray:
+    """The result is by class, and then by each further axis."""
+    counts = np.zeros((len(kind), *(array.sizes[name] for name in further)), np.int64)
+    for piece in pieces(array):
+        values = array.isel(piece).transpose(*further, ...).values
+        values = values.reshape(*values.shape[: len(further)], -1)
+        for row, member in zip(counts, kind, strict=True):
+            row[tuple(piece[name] for name in further)] += np.count_nonzero(values == member.value, axis=-1)
+    return counts

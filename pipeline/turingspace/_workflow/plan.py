@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from turingspace._analyses.bifurcations.scope import has_diagram, needs_uniform_states
+from turingspace._analyses.bifurcations.scope import diagram_axes, has_diagram, needs_uniform_states
 from turingspace._analyses.variables import check_names
 from turingspace._limits import THEOREM_SECONDS
 from turingspace._paths import ignores_case
@@ -40,7 +40,9 @@ class Entry:
     @property
     def traced(self) -> bool:
         """A short list of values names cases, and not a range to trace curves over."""
-        return "sweep" in self.kinds() and has_diagram(self.study) and min(self.study.cells.shape) >= _FEWEST_TRACED
+        if "sweep" not in self.kinds() or not has_diagram(self.study):
+            return False
+        return all(len(self.study.cells.values[name]) >= _FEWEST_TRACED for name in diagram_axes(self.study))
 
     def kinds(self) -> list[str]:
         if self.study.file.simulate is None:

@@ -23,7 +23,7 @@ COMMANDS = {"sweep": "sweep", "simulation": "simulate"}  # These make the cubes 
 
 # By step, these are the tables and texts that it may write. A step that draws says which files it has written.
 _FILES = {
-    "bifurcations": ["points.csv", "curves.csv", "cycles.csv", "unfinished.csv"],
+    "bifurcations": ["points.csv", "curves.csv", "cycles.csv", "unfinished.csv", "baseline_curves.csv"],
     "derivation": ["derivation.tex", ".derivation.json", "equilibria.csv", "thresholds.csv"],
     "theorems": ["theorems.tex", ".theorems.json", "theorems.csv"],
     "report": ["replication.html"],
@@ -113,7 +113,7 @@ def possible_steps(plan: Plan, entry: Entry, folder: Path) -> Iterator[Step]:
             yield Step("maps", folder, ["plot", store, *curves], said, drawing)
         else:
             yield Step("simulation_figures", folder, ["plot", store, "-o", folder / "simulation"], said, drawing)
-    tracing = code_version("_analyses/bifurcations/diagram.py", "_store/diagram.py")
+    tracing = code_version("_analyses/bifurcations/study.py", "_store/diagram.py")
     arguments = ["bifurcations", path, "-o", folder, "--no-figures"]
     yield Step("bifurcations", folder, arguments, study.sweep_digest, tracing, documents)
     # The texts of formulas and proofs begin with the title and the labels.

@@ -1,11 +1,10 @@
-"""A study's whole bifurcation diagram."""
+"""The bifurcation diagram over one axis or two."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from turingspace._analyses.bifurcations.result import FourTables
 from turingspace._analyses.bifurcations.tables import Tables
 from turingspace._continuation.cycles.families import Family, follow_cycles
 from turingspace._continuation.cycles.plane import follow_global_curves
@@ -20,16 +19,7 @@ from turingspace._spec.study import Study
 _MOST_STOPS = 129  # Every family of cycles is solved at up to so many values of the axis.
 
 
-class Diagram(NamedTuple):
-    """The tables that docs/bifurcations.md describes."""
-
-    points: pd.DataFrame
-    curves: pd.DataFrame
-    cycles: pd.DataFrame
-    unfinished: pd.DataFrame
-
-
-def find_diagram(study: Study) -> tuple[Diagram, Grid]:
+def find_diagram(study: Study) -> tuple[FourTables, Grid]:
     """Return the diagram, and the survey that seeded it."""
     # A trial step may land where the model is undefined. The NaN that it gets there is tested for.
     with np.errstate(all="ignore"):
@@ -54,7 +44,7 @@ def find_diagram(study: Study) -> tuple[Diagram, Grid]:
             tables.cycles(families),
             tables.unfinished(gaps),
         )
-        return Diagram(*parts), grid
+        return FourTables(*parts), grid
 
 
 def _loose_ends(curves: list[Curve | GlobalCurve], families: list[Family]) -> Iterator[Unfinished]:

@@ -1,11 +1,17 @@
 """Which studies have a bifurcation diagram."""
 
 from turingspace._errors import InputError
+from turingspace._spec.panels import longest_two
 from turingspace._spec.study import Study
 
 
 def has_diagram(study: Study) -> bool:
     return refusal(study) is None
+
+
+def diagram_axes(study: Study) -> tuple[str, ...]:
+    """Return the one or two axes along which curves are followed. Any others make panels."""
+    return longest_two({name: len(values) for name, values in study.cells.values.items()})
 
 
 def needs_uniform_states(study: Study) -> InputError | None:
@@ -28,11 +34,7 @@ def refusal(study: Study) -> InputError | None:
         return (place / "assume").error("need not give equilibria, so there are no branches to follow. Remove it.")
     if not cells.values:
         return place.error("has no axis to follow a branch along. Add one or two `axes`.")
-    if len(cells.values) > 2:
-        return (place / "axes").error(
-            f"there are {len(cells.values)}, and a bifurcation diagram has one or two. Move the others to `set`."
-        )
-    for name, values in cells.values.items():
-        if len(values) < 2:
+    for name in diagram_axes(study):
+        if len(cells.values[name]) < 2:
             return study.varied_at[name].error("has one value only. Give a range, or move it to `set`.")
     return None

@@ -20,6 +20,7 @@ from turingspace._continuation.equilibria.tails import nearest_outside_tails
 from turingspace._space.linear.amplitude import Amplitudes, amplitudes
 from turingspace._space.linear.by_eigenvalues import leading_roots
 from turingspace._space.linear.margin import LONG_WAVE_LIMIT, SHORT_WAVE_LIMIT
+from turingspace._spec.study import Study
 
 Columns = dict[str, Any]
 
@@ -36,12 +37,23 @@ _WITH_A_PAIR = ("hopf", "generalised_hopf", "turing_hopf", "zero_hopf", "double_
 _WORDS = np.array([kind.meaning for kind in Stability], object)
 
 
+def _extremes(species: list[str]) -> list[str]:
+    return [f"{name}_{side}" for name in species for side in ("min", "max")]
+
+
+def column_of(name: str, study: Study) -> str:
+    """Return the column of an axis or a species, which gives way to the tables' own columns."""
+    species = study.model.species_names
+    if name in _TAKEN or name in _extremes(species):
+        return free_name(name, [*study.cells.values, *species])
+    return name
+
+
 class Tables:
     def __init__(self, charts: Charts) -> None:
         self.charts, names = charts, charts.study.model.species_names
-        self.extremes = [f"{name}_{side}" for name in names for side in ("min", "max")]
-        given = [*(axis.name for axis in charts.axes), *names]
-        columns = [free_name(name, given) if name in _TAKEN or name in self.extremes else name for name in given]
+        self.extremes = _extremes(names)
+        columns = [column_of(name, charts.study) for name in (*(axis.name for axis in charts.axes), *names)]
         self.axes, self.species = columns[: len(charts.axes)], columns[len(charts.axes) :]
         # These give way to a user's names.
         self.coefficients = [free_name(name, columns) for name in Amplitudes._fields]

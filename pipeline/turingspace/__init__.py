@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from turingspace._commands.import_sbml import import_sbml
     from turingspace._commands.init import init
     from turingspace._commands.inspect import inspect
+    from turingspace._commands.named import named
     from turingspace._commands.plot import plot
     from turingspace._commands.prove import prove
     from turingspace._commands.replicate import replicate
@@ -36,6 +37,7 @@ __all__ = [
     "import_sbml",
     "init",
     "inspect",
+    "named",
     "plot",
     "prove",
     "replicate",

@@ -215,11 +215,11 @@ def status(paths: Annotated[list[Path] | None, typer.Argument(help="Cubes, or fo
 
 @app.command()
 def export(
-    cube: Cube,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A file that ends in .nc or .csv.")],
+    cube: Annotated[Path, typer.Argument(metavar="CUBE", help="A store; for LaTeX, also a table such as points.csv.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="A file that ends in .nc, .csv or .tex.")],
     variable: Variables = None,
 ) -> None:
-    """Write a cube as NetCDF or CSV."""
+    """Write a cube as NetCDF or CSV, or a table for LaTeX."""
     print(turingspace.export(cube, output, variables=variable))
 
 

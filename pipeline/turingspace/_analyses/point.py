@@ -1,5 +1,6 @@
 """One cell in full: all eigenvalues, dispersion relations, attractors, and the rates over the phase plane."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from turingspace._system.building import system_of
 from turingspace._system.evaluation import matrices_at, on_the_level_set, rates_at, velocities
 
 _SCAN_POINTS, _SCAN_MARGIN = 600, 30.0  # The scan for a peak passes every scale of k by this factor.
+_DRAWN_POINTS = 500
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,11 @@ class Equilibrium:
         moves = self.diffusion.any() or self.velocity.any()
         return self.interior and bool(moves and np.isfinite(self.jacobian + self.diffusion).all())
 
+    def leading_root(self, k: np.ndarray) -> np.ndarray:
+        return leading_roots(self.jacobian, self.diffusion, k**2, self.velocity)
+
     def growth(self, k: np.ndarray) -> np.ndarray:
-        return leading_roots(self.jacobian, self.diffusion, k**2, self.velocity).real
+        return self.leading_root(k).real
 
     def reach(self) -> float:
         """Return a wavenumber past which the dispersion relation has nothing more to show."""
@@ -82,3 +87,9 @@ class Point:
     def rates(self, states: np.ndarray) -> np.ndarray:
         """Return the rates. Species are the last dimension of both arrays."""
         return rates_at(system_of(self.model).local, self.parameters, states)
+
+
+def wavenumbers(points: Sequence[Point]) -> np.ndarray:
+    """Return those at which the dispersion relations of these points are drawn. There are none if nothing moves."""
+    reaches = [equilibrium.reach() for point in points for equilibrium in point.equilibria if equilibrium.disperses]
+    return np.linspace(0, max(reaches), _DRAWN_POINTS) if reaches else np.empty(0)

@@ -10,12 +10,14 @@ from turingspace._analyses import blocks
 from turingspace._analyses.layout import SAMPLES, Arrays, Layout
 from turingspace._analyses.sweep import Sweep
 from turingspace._analyses.variables import EQUILIBRIUM, kept_codes
+from turingspace._sensitivity.ranking import MOST_SAMPLES, of_coexistence
 from turingspace._spec.cells import SAMPLE, Cells
 from turingspace._spec.study import Study
 
 BINS = 32  # The samples are counted in so many equal parts of each range.
 # Beside the kept samples' variables, a block's arrays have these and SAMPLES. No parameter's name can hold a space.
 SPREAD, COUNTS = "spread of samples", "counts of "
+DROPPED = "dropped "  # The first draws also give the samples that are not kept, for the ranking of the parameters.
 
 _PROBED_SAMPLES = 1024
 
@@ -68,16 +70,19 @@ class Screen:
             COUNTS + v.name: np.zeros((*(self.sweep.sizes[d] for d in v.dims), len(v.kind)), np.int64)
             for v in self.counted
         }
-        parts = []
-        for cells, units in self.sampler.batches(start, stop):
-            cells = cells.within((slice(most - int(result[SAMPLES])),))
-            if cells.count:
-                parts.append(self._analyse(cells, units[:, : cells.count], result))
-            if result[SAMPLES] == most:
-                break
-        return result | {name: np.concatenate([part[name] for part in parts]) for name in (parts[0] if parts else ())}
+        parts: list[Arrays] = []
+        ranked = int(np.clip(math.ceil(MOST_SAMPLES / self.acceptance) if self.codes else 0, start, stop))
+        for span, with_dropped in (((start, ranked), True), ((ranked, stop), False)):
+            for cells, units in self.sampler.batches(*span):
+                cells = cells.within((slice(most - int(result[SAMPLES])),))
+                if cells.count:
+                    parts.append(self._analyse(cells, units[:, : cells.count], result, with_dropped))
+                if result[SAMPLES] == most:
+                    break
+        names = parts[0] if parts else ()
+        return result | {name: np.concatenate([part[name] for part in parts if name in part]) for name in names}
 
-    def _analyse(self, cells: Cells, units: np.ndarray, totals: Arrays) -> Arrays:
+    def _analyse(self, cells: Cells, units: np.ndarray, totals: Arrays, with_dropped: bool) -> Arrays:
         """Add to the totals, and return the kept samples."""
         arrays = self.sweep(cells)
         for variable in self.counted:
@@ -86,8 +91,11 @@ class Screen:
                 row += [np.count_nonzero(codes == code) for code in range(len(row))]
         for unit, row in zip(units, totals[SPREAD], strict=True):
             row += np.bincount((unit * BINS).astype(np.intp), minlength=BINS)
-        kept = np.flatnonzero(self._is_kept(arrays))
-        part = {name: array[kept] for name, array in (arrays | cells.values).items()} | {SAMPLE: kept + totals[SAMPLES]}
+        is_kept, arrays = self._is_kept(arrays), arrays | cells.values
+        kept = np.flatnonzero(is_kept)
+        part = {name: array[kept] for name, array in arrays.items()} | {SAMPLE: kept + totals[SAMPLES]}
+        if with_dropped:
+            part |= {DROPPED + name: array[~is_kept] for name, array in of_coexistence(arrays).items()}
         totals[SAMPLES] += cells.count
         return part
 

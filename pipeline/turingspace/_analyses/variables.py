@@ -29,6 +29,10 @@ class Variable(NamedTuple):
         return "float64" if self.kind == "real" else "int16" if self.kind == "large count" else "int8"
 
     @property
+    def flags(self) -> type[classes.Flag] | None:
+        return None if isinstance(self.kind, str) else self.kind
+
+    @property
     def of_attractors(self) -> bool:
         return "attractors" in self.needs
 

@@ -3,35 +3,55 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
 from turingspace._classes import NOT_COMPUTED
+from turingspace._commands.export_table import table_of
 from turingspace._errors import InputError, suggest
-from turingspace._paths import replacing
+from turingspace._paths import replacing, write_atomically
 from turingspace._store.reading import as_cube
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cell_variables, frames
+from turingspace._typeset.table import as_tabular
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from turingspace._analyses.bifurcations.result import Diagram
+    from turingspace._commands.inspect import Inspection
 
 _MOST_ROWS = 10**8
 
 
 def export(
-    cube: str | os.PathLike[str] | xr.Dataset, output: str | os.PathLike[str], *, variables: Sequence[str] | None = None
+    cube: "str | os.PathLike[str] | xr.Dataset | pd.DataFrame | Diagram | Inspection",
+    output: str | os.PathLike[str],
+    *,
+    variables: Sequence[str] | None = None,
 ) -> Path:
-    """Write a cube, or some of its maps, as NetCDF (.nc) or CSV (.csv). Return the file.
+    """Write a cube, or some of its maps, as NetCDF (.nc) or CSV (.csv); or a table for LaTeX (.tex). Return the file.
 
-    variables: by default all for NetCDF, and for CSV those with one value for each cell or species.
+    cube: for LaTeX, also what `bifurcations` or `inspect` returned or wrote, a DataFrame, or a CSV file.
+    variables: by default all for NetCDF, and for CSV those with one value for each cell or species. For LaTeX, a cube
+        gives the shares of its classes, or with `state` its equilibria; of another table, these are the columns.
     """
-    dataset, path = as_cube(cube), Path(output)
+    path = Path(output)
     chosen = [variables] if isinstance(variables, str) else list(variables or ())
+    if path.suffix.lower() == ".tex":
+        write_atomically(path, as_tabular(table_of(cube, chosen)))
+        return path
+    if not isinstance(cube, str | os.PathLike | xr.Dataset):
+        raise InputError(f"{path}: only a cube is exported in this format. Give a file that ends in .tex.")
+    dataset = as_cube(cube)
     for name in chosen:
         if name not in dataset.data_vars:
             raise InputError(f"'{name}' is not a variable of this cube. {suggest(name, map(str, dataset.data_vars))}")
     writer = {".nc": _netcdf, ".csv": _csv}.get(path.suffix.lower())
     if writer is None:
-        raise InputError(f"{path}: the ending does not say which format to write. Use .nc or .csv.")
+        raise InputError(f"{path}: the ending does not say which format to write. Use .nc, .csv or .tex.")
     with replacing(path) as draft:
         writer(dataset, chosen, draft)
     return path

@@ -18,9 +18,11 @@ from turingspace._execution.children import end_with_parent
 from turingspace._figures.hits import draw_hits, kept_note
 from turingspace._figures.maps import draw_map
 from turingspace._figures.plane import plane
+from turingspace._figures.sensitivity import draw_sensitivity
 from turingspace._store.cube import stored_study
 from turingspace._store.diagram import read_tables
 from turingspace._store.reading import as_cube
+from turingspace._store.sensitivity import sensitivity
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tables import cases, require_cell_variable
 from turingspace._store.tally import shares_by_panel, tally, varied
@@ -70,7 +72,7 @@ def plot_on(
         from turingspace._figures.simulations import draw_simulation
 
         if not variables:
-            return draw_simulation(dataset, folder)
+            return draw_simulation(dataset, folder) + _rank(dataset, folder, ())
     overlay = None
     if curves is not None and len(varied(dataset)) == 2:
         from turingspace._figures.curves import overlay as draw_curves
@@ -102,12 +104,23 @@ def plot_on(
 
         diagram = Diagram.of(read_tables(Path(curves)))
         files += draw_branches(stored_study(dataset.attrs, dataset), diagram, folder / "diagram")
+    files += _rank(dataset, folder, variables or ())
     tables = {"shares.csv": shares_by_panel(dataset)}
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)
     for name, table in tables.items():
         write_csv(table, folder / name)
     return [*files, *(folder / name for name in tables)]
+
+
+def _rank(cube: xr.Dataset, folder: Path, variables: Sequence[str]) -> list[Path]:
+    """Write the ranking of a sampled study's parameters. That of an earlier cube must not pass for this one's."""
+    for ending in ("csv", "png", "pdf"):
+        (folder / f"sensitivity.{ending}").unlink(missing_ok=True)
+    if (table := sensitivity(cube)).empty:
+        return []
+    write_csv(table, folder / "sensitivity.csv")
+    return [*draw_sensitivity(cube, table, folder / "sensitivity", variables), folder / "sensitivity.csv"]
 
 
 def _on_cores(draw: Callable[[str], list[Path]], variables: Sequence[str], cores: int) -> list[list[Path]]:

@@ -16,13 +16,14 @@ from turingspace._analyses.layout import SAMPLES, Arrays, Layout
 from turingspace._analyses.screen import COUNTS, SPREAD, Screen
 from turingspace._errors import TuringspaceError
 from turingspace._execution.progress import Shown, progress
+from turingspace._execution.ranking import Strata
 from turingspace._execution.task import Rebuilt
 from turingspace._execution.tasks import results
 from turingspace._execution.where import Where
 from turingspace._spec.cells import SAMPLE
 from turingspace._store import cube
 from turingspace._store.blocks import STATUS, Blocks
-from turingspace._store.identity import SCREEN, read_attributes, screen_of
+from turingspace._store.identity import RANKING, SCREEN, read_attributes, screen_of
 from turingspace._store.parts import Parts
 
 
@@ -123,9 +124,12 @@ def _lay_out(task: _Task, samples: list[int], plan: dict[str, Any]) -> dict[str,
     if samples[last] != wanted:  # The block in which the count is reached is computed again, up to that sample.
         replace(task, end=(last, wanted))(last)
     totals: Arrays = {}
-    kept_before = [0]
+    kept_before, strata = [0], Strata(screen)
     for block in map(task.read, range(last + 1)):
-        totals = {name: totals.get(name, 0) + array for name, array in block.items() if " " in name}
+        summed = [name for name in block if name == SPREAD or name.startswith(COUNTS)]
+        totals = {name: totals.get(name, 0) + block[name] for name in summed}
+        if screen.codes:
+            strata.add(block)
         kept_before.append(kept_before[-1] + len(block.get(SAMPLE, ())))
     kept = kept_before[-1]
     layout, sources = screen.layout_of(kept), []
@@ -138,6 +142,7 @@ def _lay_out(task: _Task, samples: list[int], plan: dict[str, Any]) -> dict[str,
         "ranges": screen.sampler.ends,
         "sources": sources,
         "end": (last, wanted),
+        RANKING: strata.ranking(kept),
     }
     cube.create(task.screen.cube, screen.study, _with_plan(layout, plan))
     return plan

@@ -18,6 +18,7 @@ CREATOR = "turingspace"
 METADATA = "zarr.json"
 SPARE_METADATA = ".zarr.json"  # Without its metadata a cube's blocks would mean nothing, so that is kept twice.
 SCREEN = "screen"  # This attribute of a cube says how it was drawn, and counts all its samples once it is complete.
+RANKING = "sensitivity"  # Under this key, that attribute ranks the parameters of a screen with `keep`.
 RESULTS = Path("results")
 FINDINGS = "findings.txt"
 STORES = {"sweep": "cube.zarr", "simulation": "simulation.zarr"}  # in results/<study>/, by kind
@@ -69,6 +70,11 @@ def read_attributes(path: Path) -> dict[str, Any]:
 def screen_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
     """Return an empty mapping for a cube that is no screen."""
     return dict(json.loads(attributes.get(SCREEN, "{}")))
+
+
+def kept_classes(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a screen's `keep`, which is empty for a cube that holds all its samples."""
+    return dict(json.loads(attributes["study"])["samples"].get("keep") or {}) if SCREEN in attributes else {}
 
 
 def has_lost_its_metadata(path: Path) -> bool:

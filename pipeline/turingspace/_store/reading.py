@@ -18,6 +18,7 @@ from turingspace._store.identity import (
     read_attributes,
     require_attributes,
 )
+from turingspace._store.words import in_codes, is_in_words
 
 
 def open_cube(path: Path) -> xr.Dataset:
@@ -36,6 +37,8 @@ def as_cube(cube: str | os.PathLike[str] | xr.Dataset) -> xr.Dataset:
     source = Path(cube.encoding.get("source", ""))  # A Dataset reads from its store only when it is asked for values.
     if "source" in cube.encoding and read_attributes(source).get("fingerprint") == cube.attrs["fingerprint"]:
         require_sound(source)
+    if worded := {name: in_codes(array) for name, array in cube.data_vars.items() if is_in_words(array)}:
+        return cube.assign(worded)
     return cube
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 from turingspace._analyses.variables import SWEEP
 from turingspace._classes import NOT_COMPUTED, Effect
 from turingspace._errors import InputError, suggest
-from turingspace._store.tally import flags, pieces, varied
+from turingspace._store.tally import first_of_each, flags, pieces, some_samples, varied
 
 _ROWS = 2**18
 _MOST_CASES = 10_000  # of each effect
@@ -54,10 +54,10 @@ def cell_variables(cube: xr.Dataset) -> list[str]:
 
 def cases(cube: xr.Dataset) -> pd.DataFrame:
     """The samples in which the mechanism changes the regime, by effect."""
-    effect = cube["effect"].values
-    picked = np.concatenate([np.flatnonzero(effect == kind)[:_MOST_CASES] for kind in Effect if kind != Effect.NONE])
+    found = first_of_each(cube["effect"], _MOST_CASES)
+    picked = np.concatenate([np.empty(0, np.intp), *(places for code, places in found.items() if code > Effect.NONE)])
     names = ["effect", *(name for name in cell_variables(cube) if name != "effect")]
-    return frame(cube[names].assign_coords(sample=cube["sample"]).compute().isel(sample=picked), names)
+    return frame(some_samples(cube[names].assign_coords(sample=cube["sample"]), picked), names)
 
 
 def require_cell_variable(cube: xr.Dataset, name: str) -> None:

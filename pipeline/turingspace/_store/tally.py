@@ -17,6 +17,7 @@ from turingspace._store.identity import screen_of
 from turingspace._store.intervals import wilson
 
 _READ_AT_ONCE = 2**24  # values
+_SAMPLES_AT_ONCE = 2**17
 _MOST_PANELS_COUNTED = 10_000
 _COLUMNS = ["variable", "species", "class", "cells", "share", "low", "high"]
 
@@ -46,6 +47,32 @@ def pieces(array: xr.DataArray, values: int = _READ_AT_ONCE) -> Iterator[dict[st
         yield {
             str(d): slice(start, start + extent) for d, start, extent in zip(array.dims, corner, extents, strict=True)
         }
+
+
+def first_of_each(array: xr.DataArray, most: int) -> dict[int, np.ndarray]:
+    """Return, by code, the places of the first samples that have it. A quantity has the code 0 where it is not NaN."""
+    found: dict[int, np.ndarray] = {}
+    for piece in pieces(array, _SAMPLES_AT_ONCE):
+        values = array.isel(piece).values
+        codes = np.where(np.isnan(values), np.nan, 0) if values.dtype.kind == "f" else values
+        for code in (int(code) for code in np.unique(codes) if not np.isnan(code)):
+            earlier = found.get(code, np.empty(0, np.intp))
+            found[code] = np.append(
+                earlier, piece["sample"].start + np.flatnonzero(codes == code)[: most - len(earlier)]
+            )
+    return dict(sorted(found.items()))
+
+
+def some_samples(cube: xr.Dataset, places: np.ndarray) -> xr.Dataset:
+    """Return these samples in this order, read in bounded memory."""
+    rising, order = np.unique(places, return_inverse=True)
+    parts = []
+    for start in np.unique(rising // _SAMPLES_AT_ONCE) * _SAMPLES_AT_ONCE:
+        within = rising[(start <= rising) & (rising < start + _SAMPLES_AT_ONCE)]
+        parts.append(cube.isel(sample=slice(within[0], within[-1] + 1)).compute().isel(sample=within - within[0]))
+    if not parts:
+        return cube.isel(sample=slice(0)).compute()
+    return xr.concat(parts, "sample", data_vars="minimal", coords="minimal", compat="override").isel(sample=order)
 
 
 def tally(array: xr.DataArray) -> dict[int, int]:

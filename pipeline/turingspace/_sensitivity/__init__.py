@@ -1,0 +1,1 @@
+"""Which parameters matter, judged from the samples that a study has."""

@@ -102,6 +102,16 @@ class PredictedPattern(Flag):
     UNDECIDED = 5, _GREY, "undecided"
 
 
+class StablePattern(Flag):
+    """Whether a periodic pattern on a line is stable, and what the populations would do without it."""
+
+    NONE = 0, _PALE, "none found"
+    REPLACES = 1, _RED, "replaces the uniform state"
+    COEXISTS = 2, _SKY, "beside a uniform state"
+    RESCUES = 3, _GREEN, "rescues the populations"
+    UNDECIDED = 4, _BLACK, "undecided"
+
+
 class Status(Flag):
     """In rising order of trouble: a cell has the highest that applies."""
 
@@ -124,6 +134,7 @@ class Trouble(Flag):
     TOO_LARGE = 7, _PINK, "exact arithmetic was needed and grew too large; try `method: search`"
     NO_ROOM = 8, _RED, "there is no room to store every equilibrium; raise `max_equilibria`, or use `store: summary`"
     UNDEFINED_RATES = 9, _BLACK, "the equations are undefined at these parameter values"
+    PATTERN_UNRESOLVED = 10, _WINE, "a pattern that may be stable is too sharp to resolve, or could not be followed"
 
 
 class Stability(Flag):

@@ -10,13 +10,12 @@ from turingspace._analyses.sweep import Sweep
 from turingspace._attractors.phase_portrait import PhasePortrait
 from turingspace._classes import Stability
 from turingspace._space.domain.domain import Domain
-from turingspace._space.linear.by_eigenvalues import leading_roots
+from turingspace._space.linear.by_eigenvalues import leading_roots, scales_of_wavenumber, scanned_wavenumbers
 from turingspace._spec.model import Model
 from turingspace._system.building import system_of
 from turingspace._system.evaluation import matrices_at, on_the_level_set, rates_at, velocities
 
-_SCAN_POINTS, _SCAN_MARGIN = 600, 30.0  # The scan for a peak passes every scale of k by this factor.
-_DRAWN_POINTS = 500
+_SCAN_POINTS, _DRAWN_POINTS = 600, 500
 
 
 @dataclass(frozen=True)
@@ -47,10 +46,8 @@ class Equilibrium:
 
     def reach(self) -> float:
         """Return a wavenumber past which the dispersion relation has nothing more to show."""
-        speeds, fastest = np.abs(self.diffusion[self.diffusion != 0]), np.abs(self.jacobian).max() or 1.0
-        scales = np.append(np.sqrt(fastest / speeds), fastest / np.abs(self.velocity[self.velocity != 0]))
-        low, high = scales.min(), scales.max()
-        k = np.geomspace(low / _SCAN_MARGIN, high * _SCAN_MARGIN, _SCAN_POINTS)
+        scales = scales_of_wavenumber(self.jacobian, self.diffusion, self.velocity)
+        low, high, k = scales.min(), scales.max(), scanned_wavenumbers(scales, _SCAN_POINTS)
         growth = self.growth(k)
         peaks = k[1:-1][(growth[1:-1] > growth[:-2]) & (growth[1:-1] >= growth[2:])]
         if growth[-1] > 0:

@@ -19,7 +19,7 @@ BINS = 32  # The samples are counted in so many equal parts of each range.
 SPREAD, COUNTS = "spread of samples", "counts of "
 DROPPED = "dropped "  # The first draws also give the samples that are not kept, for the ranking of the parameters.
 
-_PROBED_SAMPLES = 1024
+_PROBED_SAMPLES, _PROBED_FOR_PATTERNS = 1024, 8
 
 
 class Screen:
@@ -40,7 +40,8 @@ class Screen:
     @cached_property
     def expected_share(self) -> float:
         """Return the share of the first samples that are kept."""
-        return float(self._is_kept(self.sweep(self.study.cells.within((slice(_PROBED_SAMPLES),)))).mean())
+        probed = _PROBED_FOR_PATTERNS if self.study.file.patterns else _PROBED_SAMPLES
+        return float(self._is_kept(self.sweep(self.study.cells.within((slice(probed),)))).mean())
 
     @property
     def sample_bytes(self) -> int:
@@ -51,7 +52,7 @@ class Screen:
         return sum(sizes) + 8 * (1 + len(self.sampler.ends))
 
     def draws_a_block(self) -> int:
-        is_slow = self.completeness == "searched" or self.study.file.attractors
+        is_slow = self.completeness == "searched" or bool(self.study.attractors)
         kept_bytes = self.sample_bytes * max(self.expected_share, 1 / _PROBED_SAMPLES)
         return blocks.draws_of_screen(self.count, self.acceptance, kept_bytes, is_slow)
 

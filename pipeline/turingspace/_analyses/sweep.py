@@ -4,21 +4,26 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from turingspace._analyses import blocks
 from turingspace._analyses.bifurcations.scope import needs_uniform_states
 from turingspace._analyses.effect import EFFECTS
+from turingspace._analyses.lasting import lifeboats_in_space, pattern_variables
 from turingspace._analyses.layout import Arrays, Layout, study_coordinates
 from turingspace._analyses.variables import EQUILIBRIUM, SPECIES, check_names, free_name, sweep_variables
-from turingspace._attractors.grid.finder import AttractorFinder, Shelf, ShelfInMemory
+from turingspace._attractors.grid.finder import AttractorFinder
+from turingspace._attractors.grid.joining import Shelf, ShelfInMemory, TiledSearch
 from turingspace._attractors.lifeboats import Stakes, lifeboats, stakes
 from turingspace._attractors.search.cells import Persistence, persistence
 from turingspace._attractors.search.starts import usual_scattered_starts
 from turingspace._classes import Regime
 from turingspace._linear.analyser import LinearAnalyser
 from turingspace._linear.analysis import LinearAnalysis
+from turingspace._linear.invasion import invasion_speeds
+from turingspace._patterns.grid import PatternFinder
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
 from turingspace._system.building import system_of
@@ -27,6 +32,7 @@ from turingspace._system.scenario import Scenario
 _BATCH_CELLS = 16384  # The equilibria of so many cells stay in the processor's cache from one kernel to the next.
 _BATCH_EQUILIBRIA = 2**19
 _PROBED_CELLS = 64
+_NUMBERS_A_SEARCH = 10**12  # Each search has so many numbers on a shelf to itself.
 # Once glibc has freed an array of this size, it keeps smaller ones for reuse. Fresh pages would cost a fifth more time.
 _KEPT_BYTES = 30 * 2**20
 
@@ -41,7 +47,7 @@ class _Analysers:
         scenario = Scenario(system_of(study.model), parameters)
         spatial, stored = scenario.system.diffusion is not None, stored and not study.assume
         self.varied_in_rates = scenario.varied_without_space
-        if study.assume is None or study.baseline is not None or study.file.attractors:
+        if study.assume is None or study.baseline is not None or study.attractors:
             self.reported = self.solved = LinearAnalyser.solving(study, scenario, spatial and not study.assume, stored)
         if study.assume is not None:
             self.reported = LinearAnalyser.assuming(study, scenario)
@@ -63,8 +69,8 @@ class Sweep:
         # A search has no bound on the number of equilibria, unless the room for storing them gives one.
         most = own.room if own.stored else math.inf if own.solver.completeness == "searched" else own.solver.most
         self.variables = sweep_variables(study, searched=self.completeness == "searched", most_equilibria=most)
-        self.without_space = replace(self.here.solved, domain=None, stored=False) if study.file.attractors else None
-        asked = study.file.attractors
+        self.without_space = replace(self.here.solved, domain=None, stored=False) if study.attractors else None
+        asked = study.attractors
         self.scattered = usual_scattered_starts(own.scenario.system) if isinstance(asked, bool) else asked.starts
         self.shelf = ShelfInMemory()
         self.sizes = {SPECIES: len(study.model.species), EQUILIBRIUM: self.here.reported.room}
@@ -101,6 +107,19 @@ class Sweep:
         assert self.without_space is not None
         return AttractorFinder(self.without_space, self.study.cells, self.scattered, shelf or self.shelf)
 
+    def _pattern_finders(self, cells: Cells, shelf: Shelf) -> list[PatternFinder]:
+        """Return the study's own, and then the baseline's."""
+        scenarios = [own for own in (self.here, self.baseline) if own and self.study.file.patterns]
+        return [
+            PatternFinder(replace(own.solved, stored=False), cells, shelf, number * _NUMBERS_A_SEARCH)
+            for number, own in enumerate(scenarios, 1)
+        ]
+
+    def searches(self, shelf: Shelf) -> list[TiledSearch[Any]]:
+        """Return those that a run surveys and joins before it computes any block."""
+        attractors = [self.finder(shelf)] if self.without_space and self.finder(shelf).tiles.plane else []
+        return [*attractors, *self._pattern_finders(self.study.cells, shelf)]
+
     def compute(self, region: Region, shelf: Shelf | None = None) -> Arrays:
         return self._compute(self.study.cells, region, shelf or self.shelf)
 
@@ -121,11 +140,21 @@ class Sweep:
             for variable in self.variables:
                 if variable.compute and not variable.of_attractors:
                     out[variable.name][span] = variable.compute(analysis)
+            if self.study.file.invasion:
+                out[free_name("invasion_speed", whole.values)][span] = invasion_speeds(analysis)
             if comparison:
                 comparison.judge_persistence(span, values, analysis)
+        more: Arrays = {}
         if comparison:
-            out |= {"effect": comparison.effect(out["regime"]), "lifeboat": comparison.lifeboats()}
-            out[free_name("baseline_regime", whole.values)] = comparison.baseline_regime
+            more = {"effect": comparison.effect(out["regime"]), "baseline_regime": comparison.baseline_regime}
+            more["lifeboat"] = lifeboats(comparison.stakes, comparison.fates, len(self.study.model.species))
+        if lasting := [finder(region) for finder in self._pattern_finders(whole, shelf)]:
+            uniform = (out[free_name(name, whole.values)] for name in ("dynamics", "status", "reason"))
+            more |= pattern_variables(lasting[0], *uniform)
+            if comparison:
+                system = self.here.solved.scenario.system
+                more["lifeboat_in_space"] = lifeboats_in_space(system, comparison.stakes, comparison.fates, *lasting)
+        out |= {free_name(name, whole.values): array for name, array in more.items()}
         return {name: array.reshape(cells.shape + array.shape[1:]) for name, array in out.items()}
 
 
@@ -173,9 +202,9 @@ class _Comparison:
     def effect(self, regime: np.ndarray) -> np.ndarray:
         return EFFECTS[self.baseline_regime, regime]
 
-    def lifeboats(self) -> np.ndarray:
-        here = Persistence(*(array[self.representative] for array in self.persistence))
-        return lifeboats(self.stakes, here, self.here.solved.scenario.system.n)
+    @property
+    def fates(self) -> Persistence:
+        return Persistence(*(array[self.representative] for array in self.persistence))
 
 
 def _in_batches(analyser: LinearAnalyser, cells: Cells) -> Iterator[tuple[slice, Arrays, LinearAnalysis]]:

@@ -48,6 +48,7 @@ def fill(analysis: Analysis | Screen, output: Path, where: Where) -> None:
     refuse_foreign(output)
     named, output, study, started = output, output.resolve(), analysis.study, time.monotonic()
     layout, whole = _layouts(analysis, where)
+    where = dataclasses.replace(where, holds_the_gil=study.file.patterns and layout.kind == "sweep")
     identity = fingerprint(layout.kind, digest_for(layout.kind, study))
     remember(identity, analysis)
     try:

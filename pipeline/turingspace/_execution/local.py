@@ -33,10 +33,10 @@ def available_cores() -> int:
 
 
 @contextmanager
-def local_client(cores: int) -> Iterator[Client]:
+def local_client(cores: int, holds_the_gil: bool = False) -> Iterator[Client]:
     security = _security()
     common = {"host": "127.0.0.1", "protocol": "tls://", "security": security, **NO_DASHBOARD}
-    processes = -(-cores // _MOST_THREADS)
+    processes = cores if holds_the_gil else -(-cores // _MOST_THREADS)
     threads = [len(range(first, cores, processes)) for first in range(processes)]
     kind, quiet = (Worker, {}) if processes == 1 else (Nanny, {"silence_logs": logging.CRITICAL})
     with (

@@ -1,5 +1,6 @@
 """What a worker does: rebuild the analysis from the cube, compute one block, and write it."""
 
+import functools
 import threading
 import time
 from collections.abc import Callable
@@ -86,19 +87,26 @@ class Task:
         return count_statuses(arrays[STATUS])
 
     def earlier_stages(self) -> list[Stage]:
-        """On a grid, the attractors of any block may depend on every tile. So those are surveyed and joined first."""
-        analysis = self.analysis()
-        if self.analysis.kind == "simulation" or not analysis.without_space or not analysis.finder().tiles.plane:
+        """A block's attractors and patterns may depend on every tile. So those are surveyed and joined first."""
+        if self.analysis.kind == "simulation":
             return []
-        return [(self._survey, list(range(len(analysis.finder().tiles)))), (self._join, [0])]
+        stages: list[Stage] = []
+        for index, search in enumerate(self._searches()):
+            stages.append((functools.partial(self._survey, index), list(range(len(search.tiles)))))
+            stages.append((functools.partial(self._join, index), [0]))
+        return stages
 
-    def _survey(self, tile: int) -> float:
-        finder = self.analysis().finder(Parts(self.analysis.checked_cube()))
-        finder.survey(tile)
-        return float(_SHARE_OF_SURVEY * finder.cells.count / len(finder.tiles))
+    def _searches(self) -> list[Any]:
+        return list(self.analysis().searches(Parts(self.analysis.checked_cube())))
 
-    def _join(self, _: int) -> float:
-        self.analysis().finder(Parts(self.analysis.checked_cube())).join()
+    def _survey(self, index: int, tile: int) -> float:
+        """Each tile of each search counts for the same share of the progress."""
+        searches = self._searches()
+        searches[index].survey(tile)
+        return float(_SHARE_OF_SURVEY * searches[index].cells.count / sum(len(search.tiles) for search in searches))
+
+    def _join(self, index: int, _: int) -> float:
+        self._searches()[index].join()
         return 0.0
 
     def _checkpoint(self, number: int) -> Checkpoint:

@@ -27,6 +27,7 @@ class Where:
     progress: bool = True
     set_aside: bool = True  # If so, another study's finished cube at the output is kept beside it.
     force: bool = False  # If so, every block is computed again.
+    holds_the_gil: bool = False  # If so, the work is mostly Python's own, and each core needs a process.
 
     def __post_init__(self) -> None:
         for name in ("cores", "block_size"):
@@ -61,7 +62,7 @@ class Where:
         else:
             from turingspace._execution.local import available_cores, local_client
 
-            with local_client(min(self.cores or available_cores(), tasks)) as client:
+            with local_client(min(self.cores or available_cores(), tasks), self.holds_the_gil) as client:
                 yield client, lambda _: ""
 
 

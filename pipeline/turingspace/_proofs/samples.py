@@ -110,7 +110,9 @@ def plainest_first(points: Points) -> list[dict[str, float]]:
 
 def as_study(study: Study, theorem: Theorem, points: Points) -> Study:
     """The true equilibria are used, even if the study assumes some."""
-    file = study.file.model_copy(update={"store": "summary", "attractors": False, "max_equilibria": None})
+    file = study.file.model_copy(
+        update={"store": "summary", "attractors": False, "patterns": False, "invasion": False, "max_equilibria": None}
+    )
     return replace(
         study,
         file=file,

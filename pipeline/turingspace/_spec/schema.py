@@ -198,6 +198,8 @@ class StudyFile(Strict):
     mechanism: Text | None = Field(None, description="The name of what the baseline switches off.")
     lead: bool = Field(False, description="Show its map on the front page of the report.")
     attractors: AttractorsForm = Field(False, description="Follow orbits too, to say what the populations do.")
+    patterns: bool = Field(False, description="Find the periodic patterns on a line that are stable.")
+    invasion: bool = Field(False, description="Give the speed at which each species spreads where it is absent.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")
     simulate: Simulate | None = Field(None, description="Runs in time, in space and under noise.")

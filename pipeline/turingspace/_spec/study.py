@@ -25,7 +25,7 @@ from turingspace._spec.model import Model, build_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, overridden, resolve, shorthands
 from turingspace._spec.network import RESERVED, Network
 from turingspace._spec.samples import Sampler
-from turingspace._spec.schema import StudyFile
+from turingspace._spec.schema import Attractors, StudyFile
 from turingspace._spec.table.reader import read_table
 from turingspace._spec.theorems import Theorem, build_theorems
 from turingspace._spec.totals import conserved_sums, is_conserved
@@ -75,6 +75,11 @@ class Study:
     @property
     def title(self) -> str:
         return self.file.title or self.model.title
+
+    @property
+    def attractors(self) -> Attractors | bool:
+        """What the study asks of orbits. Patterns are judged against the uniform attractors, and so need them."""
+        return self.file.attractors or self.file.patterns
 
     @property
     def mechanism(self) -> str:
@@ -195,6 +200,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
         theorems=build_theorems(file.theorems, model, settings, switched, place / "theorems"),
     )
     _check_domain(study)
+    _check_patterns(study)
     _check_values(study)
     _check_totals(study)
     return study
@@ -278,6 +284,22 @@ def _check_domain(study: Study) -> None:
             raise study.varied_at[name].error(f"a network keeps the name '{name}' for itself. Rename the parameter.")
     elif flows and study.lengths and study.boundary != "periodic":
         raise place.error("with `advection`, only a periodic domain is supported. Add 'boundary: periodic'.")
+
+
+def _check_patterns(study: Study) -> None:
+    for key in (key for key in ("patterns", "invasion") if getattr(study.file, key)):
+        if study.model.diffusion is None:
+            raise (study.place / key).error("needs movement. Add `diffusion` to the model, or remove this line.")
+        if study.assume is not None:
+            raise (study.place / key).error(
+                "needs true equilibria, which `assume` need not give. Remove one of the two."
+            )
+    if study.file.patterns and (study.network or len(study.lengths) > 1 or study.boundary == "absorbing"):
+        raise (study.place / "patterns").error(
+            "are found on a line only. Give `domain` one length and no absorbing rim, or remove `domain`."
+        )
+    if study.file.invasion and study.network:
+        raise (study.place / "invasion").error("has no speed on a network, which has no distances. Remove this line.")
 
 
 def conserves_totals(model: Model, parameters: Parameters) -> bool:

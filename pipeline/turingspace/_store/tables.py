@@ -15,6 +15,7 @@ _ROWS = 2**18
 _MOST_CASES = 10_000  # of each effect
 
 _KEYS = {"attractors": "`attractors: true`", "baseline": "a `baseline`", "diffusion": "a `diffusion`"}
+_KEYS |= {"patterns": "`patterns: true`", "invasion": "`invasion: true`"}
 
 
 def frame(cube: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
@@ -65,6 +66,8 @@ def require_cell_variable(cube: xr.Dataset, name: str) -> None:
         raise InputError(f"'{name}' has a value for each equilibrium. Select one, as in cube.sel(equilibrium=0).")
     keys = {need for variable in SWEEP if variable.name == name for need in variable.needs} & _KEYS.keys()
     if keys and name not in cube.data_vars and cube.attrs["kind"] == "sweep":
-        raise InputError(f"'{name}' is not in this cube. Sweep again with {_KEYS[keys.pop()]}.")
+        raise InputError(
+            f"'{name}' is not in this cube. Sweep again with {' and '.join(map(_KEYS.__getitem__, sorted(keys)))}."
+        )
     if name not in (offered := cell_variables(cube)):
         raise InputError(f"'{name}' is not a variable of this cube that has a map. {suggest(name, offered)}")

@@ -23,6 +23,7 @@ from turingspace._workflow.inputs import Inputs, StudyInput, read_inputs, with_p
 _BASE_MB, _THREAD_MB, _BASE_MINUTES = 1200, 600, 10
 _CELL_SECONDS = {"rational": 2e-5, "general": 5e-4, "drawn": 2e-7, "simulated": 0.01, "field": 30.0}
 _SEARCH_SECONDS, _COARSEST_LATTICE, _SEARCHED_SHARE = 0.02, 4096, 0.05  # for attractors
+_PATTERN_SECONDS = 0.05  # for each cell
 _FEWEST_TRACED = 5  # points along each axis
 _FEWEST_MAPPED = 10  # cells of a simulation; fewer are cases to run, and not a region to map
 _LONG_SECONDS = 100.0  # a job with more work than this is worth every core
@@ -76,7 +77,8 @@ class Entry:
         searched = (
             self.study.count if cells.sampled else min(cells.count, _COARSEST_LATTICE + cells.count * _SEARCHED_SHARE)
         )
-        return searched * _SEARCH_SECONDS if self.study.file.attractors else 0.0
+        patterns = self.study.count * _PATTERN_SECONDS if self.study.file.patterns else 0.0
+        return searched * _SEARCH_SECONDS + patterns if self.study.attractors else 0.0
 
 
 class Plan:

@@ -18,13 +18,15 @@ _FEWEST_CELLS, _MOST_CELLS = 2**10, 2**15  # unless they would then have fewer o
 
 
 class Tiles:
-    def __init__(self, cells: Cells, varied_in_rates: Collection[str]) -> None:
+    def __init__(
+        self, cells: Cells, varied_in_rates: Collection[str], fewest: int = _FEWEST_CELLS, most: int = _MOST_CELLS
+    ) -> None:
         self.relevant = [dim in map(cells.dim, varied_in_rates) for dim in cells.dims]
         self.shape = tuple(size if counts else 1 for size, counts in zip(cells.shape, self.relevant, strict=True))
         ordered = [i for i, name in enumerate(() if cells.sampled else cells.dims) if _is_ordered(cells.values[name])]
         self.plane = sorted(sorted((i for i in ordered if self.shape[i] > 1), key=lambda i: -self.shape[i])[:2])
         self.lattice = Lattice.over(self.of_plane(self.shape))
-        self.extents = self._extents()
+        self.extents = self._extents(min(max(math.prod(self.shape) // _FEW_TILES, fewest), most))
         # A last index that is left over lies on the edge of the tile before it.
         self.counts = tuple(
             max(math.ceil((size - (i in self.plane)) / extent), 1)
@@ -38,10 +40,9 @@ class Tiles:
         rows, columns = (*(sizes[i] for i in self.plane), 1, 1)[:2]
         return rows, columns
 
-    def _extents(self) -> tuple[int, ...]:
+    def _extents(self, room: int) -> tuple[int, ...]:
         """A tile is about square in the plane, and its edges lie on the coarsest lattice."""
         extents = [1] * len(self.shape)
-        room = min(max(math.prod(self.shape) // _FEW_TILES, _FEWEST_CELLS), _MOST_CELLS)
         narrow_first = sorted(
             zip(self.plane, self.lattice.spacings, strict=False), key=lambda pair: self.shape[pair[0]]
         )

@@ -1,0 +1,1 @@
+"""One pattern: its mesh, its equations and its spectrum."""

@@ -1,0 +1,1 @@
+"""Which patterns of a cell are stable, found with no starting guess."""

@@ -1,0 +1,153 @@
+"""Short runs from large pulses. They reach the patterns that no small wave leads to.
+
+A run takes implicit steps, which grow as the profile comes to rest, so that its last ones are Newton's method. It need
+not be accurate, since it only offers a guess. A run on a ring moves with its profile.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from turingspace._patterns.profile import elements
+from turingspace._patterns.profile.mesh import MOST_ELEMENTS, even_mesh, fitted
+from turingspace._patterns.profile.pattern import Pattern
+from turingspace._patterns.profile.steady import Steady
+from turingspace._patterns.search.cell import Cell
+
+_ROUGH = 1e-2  # A run's mesh has this tolerance.
+_MOST_CHANGE, _AIM, _AT_REST = 0.4, 0.2, 1e-3  # These are shares of a species' size, in one step.
+_MOST_STEPS = 120
+_LONG_STEP = 30.0  # A profile is at rest only if a step of so many of the slowest local times leaves it so.
+_UNIFORM, _GONE, _HUGE = 1e-3, 1e-6, 1e9
+_TALL = 30.0  # A pulse is so many times its species' usual density.
+_NO_OVERTONE = 1e-2
+_MOST_REPEATS = 8
+
+
+def pulses(cell: Cell) -> Iterator[Pattern]:
+    """Yield profiles to start from: a pulse or a gap of each species, on each stable state, at several wavelengths."""
+    backgrounds = cell.equilibria[cell.is_stable] if cell.is_stable.any() else cell.densities[None]
+    reaches = _reaches(cell)
+    if not len(reaches):
+        return
+    width, farthest, n = reaches.min(), reaches.max(), cell.medium.system.n
+    wavelengths = np.geomspace(20 * width, max(60 * width, 4 * farthest), 2 if farthest < 15 * width else 3)
+    for background, wavelength, species in itertools.product(backgrounds, wavelengths, range(n)):
+        for height in _heights(cell, background, species):
+            bump = height * np.eye(n)[species]
+            yield _profile(cell, background, wavelength, width, [(0.0, bump)], not cell.medium.flows)
+    if cell.medium.flows or not cell.lets_patterns_travel:
+        return
+    for background, (leading, trailing) in itertools.product(backgrounds, itertools.permutations(range(n), 2)):
+        heights = [_heights(cell, background, species)[0] * np.eye(n)[species] for species in (leading, trailing)]
+        yield _profile(cell, background, 3 * wavelengths[-1], width, [(0.0, heights[0]), (-4.0, heights[1])], False)
+
+
+def _reaches(cell: Cell) -> np.ndarray:
+    """Return how far each way of moving takes a species, in the time of its reactions at the usual densities."""
+    _, (jacobian,), (diffusion,) = cell.medium.local_terms(cell.densities[None])
+    rates = np.abs(jacobian * cell.densities / cell.densities[:, None]).max(axis=1)
+    rates = np.where(rates > 0, rates, rates.max())
+    reaches = np.append(np.sqrt(np.abs(diffusion.diagonal()) / rates), np.abs(cell.medium.velocity) / rates)
+    return np.asarray(reaches[np.isfinite(reaches) & (reaches > 0)])
+
+
+def _heights(cell: Cell, background: np.ndarray, species: int) -> list[float]:
+    """A species that is present can also be taken away. No pulse leaves its range."""
+    own, (low, high) = background[species], cell.medium.ranges[species]
+    usual, farthest = max(abs(own), cell.densities[species]), np.abs(cell.equilibria[:, species] - own).max(initial=0)
+    tall = max(_TALL * usual, 2 * farthest)
+    heights = [min(own + tall, high) - own, max(own - tall, low) - own]
+    return [height for height in heights if height != 0]
+
+
+def _profile(
+    cell: Cell,
+    background: np.ndarray,
+    wavelength: float,
+    width: float,
+    bumps: list[tuple[float, np.ndarray]],
+    stands: bool,
+) -> Pattern:
+    """Each bump has its place, in widths from the middle, and its height by species."""
+    doublings = max(int(np.log2(wavelength / (4 * width))), 1)
+    half = np.diff(wavelength / 2 * np.append(0.0, 2.0 ** np.arange(-doublings, 1)))
+    lengths = half if stands else np.append(half[::-1], half)
+    places = (elements.positions_of(lengths) - (0 if stands else wavelength / 2)) / width
+    values = background + sum(np.exp(-(((places - place) / 3) ** 2))[:, None] * height for place, height in bumps)
+    # No species starts as absent, since it would stay so.
+    values = np.where(cell.medium.is_density, np.maximum(values, _UNIFORM * cell.densities), values)
+    start = Pattern(lengths, values, stands)
+    for weights, level in zip(*cell.medium.totals, strict=True):
+        start = start.with_values(start.values * np.where(weights != 0, level / (start.means @ weights), 1.0))
+    return start
+
+
+def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
+    """Return one wavelength of the profile at which a run comes to rest, or None if it is uniform or restless."""
+    medium, pattern, time_step = cell.medium, start, 0.0
+    for _ in range(_MOST_STEPS):
+        if not pattern.contrast > _UNIFORM or not np.all(
+            np.abs(np.log(pattern.sizes / cell.densities)) < np.log(_HUGE)
+        ):
+            return None
+        if np.any(medium.is_density & (pattern.sizes < _GONE * cell.densities)):
+            return None
+        if pattern.error > _ROUGH:
+            pattern = fitted(pattern, _ROUGH).pattern
+            if len(pattern.lengths) > MOST_ELEMENTS:
+                return None
+        before, (pattern, time_step, change) = pattern, _stepped(cell, pattern, time_step)
+        is_still = np.all(np.abs(pattern.values - before.values) < _AT_REST * pattern.scales)
+        if is_still and time_step > _LONG_STEP * _slowest_time(cell, pattern):
+            return None if _has_come_to_stand(cell, pattern) else _one_wavelength(pattern)
+        if not np.isfinite(change):
+            return None
+        time_step *= min(3.0, _AIM / max(change, 1e-9))
+    return None
+
+
+def _has_come_to_stand(cell: Cell, pattern: Pattern) -> bool:
+    """Without flow, the runs on half a wavelength find such a pattern, and in the form that shows its symmetry."""
+    if pattern.stands or cell.medium.flows:
+        return False
+    return bool(abs(pattern.speed) * _slowest_time(cell, pattern) < _ROUGH * pattern.lengths.min())
+
+
+def _slowest_time(cell: Cell, pattern: Pattern) -> float:
+    rates = np.abs(cell.medium.local_terms(pattern.values)[1] * pattern.sizes / pattern.sizes[:, None]).max(axis=(0, 2))
+    return float(1 / rates[rates > 0].min(initial=np.inf))
+
+
+def _stepped(cell: Cell, pattern: Pattern, time_step: float) -> tuple[Pattern, float, float]:
+    """Take a step of Euler's implicit method, linearised. Return the profile, the step taken and the change."""
+    steady = Steady(cell.medium, pattern)
+    size, (residual, jacobian) = steady.size, steady.linearised(steady.start)
+    masses = steady.on_unknowns(pattern.masses[:, None].repeat(steady.n, axis=1))
+    units = np.tile(np.maximum(pattern.sizes, cell.densities), size // steady.n)
+    time_step = time_step or _AIM / np.abs(residual[:size] / (masses * units)).max()
+    jacobian[-1], own = steady.fixed, np.arange(size)
+    for _ in range(12):
+        matrix = jacobian.copy()
+        matrix[own, own] -= masses / time_step
+        step = steady.solved(matrix, residual)
+        if (change := float(np.abs(step[:size] / units).max())) < _MOST_CHANGE:
+            new = steady.pattern(steady.start - step)
+            floors = np.where(cell.medium.is_density, -_ROUGH * new.sizes, -np.inf)
+            return new.with_values(np.maximum(new.values, floors)), time_step, change
+        time_step /= 3
+    return pattern, time_step, np.nan
+
+
+def _one_wavelength(pattern: Pattern) -> Pattern | None:
+    """A pulse may have split into several. Return None if they are not all alike."""
+    strengths = np.array([np.abs(pattern.harmonic(number)).max() for number in range(1, 2 * _MOST_REPEATS + 1)])
+    if not strengths.max() > 0:
+        return None
+    repeats = int(np.gcd.reduce(1 + np.flatnonzero(strengths > _NO_OVERTONE * strengths.max())))
+    if repeats == 1:
+        return fitted(pattern).pattern
+    lengths = even_mesh(pattern.extent / repeats, pattern.stands, MOST_ELEMENTS)
+    return fitted(replace(pattern, lengths=lengths, values=pattern.at(elements.positions_of(lengths)))).pattern

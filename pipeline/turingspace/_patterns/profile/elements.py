@@ -58,6 +58,6 @@ def interpolated(lengths: np.ndarray, values: np.ndarray, positions: np.ndarray)
     return np.asarray((powers[:, None] @ coefficients[element])[:, 0])
 
 
-def tails(by_element: np.ndarray, scales: np.ndarray) -> np.ndarray:
-    """Return each element's error, as its last two Legendre coefficients over the scale of their species."""
-    return np.asarray((np.abs(TO_LEGENDRE[-2:] @ by_element).sum(axis=1) / scales).max(axis=1))
+def tails(by_element: np.ndarray) -> np.ndarray:
+    """Return the size of the last two Legendre coefficients, by element and species. It bounds the error."""
+    return np.asarray(np.abs(TO_LEGENDRE[-2:] @ by_element).sum(axis=1))

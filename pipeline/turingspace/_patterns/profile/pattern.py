@@ -72,10 +72,6 @@ class Pattern:
         """The errors of each species are measured by this."""
         return np.asarray(np.maximum(self.ranges, _FLAT_SPECIES * self.sizes * max(self.contrast, 1e-9)))
 
-    @cached_property
-    def error(self) -> float:
-        return float(elements.tails(self.by_element, self.scales).max())
-
     def at(self, positions: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
         """Return the profile anywhere on the line, or that of other values on its mesh."""
         return elements.interpolated(self.lengths, self.values if values is None else values, self._within(positions))

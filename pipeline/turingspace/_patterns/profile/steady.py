@@ -10,7 +10,7 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from turingspace._patterns.profile.balance import Balance, balance, joined, ring_matrix
 from turingspace._patterns.profile.elements import WEIGHTS, gathered
 from turingspace._patterns.profile.medium import Medium
-from turingspace._patterns.profile.mesh import MOST_ELEMENTS, TOLERANCE, fitted
+from turingspace._patterns.profile.mesh import MOST_ELEMENTS, TOLERANCE, error_of, fitted, one_wavelength
 from turingspace._patterns.profile.pattern import Pattern
 
 _MOST_ITERATIONS, _MOST_MESHES = 10, 8
@@ -22,6 +22,9 @@ _FADED = 1e-3
 
 class UnresolvedError(Exception):
     """A profile has more detail than the most elements can hold."""
+
+    def __init__(self, roughly: Pattern) -> None:
+        self.roughly = roughly
 
 
 class Steady:
@@ -132,17 +135,24 @@ class Steady:
 
 
 def settled(medium: Medium, guess: Pattern) -> Pattern | None:
-    """Return the resolved pattern near a guess and of its wavelength, or None if Newton's method finds none."""
+    """Return one wavelength of the resolved pattern near a guess, or None if Newton's method finds none."""
+    resolved = None
     for _ in range(_MOST_MESHES):
-        if len(guess.lengths) > MOST_ELEMENTS:
-            break
         steady = Steady(medium, guess)
         if (z := steady.corrected(steady.start, steady.fixed)) is None:
-            return None
+            return resolved
         pattern = steady.pattern(z)
         if not pattern.contrast > _FADED * guess.contrast:
             return None  # It has fallen to a uniform state.
-        guess = fitted(pattern).pattern if pattern.error > TOLERANCE or len(pattern.lengths) > _FEW else pattern
-        if pattern.error <= TOLERANCE and len(guess.lengths) > _WORTH_IT * len(pattern.lengths):
-            return pattern
-    raise UnresolvedError
+        if (guess := one_wavelength(pattern)) is not pattern:
+            continue
+        if is_resolved := error_of(medium, pattern) <= TOLERANCE:
+            if resolved or len(pattern.lengths) <= _FEW:
+                return pattern
+            resolved = pattern
+        guess = fitted(medium, pattern).pattern
+        if len(guess.lengths) > (_WORTH_IT * len(pattern.lengths) if is_resolved else MOST_ELEMENTS):
+            break
+    if resolved is None:
+        raise UnresolvedError(pattern)
+    return resolved

@@ -12,7 +12,7 @@ import numpy as np
 from turingspace._continuation.arclength.loop import Attempt, Problem, StepControl, follow
 from turingspace._continuation.ends import CLOSED, LIMIT, LONG_WAVE, MEETS
 from turingspace._patterns.profile.medium import Medium
-from turingspace._patterns.profile.mesh import MOST_ELEMENTS, TOLERANCE, fitted
+from turingspace._patterns.profile.mesh import MOST_ELEMENTS, TOLERANCE, error_of, fitted
 from turingspace._patterns.profile.pattern import Pattern
 from turingspace._patterns.profile.stability import Trial
 from turingspace._patterns.profile.steady import Steady
@@ -22,10 +22,11 @@ _LONE = 5e-3  # Pulses are lone once the profile between them changes by less th
 
 _LONGEST_STEP, _MOST_BENDING = 0.35, 0.25
 _STRAINED_MESH = 10 * TOLERANCE  # A step may end with so much error, and the mesh is then made again.
-_IDLE_MESH = TOLERANCE / 300
+_IDLE_MESH, _FEW_ELEMENTS = TOLERANCE / 300, 4  # A mesh of more elements and with less error is made again too.
 _FADED = 0.1  # A family whose contrast falls to this share of its greatest is about to end in a uniform state.
 _UNDERSHOOT, _ABSENT = 1e-3, 1e-9  # These are shares of a species' size, and of its usual density.
 _LITTLE_MOVEMENT = 0.01
+_NO_HARMONIC = 1e-4
 
 
 class Direction(NamedTuple):
@@ -94,14 +95,15 @@ class Walk(Problem[Place]):
         ahead = length * here.tangent
         if (z := steady.corrected(steady.start + ahead, steady.metric * ahead)) is None:
             return Attempt(None, length)
-        pattern, bend = steady.pattern(z), z - steady.start - ahead
-        strain = max(steady.distance(bend) / (length * _MOST_BENDING), (pattern.error / _STRAINED_MESH) ** 0.5)
+        trial, bend = Trial(steady.medium_at(z), steady.pattern(z)), z - steady.start - ahead
+        pattern, error = trial.pattern, error_of(trial.medium, trial.pattern)
+        strain = max(steady.distance(bend) / (length * _MOST_BENDING), (error / _STRAINED_MESH) ** 0.5)
         if not strain <= 1:
             return Attempt(None, length, strain)
         onwards = Direction(steady.values(ahead + 2 * bend), ahead[-1] + 2 * bend[-1])
-        trial = Trial(steady.medium_at(z), pattern)
-        if self._needs_a_mesh(pattern):
-            remeshed = fitted(pattern)
+        is_idle = error < _IDLE_MESH and len(pattern.lengths) > _FEW_ELEMENTS
+        if error > TOLERANCE or is_idle:
+            remeshed = fitted(trial.medium, pattern)
             if len(remeshed.pattern.lengths) > MOST_ELEMENTS:
                 return Attempt(None, length, end=UNRESOLVED)
             onwards = onwards._replace(values=pattern.at(remeshed.places, onwards.values))
@@ -110,20 +112,18 @@ class Walk(Problem[Place]):
             trial = again
         return Attempt(self._place(trial, onwards, Step(steady, here.trial, trial, ahead, bend)), length, strain)
 
-    def _needs_a_mesh(self, pattern: Pattern) -> bool:
-        is_idle = pattern.error < _IDLE_MESH and len(pattern.lengths) > 4
-        return pattern.error > TOLERANCE or is_idle
-
     def _on_its_mesh(self, guess: Trial, onwards: Direction) -> Trial | None:
         steady = self.equations(guess)
         z = steady.corrected(steady.start, steady.metric * steady.packed(onwards.values, 0.0, onwards.last))
-        return None if z is None else Trial(steady.medium_at(z), steady.pattern(z))
+        if z is None or error_of(steady.medium_at(z), steady.pattern(z)) > _STRAINED_MESH / 2:
+            return None
+        return Trial(steady.medium_at(z), steady.pattern(z))
 
     def accept(self, here: Place, new: Place, length: float) -> str:
         assert new.step is not None
         step, pattern = new.step, new.trial.pattern
         on_the_old_mesh = step.steady.pattern(step.guess(1.0))
-        if np.vdot(here.trial.pattern.harmonic(), on_the_old_mesh.harmonic()).real <= 0:
+        if np.vdot(here.trial.pattern.harmonic(), on_the_old_mesh.harmonic()).real <= _NO_HARMONIC**2:
             return MEETS  # It has passed through a uniform state, or through a pattern of a shorter wavelength.
         if not holds_every_species(new.trial.medium, pattern, self.densities):
             return LIMIT

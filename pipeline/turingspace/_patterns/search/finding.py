@@ -7,7 +7,7 @@ import numpy as np
 
 from turingspace._continuation.ends import MEETS
 from turingspace._patterns.profile.pattern import Pattern
-from turingspace._patterns.profile.stability import Trial
+from turingspace._patterns.profile.stability import Trial, keeping_shape
 from turingspace._patterns.profile.steady import UnresolvedError, settled
 from turingspace._patterns.search.bands import Band, Survey
 from turingspace._patterns.search.cell import Cell
@@ -105,8 +105,8 @@ class Finding:
         medium = self.cell.medium
         try:
             pattern = guess and settled(medium, guess)
-        except UnresolvedError:
-            self.known.is_unresolved = True
+        except UnresolvedError as error:
+            self.known.is_unresolved |= not Trial(medium, error.roughly).fails(keeping_shape)
             return None
         if pattern is None or not holds_every_species(medium, pattern, self.cell.densities):
             return None

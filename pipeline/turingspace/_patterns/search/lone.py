@@ -41,7 +41,9 @@ def _is_stable_alone(background: Uniform, pattern: Pattern) -> bool:
     cell, added = background.cell, even_mesh((_LONGER - 1) * pattern.extent, True, 2 * _LONGER)
     fading = np.exp(-4 * elements.positions_of(added)[1:, None] / pattern.extent)
     tail = background.state + fading * (pattern.values[-1] - background.state)
-    start = fitted(Pattern(np.append(pattern.lengths, added), np.vstack([pattern.values, tail]), stands=True)).pattern
+    start = fitted(
+        None, Pattern(np.append(pattern.lengths, added), np.vstack([pattern.values, tail]), stands=True)
+    ).pattern
     guess = relaxed(cell, start) if len(start.lengths) <= MOST_ELEMENTS else None
     try:
         pulse = guess and settled(cell.medium, guess)

@@ -6,12 +6,11 @@ not be accurate, since it only offers a guess. A run on a ring moves with its pr
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from turingspace._patterns.profile import elements
-from turingspace._patterns.profile.mesh import MOST_ELEMENTS, even_mesh, fitted
+from turingspace._patterns.profile.mesh import MOST_ELEMENTS, error_of, fitted, one_wavelength
 from turingspace._patterns.profile.pattern import Pattern
 from turingspace._patterns.profile.steady import Steady
 from turingspace._patterns.search.cell import Cell
@@ -22,8 +21,6 @@ _MOST_STEPS = 120
 _LONG_STEP = 30.0  # A profile is at rest only if a step of so many of the slowest local times leaves it so.
 _UNIFORM, _GONE, _HUGE = 1e-3, 1e-6, 1e9
 _TALL = 30.0  # A pulse is so many times its species' usual density.
-_NO_OVERTONE = 1e-2
-_MOST_REPEATS = 8
 
 
 def pulses(cell: Cell) -> Iterator[Pattern]:
@@ -95,14 +92,14 @@ def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
             return None
         if np.any(medium.is_density & (pattern.sizes < _GONE * cell.densities)):
             return None
-        if pattern.error > _ROUGH:
-            pattern = fitted(pattern, _ROUGH).pattern
+        if error_of(None, pattern) > _ROUGH:
+            pattern = fitted(None, pattern, _ROUGH).pattern
             if len(pattern.lengths) > MOST_ELEMENTS:
                 return None
         before, (pattern, time_step, change) = pattern, _stepped(cell, pattern, time_step)
         is_still = np.all(np.abs(pattern.values - before.values) < _AT_REST * pattern.scales)
         if is_still and time_step > _LONG_STEP * _slowest_time(cell, pattern):
-            return None if _has_come_to_stand(cell, pattern) else _one_wavelength(pattern)
+            return None if _has_come_to_stand(cell, pattern) else fitted(None, one_wavelength(pattern)).pattern
         if not np.isfinite(change):
             return None
         time_step *= min(3.0, _AIM / max(change, 1e-9))
@@ -139,15 +136,3 @@ def _stepped(cell: Cell, pattern: Pattern, time_step: float) -> tuple[Pattern, f
             return new.with_values(np.maximum(new.values, floors)), time_step, change
         time_step /= 3
     return pattern, time_step, np.nan
-
-
-def _one_wavelength(pattern: Pattern) -> Pattern | None:
-    """A pulse may have split into several. Return None if they are not all alike."""
-    strengths = np.array([np.abs(pattern.harmonic(number)).max() for number in range(1, 2 * _MOST_REPEATS + 1)])
-    if not strengths.max() > 0:
-        return None
-    repeats = int(np.gcd.reduce(1 + np.flatnonzero(strengths > _NO_OVERTONE * strengths.max())))
-    if repeats == 1:
-        return fitted(pattern).pattern
-    lengths = even_mesh(pattern.extent / repeats, pattern.stands, MOST_ELEMENTS)
-    return fitted(replace(pattern, lengths=lengths, values=pattern.at(elements.positions_of(lengths)))).pattern

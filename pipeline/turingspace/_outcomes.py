@@ -38,6 +38,7 @@ class Reason(Flag):
     LEFT_RANGE = 4, _BLUE, "the equations drove a density below 0"
     NO_EQUILIBRIUM = 5, _GREY, "there is no interior equilibrium to start from"
     BAD_START = 6, _PINK, "the start is negative or undefined"
+    NO_PATTERN = 7, _SKY, "no stable pattern was found to start from"
 
 
 class Extinct(Flag):

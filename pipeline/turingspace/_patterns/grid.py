@@ -46,12 +46,18 @@ class PatternFinder(TiledSearch[list[Known]]):
         super().__init__(cells, Tiles(cells, analyser.varied, size, size), shelf, first_number)
         self.analyser = analyser
 
-    def __call__(self, region: Region) -> Lasting:
+    def known(self, region: Region) -> list[Known]:
+        """Return what is known of each cell, in C order."""
         distinct, picks = self._distinct(region)
         known = [Known()] * numbered(distinct).size
         for tile, points, rows in self._pieces(distinct):
             for point, row in zip(points, rows, strict=True):
                 known[row] = tile[point]
+        return [known[pick] for pick in picks]
+
+    def __call__(self, region: Region) -> Lasting:
+        distinct, picks = self._distinct(region)
+        known = self.known(distinct)
         with small_matrices():
             cells = cells_of(self.analyser, self.cells.within(distinct).flat(), len(known))
             rows_of_cells = [
@@ -103,12 +109,13 @@ class PatternFinder(TiledSearch[list[Known]]):
 
     def _packed(self, found: list[Known]) -> dict[str, np.ndarray]:
         bands = [band for known in found for band in known.bands]
-        patterns = [band.pattern for band in bands]
+        patterns, unknown = [band.pattern for band in bands], (np.nan,) * self.analyser.scenario.system.n
         return {
             "bands": np.array([len(known.bands) for known in found]),
             "unresolved": np.array([known.is_unresolved for known in found]),
             "wavenumbers": np.array([(band.low.wavenumber, band.high.wavenumber) for band in bands]),
             "kinds": np.array([(band.low.kind, band.high.kind) for band in bands], str),
+            "means": np.array([(band.low.means or unknown, band.high.means or unknown) for band in bands]),
             "shapes": np.array([(len(own.lengths), own.stands, own.speed) for own in patterns]),
             "lengths": np.concatenate([[], *(own.lengths for own in patterns)]),
             "values": np.concatenate([[], *(own.values.ravel() for own in patterns)]),
@@ -117,11 +124,11 @@ class PatternFinder(TiledSearch[list[Known]]):
     def _unpacked(self, stored: Mapping[str, np.ndarray]) -> list[Known]:
         n, bands = self.analyser.scenario.system.n, deque[Band]()
         lengths, values = stored["lengths"], stored["values"].reshape(-1, n)
-        rows = zip(*(stored[name].tolist() for name in ("wavenumbers", "kinds", "shapes")), strict=True)
-        for wavenumbers, kinds, (count, stands, speed) in rows:
+        rows = zip(*(stored[name].tolist() for name in ("wavenumbers", "kinds", "means", "shapes")), strict=True)
+        for wavenumbers, kinds, means, (count, stands, speed) in rows:
             own_lengths, lengths = np.split(lengths, [int(count)])
             own_values, values = np.split(values, [DEGREE * int(count) + 1])
-            low, high = map(Edge, wavenumbers, kinds)
+            low, high = map(Edge, wavenumbers, kinds, map(tuple, means))
             bands.append(Band(low, high, Pattern(own_lengths, own_values, bool(stands), speed)))
         counts = zip(stored["bands"], stored["unresolved"].tolist(), strict=True)
         return [Known([bands.popleft() for _ in range(count)], is_unresolved) for count, is_unresolved in counts]

@@ -140,7 +140,7 @@ class Samples(Strict):
 
 
 StartForm: Any = Annotated[
-    Annotated[Literal["equilibrium"], Tag("(short)")] | Annotated[dict[str, Formula], Tag("(mapping)")],
+    Annotated[Literal["equilibrium", "pattern"], Tag("(short)")] | Annotated[dict[str, Formula], Tag("(mapping)")],
     Discriminator(lambda value: "(mapping)" if isinstance(value, dict) else "(short)"),
 ]
 IntensityForm: Any = Annotated[
@@ -151,7 +151,9 @@ IntensityForm: Any = Annotated[
 
 class Simulate(Strict):
     until: Formula = Field(description="The time at which a run ends.")
-    start: StartForm = Field("equilibrium", description="By species; a species' name means its equilibrium value.")
+    start: StartForm = Field(
+        "equilibrium", description="By species, where a species' name means its equilibrium value; or {from: a cube}."
+    )
     perturb: Formula = Field("0", description="The standard deviation of seeded noise on the start.")
     vary: dict[str, Formula] = Field({}, description="By parameter, a formula in time, space_x and space_y.")
     cells: list[Annotated[int, Field(ge=4)]] | None = Field(None, description="With `domain`: makes it a PDE.")

@@ -15,7 +15,7 @@ from turingspace._spec.model import require_all
 from turingspace._spec.names import entries, match
 from turingspace._spec.network import NODE
 from turingspace._spec.schema import Simulate
-from turingspace._spec.study import Study, with_values
+from turingspace._spec.study import Study, starts_from_a_cube, with_values
 
 SPACE = ("space_x", "space_y")
 # What a simulation's cube may hold beyond the names that every cube keeps free.
@@ -47,7 +47,7 @@ class Noise:
 @dataclass(frozen=True)
 class Settings:
     times: np.ndarray
-    start: tuple[sp.Expr, ...]  # formulas in the parameters, in space, and in the species at their equilibrium
+    start: tuple[sp.Expr, ...]  # formulas in the parameters, in space, and in the species at their equilibrium; or none
     perturb: float
     cells: tuple[int, ...]  # empty without space
     noise: tuple[Noise, ...]
@@ -196,6 +196,10 @@ def _probe(study: Study, formula: sp.Expr, place: Place) -> np.ndarray:
 
 def _start(study: Study, file: Simulate, space: dict[str, sp.Symbol], place: Place) -> tuple[sp.Expr, ...]:
     model = study.model
+    if file.start == "pattern" and (not file.cells or study.boundary == "absorbing"):
+        raise place.error("a pattern needs `cells`, on a domain with no absorbing rim. Add those, or give formulas.")
+    if file.start == "pattern" or starts_from_a_cube(study.file, model):
+        return ()
     if isinstance(file.start, str):
         return model.state
     for name in space.keys() & model.names.keys():

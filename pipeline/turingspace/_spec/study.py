@@ -19,6 +19,7 @@ from turingspace._expressions.numeric import evaluate
 from turingspace._paths import bundled
 from turingspace._spec.cells import Cells, grid
 from turingspace._spec.document import READ_BEFORE, Document, Place, from_mapping, read_document
+from turingspace._spec.earlier import FROM, Earlier, find_earlier
 from turingspace._spec.edges.reading import read_network
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol, written
 from turingspace._spec.model import Model, build_model, locate, require_all
@@ -63,6 +64,7 @@ class Study:
     network: Network | None = None
     screen: Screening | None = None
     theorems: tuple[Theorem, ...] = ()
+    earlier: Earlier | None = None
 
     @property
     def count(self) -> int:
@@ -105,7 +107,8 @@ class Study:
     @cached_property
     def digest(self) -> str:
         """The same for a simulation."""
-        return hashlib.sha256(json.dumps([self.sweep_digest, self.written.get("simulate")]).encode()).hexdigest()
+        said = [self.sweep_digest, self.written.get("simulate"), *([self.earlier.fingerprint] if self.earlier else [])]
+        return hashlib.sha256(json.dumps(said).encode()).hexdigest()
 
     def least(self, varied: str) -> float:
         """Return the least value that a varied parameter can take."""
@@ -173,6 +176,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
     model = _model(file, document, name)
     names = model.parameter_symbols
     overrides = entries(file.set, names, "parameter", names, place / "set")
+    is_stored = cells is not None
     varied_at, cells, screen = (
         (dict.fromkeys(cells.values, place), cells, None) if cells else _cells(file, model, overrides, document)
     )
@@ -198,6 +202,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
         network=network or _network(file, document),
         screen=screen,
         theorems=build_theorems(file.theorems, model, settings, switched, place / "theorems"),
+        earlier=None if is_stored else _earlier(file, model, document),
     )
     _check_domain(study)
     _check_patterns(study)
@@ -266,6 +271,19 @@ def _network(file: StudyFile, document: Document) -> Network | None:
         raise (place / key).error("has no meaning on a network. Remove it, or remove `network`.")
     path = document.folder / domain.network.replace("\\", "/")
     return document.once("network", lambda: _read_network(path, place / "network"))
+
+
+def starts_from_a_cube(file: StudyFile, model: Model) -> bool:
+    """A species may have the name `from` too."""
+    start = file.simulate.start if file.simulate else ""
+    return isinstance(start, dict) and list(start) == [FROM] and FROM not in model.species_names
+
+
+def _earlier(file: StudyFile, model: Model, document: Document) -> Earlier | None:
+    if not (file.simulate and starts_from_a_cube(file, model)):
+        return None
+    path = document.folder / Path(file.simulate.start[FROM].replace("\\", "/")).expanduser()
+    return document.once("start", lambda: find_earlier(path, document.place / "simulate" / "start" / FROM))
 
 
 def _read_network(path: Path, place: Place) -> Network:

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from turingspace._errors import InputError
 from turingspace._paths import ignores_case, write_atomically
 from turingspace._spec.cells import SAMPLE, Cells, Region
 from turingspace._spec.document import Document, from_mapping
+from turingspace._spec.earlier import STARTED_FROM, Earlier
 from turingspace._spec.network import Network
 from turingspace._spec.study import Study, build_study
 from turingspace._store.blocks import SEPARATOR, STATUS, Blocks, arrays_in_blocks
@@ -230,4 +232,5 @@ def stored_study(attributes: Mapping[str, Any], coordinates: Any) -> Study:
     values = {name: np.asarray(coordinates[name][:]) for name in json.loads(attributes["varied"])}
     logarithmic = frozenset(name for name in values if coordinates[name].attrs.get("scale") == "log")
     cells = Cells(values, logarithmic, sampled=bool(document.data.get("samples") or document.data.get("table")))
-    return build_study(document, attributes["name"], cells, network)
+    earlier = Earlier(*json.loads(attributes[STARTED_FROM])) if STARTED_FROM in attributes else None
+    return replace(build_study(document, attributes["name"], cells, network), earlier=earlier)

@@ -18,6 +18,8 @@ _COLUMNS = {
     "cycles": {"family"},
     "unfinished": set(),
     "baseline_curves": {"kind", "interior"},
+    "balloon": {"kind", "wavenumber"},
+    "patterns": {"stability", "wavenumber"},
 }
 _WORDS = ("kind", "criticality", "stability", "point", "end")
 
@@ -33,8 +35,8 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
 
 
 def _is_written(name: str, table: pd.DataFrame) -> bool:
-    """That a baseline has no curves is a result. Where there is no baseline, its table has no columns."""
-    if name == "baseline_curves":
+    """That a baseline has no curves is a result, and so is an empty balloon. One not asked for has no columns."""
+    if name in ("baseline_curves", "balloon", "patterns"):
         return not table.columns.empty
     return name in _ALWAYS or len(table) > 0
 

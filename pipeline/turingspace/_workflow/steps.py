@@ -23,7 +23,9 @@ COMMANDS = {"sweep": "sweep", "simulation": "simulate"}  # These make the cubes 
 
 # By step, these are the tables and texts that it may write. A step that draws says which files it has written.
 _FILES = {
-    "bifurcations": ["points.csv", "curves.csv", "cycles.csv", "unfinished.csv", "baseline_curves.csv"],
+    "bifurcations": [
+        f"{name}.csv" for name in ("points", "curves", "cycles", "unfinished", "baseline_curves", "balloon", "patterns")
+    ],
     "derivation": ["derivation.tex", ".derivation.json", "equilibria.csv", "thresholds.csv"],
     "theorems": ["theorems.tex", ".theorems.json", "theorems.csv"],
     "report": ["replication.html"],

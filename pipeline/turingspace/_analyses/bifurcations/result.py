@@ -9,6 +9,7 @@ import pandas as pd
 from turingspace._spec.study import Study
 
 _BEFORE_THE_AXES = ("curve", "family", "kind")
+_FURTHER = ("baseline_curves", "balloon", "patterns")
 _SAME_VALUE = 1e-12  # This allows for a value that was written as text and read again.
 
 
@@ -23,16 +24,18 @@ class Diagram(FourTables):
     """The tables that docs/bifurcations.md describes. It unpacks into the first four, and the rest are attributes."""
 
     baseline_curves: pd.DataFrame = pd.DataFrame()
+    balloon: pd.DataFrame = pd.DataFrame()
+    patterns: pd.DataFrame = pd.DataFrame()
     _study: Study | None = None  # Figures take their labels and scales from this.
 
     @classmethod
     def of(cls, tables: Mapping[str, pd.DataFrame], study: Study | None = None) -> Self:
         diagram = cls(*(tables[name] for name in cls._fields))
-        diagram.baseline_curves, diagram._study = tables["baseline_curves"], study
+        vars(diagram).update({name: tables.get(name, pd.DataFrame()) for name in _FURTHER}, _study=study)
         return diagram
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return self._asdict() | {"baseline_curves": self.baseline_curves}
+        return self._asdict() | self.__getstate__()
 
     def _on_panel(self, setting: Mapping[str, float]) -> Self:
         """Return the diagram of one panel, as a study of its two axes alone would have it."""
@@ -40,7 +43,7 @@ class Diagram(FourTables):
 
     def __getstate__(self) -> dict[str, pd.DataFrame]:
         """A pickle holds the tables alone."""
-        return {"baseline_curves": self.baseline_curves}
+        return {name: getattr(self, name) for name in _FURTHER}
 
 
 def after_the_axes(table: pd.DataFrame) -> int:

@@ -27,6 +27,11 @@ def diagram_of(study: Study) -> tuple[Diagram, list[Grid]]:
         panels.append(_with_baseline(tables._asdict(), panel))
         grids.append(grid)
     joined = {name: _joined([panel[name] for panel in panels], settings, study) for name in panels[0]}
+    if study.file.patterns and len(study.cells.values) == 1:
+        from turingspace._analyses.bifurcations.patterns import pattern_tables
+
+        more = pattern_tables(study)
+        joined |= more | {"unfinished": _stacked([joined["unfinished"], more["unfinished"]])}
     return Diagram.of(joined, study), grids
 
 

@@ -1,5 +1,6 @@
 """Every variable of a simulation, for a block of runs."""
 
+import json
 import math
 from collections.abc import Mapping
 from functools import cached_property
@@ -19,6 +20,7 @@ from turingspace._classes import Answer, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
 from turingspace._space.domain.domain import Domain
 from turingspace._spec.cells import Region
+from turingspace._spec.earlier import STARTED_FROM
 from turingspace._spec.formula import symbol
 from turingspace._spec.simulation import SPACE, settings
 from turingspace._spec.study import Study
@@ -62,6 +64,7 @@ class Simulation:
         attributes = {"equations": kind, "pattern_of": self.study.model.species_names[own.pattern_of]}
         attributes["space_units"] = "length" if all(side.is_number for side in self._sides()) else "fraction"
         attributes = attributes if own.cells else {"equations": kind}
+        attributes |= {STARTED_FROM: json.dumps(self.study.earlier)} if self.study.earlier else {}
         return Layout("simulation", outer, self.inner, coordinates, self.variables, block, attributes)
 
     def _sides(self) -> list[sp.Expr]:

@@ -38,6 +38,10 @@ class Batches:
         self.from_equilibrium = any(formula.has(*study.model.state) for formula in settings.start)
         if self.from_equilibrium or settings.cells:
             self.analyser = LinearAnalyser.solving(study, self.scenario, spatial=bool(settings.cells))
+        if not settings.start:  # These load libraries that no other simulation needs.
+            from turingspace._analyses.simulation.starts import EarlierStart, PatternStart
+
+            self.given = EarlierStart(study, settings) if study.earlier else PatternStart(self.analyser)
 
     def __call__(self, region: Region) -> "Batch":
         return Batch(self, region)
@@ -106,10 +110,12 @@ class Batch:
         starts = np.empty((len(runs), system.n, *cells))
         for i, formula in enumerate(self.settings.start):
             starts[:, i] = evaluate(formula, known | space)
+        is_missing = np.zeros(len(runs), bool) if self.settings.start else self._fill_with_given(runs, starts)
         nonnegative = as_flags(system.nonnegative, system.n)
         sound = np.isfinite(starts).reshape(len(runs), -1).all(axis=1)
         sound &= (starts[:, nonnegative] >= 0).reshape(len(runs), -1).all(axis=1)
         reasons = np.where(sound, Reason.NONE, Reason.BAD_START)
+        reasons[is_missing] = Reason.NO_PATTERN
         if self.whole.from_equilibrium:
             reasons[np.isnan(self.equilibria[span, 0])] = Reason.NO_EQUILIBRIUM
         means = starts.reshape(len(runs), system.n, -1).mean(axis=2)
@@ -120,6 +126,16 @@ class Batch:
         if system.totals:
             self._keep_totals(span, starts, means, nonnegative)
         return starts, reasons
+
+    def _fill_with_given(self, runs: range, starts: np.ndarray) -> np.ndarray:
+        """Write the starts that no formula gives. Return, by run, whether there is none."""
+        shares = list(np.meshgrid(*((np.arange(size) + 0.5) / size for size in starts.shape[2:]), indexing="ij"))
+        is_missing = np.zeros(len(runs), bool)
+        for number, run in enumerate(runs):
+            values = {name: column[run : run + 1] for name, column in self.values.items()}
+            field = self.whole.given(values, int(self.index[REPLICATE][run]) if REPLICATE in self.index else 0, shares)
+            starts[number], is_missing[number] = np.nan if field is None else field, field is None
+        return is_missing
 
     def _keep_totals(self, span: slice, starts: np.ndarray, means: np.ndarray, nonnegative: np.ndarray) -> None:
         """Make the totals of `means` the runs' levels, and give them back to the starts if `perturb` has moved them."""

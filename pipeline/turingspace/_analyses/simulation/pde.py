@@ -17,6 +17,7 @@ from turingspace._space.fields.collapse import WatchedField
 from turingspace._space.fields.deterministic import DeterministicField
 from turingspace._space.fields.field import Field, Stopped
 from turingspace._space.fields.formulas import compile_for_fields
+from turingspace._space.fields.fronts import front_speed
 from turingspace._space.fields.grid import Grid
 from turingspace._space.fields.noisy import NoisyField
 from turingspace._space.fields.patches import Patches
@@ -97,7 +98,11 @@ class SpatialRuns:
             outcome = _STOPS.get(stop.reason, Outcome.UNDECIDED)
             return {"trajectory": trajectory, "judged_at": field.t, "reason": stop.reason, "outcome": outcome}
         with np.errstate(all="ignore"):
-            return self.judge(field, frames) | {"trajectory": trajectory}
+            result = self.judge(field, frames) | {"trajectory": trajectory}
+            if isinstance(grid := field.equations.grid, Grid) and len(grid.cells) == 1:
+                history, spacing = trajectory[:, self.settings.pattern_of], grid.domain.lengths[0] / grid.cells[0]
+                result["front_speed"] = front_speed(history, times, spacing, grid.domain.periodic)
+        return result
 
     def _with_prediction(
         self, result: dict[str, Any], batch: Batch, run: int, grid: Grid | Patches, velocity: np.ndarray

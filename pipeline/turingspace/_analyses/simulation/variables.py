@@ -5,7 +5,7 @@ from collections.abc import Container
 from turingspace._analyses.variables import SPECIES, Variable, giving_way
 from turingspace._classes import Answer, PredictedPattern, Regime, Status
 from turingspace._outcomes import Extinct, Outcome, Pattern, Reason
-from turingspace._spec.simulation import Settings
+from turingspace._spec.simulation import SPACE, Settings
 
 TIME, REPLICATE = "time", "replicate"
 
@@ -24,6 +24,7 @@ SIMULATION = (
     Variable("amplitude", "range over space at the end", "real", ("space",), _BY_SPECIES),
     Variable("dominant_wavenumber", "dominant wavenumber at the end", "real", ("space",)),
     Variable("speed", "speed of the pattern along x", "real", ("space", "advection")),
+    Variable("front_speed", "speed of the front", "real", ("line",)),
     Variable("regime", "regime by linear analysis", Regime, ("space",), compute=lambda a: a.regime),
     Variable(
         "predicted_pattern",
@@ -41,5 +42,6 @@ SIMULATION = (
 
 def simulation_variables(settings: Settings, varied: Container[str], advection: bool) -> list[Variable]:
     offered = {"space": settings.cells, "vary": settings.forcing, "advection": advection}
+    offered["line"] = settings.space == SPACE[:1]
     trajectory = Variable("trajectory", "density", "real", (), (TIME, SPECIES, *settings.space))
     return [trajectory, *(giving_way(v, varied) for v in SIMULATION if all(map(offered.get, v.needs)))]

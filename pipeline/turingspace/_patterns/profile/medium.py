@@ -31,6 +31,7 @@ def _diffusion_slopes(system: System) -> list[sp.Expr]:
 class Medium:
     system: System
     parameters: np.ndarray
+    position: float = np.nan  # Along a branch, this is the cell's place on the axis.
 
     @cached_property
     def velocity(self) -> np.ndarray:

@@ -11,6 +11,7 @@ from turingspace._patterns.profile.medium import Medium
 from turingspace._patterns.profile.pattern import Pattern
 
 SIDEBAND, PERIOD_DOUBLING, HOPF, FOLD, OTHER = "sideband", "period_doubling", "hopf", "fold", "other"
+KINDS = SIDEBAND, PERIOD_DOUBLING, HOPF, FOLD, OTHER
 
 _PHASES = np.pi * np.array([0.15, 0.4, 0.7])  # Between 0 and pi these are tried, and more where a peak lies between.
 _REFINEMENTS = 4

@@ -77,6 +77,12 @@ class Steady:
 
     def linearised(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the residual and its Jacobian. The last row of both is left to the caller."""
+        residual, jacobian, pattern, own = self.at_fixed_last(z)
+        jacobian[:-1, -1] = self._by_the_last(z, pattern, own, residual)
+        return residual, jacobian
+
+    def at_fixed_last(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, Pattern, Balance]:
+        """Do the same without the Jacobian's last column, and return the pattern and its balance too."""
         medium, pattern, size = self.medium_at(z), self.pattern(z), self.size
         own, residual, jacobian = balance(medium, pattern), np.zeros(len(z)), np.zeros((len(z), len(z)))
         residual[:size] = self.on_unknowns(own.gains)
@@ -90,8 +96,7 @@ class Steady:
             jacobian[row, :size] = jacobian[:size, row] = self.on_unknowns(pattern.masses[:, None] * weights)
             residual[:size] += z[row] * jacobian[:size, row]
             residual[row] = (pattern.means @ weights - level) * pattern.extent
-        jacobian[:-1, -1] = self._by_the_last(z, pattern, own, residual)
-        return residual, jacobian
+        return residual, jacobian, pattern, own
 
     def _by_the_last(self, z: np.ndarray, pattern: Pattern, own: Balance, residual: np.ndarray) -> np.ndarray:
         """Return the slopes of the residual by the last unknown."""

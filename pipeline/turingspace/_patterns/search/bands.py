@@ -7,19 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turingspace._continuation.ends import CLOSED, LONG_WAVE, STALLED, TOO_LONG
+from turingspace._continuation.ends import CLOSED, LONG_WAVE
 from turingspace._patterns.profile.pattern import Pattern
-from turingspace._patterns.profile.stability import Line, Trial, is_stable_on, keeping_shape
+from turingspace._patterns.profile.stability import FOLD, Line, Trial, is_stable_on, keeping_shape
 from turingspace._patterns.profile.steady import Steady
 from turingspace._patterns.search.borders import Border, Stretch, seems_stable, stable_parts
 from turingspace._patterns.search.cell import Cell
-from turingspace._patterns.search.family import ENOUGH, UNRESOLVED, Direction, Step, Walk, end_of_long_waves
+from turingspace._patterns.search.family import ENOUGH, GAVE_UP, UNRESOLVED, Direction, Step, Walk, end_of_long_waves
 
 _MOST_STEPS = 120
 _STEPS_TO_A_BAND = 6  # A pattern from a neighbouring cell that is unstable here is followed so far each way.
 _NEAR = 1.15
 _HOPELESS_STEPS = 4
-_GAVE_UP = (UNRESOLVED, STALLED, TOO_LONG)
 _MOST_TRIED_IN_A_STEP = 3
 
 
@@ -28,10 +27,11 @@ class Edge(NamedTuple):
 
     wavenumber: float  # This is 0 for lone pulses. Where the family could not be followed, the band may go on.
     kind: str  # This says how stability is lost there, or else why the family ends.
+    means: tuple[float, ...] = ()  # These are the mean densities of the pattern there.
 
     @property
     def is_known(self) -> bool:
-        return self.kind not in _GAVE_UP
+        return self.kind not in GAVE_UP
 
 
 class Band(NamedTuple):
@@ -139,7 +139,7 @@ class Survey:
         for *borders, part in stable_parts(path):
             edges = [_edge(border, end) for border, end in zip(borders, ends, strict=True)]
             # A band that holds a fold reaches farther than its borders do.
-            inner = [Edge(stretch.end.trial.pattern.wavenumber, "fold") for stretch in part[:-1]]
+            inner = [_edge_at(stretch.end.trial.pattern, FOLD) for stretch in part[:-1]]
             low, high = (pick([*edges, *inner], key=lambda edge: edge.wavenumber) for pick in (min, max))
             yield Band(low, high, _in_the_middle(part, borders, (low.wavenumber + high.wavenumber) / 2))
 
@@ -184,7 +184,7 @@ class Survey:
         if not stable:
             return
         edges = [Edge(line.lowest * round(pattern.wavenumber / line.lowest), "") for pattern in (stable[0], stable[-1])]
-        for walk in (walk for walk in self.walks if walk.end in _GAVE_UP):
+        for walk in (walk for walk in self.walks if walk.end in GAVE_UP):
             stopped = (walk.steps[-1].second.pattern if walk.steps else stable[0]).wavenumber
             for side, edge in enumerate(edges):
                 if 0 <= (stopped - edge.wavenumber) * (1 if side else -1) <= line.lowest and stopped > line.lowest:
@@ -195,7 +195,11 @@ class Survey:
 
 def _edge(border: Border, end_of_the_family: str) -> Edge:
     kind = border.kind or end_of_the_family
-    return Edge(0.0 if kind == LONG_WAVE else border.trial.pattern.wavenumber, kind)
+    return Edge(0.0, kind) if kind == LONG_WAVE else _edge_at(border.trial.pattern, kind)
+
+
+def _edge_at(pattern: Pattern, kind: str) -> Edge:
+    return Edge(pattern.wavenumber, kind, tuple(pattern.means.tolist()))
 
 
 def _in_the_middle(part: Sequence[Stretch], borders: Sequence[Border], wavenumber: float) -> Pattern:

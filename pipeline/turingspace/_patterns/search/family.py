@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turingspace._continuation.arclength.loop import Attempt, Problem, StepControl, follow
-from turingspace._continuation.ends import CLOSED, LIMIT, LONG_WAVE, MEETS
+from turingspace._continuation.ends import CLOSED, LIMIT, LONG_WAVE, MEETS, STALLED, TOO_LONG
 from turingspace._patterns.profile.medium import Medium
 from turingspace._patterns.profile.mesh import MOST_ELEMENTS, TOLERANCE, error_of, fitted
 from turingspace._patterns.profile.pattern import Pattern
@@ -18,6 +18,9 @@ from turingspace._patterns.profile.stability import Trial
 from turingspace._patterns.profile.steady import Steady
 
 UNRESOLVED, ENOUGH = "unresolved", "enough"  # These are ends, beside those of any curve.
+GAVE_UP = (UNRESOLVED, STALLED, TOO_LONG)
+
+_SAME_PROFILE = 0.03
 _LONE = 5e-3  # Pulses are lone once the profile between them changes by less than this share of its range.
 
 _LONGEST_STEP, _MOST_BENDING = 0.35, 0.25
@@ -73,9 +76,14 @@ class Walk(Problem[Place]):
     """Follows a family one way. `watch` sees each step, and returns an end, or "" to go on."""
 
     def __init__(
-        self, equations: Callable[[Trial], Steady], densities: np.ndarray, watch: Callable[[Step], str], most_steps: int
+        self,
+        equations: Callable[[Trial], Steady],
+        densities: np.ndarray,
+        watch: Callable[[Step], str],
+        most_steps: int,
+        faded: float = _FADED,
     ) -> None:
-        self.equations, self.densities, self.watch = equations, densities, watch
+        self.equations, self.densities, self.watch, self.faded = equations, densities, watch, faded
         self.control = StepControl(first=0.1, shortest=1e-4, most_steps=most_steps, most_growth=2.0, aim=0.7)
         self.steps: list[Step] = []
         self.greatest_contrast, self.end = 0.0, ""
@@ -90,10 +98,18 @@ class Walk(Problem[Place]):
         normal = steady.metric * steady.packed(direction.values, 0.0, direction.last)
         return Place(steady, trial, steady.tangent(steady.start, normal), step)
 
+    def landing(self, steady: Steady, ahead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the step to take, and the normal of the plane in which it is corrected."""
+        return ahead, steady.metric * ahead
+
+    @property
+    def has_faded(self) -> bool:
+        return self.steps[-1].second.pattern.contrast < self.faded * self.greatest_contrast
+
     def attempt(self, here: Place, length: float) -> Attempt[Place]:
         steady, length = here.steady, min(length, _LONGEST_STEP)
-        ahead = length * here.tangent
-        if (z := steady.corrected(steady.start + ahead, steady.metric * ahead)) is None:
+        ahead, normal = self.landing(steady, length * here.tangent)
+        if (z := steady.corrected(steady.start + ahead, normal)) is None:
             return Attempt(None, length)
         trial, bend = Trial(steady.medium_at(z), steady.pattern(z)), z - steady.start - ahead
         pattern, error = trial.pattern, error_of(trial.medium, trial.pattern)
@@ -107,14 +123,17 @@ class Walk(Problem[Place]):
             if len(remeshed.pattern.lengths) > MOST_ELEMENTS:
                 return Attempt(None, length, end=UNRESOLVED)
             onwards = onwards._replace(values=pattern.at(remeshed.places, onwards.values))
-            if (again := self._on_its_mesh(Trial(trial.medium, remeshed.pattern), onwards)) is None:
+            if (
+                again := self._on_its_mesh(Trial(trial.medium, remeshed.pattern), onwards, normal is steady.fixed)
+            ) is None:
                 return Attempt(None, length)
             trial = again
         return Attempt(self._place(trial, onwards, Step(steady, here.trial, trial, ahead, bend)), length, strain)
 
-    def _on_its_mesh(self, guess: Trial, onwards: Direction) -> Trial | None:
+    def _on_its_mesh(self, guess: Trial, onwards: Direction, keeps_last: bool) -> Trial | None:
         steady = self.equations(guess)
-        z = steady.corrected(steady.start, steady.metric * steady.packed(onwards.values, 0.0, onwards.last))
+        across = steady.metric * steady.packed(onwards.values, 0.0, onwards.last)
+        z = steady.corrected(steady.start, steady.fixed if keeps_last else across)
         if z is None or error_of(steady.medium_at(z), steady.pattern(z)) > _STRAINED_MESH / 2:
             return None
         return Trial(steady.medium_at(z), steady.pattern(z))
@@ -131,7 +150,7 @@ class Walk(Problem[Place]):
         self.greatest_contrast = max(self.greatest_contrast, pattern.contrast)
         if end := self.watch(step):
             return end
-        if pattern.contrast < _FADED * self.greatest_contrast:
+        if self.has_faded:
             return MEETS
         return CLOSED if self._is_back_at_the_seed(step) else ""
 
@@ -139,13 +158,20 @@ class Walk(Problem[Place]):
         first = self.steps[0]
         if len(self.steps) < 4 or step.ahead[-1] * first.ahead[-1] <= 0:
             return False
-        seed = first.first.pattern
-        for share in step.shares_at(first.steady.start[-1]):
-            passing = step.steady.pattern(step.guess(share))
-            differences = np.append(passing.means - seed.means, passing.ranges - seed.ranges)
-            if np.all(np.abs(differences) < 0.03 * np.tile(seed.sizes * seed.contrast, 2)):
-                return True
+        return passes_through(step, first.steady.start[-1], first.first.pattern)
+
+
+def passes_through(step: Step, last: float, pattern: Pattern) -> bool:
+    """Return whether a step holds this pattern, at this value of its last unknown."""
+    if step.first.pattern.stands != pattern.stands:
         return False
+    is_at_the_start = abs(step.steady.start[-1] - last) < 1e-9
+    for share in [0.0] if is_at_the_start else step.shares_at(last):
+        own = step.steady.pattern(step.guess(share))
+        differences = np.abs([own.means - pattern.means, own.ranges - pattern.ranges])
+        if np.all(differences < _SAME_PROFILE * pattern.sizes * pattern.contrast):
+            return True
+    return False
 
 
 def holds_every_species(medium: Medium, pattern: Pattern, densities: np.ndarray) -> bool:

@@ -11,13 +11,12 @@ from turingspace._patterns.profile.stability import Trial, keeping_shape
 from turingspace._patterns.profile.steady import UnresolvedError, settled
 from turingspace._patterns.search.bands import Band, Survey
 from turingspace._patterns.search.cell import Cell
-from turingspace._patterns.search.family import Walk, holds_every_species
+from turingspace._patterns.search.family import Walk, holds_every_species, passes_through
 from turingspace._patterns.search.lone import with_lone_pulses
 from turingspace._patterns.search.modes import NeutralMode, neutral_modes
 from turingspace._patterns.search.pulses import pulses, relaxed
 
 _LEAST_SPAN = 1e-5
-_SAME_PROFILE = 0.03
 
 
 @dataclass
@@ -56,6 +55,7 @@ class Finding:
 
     cell: Cell
     known: Known = field(default_factory=Known)
+    admitted: list[tuple[Trial, bool]] = field(default_factory=list)  # These fit a finite line, and may be stable.
 
     def afresh(self, with_pulses: bool = True) -> list[Band]:
         self.known.is_unresolved |= self.cell.has_no_shortest_wave
@@ -67,6 +67,7 @@ class Finding:
 
     def _follow(self, survey: Survey, bands: list[Band], walks: list[Walk]) -> list[Band]:
         walks += survey.walks
+        self.admitted += [(Trial(trial.medium, trial.pattern), is_stable) for trial, is_stable in survey.admitted]
         self.known.is_unresolved |= survey.has_given_up_too_soon
         return self.known.keep([with_lone_pulses(self.cell, band) for band in bands])
 
@@ -127,10 +128,4 @@ def _has_reached(walks: list[Walk], mode: NeutralMode) -> bool:
 
 def _has_passed(walks: list[Walk], pattern: Pattern) -> bool:
     """Return whether a family that has been followed holds this pattern."""
-    for step in (step for walk in walks for step in walk.steps if step.first.pattern.stands == pattern.stands):
-        for share in step.shares_at(np.log(pattern.extent)):
-            other = step.steady.pattern(step.guess(share))
-            differences = np.abs([other.means - pattern.means, other.ranges - pattern.ranges])
-            if np.all(differences < _SAME_PROFILE * pattern.sizes * pattern.contrast):
-                return True
-    return False
+    return any(passes_through(step, np.log(pattern.extent), pattern) for walk in walks for step in walk.steps)

@@ -83,7 +83,7 @@ def _profile(
 
 
 def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
-    """Return one wavelength of the profile at which a run comes to rest, or None if it is uniform or restless."""
+    """Return one wavelength of the profile at which a run comes to rest or ends, or None if it turns uniform."""
     medium, pattern, time_step = cell.medium, start, 0.0
     for _ in range(_MOST_STEPS):
         if not pattern.contrast > _UNIFORM or not np.all(
@@ -98,12 +98,12 @@ def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
                 return None
         before, (pattern, time_step, change) = pattern, _stepped(cell, pattern, time_step)
         is_still = np.all(np.abs(pattern.values - before.values) < _AT_REST * pattern.scales)
-        if is_still and time_step > _LONG_STEP * _slowest_time(cell, pattern):
-            return None if _has_come_to_stand(cell, pattern) else fitted(None, one_wavelength(pattern)).pattern
         if not np.isfinite(change):
             return None
+        if is_still and time_step > _LONG_STEP * _slowest_time(cell, pattern):
+            break
         time_step *= min(3.0, _AIM / max(change, 1e-9))
-    return None
+    return None if _has_come_to_stand(cell, pattern) else fitted(None, one_wavelength(pattern)).pattern
 
 
 def _has_come_to_stand(cell: Cell, pattern: Pattern) -> bool:
@@ -121,7 +121,7 @@ def _slowest_time(cell: Cell, pattern: Pattern) -> float:
 def _stepped(cell: Cell, pattern: Pattern, time_step: float) -> tuple[Pattern, float, float]:
     """Take a step of Euler's implicit method, linearised. Return the profile, the step taken and the change."""
     steady = Steady(cell.medium, pattern)
-    size, (residual, jacobian) = steady.size, steady.linearised(steady.start)
+    size, (residual, jacobian, _, _) = steady.size, steady.at_fixed_last(steady.start)
     masses = steady.on_unknowns(pattern.masses[:, None].repeat(steady.n, axis=1))
     units = np.tile(np.maximum(pattern.sizes, cell.densities), size // steady.n)
     time_step = time_step or _AIM / np.abs(residual[:size] / (masses * units)).max()

@@ -1,0 +1,1 @@
+"""Patterns along one axis: the Busse balloon, and their branches on a finite line."""

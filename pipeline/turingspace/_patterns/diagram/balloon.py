@@ -47,7 +47,17 @@ def sections(axis: Axis) -> list[Section]:
             if _is_straight(before, middle, after, greatest):
                 continue
             gaps += [(before, middle), (middle, after)]
-    return sorted(found, key=lambda section: section.position)
+    return list(_without_slivers_of_doubt(sorted(found, key=lambda section: section.position)))
+
+
+def _without_slivers_of_doubt(found: list[Section]) -> Iterator[Section]:
+    """Right at a border, a family may be too degenerate to follow. The sections on both sides then say enough."""
+    for is_in_doubt, group in itertools.groupby(found, lambda section: section.known.is_in_doubt):
+        own = list(group)
+        before = max((section.position for section in found if section.position < own[0].position), default=-1.0)
+        after = min((section.position for section in found if section.position > own[-1].position), default=2.0)
+        if not (is_in_doubt and after - before < _STRAY):
+            yield from own
 
 
 def _between(axis: Axis, before: Section, after: Section) -> Section:

@@ -14,6 +14,9 @@ from turingspace._patterns.profile.medium import Medium
 from turingspace._patterns.profile.pattern import Pattern
 
 _WEIGHTED_SLOPES = WEIGHTS[:, None] * SLOPES
+# Waves too short for an element are carried along wrongly, and might seem to grow. So whatever passes through an
+# element loses its two highest Legendre polynomials. A profile or a mode that is resolved has next to none of them.
+_FILTER = elements.TO_LEGENDRE[-2:].T @ elements.TO_LEGENDRE[-2:]
 
 
 class Balance(NamedTuple):
@@ -30,7 +33,7 @@ def balance(medium: Medium, pattern: Pattern) -> Balance:
     slopes = SLOPES @ pattern.by_element
     reacting, carried = WEIGHTS[:, None] * rates[numbers], WEIGHTS[:, None] * slopes
     spreading = AGAINST_SLOPES @ (diffusions[numbers] @ slopes[..., None])[..., 0] / lengths
-    gains = lengths * reacting - spreading
+    gains, by_speed = lengths * reacting - spreading, carried
     if medium.diffuses_evenly:
         blocks = medium.even_diffusion_block / -lengths
     else:
@@ -38,14 +41,17 @@ def balance(medium: Medium, pattern: Pattern) -> Balance:
         blocks /= -lengths
     if not pattern.stands:
         wind = pattern.speed - medium.velocity
-        gains += wind * carried
-        blocks += (_WEIGHTED_SLOPES[:, None, :, None] * np.diag(wind)[:, None]).reshape(blocks.shape[1:])
+        filtered = _FILTER @ pattern.by_element
+        gains += wind * carried - np.abs(wind) * filtered
+        by_speed = carried - np.sign(wind) * filtered
+        passing = _WEIGHTED_SLOPES[:, None, :, None] * np.diag(wind)[:, None]
+        blocks += (passing - _FILTER[:, None, :, None] * np.diag(np.abs(wind))[:, None]).reshape(blocks.shape[1:])
     matrix, own = np.zeros((nodes * n, nodes * n)), np.arange(nodes)
     matrix.reshape(nodes, n, nodes, n)[own, :, own] = pattern.masses[:, None, None] * jacobians
     for element, block in enumerate(blocks):
         span = slice(element * DEGREE * n, ((element + 1) * DEGREE + 1) * n)
         matrix[span, span] += block
-    return Balance(gathered(gains), matrix, reacting + spreading / lengths, gathered(carried))
+    return Balance(gathered(gains), matrix, reacting + spreading / lengths, gathered(by_speed))
 
 
 def _diffusion_blocks(diffusions: np.ndarray, their_slopes: np.ndarray, slopes: np.ndarray) -> np.ndarray:

@@ -45,6 +45,7 @@ class Steady:
         self.start = self.packed(anchor.values, anchor.speed, self._free(anchor))
         self.along_the_line = np.zeros(self.unknowns)  # A pattern that travels must not slide in this direction.
         self.fixed = np.eye(1, self.unknowns, self.unknowns - 1)[0]  # This normal holds the last unknown.
+        self.orientation = 0  # This is the sign of the determinant of the last system that was solved.
 
     def _free(self, pattern: Pattern) -> float:
         return float(np.log(pattern.extent))
@@ -112,6 +113,8 @@ class Steady:
         rows = (np.abs(jacobian[:, : self.size]) * self.units).max(axis=1)
         rows[-1] = max(rows[-1], abs(jacobian[-1, -1]))
         factors, pivots, _ = dgetrf(jacobian / rows[:, None], overwrite_a=True)
+        exchanges = np.count_nonzero(pivots != np.arange(len(pivots))) + np.count_nonzero(factors.diagonal() < 0)
+        self.orientation = -1 if exchanges % 2 else 1
         return np.asarray(dgetrs(factors, pivots, right / rows)[0])
 
     def tangent(self, z: np.ndarray, normal: np.ndarray) -> np.ndarray:

@@ -9,11 +9,20 @@ import numpy as np
 
 from turingspace._continuation.ends import CLOSED, LONG_WAVE
 from turingspace._patterns.profile.pattern import Pattern
-from turingspace._patterns.profile.stability import FOLD, Line, Trial, is_stable_on, keeping_shape
+from turingspace._patterns.profile.stability import FOLD, Line, Trial, drifting, is_stable_on, keeping_shape
 from turingspace._patterns.profile.steady import Steady
 from turingspace._patterns.search.borders import Border, Stretch, seems_stable, stable_parts
 from turingspace._patterns.search.cell import Cell
-from turingspace._patterns.search.family import ENOUGH, GAVE_UP, UNRESOLVED, Direction, Step, Walk, end_of_long_waves
+from turingspace._patterns.search.family import (
+    ENOUGH,
+    GAVE_UP,
+    UNRESOLVED,
+    Direction,
+    Step,
+    Walk,
+    end_of_long_waves,
+    is_lone,
+)
 
 _MOST_STEPS = 120
 _STEPS_TO_A_BAND = 6  # A pattern from a neighbouring cell that is unstable here is followed so far each way.
@@ -85,7 +94,17 @@ class Survey:
             walk = Walk(self._equations, self.cell.densities, self._watch(seed), _MOST_STEPS)
             self.walks.append(walk)
             walk.run(seed, onwards, 0.3 if self.hint else 0.1)
-        return list(self._without_end(seed) if line is None else self._on(line))
+        if line:
+            return list(self._on(line))
+        bands = sorted(self._without_end(), key=lambda band: band.low)
+        if bands and self._ends_in_a_stable_pulse():
+            bands[0] = bands[0]._replace(low=Edge(0.0, LONG_WAVE))
+        return bands
+
+    def _ends_in_a_stable_pulse(self) -> bool:
+        """A pulse may be stable alone, though neighbours at this very distance would draw together."""
+        last = (walk.steps[-1].second for walk in self.walks if walk.end == LONG_WAVE)
+        return any(is_lone(trial.pattern) and not any(map(trial.fails, (keeping_shape, drifting))) for trial in last)
 
     def _equations(self, trial: Trial) -> Steady:
         return Steady(trial.medium, trial.pattern, self.span)
@@ -131,7 +150,7 @@ class Survey:
         last = (walk.steps[-1].second for walk in self.walks if walk.end == UNRESOLVED and walk.steps)
         return any(not trial.fails(keeping_shape) for trial in last)
 
-    def _without_end(self, seed: Trial) -> Iterator[Band]:
+    def _without_end(self) -> Iterator[Band]:
         backwards, forwards = self.walks if len(self.walks) == 2 else (None, self.walks[0])
         path = [Stretch.of(step, False) for step in reversed(backwards.steps)] if backwards else []
         path += [Stretch.of(step, True) for step in forwards.steps]

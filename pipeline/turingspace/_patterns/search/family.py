@@ -20,6 +20,7 @@ from turingspace._patterns.profile.steady import Steady
 UNRESOLVED, ENOUGH = "unresolved", "enough"  # These are ends, beside those of any curve.
 GAVE_UP = (UNRESOLVED, STALLED, TOO_LONG)
 
+_ACROSS_A_BRANCH = 0.01  # Only so short a step may pass a point where another family branches off.
 _SAME_PROFILE = 0.03
 _LONE = 5e-3  # Pulses are lone once the profile between them changes by less than this share of its range.
 
@@ -69,6 +70,7 @@ class Place(NamedTuple):
     steady: Steady  # Its anchor is the pattern.
     trial: Trial
     tangent: np.ndarray
+    orientation: int
     step: Step | None = None  # This led here.
 
 
@@ -84,7 +86,7 @@ class Walk(Problem[Place]):
         faded: float = _FADED,
     ) -> None:
         self.equations, self.densities, self.watch, self.faded = equations, densities, watch, faded
-        self.control = StepControl(first=0.1, shortest=1e-4, most_steps=most_steps, most_growth=2.0, aim=0.7)
+        self.control = StepControl(first=0.1, shortest=1e-6, most_steps=most_steps, most_growth=2.0, aim=0.7)
         self.steps: list[Step] = []
         self.greatest_contrast, self.end = 0.0, ""
 
@@ -96,7 +98,8 @@ class Walk(Problem[Place]):
     def _place(self, trial: Trial, direction: Direction, step: Step | None = None) -> Place:
         steady = self.equations(trial)
         normal = steady.metric * steady.packed(direction.values, 0.0, direction.last)
-        return Place(steady, trial, steady.tangent(steady.start, normal), step)
+        tangent = steady.tangent(steady.start, normal)
+        return Place(steady, trial, tangent, steady.orientation, step)
 
     def landing(self, steady: Steady, ahead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the step to take, and the normal of the plane in which it is corrected."""
@@ -111,6 +114,8 @@ class Walk(Problem[Place]):
         ahead, normal = self.landing(steady, length * here.tangent)
         if (z := steady.corrected(steady.start + ahead, normal)) is None:
             return Attempt(None, length)
+        if steady.orientation != here.orientation and length > _ACROSS_A_BRANCH:
+            return Attempt(None, length)  # It may have jumped to another family that runs close by.
         trial, bend = Trial(steady.medium_at(z), steady.pattern(z)), z - steady.start - ahead
         pattern, error = trial.pattern, error_of(trial.medium, trial.pattern)
         strain = max(steady.distance(bend) / (length * _MOST_BENDING), (error / _STRAINED_MESH) ** 0.5)
@@ -182,13 +187,17 @@ def holds_every_species(medium: Medium, pattern: Pattern, densities: np.ndarray)
     return bool(np.all(is_within & (most > low + _ABSENT * densities) & (least < high - _ABSENT * densities)))
 
 
+def is_lone(pattern: Pattern) -> bool:
+    return pattern.flattest[1] < _LONE
+
+
 def end_of_long_waves(trial: Trial) -> str:
     """Return LONG_WAVE if a longer wavelength would change nothing.
 
     That is so for lone pulses, and for a train of waves so long that each place simply follows the uniform cycle.
     """
     pattern = trial.pattern
-    if pattern.flattest[1] < _LONE:
+    if is_lone(pattern):
         return LONG_WAVE
     if pattern.stands:
         return ""

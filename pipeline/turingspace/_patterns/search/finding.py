@@ -1,5 +1,6 @@
 """The stable patterns of one cell, from its neutral modes, from large pulses, and from the bands of its neighbours."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ from turingspace._patterns.search.family import Walk, holds_every_species, passe
 from turingspace._patterns.search.lone import with_lone_pulses
 from turingspace._patterns.search.modes import NeutralMode, neutral_modes
 from turingspace._patterns.search.pulses import pulses, relaxed
+from turingspace._patterns.search.trains import trains
 
 _LEAST_SPAN = 1e-5
 
@@ -80,16 +82,17 @@ class Finding:
         return new
 
     def _from_pulses(self, walks: list[Walk]) -> list[Band]:
-        """The runs stop at the first that leads to a band."""
-        new = []
-        for start in pulses(self.cell):
-            if self.known.bands:
-                break
-            seed = self._seed(relaxed(self.cell, start))
+        """The search stops at the first guess that leads to a band."""
+        if self.known.bands:
+            return []
+        ends_of_runs = (relaxed(self.cell, start) for start in pulses(self.cell))
+        for guess in itertools.chain(trains(self.cell), ends_of_runs):
+            seed = self._seed(guess)
             if seed and not _has_passed(walks, seed.pattern):
                 survey = Survey(self.cell, min(1.0, seed.pattern.contrast))
-                new += self._follow(survey, survey.bands(seed), walks)
-        return new
+                if new := self._follow(survey, survey.bands(seed), walks):
+                    return new
+        return []
 
     def from_neighbour(self, band: Band) -> list[Band]:
         if not self.cell.is_sound:

@@ -51,4 +51,4 @@ def _is_stable_alone(background: Uniform, pattern: Pattern) -> bool:
         return False
     if pulse is None or pulse.flattest[1] > _FLAT:
         return False
-    return Trial(cell.medium, pulse).failed((keeping_shape, drifting)) is None
+    return not any(map(Trial(cell.medium, pulse).fails, (keeping_shape, drifting)))

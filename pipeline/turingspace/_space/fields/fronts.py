@@ -2,8 +2,10 @@
 
 import numpy as np
 
-_FLAT = 0.01  # A snapshot whose range is below this share of its largest density holds no front.
+_FLAT = 0.01  # A snapshot holds no front if its range is below this share of the largest density,
+_START = 0.05  # which is taken after this share of the run.
 _PLATEAU, _MOSTLY = 0.05, 0.6  # Around a lone front, most cells lie within this share of the range from its ends.
+_LEVELS = 0.5, 0.01, 0.99  # A front is sought at these shares of the range. It may be led by a narrow peak.
 _FEWEST_TIMES, _FEWEST_CELLS = 3, 8
 _LEAST_OF_THE_TIME = 0.25  # A front must last for this share of the time in which the field is uneven.
 _FITTED = 0.5, 0.85  # Its speed is taken over this part of its course: after it has formed, and before it meets an end.
@@ -11,17 +13,15 @@ _FITTED = 0.5, 0.85  # Its speed is taken over this part of its course: after it
 
 def front_speed(history: np.ndarray, times: np.ndarray, spacing: float, is_periodic: bool) -> float:
     """Return NaN if there is no front. `history` is by time and cell."""
-    uneven = np.flatnonzero(np.ptp(history, axis=1) > _FLAT * np.abs(history).max(axis=1))
+    uneven = np.flatnonzero(np.ptp(history, axis=1) > _FLAT * np.abs(history[int(_START * len(times)) :]).max())
     if len(uneven) < _FEWEST_TIMES:
         return np.nan
-    level = np.median(history[uneven].max(axis=1) + history[uneven].min(axis=1)) / 2
-    late = slice(len(times) // 2, None)
-    speed = (
-        _of_lone_fronts(history[late] - level, times[late], is_periodic) if len(times) >= 2 * _FEWEST_TIMES else np.nan
-    )
-    if np.isnan(speed):
-        speed = _by_arrivals(history - level, times, _LEAST_OF_THE_TIME * np.ptp(times[uneven]), is_periodic)
-    return float(speed * spacing)
+    low, high = np.median(history[uneven].min(axis=1)), np.median(history[uneven].max(axis=1))
+    late, least_time = slice(len(times) // 2, None), _LEAST_OF_THE_TIME * np.ptp(times[uneven])
+    speeds = [_by_arrivals(history - (low + share * (high - low)), times, least_time, is_periodic) for share in _LEVELS]
+    if len(times) >= 2 * _FEWEST_TIMES:
+        speeds.insert(0, _of_lone_fronts(history[late] - (low + high) / 2, times[late], is_periodic))
+    return next((float(speed * spacing) for speed in speeds if np.isfinite(speed)), np.nan)
 
 
 def _of_lone_fronts(heights: np.ndarray, times: np.ndarray, is_periodic: bool) -> float:
@@ -55,12 +55,13 @@ def _by_arrivals(heights: np.ndarray, times: np.ndarray, least_time: float, is_p
     arrivals = np.where(after > 0, times[after] - (times[after] - times[after - 1]) * later / (later - before), np.nan)
     signs = np.where(heights[0] > 0, -1.0, 1.0)
     if is_periodic:  # The row is cut where the front comes last, or never.
-        arrivals, signs = (
-            np.roll(each, -1 - np.nan_to_num(arrivals, nan=np.inf).argmax()) for each in (arrivals, signs)
-        )
-    ways = np.where(signs[1:] == signs[:-1], np.nan_to_num(np.sign(np.diff(arrivals))), 0)
-    rows = [row for row in np.split(cells[:-1], 1 + np.flatnonzero(np.diff(ways))) if ways[row[0]] != 0]
-    row = max(rows, key=len, default=cells[:0])
+        cut = 1 + np.nan_to_num(arrivals, nan=np.inf).argmax()
+        arrivals, signs, after = (np.roll(each, -cut) for each in (arrivals, signs, after))
+    is_linked = (signs[1:] == signs[:-1]) & (after[1:] > 0) & (after[:-1] > 0)
+    # A quick front passes several cells between two snapshots, so a row may have the same one several times.
+    breaks = [np.flatnonzero(~is_linked | (way * np.diff(after) < 0)) for way in (1, -1)]
+    rows = [row for places in breaks for row in np.split(cells, 1 + places)]
+    row = max(rows, key=len)
     if len(row) < _FEWEST_CELLS or np.ptp(arrivals[row]) < max(least_time, _FEWEST_TIMES * np.diff(times).max()):
         return np.nan
     start, end = arrivals[row].min() + np.ptp(arrivals[row]) * np.array(_FITTED)

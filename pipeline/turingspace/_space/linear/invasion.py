@@ -80,6 +80,6 @@ def _least(function: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: 
         other = high + _GOLDEN * (low - high)
         value = function(other)
         is_better = value < least
-        low, high = np.where(is_better, best, high), np.where(is_better, low, other)
+        low, high = np.where(is_better, low, high), np.where(is_better, best, other)
         best, least = np.where(is_better, other, best), np.where(is_better, value, least)
     return least

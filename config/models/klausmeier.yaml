@@ -1,7 +1,10 @@
 title: Dryland plants and water, on flat ground
 source: Klausmeier 1999, with diffusing water
 species: {w: water, n: plants}
-parameters: {a: 1.2, m: 0.45, d: 200}
+parameters:
+  a: {value: 1.2, label: rainfall}
+  m: {value: 0.45, label: death rate of plants}
+  d: {value: 200, label: relative diffusion of water}
 equations:
   w: a - w - w*n^2
   n: w*n^2 - m*n

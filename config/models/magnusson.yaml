@@ -5,7 +5,16 @@ species:
   juvenile: juvenile predators
   prey: prey
 # The paper's values for its Hopf figures (set H). The diffusion coefficients are our choice.
-parameters: {r: 0.5, m: 1, gamma: 1.5, s: 0.5, u: 0.1, t1: 1.3, d1: 1e-3, d2: 1e-3, d3: 1}
+parameters:
+  r: {value: 0.5, label: birth rate of predators}
+  m: {value: 1, label: rate at which juveniles mature or die}
+  gamma: {value: 1.5, label: gain of adults from cannibalism}
+  s: {value: 0.5, label: rate of cannibalism}
+  u: {value: 0.1, label: crowding of prey}
+  t1: {value: 1.3, label: growth rate of prey}
+  d1: {value: 1e-3, label: diffusion of adults}
+  d2: {value: 1e-3, label: diffusion of juveniles}
+  d3: {value: 1, label: diffusion of prey}
 define: {cannibalism: s*adult*juvenile}
 equations:
   adult: -adult + juvenile + adult*prey + gamma*cannibalism
@@ -13,3 +22,4 @@ equations:
   prey: t1*prey - u*prey^2 - adult*prey
 diffusion: {adult: d1, juvenile: d2, prey: d3}
 baseline: {s: 0}
+mechanism: cannibalism

@@ -1,3 +1,4 @@
+title: Patterns over predation and the predators' diffusion
 model: banerjee_abbas
 axes:
   alpha: {from: 1.5, to: 2.6, points: 512}

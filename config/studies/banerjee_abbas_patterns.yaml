@@ -1,5 +1,5 @@
 # Across the Turing domain and, above alpha = 2.0087, the Turing-Hopf domain.
-title: Patterns of prey over predation and diffusion
+title: Simulated patterns over predation and diffusion
 model: banerjee_abbas
 axes:
   alpha: {from: 1.85, to: 2.25, points: 9}

@@ -1,5 +1,5 @@
 # banerjee_abbas_patterns on a finer plane, a wider square and a longer run. It is meant for a cluster.
-title: Patterns of prey over predation and diffusion
+title: Simulated patterns over predation and diffusion, in a large habitat
 model: banerjee_abbas
 axes:
   alpha: {from: 1.8, to: 2.25, points: 46}

@@ -1,3 +1,4 @@
+title: Predator cannibalism against the attack rate on prey
 model: fasani_rinaldi
 axes:
   A: {from: 0, to: 8, points: 512}

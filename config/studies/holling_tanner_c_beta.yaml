@@ -1,5 +1,6 @@
-title: Holling-Tanner with prey cannibalism
+title: Prey cannibalism against the predators' growth
 model: holling_tanner
+mechanism: prey cannibalism
 axes:
   c: {from: 0, to: 1, points: 512}
   beta: {from: 0.1, to: 10, points: 512}

@@ -1,6 +1,7 @@
 # The paper's Figs 2 to 4.
 title: A cycle under noisy prey cannibalism
 model: holling_tanner
+mechanism: prey cannibalism
 set: {alpha: 0.73, beta: 5.21, c1: 0.25, c: 1, d: 0.11, delta: 0.013}
 simulate:
   until: 1000

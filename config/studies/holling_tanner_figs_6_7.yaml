@@ -1,6 +1,7 @@
 # The paper's Figs 6 and 7: c = 0.17 is its row 6, and c = 0 takes c1 and d to 0 as well.
 title: Prey cannibalism makes a Turing pattern
 model: holling_tanner
+mechanism: prey cannibalism
 set: {c1: c/17, d: c/17}
 axes:
   c: [0.17, 0]

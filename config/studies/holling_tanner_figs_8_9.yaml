@@ -2,6 +2,7 @@
 # points unscaled; times the root of the spacing, pi/256, they are these, which do not depend on the grid.
 title: Noise in space, with and without a Turing instability
 model: holling_tanner
+mechanism: prey cannibalism
 table: holling_tanner_figs_8_9.csv
 domain: {size: [pi], boundary: no_flux}
 simulate:

@@ -1,6 +1,7 @@
 # The paper's own search for a case in which prey cannibalism stabilises. cases.csv lists those that exist.
 title: Can prey cannibalism stabilise?
 model: holling_tanner
+mechanism: prey cannibalism
 samples:
   count: 65536
   seed: 0

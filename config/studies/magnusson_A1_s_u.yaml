@@ -1,5 +1,5 @@
 # Set T at the paper's formula (A.1). It solves a^2 + B*a + C = 0, and the equilibrium solves s*a^2 + B*a + C = 0.
-title: Adults eat juveniles, at set T with formula (A.1)
+title: Cannibalism against the prey's crowding, at set T with the paper's formula (A.1)
 model: magnusson
 set: {r: 0.01, m: 0.1, gamma: 0.01, t1: 0.21, d1: 1e-11, d2: 1.7e-8, d3: 0.9}
 axes:

@@ -1,5 +1,5 @@
 # The values of the paper's Turing figures (set T). At the true equilibria no cell is Turing unstable.
-title: Adults eat juveniles, at set T
+title: Cannibalism against the juveniles' turnover, at set T
 model: magnusson
 set: {r: 0.01, gamma: 0.01, u: 0.13, t1: 0.21, d1: 1e-11, d2: 1.7e-8, d3: 0.9}
 axes:

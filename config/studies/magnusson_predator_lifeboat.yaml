@@ -1,5 +1,5 @@
 # Cannibalism keeps the predators only from a large enough stock: it has no effect while they are rare.
-title: A conditional life boat for the predators
+title: Cannibalism saves the predators, but only from a large stock
 model: magnusson
 set: {m: 2.4, gamma: 0.8, u: 2, t1: 1}
 axes:

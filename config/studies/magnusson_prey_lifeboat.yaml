@@ -1,5 +1,5 @@
 # Set L. Without cannibalism and with r >= m, the predators drive the prey out.
-title: A life boat for the prey
+title: Cannibal predators as a life boat for their prey, at set L
 model: magnusson
 set: {m: 0.01, gamma: 0.01, u: 0.062, t1: 0.09}
 axes:

@@ -1,5 +1,5 @@
 # Around the model's defaults (set H), where gamma*m > 1 and the Turing space is real.
-title: Adults eat juveniles, around set H
+title: Cannibalism against the juveniles' turnover, at set H
 model: magnusson
 axes:
   s: {from: 0, to: 2, points: 512}

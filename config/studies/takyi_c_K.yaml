@@ -1,3 +1,4 @@
+title: Cannibalism among juvenile prey against carrying capacity
 model: takyi
 axes:
   c: {from: 0, to: 1, points: 512}

@@ -1,3 +1,4 @@
+title: Cannibalism against carrying capacity, at four rates of maturation
 model: takyi
 axes:
   c: {from: 0, to: 1, points: 256}

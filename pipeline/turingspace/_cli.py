@@ -232,10 +232,11 @@ def replicate(
 ) -> None:
     """Check claims against the results, into replication.csv."""
     from turingspace._commands.replicate import check_claims
+    from turingspace._report.papers import counts_as_text
     from turingspace._spec.claims import claim_files
 
     table = check_claims([] if no_claims else claim_files(claims or None), results, study)
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items())
+    counts = ", and ".join(counts_as_text(table.to_dict("records")))
     print(f"{results / 'replication.csv'}: {counts or 'no claim concerns these results'}")
 
 

@@ -23,7 +23,7 @@ def test_changing_an_equation_changes_the_verdicts(tmp_path):
         turingspace.replicate(results=tmp_path)
         verdicts.append(pd.read_csv(tmp_path / "replication.csv").set_index("claim")["verdict"])
     assert [table["Second fold, in c"] for table in verdicts] == ["agrees", "differs"]
-    assert [table["Adults at that equilibrium"] for table in verdicts] == ["agrees", "differs"]
+    assert [table["Adults at the equilibrium without cannibalism"] for table in verdicts] == ["agrees", "differs"]
     assert verdicts[0]["Stable branches between the folds, at c = 0.3"] == "differs"
 
 

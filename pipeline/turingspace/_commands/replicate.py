@@ -1,5 +1,6 @@
 """`turingspace replicate`."""
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,17 +10,19 @@ import xarray as xr
 
 from turingspace._errors import InputError, suggest
 from turingspace._paths import BUNDLE
+from turingspace._spec.formula import parse
+from turingspace._spec.names import match
+from turingspace._report.circumstances import circumstances
+from turingspace._report.papers import COLUMNS, TABLE, Cubes, Row, record_of, write_record
 from turingspace._report.measure import measure
-from turingspace._report.verdict import NOT_CHECKED, Computed, judge, judge_theorem
-from turingspace._spec.claims import Claim, Comparison, claim_files, load_claims
+from turingspace._report.verdict import DIFFERS, NOT_CHECKED, Computed, judge, judge_theorem
+from turingspace._spec.claims import NOT_TESTABLE, Claim, ClaimsFile, Comparison, claim_files, load_claims
 from turingspace._spec.document import Place
 from turingspace._store.cube import stored_study
 from turingspace._store.reading import finished_studies
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import flags
 from turingspace._store.writings import read_theorems
-
-_COLUMNS = ["source", "claim", "study", "printed", "recomputed", "computed", "verdict", "why"]
 
 
 def replicate(
@@ -40,30 +43,61 @@ def replicate(
 
 
 def check_claims(files: Sequence[Path], folder: Path, studies: Sequence[str] | None) -> pd.DataFrame:
-    found, rows, comparisons = finished_studies(folder, studies), [], {}
+    found = finished_studies(folder, studies)
+    rows: list[Row] = []
+    papers, comparisons = [], {}
     for path in files:
         file, top = load_claims(path)
         bundled = path.resolve().parent == (BUNDLE / "config/claims").resolve()
+        sets, numbers, figures = _sets(file, top, {} if bundled else found), {}, {}
         for index, claim in enumerate(file.claims):
-            place, computed = top / "claims" / index, None
-            verdict = NOT_CHECKED, f"The study was not run. {suggest(claim.study, found)}".removesuffix(" Remove it.")
-            if claim.study in found:
-                try:
-                    computed, verdict = _check(claim, place, found[claim.study], folder / claim.study)
-                except InputError as error:
-                    if not bundled:  # otherwise a user's own study may merely have a bundled name
-                        raise
-                    verdict = NOT_CHECKED, str(error).removeprefix(f"{path.parent}{os.sep}")
             if claim.study in found or not bundled:
-                shown = f"{computed:.9g}" if isinstance(computed, float) else "" if computed is None else str(computed)
-                rows.append((file.source, claim.claim, claim.study, claim.printed, claim.recomputed, shown, *verdict))
+                numbers[index] = len(rows)
+                stated = {"source": file.source} | claim.model_dump(include={"claim", "study", "printed", "recomputed"})
+                try:
+                    rows.append(stated | _row(claim, top / "claims" / index, found, folder, sets))
+                except InputError as error:
+                    if not bundled:  # Otherwise a user's own study may merely have a bundled name.
+                        raise
+                    why = str(error).removeprefix(f"{path.parent}{os.sep}")
+                    rows.append(stated | {"verdict": NOT_CHECKED, "why": why})
         for index, comparison in enumerate(file.maps):
             if all("sweep" in found.get(name, ()) for name in comparison.panels.values()):
-                comparisons[f"{path.stem}_{index + 1}"] = comparison, _panels(comparison, found, top / "maps" / index)
+                stem = figures[comparison.title] = f"replication_{path.stem}_{index + 1}"
+                named = comparison.model_copy(update={"title": f"{file.source}: {comparison.title}"})
+                comparisons[stem] = named, _panels(comparison, found, top / "maps" / index)
+        papers.append(record_of(file, sets, numbers, figures))
     _draw(comparisons, folder)
-    table = pd.DataFrame(rows, columns=_COLUMNS)
-    write_csv(table, folder / "replication.csv")
+    table = pd.DataFrame([dict.fromkeys(COLUMNS, "") | row for row in rows], columns=COLUMNS)
+    write_csv(table, folder / TABLE)
+    write_record(folder, papers, found)
     return table
+
+
+def _sets(file: ClaimsFile, top: Place, found: Cubes) -> dict[str, dict[str, float]]:
+    """Return the values of each set. Each must belong to a model that the claims concern, if any of those was run."""
+    cubes = [cube for claim in file.claims for cube in found.get(claim.study, {}).values()]
+    known = dict.fromkeys(name for cube in cubes for name in json.loads(cube.attrs["parameters"]))
+    for name, own in file.sets.items():
+        if cubes:
+            match(own.values, known, top / "sets" / name / "values", "parameter")
+    return {
+        name: {parameter: float(parse(value, {}, top)) for parameter, value in own.values.items()}
+        for name, own in file.sets.items()
+    }
+
+
+def _row(claim: Claim, place: Place, found: Cubes, folder: Path, sets: Mapping[str, Mapping[str, float]]) -> Row:
+    if claim.study not in found:
+        why = f"The study was not run. {suggest(claim.study, found)}".removesuffix(" Remove it.")
+        return {"verdict": NOT_CHECKED, "why": why}
+    computed, (verdict, why) = _check(claim, place, found[claim.study], folder / claim.study)
+    return circumstances(claim, place, found[claim.study], sets) | {
+        "computed": f"{computed:.9g}" if isinstance(computed, float) else "" if computed is None else str(computed),
+        "verdict": verdict,
+        "why": why,
+        "explanation": {DIFFERS: claim.why, NOT_TESTABLE: claim.untestable}.get(verdict) or "",
+    }
 
 
 def _check(
@@ -77,7 +111,7 @@ def _check(
 
 
 def _panels(
-    comparison: Comparison, found: Mapping[str, Mapping[str, xr.Dataset]], place: Place
+    comparison: Comparison, found: Cubes, place: Place
 ) -> dict[str, xr.Dataset]:
     cubes = {caption: found[name]["sweep"] for caption, name in comparison.panels.items()}
     for cube in cubes.values():
@@ -94,5 +128,5 @@ def _draw(comparisons: Mapping[str, tuple[Comparison, dict[str, xr.Dataset]]], f
 
     for stale in (*folder.glob("replication_*.png"), *folder.glob("replication_*.pdf")):
         stale.unlink()
-    for name, (comparison, cubes) in comparisons.items():
-        draw_side_by_side(cubes, comparison.variable, comparison.title, folder / f"replication_{name}")
+    for stem, (comparison, cubes) in comparisons.items():
+        draw_side_by_side(cubes, comparison.variable, comparison.title, folder / stem)

@@ -6,6 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from turingspace._errors import suggest
+from turingspace._report.glossary import variable_of
 from turingspace._spec.document import Place
 from turingspace._store.tally import flags, varied
 
@@ -21,8 +22,8 @@ def cube_classes(cube: xr.Dataset, columns: Iterable[str]) -> dict[str, list[str
     """A column such as `lifeboat_x` has the classes of the variable with the longest name that it starts with."""
     classes = {}
     for column in columns:
-        names = [str(name) for name in cube.data_vars if f"{column}_".startswith(f"{name}_")]
-        if names and column not in cube.coords and (kind := flags(cube[max(names, key=len)])):
+        variable = variable_of(cube, column)
+        if variable and column not in cube.coords and (kind := flags(cube[variable])):
             classes[column] = [member.meaning for member in kind]
     return classes
 

@@ -3,104 +3,152 @@
 import base64
 import gzip
 import math
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from turingspace._figures.curves import overlay
-from turingspace._figures.palette import classes
+from turingspace._figures.curves import stored_diagram
+from turingspace._figures.palette import classes, colour_range
 from turingspace._figures.plane import map_axes, plane
-from turingspace._figures.projections import dots
-from turingspace._figures.style import new_figure, paper_style
-from turingspace._figures.words import label
+from turingspace._figures.projections import shown_parameters
+from turingspace._report.glossary import in_words, what_a_blank_has
+from turingspace._report.traces import Traces
 from turingspace._store.tables import cell_variables
-from turingspace._store.tally import varied
+from turingspace._store.tally import first_of_each, flags, some_samples, varied
+
+Layer = dict[str, Any]
 
 _MOST_POINTS, _MOST_CELLS, _MOST_SLICES = 512, 2**20, 64
-_MOST_DOTS = 2000  # of each class
-_MARKERS = {"o": "circle", "s": "square", "^": "triangle-up", "v": "triangle-down", "D": "diamond", "*": "star"}
+_MOST_DOTS, _MOST_VALUES = 1000, 4000  # So many samples are drawn of each class, and of a quantity.
 
 
-def _packed(values: np.ndarray) -> str:
-    return base64.b64encode(gzip.compress(np.ascontiguousarray(values).tobytes(), 5, mtime=0)).decode()
+def _packed(values: np.ndarray, dtype: str) -> str:
+    return base64.b64encode(gzip.compress(np.ascontiguousarray(values, dtype).tobytes(), 5, mtime=0)).decode()
 
 
-def explorer(cube: xr.Dataset, folder: Path) -> dict[str, Any]:
-    """A grid's layers have the dimensions (*sliders, y, x)."""
-    names = cell_variables(cube)
-    arrays, note = _samples(cube, names) if "sample" in cube.dims else _grid(cube, names)
-    first, axes = arrays["status"], varied(cube)[:2] if "sample" in cube.dims else list(map_axes(cube))
-    order = [*(name for name in varied(cube) if name not in axes), *axes[::-1]]
-    layers = []
-    for name, array in arrays.items():
-        for species in array["species"].values if "species" in array.dims else [""]:
-            values = (array.sel(species=species) if species else array).values
-            layer: dict[str, Any] = {"name": name + (f" of {species}" if species else ""), "label": label(array)}
-            if values.dtype.kind == "f":
-                layer["numbers"] = _packed(values.astype("<f4"))
-            else:
-                known = classes(array)
-                layer |= {
-                    "codes": _packed(values.astype("<i2")),
-                    "classes": [[code, *known[code]] for code in np.unique(values).tolist()],
-                }
-            layers.append(layer)
+def explorer(
+    cubes: Mapping[str, xr.Dataset], folder: Path, is_traced: bool, ranking: pd.DataFrame
+) -> dict[str, Any] | None:
+    """A grid's layers have the dimensions (*sliders, y, x). There is nothing to explore if no parameter varies."""
+    sources = list(_sources(cubes))
+    first = sources[0][0]
+    if not (varied(first) and first["status"].size):
+        return None
+    traces = Traces(stored_diagram(folder) if is_traced and len(varied(first)) > 1 else None)
+    if "sample" in first.dims:
+        axes, note = shown_parameters(first, cell_variables(first)[0], ranking, 2)[0], ""
+        layers, coordinates = _samples(sources)
+    else:
+        axes = list(map_axes(first))
+        layers, coordinates, note = _grid(sources, traces)
+    order = [*(name for name in varied(first) if name not in axes), *axes[::-1]]
     return {
-        "sampled": "sample" in cube.dims,
+        "sampled": "sample" in first.dims,
         "axes": axes,
         "parameters": [
-            {"name": name, "values": first[name].values.tolist(), "log": cube[name].attrs.get("scale") == "log"}
+            {"name": name, "values": coordinates[name].values.tolist(), "log": first[name].attrs.get("scale") == "log"}
             for name in order
         ],
         "layers": layers,
-        "curves": _curves(folder) if len(cube["status"].dims) == 2 and (folder / "curves.csv").is_file() else [],
+        "curves": traces.curves,
         "note": note,
     }
 
 
-def _grid(cube: xr.Dataset, names: list[str]) -> tuple[dict[str, xr.DataArray], str]:
-    slices = min(_MOST_SLICES, math.prod(cube.sizes[name] for name in varied(cube) if name not in map_axes(cube)))
-    points = min(_MOST_POINTS, math.isqrt(_MOST_CELLS // slices)) if len(varied(cube)) > 1 else _MOST_POINTS**2 // 64
-    views = {name: plane(cube, name, points, slices) for name in names}
-    return {name: view.array for name, view in views.items()}, views["status"].note
-
-
-def _samples(cube: xr.Dataset, names: list[str]) -> tuple[dict[str, xr.DataArray], str]:
-    """The rare classes of the effect, or else of the regime, are all kept."""
-    shown = dots(cube["effect" if "effect" in cube else "regime"].values, _MOST_DOTS)
-    is_thinned = len(shown) < cube.sizes["sample"]
-    thinned = f"Thinned to {len(shown):,} of {cube.sizes['sample']:,} samples, with every rare kind kept."
-    return {name: cube[name].compute().isel(sample=shown) for name in names}, thinned if is_thinned else ""
-
-
-def _rounded(values: Any) -> list[float | None]:
-    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in np.asarray(values, float)]
-
-
-@paper_style()
-def _curves(folder: Path) -> list[dict[str, Any]]:
-    """Read back from a drawing, so that the page and the printed maps have the same lines and marks."""
-    axes = new_figure().subplots()
-    overlay(axes, folder)
-    return [
-        {
-            "name": line.get_label(),
-            "x": _rounded(line.get_xdata()),
-            "y": _rounded(line.get_ydata()),
-            "mode": "markers" if line.get_linestyle() == "None" else "lines",
-            "line": {
-                "color": line.get_color(),
-                "width": 1.5 * line.get_linewidth(),
-                "dash": "dash" if line.is_dashed() else "solid",
-            },
-            "marker": {
-                "symbol": _MARKERS.get(str(line.get_marker()), "x"),
-                "color": line.get_markerfacecolor(),
-                "size": 10,
-                "line": {"color": "#000000", "width": 1},
-            },
-        }
-        for line in axes.get_lines()
+def _sources(cubes: Mapping[str, xr.Dataset]) -> Iterator[tuple[xr.Dataset, list[str], str]]:
+    """Yield each cube with one run for each cell, the variables to offer, and words for the run that was chosen."""
+    sweep = cubes.get("sweep")
+    if sweep is not None:
+        yield sweep, cell_variables(sweep), ""
+    if (runs := cubes.get("simulation")) is None:
+        return
+    if sweep is not None and sweep.sizes.get("sample") != runs.sizes.get("sample"):  # A screen has dropped some.
+        return
+    further = [str(dim) for dim in runs["status"].dims if dim != "sample" and dim not in varied(runs)]
+    chosen = [
+        "the first replicate" if dim == "replicate" else f"noise of {runs[dim].values[-1]:g} on {dim.partition('_')[2]}"
+        for dim in further
     ]
+    one = runs.isel({dim: 0 if dim == "replicate" else -1 for dim in further}, drop=True)
+    # The linear analysis of a simulation repeats that of its sweep.
+    names = [name for name in cell_variables(one) if sweep is None or name not in ("regime", "predicted_pattern")]
+    names.sort(key=lambda name: (name != "pattern", name != "outcome"))
+    yield one, names, f"Each cell shows one of its runs: {', '.join(chosen)}." if chosen else ""
+
+
+def _by_species(array: xr.DataArray) -> Iterator[xr.DataArray]:
+    if "species" not in array.dims:
+        yield array
+        return
+    for species in array["species"].values:
+        yield array.sel(species=species)
+
+
+def _layer(cube: xr.Dataset, array: xr.DataArray, notes: list[str]) -> Layer:
+    variable, values = str(array.name), array.values
+    species = f" of {array['species'].item()}" if "species" in array.coords else ""
+    is_run = cube.attrs["kind"] == "simulation"
+    layer: Layer = {"name": variable + species, "label": in_words(cube, variable) + species, "simulated": is_run}
+    if values.dtype.kind != "f":
+        known = classes(array)
+        present = [[code, *known[code]] for code in np.unique(values).tolist()]
+        return layer | {"codes": _packed(values, "<i2"), "classes": present, "notes": list(filter(None, notes))}
+    scale = colour_range(values)
+    if scale.extend != "neither":
+        notes = [*notes, "A few values lie far beyond the colour scale, and have the colour of its end."]
+    if np.isinf(values).any():
+        notes = [*notes, "Infinite values have the colour of the scale's end."]
+    return layer | {
+        "numbers": _packed(values, "<f4"),
+        "scale": {"low": float(scale.low), "high": float(scale.high), "log": scale.logarithmic},
+        "blank": what_a_blank_has(cube, variable),
+        "notes": list(filter(None, notes)),
+    }
+
+
+def _grid(sources: list[tuple[xr.Dataset, list[str], str]], traces: Traces) -> tuple[list[Layer], xr.DataArray, str]:
+    """Return the layers, an array with their coordinates, and a note if they were thinned."""
+    first = sources[0][0]
+    slices = min(_MOST_SLICES, math.prod(first.sizes[name] for name in varied(first) if name not in map_axes(first)))
+    points = min(_MOST_POINTS, math.isqrt(_MOST_CELLS // slices)) if len(varied(first)) > 1 else _MOST_POINTS**2 // 64
+    layers = []
+    for cube, names, which in sources:
+        for name in names:
+            view = plane(cube, name, points, slices)
+            layers += [_layer(cube, own, [which]) | {"curves": traces.on(cube, own)} for own in _by_species(view.array)]
+    return layers, view.array, view.note
+
+
+def _samples(sources: list[tuple[xr.Dataset, list[str], str]]) -> tuple[list[Layer], xr.Dataset]:
+    """Each variable draws the first samples of each of its own classes, so none of them loses a rare one."""
+    drawn = {
+        (number, name, index): first_of_each(array, _MOST_VALUES if array.dtype.kind == "f" else _MOST_DOTS)
+        for number, (cube, names, _) in enumerate(sources)
+        for name in names
+        for index, array in enumerate(_by_species(cube[name]))
+    }
+    places = np.unique(np.concatenate([own for by_code in drawn.values() for own in by_code.values()]))
+    layers = []
+    for number, (cube, names, which) in enumerate(sources):
+        some = some_samples(cube[names], places)
+        for name in names:
+            for index, array in enumerate(_by_species(some[name])):
+                # A rare class comes late, and so lies on top.
+                by_class = sorted(drawn[number, name, index].values(), key=len, reverse=True)
+                own = np.searchsorted(places, np.concatenate([np.empty(0, int), *by_class]))
+                note = _thinning(array, by_class, cube.sizes["sample"])
+                layers.append(_layer(cube, array, [which, note]) | {"dots": _packed(own, "<i4")})
+    return layers, some
+
+
+def _thinning(array: xr.DataArray, by_class: list[np.ndarray], samples: int) -> str:
+    drawn = sum(map(len, by_class))
+    if array.dtype.kind == "f":
+        return f"The first {drawn:,} samples that have a value are drawn." if _MOST_VALUES == drawn < samples else ""
+    if drawn == samples:
+        return ""
+    return f"{drawn:,} of {samples:,} samples are drawn: the first {_MOST_DOTS:,} of each class, and all of a rarer one."

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,18 @@ from turingspace._figures.words import cell_count
 from turingspace._store.tally import flags, pieces, varied
 
 NOTABLE = 0.001  # The front page leaves out a region with a smaller share of the cells.
+# Pages treat the findings of these topics in ways of their own.
+PATTERNS, LIFEBOATS, RUNS, THEOREMS, THRESHOLDS = "patterns", "life boats", "runs", "theorems", "thresholds"
+LETTERS, RANKING, UNDECIDED = "letters", "sensitivity", "undecided"
+
+
+class Finding(NamedTuple):
+    topic: str
+    text: str
+    share: float = 0.0  # This is the share of the cells of which it speaks.
+    variable: str = ""  # The figure of this name shows it.
+    classes: tuple[Flag, ...] = ()
+    species: tuple[str, ...] = ()
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,18 +46,18 @@ class Extents:
     def total(self) -> int:
         return cell_count(self.cube) if self.noun == "cell" else int(self.cube["status"].size)
 
-    def _name(self, variable: str) -> str:
+    def name(self, variable: str) -> str:
         return free_name(variable, varied(self.cube))
 
     def has(self, variable: str) -> bool:
-        return self._name(variable) in self.cube.data_vars
+        return self.name(variable) in self.cube.data_vars
 
     def array(self, variable: str) -> xr.DataArray:
-        return self.cube[self._name(variable)]
+        return self.cube[self.name(variable)]
 
     def share(self, variable: str, classes: Sequence[Flag], species: str = "") -> float:
         table = self.table
-        rows = table[(table["variable"] == self._name(variable)) & (table["species"] == species)]
+        rows = table[(table["variable"] == self.name(variable)) & (table["species"] == species)]
         return int(rows.loc[rows["class"].isin([member.meaning for member in classes]), "cells"].sum()) / self.total
 
     def listed(self, variable: str) -> str:
@@ -65,6 +78,14 @@ class Extents:
         share, array = self.share(variable, classes, species), self.array(variable)
         ranges = self._ranges(array.sel(species=species) if species else array, classes) if share < 1 else []
         return f"in {self.part(share)}" + (f", all within {' and '.join(ranges)}" if ranges else "")
+
+    def finding(
+        self, topic: str, text: str, variable: str, classes: Sequence[Flag], species: Sequence[str] = ()
+    ) -> Finding:
+        """Return a sentence about these classes, whose share is the same for each of the species."""
+        share = self.share(variable, classes, species[0] if species else "")
+        present = [member for member in classes if self.share(variable, [member], species[0] if species else "")]
+        return Finding(topic, text, share, self.name(variable), tuple(present), tuple(species))
 
     def _ranges(self, array: xr.DataArray, classes: Sequence[Flag]) -> list[str]:
         held = {dim: np.zeros(array.sizes[dim], bool) for dim in varied(self.cube) if dim in array.dims}
@@ -92,3 +113,14 @@ class Extents:
             least = np.fmin(least, np.fmin.reduce(values, axis=None))
             greatest = np.fmax(greatest, np.fmax.reduce(values, axis=None))
         return float(least), float(greatest)
+
+
+def sentence(cells: Extents, claim: str, *, still: bool = False, linear: bool = False) -> str:
+    """Put the scope before a claim. A `still` one leaves movement out. A `linear` one rests on any assumed state."""
+    scopes = []
+    if linear and cells.has("is_equilibrium"):
+        scopes.append("going by the assumed state alone")
+    if still and cells.has("turing"):
+        scopes.append("without movement")
+    text = ", ".join([*scopes, claim])
+    return f"{text[0].upper()}{text[1:]}."

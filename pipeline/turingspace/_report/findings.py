@@ -12,12 +12,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Regime, Trouble, Turing
+from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Possible, Regime, Trouble, Turing
 from turingspace._figures.digits import on_axis, percent, span
 from turingspace._figures.hits import kept_note
 from turingspace._figures.words import assumption_note
-from turingspace._report.extent import Extents, counted
+from turingspace._report.extent import LETTERS, LIFEBOATS, PATTERNS, RUNS, THEOREMS, UNDECIDED, Extents, Finding, counted, sentence
+from turingspace._report.ranking import ranking_findings
+from turingspace._report.formulas import switched_off
+from turingspace._report.thresholds import thresholds
+from turingspace._typeset.document import listed
 from turingspace._spec.formula import written
+from turingspace._spec.model import Species
 from turingspace._spec.study import Parameters, Study
 from turingspace._spec.theorems import PROVED, REFUTED
 from turingspace._store.diagram import loops, read_table
@@ -26,9 +31,6 @@ from turingspace._store.writings import read_theorems
 from turingspace._system.building import system_of
 from turingspace._system.scenario import Scenario
 
-PATTERNS, LIFEBOATS, RUNS, THEOREMS = "patterns", "life boats", "runs", "theorems"
-
-_MOST_POINTS = 6
 # Each row has some classes of a variable, and what they mean without movement.
 _Rows = tuple[tuple[tuple[Flag, ...], str], ...]
 _UNSTABLE: _Rows = (
@@ -37,6 +39,7 @@ _UNSTABLE: _Rows = (
     ((Regime.NO_COEXISTENCE,), "interior equilibria are absent"),
 )
 _DYNAMICS: _Rows = (
+    ((Dynamics.STEADY,), "the populations can coexist only at one steady state"),
     ((Dynamics.CYCLE,), "the populations can coexist only on a cycle"),
     ((Dynamics.IRREGULAR,), "the populations can coexist only with irregular fluctuations"),
     ((Dynamics.MULTISTABLE,), "several attractors each hold every species"),
@@ -45,32 +48,27 @@ _DYNAMICS: _Rows = (
 )
 _FASTEST = {Turing.STATIONARY: "a stationary pattern grows fastest", Turing.WAVE: "a wave grows fastest"}
 _TURING_HOPF = "with movement, an unstable equilibrium has a band of growing stationary modes, so a pattern may form,"
+_POSSIBLE = "the model has no movement, but at some rates of diffusion Turing instability is possible"
 _LOSSES = {Persists.NEVER: "almost every start loses", Persists.SOMETIMES: "the start decides the survival of"}
 _KINDS_OF_LIFEBOAT = {Lifeboat.LIFEBOAT: "a life boat", Lifeboat.CONDITIONAL: "a life boat from some starts"}
+_DEEDS = {
+    Effect.STABILISES: "stabilises coexistence",
+    Effect.DESTABILISES: "destabilises coexistence",
+    Effect.INDUCES_TURING: "induces Turing instability",
+    Effect.REMOVES_TURING: "removes Turing instability",
+    Effect.RESCUES: "rescues coexistence, by creating an interior equilibrium,",
+    Effect.ELIMINATES: "eliminates every interior equilibrium",
+}
 # These are all the variables of a sweep that have the class `undecided`.
 _MAY_BE_UNDECIDED = {
     "regime": "The regime is",
     "turing_possible": "Whether some diffusion could destabilise coexistence is",
     "predicted_pattern": "The predicted pattern is",
     "dynamics": "The dynamics are",
-    "persistence": "The persistence of {} is",
-    "lifeboat": "A life boat for {} is",
-    "effect": "The effect of the mechanism is",
+    "persistence": "The persistence of {who} is",
+    "lifeboat": "A life boat for {who} is",
+    "effect": "The effect of {mechanism} is",
 }
-_NAMES = {
-    "bogdanov_takens": "Bogdanov-Takens",
-    "turing_hopf": "Turing-Hopf",
-    "cycle_fold": "fold of cycles",
-    "cycle_invasion": "invasion of a cycle",
-    "infinity": "an equilibrium goes to infinity",
-    "boundary": "an equilibrium leaves the range",
-}
-
-
-class Finding(NamedTuple):
-    topic: str
-    text: str
-    share: float = 0.0  # This is the share of the cells of which it speaks.
 
 
 class Findings(NamedTuple):
@@ -79,17 +77,19 @@ class Findings(NamedTuple):
 
 
 def findings(
-    study: Study, cubes: Mapping[str, xr.Dataset], tables: Mapping[str, pd.DataFrame], folder: Path
+    study: Study, cubes: Mapping[str, xr.Dataset], tables: Mapping[str, pd.DataFrame], rankings: Mapping[str, pd.DataFrame], folder: Path
 ) -> Findings:
-    """`tables` has the shares of each cube's classes."""
-    sentences, headlines = [], []
+    """`tables` has the shares of each cube's classes, and `rankings` the ranking of its parameters."""
+    sentences, headlines = list(_letters(study)), []
     if (cube := cubes.get("sweep")) is not None:
         cells = Extents(cube, tables["sweep"], "cell")
         assumed = " at an assumed state" if study.assume else ""
         headlines.append(f"{counted(cells.total, 'cell')}{assumed}: {cells.listed('regime')}")
-        sentences += [Finding("assumed", note) for note in [assumption_note(cube)] if note]
+        sentences += [Finding("assumed", note, variable="regime") for note in [assumption_note(cube)] if note]
         sentences += [*_equilibria(cells), *_attractors(study, cells), *_patterns(study, cells), *_bands(cells)]
-        sentences += [*_lifeboats(study, cells), *_thresholds(study, cells, folder)]
+        sentences += _possible_patterns(cells)
+        sentences += [*_lifeboats(study, cells), *thresholds(study, cells, folder)]
+        sentences += ranking_findings(study, cells, rankings["sweep"])
         sentences += _doubts(study, cells, is_simulated="simulation" in cubes)
     if (cube := cubes.get("simulation")) is not None:
         runs = Extents(cube, tables["simulation"], "run")
@@ -98,12 +98,20 @@ def findings(
         else:
             shown = f"{'' if study.model.diffusion is None else ' without movement'}: {runs.listed('outcome')}"
         headlines.append(counted(runs.total, "run") + shown)
-        sentences += [Finding(RUNS, f"Of the runs{shown}."), *_reasons(runs)]
+        sentences += [Finding(RUNS, f"Of the runs{shown}.", variable=RUNS), *_reasons(runs, RUNS)]
+        sentences += ranking_findings(study, runs, rankings["simulation"])
     if len(theorems := read_theorems(folder, study)):
         verdicts = ", ".join(f"{count} {verdict}" for verdict, count in theorems["verdict"].value_counts().items())
         headlines.append(f"{counted(len(theorems), 'theorem')}: {verdicts}")
         sentences += map(_theorem, theorems.to_dict("records"))
     return Findings("; ".join(headlines), sentences)
+
+
+def _letters(study: Study) -> Iterator[Finding]:
+    """Say what the parameters mean that the other sentences name."""
+    labels, named = study.model.labels, dict.fromkeys([*study.cells.values, *switched_off(study)])
+    if explained := [f"{name} stands for {labels[name]}" for name in named if name in labels]:
+        yield Finding(LETTERS, f"Here {'; '.join(explained)}.")
 
 
 def _theorem(row: Mapping[Any, str]) -> Finding:
@@ -113,68 +121,68 @@ def _theorem(row: Mapping[Any, str]) -> Finding:
     )
 
 
-def _sentence(cells: Extents, claim: str, *, still: bool = False, linear: bool = False) -> str:
-    """Put the scope before a claim. A `still` one leaves movement out. A `linear` one rests on any assumed state."""
-    scopes = []
-    if linear and cells.has("is_equilibrium"):
-        scopes.append("going by the assumed state alone")
-    if still and cells.has("turing"):
-        scopes.append("without movement")
-    text = ", ".join([*scopes, claim])
-    return f"{text[0].upper()}{text[1:]}."
-
-
-def _each_of(labels: list[str]) -> str:
-    return labels[0] if len(labels) == 1 else f"each of {', '.join(labels[:-1])} and {labels[-1]}"
-
-
-def _by_species(study: Study, cells: Extents, variable: str, member: Flag) -> Iterator[tuple[str, str, float]]:
-    """Yield the species that have this class, where they have it, and its share. Those that read alike go together."""
-    alike: dict[tuple[str, float], list[str]] = {}
+def _by_species(study: Study, cells: Extents, variable: str, member: Flag) -> Iterator[tuple[list[str], str, str]]:
+    """Yield the species that have this class, the words for them, and where. Those that read alike go together."""
+    alike: dict[tuple[str, float], list[Species]] = {}
     for species in study.model.species:
         if share := cells.share(variable, [member], species.name):
-            where = cells.where(variable, [member], species.name)
-            alike.setdefault((where, share), []).append(species.label or species.name)
-    for (where, share), labels in alike.items():
-        yield _each_of(labels), where, share
+            alike.setdefault((cells.where(variable, [member], species.name), share), []).append(species)
+    for (where, _), group in alike.items():
+        who = listed([species.label or species.name for species in group])
+        yield [species.name for species in group], who if len(group) == 1 else f"each of {who}", where
 
 
 def _equilibria(cells: Extents) -> Iterator[Finding]:
-    """A cell in which movement destabilises an equilibrium is left to `_patterns`. Orbits tell more of the unstable."""
+    """A cell in which movement destabilises an equilibrium is left to `_patterns`."""
     rows: _Rows = (((Regime.STABLE, Regime.MULTISTABLE), "coexistence is stable, at one equilibrium or more,"),)
-    if not cells.has("dynamics"):
-        rows += (((Regime.MULTISTABLE,), "several interior equilibria are stable at once,"), *_UNSTABLE)
+    rows += (((Regime.MULTISTABLE,), "several interior equilibria are stable at once,"), *_UNSTABLE)
     for classes, meaning in rows:
-        if share := cells.share("regime", classes):
+        if cells.share("regime", classes):
             is_stable = Regime.MULTISTABLE in classes
             if is_stable and cells.has("turing"):
                 meaning += " and movement destabilises none,"
-            claim = f"{meaning} {cells.where('regime', classes)}"
-            yield Finding("equilibria", _sentence(cells, claim, still=not is_stable, linear=True), share)
+            text = sentence(cells, f"{meaning} {cells.where('regime', classes)}", still=not is_stable, linear=True)
+            yield cells.finding("equilibria", text, "regime", classes)
 
 
 def _attractors(study: Study, cells: Extents) -> Iterator[Finding]:
     for classes, meaning in _DYNAMICS:
-        if share := cells.share("dynamics", classes):
-            claim = f"{meaning} {cells.where('dynamics', classes)}"
-            yield Finding("attractors", _sentence(cells, claim, still=True), share)
+        if cells.share("dynamics", classes):
+            text = sentence(cells, f"{meaning} {cells.where('dynamics', classes)}", still=True)
+            yield cells.finding("attractors", text, "dynamics", classes)
     for member, meaning in _LOSSES.items():
-        for who, where, share in _by_species(study, cells, "persistence", member):
-            yield Finding("attractors", _sentence(cells, f"{meaning} {who} {where}", still=True), share)
+        for species, who, where in _by_species(study, cells, "persistence", member):
+            text = sentence(cells, f"{meaning} {who} {where}", still=True)
+            yield cells.finding("attractors", text, "persistence", [member], species)
 
 
 def _patterns(study: Study, cells: Extents) -> Iterator[Finding]:
+    has_waves = cells.share("turing", [Turing.WAVE]) > 0
     for member, meaning in _FASTEST.items():
-        if share := cells.share("turing", [member]):
+        if cells.share("turing", [member]):
             claim = f"movement destabilises a stable equilibrium, and {meaning}, {cells.where('turing', [member])}"
-            yield Finding(PATTERNS, _sentence(cells, claim, linear=True), share)
+            finding = cells.finding(PATTERNS, sentence(cells, claim, linear=True), "turing", [member])
+            # Without waves, these are just the Turing cells of the map of regimes.
+            yield finding if has_waves else finding._replace(variable="regime", classes=(Regime.TURING,))
     if banded := cells.share("regime", [Regime.TURING_HOPF]):
         claim = f"{_TURING_HOPF} {cells.where('regime', [Regime.TURING_HOPF])}"
-        yield Finding("bands", _sentence(cells, claim, linear=True), banded)
+        yield cells.finding("bands", sentence(cells, claim, linear=True), "regime", [Regime.TURING_HOPF])
     if cells.has("turing") and not cells.share("turing", list(_FASTEST)) and banded < 1:
         domain = " on this domain" if study.file.domain else ""
         claim = f"no stable interior equilibrium was found that movement destabilises{domain}"
-        yield Finding(PATTERNS, _sentence(cells, claim, linear=True))
+        yield Finding(PATTERNS, sentence(cells, claim, linear=True), variable="regime")
+
+
+def _possible_patterns(cells: Extents) -> Iterator[Finding]:
+    """A model that has no diffusion can still be asked whether any would make a pattern."""
+    if cells.has("turing"):
+        return
+    if cells.share("turing_possible", [Possible.YES]):
+        claim = f"{_POSSIBLE} {cells.where('turing_possible', [Possible.YES])}"
+        yield cells.finding("possible", sentence(cells, claim, linear=True), "turing_possible", [Possible.YES])
+    else:
+        claim = "no stable interior equilibrium was found that some rates of diffusion would destabilise"
+        yield Finding("possible", sentence(cells, claim, linear=True))
 
 
 def _bands(cells: Extents) -> Iterator[Finding]:
@@ -187,7 +195,7 @@ def _bands(cells: Extents) -> Iterator[Finding]:
         kept = "among the kept samples, " if kept_note(cells.cube) else ""
         peaks = f"{_values('wavenumber', *wavenumber)}, with {_values('growth rate', *growth)}"
         claim = f"{kept}the stationary band peaks at {peaks}"
-        yield Finding("bands", _sentence(cells, claim, linear=True), share)
+        yield Finding("bands", sentence(cells, claim, linear=True), share, cells.name("band_growth"))
 
 
 def _values(noun: str, least: float, greatest: float) -> str:
@@ -200,24 +208,21 @@ def _values(noun: str, least: float, greatest: float) -> str:
 def _lifeboats(study: Study, cells: Extents) -> Iterator[Finding]:
     if not cells.has("lifeboat") or study.baseline is None:
         return
-    changed = {name: value for name, value in study.baseline.items() if value != study.parameters[name]}
+    changed = switched_off(study)
     against = "against " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
-    saved = [
-        Finding(LIFEBOATS, _sentence(cells, f"{against}, the mechanism is {kind} for {who} {where}", still=True), share)
-        for member, kind in _KINDS_OF_LIFEBOAT.items()
-        for who, where, share in _by_species(study, cells, "lifeboat", member)
-    ]
-    yield from saved or [Finding(LIFEBOATS, _sentence(cells, f"{against}, no life boat was found", still=True))]
+    saved = []
+    for member, kind in _KINDS_OF_LIFEBOAT.items():
+        for species, who, where in _by_species(study, cells, "lifeboat", member):
+            text = sentence(cells, f"{against}, {study.mechanism} is {kind} for {who} {where}", still=True)
+            saved.append(cells.finding(LIFEBOATS, text, "lifeboat", [member], species))
+    yield from saved or [Finding(LIFEBOATS, sentence(cells, f"{against}, no life boat was found", still=True))]
     if changed and cells.has("turing") and not _changes_the_kinetics(study, study.baseline):
         yield Finding(LIFEBOATS, "The baseline changes nothing without movement, so it can show no life boat.")
-    effects = [
-        f"{member.legend} in {percent(share)}"
-        for member in Effect
-        if member not in (Effect.NONE, Effect.OTHER, Effect.UNDECIDED) and (share := cells.share("effect", [member]))
-    ]
-    if effects:
-        claim = f"at the interior equilibria, the mechanism {', and '.join(effects)} of the cells"
-        yield Finding("effect", _sentence(cells, claim, linear=True))
+    for effect, deed in _DEEDS.items():
+        if cells.share("effect", [effect]):
+            claim = f"{study.mechanism} {deed} {cells.where('effect', [effect])}"
+            is_still = effect in (Effect.STABILISES, Effect.DESTABILISES)
+            yield cells.finding("effect", sentence(cells, claim, still=is_still, linear=True), "effect", [effect])
 
 
 def _changes_the_kinetics(study: Study, baseline: Parameters) -> bool:
@@ -225,54 +230,12 @@ def _changes_the_kinetics(study: Study, baseline: Parameters) -> bool:
     return any(here.parameters[name] != there.parameters[name] for name in here.in_kinetics)
 
 
-def _thresholds(study: Study, cells: Extents, folder: Path) -> Iterator[Finding]:
-    cube = cells.cube
-    if not ((folder / "points.csv").is_file() and 1 <= len(cube["status"].dims) <= 2):
-        return
-    points, axes = read_table(folder, "points"), varied(cube)
-    if len(axes) == 2 and (folder / "curves.csv").is_file():
-        curves = read_table(folder, "curves")
-        named = curves["kind"].mask(loops(curves) != "", loops(curves).replace("undecided", "infinite_period"))
-        kinds = named[curves["interior"] | (curves["kind"] == "transcritical")].unique()
-        if len(kinds):
-            yield Finding(
-                "thresholds", f"The map has these curves of coexistence and invasion: {', '.join(map(_named, kinds))}."
-            )
-    heading = "Special points" if len(axes) == 2 else "Thresholds"
-    several = len(points) > 0 and cells.extremes("n_interior")[1] > 1
-    by_owner: dict[str, list[str]] = {}
-    for _, row in points.sort_values("interior", ascending=False, kind="stable").head(_MOST_POINTS).iterrows():
-        # A row has the kind, the axes and the species, in this order.
-        values, state = row.iloc[1 : 1 + len(axes)], row.iloc[1 + len(axes) :]
-        place = ", ".join(f"{name} = {on_axis(v, cube[name].values, 6)}" for name, v in zip(axes, values, strict=True))
-        if several and row["interior"]:
-            place += f" (where {study.model.species[0].name} = {state.iloc[0]:.3g})"
-        by_owner.setdefault(_owner(study, row["interior"], state), []).append(f"{_named(row.iloc[0])} at {place}")
-    for owner, places in by_owner.items():
-        yield Finding("thresholds", f"{heading} of {owner}: {'; '.join(places)}.")
-    if len(points) > _MOST_POINTS:
-        yield Finding("thresholds", f"The file points.csv has {len(points) - _MOST_POINTS} more.")
-    if (folder / "unfinished.csv").is_file():
-        yield Finding("undecided", "Some curves could not be finished; unfinished.csv lists them.")
-
-
-def _owner(study: Study, is_interior: bool, state: pd.Series) -> str:
-    """Say to which equilibria a special point belongs. `state` starts with its densities."""
-    if is_interior:
-        return "coexistence"
-    absent = [s.label or s.name for s, x in zip(study.model.species, state, strict=False) if x == 0 and s.low == 0]
-    return f"equilibria without {' and '.join(absent)}" if absent else "equilibria at the end of a species' range"
-
-
-def _named(kind: str) -> str:
-    return _NAMES.get(kind) or kind.replace("_", " ").replace("hopf", "Hopf").replace("turing", "Turing")
-
-
-def _reasons(extents: Extents) -> Iterator[Finding]:
+def _reasons(extents: Extents, figure: str) -> Iterator[Finding]:
+    """They stand with the main figure, which they qualify."""
     if extents.has("reason"):
         for member in flags(extents.array("reason")) or ():
             if member.value != Trouble.NONE and (share := extents.share("reason", [member])):
-                yield Finding("undecided", f"In {extents.part(share)}: {member.legend}.", share)
+                yield Finding(UNDECIDED, f"In {extents.part(share)}: {member.legend}.", share, figure)
 
 
 def _doubts(study: Study, cells: Extents, is_simulated: bool) -> list[Finding]:
@@ -282,10 +245,13 @@ def _doubts(study: Study, cells: Extents, is_simulated: bool) -> list[Finding]:
         if not (cells.has(variable) and (kind := flags(cells.array(variable)))):
             continue
         member = kind["UNDECIDED"]
+        found: list[tuple[list[str], str, str]] = []
         if "species" in cells.array(variable).dims:
-            found = _by_species(study, cells, variable, member)
-            doubts += [f"{subject.format(who)} undecided {where}." for who, where, _ in found]
+            found += _by_species(study, cells, variable, member)
         elif cells.share(variable, [member]):
-            doubts.append(f"{subject} undecided {cells.where(variable, [member])}.")
+            found.append(([], "", cells.where(variable, [member])))
+        for species, who, where in found:
+            text = f"{subject.format(who=who, mechanism=study.mechanism)} undecided {where}."
+            doubts.append(cells.finding(UNDECIDED, text, variable, [member], species)._replace(share=0.0))
     none = "No cell of the sweep is undecided." if is_simulated else "No cell is undecided."
-    return [*(Finding("undecided", text) for text in doubts or [none]), *_reasons(cells)]
+    return [*(doubts or [Finding(UNDECIDED, none)]), *_reasons(cells, "regime")]

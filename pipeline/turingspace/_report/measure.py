@@ -48,11 +48,15 @@ def measure(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset], folder:
     return count if claim.take == "count" else _take(claim, np.concatenate(values))
 
 
+def point_of(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset]) -> Study:
+    """Return the study of the one point that a claim gives under `at`."""
+    attributes = next(iter(cubes.values())).attrs
+    return at_point(stored_document(attributes), claim.study, Document(claim.at or {}, place / "at", Path()))
+
+
 def _cube(claim: Claim, place: Place, cubes: Mapping[str, xr.Dataset]) -> xr.Dataset:
     if claim.at is not None:
-        attributes = next(iter(cubes.values())).attrs
-        point = at_point(stored_document(attributes), claim.study, Document(claim.at, place / "at", Path()))
-        return _solved(point)
+        return _solved(point_of(claim, place, cubes))
     kind = "simulation" if claim.result == "simulation" else "sweep"
     if kind not in cubes:
         raise (place / "in").error(f"the study '{claim.study}' has no {kind}. Name a result that it has.")

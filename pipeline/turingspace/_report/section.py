@@ -1,146 +1,102 @@
 """What a study's own page says."""
 
-import base64
-import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import sympy as sp
 import xarray as xr
 from markupsafe import Markup
-from PIL import Image
-from sympy.printing.mathml import MathMLPresentationPrinter
 
-from turingspace._analyses.variables import free_name
-from turingspace._figures.digits import percent, span
 from turingspace._figures.hits import kept_note
-from turingspace._figures.palette import classes
 from turingspace._figures.words import assumption_note, cell_count, empty_note
+from turingspace._report.exhibits import exhibits
+from turingspace._report.ranking import ranking_of, ranking_rows
 from turingspace._report.explorer import explorer
+from turingspace._report.files import SIMULATION, Picture, listing, picture, written_in
 from turingspace._report.findings import findings
-from turingspace._spec.formula import symbol, with_decimals
+from turingspace._report.formulas import setting
+from turingspace._report.glossary import COLUMNS, KINDS, file_in_words, variable_of
+from turingspace._report.methods import methods
+from turingspace._report.sets import fixed_values
+from turingspace._report.shares import counted_shares, share_groups
+from turingspace._report.thresholds import is_traced
 from turingspace._spec.study import Study
 from turingspace._store.cube import stored_study
 from turingspace._store.diagram import read_table
 from turingspace._store.identity import STORES
-from turingspace._store.tally import flags, shares, varied
+from turingspace._store.tally import flags
 from turingspace._store.writings import DERIVATION, THEOREMS, certificates_in, read_text
 from turingspace._typeset.document import as_html
 
 Section = dict[str, Any]
 
-_PICTURE_WIDTH = 1400
 _MOST_ROWS = 60
 _MOST_WRITTEN = 30_000  # A text of so many characters fills about ten pages.
-_SHARED = "regime dynamics persistence turing turing_possible predicted_pattern lifeboat effect outcome pattern status"
-
-
-class _Printer(MathMLPresentationPrinter):
-    def _print_Float(self, number: sp.Float) -> Any:
-        element = self.dom.createElement("mn")
-        element.appendChild(self.dom.createTextNode(f"{float(number):.12g}"))
-        return element
-
-
-def typeset(formula: sp.Expr) -> Markup:
-    """MathML. Its only text is numbers and declared names, which hold no markup."""
-    text = _Printer({"mul_symbol": "*"}).doprint(with_decimals(formula))
-    return Markup(text.replace("<mo>*</mo>", '<mspace width="0.17em"/>').replace("<mo>-</mo>", "<mo>−</mo>"))
-
-
-def as_webp(path: Path, width: int) -> tuple[bytes, float]:
-    """Return a smaller copy of a figure, and its width over its height."""
-    with Image.open(path) as image:
-        image.thumbnail((width, 4 * width))
-        image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=85, method=0)
-    return packed.getvalue(), round(image.width / image.height, 4)
-
-
-def pictures(paths: Iterable[Path]) -> list[dict[str, Any]]:
-    """These go inside a page."""
-    copies = {path.stem: as_webp(path, _PICTURE_WIDTH) for path in sorted(paths)}
-    return [
-        {"name": name, "data": base64.b64encode(data).decode(), "aspect": aspect}
-        for name, (data, aspect) in copies.items()
-    ]
 
 
 def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
     sweep, cube = cubes.get("sweep"), next(iter(cubes.values()))
     study = stored_study(cube.attrs, cube)
-    model, values = study.model, study.cells.values
-    counted = [free_name(name, values) for name in (*_SHARED.split(), "reason")]  # Only findings speak of the last.
-    tables = {kind: shares(own[[name for name in counted if name in own.data_vars]]) for kind, own in cubes.items()}
-    diagram = sweep is not None and (folder / "points.csv").is_file() and 1 <= len(sweep["status"].dims) <= 2
-    return {
+    tables = {kind: counted_shares(own) for kind, own in cubes.items()}
+    rankings = {kind: ranking_of(own, folder) for kind, own in cubes.items()}
+    found = findings(study, cubes, tables, rankings, folder)
+    traced = sweep is not None and is_traced(sweep, folder)
+    shown, files = exhibits(found.sentences, cubes, folder), list(written_in(folder))
+    further = _further_figures(folder, cubes, files, [exhibit.picture for exhibit in shown])
+    return setting(study) | {
         "name": folder.name,
         "title": study.title,
         "lead": study.file.lead,
-        "findings": findings(study, cubes, tables, folder),
-        "figures": sorted(path.name for path in folder.glob("*.pdf")),
-        "model": model.title,
-        "source": model.source,
+        "model": study.model.title,
+        "source": study.model.source,
+        "species": {species.name: species.label or species.name for species in study.model.species},
+        "mechanism": study.mechanism,
+        "has_baseline": sweep is not None and "lifeboat" in sweep.data_vars,
+        "fixed": fixed_values(study),
+        "findings": found,
+        "exhibits": shown,
         "cells": cell_count(cube),
         "completeness": cube.attrs.get("completeness"),
         "has_failed": sweep is not None and bool(tables["sweep"].query("`class` == 'failed'")["cells"].sum()),
-        "equations": [
-            (typeset(s.symbol), typeset(rate), s.label) for s, rate in zip(model.species, model.rates, strict=True)
-        ],
-        "diffusion": [
-            (typeset(s.symbol), typeset(other.symbol) if i != j else "", typeset(model.diffusion[i, j]))
-            for i, s in enumerate(model.species)
-            for j, other in enumerate(model.species)
-            if model.diffusion is not None and (i == j or model.diffusion[i, j] != 0)
-        ],
-        "advection": [
-            (typeset(x), typeset(v)) for x, v in zip(model.state, model.advection or (), strict=False) if v != 0
-        ],
-        "conserved": [(typeset(symbol(total.name)), typeset(total.of(model.state))) for total in model.totals],
-        "network": study.network and (len(study.network.names), len(study.network.weights)),
-        "vary": study.file.simulate.vary if study.file.simulate else {},
-        "assumed": [(typeset(s.symbol), typeset(f)) for s, f in zip(model.species, study.assume or (), strict=False)],
-        "parameters": [
-            (typeset(symbol(name)), typeset(f)) for name, f in study.parameters.items() if name not in values
-        ],
-        "varied": [
-            (
-                typeset(symbol(name)),
-                _extent(np.array(study.screen.sampler.ends[name]) if study.screen else v),
-                study.count if study.screen else len(v),
-            )
-            for name, v in values.items()
-        ],
-        "baseline": [
-            (typeset(symbol(name)), typeset(f))
-            for name, f in (study.baseline or {}).items()
-            if f != study.parameters[name]
-        ],
         "notes": _notes(sweep, tables["sweep"]) if sweep is not None else [],
-        "shares": [group for kind, table in tables.items() for group in _grouped(cubes[kind], table, kind)],
-        "explorer": explorer(sweep, folder) if sweep is not None and varied(sweep) and sweep["status"].size else None,
-        "points": _rows(read_table(folder, "points")) if diagram else None,
-        "diagram": pictures(folder.glob("diagram.png" if diagram and len(values) == 1 else "portraits.png")),
-        "hits": pictures(folder.glob("hits.png")) if study.screen else [],
-        "simulations": pictures(folder.glob("simulation/*.png")) if "simulation" in cubes else [],
+        "shares": [group for kind, table in tables.items() for group in share_groups(cubes[kind], table)],
+        "explorer": explorer(cubes, folder, traced, next(iter(rankings.values()))),
+        "ranking": [row for kind, table in rankings.items() for row in ranking_rows(study, cubes[kind], table)],
+        "points": _points(read_table(folder, "points"), study) if traced else None,
+        "further": further,
         "theorems": _writing(
             folder, study, THEOREMS, ["theorems.csv", *(path.name for path in certificates_in(folder))]
         ),
         "derivation": _writing(folder, study, DERIVATION, ["equilibria.csv", "thresholds.csv"]),
+        "files": listing(folder, files, lambda path: file_in_words(path.name, _cube_of(path, folder, cubes))),
         "loads": {
             kind: json.dumps(f"{folder.parent.resolve().name}/{folder.name}/{STORES[kind]}", ensure_ascii=False)
             for kind in cubes
         },
+        "methods": methods(study, cubes, tables, rankings, folder),
     }
 
 
-def _extent(values: np.ndarray) -> str:
-    """The ends get the digits that tell hundredths of the range apart."""
-    low, high = values.min(), values.max()
-    return span(low, high, np.linspace(low, high, 101), least_digits=4)
+def _cube_of(path: Path, folder: Path, cubes: Mapping[str, xr.Dataset]) -> xr.Dataset:
+    """Return the cube from which a file was most likely made."""
+    kind = "simulation" if path.parent == folder / SIMULATION else "sweep"
+    return cubes.get(kind, next(iter(cubes.values())))
+
+
+def _further_figures(
+    folder: Path, cubes: Mapping[str, xr.Dataset], files: Sequence[Path], shown: Sequence[Picture | None]
+) -> list[tuple[str, Picture]]:
+    """Return, with their captions, the figures that are not shown yet and that the explorer cannot draw."""
+    further = []
+    for path in files:
+        if path.suffix != ".png" or (figure := picture(path)) is None or figure in shown:
+            continue
+        cube = _cube_of(path, folder, cubes)
+        if variable_of(cube, path.stem) is None:
+            further.append((file_in_words(path.stem, cube) or path.stem.replace("_", " "), figure))
+    return further
 
 
 def _writing(folder: Path, study: Study, kind: str, files: list[str]) -> dict[str, Any] | None:
@@ -148,7 +104,8 @@ def _writing(folder: Path, study: Study, kind: str, files: list[str]) -> dict[st
     if (text := read_text(folder, kind, study)) is None:
         return None
     is_short = len(json.dumps(text.blocks)) <= _MOST_WRITTEN
-    return {"text": Markup(as_html(text)) if is_short else "", "files": [f"{kind}.tex", *files]}
+    present = [name for name in (f"{kind}.tex", *files) if (folder / name).is_file()]
+    return {"text": Markup(as_html(text)) if is_short else "", "files": present}
 
 
 def _notes(cube: xr.Dataset, table: pd.DataFrame) -> list[str]:
@@ -159,27 +116,20 @@ def _notes(cube: xr.Dataset, table: pd.DataFrame) -> list[str]:
     return list(filter(None, notes))
 
 
-def _grouped(cube: xr.Dataset, table: pd.DataFrame, kind: str) -> Iterable[dict[str, Any]]:
-    for (name, species), rows in table[table["variable"] != "reason"].groupby(["variable", "species"], sort=False):
-        looks = classes(cube[name])
-        yield {
-            "name": ("simulated " if kind == "simulation" and name == "status" else "")
-            + name
-            + (f" of {species}" if species else ""),
-            "classes": [
-                row | dict(zip(("colour", "legend"), looks[code], strict=True)) | _percentages(row)
-                for code, row in enumerate(rows.to_dict("records"))
-                if row["cells"] and not (kind == "simulation" and name == "regime")
-            ],
-        }
-
-
-def _percentages(row: Mapping[Any, Any]) -> dict[str, str]:
-    """Only samples have the ends of a confidence interval."""
-    return {key: "" if pd.isna(row[key]) else percent(row[key], 3) for key in ("share", "low", "high")}
-
-
-def _rows(table: pd.DataFrame) -> dict[str, Any]:
+def _points(table: pd.DataFrame, study: Study) -> dict[str, Any]:
+    """After `kind` come the axes and the species. One of those may have the name of a later column."""
+    own = {name: study.model.labels.get(name, "a parameter") for name in study.cells.values}
+    own |= {s.name: f"density of {s.label or s.name} at the equilibrium" for s in study.model.species}
+    meanings = {}
+    for place, column in enumerate(table):
+        known = own if 1 <= place <= len(own) else COLUMNS
+        meanings[column] = known.get(column) or known.get(column.rstrip("_"), "")
     table = table.replace("", None).dropna(axis=1, how="all")
     text = table.head(_MOST_ROWS).map(lambda v: "" if pd.isna(v) else f"{v:.9g}" if isinstance(v, float) else str(v))
-    return {"columns": list(table), "rows": text.to_numpy().tolist(), "more": max(0, len(table) - _MOST_ROWS)}
+    kinds = {kind: KINDS[kind] for kind in table.get("kind", ()) if kind in KINDS}
+    return {
+        "columns": list(table),
+        "rows": text.to_numpy().tolist(),
+        "more": max(0, len(table) - _MOST_ROWS),
+        "meanings": [*((column, meanings[column]) for column in table), *kinds.items()],
+    }

@@ -9,12 +9,12 @@ from decimal import Decimal, InvalidOperation
 import pandas as pd
 
 from turingspace._errors import suggest
-from turingspace._spec.claims import VERDICTS, Claim
+from turingspace._spec.claims import NOT_TESTABLE, VERDICTS, Claim
 from turingspace._spec.document import Place
 from turingspace._spec.formula import parse
 from turingspace._spec.theorems import OPEN
 
-AGREES, DIFFERS, NOT_CHECKED, NOT_TESTABLE = "agrees", "differs", "not checked", "cannot be tested"
+AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _ROUNDING = 1e-12  # relative

@@ -86,11 +86,13 @@ def tally(array: xr.DataArray) -> dict[int, int]:
 
 
 def shares(cube: xr.Dataset) -> pd.DataFrame:
-    """A row for each class of each variable of the cells. Only samples have a confidence interval.
+    """A row for each class of each variable of the cells.
 
-    A screen's rows count all its samples, and not only those that it kept.
+    Only samples that were drawn have a confidence interval: the rows of a table were chosen, and repeated runs of one
+    sample are not independent. A screen's rows count all its samples, and not only those that it kept.
     """
     rows, screen = [], screen_of(cube.attrs)
+    is_drawn = bool(json.loads(cube.attrs["study"]).get("samples"))
     for name, species, array, kind in _classified(cube):
         if screen:
             index = list(json.loads(cube.attrs["model"])["species"]).index(species) if species else ()
@@ -100,9 +102,13 @@ def shares(cube: xr.Dataset) -> pd.DataFrame:
             total = sum(counts.values())
         for member in kind:
             count = counts.get(member, 0)
-            interval = wilson(count, total) if "sample" in cube.dims else (math.nan, math.nan)
+            interval = wilson(count, total) if is_drawn and _is_one_for_each_sample(array) else (math.nan, math.nan)
             rows.append((name, species, member.meaning, count, count / total, *interval))
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _is_one_for_each_sample(array: xr.DataArray) -> bool:
+    return "sample" in array.dims and array.size == array.sizes["sample"]
 
 
 def _classified(cube: xr.Dataset) -> Iterator[tuple[str, str, xr.DataArray, type[Flag]]]:

@@ -125,7 +125,7 @@ def _block_in_html(block: Block) -> str:
             return f'<p class="statement">{heading} <em>{_inline_in_html(parts)}</em></p>'
         case ["display", rows]:
             cells = (
-                f'<tr><td align="right">{_mathml(left, True)}</td><td align="left">{_mathml(right, True)}</td></tr>'
+                f'<tr><td align="right">{as_mathml(left, True)}</td><td align="left">{as_mathml(right, True)}</td></tr>'
                 for left, right in rows
             )
             return f'<div class="wide"><table class="formulas">{"".join(cells)}</table></div>'
@@ -133,10 +133,10 @@ def _block_in_html(block: Block) -> str:
 
 
 def _inline_in_html(parts: list[list[str]]) -> str:
-    return "".join(_mathml(text) if kind == "math" else html.escape(text) for kind, text in parts)
+    return "".join(as_mathml(text) if kind == "math" else html.escape(text) for kind, text in parts)
 
 
-def _mathml(latex: str, is_displayed: bool = False) -> str:
+def as_mathml(latex: str, is_displayed: bool = False) -> str:
     from latex2mathml.converter import convert  # It reads a large table, which only a page needs.
 
     if not latex:

@@ -27,8 +27,9 @@ class Parts(NamedTuple):
 
 
 class Notation:
-    def __init__(self, model: Model) -> None:
-        self.order = Order(model)
+    def __init__(self, model: Model, between_words: str = r"\, ") -> None:
+        """`between_words` is the LaTeX that parts the factors of a product in which some name is a whole word."""
+        self.order, self._between_words = Order(model), between_words
         self._letters = {name: as_symbol(_with_subscript(name, model)) for name in model.names}
         uses = Counter(self._letters.values())
         self._letters |= {name: verbatim(name) for name, letter in self._letters.items() if uses[letter] > 1}
@@ -128,7 +129,7 @@ class Notation:
     def _product_tex(self, factors: list[sp.Expr]) -> str:
         texts = list(map(self._factor_tex, factors))
         has_words = any(text.startswith(r"\mathit") for text in texts)
-        return (r"\, " if has_words else " ").join(texts)
+        return (self._between_words if has_words else " ").join(texts)
 
     def _factor_tex(self, factor: sp.Expr) -> str:
         if factor.is_Symbol:

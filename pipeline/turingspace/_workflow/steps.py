@@ -26,6 +26,7 @@ _FILES = {
     "bifurcations": ["points.csv", "curves.csv", "cycles.csv", "unfinished.csv", "baseline_curves.csv"],
     "derivation": ["derivation.tex", ".derivation.json", "equilibria.csv", "thresholds.csv"],
     "theorems": ["theorems.tex", ".theorems.json", "theorems.csv"],
+    "replication": [".replication.json"],
     "report": ["replication.html"],
 }
 

@@ -12,7 +12,15 @@ import xarray as xr
 NUMBER = r"-?(?:inf|[\d.]+(?:e-?\d+)?)"
 ASSUMED, STILL = "going by the assumed state alone, ", "without movement, "
 UNMOVED = "(?P<unmoved> and movement destabilises none,)?"
+MECHANISM = "(?P<mechanism>.+?)"
+AMONG = f"({ASSUMED}|{STILL}|)(?:in the (.+?%) of the samples where it has a value, )?"
+RANKED = "“(.+)”( in the runs)?"
+ROUGHLY = 0.06  # So far may two estimates of a share of the variance lie apart.
 LEGENDS = {
+    "life boat": "lifeboat",
+    "conditional life boat": "conditional",
+    "several attractors": "multistable",
+    "the start decides": "sometimes",
     "no coexistence": "no_coexistence",
     "unstable focus or node": "oscillatory",
     "unstable, with a Turing band": "turing_hopf",
@@ -24,12 +32,18 @@ REASONS = {
     "the equations are undefined at these parameter values": "undefined_rates",
     "a density grew without bound": "blow_up",
 }
+CURVES = {
+    "fold of cycles": "cycle fold",
+    "invasion of a cycle": "cycle invasion",
+    "an equilibrium goes to infinity": "infinity",
+    "an equilibrium leaves the range": "boundary",
+}
 SUBJECTS = {
     "the regime is": "regime",
     "whether some diffusion could destabilise coexistence is": "turing_possible",
     "the predicted pattern is": "predicted_pattern",
     "the dynamics are": "dynamics",
-    "the effect of the mechanism is": "effect",
+    f"the effect of {MECHANISM} is": "effect",
 }
 # By the words before a region, these are its scope, its variable and its classes.
 REGIONS = {
@@ -38,6 +52,7 @@ REGIONS = {
     "coexistence is an unstable focus or node": ("linear still", "regime", "oscillatory turing_hopf"),
     "every interior equilibrium is a saddle": ("linear still", "regime", "saddle"),
     "interior equilibria are absent": ("linear still", "regime", "no_coexistence"),
+    "the populations can coexist only at one steady state": ("still", "dynamics", "steady"),
     "the populations can coexist only on a cycle": ("still", "dynamics", "cycle"),
     "the populations can coexist only with irregular fluctuations": ("still", "dynamics", "irregular"),
     "several attractors each hold every species": ("still", "dynamics", "multistable"),
@@ -56,8 +71,19 @@ REGIONS = {
         "regime",
         "turing_hopf",
     ),
-    "against .+, the mechanism is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
-    "against .+, the mechanism is a life boat from some starts for (?P<who>.+)": ("still", "lifeboat", "conditional"),
+    f"against .+ = [^,]+, {MECHANISM} is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
+    f"against .+ = [^,]+, {MECHANISM} is a life boat from some starts for (?P<who>.+)": ("still", "lifeboat", "conditional"),
+    f"{MECHANISM} stabilises coexistence": ("linear still", "effect", "stabilises"),
+    f"{MECHANISM} destabilises coexistence": ("linear still", "effect", "destabilises"),
+    f"{MECHANISM} induces Turing instability": ("linear", "effect", "induces_turing"),
+    f"{MECHANISM} removes Turing instability": ("linear", "effect", "removes_turing"),
+    f"{MECHANISM} rescues coexistence, by creating an interior equilibrium,": ("linear", "effect", "rescues"),
+    f"{MECHANISM} eliminates every interior equilibrium": ("linear", "effect", "eliminates"),
+    "the model has no movement, but at some rates of diffusion Turing instability is possible": (
+        "linear",
+        "turing_possible",
+        "yes",
+    ),
     "the persistence of (?P<who>.+) is undecided": ("", "persistence", "undecided"),
     "a life boat for (?P<who>.+) is undecided": ("", "lifeboat", "undecided"),
 } | {f"{subject} undecided": ("", variable, "undecided") for subject, variable in SUBJECTS.items()}
@@ -113,13 +139,23 @@ def check_shares(text, array):
     assert covered.all()
 
 
+def first_order(parameter, values):
+    """Return the share of the variance that lies between bins of a parameter, less what chance would put there."""
+    bins = np.array_split(values[np.argsort(parameter)], round(len(values) ** 0.5))
+    within = sum(len(own) * own.var(ddof=1) for own in bins) / len(values)
+    return 1 - within / values.var()
+
+
 class Reader:
-    """It reads the findings of one study whose species have no labels."""
+    """It reads the findings of one study."""
 
     def __init__(self, folder):
         stores = folder / "cube.zarr", folder / "simulation.zarr"
         self.cube, self.runs = (xr.open_zarr(store).load() if store.exists() else None for store in stores)
         self.folder, self.said = folder, set()
+        self.model, self.study = json.loads(self.cube.model), json.loads(self.cube.study)
+        entries = self.model["species"].items()
+        self.species = {(entry.get("label") if isinstance(entry, dict) else entry) or name: name for name, entry in entries}
 
     def read(self, text):
         """Check the text of findings.txt. It may leave out nothing that is undecided, and no Turing-Hopf cell."""
@@ -130,6 +166,8 @@ class Reader:
         assert {key for key in self.said if key[2] == "undecided"} == self.undecided()
         if is_in(self.cube.regime, "turing_hopf").any():
             assert ("regime", None, "turing_hopf") in self.said
+        if "turing" not in self.cube and is_in(self.cube.turing_possible, "yes").any():
+            assert ("turing_possible", None, "yes") in self.said
 
     def headline(self, text):
         sweep, *runs = re.split(r"; (?=[\d,]+ runs?\b)", text)
@@ -165,9 +203,9 @@ class Reader:
             if match := re.fullmatch(rf"{self.scope(kinds)}{words} in (?P<region>.+)\.", text):
                 named = match.groupdict()
                 assert "unmoved" not in named or bool(named["unmoved"]) == ("turing" in self.cube)
-                for species in (
-                    re.split(", | and ", named["who"].removeprefix("each of ")) if "who" in named else [None]
-                ):
+                assert "mechanism" not in named or named["mechanism"] == self.mechanism()
+                assert classes != "yes" or "turing" not in self.cube
+                for species in self.named_species(named["who"]) if "who" in named else [None]:
                     array = self.cube[variable].sel(species=species) if species else self.cube[variable]
                     check_region(match["region"], is_in(array, classes))
                     self.said.add((variable, species, classes))
@@ -177,6 +215,65 @@ class Reader:
                 check(self, *match.groups())
                 return
         pytest.fail(f"This sentence is unknown, or does not say what it covers: {text}")
+
+    def named_species(self, text):
+        return [self.species[label] for label in re.split(", | and ", text.removeprefix("each of "))]
+
+    def mechanism(self):
+        is_the_models = set(self.study.get("baseline") or ()) <= set(self.model.get("baseline") or self.study["baseline"])
+        return self.study.get("mechanism") or (is_the_models and self.model.get("mechanism")) or "the mechanism"
+
+    def letters(self, text):
+        said = dict(each.split(" stands for ") for each in text.split("; "))
+        labels = {name: entry["label"] for name, entry in self.model["parameters"].items() if isinstance(entry, dict)}
+        assert said.items() <= labels.items()
+        assert labels.keys() & set(json.loads(self.cube.varied)) <= said.keys()
+
+    def no_possible_pattern(self):
+        assert not is_in(self.cube.turing_possible, "yes").any()
+
+    def ranked(self, name, in_runs):
+        """Return the samples' values of a class or a quantity, which is named by its variable's description."""
+        cube, (words, _, legend) = self.runs if in_runs else self.cube, name.partition(": ")
+        arrays = {array.attrs["long_name"]: array for array in cube.values()}
+        for description, array in list(arrays.items()):
+            if "species" in array.dims:
+                arrays |= {f"{description} of {label}": array.sel(species=own) for label, own in self.species.items()}
+        array = arrays[words]
+        if "equilibrium" in array.dims:
+            interior = cube.equilibrium < cube.n_interior
+            chosen = interior & ((cube.n_interior == 1) | ((cube.n_stable == 1) & is_in(cube.stability, "stable")))
+            array = array.where(chosen).sum("equilibrium", min_count=1)
+        if legend:
+            array = is_in(array, LEGENDS.get(legend, legend.lower().replace(" ", "_")))
+        return array.values.astype(float)
+
+    def ranking(self, scope, defined, name, in_runs, leaders):
+        """Each share is estimated again, more roughly, and no parameter that is left out may be far ahead."""
+        is_of_orbits = name.startswith(("dynamics", "persists", "life boat", "period of the", "least den", "greatest den"))
+        assert in_runs or scope == self.scope("still" if is_of_orbits else "linear")
+        values = self.ranked(name, in_runs)
+        has_value = np.isfinite(values)
+        assert bool(defined) != has_value.all()
+        if defined:
+            check_percent(defined, has_value)
+        found = {
+            parameter: first_order(self.cube[parameter].values[has_value], values[has_value])
+            for parameter in json.loads(self.cube.varied)
+        }
+        said = {each: float(share) / 100 for each, share in re.findall(r"(\w+) \((?:over )?([\d.]+)%\)", leaders or "")}
+        assert list(said.values()) == sorted(said.values(), reverse=True)
+        for parameter, index in found.items():
+            if parameter in said:
+                assert said[parameter] == pytest.approx(index, abs=ROUGHLY)
+            else:
+                assert index < min(said.values(), default=0) + ROUGHLY
+
+    def no_ranking(self, scope, defined, name, in_runs):
+        self.ranking(scope, defined, name, in_runs, "")
+
+    def dependent(self):
+        assert "table" in self.study or self.study["samples"]["where"]
 
     def no_turing(self, domain):
         assert not is_in(self.cube.turing, "stationary wave").any()
@@ -195,11 +292,6 @@ class Reader:
     def only_movement_differs(self):
         equations, baseline = json.loads(self.cube.model)["equations"], json.loads(self.cube.study)["baseline"]
         assert not set(baseline) & set(re.findall(r"\w+", " ".join(equations.values())))
-
-    def effects(self, text):
-        for each in text.split(", and "):
-            legend, share = each.split(" in ")
-            check_percent(share, is_in(self.cube.effect, legend.lower().replace(" ", "_")))
 
     def reason(self, part, legend):
         check_part(part, is_in((self.runs if "run" in part else self.cube).reason, REASONS[legend]))
@@ -221,17 +313,17 @@ class Reader:
         points, species = pd.read_csv(self.folder / "points.csv"), self.cube.species.values
         for each in text.split("; "):
             kind, place, state = re.fullmatch(r"(.+?) at (.+?)(?: \(where (.+)\))?", each).groups()
-            rows = points[points["kind"] == re.sub("[ -]", "_", kind.lower())]
+            rows = points[points["kind"] == re.sub("[ –-]", "_", kind.lower())]
             for settings, within in ((place, 1e-5), (state or "", 6e-3)):
                 for name, value in re.findall(rf"(\w+) = ({NUMBER})", settings):
                     rows = rows[np.isclose(rows[name], float(value), within, 0)]
-            assert (absent or "") in [" and ".join(species[row]) for row in (rows[species] == 0).to_numpy()]
+            assert (absent or "") in [" and ".join(np.array(list(self.species))[row]) for row in (rows[species] == 0).to_numpy()]
             assert bool(state) == (not absent and self.cube.n_interior.max() > 1)
 
     def curves(self, text):
         curves = pd.read_csv(self.folder / "curves.csv").query("interior or kind == 'transcritical'")
-        named = curves["loop"].fillna(curves["kind"]).replace("undecided", "infinite period").str.replace("_", " ")
-        assert {kind.lower() for kind in text.split(", ")} == set(named)
+        named = curves["loop"].astype(object).fillna(curves["kind"]).replace("undecided", "infinite period").str.replace("_", " ")
+        assert {CURVES.get(kind, kind.lower()) for kind in text.split(", ")} == set(named)
 
 
 OTHERS = {
@@ -242,7 +334,17 @@ OTHERS = {
     "the stationary band peaks at (.+), with (.+)": ("linear", Reader.peaks),
     "against .+, no life boat was found": ("still", Reader.no_lifeboat),
     "the baseline changes nothing without movement, so it can show no life boat": ("", Reader.only_movement_differs),
-    "at the interior equilibria, the mechanism (.+) of the cells": ("linear", Reader.effects),
+    "here (.+ stands for .+)": ("", Reader.letters),
+    "no stable interior equilibrium was found that some rates of diffusion would destabilise": (
+        "linear",
+        Reader.no_possible_pattern,
+    ),
+    f"{AMONG}the variance of {RANKED} is explained most by (.+)": ("", Reader.ranking),
+    f"{AMONG}no parameter by itself was shown to explain any of the variance of {RANKED}": ("", Reader.no_ranking),
+    "the parameters were not drawn independently, so each share includes what one says of the others": (
+        "",
+        Reader.dependent,
+    ),
     "in (.+?): (.+)": ("", Reader.reason),
     "no cell( of the sweep)? is undecided": ("", Reader.nothing_undecided),
     "evaluated at an assumed formula, which is an equilibrium wherever it is in range": ("", Reader.assumed_well),

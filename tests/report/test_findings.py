@@ -1,6 +1,7 @@
 """The sentences of a run, against what is known in closed form, and each against its cube."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -16,6 +17,14 @@ BRUSSELATOR = {"model": "brusselator", "set": {"a": 2, "d": 16}, "axes": {"b": {
 # Without help, x is lost. With it, x = h - 1.
 HELPED = {"species": {"x": "moths"}, "parameters": {"h": 0}, "equations": {"x": "x*(h - 1 - x)"}, "baseline": {"h": 0}}
 ROSENZWEIG = {"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - m)"}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _no_pictures():
+    """Drawing them would take most of the time, and the pages have tests of their own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("turingspace._report.front.preview_of_map", lambda *_: None)
+        yield
 
 
 def model(equations, parameters, **keys):
@@ -48,10 +57,52 @@ def test_life_boats_and_what_is_undecided(tmp_path):
     helped = HELPED | {"equations": {"x": "x*(h - 1 - x)/(h - 4)^2"}}
     text = said({"model": helped, "axes": {"h": [0.5, 2, 3, 4]}}, tmp_path, checked=False)
     assert "h = 0, the mechanism is a life boat for moths in 50% of the cells, all within h from 2 to 3." in text
-    assert "the mechanism rescues in 50% of the cells." in text
+    assert "The mechanism rescues coexistence, by creating an interior equilibrium, in 50% of the cells" in text
     assert "The regime is undecided in 25% of the cells, all within h = 4." in text
     assert "In 25% of the cells: the equations are undefined" in text
     assert "of those that did not fail" in (tmp_path / "own/index.html").read_text()
+
+
+def test_sentences_name_the_mechanism_and_explain_the_letters(tmp_path):
+    named = HELPED | {"parameters": {"h": {"value": 0, "label": "rate of feeding"}}, "mechanism": "feeding"}
+    text = said({"model": named, "axes": {"h": [0.5, 2, 3]}}, tmp_path)
+    assert "Here h stands for rate of feeding." in text
+    assert "Against h = 0, feeding is a life boat for moths in 67% of the cells" in text
+    assert "mechanism" not in text
+
+
+def test_a_model_without_diffusion_says_where_patterns_are_possible(tmp_path):
+    """The activator activates where b > 1, and the equilibrium is stable where b < 5."""
+    still = model({"u": "2 - (b + 1)*u + u^2*v", "v": "b*u - u^2*v"}, {"b": 1})
+    text = said({"model": still, "axes": {"b": [0.5, 2, 4, 6]}}, tmp_path)
+    assert "Turing instability is possible in 50% of the cells, all within b from 2 to 4." in text
+
+
+@pytest.fixture(scope="module")
+def ranked(tmp_path_factory):
+    """The equilibrium is x = 3 a + b - 1 where that is positive, and c plays no part."""
+    line = model({"x": "x*(3*a + b - 1 - x)*c"}, {"a": 1, "b": 1, "c": 1})
+    samples = {"count": 2048, "ranges": {"c": [1, 2], "b": [0, 1], "a": [0, 1]}}
+    folder = tmp_path_factory.mktemp("ranked")
+    return folder, said({"model": line, "samples": samples}, folder)
+
+
+def test_the_parameters_that_matter_are_named(ranked):
+    about_classes, about_state = (line for line in ranked[1].splitlines() if "“regime: " in line or "“equilibrium" in line)
+    assert re.fullmatch(r"  The variance of “regime: .+” is explained most by a \(\d+%\) and b \(.+%\)\.", about_classes)
+    assert about_state.startswith("  In the 83% of the samples where it has a value, the variance of “equilibrium of x”")
+    assert " c (" not in about_state
+
+
+@pytest.mark.parametrize(
+    ("true", "false"),
+    [("most by a", "most by c"), ("In the 83% of the samples where it has a value, the", "The"), ("the 83%", "the 93%")],
+)
+def test_a_wrong_ranking_is_noticed(true, false, ranked):
+    folder, text = ranked
+    assert true in text
+    with pytest.raises(AssertionError):
+        Reader(folder / "own").read(text.replace(true, false))
 
 
 def test_turing_hopf_cells_are_not_called_free_of_patterns(tmp_path):

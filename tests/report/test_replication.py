@@ -135,3 +135,40 @@ def test_every_bundled_claim_concerns_a_default_study(monkeypatch, tmp_path):
     files = [load_claims(path)[0] for path in claim_files(None)]
     assert len(files) == len(bundled("claims"))
     assert {claim.study for file in files for claim in file.claims} <= set(Plan({}, lambda: 1).entries)
+
+
+STABLE = {"claim": "x", "tag": "calm", "study": "own", "select": {"b": 1}, "value": "regime", "printed": "stable"}
+LINE = {"paper": "It is stable.", "verdict": "holds", "found": "So it is.", "agree": ["calm"]}
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"summary": [LINE | {"agree": ["clam"]}]}, "no claim has the tag 'clam'. Did you mean 'calm'"),
+        ({"summary": [LINE | {"agree": []}]}, "nothing checks its verdict"),
+        ({"summary": [LINE | {"verdict": "does not hold"}]}, "under `differ`"),
+        ({"summary": [LINE | {"differ": ["calm"]}]}, "contradicts the verdict"),
+        ({"summary": [LINE | {"map": "Absent"}]}, "title of none of `maps`"),
+        ({"sets": {"T": {"about": "x", "values": {"q": 1}}}}, "sets.T.values.q: is not a parameter"),
+        ({"sets": {"T": {"about": "x", "values": {"a": "b"}}}}, "sets.T.values.a: "),
+    ],
+)
+def test_a_summary_or_a_set_that_nothing_could_check_is_refused(results, keys, said):
+    (results / "claims.yaml").write_text(json.dumps({"source": "Me", "claims": [STABLE], **keys}))
+    with pytest.raises(turingspace.InputError, match=said):
+        turingspace.replicate(results / "claims.yaml", results)
+
+
+def test_a_summary_is_withdrawn_when_its_study_changes_and_an_older_table_still_opens(tmp_path):
+    def front_page_after(a, replicates):
+        study = {"model": "brusselator", "set": {"a": a}, "axes": {"b": [1]}}
+        turingspace.sweep(study, tmp_path / "own/cube.zarr", progress=False)
+        if replicates:
+            turingspace.replicate(tmp_path / "claims.yaml", tmp_path)
+        return turingspace.report(tmp_path).read_text()
+
+    (tmp_path / "claims.yaml").write_text(json.dumps({"source": "Me", "claims": [STABLE], "summary": [LINE]}))
+    assert "So it is." in front_page_after(2, replicates=True)
+    assert "So it is." not in front_page_after(3, replicates=False)
+    pd.read_csv(tmp_path / "replication.csv").iloc[:, :8].to_csv(tmp_path / "replication.csv", index=False)
+    assert "printed in the paper: 1 agrees." in front_page_after(3, replicates=False)

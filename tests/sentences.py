@@ -78,6 +78,7 @@ REGIONS = {
     f"{MECHANISM} induces Turing instability": ("linear", "effect", "induces_turing"),
     f"{MECHANISM} removes Turing instability": ("linear", "effect", "removes_turing"),
     f"{MECHANISM} rescues coexistence, by creating an interior equilibrium,": ("linear", "effect", "rescues"),
+    f"{MECHANISM} changes the kind of equilibrium in some other way": ("linear", "effect", "other"),
     f"{MECHANISM} eliminates every interior equilibrium": ("linear", "effect", "eliminates"),
     "the model has no movement, but at some rates of diffusion Turing instability is possible": (
         "linear",
@@ -269,6 +270,10 @@ class Reader:
             else:
                 assert index < min(said.values(), default=0) + ROUGHLY
 
+    def weak_ranking(self, scope, defined, name, in_runs, leaders):
+        self.ranking(scope, defined, name, in_runs, leaders)
+        assert all(float(share) < 5 for share in re.findall(r"([\d.]+)%", leaders))
+
     def no_ranking(self, scope, defined, name, in_runs):
         self.ranking(scope, defined, name, in_runs, "")
 
@@ -340,6 +345,10 @@ OTHERS = {
         Reader.no_possible_pattern,
     ),
     f"{AMONG}the variance of {RANKED} is explained most by (.+)": ("", Reader.ranking),
+    f"{AMONG}no parameter by itself explains much of the variance of {RANKED}; the highest shares are of (.+)": (
+        "",
+        Reader.weak_ranking,
+    ),
     f"{AMONG}no parameter by itself was shown to explain any of the variance of {RANKED}": ("", Reader.no_ranking),
     "the parameters were not drawn independently, so each share includes what one says of the others": (
         "",

@@ -147,7 +147,7 @@ def test_a_life_boat_is_shown_where_it_has_a_border(front):
     (shown,) = front.find_elements("css selector", ".card[data-variable=lifeboat]")
     assert picture_in(shown).parts[-2:] == ("border", "preview_lifeboat.webp")
     assert "in 50% of the cells" in shown.text
-    link = front.find_element("css selector", ".overview td:last-child a")
+    link = front.find_element("css selector", ".overview td[data-heading='Life boats'] a")
     assert link.get_attribute("href").endswith(f"#{shown.get_attribute('id')}")
 
 

@@ -27,8 +27,9 @@ def circumstances(
     study = stored_study(cube.attrs, cube) if claim.at is None else point_of(claim, place, cubes)
     selected = {name: float(parse(text, {}, place)) for name, text in claim.select.items() if name in study.cells.values}
     fixed = fixed_values(study) | selected | _rest_of_the_row(study, selected)
+    assumed = " at the assumed state" if study.assume else ""
     return {
-        "quantity": _quantity(claim, cube) + (", at the assumed state" if study.assume else ""),
+        "quantity": _quantity(claim, cube).removesuffix(assumed) + assumed,
         "set": nearest_set(sets, fixed)[1],
         "point": "" if claim.at is None else as_settings(fixed),
         "selected": as_settings(selected),

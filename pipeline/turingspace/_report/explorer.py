@@ -15,7 +15,8 @@ from turingspace._figures.curves import stored_diagram
 from turingspace._figures.palette import classes, colour_range
 from turingspace._figures.plane import map_axes, plane
 from turingspace._figures.projections import shown_parameters
-from turingspace._report.glossary import in_words, what_a_blank_has
+from turingspace._figures.words import labels_of
+from turingspace._report.glossary import in_words, species_in_words, what_a_blank_has
 from turingspace._report.traces import Traces
 from turingspace._store.tables import cell_variables
 from turingspace._store.tally import first_of_each, flags, some_samples, varied
@@ -50,7 +51,7 @@ def explorer(
         "sampled": "sample" in first.dims,
         "axes": axes,
         "parameters": [
-            {"name": name, "values": coordinates[name].values.tolist(), "log": first[name].attrs.get("scale") == "log"}
+            {"name": name, "label": labels_of(first).get(name, ""), "values": coordinates[name].values.tolist(), "log": first[name].attrs.get("scale") == "log"}
             for name in order
         ],
         "layers": layers,
@@ -90,9 +91,12 @@ def _by_species(array: xr.DataArray) -> Iterator[xr.DataArray]:
 
 def _layer(cube: xr.Dataset, array: xr.DataArray, notes: list[str]) -> Layer:
     variable, values = str(array.name), array.values
-    species = f" of {array['species'].item()}" if "species" in array.coords else ""
+    name, words = variable, in_words(cube, variable)
+    if "species" in array.coords:
+        species = array["species"].item()
+        name, words = f"{name} of {species}", f"{words} of {species_in_words(cube, species)}"
     is_run = cube.attrs["kind"] == "simulation"
-    layer: Layer = {"name": variable + species, "label": in_words(cube, variable) + species, "simulated": is_run}
+    layer: Layer = {"name": name, "label": words, "simulated": is_run}
     if values.dtype.kind != "f":
         known = classes(array)
         present = [[code, *known[code]] for code in np.unique(values).tolist()]

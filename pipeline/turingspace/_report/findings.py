@@ -58,6 +58,7 @@ _DEEDS = {
     Effect.REMOVES_TURING: "removes Turing instability",
     Effect.RESCUES: "rescues coexistence, by creating an interior equilibrium,",
     Effect.ELIMINATES: "eliminates every interior equilibrium",
+    Effect.OTHER: "changes the kind of equilibrium in some other way",
 }
 # These are all the variables of a sweep that have the class `undecided`.
 _MAY_BE_UNDECIDED = {

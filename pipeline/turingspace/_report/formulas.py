@@ -40,7 +40,7 @@ def setting(study: Study) -> dict[str, Any]:
     order = math.notation.order
     return {
         "equations": [
-            (math.equation(species.symbol, rate, "'", True), species.label if species.label != species.name else "")
+            (math.equation(species.symbol, rate, "′", True), species.label if species.label != species.name else "")
             for species, rate in zip(model.species, order.equations, strict=True)
         ],
         "shorthands": [math.equation(name, formula, "", True) for name, formula in order.shorthands.items()],

@@ -1,5 +1,7 @@
 """Plain words for the names of variables, columns and files. A name that is missing here keeps its own description."""
 
+import json
+
 import xarray as xr
 
 from turingspace._figures.words import label, mechanism_of
@@ -97,6 +99,10 @@ _FILES = {
     "replication.csv": "every claim, with its verdict",
     "derivation.tex": "the formulas, in LaTeX",
     "theorems.tex": "the theorems, in LaTeX",
+    "portraits.csv": "the parameter values of each phase portrait",
+    "hits.csv": "the share of the samples that was kept, along each parameter",
+    "orbit_diagram.csv": "the peaks of each run",
+    "network.csv": "the density in each patch",
     "diagram": "bifurcation diagram",
     "portraits": "a phase portrait from each region",
     "hits": "where the kept samples lie",
@@ -114,6 +120,11 @@ def in_words(cube: xr.Dataset, variable: str) -> str:
     if (words := known.get(variable.rstrip("_"))) is not None:
         return words.format(mechanism=mechanism_of(cube))
     return label(cube[variable])
+
+
+def species_in_words(cube: xr.Dataset, name: str) -> str:
+    entry = json.loads(cube.attrs["model"])["species"].get(name)
+    return str((entry.get("label") if isinstance(entry, dict) else entry) or name)
 
 
 def variable_of(cube: xr.Dataset, name: str) -> str | None:

@@ -12,6 +12,7 @@ from turingspace._figures.sensitivity import shown_outputs, variable_of
 from turingspace._figures.words import label
 from turingspace._report.extent import RANKING, Extents, Finding, sentence
 from turingspace._report.files import SIMULATION, is_current
+from turingspace._report.glossary import species_in_words
 from turingspace._spec.study import Study
 from turingspace._store.identity import STORES
 from turingspace._store.sensitivity import sensitivity
@@ -20,6 +21,7 @@ from turingspace._store.tally import flags
 from turingspace._typeset.document import listed
 
 _MOST_NAMED = 3
+_LITTLE = 0.05  # of the variance
 _NUMBERS = ["first_order", "low", "high", "prcc", "samples", "defined"]
 _OF_ORBITS = "dynamics", "persistence", "lifeboat", "period", "cycle_minimum", "cycle_maximum"
 
@@ -38,11 +40,10 @@ def ranking_of(cube: xr.Dataset, folder: Path) -> pd.DataFrame:
     return table.assign(**{name: pd.to_numeric(table[name]) for name in _NUMBERS})
 
 
-def _ranked(study: Study, cube: xr.Dataset, row: pd.Series) -> str:
+def _ranked(cube: xr.Dataset, row: pd.Series) -> str:
     """Name a class or a quantity."""
     name, species = variable_of(cube, row["variable"])
-    labels = {each.name: each.label or each.name for each in study.model.species}
-    words = label(cube[name]) + (f" of {labels[species]}" if species else "")
+    words = label(cube[name]) + (f" of {species_in_words(cube, species)}" if species else "")
     classes = flags(cube[name])
     return f"{words}: {classes[row['class'].upper()].legend}" if classes and row["class"] else words
 
@@ -53,10 +54,12 @@ def ranking_findings(study: Study, cells: Extents, table: pd.DataFrame) -> Itera
     is_run = cube.attrs["kind"] == "simulation"
     for rows in panels:
         first, leading = rows.iloc[0], rows[rows["low"] > 0].head(_MOST_NAMED)
-        what = f"“{_ranked(study, cube, first)}”" + (" in the runs" if is_run else "")
+        what = f"“{_ranked(cube, first)}”" + (" in the runs" if is_run else "")
         parts = [f"{row.parameter} ({percent(float(str(row.first_order)))})" for row in leading.itertuples()]
         if not parts:
             claim = f"no parameter by itself was shown to explain any of the variance of {what}"
+        elif rows["high"].max() < _LITTLE:
+            claim = f"no parameter by itself explains much of the variance of {what}; the highest shares are of {listed(parts)}"
         else:
             claim = f"the variance of {what} is explained most by {listed(parts)}"
         if first["defined"] < 1:
@@ -68,13 +71,13 @@ def ranking_findings(study: Study, cells: Extents, table: pd.DataFrame) -> Itera
         yield Finding(RANKING, text, variable=_stem(cube))
 
 
-def ranking_rows(study: Study, cube: xr.Dataset, table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def ranking_rows(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """Yield the leading parameter of every class and quantity, or why it has none."""
     for _, rows in table.groupby(["variable", "class"], sort=False):
         first = rows.iloc[0]
         has_index = pd.notna(first["first_order"])
         yield {
-            "ranked": _ranked(study, cube, first) + (", in the runs" if cube.attrs["kind"] == "simulation" else ""),
+            "ranked": _ranked(cube, first) + (", in the runs" if cube.attrs["kind"] == "simulation" else ""),
             "parameter": first["parameter"] if has_index else "",
             "index": "{first_order:.2g} ({low:.2g} to {high:.2g})".format(**first.to_dict()) if has_index else "",
             "prcc": f"{first['prcc']:+z.2f}" if pd.notna(first["prcc"]) else "",

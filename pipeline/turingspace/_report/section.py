@@ -63,7 +63,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
         "notes": _notes(sweep, tables["sweep"]) if sweep is not None else [],
         "shares": [group for kind, table in tables.items() for group in share_groups(cubes[kind], table)],
         "explorer": explorer(cubes, folder, traced, next(iter(rankings.values()))),
-        "ranking": [row for kind, table in rankings.items() for row in ranking_rows(study, cubes[kind], table)],
+        "ranking": [row for kind, table in rankings.items() for row in ranking_rows(cubes[kind], table)],
         "points": _points(read_table(folder, "points"), study) if traced else None,
         "further": further,
         "theorems": _writing(

@@ -8,7 +8,7 @@ import xarray as xr
 
 from turingspace._analyses.variables import free_name
 from turingspace._figures.digits import on_axis, percent
-from turingspace._report.glossary import in_words
+from turingspace._report.glossary import in_words, species_in_words
 from turingspace._spec.panels import shown_panels
 from turingspace._store.tally import flags, panel_axes, shares, varied
 
@@ -39,7 +39,7 @@ def share_groups(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[dict[str, An
             by_class = own[(own["variable"] == name) & (own["species"] == species)].set_index("class")["share"]
             by_panel[caption] = [percent(by_class[row["member"].meaning], 3) for row in classes]
         if classes:
-            words = in_words(cube, str(name)) + (f", {species}" if species else "")
+            words = in_words(cube, str(name)) + (f" of {species_in_words(cube, str(species))}" if species else "")
             yield {"name": name, "words": words, "classes": classes, "panels": by_panel}
 
 

@@ -3,6 +3,10 @@
 
 const NARROW = 640; // On a plot of fewer pixels than this, the legend stands below the map.
 const LEGEND_ROW = 19; // pixels
+const CONTROLS = {
+  responsive: true, displaylogo: false, showSendToCloud: false, displayModeBar: true,
+  modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d"], toImageButtonOptions: { scale: 2 },
+};
 
 async function inflated(text) {
   const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
@@ -76,6 +80,16 @@ function colours(layer, isNarrow) {
   return { colorscale, showscale: false, ...between(-0.5, count - 0.5) };
 }
 
+function edges(parameter) {
+  const centres = parameter.log ? parameter.values.map(Math.log10) : parameter.values;
+  if (centres.length < 2) return undefined;
+  return [1.5 * centres[0] - 0.5 * centres[1], 1.5 * centres.at(-1) - 0.5 * centres.at(-2)];
+}
+
+function named(parameter) {
+  return parameter.label ? `${parameter.label}, ${parameter.name}` : parameter.name;
+}
+
 function caption(layer) {
   return layer.label === layer.name ? layer.label : `${layer.label} (${layer.name})`;
 }
@@ -101,7 +115,7 @@ class Explorer {
     let runs = null;
     for (const option of options) {
       if (option.simulated) runs ??= element("optgroup", select, { label: "simulated" });
-      const textContent = option.label ? caption(option) : option.name;
+      const textContent = key === "layer" ? caption(option) : option.name;
       element("option", runs ?? select, { textContent, value: option.name, selected: option === this[key] });
     }
     select.onchange = () => {
@@ -170,10 +184,13 @@ class Explorer {
     });
   }
 
+  // A grid fills its frame, whatever curves or points lie at the edge.
   axis(parameter) {
     if (!parameter) return { visible: false };
     const type = parameter.log ? "log" : "linear";
-    return { title: { text: parameter.name }, type, uirevision: parameter.name, showgrid: false, zeroline: false, ticks: "outside", showline: true, mirror: true };
+    const text = wrapped(named(parameter), 50);
+    const range = this.sampled ? undefined : edges(parameter);
+    return { title: { text }, range, type, uirevision: parameter.name, showgrid: false, zeroline: false, ticks: "outside", showline: true, mirror: true };
   }
 
   // Say whether every cell that is drawn has no value, or some, or none.
@@ -243,7 +260,7 @@ class Explorer {
     const remarks = this.remarks(blanks);
     Object.assign(this.root.querySelector(".remarks"), { textContent: remarks, hidden: !remarks });
     this.read();
-    await Plotly.react(this.plot, [trace, ...keys], layout, { responsive: true, displaylogo: false, showSendToCloud: false, displayModeBar: true });
+    await Plotly.react(this.plot, [trace, ...keys], layout, CONTROLS);
   }
 
   placeOf({ pointIndex }) {
@@ -283,7 +300,7 @@ class Explorer {
       element("output", item, { textContent: value });
     };
     for (const parameter of [...this.parameters].reverse()) {
-      add(parameter.name, parameter.name, valueOf(parameter, parameter.index ?? (parameter === this.y ? row : column)));
+      add(parameter.name, named(parameter), valueOf(parameter, parameter.index ?? (parameter === this.y ? row : column)));
     }
     for (const layer of [this.layer, ...this.layers.filter((other) => other !== this.layer)]) {
       add(layer.name, layer.label, describe(layer, this.cell(row, column)), layer === this.layer ? "shown" : "");

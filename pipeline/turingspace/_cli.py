@@ -182,11 +182,15 @@ def plot(
     variable: Variables = None,
     curves: Annotated[Path | None, typer.Option(help="A folder of `bifurcations`, to lay over the maps.")] = None,
     cores: Annotated[int, typer.Option("--cores", "-c", min=1, help="Draw so many maps at a time.")] = 1,
+    width: Annotated[str | None, typer.Option(help="The width on paper, such as 85mm, 8.5cm, 3in or 240pt.")] = None,
+    style: Annotated[str | None, typer.Option(help="A Matplotlib style file, or a built-in style's name.")] = None,
+    grey: Annotated[bool, typer.Option("--grey", help="Use no colour.")] = False,
 ) -> None:
     """Draw a cube's figures as PNG and PDF, by default beside it."""
     from turingspace._commands.plot import plot_on
+    from turingspace._figures.look import Look
 
-    print(*plot_on(cores, cube, output, variable, curves), sep="\n")
+    print(*plot_on(cores, cube, output, variable, curves, Look.of(width, style, grey)), sep="\n")
 
 
 @app.command()

@@ -36,12 +36,13 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
             write_tables(diagram._tables(), folder)
             if figures and len(grids[0].lines) == 1:
                 from turingspace._figures.branches import draw_branches
+                from turingspace._figures.window import Window
 
-                draw_branches(checked, diagram, folder / "diagram")
+                draw_branches(Window.of_study(checked), diagram, checked.title, folder / "diagram")
             elif figures:
-                from turingspace._figures.curves import draw_curves
+                from turingspace._figures.diagram import draw_diagram
 
-                draw_curves(checked, diagram, grids[0], folder / "diagram")
+                draw_diagram(checked, diagram, grids, folder / "diagram")
         except OSError as failure:
             raise TuringspaceError(f"{folder}: cannot be written ({failure.strerror}). Give another output.") from None
     if len(diagram.unfinished):
@@ -53,10 +54,9 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
 def diagram_of_cube(cube: "xr.Dataset") -> Diagram:
     """Trace the curves over the axes that a cube still has. One of which a value was selected keeps that value."""
     from turingspace._store.cube import stored_document
-    from turingspace._store.tally import varied
 
     study = {key: value for key, value in stored_document(cube.attrs).data.items() if key != "simulate"}
     axes = study.get("axes", {})
-    selected = {name: cube[name].item() for name in axes if name not in varied(cube)}
+    selected = {name: cube[name].item() for name in axes if cube[name].size == 1}
     kept = {name: axis for name, axis in axes.items() if name not in selected}
     return bifurcations(study | {"axes": kept, "set": study.get("set", {}) | selected})

@@ -12,15 +12,17 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from turingspace._classes import Regime
-from turingspace._errors import InputError
+from turingspace._analyses.bifurcations.result import Diagram
+from turingspace._classes import Effect, Regime
 from turingspace._execution.children import end_with_parent
+from turingspace._figures.branches import draw_branches
+from turingspace._figures.curves import require_same_axes, stored_diagram
 from turingspace._figures.hits import draw_hits, kept_note
-from turingspace._figures.maps import draw_map
-from turingspace._figures.plane import plane
+from turingspace._figures.look import Look, look, using
+from turingspace._figures.maps import draw_map, draw_regimes_with_every_curve
+from turingspace._figures.plane import map_axes, plane
 from turingspace._figures.sensitivity import draw_sensitivity
-from turingspace._store.cube import stored_study
-from turingspace._store.diagram import read_tables
+from turingspace._figures.window import Window
 from turingspace._store.reading import as_cube
 from turingspace._store.sensitivity import sensitivity
 from turingspace._store.spreadsheet import write_csv
@@ -29,9 +31,10 @@ from turingspace._store.tally import shares_by_panel, tally, varied
 
 _MAPS = (
     "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber speed "
-    "band_growth band_wavenumber predicted_pattern lifeboat effect residual status reason"
+    "band_growth band_wavenumber predicted_pattern lifeboat effect baseline_regime residual status reason"
 )
 _PROJECTIONS = "regime dynamics turing lifeboat effect residual"
+_OTHERS = ("portraits", "hits")  # These have a table of the same name.
 _LOOKED_AT = 1024  # points along an axis
 _MOSTLY = 0.99  # of the cells; an edge or a diagonal that is marginal is ordinary
 
@@ -41,16 +44,22 @@ def plot(
     output: str | os.PathLike[str] | None = None,
     *,
     variables: Sequence[str] | None = None,
-    curves: str | os.PathLike[str] | None = None,
+    curves: Diagram | str | os.PathLike[str] | None = None,
+    width: str | None = None,
+    style: str | os.PathLike[str] | None = None,
+    grey: bool = False,
 ) -> list[Path]:
     """Draw a cube's figures as PNG and PDF, and write the share of each class. Return the files.
 
     output: a folder; by default the one that holds the cube.
     variables: the maps to draw; by default all that say something.
-    curves: a folder that `bifurcations` wrote for the same study, whose curves are laid over the maps. Along one
-        axis they are drawn as a diagram of their own.
+    curves: what `bifurcations` returned or wrote for the same study. Each map gets the curves that border its classes,
+        and all of them are drawn as a diagram of their own.
+    width: that of every figure on paper, with its unit: "85mm", "8.5cm", "3in" or "240pt".
+    style: a Matplotlib style file, or the name of a built-in style. Its settings win over ours.
+    grey: use no colour.
     """
-    return plot_on(1, cube, output, variables, curves)
+    return plot_on(1, cube, output, variables, curves, Look.of(width, style, grey))
 
 
 def plot_on(
@@ -58,7 +67,8 @@ def plot_on(
     cube: str | os.PathLike[str] | xr.Dataset,
     output: str | os.PathLike[str] | None,
     variables: Sequence[str] | None,
-    curves: str | os.PathLike[str] | None,
+    curves: Diagram | str | os.PathLike[str] | None,
+    chosen: Look,
 ) -> list[Path]:
     """More cores than one fork this process, which only the command line may do."""
     dataset = as_cube(cube)
@@ -66,51 +76,54 @@ def plot_on(
     variables = [variables] if isinstance(variables, str) else variables
     for name in variables or ():
         require_cell_variable(dataset, name)
-    if curves is not None and not Path(curves, "curves.csv").is_file():
-        raise InputError(f"{curves}: holds no curves.csv. Give the folder that `turingspace bifurcations` wrote.")
-    if dataset.attrs["kind"] == "simulation":
-        from turingspace._figures.simulations import draw_simulation
+    diagram = curves if curves is None or isinstance(curves, Diagram) else stored_diagram(Path(curves))
+    if "sample" in dataset.dims or not varied(dataset):
+        diagram = None
+    elif diagram is not None:
+        require_same_axes(diagram, dataset, map_axes(dataset))
+    with using(chosen):
+        if dataset.attrs["kind"] == "simulation" and not variables:
+            from turingspace._figures.simulations import draw_simulation
 
-        if not variables:
             return draw_simulation(dataset, folder) + _rank(dataset, folder, ())
-    overlay = None
-    if curves is not None and len(varied(dataset)) == 2:
-        from turingspace._figures.curves import overlay as draw_curves
-
-        overlay = functools.partial(draw_curves, folder=Path(curves))
-    drawn = variables or _telling(dataset)
-    if not variables and (folder / "shares.csv").is_file():  # an earlier cube's map must not pass for this one's
-        for name in {*_MAPS.split(), "portraits", "hits"} - set(drawn):
-            (folder / f"{name}.png").unlink(missing_ok=True)
-            (folder / f"{name}.pdf").unlink(missing_ok=True)
-    if dataset["status"].size:
-        maps = _on_cores(functools.partial(draw_map, dataset, folder=folder, overlay=overlay), drawn, cores)
-        files = [path for paths in maps for path in paths]
-    else:  # A screen has kept nothing, and its figure says so.
-        files = draw_hits(dataset, folder / "regime")
-    if not variables and kept_note(dataset):
-        files += draw_hits(dataset, folder / "hits")
-    if (
-        not variables
-        and "sample" not in dataset.dims
-        and "dynamics" in dataset.data_vars
-        and dataset.sizes.get("species") == 2
-    ):
-        from turingspace._figures.regions import draw_regions
-
-        files += draw_regions(dataset, folder, overlay)
-    if not variables and curves is not None and len(varied(dataset)) == 1 and "sample" not in dataset.dims:
-        from turingspace._figures.branches import Diagram, draw_branches
-
-        diagram = Diagram.of(read_tables(Path(curves)))
-        files += draw_branches(stored_study(dataset.attrs, dataset), diagram, folder / "diagram")
-    files += _rank(dataset, folder, variables or ())
+        files = _maps(dataset, folder, variables, diagram, cores)
+        if not variables:
+            files += _further_figures(dataset, folder, diagram)
+        files += _rank(dataset, folder, variables or ())
     tables = {"shares.csv": shares_by_panel(dataset)}
     if "sample" in dataset.dims and "effect" in dataset:
         tables["cases.csv"] = cases(dataset)
     for name, table in tables.items():
         write_csv(table, folder / name)
-    return [*files, *(folder / name for name in tables)]
+    return list(dict.fromkeys([*files, *(folder / name for name in tables)]))
+
+
+def _maps(
+    cube: xr.Dataset, folder: Path, variables: Sequence[str] | None, diagram: Diagram | None, cores: int
+) -> list[Path]:
+    drawn = variables or _telling(cube)
+    if not variables and (folder / "shares.csv").is_file():  # an earlier cube's map must not pass for this one's
+        stale = [f"{name}.{ending}" for name in {*_MAPS.split(), *_OTHERS} - set(drawn) for ending in ("png", "pdf")]
+        for name in (*stale, *(f"{name}.csv" for name in _OTHERS)):
+            (folder / name).unlink(missing_ok=True)
+    if not cube["status"].size:  # A screen has kept nothing, and its figure says so.
+        return draw_hits(cube, folder / "regime")
+    over_maps = diagram if diagram is not None and len(map_axes(cube)) == 2 else None
+    maps = _on_cores(functools.partial(draw_map, cube, folder=folder, diagram=over_maps), drawn, cores)
+    return [path for paths in maps for path in paths]
+
+
+def _further_figures(cube: xr.Dataset, folder: Path, diagram: Diagram | None) -> list[Path]:
+    files = draw_hits(cube, folder / "hits") if kept_note(cube) else []
+    if "sample" not in cube.dims and "dynamics" in cube.data_vars and cube.sizes.get("species") == 2:
+        from turingspace._figures.regions import draw_regions
+
+        files += draw_regions(cube, folder, diagram)
+    if diagram is not None and len(map_axes(cube)) == 1:
+        files += draw_branches(Window.of_cube(cube), diagram, cube.attrs["title"], folder / "diagram")
+    elif diagram is not None:
+        files += draw_regimes_with_every_curve(cube, diagram, folder / "diagram")
+    return files
 
 
 def _rank(cube: xr.Dataset, folder: Path, variables: Sequence[str]) -> list[Path]:
@@ -127,7 +140,17 @@ def _on_cores(draw: Callable[[str], list[Path]], variables: Sequence[str], cores
     if min(cores, len(variables)) == 1 or sys.platform != "linux":  # Elsewhere a fork is not safe.
         return list(map(draw, variables))
     with ProcessPoolExecutor(min(cores, len(variables)), multiprocessing.get_context("fork"), end_with_parent) as pool:
-        return list(pool.map(draw, variables))
+        results = list(pool.map(functools.partial(_in_a_worker, draw, look()), variables))
+    look().lacking.update(*(lacking for _, lacking in results))
+    return [files for files, _ in results]
+
+
+def _in_a_worker(draw: Callable[[str], list[Path]], chosen: Look, variable: str) -> tuple[list[Path], set[str]]:
+    """The characters that no font has go back with the files, so that they are warned of once."""
+    with using(chosen):
+        files, lacking = draw(variable), set(chosen.lacking)
+        chosen.lacking.clear()
+    return files, lacking
 
 
 def _telling(cube: xr.Dataset) -> list[str]:
@@ -150,6 +173,10 @@ def _telling(cube: xr.Dataset) -> list[str]:
         and not np.isfinite(plane(cube, "period", _LOOKED_AT, 1).array).any()
     ):
         silent.add("period")
+    if "baseline_regime" in cube.data_vars and len(tally(cube["baseline_regime"])) == 1:
+        silent.add("baseline_regime")
+    if "effect" in cube.data_vars and set(tally(cube["effect"])) == {Effect.NONE}:  # It would repeat the regime.
+        silent.add("baseline_regime")
     statuses = json.loads(cube.attrs["status_counts"])
     if not statuses["failed"] and statuses["ok"] >= _MOSTLY * sum(statuses.values()):
         silent |= {"status", "reason"}

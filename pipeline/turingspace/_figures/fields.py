@@ -1,41 +1,67 @@
-"""Runs in space: space-time plots, snapshots, and a gallery on the parameter plane."""
+"""One run in space: its history on a line, its last profiles, and snapshots of a rectangle."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.image import AxesImage
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 
-from turingspace._figures.panels import Page, parameter_label, prediction, run_dims, species_label
-from turingspace._figures.style import LINES, heading, new_figure, paper_style, save
-from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct, Pattern
+from turingspace._figures.fonts import wrapped
+from turingspace._figures.inks import colour_map, series
+from turingspace._figures.key import CURVES, Bar, Key, colour_bar
+from turingspace._figures.layout import LINE, Shape, finish, name_axis
+from turingspace._figures.panels import Page, species_number
+from turingspace._figures.style import em, new_figure, page_width, paper_style
+from turingspace._figures.wording import Wording
+from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct
 from turingspace._spec.panels import spread
 
-_MOST_PANELS, _MOST_ROWS, _MOMENTS, _MOST_TILES = 9, 4, 4, 12
+_MOST_PANELS, _MOST_ROWS, _MOMENTS = 9, 4, 4
+_HISTORY, _PROFILE = Shape(26, 16, 0.8, beside=4.5), Shape(23, 15, 0.55)
+_SNAPSHOT, _LEAST_SNAPSHOT, _AROUND_SNAPSHOTS = 13, 9, 10  # ems
 _LEAST_RANGE = 0.02  # of a colour scale or an axis, relative to the field; rounding must not look like a pattern
-_TILE = 0.43  # half the side of a tile, where tiles are 1 apart
 _ROWS_OF_TIME = 512
 _REACH_IN_TIME = 0.02  # A stored field stands for the times within this share of the run, and for no others.
 
 
-def _history(run: xr.Dataset, species: str) -> np.ndarray:
+def space_dims(cube: xr.Dataset) -> list[str]:
+    return [dim for dim in ("space_x", "space_y") if dim in cube.dims]
+
+
+def history(run: xr.Dataset, species: str) -> np.ndarray:
     """Return a species' field by time. What is left of an extinct one is rounding, and is smoothed away."""
     values = run["trajectory"].sel(species=species).values.copy()
-    if _is_extinct(run, species) and np.isfinite(values).all():
-        values[-1] = values[-1].mean()
+    if is_extinct(run, species) and np.isfinite(values).all():
+        if _reaches_the_end(run):
+            values[-1] = values[-1].mean()
         values[values < LOST_SHARE_OF_PEAK * values.max()] = 0.0
     return values
 
 
-def _is_extinct(run: xr.Dataset, species: str) -> bool:
+def _reaches_the_end(run: xr.Dataset) -> bool:
+    """A selection may stop at an earlier time."""
+    try:
+        return bool(np.isclose(run["time"][-1], float(json.loads(run.attrs["study"])["simulate"]["until"])))
+    except ValueError:  # It is a formula. A run is judged no earlier than at its end.
+        return bool(run["time"][-1] >= run["judged_at"])
+
+
+def is_extinct(run: xr.Dataset, species: str) -> bool:
     return bool(run["extinct"].sel(species=species) == Extinct.YES)
 
 
+def pattern_species(cube: xr.Dataset) -> str:
+    """Return the species whose pattern was classified, unless another has been selected."""
+    names = cube["species"].values.tolist()
+    return cube.attrs["pattern_of"] if cube.attrs["pattern_of"] in names else names[0]
+
+
 def shown_species(run: xr.Dataset) -> tuple[np.ndarray, str]:
-    species = run.attrs["pattern_of"]
-    return _history(run, species), species_label(run, species) + (" (extinct)" if _is_extinct(run, species) else "")
+    species = pattern_species(run)
+    return history(run, species), Wording.of(run).species(species) + (" (extinct)" if is_extinct(run, species) else "")
 
 
 def colour_limits(values: np.ndarray) -> tuple[float, float]:
@@ -45,164 +71,112 @@ def colour_limits(values: np.ndarray) -> tuple[float, float]:
     return (low - margin, high + margin) if low or high else (0.0, 1.0)
 
 
-def _side(cube: xr.Dataset, dim: str) -> tuple[float, str]:
-    """Its length and its label."""
-    label = "position" + (f" ${dim[-1]}$" if "space_y" in cube.dims else "")
-    label += " / length" if cube.attrs["space_units"] == "fraction" else ""
-    return float(cube[dim][0] + cube[dim][-1]), label
+def padded(limits: tuple[float, float]) -> tuple[float, float]:
+    low, high = limits
+    return low - 0.05 * (high - low), high + 0.05 * (high - low)
 
 
-def _paint(
-    axes: Axes, values: np.ndarray, extent: tuple[float, float, float, float], limits: tuple[float, float]
-) -> AxesImage:
-    return axes.imshow(values, origin="lower", extent=extent, aspect="auto", vmin=limits[0], vmax=limits[1])
+def field_bar(limits: tuple[float, float], name: str) -> Bar:
+    return Bar(ScalarMappable(Normalize(*limits), colour_map()), name)
 
 
-def _over_time(values: np.ndarray, least_rows: int) -> np.ndarray:
+def time_note(run: xr.Dataset) -> str:
+    return f"At time {float(run['time'][-1]):g}."
+
+
+def extent(cube: xr.Dataset, dim: str) -> tuple[float, float]:
+    """Return the outer edges of the grid's cells along one side."""
+    centres = cube[dim].values
+    half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else centres[0]
+    return float(centres[0] - half), float(centres[-1] + half)
+
+
+def _name_side(axes: Axes, side: str, cube: xr.Dataset, dim: str) -> None:
+    name = "position" + (f" ${dim[-1]}$" if "space_y" in cube.coords else "")
+    name_axis(axes, side, name + (" / length" if cube.attrs["space_units"] == "fraction" else ""))
+
+
+def paint_field(axes: Axes, values: np.ndarray, edges: tuple[float, float, float, float], bar: Bar) -> None:
+    axes.imshow(values, origin="lower", extent=edges, aspect="auto", cmap=bar.scale.cmap).set_norm(bar.scale.norm)
+    axes.grid(False)
+
+
+def over_time(values: np.ndarray, times: np.ndarray, least_rows: int = 0) -> np.ndarray:
     """Return the rows of an image of the whole run. Each is the nearest stored field, or NaN if none is near."""
-    rows, gaps = max(least_rows, _ROWS_OF_TIME), len(values) - 1
-    shares = (np.arange(rows) + 0.5) / rows
-    nearest = np.rint(shares * gaps).astype(int)
-    is_near = np.abs(shares - nearest / gaps) <= _REACH_IN_TIME
+    rows = max(least_rows, _ROWS_OF_TIME)
+    moments = times[0] + (np.arange(rows) + 0.5) / rows * np.ptp(times)
+    nearest = np.searchsorted((times[1:] + times[:-1]) / 2, moments)
+    is_near = np.abs(moments - times[nearest]) <= _REACH_IN_TIME * np.ptp(times)
     return np.where(is_near[:, None], values[nearest], np.nan)
 
 
-def _has_gaps_in_time(cube: xr.Dataset) -> bool:
+def has_gaps_in_time(cube: xr.Dataset) -> bool:
     return 2 * _REACH_IN_TIME * (cube.sizes["time"] - 1) < 1
 
 
-def _draw_tile(axes: Axes, run: xr.Dataset, x: int, y: int) -> None:
-    history = _history(run, run.attrs["pattern_of"])
-    left, right, bottom, top = extent = x - _TILE, x + _TILE, y - _TILE, y + _TILE
-    if "space_y" in run.dims:
-        _paint(axes, history[-1].T, extent, colour_limits(history[-1]))
-    elif not _has_gaps_in_time(run):
-        _paint(axes, _over_time(history, _ROWS_OF_TIME), extent, colour_limits(history))
-    elif np.isfinite(history[-1]).all():
-        heights = np.interp(history[-1], colour_limits(history[-1]), (bottom + _TILE / 5, top - _TILE / 5))
-        axes.add_patch(Rectangle((left, bottom), 2 * _TILE, 2 * _TILE, fc="w"))
-        axes.plot(np.linspace(left, right, len(heights)), heights, color="k", lw=0.6)
+def space_time_into(axes: Axes, run: xr.Dataset) -> Key:
+    (values, name), (dim,), times = shown_species(run), space_dims(run), run["time"].values
+    bar = field_bar(colour_limits(values), name)
+    paint_field(axes, over_time(values, times, len(times)), (*extent(run, dim), times[0], times[-1]), bar)
+    _name_side(axes, "x", run, dim)
+    axes.set_ylabel("time")
+    return Key(bar=bar, note=f"Only {len(times)} times were stored." if has_gaps_in_time(run) else "")
+
+
+def profile_into(axes: Axes, run: xr.Dataset) -> Key:
+    names, (dim,), key = run["species"].values, space_dims(run), Key(note=time_note(run))
+    last = np.array([history(run, name)[-1] for name in names])
+    for name, values in zip(names, last, strict=True):
+        number, label = species_number(run, name), Wording.of(run).species(name)
+        (key.entries[CURVES, number],) = axes.plot(run[dim].values, values, label=label, **series(number))
+    axes.set(ylabel="density", xlim=extent(run, dim), ylim=padded(colour_limits(last)))
+    _name_side(axes, "x", run, dim)
+    return key
+
+
+def _aspect(cube: xr.Dataset) -> float:
+    return float(np.clip(np.ptp(extent(cube, "space_y")) / np.ptp(extent(cube, "space_x")), 0.3, 2))
+
+
+def snapshot_into(axes: Axes, run: xr.Dataset, moment: int = -1, limits: tuple[float, float] | None = None) -> Key:
+    values, name = shown_species(run)
+    bar = field_bar(limits or colour_limits(values[moment]), name)
+    paint_field(axes, values[moment].T, (*extent(run, "space_x"), *extent(run, "space_y")), bar)
+    axes.set_box_aspect(_aspect(run))
+    _name_side(axes, "x", run, "space_x")
+    _name_side(axes, "y", run, "space_y")
+    return Key(bar=bar)
 
 
 @paper_style()
 def draw_space_time(cube: xr.Dataset, folder: Path) -> list[Path]:
-    page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
-    note = f"Only {cube.sizes['time']} times were stored." if _has_gaps_in_time(cube) else ""
-    figure, panels = page.lay_out(3.4, 2.7, note)
-    for axes, run in zip(panels, page.runs, strict=True):
-        values, name = shown_species(run)
-        rows, extent = _over_time(values, len(values)), (0, length, 0, float(cube["time"][-1]))
-        figure.colorbar(_paint(axes, rows, extent, colour_limits(values)), label=name)
-        axes.set(xlabel=label, ylabel="time")
-    return save(figure, folder / "space_time")
+    return Page.of(cube, _MOST_PANELS).draw(space_time_into, _HISTORY, folder / "space_time")
 
 
 @paper_style()
 def draw_profiles(cube: xr.Dataset, folder: Path) -> list[Path]:
-    page, (length, label) = Page.of(cube, _MOST_PANELS), _side(cube, "space_x")
-    figure, panels = page.lay_out(3.4, 2.3, f"At time {float(cube['time'][-1]):g}.")
-    for axes, run in zip(panels, page.runs, strict=True):
-        last = np.array([_history(run, name)[-1] for name in cube["species"].values])
-        for name, values, colour in zip(
-            cube["species"].values, last, (*LINES[3:0:-1], *LINES[4:], "k", "0.6"), strict=False
-        ):
-            axes.plot(cube["space_x"], values, color=colour, lw=0.9, label=species_label(cube, name))
-        low, high = colour_limits(last)
-        axes.set(
-            xlabel=label,
-            ylabel="density",
-            xlim=(0, length),
-            ylim=(low - 0.05 * (high - low), high + 0.05 * (high - low)),
-        )
-    figure.legend(handles=list(panels[0].lines), loc="outside lower center", ncols=min(4, cube.sizes["species"]))
-    return save(figure, folder / "snapshots")
+    return Page.of(cube, _MOST_PANELS).draw(profile_into, _PROFILE, folder / "snapshots")
 
 
 @paper_style()
 def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
-    """A row for each run, and a column for each of a few times."""
-    page, moments = Page.of(cube, _MOST_ROWS), spread(cube.sizes["time"], _MOMENTS + 1)[-_MOMENTS:]
-    (width, x_label), (height, y_label) = _side(cube, "space_x"), _side(cube, "space_y")
-    aspect = float(np.clip(height / width, 0.3, 2))
-    figure = new_figure(max(1.9 * len(moments) + 1.4, 4.2), (1.9 * aspect + 0.75) * len(page.runs) + 0.6)
-    rows = figure.subfigures(len(page.runs), squeeze=False)[:, 0]
-    for row, run, title in zip(rows, page.runs, page.titles, strict=True):
-        field, name = shown_species(run)
-        frames, panels = field[moments], row.subplots(1, len(moments), sharey=True, squeeze=False)[0]
-        for axes, frame, time in zip(panels, frames, cube["time"].values[moments], strict=True):
-            image = _paint(axes, frame.T, (0, width, 0, height), colour_limits(frames))
-            axes.set(title=f"$t$ = {time:g}", xlabel=x_label, box_aspect=aspect)
-        panels[0].set_ylabel(y_label)
-        row.colorbar(image, ax=panels, label=name, pad=0.02)
-        row.suptitle(title.replace("\n", ": "), fontsize=9)
-    heading(figure, page.title, page.note)
-    return save(figure, folder / "snapshots")
-
-
-@paper_style()
-def draw_gallery(cube: xr.Dataset, folder: Path) -> list[Path]:
-    """Each run's last field, or on a line its history if enough was stored, framed in the colour of its class."""
-    dims = run_dims(cube)
-    plane = [dim for dim in dims if dim in sorted(dims, key=lambda dim: -cube.sizes[dim])[:2]]
-    others = {dim: 0 for dim in dims if dim not in plane}
-    whole, cube = cube.isel(others), cube.isel(others | {dim: spread(cube.sizes[dim], _MOST_TILES) for dim in plane})
-    species, flat = cube.attrs["pattern_of"], "space_y" in cube.dims
-    columns, rows = (*(cube.sizes[dim] for dim in plane), 1)[:2]
-    side = min(1.3, 7.5 / max(columns, rows))
-    figure = new_figure(side * columns + 2.9, side * rows + 1.3)
-    axes, classes = figure.subplots(), cube["pattern"].values.reshape(columns, rows)
-    marks = {}
-    for x, y in np.ndindex(columns, rows):
-        run = cube.isel(dict(zip(plane, (x, y), strict=False)))
-        _draw_tile(axes, run, x, y)
-        if _is_extinct(run, species):
-            axes.text(x, y, "extinct", ha="center", va="center", fontsize=7, bbox={"fc": "w", "ec": "none", "pad": 1})
-        if (predicted := prediction(run)) is not None:
-            marks[predicted] = axes.plot(x + 0.33, y + 0.33, "o", mfc=predicted.colour, mec="w", ms=7)[0]
-        frame = Rectangle((x - 0.49, y - 0.49), 0.98, 0.98, fc=Pattern(int(classes[x, y])).colour, zorder=-1)
-        axes.add_patch(frame)
-    axes.set(xlim=(-0.5, columns - 0.5), ylim=(-0.5, rows - 0.5), aspect="equal", yticks=[])
-    for axis, dim in zip((axes.xaxis, axes.yaxis), plane, strict=False):
-        axis.set_ticks(range(cube.sizes[dim]), [f"{value:.4g}" for value in cube[dim].values])
-        axis.set_label_text(parameter_label(dim, cube))
-    handles = [Patch(fc=kind.colour, ec="0.4", lw=0.4, label=kind.legend) for kind in Pattern if kind in classes]
-    figure.legend(handles=handles, title="pattern (frame)", loc="outside right center", alignment="left")
-    if marks:
-        kinds, title = sorted(marks), "predicted near the\nthreshold (dot)"
-        labels = [kind.legend for kind in kinds]
-        figure.legend([marks[k] for k in kinds], labels, title=title, loc="outside right lower", alignment="left")
-    name = species_label(cube, species)
-    if not flat and _has_gaps_in_time(cube):
-        notes = [f"Tiles: {name} over space at the end, each from its low to its high."]
-    else:
-        when = "at the end" if flat else "over space and time"
-        notes = [f"Tiles: {name} {when}, each from its low (dark) to its high."]
-    notes += [
-        f"{cube.sizes[dim]} of {whole.sizes[dim]} values of {dim}."
-        for dim in plane
-        if cube.sizes[dim] < whole.sizes[dim]
-    ]
-    notes += [f"At {dim} = {cube[dim].item():.4g}." for dim in others]
-    heading(figure, cube.attrs["title"], " ".join(notes))
-    return save(figure, folder / "gallery")
-
-
-@paper_style()
-def draw_wavenumbers(cube: xr.Dataset, folder: Path) -> list[Path]:
-    """What formed, against what linear analysis predicts."""
-    linear, formed, classes = (
-        cube[name].values.ravel() for name in ("linear_wavenumber", "dominant_wavenumber", "pattern")
-    )
-    shown = (cube["linear_growth"].values.ravel() > 0) & np.isfinite(formed + linear)
-    if shown.sum() < 2:
-        return []
-    figure = new_figure(5.8, 3.9)
-    axes = figure.subplots()
-    for kind in Pattern:
-        if (own := shown & (classes == kind)).any():
-            axes.plot(linear[own], formed[own], "o", color=kind.colour, mec="0.3", mew=0.3, ms=4, label=kind.legend)
-    axes.axline((linear[shown].mean(),) * 2, slope=1, color="0.5", lw=0.6, label="equal")
-    axes.set(xlabel="fastest linear wavenumber", ylabel="dominant wavenumber at the end")
-    figure.legend(loc="outside right center")
-    heading(figure, cube.attrs["title"])
-    return save(figure, folder / "wavenumbers")
+    """A row for each run, and a column for each of a few times: as many as the page has room for."""
+    page, most = Page.of(cube, _MOST_ROWS), min(_MOMENTS, cube.sizes["time"])
+    width = page_width(most * _SNAPSHOT + _AROUND_SNAPSHOTS)
+    room = width / em() - _AROUND_SNAPSHOTS
+    count = int(np.clip(room // _LEAST_SNAPSHOT, 1, most))
+    moments = spread(cube.sizes["time"], count + 1)[-count:]
+    titles = [wrapped(title.replace("\n", ": "), width - em(), "medium") for title in page.titles]
+    height = _aspect(cube) * (room / count - 0.8) + 6 + LINE * max(len(title.splitlines()) for title in titles)
+    figure = new_figure(width, len(titles) * height * em())
+    for row, run, title in zip(figure.subfigures(len(titles), squeeze=False)[:, 0], page.runs, titles, strict=True):
+        run, panels = run.isel(time=moments).compute(), row.subplots(1, count, sharey=True, squeeze=False)[0]
+        limits = colour_limits(shown_species(run)[0])
+        for moment, axes in enumerate(panels):
+            bar = snapshot_into(axes, run, moment, limits).bar
+            axes.set(title=f"$t$ = {float(run['time'][moment]):g}", ylabel="" if moment else axes.get_ylabel())
+        if bar:
+            colour_bar(panels, bar)
+        row.suptitle(title)
+        row.set_facecolor("none")
+    return finish(figure, folder / "snapshots", page.title, [], page.note)

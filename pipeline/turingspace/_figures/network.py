@@ -3,16 +3,23 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import shortest_path
 
-from turingspace._figures.fields import colour_limits, shown_species
+from turingspace._figures.fields import colour_limits, field_bar, padded, shown_species, time_note
+from turingspace._figures.inks import large, series
+from turingspace._figures.key import Key, inches
+from turingspace._figures.layout import Shape, name_axis
 from turingspace._figures.panels import Page
-from turingspace._figures.style import paper_style, save
+from turingspace._figures.style import paper_style
 from turingspace._space.domain.laplacian import laplacian
 from turingspace._spec.network import Network
+from turingspace._store.spreadsheet import write_csv
 
+_GRAPH, _DEGREES = Shape(24, 16, 0.95, beside=2), Shape(21, 15, 0.7)
 _MOST_PANELS = 6
 _LANDMARKS, _ROUNDS = 100, 60  # Each patch is placed by its distances from so many others, in so many rounds.
 _MOST_VECTOR_EDGES = 3000  # More would make a PDF slow to open.
@@ -45,27 +52,45 @@ def layout(network: Network) -> np.ndarray:
     return np.stack([points.real, points.imag], axis=1)
 
 
+def patches(cube: xr.Dataset) -> pd.DataFrame:
+    """Return each patch's place in the figure, and the sum of the weights of its links."""
+    network = Network.stored(cube)
+    x, y = layout(network).T
+    return pd.DataFrame({"node": cube["node"].values, "x": x, "y": y, "degree": laplacian(network).diagonal()})
+
+
+def _dot_area(axes: Axes, count: int) -> float:
+    """In square points."""
+    return float(np.clip(0.12 * (72 * min(inches(axes))) ** 2 / count, 1.5, large(1.8) ** 2))
+
+
+def network_into(axes: Axes, run: xr.Dataset, table: pd.DataFrame) -> Key:
+    network, places, (values, name) = Network.stored(run), table[["x", "y"]].to_numpy(), shown_species(run)
+    is_crowded, bar = len(network.weights) > _MOST_VECTOR_EDGES, field_bar(colour_limits(values[-1]), name)
+    width, area = float(np.clip(20 / np.sqrt(len(network.weights)), 0.1, 0.8)), _dot_area(axes, len(places))
+    axes.add_collection(LineCollection(list(places[network.ends.T]), colors="0.7", lw=width, rasterized=is_crowded))
+    dots = axes.scatter(places[:, 0], places[:, 1], area, values[-1], cmap=bar.scale.cmap, zorder=2)
+    dots.set_norm(bar.scale.norm)
+    dots.set(edgecolor="0.3", linewidth=0.3 if area > 10 else 0, rasterized=is_crowded)
+    # The frame is a square with room for whole dots, however thin the network is.
+    middle, reach = (places.max(axis=0) + places.min(axis=0)) / 2, 0.58 * np.ptp(places, axis=0).max()
+    axes.set(xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach], aspect="equal")
+    axes.set_axis_off()
+    return Key(bar=bar, note=time_note(run))
+
+
+def degrees_into(axes: Axes, run: xr.Dataset) -> Key:
+    network, (values, name) = Network.stored(run), shown_species(run)
+    area, is_crowded = min(_dot_area(axes, values.shape[1]), large(0.8) ** 2), len(network.weights) > _MOST_VECTOR_EDGES
+    axes.scatter(laplacian(network).diagonal(), values[-1], area, color=series(0)["color"], lw=0, rasterized=is_crowded)
+    axes.set(xlabel="weighted degree", ylim=padded(colour_limits(values[-1])))
+    name_axis(axes, "y", name)
+    return Key(note=time_note(run))
+
+
 @paper_style()
 def draw_network(cube: xr.Dataset, folder: Path) -> list[Path]:
-    network, page = Network.stored(cube), Page.of(cube, _MOST_PANELS)
-    places, note = layout(network), f"At time {float(cube['time'][-1]):g}."
-    size, crowded = float(np.clip(3000 / len(places), 1.5, 60)), len(network.weights) > _MOST_VECTOR_EDGES
-    figure, panels = page.lay_out(3.4, 2.9, note)
-    for axes, run in zip(panels, page.runs, strict=True):
-        values, name = shown_species(run)
-        low, high = colour_limits(values[-1])
-        width = float(np.clip(20 / np.sqrt(len(network.weights)), 0.1, 0.8))
-        axes.add_collection(LineCollection(list(places[network.ends.T]), colors="0.7", lw=width, rasterized=crowded))
-        x, y = places.T
-        dots = axes.scatter(x, y, s=size, c=values[-1], vmin=low, vmax=high, lw=0, zorder=2, rasterized=crowded)
-        figure.colorbar(dots, label=name)
-        axes.set(aspect="equal")
-        axes.set_axis_off()
-    files = save(figure, folder / "network")
-    figure, panels = page.lay_out(3.4, 2.5, note)
-    for axes, run in zip(panels, page.runs, strict=True):
-        values, name = shown_species(run)
-        low, high = colour_limits(values[-1])
-        axes.scatter(laplacian(network).diagonal(), values[-1], min(size, 12), "#0072b2", lw=0, rasterized=crowded)
-        axes.set(xlabel="weighted degree", ylabel=name, ylim=(low - 0.05 * (high - low), high + 0.05 * (high - low)))
-    return files + save(figure, folder / "degrees")
+    page, table = Page.of(cube, _MOST_PANELS), patches(cube)
+    write_csv(table, folder / "network.csv")
+    files = page.draw(lambda axes, run: network_into(axes, run, table), _GRAPH, folder / "network")
+    return [*files, *page.draw(degrees_into, _DEGREES, folder / "degrees"), folder / "network.csv"]

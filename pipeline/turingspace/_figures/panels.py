@@ -2,16 +2,19 @@
 
 import json
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from turingspace._classes import PredictedPattern
 from turingspace._figures.digits import on_axis
-from turingspace._figures.style import heading, new_figure, plain, symbol
+from turingspace._figures.key import Key, colour_bar
+from turingspace._figures.layout import Shape, Sheet
+from turingspace._figures.style import symbol
 from turingspace._outcomes import Outcome, Pattern, Reason
 from turingspace._spec.panels import thinned
 from turingspace._store.tally import varied
@@ -30,9 +33,19 @@ def first_replicate(cube: xr.Dataset) -> xr.Dataset:
     return cube.isel({REPLICATE: 0}, missing_dims="ignore", drop=True)
 
 
-def species_label(cube: xr.Dataset, name: str) -> str:
-    entry = json.loads(cube.attrs["model"])["species"][name]
-    return plain((entry.get("label") if isinstance(entry, dict) else entry) or str(name))
+def with_every_dimension(cube: xr.Dataset) -> xr.Dataset:
+    """Return a selection of one time or one species with that dimension restored."""
+    owners = {"time": ["trajectory"], "species": ["trajectory", "extinct", "minimum", "maximum", "amplitude"]}
+    for dim, names in owners.items():
+        if dim not in cube.dims:
+            value, cube = cube[dim].item(), cube.drop_vars(dim)
+            cube = cube.assign({name: cube[name].expand_dims({dim: [value]}) for name in names if name in cube})
+    return cube.transpose(*cube["status"].dims, "time", "species", ...)
+
+
+def species_number(cube: xr.Dataset, name: str) -> int:
+    """Return a species' place in the model, by which it has the same line in every figure."""
+    return list(json.loads(cube.attrs["model"])["species"]).index(name)
 
 
 def parameter_label(name: str, cube: xr.Dataset) -> str:
@@ -60,7 +73,9 @@ def verdict(run: xr.Dataset) -> str:
     if outcome == Outcome.EXTINCTION:
         lost_names = run["species"].values[run["extinct"].values.ravel() == 1]
         return (
-            "all are lost" if len(lost_names) == run.sizes["species"] else f"{', '.join(map(symbol, lost_names))} lost"
+            "all are lost"
+            if len(lost_names) == len(json.loads(run.attrs["model"])["species"])
+            else f"{', '.join(map(symbol, lost_names))} lost"
         )
     if "pattern" in run:
         predicted = prediction(run)
@@ -102,14 +117,14 @@ class Page:
         note = f"{len(runs)} of {math.prod(shape):,} cases." if kept != shape else ""
         return cls(runs, titles, note, cube.attrs["title"])
 
-    def lay_out(self, width: float, height: float, note: str = "", **options: object) -> tuple[Figure, list[Axes]]:
-        """A titled panel of this size for each run."""
+    def draw(
+        self, into: Callable[[Axes, xr.Dataset], Key], shape: Shape, stem: Path, projection: str | None = None
+    ) -> list[Path]:
+        """Draw each run into a titled panel, with a colour bar of its own if it has one."""
         count = len(self.runs)
-        columns = count if count <= 3 else 2 if count == 4 else 3
-        rows, zoom = math.ceil(count / columns), 1.4 if count == 1 else 1.0
-        figure = new_figure(columns * width * zoom + 0.6, rows * height * zoom + 0.7)
-        panels = [figure.add_subplot(rows, columns, number + 1, **options) for number in range(count)]
-        for axes, title in zip(panels, self.titles, strict=True):
-            axes.set_title(title)
-        heading(figure, self.title, f"{self.note} {note}".strip())
-        return figure, panels
+        sheet = Sheet.of(self.titles, shape, count if count <= 3 else 2 if count == 4 else 3, projection=projection)
+        keys = [into(axes, run) for axes, run in zip(sheet.panels, self.runs, strict=True)]
+        for axes, key in zip(sheet.panels, keys, strict=True):
+            if key.bar:
+                colour_bar([axes], key.bar)
+        return sheet.finish(stem, self.title, replace(Key.joined(keys), bar=None), self.note)

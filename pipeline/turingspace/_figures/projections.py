@@ -1,23 +1,35 @@
 """Samples and tables, seen along each pair of parameters."""
 
 import itertools
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from turingspace._figures.hits import kept_note
+from turingspace._figures.inks import large
+from turingspace._figures.key import CLASSES, Key, inches
+from turingspace._figures.layout import Shape, Sheet
+from turingspace._figures.look import look
+from turingspace._figures.painting import is_logarithmic
 from turingspace._figures.palette import Palette
-from turingspace._figures.style import fill_axes, heading, new_figure, paper_style, save, symbol
-from turingspace._figures.words import assumption_note, caveat, empty_note, label
+from turingspace._figures.style import paper_style
+from turingspace._figures.wording import Wording
+from turingspace._figures.words import assumption_note, caveat, empty_note
 from turingspace._sensitivity.ranking import COLUMNS, MOST_SAMPLES, leading_parameters
 from turingspace._store.sensitivity import sensitivity
 from turingspace._store.tally import first_of_each, pieces, some_samples, tally, varied
 
 _MOST_PARAMETERS = 4  # Their pairs fill six panels.
-_PIXELS, _MARGIN = 280, 0.03
-_BACKGROUND = np.array([215, 215, 215, 255], np.uint8)  # on which the palest class still shows
+_PANEL = Shape(14, 0, 1.0)
+_MARGIN = 0.03
+_BACKGROUND = "#d7d7d7"  # on which the palest class shows, where dots are too small to have an edge
+_CROWD = 1000  # More dots than this are drawn class by class and as an image, which is quicker.
 MOST_DOTS = 3000  # of each class, so that a rare one is never thinned away
 
 
@@ -60,60 +72,72 @@ def draw_projections(cube: xr.Dataset, variable: str, folder: Path) -> list[Path
     ]
 
 
-def _span(everyone: xr.DataArray, shown: np.ndarray, logarithmic: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The limits of a parameter's axis, and the pixel of each sample along it."""
-    onto, back = (np.log, np.exp) if logarithmic else (np.asarray, np.asarray)
+def drawn_samples(array: xr.DataArray) -> xr.DataArray:
+    """Return the samples to draw, in memory and in order, each with its number."""
+    shown = shown_samples(array)
+    drawn = some_samples(array.to_dataset(), shown)[array.name]
+    return drawn if "sample" in drawn.coords else drawn.assign_coords(sample=shown)
+
+
+def _limits(everyone: xr.DataArray, shown: np.ndarray) -> np.ndarray:
+    onto, back = (np.log, np.exp) if is_logarithmic(everyone) else (np.asarray, np.asarray)
     first = np.append(everyone[:MOST_SAMPLES].values, shown)  # The first samples come close to the ends of the range.
-    low, high = onto(first.min()), onto(first.max())
+    low, high = (onto(first.min()), onto(first.max())) if first.size else (0.0, 1.0)
     margin = _MARGIN * ((high - low) or abs(high) or 1.0)
-    low, high = low - margin, high + margin
-    return back([low, high]), ((onto(shown) - low) / (high - low) * _PIXELS).astype(int)
+    return back(np.array([low - margin, high + margin]))
 
 
-def _dot_image(x: np.ndarray, y: np.ndarray, colours: np.ndarray, radius: int) -> np.ndarray:
-    """Matplotlib's own scatter takes several seconds for a matrix of panels."""
-    top = np.full((_PIXELS, _PIXELS), -1)
-    for up, right in itertools.product(range(-radius, radius + 1), repeat=2):
-        if up**2 + right**2 <= radius**2 + 1:
-            np.maximum.at(top, (y + up, x + right), np.arange(len(x)))
-    return np.vstack([colours, _BACKGROUND])[top]
+def samples_into(axes: Axes, cube: xr.Dataset, drawn: xr.DataArray, names: Sequence[str]) -> Key:
+    """Draw samples along two parameters. Beside a single one stands the number of each sample."""
+    names, palette, wording = [*names, "sample"][:2], Palette.of(drawn), Wording.of(cube)
+    (x, y), values = (drawn[name].values for name in names), drawn.values
+    kinds, is_crowded = palette.kinds(values), drawn.size > _CROWD
+    present = list(dict.fromkeys(kinds.tolist()))
+    key, fills = palette.key(present, wording.variable(drawn)), palette.fills(present)
+    side = np.clip(0.7 * 72 * min(inches(axes)) / np.sqrt(drawn.size + 1), large(0.5 if look().grey else 0.3), large(1))
+    style: dict[str, Any] = {"s": side**2, "edgecolors": "0.3", "linewidths": 0.2, "rasterized": is_crowded}
+    if is_crowded and not look().grey:
+        style["linewidths"] = 0
+        axes.set_facecolor(_BACKGROUND)
+    if is_crowded or look().grey:
+        for code in present:
+            own = kinds == code
+            if code in fills:
+                (colour, _, marker), label = fills[code]
+                axes.scatter(x[own], y[own], color=colour, marker=marker, **style)
+                key.entries[CLASSES, code] = Line2D([], [], ls="", marker=marker, mfc=colour, mec="0.3", mew=0.4, c="k")
+                key.entries[CLASSES, code].set_label(label)
+            else:
+                axes.scatter(x[own], y[own], c=palette(values[own]) / 255, **style)
+    else:
+        axes.scatter(x, y, c=palette(values) / 255, **style)
+    for axis, name in zip("xy", names, strict=True):
+        axes.set(**{f"{axis}scale": "log" if is_logarithmic(cube[name]) else "linear"})
+        axes.set(**{f"{axis}lim": _limits(cube[name], drawn[name].values)})
+        wording.name_axis(axes, axis, name)
+    return key
 
 
 def _draw(cube: xr.Dataset, array: xr.DataArray, ranking: pd.DataFrame, stem: Path, subject: str) -> list[Path]:
     names, left_out = shown_parameters(cube, stem.name, ranking, _MOST_PARAMETERS)
-    shown = shown_samples(array)
-    drawn = some_samples(array.to_dataset(), shown)[array.name]
-    palette, columns = Palette.of(drawn), {name: drawn[name].values for name in names}
-    if len(names) == 1:
-        names, columns = [*names, "sample"], columns | {"sample": shown}
-    count = len(names) - 1
-    side = max(3.6 / count, 1.35)
-    figure = new_figure(count * side + 2.4, count * side + 0.9)
-    grid = figure.add_gridspec(count, count)
-    colours, radius = palette(drawn.values), round(np.clip(_PIXELS / np.sqrt(len(shown) + 1) / 4, 1, 5))
-    scales = {name: cube[name].attrs.get("scale", "linear") for name in names}
-    spans = {name: _span(cube[name], columns[name], scales[name] == "log") for name in names}
-    for (column, x), (row, y) in itertools.combinations(enumerate(names), 2):
-        axes = figure.add_subplot(grid[row - 1, column])
-        fill_axes(axes, _dot_image(spans[x][1], spans[y][1], colours, radius))
-        axes.set(xlim=spans[x][0], ylim=spans[y][0], xlabel=symbol(x), ylabel=symbol(y))
-        axes.set(xscale=scales[x], yscale=scales[y])
-        axes.xaxis.set_visible(row == count)
-        axes.yaxis.set_visible(column == 0)
-    counts = tally(array) if palette.codes else {}
-    if palette.codes:
-        figure.legend(handles=palette.handles(list(counts)), title=label(array, 22), loc="outside right center")
-    else:
-        figure.colorbar(palette.scale, ax=figure.axes, label=label(array))
+    drawn, count = drawn_samples(array), max(len(names) - 1, 1)
+    sheet = Sheet.of([""] * count**2, _PANEL, count, shared="xy", reflows=False)
+    for row, column in itertools.product(range(count), repeat=2):
+        axes = sheet.panels[row * count + column]
+        if column <= row:
+            key = samples_into(axes, cube, drawn, [names[column], *names[row + 1 : row + 2]])
+    sheet.label_outer()
+    for axes in [axes for number, axes in enumerate(sheet.panels) if number % count > number // count]:
+        sheet.panels.remove(axes)
+        axes.remove()
     notes = [
         subject,
         kept_note(cube),
-        empty_note(cube, str(array.name), counts, drawn),
+        empty_note(cube, str(array.name), tally(array) if array.dtype.kind != "f" else {}, drawn),
         assumption_note(cube),
         caveat(str(array.name)),
         left_out,
     ]
-    if len(shown) < sum(int(array.isel(piece).count()) for piece in pieces(array)):
-        notes.append(f"{len(shown):,} of {array.size:,} samples are drawn, and at most {MOST_DOTS:,} of a kind.")
-    heading(figure, cube.attrs["title"], " ".join(filter(None, notes)))
-    return save(figure, stem)
+    if drawn.size < sum(int(array.isel(piece).count()) for piece in pieces(array)):
+        notes.append(f"{drawn.size:,} of {array.size:,} samples are drawn, and at most {MOST_DOTS:,} of a kind.")
+    return sheet.finish(stem, cube.attrs["title"], key, *notes)

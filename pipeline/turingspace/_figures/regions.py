@@ -7,30 +7,58 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
-from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from scipy.ndimage import distance_transform_edt
 
+from turingspace._analyses.bifurcations.result import Diagram
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
+from turingspace._analyses.variables import free_name
 from turingspace._classes import Dynamics, Status
+from turingspace._figures.curves import lines_on_map
 from turingspace._figures.digits import on_axis
-from turingspace._figures.maps import Overlay, paint
+from turingspace._figures.fonts import wrapped
+from turingspace._figures.inks import large
+from turingspace._figures.key import Key, inches
+from turingspace._figures.layout import LINE, columns_for, finish
+from turingspace._figures.maps import map_into
+from turingspace._figures.marks import draw_marks
 from turingspace._figures.palette import Palette
-from turingspace._figures.phase_plane import Legend, draw_phase_plane, in_order
+from turingspace._figures.phase_plane import PORTRAIT, PhasePlane, portrait_into
 from turingspace._figures.plane import plane
-from turingspace._figures.style import heading, new_figure, paper_style, save, symbol
+from turingspace._figures.style import em, new_figure, page_width, paper_style, symbol
 from turingspace._store.cube import stored_study
+from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import varied
 
 _POINTS = 512
 _MOST_REGIONS, _COLUMNS = 12, 4
 _FEWEST_CELLS = 10  # along each axis, and in a region
 _TELLS_REGIONS_APART = "dynamics", "persistence", "n_interior", "n_stable", "n_stable_boundary"
+_MAP_ASPECT, _TALLEST_MAP = 0.6, 24  # the second in ems
+
+
+def regions_into(axes: Axes, cube: xr.Dataset, diagram: Diagram | None, is_final: bool = False) -> Key:
+    """Draw the map of `dynamics` with a letter in each region, and the curves that border those."""
+    panel, regions, centres = _regions(cube)
+    lines = lines_on_map(cube, panel, diagram, regions) if diagram else []
+    key = map_into(axes, cube, panel, Palette.of(panel), lines, is_final)
+    for letter, centre in zip(string.ascii_uppercase, centres, strict=False):
+        x, y = centre.values()
+        draw_marks(axes, x, y, marker="o", color="k", mec="w", mew=0.4, ms=large(0.7), zorder=6)
+        # A letter stands on the side of its dot that is towards the middle.
+        right, up = (axes.transScale + axes.transLimits).transform((x, y)) < 0.9
+        place = {"ha": "left" if right else "right", "va": "bottom" if up else "top", "textcoords": "offset points"}
+        text = axes.annotate(letter, (x, y), (2 if right else -2, 1 if up else -2), **place)  # type: ignore[arg-type]
+        text.set(color="k", weight="bold", zorder=6, path_effects=[withStroke(linewidth=1.5, foreground="w")])
+    return key
 
 
 @paper_style()
-def draw_regions(cube: xr.Dataset, folder: Path, overlay: Overlay | None) -> list[Path]:
+def draw_regions(cube: xr.Dataset, folder: Path, diagram: Diagram | None) -> list[Path]:
     """Nothing is drawn unless the cube has two axes that both change the rates, and more than one region."""
     names = varied(cube)
     if len(names) != 2 or cube["status"].ndim != 2 or min(cube["status"].shape) < _FEWEST_CELLS:
@@ -40,35 +68,41 @@ def draw_regions(cube: xr.Dataset, folder: Path, overlay: Overlay | None) -> lis
     study = stored_study(cube.attrs, cube)
     if study.model.totals:  # Two species that conserve a total have no phase plane.
         return []
-    sweep, centres = Sweep(replace(study, baseline=None, assume=None)), _centres(cube)
+    sweep, (*_, centres) = Sweep(replace(study, baseline=None, assume=None)), _regions(cube)
     if len(centres) < 2 or sweep.here.varied_in_rates != set(names):
         return []
-    columns = min(len(centres), _COLUMNS if len(centres) not in (5, 6, 9) else 3)
-    rows = math.ceil(len(centres) / columns)
-    figure = new_figure(max(2.3 * columns + 2.2, 7.0), 4.4 + 2.4 * rows)
-    above, below = figure.subfigures(2, height_ratios=[4.0, 2.4 * rows], squeeze=False)[:, 0]
-    axes, view, legend = above.subplots(), plane(cube, "dynamics", _POINTS, 1), Legend()
-    paint(axes, view.array, view, palette := Palette.of(view.array))
-    handles: list[Artist] = palette.handles(np.unique(view.array).tolist()) + (overlay(axes) if overlay else [])
-    above.legend(handles=handles, loc="outside right center", fontsize=9)
-    for number, centre in enumerate(centres):
-        letter, panel = string.ascii_uppercase[number], below.add_subplot(rows, columns, number + 1)
-        axes.plot(*centre.values(), "k.", markersize=4, zorder=6, clip_on=False)
-        axes.annotate(
-            letter, (centre[names[0]], centre[names[1]]), (3, 3), textcoords="offset points", weight="bold", zorder=6
-        )
-        legend |= draw_phase_plane(panel, Point.of(sweep, centre))
-        panel.set_title(
-            f"{letter}: "
-            + ", ".join(f"{symbol(name)} = {on_axis(value, cube[name].values, 4)}" for name, value in centre.items())
-        )
-    below.legend(handles=in_order(legend), loc="outside right center", fontsize=9)
-    heading(figure, cube.attrs["title"])
-    return save(figure, folder / "portraits")
+    above, below = _lay_out(len(centres))
+    letters, keys = string.ascii_uppercase[: len(centres)], []
+    for axes, letter, centre in zip(below, letters, centres, strict=True):
+        values = ", ".join(f"{symbol(name)} = {on_axis(at, cube[name].values, 3)}" for name, at in centre.items())
+        axes.set_title(wrapped(f"{letter}: {values}", inches(axes)[0] + 2 * em(), axes.title.get_fontsize()))
+        keys.append(portrait_into(axes, PhasePlane.of(Point.of(sweep, centre))))
+        axes.locator_params(nbins=4)
+    keys = [regions_into(above, cube, diagram, is_final=True), replace(Key.joined(keys), title="portraits")]
+    write_csv(
+        pd.DataFrame({free_name("region", names): list(letters)}).join(pd.DataFrame(centres)), folder / "portraits.csv"
+    )
+    figure = above.figure.figure
+    return [*finish(figure, folder / "portraits", cube.attrs["title"], keys), folder / "portraits.csv"]
 
 
-def _centres(cube: xr.Dataset) -> list[dict[str, float]]:
-    """Return the cell that lies deepest in each of the largest regions, in the order of the first axis."""
+def _lay_out(count: int) -> tuple[Axes, list[Axes]]:
+    """Return the axes of the map, and those of the portraits below it. Sizes are in ems."""
+    usual = min(count, _COLUMNS if count not in (5, 6, 9) else 3)
+    width = page_width(usual * PORTRAIT.least * 1.4)
+    columns = columns_for(count, usual, PORTRAIT._replace(width=PORTRAIT.least * 1.4), width)
+    rows, side = math.ceil(count / columns), width / em() / columns - 4.5
+    heights = [min(_MAP_ASPECT * width / em(), _TALLEST_MAP), *[side] * rows]
+    figure = new_figure(width, (sum(heights) + 4 + rows * (4 + (1 if side > 9 else 2) * LINE)) * em())
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=heights)
+    return figure.add_subplot(grid[0, :]), [figure.add_subplot(grid[columns + number]) for number in range(count)]
+
+
+def _regions(cube: xr.Dataset) -> tuple[xr.DataArray, np.ndarray, list[dict[str, float]]]:
+    """Return `dynamics`, the code of each cell's region, and the cell that lies deepest in each of the largest.
+
+    Those cells are in the order of the first axis.
+    """
     layers = {
         name: plane(cube, name, _POINTS, 1).array
         for name in (*_TELLS_REGIONS_APART, "status")
@@ -85,4 +119,4 @@ def _centres(cube: xr.Dataset) -> list[dict[str, float]]:
         depth = distance_transform_edt(np.pad((regions == code) & clear, 1))[1:-1, 1:-1]
         cell = first[np.unravel_index(depth.argmax(), depth.shape)]
         centres.append({name: float(cell[name]) for name in names})
-    return sorted(centres, key=lambda centre: tuple(centre.values()))
+    return first, regions, sorted(centres, key=lambda centre: tuple(centre.values()))

@@ -10,9 +10,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from turingspace._figures.digits import percent
-from turingspace._figures.panels import species_label
-from turingspace._figures.style import heading, new_figure, paper_style, plain, save, symbol
-from turingspace._figures.words import label
+from turingspace._figures.inks import ink, thick, toned
+from turingspace._figures.key import Key
+from turingspace._figures.layout import Shape, Sheet, name_axis
+from turingspace._figures.style import paper_style, symbol
+from turingspace._figures.wording import Wording
+from turingspace._figures.words import label, labels_of
 from turingspace._store.tally import flags
 
 _MOST_PANELS, _COLUMNS, _MOST_BARS = 8, 2, 5
@@ -40,23 +43,27 @@ def variable_of(cube: xr.Dataset, output: str) -> tuple[str, str]:
 def output_words(cube: xr.Dataset, output: str, meaning: str) -> str:
     """Say what was ranked, as a figure's title. `meaning` is the class, and is empty for a quantity."""
     name, species = variable_of(cube, output)
-    words = plain(label(cube[name])) + (f" of {species_label(cube, species)}" if species else "")
+    wording = Wording.of(cube)
+    joint = "for" if name == "lifeboat" else "of"
+    words = wording.variable(cube[name]) + (f" {joint} {wording.species(species)}" if species else "")
     if not (meaning and (classes := flags(cube[name]))):
         return words
     legend = classes[meaning.upper()].legend
     if species and label(cube[name]) in legend:
-        return f"{legend} for {species_label(cube, species)}"
+        return f"{legend} for {wording.species(species)}"
     return f"{words}: {legend}"
 
 
-def draw_ranking(axes: Axes, rows: pd.DataFrame, colour: str = "#56b4e9") -> None:
+def ranking_into(axes: Axes, rows: pd.DataFrame) -> Key:
     """Draw the leading parameters of one class or quantity: a bar for each index, and its PRCC at the right."""
     rows = rows.head(_MOST_BARS)
     places, index = np.arange(len(rows)), rows["first_order"].to_numpy()
     errors = index - rows["low"].to_numpy(), rows["high"].to_numpy() - index
-    axes.barh(places, index, 0.7, xerr=errors, color=colour, error_kw={"elinewidth": 0.7, "capsize": 1.5})
+    whiskers = {"elinewidth": thick(0.7), "capsize": 1.5, "ecolor": ink()}
+    axes.barh(places, index, 0.7, xerr=errors, color=toned("#56b4e9"), error_kw=whiskers)
     axes.set_yticks(places, map(symbol, rows["parameter"]))
-    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="first-order index")
+    axes.set(ylim=(len(rows) - 0.5, -0.5))
+    name_axis(axes, "x", "first-order index")
     axes.set_xlim(left=0)
     right = axes.secondary_yaxis("right")
     right.set_yticks(
@@ -64,6 +71,7 @@ def draw_ranking(axes: Axes, rows: pd.DataFrame, colour: str = "#56b4e9") -> Non
     )
     right.tick_params(length=0)
     right.set_ylabel("PRCC")
+    return Key()
 
 
 def shown_outputs(cube: xr.Dataset, table: pd.DataFrame, variables: Sequence[str] = ()) -> list[pd.DataFrame]:
@@ -83,7 +91,7 @@ def shown_outputs(cube: xr.Dataset, table: pd.DataFrame, variables: Sequence[str
     return shown[:_MOST_PANELS]
 
 
-def _title(cube: xr.Dataset, row: Mapping[str, object]) -> str:
+def ranking_title(cube: xr.Dataset, row: Mapping[str, object]) -> str:
     words, defined = output_words(cube, str(row["variable"]), str(row["class"])), float(str(row["defined"]))
     return words if defined == 1 else f"{words}\n(in the {percent(defined)} of samples that have one)"
 
@@ -92,12 +100,12 @@ def _title(cube: xr.Dataset, row: Mapping[str, object]) -> str:
 def draw_sensitivity(cube: xr.Dataset, table: pd.DataFrame, stem: Path, variables: Sequence[str] = ()) -> list[Path]:
     if not (shown := shown_outputs(cube, table, variables)):
         return []
-    columns = min(len(shown), _COLUMNS)
-    rows = math.ceil(len(shown) / columns)
-    figure = new_figure(3.2 * columns + 0.4, (0.9 + 0.17 * min(len(shown[0]), _MOST_BARS)) * rows + 0.8)
-    for number, own in enumerate(shown):
-        axes = figure.add_subplot(rows, columns, number + 1)
-        draw_ranking(axes, own)
-        axes.set_title(_title(cube, own.iloc[0].to_dict()))
-    heading(figure, cube.attrs["title"], "The parameters that matter most, with 95% intervals.")
-    return save(figure, stem)
+    titles = [ranking_title(cube, rows.iloc[0].to_dict()) for rows in shown]
+    bars = min(len(shown[0]), _MOST_BARS)
+    sheet = Sheet.of(titles, Shape(23, 16, 0, beside=3.5, height=max(1.25 * bars, 3.5)), min(len(shown), _COLUMNS))
+    for axes, rows in zip(sheet.panels, shown, strict=True):
+        ranking_into(axes, rows)
+    listed = {name for rows in shown for name in rows["parameter"].head(_MOST_BARS)}
+    meanings = "; ".join(f"{name}: {text}" for name, text in labels_of(cube).items() if name in listed)
+    notes = "The parameters that matter most, with 95% intervals.", meanings and f"{meanings}."
+    return sheet.finish(stem, cube.attrs["title"], Key(), *notes)

@@ -7,17 +7,22 @@ import numpy as np
 import xarray as xr
 
 from turingspace._figures import fields, orbits
+from turingspace._figures.gallery import draw_gallery, draw_wavenumbers
 from turingspace._figures.maps import draw_map
 from turingspace._figures.network import draw_network
-from turingspace._figures.panels import REPLICATE, first_replicate, run_dims
+from turingspace._figures.orbit_diagram import draw_orbit_diagram
+from turingspace._figures.panels import REPLICATE, first_replicate, run_dims, with_every_dimension
+from turingspace._figures.peaks import why_no_peaks
 from turingspace._outcomes import Outcome
 from turingspace._store.intervals import wilson
 from turingspace._store.spreadsheet import write_csv
 
 _FEW = 9  # cases; the titles of their panels say all that a map would
+_FEWEST_FOR_PEAKS = 3  # values of the axis
 
 
 def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
+    cube = with_every_dimension(cube)
     single, dims = first_replicate(cube), run_dims(cube)
     many = single["status"].size > _FEW
     files, maps = [], ["outcome", "period", "lyapunov"]
@@ -25,6 +30,8 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
         files += draw_network(single, folder)
     elif "space_x" not in cube.dims:
         files += orbits.draw_time_series(cube, folder) + orbits.draw_phase_portraits(cube, folder)
+        if not why_no_peaks(cube) and single["status"].size >= _FEWEST_FOR_PEAKS:
+            files += draw_orbit_diagram(cube, folder)
     elif "space_y" in cube.dims:
         files += [] if many and "sample" not in dims else fields.draw_snapshots(single, folder)
     else:
@@ -38,8 +45,8 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
             and "sample" not in dims
             and single["status"].size > (1 if "space_y" in cube.dims else _FEW)
         ):
-            files += fields.draw_gallery(single, folder)
-        files += fields.draw_wavenumbers(single, folder) if many else []
+            files += draw_gallery(single, folder)
+        files += draw_wavenumbers(single, folder) if many else []
     if many:
         for name in (*maps, "forcing_multiple", "speed"):
             if name in single.data_vars and np.isfinite(single[name]).any():

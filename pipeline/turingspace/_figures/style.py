@@ -1,9 +1,8 @@
-"""The look that all figures share."""
+"""The style that all figures share, and how they are saved."""
 
 import io
 import logging
 import re
-import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,29 +10,54 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import is_color_like, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
 
+from turingspace._figures.fonts import find_fonts
+from turingspace._figures.inks import toned
+from turingspace._figures.look import Look, look, using
 from turingspace._paths import replacing
 
-_DPI = 200
-_CHARACTERS_AN_INCH = 13
-_INCHES_AN_ENTRY, _INCHES_FOR_HEADINGS = 0.21, 1.6
+_SCREEN_DPI, _PRINT_DPI, _MOST_PIXELS = 300, 600, 6000
+_SINGLE_WIDTH = 34  # ems; shrunk to a column of 85 mm, our letters are then still 7 pt high
 
-LINES = ("#000000", "#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito
-_STYLE: Any = {
+_OKABE_AND_ITO = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+_FONTS = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # the first is also several times quicker to embed in a PDF
-    "font.size": 10,
-    "axes.titlesize": 10,
-    "axes.labelsize": 11,
-    "axes.linewidth": 0.6,
-    "legend.frameon": False,
     "mathtext.fontset": "stix",
-    "text.usetex": False,
+}
+# Every other size of text is relative to font.size, and the width of every line to lines.linewidth.
+_STYLE: dict[str, Any] = {
+    "font.size": 8,
+    "axes.titlesize": "medium",
+    "figure.titlesize": "medium",
+    "axes.titlepad": 4,
+    "axes.labelpad": 3,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=_OKABE_AND_ITO),
+    "axes.formatter.limits": (-4, 6),
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4.5,
+    "hatch.linewidth": 0.4,
+    "legend.frameon": False,
+    "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1.0,
+    "legend.handlelength": 2.2,
+    "legend.handletextpad": 0.5,
+    "legend.borderpad": 0.2,
+    **{f"{side}tick.major.{key}": value for side in "xy" for key, value in (("size", 2.5), ("width", 0.6), ("pad", 2))},
+    **{f"{side}tick.minor.{key}": value for side in "xy" for key, value in (("size", 1.5), ("width", 0.4), ("pad", 3))},
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
+# No style may change these: the page keeps its width, and a user's text is never run as LaTeX.
+_FIXED = {"savefig.bbox": "standard", "text.usetex": False, "text.parse_math": True, "figure.autolayout": False}
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
     "omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
@@ -46,35 +70,49 @@ def paper_style() -> Iterator[None]:
 
     Matplotlib reads its settings both when an artist is made and when the figure is saved, so both happen inside.
     """
-    font_logger = logging.getLogger("fontTools")
+    font_logger, chosen = logging.getLogger("fontTools"), look()
     users_level = font_logger.level
     font_logger.setLevel(logging.ERROR)  # It remarks on the dates in Matplotlib's own fonts.
     try:
-        with matplotlib.rc_context(_STYLE):
+        with using(chosen), matplotlib.style.context("default"):
+            _apply(chosen)
             yield
     finally:
         font_logger.setLevel(users_level)
 
 
-def new_figure(width: float = 5.6, height: float = 4.0) -> Figure:
+def _apply(chosen: Look) -> None:
+    settings: Any = matplotlib.rcParams
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Style includes a parameter")  # Such as the backend, which does not apply.
+        matplotlib.style.use(_STYLE | ({} if chosen.chooses_font else _FONTS) | dict(chosen.style) | _FIXED)
+    if chosen.chooses_font and "mathtext.fontset" not in chosen.style:
+        family = get_font(findfont(FontProperties())).family_name.replace("-", r"\-")
+        faces = {"rm": family, "cal": family, "it": f"{family}:italic", "bf": f"{family}:bold", "fontset": "custom"}
+        settings.update({f"mathtext.{face}": pattern for face, pattern in faces.items()})
+    if chosen.grey:
+        colours = [key for key in settings if key.endswith("color") and is_color_like(settings[key])]
+        settings.update({key: toned(settings[key]) for key in colours if to_rgba(settings[key])[3] > 0})
+
+
+def em() -> float:
+    """Return the size of the font in inches. Figures are measured in it, so that they follow a style."""
+    return matplotlib.rcParams["font.size"] / 72
+
+
+def page_width(natural: float = 0.0) -> float:
+    """Return the width in inches that the user asked for, or else the natural one, which is in ems."""
+    return look().width or max(natural, _SINGLE_WIDTH) * em()
+
+
+def new_figure(width: float | None = None, height: float | None = None) -> Figure:
     """Sizes are in inches. No window and no global state of pyplot are involved."""
-    return Figure(figsize=(width, height), layout="constrained")
-
-
-def make_room_for_legend(figure: Figure, entries: int) -> None:
-    """A legend is centred beside the panels, and must stay clear of its own title and of the heading."""
-    figure.set_figheight(max(figure.get_figheight(), _INCHES_AN_ENTRY * entries + _INCHES_FOR_HEADINGS))
+    return Figure(figsize=(width or page_width(), height or page_width()), layout="constrained")
 
 
 def plain(text: str) -> str:
     """A user's text, which Matplotlib would read as mathematics between two dollar signs."""
     return text.replace("$", r"\$")
-
-
-def heading(figure: Figure, text: str, note: str = "") -> None:
-    width = int(_CHARACTERS_AN_INCH * figure.get_figwidth())
-    lines = textwrap.wrap(text, width, max_lines=3) + textwrap.wrap(note, width)
-    figure.suptitle(plain("\n".join(lines)), fontsize=11)
 
 
 def symbol(name: str) -> str:
@@ -94,20 +132,66 @@ def fill_axes(axes: Axes, image: np.ndarray) -> None:
     )
 
 
+def choose_fonts(panels: list[Axes], *others: Text) -> None:
+    """Find fonts for the words on these panels, and for the other texts."""
+    texts = list(others)
+    for axes in panels:
+        sides = [getattr(axes, f"{side}axis") for side in "xyz" if hasattr(axes, f"{side}axis")]
+        texts += [axes.title, *axes.texts, *(side.label for side in sides)]
+        texts += legend.findobj(Text) if (legend := axes.get_legend()) else []
+    look().lacking.update(find_fonts(texts))
+
+
 def save(figure: Figure, stem: Path) -> list[Path]:
     """As PNG and PDF. The stem may hold dots."""
     png, pdf = (stem.with_name(f"{stem.name}.{kind}") for kind in ("png", "pdf"))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        if engine := figure.get_layout_engine():  # once, and not again for each format
-            figure.set_dpi(_DPI)
-            FigureCanvasAgg(figure)
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        with replacing(png) as draft:
-            figure.savefig(draft, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
-        # Matplotlib's PDF writer hides a full disk behind errors of its own.
-        figure.savefig(drawn := io.BytesIO(), format="pdf", dpi=_DPI, metadata={"CreationDate": None})
+    dpi = _resolution(figure.get_figwidth())
+    figure.set_dpi(dpi)
+    FigureCanvasAgg(figure)
+    choose_fonts(figure.axes, *(text for part in (figure, *figure.subfigs) for text in part.texts))
+    if engine := figure.get_layout_engine():  # once, and not again for each format
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+    for axes in figure.axes:
+        if axes.axison and axes.name != "3d":
+            _thin_labels(axes.xaxis)
+            _thin_labels(axes.yaxis)
+    with replacing(png) as draft:
+        figure.savefig(draft, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    # Matplotlib's PDF writer hides a full disk behind errors of its own.
+    figure.savefig(drawn := io.BytesIO(), format="pdf", dpi=dpi, metadata={"CreationDate": None})
     with replacing(pdf) as draft:
         draft.write_bytes(drawn.getvalue())
     return [png, pdf]
+
+
+def _resolution(width: float) -> float:
+    """Return dots per inch at which the width is a whole number of pixels."""
+    asked = matplotlib.rcParams["savefig.dpi"]
+    usual = _PRINT_DPI if look().width else _SCREEN_DPI
+    pixels = min(round(width * usual), _MOST_PIXELS) if asked == "figure" else round(width * asked)
+    return (pixels + 1e-6) / width  # Matplotlib rounds the product down.
+
+
+def _thin_labels(axis: Axis) -> None:
+    """Where the labels of ticks would touch, keep every second or third. Minor ones fill the room that is left."""
+    if not axis.get_visible():
+        return
+    low, high = sorted(axis.get_view_interval())
+    margin = 1e-9 * (high - low)
+    major, minor = (
+        [label for label in labels if label.get_text() and low - margin <= place(label) <= high + margin]
+        for place in [lambda label: label.get_position()[axis is axis.axes.yaxis]]
+        for labels in (axis.get_majorticklabels(), axis.get_minorticklabels())
+    )
+    gap = (0.15 if axis is axis.axes.xaxis else 0.0) * em() * axis.axes.figure.dpi
+    boxes = {label: label.get_window_extent().padded(gap) for label in major + minor}
+    stride = 1
+    while any(boxes[one].overlaps(boxes[other]) for one, other in zip(major, major[stride:], strict=False)):
+        stride += 1
+    kept = major[::stride]
+    for label in minor:
+        if not any(boxes[label].overlaps(boxes[other]) for other in kept):
+            kept.append(label)
+    for label in boxes.keys() - set(kept):
+        label.set_visible(False)

@@ -18,7 +18,7 @@ from turingspace._figures.key import CLASSES, CURVES, Key, colour_bar, legend_of
 from turingspace._figures.kinds import DIAGRAM, INSPECTION, KINDS, MAP, SIMULATION, SWEEP, Kind, Request
 from turingspace._figures.look import Look, using
 from turingspace._figures.point import disperses
-from turingspace._figures.style import choose_fonts
+from turingspace._figures.style import set_texts
 from turingspace._figures.window import Window
 from turingspace._store.identity import STORES
 from turingspace._store.reading import as_cube
@@ -75,7 +75,7 @@ def draw(
         key, drawn = drawing(ax), [ax]
         if legend:
             drawn += _explain(ax, key, shares_curves=kind is MAP)
-        choose_fonts(drawn)
+        set_texts(drawn)
     return ax
 
 

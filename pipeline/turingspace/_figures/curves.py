@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -74,6 +75,7 @@ _OF_ORBITS = ("dynamics", "persistence", "lifeboat", "period", "cycle_minimum", 
 _COUNTS = ("n_interior", "n_stable", "n_stable_boundary", "n_hopf", "n_unstable_focus")
 _WITHOUT_MOVEMENT = (*_OF_ORBITS, *_COUNTS, "state", "stability", "eigenvalue_real", "eigenvalue_imag")
 _OF_THE_BASELINE = ("effect", "lifeboat", "baseline_regime")
+_SHORTEST = 0.02  # of the window: a kind of curve of which less would be drawn is lost beneath a marker
 _NEAR_A_BORDER = 0.01  # of the window, or else one cell: a special point so near belongs to the border
 
 
@@ -155,6 +157,8 @@ def lines_on_map(
     for (curve, is_baseline), path, kept in zip(curves, paths, stretches, strict=True):
         for line in _pieces(curve, path, kept, axes):
             lines.append(_without(line, mechanism_of(cube)) if is_baseline else line)
+    if not every:
+        lines = _long_enough(lines, axes, frame)
     own_lines = [line for line in lines if not line.is_baseline]
     for points in _points(here):
         places = _scaled(np.column_stack([points.x, points.y]), axes)
@@ -203,6 +207,14 @@ def _without(line: Line, mechanism: str) -> Line:
         line = styled(f"{name}, supercritical", line.x, line.y, _STYLES)._replace(label=name)
     label, style = f"{line.label}, without {mechanism}", line.style | _BASELINE
     return line._replace(rank=(BASELINE_CURVES, line.rank[1]), label=label, style=style)
+
+
+def _long_enough(lines: list[Line], axes: Sequence[xr.DataArray], frame: np.ndarray) -> list[Line]:
+    lengths: dict[str, float] = defaultdict(float)
+    for line in lines:
+        steps = np.diff(_scaled(np.column_stack([line.x, line.y]), axes), axis=0) / np.ptp(frame, axis=1)
+        lengths[line.label] += np.linalg.norm(steps, axis=1).sum()
+    return [line for line in lines if lengths[line.label] >= _SHORTEST]
 
 
 def _are_near(points: Line, lines: Sequence[Line], axes: Sequence[xr.DataArray]) -> np.ndarray:

@@ -14,7 +14,7 @@ from turingspace._figures.curves import all_lines
 from turingspace._figures.digits import on_axis
 from turingspace._figures.key import Key
 from turingspace._figures.layout import Sheet
-from turingspace._figures.maps import MAP, visible_codes
+from turingspace._figures.maps import MAP, unseen_note, visible_codes
 from turingspace._figures.marks import draw_lines, unfinished_note
 from turingspace._figures.painting import paint
 from turingspace._figures.palette import Palette
@@ -52,7 +52,8 @@ def draw_diagram(study: Study, diagram: Diagram, grids: Sequence["Grid"], stem: 
         keys.append(curves_into(axes, window, here))
         keys.append(palette.key(visible_codes(axes, panel, panel.values, all_lines(here)), "regime"))
     sheet.label_outer()
-    return sheet.finish(stem, study.title, Key.joined(keys), unfinished_note(diagram.unfinished))
+    key, codes = Key.joined(keys), sorted({code for grid in grids for code in np.unique(grid.regime).tolist()})
+    return sheet.finish(stem, study.title, key, unfinished_note(diagram.unfinished), unseen_note(palette, codes, key))
 
 
 def _regimes(window: Window, grid: "Grid") -> xr.DataArray:

@@ -128,7 +128,7 @@ def profile_into(axes: Axes, run: xr.Dataset) -> Key:
     last = np.array([history(run, name)[-1] for name in names])
     for name, values in zip(names, last, strict=True):
         number, label = species_number(run, name), Wording.of(run).species(name)
-        (key.entries[CURVES, number],) = axes.plot(run[dim].values, values, label=label, **series(number))
+        (key.entries[CURVES, number],) = axes.plot(run[dim].values, values, label=label, **series(number, len(values)))
     axes.set(ylabel="density", xlim=extent(run, dim), ylim=padded(colour_limits(last)))
     _name_side(axes, "x", run, dim)
     return key

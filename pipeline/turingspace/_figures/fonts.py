@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import matplotlib
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
@@ -58,9 +58,15 @@ def points(size: str | float) -> float:
 
 def width_of(text: str, size: str | float) -> float:
     """Return the width of the longest line in inches. A character from another font counts as a square."""
-    file = str(findfont(FontProperties()))
-    lines = without_mathematics(text).split("\n")
-    return _SPARE * points(size) / 72 * max(sum(_advance(file, each) for each in line) for line in lines)
+    return _measure(size)(text)
+
+
+def _measure(size: str | float) -> Callable[[str], float]:
+    """Finding the font takes longer than measuring does."""
+    file, unit = str(findfont(FontProperties())), _SPARE * points(size) / 72
+    return lambda text: (
+        unit * max(sum(_advance(file, each) for each in line) for line in without_mathematics(text).split("\n"))
+    )
 
 
 @functools.cache
@@ -74,24 +80,21 @@ def _advance(file: str, character: str) -> float:
 
 def wrapped(text: str, room: float, size: str | float) -> str:
     """Break a text into lines of at most so many inches. Its own breaks stay."""
-    lines = []
+    lines, width = [], _measure(size)
     for paragraph in text.split("\n"):
         line = ""
         for word in _WORD.findall(paragraph):
             # Some scripts have no spaces, and may be broken anywhere.
-            pieces = re.findall(r"\\\$|.", word) if _must_break(word, room, size) else [word]
+            must_break = width(word) > room and " " not in word and not _MATHEMATICS.search(word)
+            pieces = re.findall(r"\\\$|.", word) if must_break else [word]
             for number, piece in enumerate(pieces):
                 longer = f"{line} {piece}" if line and number == 0 else line + piece
-                if line and width_of(longer, size) > room:
+                if line and width(longer) > room:
                     lines.append(line)
                     longer = piece
                 line = longer
         lines.append(line)
     return "\n".join(lines)
-
-
-def _must_break(word: str, room: float, size: str | float) -> bool:
-    return width_of(word, size) > room and " " not in word and not _MATHEMATICS.search(word)
 
 
 def find_fonts(texts: Iterable[Text]) -> set[str]:

@@ -22,7 +22,7 @@ from turingspace._outcomes import Pattern
 from turingspace._spec.panels import spread
 
 _MOST_TILES = 12
-_TILE, _LEAST_TILE = 5.5, 2.8  # ems
+_TILE, _LEAST_TILE = 5.5, 2.5  # ems
 _FAINT = 0.15  # A pattern that spans less of the range of all the tiles would be lost on a scale that they share.
 _UNIFORM = (Pattern.HOMOGENEOUS, Pattern.UNIFORM_OSCILLATION)
 _COARSE: dict[str, Any] = {"marker": "X", "mfc": "w", "mec": "k", "label": "the grid is too coarse"}
@@ -112,6 +112,8 @@ def _draw_tile(
     axes: Axes, tile: np.ndarray, edges: tuple[float, float, float, float], limits: tuple[float, float]
 ) -> None:
     left, right, bottom, top = edges
+    if look().grey:  # A grey tile would merge with its grey frame.
+        axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, ec="w", lw=thick(0.5)))
     if tile.ndim == 2:
         fields.paint_field(axes, tile, edges, fields.field_bar(limits, ""))
     elif np.isfinite(tile).all():

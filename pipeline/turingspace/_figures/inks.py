@@ -86,19 +86,19 @@ def stroke(style: dict[str, Any]) -> dict[str, Any]:
         return drawn
     if marker := _ALONG_CURVES.get(style["color"]):
         drawn |= {"marker": marker, "markevery": (_MARKS_APART / 2, _MARKS_APART), "mew": 0.7}
-        drawn["ms"] = large(0.5 if marker == "d" else 1.0)
+        drawn["ms"] = large({"d": 0.5, ".": 0.75}.get(marker, 1.0))
     is_grey_already = len(set(to_rgb(style["color"]))) == 1
     return drawn | {"color": style["color"] if is_grey_already else "#000000"}
 
 
-def series(index: int) -> dict[str, Any]:
-    """Return the keywords of `plot` for one of several species or points. In colour they are the style's."""
+def series(index: int, length: int = 1) -> dict[str, Any]:
+    """Return the keywords of `plot` for one of several lines of so many values. In colour they are the style's."""
     if not look().grey:
         cycle = list(matplotlib.rcParams["axes.prop_cycle"])
         return {"color": ink()} | cycle[index % len(cycle)]
     index %= len(_SERIES_DASHES)
     marks = {"marker": _SERIES_MARKERS[index], "ms": large(0.7), "mfc": "w", "mew": 0.6}
-    marks["markevery"] = (0.04 * (index + 1), 0.4)
+    marks["markevery"] = ((index + 1) * length // 45, max(length // 5, 1))
     return {"color": ("#000000", "#777777")[index % 2], "ls": _SERIES_DASHES[index], **marks}
 
 

@@ -24,6 +24,7 @@ Extend = Literal["neither", "min", "max", "both"]
 
 _MOST_COLUMNS = 6
 _LINE_HEIGHT = 1.25  # of the font's size
+_COST_OF_A_BREAK = 0.7  # A label is broken only if that lowers the legend by so much of the font's size.
 _BAR_THICKNESS, _BAR_GAP = 0.8, 0.3  # ems
 
 
@@ -56,7 +57,7 @@ class Key:
 
 class _Columns(NamedTuple):
     labels: list[str]
-    count: int  # type: ignore[assignment]
+    columns: int
     width: float  # inches
     height: float
 
@@ -72,22 +73,23 @@ def _in_columns(labels: Sequence[str], room: float, most: int = _MOST_COLUMNS) -
     fitting = []
     for count in range(1, min(most, len(labels)) + 1):
         share = (room - border + gap) / count - gap - handle
-        choices = [list(labels)]
-        if count == 1 or share >= longest_word:
-            choices.append([wrapped(label, share, size) for label in labels])
+        # A column may be wider than its share if another is narrower.
+        limits = [times * share for times in (1.4, 1.2, 1.0) if count == 1 or times * share >= longest_word]
+        choices = [list(labels), *([wrapped(label, limit, size) for label in labels] for limit in limits)]
         for texts in choices:
             columns = np.array_split(np.array(texts, object), count)
             width = border - gap + sum(gap + handle + max(width_of(text, size) for text in part) for part in columns)
             heights = [_LINE_HEIGHT * (text.count("\n") + 1) + settings["legend.labelspacing"] for text in texts]
             height = unit * max(part.sum() for part in np.array_split(np.array(heights), count))
-            fitting.append(_Columns(texts, count, width, height))
-    return min(fitting, key=lambda one: (max(one.width - room, 0), round(one.height, 6)))
+            cost = height + _COST_OF_A_BREAK * unit * sum(text.count("\n") for text in texts)
+            fitting.append(((max(width - room, 0), round(cost, 6)), _Columns(texts, count, width, height)))
+    return min(fitting, key=lambda one: one[0])[1]
 
 
 def _keywords(key: Key, columns: _Columns, room: float) -> dict[str, Any]:
     size = matplotlib.rcParams["legend.title_fontsize"] or "medium"
     title = wrapped(key.title, room - em(), size) or None
-    return {"handles": key.handles, "labels": columns.labels, "ncols": columns.count, "title": title}
+    return {"handles": key.handles, "labels": columns.labels, "ncols": columns.columns, "title": title}
 
 
 def _labels(key: Key) -> list[str]:
@@ -124,7 +126,8 @@ def legend_of_axes(axes: Axes, key: Key) -> Legend:
     ticks = (
         settings["xtick.major.size"] + settings["xtick.major.pad"] + _LINE_HEIGHT * points(settings["xtick.labelsize"])
     )
-    label = settings["axes.labelpad"] + _LINE_HEIGHT * axes.xaxis.label.get_fontsize() * len(axes.get_xlabel().split("\n"))
+    lines = len(axes.get_xlabel().splitlines())
+    label = settings["axes.labelpad"] + lines * _LINE_HEIGHT * points(axes.xaxis.label.get_fontsize())
     drop = ScaledTranslation(0, -(ticks + label) / 72 if axes.axison else 0, axes.figure.dpi_scale_trans)
     return axes.legend(
         **_keywords(key, below, width),
@@ -141,7 +144,7 @@ def colour_bar(panels: Sequence[Axes], bar: Bar, below: bool = False) -> Colorba
     corners = np.concatenate([axes.get_position(original=True).get_points() for axes in panels])
     width, height = np.ptp(figure.transSubfigure.transform(corners), axis=0) / figure.dpi
     length, across = (width, height) if below else (height, width)
-    shrink = min(1.0, 30 * em() / length)
+    shrink = min(0.9 if below else 1.0, 30 * em() / length)
     drawn = figure.colorbar(
         bar.scale,
         ax=list(panels) if len(panels) > 1 else panels[0],

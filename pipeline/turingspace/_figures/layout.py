@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from turingspace._figures import style
 from turingspace._figures.fonts import points, wrapped
 from turingspace._figures.key import Key, colour_bar, inches, legend_on_page
-from turingspace._figures.style import choose_fonts, em, new_figure, page_width, plain
+from turingspace._figures.style import em, new_figure, page_width, plain, set_texts
 
 LINE = 1.25  # the height of a line of text
 _TICKS_AND_LABEL = 4.2  # beside a panel, and below it
@@ -39,15 +39,18 @@ class Shape(NamedTuple):
         return max(min(self.aspect * width, _TALLEST_PANEL), self.height)
 
 
-def columns_for(count: int, usual: int, shape: Shape, width: float) -> int:
-    """Return as many columns as are comfortable on a page of so many inches, or more if it would grow too long."""
+def columns_for(count: int, usual: int, shape: Shape, width: float, taken: float = 0.0) -> int:
+    """Return as many columns as are comfortable on a page of so many inches, or more if it would grow too long.
+
+    So many inches of its height are `taken` by something else.
+    """
     room = width / em()
     columns = max(1, min(usual, int(room / (0.75 * shape.width))))
 
     def height(columns: int) -> float:
         return math.ceil(count / columns) * (shape.height_at(room / columns - shape.beside - 2) + 4) * em()
 
-    while height(columns) > _PAGE_HEIGHT and columns < count and room / (columns + 1) >= shape.least:
+    while taken + height(columns) > _PAGE_HEIGHT and columns < count and room / (columns + 1) >= shape.least:
         columns += 1
     return math.ceil(count / math.ceil(count / columns))  # The last row is then as full as it can be.
 
@@ -101,6 +104,16 @@ class Sheet:
                 axes.set_ylabel("")
                 axes.tick_params(which="both", labelleft=False)
 
+    def name_outer(self) -> None:
+        """Every panel keeps its ticks, and loses a label that the panel below it or to its left has too."""
+        for axes, below in zip(self.panels, self.panels[self.columns :], strict=False):
+            if axes.get_xlabel() == below.get_xlabel():
+                axes.set_xlabel("")
+        for number, axes in enumerate(self.panels):
+            first = self.panels[number - number % self.columns]
+            if axes is not first and axes.get_ylabel() == first.get_ylabel():
+                axes.set_ylabel("")
+
     def finish(self, stem: Path, title: str, key: Key, *notes: str) -> list[Path]:
         """Explain the panels by one key, and save the figure."""
         if key.bar:
@@ -128,7 +141,7 @@ def finish(figure: Figure, stem: Path, title: str, keys: Sequence[Key], *notes: 
     for key in reversed(keys):
         if key.entries:
             legend = legend_on_page(figure, key, taken + 0.3 * em())
-            choose_fonts([], *legend.findobj(Text))
+            set_texts([], *legend.findobj(Text))
             taken += legend.get_window_extent(renderer).height / figure.dpi + 0.5 * em()
     grow(figure, taken)
     share = taken / figure.get_figheight()

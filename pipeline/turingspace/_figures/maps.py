@@ -1,6 +1,6 @@
 """Region maps: one variable over one or two axes, with a panel for each value of any other dimension."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +75,12 @@ def visible_codes(axes: Axes, panel: xr.DataArray, codes: np.ndarray, lines: Seq
     return (np.flatnonzero(np.bincount(shown.astype(np.intp) + 1)) - 1).tolist()
 
 
+def unseen_note(palette: Palette, codes: Iterable[int], key: Key) -> str:
+    """Name the classes that some cells have, and that the legend leaves out because they cannot be seen."""
+    unseen = [palette.codes[code][1] for code in codes if (CLASSES, code) not in key.entries]
+    return f"In too few cells to show: {'; '.join(unseen)}." if unseen else ""
+
+
 def _cover(hidden: np.ndarray, line: Line, sides: Sequence[xr.DataArray], reach: np.ndarray) -> None:
     """Mark the cells, by x and y, that a curve passes through, and so many on each side of them."""
     path = np.column_stack(
@@ -119,8 +125,7 @@ def _draw(cube: xr.Dataset, variable: str, stem: Path, diagram: Diagram | None, 
         notes.append("The curves of some of these panels were not traced.")
     sheet.label_outer(shared)
     key, counts = Key.joined(keys), tally(cube[variable] if view.note else view.array) if palette.codes else {}
-    if unseen := [palette.codes[code][1] for code in counts if (CLASSES, code) not in key.entries]:
-        notes.append(f"In too few cells to show: {'; '.join(unseen)}.")
+    notes.append(unseen_note(palette, counts, key))
     said = empty_note(cube, variable, counts, view.array), assumption_note(cube), caveat(variable)
     return sheet.finish(stem, cube.attrs["title"], key, *said, *notes)
 

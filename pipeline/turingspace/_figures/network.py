@@ -19,9 +19,10 @@ from turingspace._space.domain.laplacian import laplacian
 from turingspace._spec.network import Network
 from turingspace._store.spreadsheet import write_csv
 
-_GRAPH, _DEGREES = Shape(24, 16, 0.95, beside=2), Shape(21, 15, 0.7)
+_GRAPH, _DEGREES = Shape(24, 16, 0.95, beside=2), Shape(19, 14, 0.7)
 _MOST_PANELS = 6
 _LANDMARKS, _ROUNDS = 100, 60  # Each patch is placed by its distances from so many others, in so many rounds.
+_MARGIN = 0.08  # of the longer side, all round, so that dots stay whole however thin the network is
 _MOST_VECTOR_EDGES = 3000  # More would make a PDF slow to open.
 
 
@@ -72,9 +73,9 @@ def network_into(axes: Axes, run: xr.Dataset, table: pd.DataFrame) -> Key:
     dots = axes.scatter(places[:, 0], places[:, 1], area, values[-1], cmap=bar.scale.cmap, zorder=2)
     dots.set_norm(bar.scale.norm)
     dots.set(edgecolor="0.3", linewidth=0.3 if area > 10 else 0, rasterized=is_crowded)
-    # The frame is a square with room for whole dots, however thin the network is.
-    middle, reach = (places.max(axis=0) + places.min(axis=0)) / 2, 0.58 * np.ptp(places, axis=0).max()
-    axes.set(xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach], aspect="equal")
+    margin = _MARGIN * np.ptp(places, axis=0).max()
+    (left, bottom), (right, top) = places.min(axis=0) - margin, places.max(axis=0) + margin
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     axes.set_axis_off()
     return Key(bar=bar, note=time_note(run))
 
@@ -92,5 +93,6 @@ def degrees_into(axes: Axes, run: xr.Dataset) -> Key:
 def draw_network(cube: xr.Dataset, folder: Path) -> list[Path]:
     page, table = Page.of(cube, _MOST_PANELS), patches(cube)
     write_csv(table, folder / "network.csv")
-    files = page.draw(lambda axes, run: network_into(axes, run, table), _GRAPH, folder / "network")
+    shape = _GRAPH._replace(aspect=float(np.clip(np.ptp(table["y"]) / np.ptp(table["x"]), 0.4, 0.95)))
+    files = page.draw(lambda axes, run: network_into(axes, run, table), shape, folder / "network")
     return [*files, *page.draw(degrees_into, _DEGREES, folder / "degrees"), folder / "network.csv"]

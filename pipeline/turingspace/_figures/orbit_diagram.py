@@ -31,9 +31,9 @@ _MARKS = {  # label, marker, colour, and whether it is filled
     peaks.NO_ATTRACTOR: ("unbounded, or stopped early", "|", "#882255", True),
 }
 _REMEDIES = {
-    peaks.TOO_FEW_SNAPSHOTS: "too few times were stored to resolve the peaks; raise `snapshots`",
-    peaks.NOT_REACHED: "the stored run does not yet show the whole attractor; raise `until`",
-    peaks.UNSETTLED: "the run has not settled; raise `until` or `look_ahead`",
+    peaks.TOO_FEW_SNAPSHOTS: "too few times were stored to resolve the peaks; store more snapshots",
+    peaks.NOT_REACHED: "the stored run does not yet show the whole attractor; run for longer",
+    peaks.UNSETTLED: "the run has not settled; run for longer",
 }
 
 
@@ -63,9 +63,7 @@ def _note(table: pd.DataFrame) -> str:
     values, kinds = table.iloc[:, 0], table.iloc[:, -2]
     counts = {kind: values[kinds == kind].nunique() for kind in _REMEDIES}
     return " ".join(
-        f"At {count:,} of {values.nunique():,} values {_REMEDIES[kind]}.".replace("`", "")
-        for kind, count in counts.items()
-        if count
+        f"At {count:,} of {values.nunique():,} values {_REMEDIES[kind]}." for kind, count in counts.items() if count
     )
 
 

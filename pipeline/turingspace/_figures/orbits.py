@@ -17,7 +17,7 @@ from turingspace._figures.wording import Wording
 _MOST_PANELS, _MOST_REPLICATES = 9, 1000
 _BAND = 5, 95  # per cent
 _UNEQUAL = 100  # species whose highest densities differ by more than this need a logarithmic scale
-_SERIES, _FLAT, _SOLID = Shape(23, 15, 0.55), Shape(19, 14, 0.95), Shape(23, 15, 1.15)
+_SERIES, _FLAT, _SOLID = Shape(23, 15, 0.55, height=7), Shape(19, 14, 0.95), Shape(24, 18, 0.95)
 
 
 def time_series_into(axes: Axes, run: xr.Dataset) -> Key:
@@ -30,7 +30,7 @@ def time_series_into(axes: Axes, run: xr.Dataset) -> Key:
     paths = paths.reshape(-1, *paths.shape[-2:])
     for name, own in zip(run["species"].values, paths.transpose(2, 0, 1), strict=True):
         number = species_number(run, name)
-        style = series(number)
+        style = series(number, len(times))
         if len(times) == 1:
             style.update(marker=style.get("marker", "o"), markevery=None)
         (key.entries[CURVES, number],) = axes.plot(times, own[0], label=Wording.of(run).species(name), **style)
@@ -64,10 +64,12 @@ def phase_portrait_into(axes: Any, run: xr.Dataset, species: list[str]) -> Key:
         name_axis(axes, side, Wording.of(run).species(name), symbol(name), 0.5 if len(species) == 3 else 1.0)
     axes.locator_params(nbins=4 if len(species) == 2 else 3)
     if len(species) == 3:
-        axes.set_box_aspect(None, zoom=0.85)
+        axes.set_box_aspect(None, zoom=0.82)
+        axes.zaxis.set_rotate_label(False)
+        axes.zaxis.label.set_rotation(90)
         axes.tick_params(pad=-2)
         for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-            axis.labelpad = -5
+            axis.labelpad = -3
     return Key({(CURVES, number): line for number, line in enumerate(lines)})
 
 

@@ -124,6 +124,8 @@ class Page:
         count = len(self.runs)
         sheet = Sheet.of(self.titles, shape, count if count <= 3 else 2 if count == 4 else 3, projection=projection)
         keys = [into(axes, run) for axes, run in zip(sheet.panels, self.runs, strict=True)]
+        if projection is None:
+            sheet.name_outer()
         for axes, key in zip(sheet.panels, keys, strict=True):
             if key.bar:
                 colour_bar([axes], key.bar)

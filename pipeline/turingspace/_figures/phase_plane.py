@@ -25,7 +25,7 @@ from turingspace._figures.style import paper_style, symbol
 from turingspace._figures.wording import Wording
 from turingspace._store.spreadsheet import write_csv
 
-PORTRAIT = Shape(18, 10.5, 0.95)
+_PORTRAIT = Shape(18, 10.5, 0.95)
 _POINTS, _BASIN_POINTS = 500, 257
 _MOST_PANELS = 6
 _PAST_A_CYCLE = 0.15  # The panel reaches this share of a cycle's range beyond it.
@@ -41,8 +41,8 @@ _IN_GREY = {  # Basins stay light, because lines are drawn over them.
     "#f3dce8": Fill("#e6e6e6", "**"),
     "#e3bcd1": Fill("#e6e6e6", "OO"),
     "#d9d9d9": Fill("#bbbbbb"),
-    "#f4f4f4": Fill("#f6f6f6", "---"),
-    "#e8ddd0": Fill("#f6f6f6", "|||"),
+    "#f4f4f4": Fill("#f6f6f6", "///"),
+    "#e8ddd0": Fill("#f6f6f6", "\\" * 3),
 }
 _NULLCLINES: Sequence[dict[str, Any]] = ({"color": "#009e73"}, {"color": "#d55e00"})
 _GREY_NULLCLINES: Sequence[dict[str, Any]] = ({"color": "#000000", "ls": DOTTED}, {"color": "#555555", "ls": DASH_DOT})
@@ -92,7 +92,7 @@ def draw_nullclines(points: Sequence[Point], title: str, folder: Path) -> list[P
     if not has_plane(points[0]):
         return []
     planes = [PhasePlane.of(point) for point in points[:_MOST_PANELS]]
-    sheet = Sheet.of([point_name(plane.point) for plane in planes], PORTRAIT)
+    sheet = Sheet.of([point_name(plane.point) for plane in planes], _PORTRAIT)
     key = Key.joined(portrait_into(axes, plane) for axes, plane in zip(sheet.panels, planes, strict=True))
     write_csv(map(_table_of_lines, planes), folder / "nullclines.csv")
     write_csv(map(_table_of_basins, planes), folder / "basins.csv")

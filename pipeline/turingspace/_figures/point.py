@@ -31,7 +31,7 @@ def dispersion_into(axes: Axes, points: Sequence[Point]) -> Key:
         moving = [(number, each) for number, each in enumerate(point.equilibria) if each.disperses]
         for number, equilibrium in moving:
             name = ", ".join(filter(None, [point_name(point), f"equilibrium {number}" if len(moving) > 1 else ""]))
-            style = series(len(key.entries) if look().grey else index)
+            style = series(len(key.entries) if look().grey else index, len(k))
             if len(moving) > 1 and not look().grey:
                 style["linestyle"] = ("-", "--", ":", "-.")[number % 4]
             growth, admitted = equilibrium.growth(k), point.modes[point.modes <= k[-1]]

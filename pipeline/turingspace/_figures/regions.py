@@ -23,11 +23,11 @@ from turingspace._figures.digits import on_axis
 from turingspace._figures.fonts import wrapped
 from turingspace._figures.inks import large
 from turingspace._figures.key import Key, inches
-from turingspace._figures.layout import LINE, columns_for, finish
-from turingspace._figures.maps import map_into
+from turingspace._figures.layout import LINE, Shape, Sheet, columns_for, finish
+from turingspace._figures.maps import map_into, unseen_note
 from turingspace._figures.marks import draw_marks
 from turingspace._figures.palette import Palette
-from turingspace._figures.phase_plane import PORTRAIT, PhasePlane, portrait_into
+from turingspace._figures.phase_plane import PhasePlane, portrait_into
 from turingspace._figures.plane import plane
 from turingspace._figures.style import em, new_figure, page_width, paper_style, symbol
 from turingspace._store.cube import stored_study
@@ -38,6 +38,7 @@ _POINTS = 512
 _MOST_REGIONS, _COLUMNS = 12, 4
 _FEWEST_CELLS = 10  # along each axis, and in a region
 _TELLS_REGIONS_APART = "dynamics", "persistence", "n_interior", "n_stable", "n_stable_boundary"
+_PORTRAIT = Shape(14, 10, 0.95)
 _MAP_ASPECT, _TALLEST_MAP = 0.6, 24  # the second in ems
 
 
@@ -46,6 +47,7 @@ def regions_into(axes: Axes, cube: xr.Dataset, diagram: Diagram | None, is_final
     panel, regions, centres = _regions(cube)
     lines = lines_on_map(cube, panel, diagram, regions) if diagram else []
     key = map_into(axes, cube, panel, Palette.of(panel), lines, is_final)
+    key.note = unseen_note(Palette.of(panel), np.unique(panel).tolist(), key)
     for letter, centre in zip(string.ascii_uppercase, centres, strict=False):
         x, y = centre.values()
         draw_marks(axes, x, y, marker="o", color="k", mec="w", mew=0.4, ms=large(0.7), zorder=6)
@@ -71,31 +73,32 @@ def draw_regions(cube: xr.Dataset, folder: Path, diagram: Diagram | None) -> lis
     sweep, (*_, centres) = Sweep(replace(study, baseline=None, assume=None)), _regions(cube)
     if len(centres) < 2 or sweep.here.varied_in_rates != set(names):
         return []
-    above, below = _lay_out(len(centres))
+    above, sheet = _lay_out(len(centres))
     letters, keys = string.ascii_uppercase[: len(centres)], []
-    for axes, letter, centre in zip(below, letters, centres, strict=True):
+    for axes, letter, centre in zip(sheet.panels, letters, centres, strict=True):
         values = ", ".join(f"{symbol(name)} = {on_axis(at, cube[name].values, 3)}" for name, at in centre.items())
         axes.set_title(wrapped(f"{letter}: {values}", inches(axes)[0] + 2 * em(), axes.title.get_fontsize()))
         keys.append(portrait_into(axes, PhasePlane.of(Point.of(sweep, centre))))
-        axes.locator_params(nbins=4)
+        axes.locator_params(nbins=3)
+    sheet.name_outer()
     keys = [regions_into(above, cube, diagram, is_final=True), replace(Key.joined(keys), title="portraits")]
     write_csv(
         pd.DataFrame({free_name("region", names): list(letters)}).join(pd.DataFrame(centres)), folder / "portraits.csv"
     )
-    figure = above.figure.figure
-    return [*finish(figure, folder / "portraits", cube.attrs["title"], keys), folder / "portraits.csv"]
+    return [*finish(sheet.figure, folder / "portraits", cube.attrs["title"], keys), folder / "portraits.csv"]
 
 
-def _lay_out(count: int) -> tuple[Axes, list[Axes]]:
-    """Return the axes of the map, and those of the portraits below it. Sizes are in ems."""
+def _lay_out(count: int) -> tuple[Axes, Sheet]:
+    """Return the axes of the map, and the portraits below it. Sizes are in ems."""
     usual = min(count, _COLUMNS if count not in (5, 6, 9) else 3)
-    width = page_width(usual * PORTRAIT.least * 1.4)
-    columns = columns_for(count, usual, PORTRAIT._replace(width=PORTRAIT.least * 1.4), width)
-    rows, side = math.ceil(count / columns), width / em() / columns - 4.5
-    heights = [min(_MAP_ASPECT * width / em(), _TALLEST_MAP), *[side] * rows]
-    figure = new_figure(width, (sum(heights) + 4 + rows * (4 + (1 if side > 9 else 2) * LINE)) * em())
-    grid = figure.add_gridspec(rows + 1, columns, height_ratios=heights)
-    return figure.add_subplot(grid[0, :]), [figure.add_subplot(grid[columns + number]) for number in range(count)]
+    width = page_width(usual * _PORTRAIT.width)
+    tall = min(_MAP_ASPECT * width / em(), _TALLEST_MAP)
+    columns = columns_for(count, usual, _PORTRAIT, width, tall * em())
+    rows, side = math.ceil(count / columns), (width / em() - 2) / columns - 3
+    figure = new_figure(width, (tall + 6 + rows * (side + 2.8 + (1 if side > 9 else 2) * LINE)) * em())
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=[tall, *[side] * rows])
+    portraits = [figure.add_subplot(grid[columns + number]) for number in range(count)]
+    return figure.add_subplot(grid[0, :]), Sheet(figure, portraits, columns)
 
 
 def _regions(cube: xr.Dataset) -> tuple[xr.DataArray, np.ndarray, list[dict[str, float]]]:

@@ -18,6 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import is_color_like, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 
 from turingspace._figures.fonts import find_fonts
@@ -26,6 +27,7 @@ from turingspace._figures.look import Look, look, using
 from turingspace._paths import replacing
 
 _SCREEN_DPI, _PRINT_DPI, _MOST_PIXELS = 300, 600, 6000
+_LINE_SPACING = 1.15
 _SINGLE_WIDTH = 34  # ems; shrunk to a column of 85 mm, our letters are then still 7 pt high
 
 _OKABE_AND_ITO = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
@@ -41,7 +43,7 @@ _STYLE: dict[str, Any] = {
     "axes.titlepad": 4,
     "axes.labelpad": 3,
     "axes.linewidth": 0.6,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=_OKABE_AND_ITO),
+    "axes.prop_cycle": cycler(color=_OKABE_AND_ITO),
     "axes.formatter.limits": (-4, 6),
     "lines.linewidth": 1.0,
     "lines.markersize": 4.5,
@@ -49,7 +51,7 @@ _STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "legend.labelspacing": 0.3,
     "legend.columnspacing": 1.0,
-    "legend.handlelength": 2.2,
+    "legend.handlelength": 2.0,
     "legend.handletextpad": 0.5,
     "legend.borderpad": 0.2,
     **{f"{side}tick.major.{key}": value for side in "xy" for key, value in (("size", 2.5), ("width", 0.6), ("pad", 2))},
@@ -132,13 +134,16 @@ def fill_axes(axes: Axes, image: np.ndarray) -> None:
     )
 
 
-def choose_fonts(panels: list[Axes], *others: Text) -> None:
-    """Find fonts for the words on these panels, and for the other texts."""
+def set_texts(panels: list[Axes], *others: Text) -> None:
+    """Find fonts for the words on these panels and for the other texts, and space their lines alike in any font."""
     texts = list(others)
     for axes in panels:
         sides = [getattr(axes, f"{side}axis") for side in "xyz" if hasattr(axes, f"{side}axis")]
         texts += [axes.title, *axes.texts, *(side.label for side in sides)]
         texts += legend.findobj(Text) if (legend := axes.get_legend()) else []
+    for text in texts:
+        if "\n" in text.get_text():
+            text.set_linespacing(_LINE_SPACING)
     look().lacking.update(find_fonts(texts))
 
 
@@ -148,7 +153,7 @@ def save(figure: Figure, stem: Path) -> list[Path]:
     dpi = _resolution(figure.get_figwidth())
     figure.set_dpi(dpi)
     FigureCanvasAgg(figure)
-    choose_fonts(figure.axes, *(text for part in (figure, *figure.subfigs) for text in part.texts))
+    set_texts(figure.axes, *(text for part in (figure, *figure.subfigs) for text in part.texts))
     if engine := figure.get_layout_engine():  # once, and not again for each format
         engine.execute(figure)
         figure.set_layout_engine("none")

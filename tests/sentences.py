@@ -72,7 +72,11 @@ REGIONS = {
         "turing_hopf",
     ),
     f"against .+ = [^,]+, {MECHANISM} is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
-    f"against .+ = [^,]+, {MECHANISM} is a life boat from some starts for (?P<who>.+)": ("still", "lifeboat", "conditional"),
+    f"against .+ = [^,]+, {MECHANISM} is a life boat from some starts for (?P<who>.+)": (
+        "still",
+        "lifeboat",
+        "conditional",
+    ),
     f"{MECHANISM} stabilises coexistence": ("linear still", "effect", "stabilises"),
     f"{MECHANISM} destabilises coexistence": ("linear still", "effect", "destabilises"),
     f"{MECHANISM} induces Turing instability": ("linear", "effect", "induces_turing"),
@@ -156,7 +160,9 @@ class Reader:
         self.folder, self.said = folder, set()
         self.model, self.study = json.loads(self.cube.model), json.loads(self.cube.study)
         entries = self.model["species"].items()
-        self.species = {(entry.get("label") if isinstance(entry, dict) else entry) or name: name for name, entry in entries}
+        self.species = {
+            (entry.get("label") if isinstance(entry, dict) else entry) or name: name for name, entry in entries
+        }
 
     def read(self, text):
         """Check the text of findings.txt. It may leave out nothing that is undecided, and no Turing-Hopf cell."""
@@ -221,7 +227,9 @@ class Reader:
         return [self.species[label] for label in re.split(", | and ", text.removeprefix("each of "))]
 
     def mechanism(self):
-        is_the_models = set(self.study.get("baseline") or ()) <= set(self.model.get("baseline") or self.study["baseline"])
+        is_the_models = set(self.study.get("baseline") or ()) <= set(
+            self.model.get("baseline") or self.study["baseline"]
+        )
         return self.study.get("mechanism") or (is_the_models and self.model.get("mechanism")) or "the mechanism"
 
     def letters(self, text):
@@ -251,7 +259,9 @@ class Reader:
 
     def ranking(self, scope, defined, name, in_runs, leaders):
         """Each share is estimated again, more roughly, and no parameter that is left out may be far ahead."""
-        is_of_orbits = name.startswith(("dynamics", "persists", "life boat", "period of the", "least den", "greatest den"))
+        is_of_orbits = name.startswith(
+            ("dynamics", "persists", "life boat", "period of the", "least den", "greatest den")
+        )
         assert in_runs or scope == self.scope("still" if is_of_orbits else "linear")
         values = self.ranked(name, in_runs)
         has_value = np.isfinite(values)
@@ -322,12 +332,20 @@ class Reader:
             for settings, within in ((place, 1e-5), (state or "", 6e-3)):
                 for name, value in re.findall(rf"(\w+) = ({NUMBER})", settings):
                     rows = rows[np.isclose(rows[name], float(value), within, 0)]
-            assert (absent or "") in [" and ".join(np.array(list(self.species))[row]) for row in (rows[species] == 0).to_numpy()]
+            assert (absent or "") in [
+                " and ".join(np.array(list(self.species))[row]) for row in (rows[species] == 0).to_numpy()
+            ]
             assert bool(state) == (not absent and self.cube.n_interior.max() > 1)
 
     def curves(self, text):
         curves = pd.read_csv(self.folder / "curves.csv").query("interior or kind == 'transcritical'")
-        named = curves["loop"].astype(object).fillna(curves["kind"]).replace("undecided", "infinite period").str.replace("_", " ")
+        named = (
+            curves["loop"]
+            .astype(object)
+            .fillna(curves["kind"])
+            .replace("undecided", "infinite period")
+            .str.replace("_", " ")
+        )
         assert {CURVES.get(kind, kind.lower()) for kind in text.split(", ")} == set(named)
 
 

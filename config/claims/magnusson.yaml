@@ -44,6 +44,7 @@ summary:
     untestable: [predator_lifeboat]
 claims:
   - claim: Equilibrium at set T, adult
+    tag: no_equilibrium
     study: magnusson_T_s_r
     at: {s: 0.01, r: 0.01}
     value: state_0_adult
@@ -53,12 +54,14 @@ claims:
       s·a² + B·a + C = 0, where B = m − s·t1 + s·u − r·s·u·γ and C = m·u − r·u − m·t1. The formula solves
       a² + B·a + C = 0, so it is an equilibrium only at s = 1.
   - claim: Equilibrium at set T, juvenile
+    tag: no_equilibrium
     study: magnusson_T_s_r
     at: {s: 0.01, r: 0.01}
     value: state_0_juvenile
     printed: 0.005850
     why: *slip
   - claim: Equilibrium at set T, prey
+    tag: no_equilibrium
     study: magnusson_T_s_r
     at: {s: 0.01, r: 0.01}
     value: state_0_prey
@@ -79,6 +82,7 @@ claims:
     within: 1e-9
     why: *slip
   - claim: Turing instability at set T
+    tag: spaces_at_T
     study: magnusson_T_s_r
     at: {s: 0.01, r: 0.01}
     value: turing
@@ -276,6 +280,7 @@ claims:
     recomputed: 3.609198
     within: 1e-5
   - claim: A simulation at set T forms a pattern, so the prey's range over space is
+    tag: spaces_at_T
     study: magnusson_patterns
     in: simulation
     select: {s: 0.01}

@@ -7,8 +7,9 @@ summary:
   - paper: The model has folds, a Hopf bifurcation, a cusp and a Bogdanov-Takens point, and two stable states between the folds.
     verdict: holds in part
     found: >-
-      All these points are there, and the Hopf point differs from the paper's only in its sixth digit. But the lower state
-      is stable only past that point, c = 0.442, and not all the way between the folds.
+      All these points are there, and the numbers of the Hopf point differ from the paper's only in late digits. But the
+      lower state is stable only past that point, c = 0.442,
+      and not all the way between the folds.
     agree: [points, two_states]
     differ: [hopf_digits, lower_state]
   - paper: Cannibalism can be a life boat for all three populations (Fig. 7).
@@ -28,6 +29,7 @@ claims:
     printed: 0.442259
     why: &digits The two are close; the paper's value came from numerical continuation.
   - claim: The first Lyapunov coefficient of that Hopf bifurcation
+    tag: hopf_digits
     study: takyi_c
     in: points
     select: {kind: hopf, interior: 1}

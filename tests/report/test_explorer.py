@@ -154,7 +154,9 @@ def test_curves_have_their_own_dashes_and_follow_the_panel(results, browser):
         shown.slide()
     assert sum(name.startswith("Turing") for name in looks) == 3
     assert len(set(looks.values())) == len(looks)
-    drawn = {line.value_of_css_property("stroke-dasharray") for line in shown.root.find_elements("class name", "js-line")}
+    drawn = {
+        line.value_of_css_property("stroke-dasharray") for line in shown.root.find_elements("class name", "js-line")
+    }
     assert len(drawn) > 1
 
 
@@ -177,7 +179,9 @@ def test_a_few_far_values_do_not_flatten_the_scale(results, browser):
 def test_a_blank_map_says_why(results, browser):
     shown = Map(browser, results[1], "calm")
     shown.choose("period")
-    words = shown.wait(lambda: shown.root.find_elements("class name", "annotation-text"))[0].get_attribute("data-unformatted")
+    words = shown.wait(lambda: shown.root.find_elements("class name", "annotation-text"))[0].get_attribute(
+        "data-unformatted"
+    )
     assert words.replace("<br>", " ").endswith("has no stable cycle that holds every species.")
 
 
@@ -196,7 +200,9 @@ def test_thinned_samples_keep_every_rare_one_of_the_variable_that_is_shown(resul
     assert len(np.unique(cube.effect)) == 1
     assert shown.traces()[0]["text"].count("no coexistence") == rare
     assert f"{1000 + rare:,} of 4,096 samples are drawn" in shown.root.text
-    assert "a" in [Select(shown.root.find_element("name", side)).first_selected_option.text for side in ("across", "up")]
+    assert "a" in [
+        Select(shown.root.find_element("name", side)).first_selected_option.text for side in ("across", "up")
+    ]
 
 
 def test_samples_show_the_parameters_that_matter(results, browser):

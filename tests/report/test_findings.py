@@ -88,15 +88,25 @@ def ranked(tmp_path_factory):
 
 
 def test_the_parameters_that_matter_are_named(ranked):
-    about_classes, about_state = (line for line in ranked[1].splitlines() if "“regime: " in line or "“equilibrium" in line)
-    assert re.fullmatch(r"  The variance of “regime: .+” is explained most by a \(\d+%\) and b \(.+%\)\.", about_classes)
-    assert about_state.startswith("  In the 83% of the samples where it has a value, the variance of “equilibrium of x”")
+    about_classes, about_state = (
+        line for line in ranked[1].splitlines() if "“regime: " in line or "“equilibrium" in line
+    )
+    assert re.fullmatch(
+        r"  The variance of “regime: .+” is explained most by a \(\d+%\) and b \(.+%\)\.", about_classes
+    )
+    assert about_state.startswith(
+        "  In the 83% of the samples where it has a value, the variance of “equilibrium of x”"
+    )
     assert " c (" not in about_state
 
 
 @pytest.mark.parametrize(
     ("true", "false"),
-    [("most by a", "most by c"), ("In the 83% of the samples where it has a value, the", "The"), ("the 83%", "the 93%")],
+    [
+        ("most by a", "most by c"),
+        ("In the 83% of the samples where it has a value, the", "The"),
+        ("the 83%", "the 93%"),
+    ],
 )
 def test_a_wrong_ranking_is_noticed(true, false, ranked):
     folder, text = ranked

@@ -13,9 +13,9 @@ LOGISTIC = {"species": ["x"], "parameters": {"r": 1}, "equations": {"x": "x*(r -
 RUN = {"until": 2, "start": {"u": 1, "v": "v + 0.1"}, "look_ahead": 0}
 # Each of these belongs to one kind of run, and must not be said of any other.
 SIGNS = (
-    "elimination|interval search|given formula|Sobol sequence|chosen set|ranked|dispersion relation|subset of the species|"
-    "amplitude equations|Attractors|coarser grid|baseline|continuation|collocation|Dormand|Milstein|Chebyshev|"
-    "exact variance|random seed|replicates"
+    "elimination|interval search|given formula|Sobol sequence|chosen set|ranked|dispersion relation|"
+    "subset of the species|amplitude equations|Attractors|coarser grid|baseline|continuation|collocation|Dormand|"
+    "Milstein|Chebyshev|exact variance|random seed|replicates"
 )
 OF_A_SWEEP = "elimination", "dispersion relation", "amplitude equations"
 
@@ -36,12 +36,20 @@ def assert_says_only(text, phrases):
         (LINE | {"domain": {"size": [20], "boundary": "periodic"}}, [*OF_A_SWEEP, "length 20 with periodic"]),
         (LINE | {"attractors": True}, [*OF_A_SWEEP, "Attractors without movement", "6 scattered starts"]),
         (LINE | {"attractors": {"starts": 9}}, [*OF_A_SWEEP, "Attractors", "9 scattered starts"]),
-        (LINE | {"baseline": {"b": 1}, "mechanism": "fire"}, [*OF_A_SWEEP, "of fire was judged against a baseline with b = 1"]),
+        (
+            LINE | {"baseline": {"b": 1}, "mechanism": "fire"},
+            [*OF_A_SWEEP, "of fire was judged against a baseline with b = 1"],
+        ),
         (LINE | {"assume": {"u": "a", "v": "b/a"}}, ["given formula", *OF_A_SWEEP[1:]]),
         ({"model": LOGISTIC, "method": "search"}, ["one set", "interval search", "ruled out", "subset of the species"]),
         (
             {"model": LOGISTIC, "samples": {"count": 64, "seed": 7, "ranges": {"r": [-1, 2]}, "where": "r < 1"}},
-            ["elimination", "subset of the species", "Sobol sequence (seed 7), with r from -1 to 2, subject to r < 1", "ranked"],
+            [
+                "elimination",
+                "subset of the species",
+                "Sobol sequence (seed 7), with r from -1 to 2, subject to r < 1",
+                "ranked",
+            ],
         ),
     ],
 )

@@ -30,10 +30,16 @@ STUDIES = {
     "line": {"model": "brusselator", "axes": {"b": [1, 2, 3, 4.5, 9]}, "attractors": True},
     "point": {"model": "brusselator", "set": {"a": 3}},
     "still": {"model": STILL, "axes": {"b": [0.5, 2, 4, 6]}},
-    "panels": {"model": STILL | {"parameters": {"b": 1, "p": 1, "q": 1}}, "axes": {"p": [1, 2, 3], "q": [1, 2, 3], "b": [1, 6]}},
+    "panels": {
+        "model": STILL | {"parameters": {"b": 1, "p": 1, "q": 1}},
+        "axes": {"p": [1, 2, 3], "q": [1, 2, 3], "b": [1, 6]},
+    },
 }
 REASON = "The paper takes a, the supply, to be 1."
-SETS = {"P": {"about": MARKUP, "values": {"a": 2, "b": 4, "d": 8}}, "Q": {"about": "others", "values": {"a": 3, "b": 1, "d": 2}}}
+SETS = {
+    "P": {"about": MARKUP, "values": {"a": 2, "b": 4, "d": 8}},
+    "Q": {"about": "others", "values": {"a": 3, "b": 1, "d": 2}},
+}
 AT_1 = {"study": "line", "select": {"b": 1}, "value": "regime"}
 FIRST_PAPER = {
     "source": "Able 1990",
@@ -173,7 +179,9 @@ def test_a_summary_is_shown_only_if_the_run_bears_it_out(front):
     assert texts(contradicted, "a") == [MARKUP]
     assert unchecked.text.startswith("not checked")
     assert "Never shown" not in front.page_source
-    assert texts(front, ".differing li")[0].startswith("Moths persist: printed stable, but this run gives no coexistence.")
+    assert texts(front, ".differing li")[0].startswith(
+        "Moths persist: printed stable, but this run gives no coexistence."
+    )
 
 
 def test_printed_and_recomputed_values_are_counted_apart(front, results):

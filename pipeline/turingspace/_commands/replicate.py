@@ -10,14 +10,14 @@ import xarray as xr
 
 from turingspace._errors import InputError, suggest
 from turingspace._paths import BUNDLE
-from turingspace._spec.formula import parse
-from turingspace._spec.names import match
 from turingspace._report.circumstances import circumstances
-from turingspace._report.papers import COLUMNS, TABLE, Cubes, Row, record_of, write_record
 from turingspace._report.measure import measure
+from turingspace._report.papers import COLUMNS, TABLE, Cubes, Row, record_of, write_record
 from turingspace._report.verdict import DIFFERS, NOT_CHECKED, Computed, judge, judge_theorem
 from turingspace._spec.claims import NOT_TESTABLE, Claim, ClaimsFile, Comparison, claim_files, load_claims
 from turingspace._spec.document import Place
+from turingspace._spec.formula import parse
+from turingspace._spec.names import match
 from turingspace._store.cube import stored_study
 from turingspace._store.reading import finished_studies
 from turingspace._store.spreadsheet import write_csv
@@ -110,9 +110,7 @@ def _check(
     return computed, judge(claim, computed, place)
 
 
-def _panels(
-    comparison: Comparison, found: Cubes, place: Place
-) -> dict[str, xr.Dataset]:
+def _panels(comparison: Comparison, found: Cubes, place: Place) -> dict[str, xr.Dataset]:
     cubes = {caption: found[name]["sweep"] for caption, name in comparison.panels.items()}
     for cube in cubes.values():
         offered = [str(name) for name, array in cube.data_vars.items() if flags(array) and "sample" not in array.dims]

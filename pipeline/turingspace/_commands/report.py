@@ -53,8 +53,12 @@ def report(results: str | os.PathLike[str] = "results", *, studies: Sequence[str
         written[folder / _REPLICATION] = _page(_REPLICATION, folder, papers=placed + unplaced, studies=studies_by_name)
     else:
         (folder / _REPLICATION).unlink(missing_ok=True)
-    files = listing(folder, list(written_in(folder, with_subfolders=False)), lambda path: file_in_words(path.name, None))
-    written[folder / _PAGE] = _page("front.html", folder, models=by_model, papers=papers, unplaced=unplaced, files=files)
+    files = listing(
+        folder, list(written_in(folder, with_subfolders=False)), lambda path: file_in_words(path.name, None)
+    )
+    written[folder / _PAGE] = _page(
+        "front.html", folder, models=by_model, papers=papers, unplaced=unplaced, files=files
+    )
     for path, text in written.items():
         write_atomically(path, text)
     return folder / _PAGE

@@ -25,7 +25,9 @@ def circumstances(
         return {}
     cube = cubes.get("simulation" if claim.result == "simulation" else "sweep", next(iter(cubes.values())))
     study = stored_study(cube.attrs, cube) if claim.at is None else point_of(claim, place, cubes)
-    selected = {name: float(parse(text, {}, place)) for name, text in claim.select.items() if name in study.cells.values}
+    selected = {
+        name: float(parse(text, {}, place)) for name, text in claim.select.items() if name in study.cells.values
+    }
     fixed = fixed_values(study) | selected | _rest_of_the_row(study, selected)
     assumed = " at the assumed state" if study.assume else ""
     return {

@@ -19,7 +19,7 @@ from turingspace._figures.words import labels_of
 from turingspace._report.glossary import in_words, species_in_words, what_a_blank_has
 from turingspace._report.traces import Traces
 from turingspace._store.tables import cell_variables
-from turingspace._store.tally import first_of_each, flags, some_samples, varied
+from turingspace._store.tally import first_of_each, some_samples, varied
 
 Layer = dict[str, Any]
 
@@ -40,6 +40,7 @@ def explorer(
     if not (varied(first) and first["status"].size):
         return None
     traces = Traces(stored_diagram(folder) if is_traced and len(varied(first)) > 1 else None)
+    coordinates: xr.Dataset | xr.DataArray
     if "sample" in first.dims:
         axes, note = shown_parameters(first, cell_variables(first)[0], ranking, 2)[0], ""
         layers, coordinates = _samples(sources)
@@ -51,7 +52,12 @@ def explorer(
         "sampled": "sample" in first.dims,
         "axes": axes,
         "parameters": [
-            {"name": name, "label": labels_of(first).get(name, ""), "values": coordinates[name].values.tolist(), "log": first[name].attrs.get("scale") == "log"}
+            {
+                "name": name,
+                "label": labels_of(first).get(name, ""),
+                "values": coordinates[name].values.tolist(),
+                "log": first[name].attrs.get("scale") == "log",
+            }
             for name in order
         ],
         "layers": layers,
@@ -155,4 +161,6 @@ def _thinning(array: xr.DataArray, by_class: list[np.ndarray], samples: int) -> 
         return f"The first {drawn:,} samples that have a value are drawn." if _MOST_VALUES == drawn < samples else ""
     if drawn == samples:
         return ""
-    return f"{drawn:,} of {samples:,} samples are drawn: the first {_MOST_DOTS:,} of each class, and all of a rarer one."
+    return (
+        f"{drawn:,} of {samples:,} samples are drawn: the first {_MOST_DOTS:,} of each class, and all of a rarer one."
+    )

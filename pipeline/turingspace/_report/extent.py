@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ class Extents:
     table: pd.DataFrame  # This has the shares of the cube's classes.
     noun: str  # This is "cell", or "run" in a simulation.
 
-    @property
+    @cached_property
     def total(self) -> int:
         return cell_count(self.cube) if self.noun == "cell" else int(self.cube["status"].size)
 
@@ -55,10 +56,13 @@ class Extents:
     def array(self, variable: str) -> xr.DataArray:
         return self.cube[self.name(variable)]
 
+    @cached_property
+    def _counts(self) -> dict[tuple[str, str, str], int]:
+        return {(row["variable"], row["species"], row["class"]): row["cells"] for row in self.table.to_dict("records")}
+
     def share(self, variable: str, classes: Sequence[Flag], species: str = "") -> float:
-        table = self.table
-        rows = table[(table["variable"] == self.name(variable)) & (table["species"] == species)]
-        return int(rows.loc[rows["class"].isin([member.meaning for member in classes]), "cells"].sum()) / self.total
+        name = self.name(variable)
+        return sum(self._counts.get((name, species, member.meaning), 0) for member in classes) / self.total
 
     def listed(self, variable: str) -> str:
         """Give the share of each class, from the largest down."""

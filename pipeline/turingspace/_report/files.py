@@ -8,12 +8,12 @@ from typing import NamedTuple
 import xarray as xr
 from PIL import Image
 
-from turingspace._figures.maps import draw_map
 from turingspace._figures.curves import stored_diagram
-from turingspace._report.thresholds import is_traced
-from turingspace._store.tally import varied
+from turingspace._figures.maps import draw_map
 from turingspace._paths import replacing
+from turingspace._report.thresholds import is_traced
 from turingspace._store.identity import METADATA, STORES
+from turingspace._store.tally import varied
 
 SIMULATION = "simulation"  # This is the folder of a study's figures of runs.
 
@@ -99,7 +99,7 @@ def preview(figure: Picture, folder: Path) -> Picture:
 
 
 def preview_of_map(folder: Path, cube: xr.Dataset, variable: str, species: Sequence[str]) -> Picture | None:
-    """A map is drawn here, for the preview alone, if `plot` has not drawn it for this cube or with just these species."""
+    """A map that `plot` has not drawn for this cube, or not with just these species, is drawn for the preview."""
     stored = map_of(folder, variable, species)
     is_plotted = stored is not None and is_current(stored.path, folder / STORES["sweep"])
     concerned = [name for name in cube["species"].values if name in species]

@@ -13,23 +13,33 @@ import pandas as pd
 import xarray as xr
 
 from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Possible, Regime, Trouble, Turing
-from turingspace._figures.digits import on_axis, percent, span
+from turingspace._figures.digits import on_axis, span
 from turingspace._figures.hits import kept_note
 from turingspace._figures.words import assumption_note
-from turingspace._report.extent import LETTERS, LIFEBOATS, PATTERNS, RUNS, THEOREMS, UNDECIDED, Extents, Finding, counted, sentence
-from turingspace._report.ranking import ranking_findings
+from turingspace._report.extent import (
+    LETTERS,
+    LIFEBOATS,
+    PATTERNS,
+    RUNS,
+    THEOREMS,
+    UNDECIDED,
+    Extents,
+    Finding,
+    counted,
+    sentence,
+)
 from turingspace._report.formulas import switched_off
+from turingspace._report.ranking import ranking_findings
 from turingspace._report.thresholds import thresholds
-from turingspace._typeset.document import listed
 from turingspace._spec.formula import written
 from turingspace._spec.model import Species
 from turingspace._spec.study import Parameters, Study
 from turingspace._spec.theorems import PROVED, REFUTED
-from turingspace._store.diagram import loops, read_table
-from turingspace._store.tally import flags, varied
+from turingspace._store.tally import flags
 from turingspace._store.writings import read_theorems
 from turingspace._system.building import system_of
 from turingspace._system.scenario import Scenario
+from turingspace._typeset.document import listed
 
 # Each row has some classes of a variable, and what they mean without movement.
 _Rows = tuple[tuple[tuple[Flag, ...], str], ...]
@@ -78,7 +88,11 @@ class Findings(NamedTuple):
 
 
 def findings(
-    study: Study, cubes: Mapping[str, xr.Dataset], tables: Mapping[str, pd.DataFrame], rankings: Mapping[str, pd.DataFrame], folder: Path
+    study: Study,
+    cubes: Mapping[str, xr.Dataset],
+    tables: Mapping[str, pd.DataFrame],
+    rankings: Mapping[str, pd.DataFrame],
+    folder: Path,
 ) -> Findings:
     """`tables` has the shares of each cube's classes, and `rankings` the ranking of its parameters."""
     sentences, headlines = list(_letters(study)), []

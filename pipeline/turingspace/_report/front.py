@@ -9,7 +9,18 @@ import xarray as xr
 
 from turingspace._classes import Effect, Lifeboat, Possible, Regime
 from turingspace._report.exhibits import Exhibit
-from turingspace._report.extent import RANKING, LETTERS, UNDECIDED, LIFEBOATS, NOTABLE, PATTERNS, RUNS, THEOREMS, THRESHOLDS, Finding
+from turingspace._report.extent import (
+    LETTERS,
+    LIFEBOATS,
+    NOTABLE,
+    PATTERNS,
+    RANKING,
+    RUNS,
+    THEOREMS,
+    THRESHOLDS,
+    UNDECIDED,
+    Finding,
+)
 from turingspace._report.files import preview, preview_of_map
 from turingspace._report.glossary import with_capital
 from turingspace._report.papers import Cubes, Paper

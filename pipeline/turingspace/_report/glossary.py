@@ -61,7 +61,7 @@ COLUMNS = {
     "kind": "kind of bifurcation",
     "omega": "angular frequency of the oscillation that starts there",
     "l1": "first Lyapunov coefficient; where it is negative, the cycle that starts there is small and attracts",
-    "criticality": "supercritical if the cycle or the pattern grows gradually from nothing, and subcritical if it jumps",
+    "criticality": "supercritical if the cycle or the pattern grows from nothing, and subcritical if it jumps",
     "wavenumber": "2π over the wavelength of the pattern that starts there",
     "interior": "whether every species is present at the equilibrium",
     "quadratic": "coefficient of the pattern's amplitude equations; its sign chooses between hot and cold spots",

@@ -14,8 +14,8 @@ from turingspace._report.formulas import extent, switched_off
 from turingspace._report.glossary import with_capital
 from turingspace._report.methods_of_runs import habitat, run_methods
 from turingspace._report.thresholds import is_traced
-from turingspace._spec.schema import Span
 from turingspace._spec.formula import written
+from turingspace._spec.schema import Span
 from turingspace._spec.study import Study
 from turingspace._store.diagram import read_tables
 from turingspace._store.tally import panel_axes, tally
@@ -43,7 +43,11 @@ _WAYS_OF_PROOF = {
 
 
 def methods(
-    study: Study, cubes: Mapping[str, xr.Dataset], tables: Mapping[str, pd.DataFrame], rankings: Mapping[str, pd.DataFrame], folder: Path
+    study: Study,
+    cubes: Mapping[str, xr.Dataset],
+    tables: Mapping[str, pd.DataFrame],
+    rankings: Mapping[str, pd.DataFrame],
+    folder: Path,
 ) -> str:
     """`tables` has the shares of each cube's classes, and `rankings` the ranking of its parameters."""
     versions = dict.fromkeys(json.loads(cube.attrs["versions"])["turingspace"] for cube in cubes.values())
@@ -121,8 +125,8 @@ def _equilibria(study: Study, cells: Extents) -> Iterator[str]:
 def _turing(study: Study, cells: Extents) -> Iterator[str]:
     if not cells.has("turing"):
         yield (
-            "Turing instability was taken to be possible, for some rates of diffusion, where a subset of the species is "
-            "unstable by itself at a stable equilibrium."
+            "Turing instability was taken to be possible, for some rates of diffusion, where a subset of the species "
+            "is unstable by itself at a stable equilibrium."
         )
         return
     movement = "movement and flow" if study.model.advection else "movement"
@@ -153,7 +157,9 @@ def _attractors(study: Study, cells: Extents) -> Iterator[str]:
 def _baseline(study: Study, cells: Extents) -> Iterator[str]:
     if not cells.has("lifeboat"):
         return
-    values = listed([f"{name} = {written(value)}" for name, value in switched_off(study).items()] or ["the same values"])
+    values = listed(
+        [f"{name} = {written(value)}" for name, value in switched_off(study).items()] or ["the same values"]
+    )
     yield (
         f"The effect of {study.mechanism} was judged against a baseline with {values}. A life boat, which keeps a "
         "species that the baseline loses, was decided from the equilibria and their invasion rates, and from orbits "

@@ -29,8 +29,10 @@ def run_methods(study: Study, cube: xr.Dataset) -> Iterator[str]:
     assert file is not None
     if own.cells:
         place = f" on {habitat(study)}"
+    elif study.model.diffusion is not None:
+        place = " without movement"
     else:
-        place = "" if study.model.diffusion is None else " without movement"
+        place = ""
     yield f"Simulations{place} ran to t = {own.until:.12g}, from {_start(file, own)}."
     if file.vary:
         yield f"In them, {listed([f'{name} = {formula}' for name, formula in file.vary.items()])}."

@@ -67,9 +67,7 @@ class Paper:
 
     @property
     def unexplained(self) -> list[Row]:
-        """These claims differ, and a summary that speaks of the paper's errors has not been shown for them."""
-        if self.summary and all(line.found for line in self.summary):
-            return [row for row in self.recomputed if row["verdict"] == DIFFERS]
+        """These claims differ, and no line of the summary that is shown rests on them."""
         explained = [row for line in self.summary if line.found for row in line.rows]
         return [row for row in self.rows if row["verdict"] == DIFFERS and row not in explained]
 

@@ -59,13 +59,16 @@ def ranking_findings(study: Study, cells: Extents, table: pd.DataFrame) -> Itera
         if not parts:
             claim = f"no parameter by itself was shown to explain any of the variance of {what}"
         elif rows["high"].max() < _LITTLE:
-            claim = f"no parameter by itself explains much of the variance of {what}; the highest shares are of {listed(parts)}"
+            highest = f"the highest shares are of {listed(parts)}"
+            claim = f"no parameter by itself explains much of the variance of {what}; {highest}"
         else:
             claim = f"the variance of {what} is explained most by {listed(parts)}"
         if first["defined"] < 1:
             claim = f"in the {percent(first['defined'])} of the samples where it has a value, {claim}"
         is_of_orbits = variable_of(cube, first["variable"])[0].rstrip("_") in _OF_ORBITS
-        yield Finding(RANKING, sentence(cells, claim, still=is_of_orbits, linear=not is_of_orbits), variable=_stem(cube))
+        yield Finding(
+            RANKING, sentence(cells, claim, still=is_of_orbits, linear=not is_of_orbits), variable=_stem(cube)
+        )
     if panels and (study.file.samples is None or study.file.samples.where):
         text = "The parameters were not drawn independently, so each share includes what one says of the others."
         yield Finding(RANKING, text, variable=_stem(cube))

@@ -12,13 +12,13 @@ from markupsafe import Markup
 from turingspace._figures.hits import kept_note
 from turingspace._figures.words import assumption_note, cell_count, empty_note
 from turingspace._report.exhibits import exhibits
-from turingspace._report.ranking import ranking_of, ranking_rows
 from turingspace._report.explorer import explorer
 from turingspace._report.files import SIMULATION, Picture, listing, picture, written_in
 from turingspace._report.findings import findings
 from turingspace._report.formulas import setting
 from turingspace._report.glossary import COLUMNS, KINDS, file_in_words, variable_of
 from turingspace._report.methods import methods
+from turingspace._report.ranking import ranking_of, ranking_rows
 from turingspace._report.sets import fixed_values
 from turingspace._report.shares import counted_shares, share_groups
 from turingspace._report.thresholds import is_traced

@@ -26,7 +26,9 @@ def nearest_set(sets: Mapping[str, Mapping[str, float]], fixed: Mapping[str, flo
     candidates = []
     for name, own in sets.items():
         shared = {spellings[canonical(key)]: value for key, value in own.items() if canonical(key) in spellings}
-        changed = {key: fixed[key] for key, value in shared.items() if not math.isclose(fixed[key], value, rel_tol=_SAME)}
+        changed = {
+            key: fixed[key] for key, value in shared.items() if not math.isclose(fixed[key], value, rel_tol=_SAME)
+        }
         if 2 * len(shared) >= len(own) and 3 * len(changed) <= len(shared):
             candidates.append((name, changed))
     if not candidates:

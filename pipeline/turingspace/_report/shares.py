@@ -29,7 +29,7 @@ def share_groups(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[dict[str, An
         if name == free_name("reason", varied(cube)) or (is_run and name == "regime"):
             continue
         members = list(flags(cube[name]) or ())
-        classes = [
+        classes: list[dict[str, Any]] = [
             {"member": member, "cells": row["cells"]} | _percentages(row)
             for member, row in zip(members, rows.to_dict("records"), strict=True)
             if row["cells"]

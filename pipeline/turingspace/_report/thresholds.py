@@ -15,7 +15,12 @@ from turingspace._typeset.table import in_prose
 
 _MOST_POINTS = 6
 # In a list of curves, these kinds need more than their names.
-_NAMES = {"cycle_fold": "fold of cycles", "cycle_invasion": "invasion of a cycle", "infinity": "an equilibrium goes to infinity", "boundary": "an equilibrium leaves the range"}
+_NAMES = {
+    "cycle_fold": "fold of cycles",
+    "cycle_invasion": "invasion of a cycle",
+    "infinity": "an equilibrium goes to infinity",
+    "boundary": "an equilibrium leaves the range",
+}
 
 
 def is_traced(cube: xr.Dataset, folder: Path) -> bool:
@@ -67,5 +72,3 @@ def _owner(study: Study, is_interior: bool, state: pd.Series) -> str:
 
 def _named(kind: str) -> str:
     return _NAMES.get(kind) or in_prose(kind)
-
-

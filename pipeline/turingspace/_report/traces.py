@@ -32,6 +32,8 @@ class Traces:
         for index in np.ndindex(array.shape[:-2]):
             if on_panel_of(cube, array[index], self.diagram) is None:
                 by_panel.append(None)
+            elif cube.attrs["kind"] == "sweep" and _is_uniform(array[index].values):
+                by_panel.append([])  # It has no border, and to look for one takes time.
             else:
                 by_panel.append([self._number(line) for line in lines_on_map(cube, array[index], self.diagram)])
         return by_panel
@@ -42,6 +44,10 @@ class Traces:
         if number == len(self.curves):
             self.curves.append(trace)
         return number
+
+
+def _is_uniform(values: np.ndarray) -> bool:
+    return bool(np.isnan(values).all() or (values == values.flat[0]).all())
 
 
 def _rounded(values: np.ndarray) -> list[float | None]:

@@ -94,7 +94,9 @@ def _check_statement(statement: Statement, file: ClaimsFile, place: Place) -> No
     needed, contrary = _GROUNDS[statement.verdict]
     for key in needed:
         if not getattr(statement, key):
-            raise place.error(f"nothing checks its verdict '{statement.verdict}'. List some claims' tags under `{key}`.")
+            raise place.error(
+                f"nothing checks its verdict '{statement.verdict}'. List some claims' tags under `{key}`."
+            )
     for key in contrary:
         if getattr(statement, key):
             raise (place / key).error(f"contradicts the verdict '{statement.verdict}'. Write '{HOLDS_IN_PART}'.")

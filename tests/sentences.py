@@ -16,6 +16,7 @@ MECHANISM = "(?P<mechanism>.+?)"
 AMONG = f"({ASSUMED}|{STILL}|)(?:in the (.+?%) of the samples where it has a value, )?"
 RANKED = "“(.+)”( in the runs)?"
 ROUGHLY = 0.06  # So far may two estimates of a share of the variance lie apart.
+OF_ORBITS = "dynamics", "persists", "life boat", "period of the cycle", "least density", "greatest density"
 LEGENDS = {
     "life boat": "lifeboat",
     "conditional life boat": "conditional",
@@ -60,7 +61,7 @@ REGIONS = {
     "a population can grow without bound": ("still", "dynamics", "unbounded"),
     "almost every start loses (?P<who>.+)": ("still", "persistence", "never"),
     "the start decides the survival of (?P<who>.+)": ("still", "persistence", "sometimes"),
-    "movement destabilises a stable equilibrium, and a stationary pattern grows fastest,": (
+    "movement destabilises a stable equilibrium, and a stationary Turing pattern grows fastest,": (
         "linear",
         "turing",
         "stationary",
@@ -257,35 +258,34 @@ class Reader:
             array = is_in(array, LEGENDS.get(legend, legend.lower().replace(" ", "_")))
         return array.values.astype(float)
 
-    def ranking(self, scope, defined, name, in_runs, leaders):
-        """Each share is estimated again, more roughly, and no parameter that is left out may be far ahead."""
-        is_of_orbits = name.startswith(
-            ("dynamics", "persists", "life boat", "period of the", "least den", "greatest den")
-        )
-        assert in_runs or scope == self.scope("still" if is_of_orbits else "linear")
+    def indices(self, scope, defined, name, in_runs):
+        """Check what a ranking covers. Return each parameter's share, roughly, and the number of samples."""
+        assert in_runs or scope == self.scope("still" if name.startswith(OF_ORBITS) else "linear")
         values = self.ranked(name, in_runs)
         has_value = np.isfinite(values)
         assert bool(defined) != has_value.all()
         if defined:
             check_percent(defined, has_value)
-        found = {
-            parameter: first_order(self.cube[parameter].values[has_value], values[has_value])
-            for parameter in json.loads(self.cube.varied)
-        }
-        said = {each: float(share) / 100 for each, share in re.findall(r"(\w+) \((?:over )?([\d.]+)%\)", leaders or "")}
+        columns = {parameter: self.cube[parameter].values[has_value] for parameter in json.loads(self.cube.varied)}
+        return {key: first_order(column, values[has_value]) for key, column in columns.items()}, has_value.sum()
+
+    def ranking(self, *words):
+        """No parameter that is left out may be far ahead of one that is named."""
+        leaders = re.findall(r"(\w+) \((?:over )?([\d.]+)%\)", words[-1])
+        said = {parameter: float(share) / 100 for parameter, share in leaders}
         assert list(said.values()) == sorted(said.values(), reverse=True)
-        for parameter, index in found.items():
+        for parameter, index in self.indices(*words[:-1])[0].items():
             if parameter in said:
                 assert said[parameter] == pytest.approx(index, abs=ROUGHLY)
             else:
-                assert index < min(said.values(), default=0) + ROUGHLY
+                assert index < min(said.values()) + ROUGHLY
 
-    def weak_ranking(self, scope, defined, name, in_runs, leaders):
-        self.ranking(scope, defined, name, in_runs, leaders)
-        assert all(float(share) < 5 for share in re.findall(r"([\d.]+)%", leaders))
+    def weak_ranking(self, *words):
+        assert max(self.indices(*words)[0].values()) < 0.05
 
-    def no_ranking(self, scope, defined, name, in_runs):
-        self.ranking(scope, defined, name, in_runs, "")
+    def unsure_ranking(self, *words):
+        indices, samples = self.indices(*words)
+        assert max(indices.values()) < ROUGHLY + 4 / samples**0.5
 
     def dependent(self):
         assert "table" in self.study or self.study["samples"]["where"]
@@ -363,11 +363,11 @@ OTHERS = {
         Reader.no_possible_pattern,
     ),
     f"{AMONG}the variance of {RANKED} is explained most by (.+)": ("", Reader.ranking),
-    f"{AMONG}no parameter by itself explains much of the variance of {RANKED}; the highest shares are of (.+)": (
+    f"{AMONG}no parameter by itself explains as much as 5% of the variance of {RANKED}": ("", Reader.weak_ranking),
+    f"{AMONG}the samples do not show which parameter explains most of the variance of {RANKED}": (
         "",
-        Reader.weak_ranking,
+        Reader.unsure_ranking,
     ),
-    f"{AMONG}no parameter by itself was shown to explain any of the variance of {RANKED}": ("", Reader.no_ranking),
     "the parameters were not drawn independently, so each share includes what one says of the others": (
         "",
         Reader.dependent,

@@ -24,8 +24,9 @@ STUDIES = {
         "model": STEEP,
         "set": {"k": 1},
         "axes": {"h": {"from": 0, "to": 1, "points": 600}},
-        "assume": {"x": "2 + h + 100*h^1000"},
+        "assume": {"x": "2 + h + 100*exp(1000*(h - 1))"},
     },
+    "empty": {"model": "brusselator", "set": {"d": 1}, "axes": {"b": {"from": 1, "to": 4, "points": 600}, "a": [2, 3]}},
     "calm": {"model": "brusselator", "axes": {"b": [1, 2]}, "attractors": True},
     "samples": {
         "model": RARE,
@@ -114,6 +115,9 @@ def test_the_mouse_reads_cells_and_zooms(results, browser):
     for i, j in ((2, 3), (12, 9), (3, 15)):
         assert_reads(shown.hover((i + 0.5) / 21, (j + 0.5) / 17), cubes["cube"].isel(d=0, a=i, b=j))
     area = shown.root.find_element("class name", "nsewdrag")
+    ActionChains(browser).click(area).move_by_offset(90, 90).pause(0.4).perform()
+    assert_reads(shown.readout(), cubes["cube"].isel(d=0, a=10, b=8))
+    shown.root.find_element("css selector", ".hint button").click()
     ActionChains(browser).click_and_hold(area).move_by_offset(60, 60).move_by_offset(40, 40).release().perform()
     assert float(shown.hover(0.1, 0.5)["a"]) > 1.9
     assert "number of unstable foci or nodes with every species (n_hopf)" in texts(shown.root, "option")
@@ -169,11 +173,17 @@ def test_a_saved_picture_has_its_legend(results, browser):
 def test_a_few_far_values_do_not_flatten_the_scale(results, browser):
     """The residual is 1 + h, but for the last few cells, where it rises to 102."""
     shown = Map(browser, results[1], "steep")
-    assert "Thinned" not in browser.find_element("tag name", "main").text
     shown.choose("residual")
     shown.wait(lambda: "far beyond the colour scale" in shown.root.text)
     assert 1.9 < shown.traces()[0]["zmax"] < 3
     assert float(shown.hover(0.9995, 0.5)["residual"]) > 10
+
+
+def test_a_thinned_grid_and_an_empty_turing_space_are_noted(results, browser):
+    browser.get((results[1] / "empty/index.html").as_uri())
+    notes = " ".join(texts(browser, ".note"))
+    assert "No Turing cell among 1,200" in notes
+    assert "Thinned to 512 of 600 values of b" in notes
 
 
 def test_a_blank_map_says_why(results, browser):
@@ -200,6 +210,11 @@ def test_thinned_samples_keep_every_rare_one_of_the_variable_that_is_shown(resul
     assert len(np.unique(cube.effect)) == 1
     assert shown.traces()[0]["text"].count("no coexistence") == rare
     assert f"{1000 + rare:,} of 4,096 samples are drawn" in shown.root.text
+    as_phone(browser)
+    shown = Map(browser, results[1], "samples")
+    tapped = shown.tap(0.5, 0.9)
+    assert float(tapped["a"]) > 0.85
+    assert np.isclose(cube.a, float(tapped["a"]), 1e-5).any()
     assert "a" in [
         Select(shown.root.find_element("name", side)).first_selected_option.text for side in ("across", "up")
     ]

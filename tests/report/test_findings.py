@@ -48,7 +48,7 @@ def test_regions_and_thresholds(tmp_path):
     """Patterns begin at b = (1 + a/sqrt(d))^2, and cycles at b = 1 + a^2."""
     text = said(BRUSSELATOR | {"attractors": True}, tmp_path, traced=True)
     assert "movement destabilises none, in 30% of the cells, all within b from 0.1 to 2.1." in text
-    assert "stationary pattern grows fastest, in 20% of the cells, all within b from 3.1 to 4.1." in text
+    assert "stationary Turing pattern grows fastest, in 20% of the cells, all within b from 3.1 to 4.1." in text
     assert "Without movement, the populations can coexist only on a cycle in 50% of the cells, all within b" in text
     assert "Thresholds of coexistence: Turing at b = 2.25; Hopf at b = 5." in text
 
@@ -113,6 +113,13 @@ def test_a_wrong_ranking_is_noticed(true, false, ranked):
     assert true in text
     with pytest.raises(AssertionError):
         Reader(folder / "own").read(text.replace(true, false))
+
+
+def test_parameters_that_matter_only_together_are_not_named(tmp_path):
+    """The species persists where a and b have one sign, and neither alone says anything of that."""
+    crossed = model({"x": "x*(a*b - x)"}, {"a": 1, "b": 1})
+    text = said({"model": crossed, "samples": {"count": 2048, "ranges": {"a": [-1, 1], "b": [-1, 1]}}}, tmp_path)
+    assert "No parameter by itself explains as much as 5% of the variance of “regime: " in text
 
 
 def test_turing_hopf_cells_are_not_called_free_of_patterns(tmp_path):

@@ -159,6 +159,7 @@ def test_a_summary_or_a_set_that_nothing_could_check_is_refused(results, keys, s
         turingspace.replicate(results / "claims.yaml", results)
 
 
+@pytest.mark.filterwarnings("ignore:.*held the finished cube")
 def test_a_summary_is_withdrawn_when_its_study_changes_and_an_older_table_still_opens(tmp_path):
     def front_page_after(a, replicates):
         study = {"model": "brusselator", "set": {"a": a}, "axes": {"b": [1]}}

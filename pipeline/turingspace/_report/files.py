@@ -18,7 +18,7 @@ from turingspace._store.tally import varied
 SIMULATION = "simulation"  # This is the folder of a study's figures of runs.
 
 _PREVIEW, _PREVIEW_WIDTH = "preview", 800  # A broad figure gets half as much again.
-_WIDEST_SINGLE = 1000  # pixels
+_WIDEST_COLUMN = 4.8  # inches
 _FIGURES, _TABLES = (".pdf", ".png", ".svg"), (".csv", ".tex", ".smt2")
 
 
@@ -26,11 +26,7 @@ class Picture(NamedTuple):
     path: Path
     width: int
     height: int
-
-    @property
-    def is_broad(self) -> bool:
-        """Such a figure has several panels side by side, and needs the room of two."""
-        return self.width > 1.2 * self.height and self.width > _WIDEST_SINGLE
+    is_broad: bool  # It was drawn for the width of a page, and needs the room of two others.
 
 
 class Entry(NamedTuple):
@@ -45,7 +41,8 @@ def picture(path: Path) -> Picture | None:
     """Return None if the file is missing or is no picture."""
     try:
         with Image.open(path) as image:
-            return Picture(path, *image.size)
+            dots_an_inch = image.info.get("dpi", [0])[0]
+            return Picture(path, *image.size, is_broad=image.width > _WIDEST_COLUMN * dots_an_inch)
     except OSError:
         return None
 
@@ -53,7 +50,7 @@ def picture(path: Path) -> Picture | None:
 def written_in(folder: Path, with_subfolders: bool = True) -> Iterator[Path]:
     """Yield the figures and the tables. Cubes and hidden files hold none."""
     for path in sorted(folder.iterdir()):
-        if path.name.startswith(".") or path.suffix == ".zarr":
+        if path.name.startswith(".") or (".zarr" in path.suffixes and path.is_dir()):
             continue
         if path.is_file() and path.suffix in (*_FIGURES, *_TABLES):
             yield path
@@ -95,7 +92,7 @@ def preview(figure: Picture, folder: Path) -> Picture:
         width = _PREVIEW_WIDTH * 3 // 2 if figure.is_broad else _PREVIEW_WIDTH
         image.thumbnail((width, 4 * width))
         image.convert("RGB").save(draft, "WEBP", quality=82, method=2)
-        return Picture(path, *image.size)
+        return Picture(path, *image.size, figure.is_broad)
 
 
 def preview_of_map(folder: Path, cube: xr.Dataset, variable: str, species: Sequence[str]) -> Picture | None:

@@ -56,7 +56,7 @@ _DYNAMICS: _Rows = (
     ((Dynamics.COLLAPSE,), "some population collapses"),
     ((Dynamics.UNBOUNDED,), "a population can grow without bound"),
 )
-_FASTEST = {Turing.STATIONARY: "a stationary pattern grows fastest", Turing.WAVE: "a wave grows fastest"}
+_FASTEST = {Turing.STATIONARY: "a stationary Turing pattern grows fastest", Turing.WAVE: "a wave grows fastest"}
 _TURING_HOPF = "with movement, an unstable equilibrium has a band of growing stationary modes, so a pattern may form,"
 _POSSIBLE = "the model has no movement, but at some rates of diffusion Turing instability is possible"
 _LOSSES = {Persists.NEVER: "almost every start loses", Persists.SOMETIMES: "the start decides the survival of"}

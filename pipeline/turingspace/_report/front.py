@@ -199,7 +199,7 @@ def _about_patterns(shown: Sequence[Shown], sections: Sequence[Section]) -> list
         if _has(finding, Effect.INDUCES_TURING) and any(study is other for other in patterned):
             return [(f"{with_capital(study['mechanism'])} makes them", study)]
     if patterned:
-        return [("Movement makes them", patterned[0])]
+        return [("They occur", patterned[0])]
     for member, words in (
         (Regime.TURING_HOPF, "They may form, where the equilibrium is unstable anyway"),
         (Possible.YES, "They are possible, at some rates of diffusion"),

@@ -49,18 +49,17 @@ def _ranked(cube: xr.Dataset, row: pd.Series) -> str:
 
 
 def ranking_findings(study: Study, cells: Extents, table: pd.DataFrame) -> Iterator[Finding]:
-    """There is one for each panel of the figure. Only a parameter whose interval lies above 0 is named."""
+    """There is one for each panel of the figure. The names stop at the first parameter whose interval reaches 0."""
     cube, panels = cells.cube, shown_outputs(cells.cube, table)
     is_run = cube.attrs["kind"] == "simulation"
     for rows in panels:
-        first, leading = rows.iloc[0], rows[rows["low"] > 0].head(_MOST_NAMED)
+        first, leading = rows.iloc[0], rows[(rows["low"] > 0).cummin()].head(_MOST_NAMED)
         what = f"“{_ranked(cube, first)}”" + (" in the runs" if is_run else "")
         parts = [f"{row.parameter} ({percent(float(str(row.first_order)))})" for row in leading.itertuples()]
-        if not parts:
-            claim = f"no parameter by itself was shown to explain any of the variance of {what}"
-        elif rows["high"].max() < _LITTLE:
-            highest = f"the highest shares are of {listed(parts)}"
-            claim = f"no parameter by itself explains much of the variance of {what}; {highest}"
+        if rows["high"].max() < _LITTLE:
+            claim = f"no parameter by itself explains as much as {percent(_LITTLE)} of the variance of {what}"
+        elif not parts:
+            claim = f"the samples do not show which parameter explains most of the variance of {what}"
         else:
             claim = f"the variance of {what} is explained most by {listed(parts)}"
         if first["defined"] < 1:

@@ -3,7 +3,10 @@
 
 const NARROW = 640; // On a plot of fewer pixels than this, the legend stands below the map.
 const LEGEND_ROW = 19; // pixels
+const TAP = 8; // A press that moves by fewer pixels than this is no drag.
+const BY_TOUCH = matchMedia("(pointer: coarse)").matches;
 const CONTROLS = {
+  doubleClick: BY_TOUCH ? false : "reset",
   responsive: true, displaylogo: false, showSendToCloud: false, displayModeBar: true,
   modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d"], toImageButtonOptions: { scale: 2 },
 };
@@ -80,8 +83,16 @@ function colours(layer, isNarrow) {
   return { colorscale, showscale: false, ...between(-0.5, count - 0.5) };
 }
 
+function placeOfLeast(values) {
+  return values.reduce((best, value, place) => (value < values[best] ? place : best), 0);
+}
+
+function onScale(parameter, value) {
+  return parameter.log ? Math.log10(value) : value;
+}
+
 function edges(parameter) {
-  const centres = parameter.log ? parameter.values.map(Math.log10) : parameter.values;
+  const centres = parameter.values.map((value) => onScale(parameter, value));
   if (centres.length < 2) return undefined;
   return [1.5 * centres[0] - 0.5 * centres[1], 1.5 * centres.at(-1) - 0.5 * centres.at(-2)];
 }
@@ -190,7 +201,7 @@ class Explorer {
     const type = parameter.log ? "log" : "linear";
     const text = wrapped(named(parameter), 50);
     const range = this.sampled ? undefined : edges(parameter);
-    return { title: { text }, range, type, uirevision: parameter.name, showgrid: false, zeroline: false, ticks: "outside", showline: true, mirror: true };
+    return { title: { text }, range, autorange: !range, type, uirevision: parameter.name, showgrid: false, zeroline: false, ticks: "outside", showline: true, mirror: true };
   }
 
   // Say whether every cell that is drawn has no value, or some, or none.
@@ -209,9 +220,10 @@ class Explorer {
 
   pinMark() {
     if (!this.isPinned) return [];
-    const at = (parameter, index) => (parameter.log ? Math.log10(parameter.values[index]) : parameter.values[index]);
+    const at = (parameter, index) => onScale(parameter, parameter.values[index]);
     const [x, y] = [at(this.x, this.place[1]), this.y ? at(this.y, this.place[0]) : 0];
-    return [{ x, y, text: "", ax: 14, ay: -22, arrowhead: 2, arrowwidth: 2, arrowcolor: "#000000" }];
+    const text = wrapped(describe(this.layer, this.cell(...this.place)), 24);
+    return [{ x, y, text, bgcolor: "#ffffff", bordercolor: "#000000", ax: 0, ay: -32, arrowhead: 2, arrowcolor: "#000000" }];
   }
 
   annotations() {
@@ -252,8 +264,8 @@ class Explorer {
       uirevision: "kept",
       showlegend: keys.length > 0,
       plot_bgcolor: this.sampled ? "#d7d7d7" : "#ffffff",
-      hovermode: "closest",
-      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // A finger must be able to scroll past the map.
+      hovermode: BY_TOUCH ? false : "closest",
+      dragmode: BY_TOUCH ? false : "zoom", // A finger must be able to scroll past the map.
     };
     this.plot.style.height = `${layout.height}px`;
     this.plot.style.minHeight = "0";
@@ -263,20 +275,37 @@ class Explorer {
     await Plotly.react(this.plot, [trace, ...keys], layout, CONTROLS);
   }
 
-  placeOf({ pointIndex }) {
-    return this.sampled ? Array(2).fill(this.layer.samples[pointIndex]) : pointIndex;
-  }
-
-  hover(point) {
+  hover({ pointIndex }) {
     if (this.isPinned) return;
-    this.place = this.placeOf(point);
+    this.place = this.sampled ? Array(2).fill(this.layer.samples[pointIndex]) : pointIndex;
     this.read();
   }
 
-  // A second tap on a pinned cell releases it.
-  tap(point) {
-    const place = this.placeOf(point);
-    this.pin(place, !(this.isPinned && String(place) === String(this.place)));
+  // Return the cell or the sample that is nearest to a point of the screen, or null if that is off the map.
+  placeAt({ clientX, clientY }) {
+    const box = this.plot.querySelector(".nsewdrag").getBoundingClientRect();
+    if (clientX < box.left || clientX > box.right || clientY < box.top || clientY > box.bottom) return null;
+    const distances = (parameter, [low, high], pixels, aim) =>
+      parameter?.values.map((value) => Math.abs((pixels * (onScale(parameter, value) - low)) / (high - low) - aim));
+    const across = distances(this.x, this.plot.layout.xaxis.range, box.width, clientX - box.left);
+    const up = distances(this.y, this.plot.layout.yaxis.range ?? [0, 1], box.height, box.bottom - clientY);
+    if (!this.sampled) return [up ? placeOfLeast(up) : 0, placeOfLeast(across)];
+    const { samples } = this.layer;
+    const nearest = samples[placeOfLeast(samples.map((sample) => Math.hypot(across[sample], up?.[sample] ?? 0)))];
+    return samples.length ? [nearest, nearest] : null;
+  }
+
+  // Plotly reports no click of a finger, so presses are followed here. A second one on a pinned cell releases it.
+  watchTaps() {
+    let press = null;
+    this.plot.addEventListener("pointerdown", (event) => (press = event), true);
+    addEventListener("pointercancel", () => (press = null), true);
+    addEventListener("pointerup", (event) => {
+      const isTap = press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < TAP;
+      const place = isTap ? this.placeAt(event) : null;
+      press = null;
+      if (place) this.pin(place, !(this.isPinned && String(place) === String(this.place)));
+    }, true);
   }
 
   pin(place, isPinned) {
@@ -314,7 +343,7 @@ async function build(root) {
   const explorer = new Explorer(root, data);
   await explorer.draw();
   explorer.plot.on("plotly_hover", (event) => explorer.hover(event.points[0]));
-  explorer.plot.on("plotly_click", (event) => explorer.tap(event.points[0]));
+  explorer.watchTaps();
   let wasNarrow = explorer.isNarrow;
   addEventListener("resize", () => {
     if (explorer.isNarrow !== wasNarrow) explorer.draw();

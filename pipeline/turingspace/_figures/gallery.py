@@ -45,7 +45,8 @@ def _shown(cube: xr.Dataset, width: float) -> tuple[xr.Dataset, str]:
         if shown.sizes[dim] < cube.sizes[dim]
     ]
     notes += [f"At {dim} = {on_axis(shown[dim].item(), cube[dim].values, 4)}." for dim in others]
-    return shown, " ".join(notes)
+    verdicts = shown.drop_vars("trajectory").compute()  # These are small, and each tile asks for several.
+    return verdicts.assign(trajectory=shown["trajectory"]), " ".join(notes)
 
 
 def _tile(run: xr.Dataset) -> np.ndarray:

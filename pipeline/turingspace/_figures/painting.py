@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import ScaledTranslation
 
 from turingspace._classes import Answer, Regime
 from turingspace._figures.key import HATCHES, Entries
@@ -17,6 +18,7 @@ from turingspace._figures.style import fill_axes
 
 MOST_POINTS = 1024
 _EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as an image, which is quick
+_OUTWARDS = {"left": (-1, 0), "right": (1, 0), "bottom": (0, -1), "top": (0, 1)}
 _NO_EQUILIBRIUM, _BOUNDARY_TOO = ("///", "no equilibrium"), ("\\" * 3, "a boundary state is stable too")
 
 
@@ -59,8 +61,10 @@ def paint(axes: Axes, panel: xr.DataArray, palette: Palette, is_final: bool) -> 
     else:
         axes.pcolormesh(x, y, palette(values), rasterized=True)
     if is_final:  # The frame would hide the outermost cells of a fine map.
-        for spine in axes.spines.values():
-            spine.set_position(("outward", spine.get_linewidth() / 2))
+        for side, outwards in _OUTWARDS.items():
+            spine = axes.spines[side]
+            right, up = np.multiply(outwards, spine.get_linewidth() / 2 / 72)
+            spine.set_transform(spine.get_spine_transform() + ScaledTranslation(right, up, axes.figure.dpi_scale_trans))
     if look().grey:
         kinds = palette.kinds(values)
         for code, (filled, _) in palette.fills(np.unique(kinds).tolist()).items():

@@ -59,7 +59,8 @@ _STYLE: dict[str, Any] = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
 # No style may change these: the page keeps its width, and a user's text is never run as LaTeX.
-_FIXED = {"savefig.bbox": "standard", "text.usetex": False, "text.parse_math": True, "figure.autolayout": False}
+_FIXED = {"savefig.bbox": "standard", "text.usetex": False, "text.parse_math": True}
+_FIXED |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
     "omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
@@ -156,7 +157,7 @@ def save(figure: Figure, stem: Path) -> list[Path]:
     set_texts(figure.axes, *(text for part in (figure, *figure.subfigs) for text in part.texts))
     if engine := figure.get_layout_engine():  # once, and not again for each format
         engine.execute(figure)
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
     for axes in figure.axes:
         if axes.axison and axes.name != "3d":
             _thin_labels(axes.xaxis)

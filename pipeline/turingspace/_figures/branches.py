@@ -29,7 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _BRANCHES = {"stable": "stable", "oscillatory": "unstable focus or node", "saddle": "saddle"}
 _CYCLES = {"stable": "stable cycle", "unstable": "unstable cycle", "undecided": "cycle, stability undecided"}
-_PANEL, _MOST_ROWS = Shape(26, 15, 0.26, height=8), 5
+_PANEL, _MOST_ROWS = Shape(20, 15, 0.26, height=9), 5
 _WIDE = 30.0  # a species whose branches differ in height by more than this factor gets a logarithmic scale
 _NARROW = 0.05  # of the axis: cycles that span less get a closer view of their period
 _RUNAWAY = 3.0  # a branch that goes to infinity is shown up to this many times the rest of the panel

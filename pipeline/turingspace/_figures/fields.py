@@ -20,8 +20,8 @@ from turingspace._outcomes import LOST_SHARE_OF_PEAK, Extinct
 from turingspace._spec.panels import spread
 
 _MOST_PANELS, _MOST_ROWS, _MOMENTS = 9, 4, 4
-_HISTORY, _PROFILE = Shape(26, 16, 0.8, beside=4.5), Shape(23, 15, 0.55)
-_SNAPSHOT, _LEAST_SNAPSHOT, _AROUND_SNAPSHOTS = 13, 9, 10  # ems
+_HISTORY, _PROFILE = Shape(20, 16, 0.8, beside=4.5), Shape(17, 15, 0.55)
+_SNAPSHOT, _LEAST_SNAPSHOT, _AROUND_SNAPSHOTS = 10, 9, 10  # ems
 _LEAST_RANGE = 0.02  # of a colour scale or an axis, relative to the field; rounding must not look like a pattern
 _ROWS_OF_TIME = 512
 _REACH_IN_TIME = 0.02  # A stored field stands for the times within this share of the run, and for no others.

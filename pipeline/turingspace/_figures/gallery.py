@@ -184,5 +184,5 @@ def wavenumbers_into(axes: Axes, cube: xr.Dataset) -> Key:
 def draw_wavenumbers(cube: xr.Dataset, folder: Path) -> list[Path]:
     if predicted_runs(cube).sum() < 2:
         return []
-    sheet = Sheet.of([""], Shape(30, 15, 0.75))
+    sheet = Sheet.of([""], Shape(23, 15, 0.75))
     return sheet.finish(folder / "wavenumbers", cube.attrs["title"], wavenumbers_into(sheet.panels[0], cube))

@@ -18,7 +18,7 @@ from turingspace._store.intervals import wilson
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import pieces
 
-_PANEL, _COLUMNS = Shape(15, 9, 0.8), 4
+_PANEL, _COLUMNS = Shape(11, 9, 0.8), 4
 
 
 def kept_note(cube: xr.Dataset) -> str:

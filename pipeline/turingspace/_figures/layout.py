@@ -29,7 +29,7 @@ _MOST_TITLE_LINES = 3
 class Shape(NamedTuple):
     """Of one panel, with its ticks and labels."""
 
-    width: float  # where the page is as wide as it likes
+    width: float  # at which it is comfortable to read
     least: float  # on a narrow page that would otherwise grow too long
     aspect: float  # the height of its axes over their width
     beside: float = 0.0  # what a colour bar of its own takes
@@ -45,7 +45,7 @@ def columns_for(count: int, usual: int, shape: Shape, width: float, taken: float
     So many inches of its height are `taken` by something else.
     """
     room = width / em()
-    columns = max(1, min(usual, int(room / (0.75 * shape.width))))
+    columns = max(1, min(usual, int(room / shape.width + 1e-9)))
 
     def height(columns: int) -> float:
         return math.ceil(count / columns) * (shape.height_at(room / columns - shape.beside - 2) + 4) * em()

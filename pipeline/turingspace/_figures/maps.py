@@ -25,8 +25,8 @@ from turingspace._figures.words import assumption_note, caveat, empty_note
 from turingspace._spec.panels import MOST_PANELS
 from turingspace._store.tally import tally
 
-MAP = Shape(17, 9, 0.88)
-_STRIP, _GRAPH = Shape(24, 14, 0.2), Shape(20, 14, 0.62)  # along one axis: classes, and a quantity
+MAP = Shape(13, 9, 0.88)
+_STRIP, _GRAPH = Shape(18, 14, 0.2), Shape(15, 14, 0.62)  # along one axis: classes, and a quantity
 
 
 def map_into(
@@ -135,7 +135,7 @@ def draw_side_by_side(cubes: Mapping[str, xr.Dataset], variable: str, title: str
     """One panel for each cube, under its caption: the first, where a cube has several."""
     notes = [empty_note(cube, variable, tally(cube[variable])) for cube in cubes.values()]
     titles = [plain("\n".join(filter(None, both))) for both in zip(cubes, notes, strict=True)]
-    sheet, keys = Sheet.of(titles, MAP._replace(width=22)), []
+    sheet, keys = Sheet.of(titles, MAP._replace(width=18)), []
     for axes, cube in zip(sheet.panels, cubes.values(), strict=True):
         view = plane(cube, variable, MOST_POINTS, 1)
         keys.append(map_into(axes, cube, view.array.isel(view.panels()[0]), Palette.of(view.array), is_final=True))

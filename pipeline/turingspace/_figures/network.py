@@ -19,7 +19,7 @@ from turingspace._space.domain.laplacian import laplacian
 from turingspace._spec.network import Network
 from turingspace._store.spreadsheet import write_csv
 
-_GRAPH, _DEGREES = Shape(24, 16, 0.95, beside=2), Shape(19, 14, 0.7)
+_GRAPH, _DEGREES = Shape(18, 16, 0.95, beside=2), Shape(14, 14, 0.7)
 _MOST_PANELS = 6
 _LANDMARKS, _ROUNDS = 100, 60  # Each patch is placed by its distances from so many others, in so many rounds.
 _MARGIN = 0.08  # of the longer side, all round, so that dots stay whole however thin the network is

@@ -19,7 +19,7 @@ from turingspace._figures.wording import Wording
 from turingspace._store.spreadsheet import write_csv
 from turingspace._store.tally import varied
 
-_PANEL, _MOST_ROWS = Shape(30, 15, 0.36, height=10), 4
+_PANEL, _MOST_ROWS = Shape(23, 15, 0.3, height=10), 4
 _CROWD = 2000  # More dots than this are drawn as an image, or a PDF would be slow to open.
 _MARKS = {  # label, marker, colour, and whether it is filled
     peaks.EQUILIBRIUM: ("equilibrium", "s", "#56b4e9", True),

@@ -17,7 +17,7 @@ from turingspace._figures.wording import Wording
 _MOST_PANELS, _MOST_REPLICATES = 9, 1000
 _BAND = 5, 95  # per cent
 _UNEQUAL = 100  # species whose highest densities differ by more than this need a logarithmic scale
-_SERIES, _FLAT, _SOLID = Shape(23, 15, 0.55, height=7), Shape(19, 14, 0.95), Shape(24, 18, 0.95)
+_SERIES, _FLAT, _SOLID = Shape(17, 15, 0.55, height=7), Shape(14, 14, 0.95), Shape(18, 18, 0.95)
 
 
 def time_series_into(axes: Axes, run: xr.Dataset) -> Key:
@@ -68,8 +68,8 @@ def phase_portrait_into(axes: Any, run: xr.Dataset, species: list[str]) -> Key:
         axes.zaxis.set_rotate_label(False)
         axes.zaxis.label.set_rotation(90)
         axes.tick_params(pad=-2)
-        for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-            axis.labelpad = -3
+        axes.zaxis.set_tick_params(pad=1)
+        axes.xaxis.labelpad, axes.yaxis.labelpad, axes.zaxis.labelpad = -3, -3, 0
     return Key({(CURVES, number): line for number, line in enumerate(lines)})
 
 

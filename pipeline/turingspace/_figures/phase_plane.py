@@ -25,7 +25,7 @@ from turingspace._figures.style import paper_style, symbol
 from turingspace._figures.wording import Wording
 from turingspace._store.spreadsheet import write_csv
 
-_PORTRAIT = Shape(18, 10.5, 0.95)
+_PORTRAIT = Shape(14, 10.5, 0.95)
 _POINTS, _BASIN_POINTS = 500, 257
 _MOST_PANELS = 6
 _PAST_A_CYCLE = 0.15  # The panel reaches this share of a cycle's range beyond it.

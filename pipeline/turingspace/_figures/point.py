@@ -13,7 +13,7 @@ from turingspace._figures.layout import Shape, Sheet
 from turingspace._figures.look import look
 from turingspace._figures.style import paper_style, symbol
 
-_PANEL = Shape(30, 15, 0.62)
+_PANEL = Shape(23, 15, 0.62)
 
 
 def point_name(point: Point) -> str:

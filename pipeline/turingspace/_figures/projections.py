@@ -26,7 +26,7 @@ from turingspace._store.sensitivity import sensitivity
 from turingspace._store.tally import first_of_each, pieces, some_samples, tally, varied
 
 _MOST_PARAMETERS = 4  # Their pairs fill six panels.
-_PANEL = Shape(14, 0, 1.0)
+_PANEL = Shape(11, 0, 1.0)
 _MARGIN = 0.03
 _BACKGROUND = "#d7d7d7"  # on which the palest class shows, where dots are too small to have an edge
 _CROWD = 1000  # More dots than this are drawn class by class and as an image, which is quicker.

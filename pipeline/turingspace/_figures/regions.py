@@ -38,7 +38,7 @@ _POINTS = 512
 _MOST_REGIONS, _COLUMNS = 12, 4
 _FEWEST_CELLS = 10  # along each axis, and in a region
 _TELLS_REGIONS_APART = "dynamics", "persistence", "n_interior", "n_stable", "n_stable_boundary"
-_PORTRAIT = Shape(14, 10, 0.95)
+_PORTRAIT = Shape(11, 10, 0.95)
 _MAP_ASPECT, _TALLEST_MAP = 0.6, 24  # the second in ems
 
 

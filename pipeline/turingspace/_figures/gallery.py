@@ -45,7 +45,8 @@ def _shown(cube: xr.Dataset, width: float) -> tuple[xr.Dataset, str]:
         if shown.sizes[dim] < cube.sizes[dim]
     ]
     notes += [f"At {dim} = {on_axis(shown[dim].item(), cube[dim].values, 4)}." for dim in others]
-    return shown, " ".join(notes)
+    verdicts = shown.drop_vars("trajectory").compute()  # These are small, and each tile asks for several.
+    return verdicts.assign(trajectory=shown["trajectory"]), " ".join(notes)
 
 
 def _tile(run: xr.Dataset) -> np.ndarray:
@@ -183,5 +184,5 @@ def wavenumbers_into(axes: Axes, cube: xr.Dataset) -> Key:
 def draw_wavenumbers(cube: xr.Dataset, folder: Path) -> list[Path]:
     if predicted_runs(cube).sum() < 2:
         return []
-    sheet = Sheet.of([""], Shape(30, 15, 0.75))
+    sheet = Sheet.of([""], Shape(23, 15, 0.75))
     return sheet.finish(folder / "wavenumbers", cube.attrs["title"], wavenumbers_into(sheet.panels[0], cube))

@@ -266,6 +266,7 @@ class Reader:
         assert bool(defined) != has_value.all()
         if defined:
             check_percent(defined, has_value)
+            self.said.add(("partly defined", None, ""))
         columns = {parameter: self.cube[parameter].values[has_value] for parameter in json.loads(self.cube.varied)}
         return {key: first_order(column, values[has_value]) for key, column in columns.items()}, has_value.sum()
 
@@ -286,6 +287,9 @@ class Reader:
     def unsure_ranking(self, *words):
         indices, samples = self.indices(*words)
         assert max(indices.values()) < ROUGHLY + 4 / samples**0.5
+
+    def partly_defined(self):
+        assert "partly defined" in {variable for variable, _, _ in self.said}
 
     def dependent(self):
         assert "table" in self.study or self.study["samples"]["where"]
@@ -321,7 +325,7 @@ class Reader:
 
     def assumed_badly(self, wrong, judged):
         counts = [int(is_in(self.cube.is_equilibrium, classes).sum()) for classes in ("no", "no yes")]
-        assert [int(wrong), int(judged)] == counts
+        assert [wrong, judged] == [f"{count:,}" for count in counts]
 
     def thresholds(self, absent, text):
         """Each is a row of points.csv whose equilibrium lacks exactly the species that are named."""
@@ -368,6 +372,10 @@ OTHERS = {
         "",
         Reader.unsure_ranking,
     ),
+    "where only some samples have a value, each share includes what one parameter says of the others": (
+        "",
+        Reader.partly_defined,
+    ),
     "the parameters were not drawn independently, so each share includes what one says of the others": (
         "",
         Reader.dependent,
@@ -375,7 +383,7 @@ OTHERS = {
     "in (.+?): (.+)": ("", Reader.reason),
     "no cell( of the sweep)? is undecided": ("", Reader.nothing_undecided),
     "evaluated at an assumed formula, which is an equilibrium wherever it is in range": ("", Reader.assumed_well),
-    r"the assumed formula is no equilibrium in (\d+) of the (\d+) cells where it is in range": (
+    r"the assumed formula is no equilibrium in ([\d,]+) of the ([\d,]+) cells where it is in range": (
         "",
         Reader.assumed_badly,
     ),

@@ -40,6 +40,16 @@ def assert_says_only(text, phrases):
             LINE | {"baseline": {"b": 1}, "mechanism": "fire"},
             [*OF_A_SWEEP, "of fire was judged against a baseline with b = 1"],
         ),
+        (
+            {"model": LOGISTIC, "axes": {"r": {"from": 1, "to": 2, "points": 4096}}, "attractors": True},
+            [
+                "4,096 values of r from 1 to 2",
+                "elimination",
+                "subset of the species",
+                "Attractors were",
+                "coarser grid",
+            ],
+        ),
         (LINE | {"assume": {"u": "a", "v": "b/a"}}, ["given formula", *OF_A_SWEEP[1:]]),
         ({"model": LOGISTIC, "method": "search"}, ["one set", "interval search", "ruled out", "subset of the species"]),
         (

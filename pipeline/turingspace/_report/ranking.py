@@ -71,6 +71,9 @@ def ranking_findings(study: Study, cells: Extents, table: pd.DataFrame) -> Itera
     if panels and (study.file.samples is None or study.file.samples.where):
         text = "The parameters were not drawn independently, so each share includes what one says of the others."
         yield Finding(RANKING, text, variable=_stem(cube))
+    elif any(rows["defined"].iloc[0] < 1 for rows in panels):
+        text = "Where only some samples have a value, each share includes what one parameter says of the others."
+        yield Finding(RANKING, text, variable=_stem(cube))
 
 
 def ranking_rows(cube: xr.Dataset, table: pd.DataFrame) -> Iterator[dict[str, Any]]:

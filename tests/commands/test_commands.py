@@ -6,9 +6,9 @@ from PIL import Image
 from scipy.stats import binomtest
 
 import turingspace
+from drawings import saved_figures
 from helpers import cli, cube, words
 from turingspace._classes import Regime
-from turingspace._figures import maps
 from turingspace._figures.plane import plane
 from turingspace._store import tally
 
@@ -49,13 +49,12 @@ def test_inspect_shows_a_point_for_each_listed_value(tmp_path):
 
 @pytest.mark.parametrize("axes", [AXES, {"c": [0.9, 0, 0.3, 0.6], "K": [50, 2, 10]}])
 def test_a_map_shows_each_cell_where_its_axes_say(monkeypatch, tmp_path, axes):
-    figures, save = [], maps.save
-    monkeypatch.setattr(maps, "save", lambda figure, stem: figures.append(figure) or save(figure, stem))
+    figures = saved_figures(monkeypatch)
     found = cube("takyi", axes, title="From $5 to $\\nonsense{ <b>")
     turingspace.plot(found, tmp_path, variables=["regime"])
     image = Image.open(tmp_path / "regime.png")
     for (i, j), code in np.ndenumerate(found.regime.values):
-        x, y = figures[0].axes[0].transData.transform((found.c.values[i], found.K.values[j]))
+        x, y = figures["regime"].axes[0].transData.transform((found.c.values[i], found.K.values[j]))
         assert "#{:02x}{:02x}{:02x}".format(*image.getpixel((x, image.height - y))) == Regime(code).colour
     assert len(np.unique(found.regime)) > 1
     assert (tmp_path / "regime.pdf").read_bytes().startswith(b"%PDF")

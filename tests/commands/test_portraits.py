@@ -6,11 +6,11 @@ import pytest
 
 import turingspace
 from diagrams import SIGNED, study
+from drawings import entries, saved_figures
 from helpers import assert_same_cube, cube
 from published import MODELS
 from turingspace._analyses.point import Point
 from turingspace._analyses.sweep import Sweep
-from turingspace._figures import maps, regions
 from turingspace._spec.study import load_study
 from turingspace._store.identity import update_attributes
 
@@ -18,12 +18,6 @@ ALLEE = MODELS["Conway and Smoller 1986"].model
 AXES = {"l": {"from": 0.1, "to": 0.5, "points": 40}, "m": {"from": 0.3, "to": 1.2, "points": 40}}
 RADIAL = "(-0.16 + (x^2 + y^2) - (x^2 + y^2)^2)"  # It is 0 where the squared radius is 0.2 or 0.8.
 RINGS = study({"x": f"x*{RADIAL} - y", "y": f"y*{RADIAL} + x"}, {}, species=SIGNED)
-
-
-def saved_figures(monkeypatch, module):
-    figures, save = [], module.save
-    monkeypatch.setattr(module, "save", lambda figure, stem: figures.append(figure) or save(figure, stem))
-    return figures
 
 
 def test_inspect_lists_the_attractors(tmp_path):
@@ -56,25 +50,26 @@ def test_the_regime_map_is_hatched_where_bare_soil_is_stable_too(monkeypatch, tm
     growth = "0.4571428*w*b*(1 + eta*b)^2"
     equations = {"b": f"{growth}*(1 - b) - b", "w": f"p - 1.470588*w*(1 - 0.7*b) - {growth}"}
     source = study(equations, {"p": (0.8, 3.6), "eta": (0, 5)}, points=64, diffusion={"b": 1, "w": 125})
-    found, figures = cube(source["model"], source["axes"]), saved_figures(monkeypatch, maps)
+    found, figures = cube(source["model"], source["axes"]), saved_figures(monkeypatch)
     assert ((found.n_stable_boundary == 1) == (found.p < 1.470588 / 0.4571428)).all()
     assert int(((found.regime == 1) & (found.n_stable_boundary > 0)).sum()) == 1789
     turingspace.plot(found, tmp_path, variables=["regime", "predicted_pattern"])
-    (hatched,) = figures[0].axes[0].collections[-1].get_paths()
+    hatched = figures["regime"].axes[0].patches[-1].get_path()
     assert [hatched.contains_point(point) for point in ((2.5, 4), (3.4, 4), (1, 0.5))] == [True, False, False]
-    assert "a boundary state is stable too" in [text.get_text() for text in figures[0].legends[0].get_texts()]
-    assert "only near the Turing threshold" in figures[1].get_suptitle().replace("\n", " ")
+    assert "a boundary state is stable too" in entries(figures["regime"])
+    assert "only near the Turing threshold" in figures["predicted_pattern"].get_suptitle().replace("\n", " ")
 
 
 def test_each_region_gets_a_phase_portrait(monkeypatch, tmp_path):
-    found, figures = cube(ALLEE, AXES, attractors=True), saved_figures(monkeypatch, regions)
+    found, figures = cube(ALLEE, AXES, attractors=True), saved_figures(monkeypatch)
     names = {path.stem for path in turingspace.plot(found, tmp_path)}
     assert {"regime", "dynamics", "persistence", "period", "portraits"} <= names
-    legend = [text.get_text() for text in figures[0].subfigs[1].legends[0].get_texts()]
+    legend = entries(figures["portraits"])
     assert {"stable cycle", "basin: cycle", "basin: steady", "basin: $x$ and $y$ lost", "basin: $y$ lost"} <= set(
         legend
     )
-    assert len(figures[0].subfigs[1].axes) == 5  # The predators' threshold m rises through five regions.
+    assert pd.read_csv(tmp_path / "portraits.csv").region.tolist() == list("ABCDE")
+    assert len(figures["portraits"].axes) == 1 + 5  # The predators' threshold m rises through five regions.
 
 
 def test_a_cube_with_attractors_resumes(tmp_path):

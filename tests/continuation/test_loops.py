@@ -31,9 +31,7 @@ def test_the_loop_in_which_a_family_ends(source, loop):
     cycles = finished(source).cycles
     assert only(cycles, end="infinite_period").loop == loop
     assert (cycles.loop != "").sum() == 1
-    assert any("heteroclinic" in label for label in _cycles(Figure().subplots(), cycles, "period")) == (
-        loop == "heteroclinic"
-    )
+    assert any("heteroclinic" in line.label for line in _cycles(cycles, "period")) == (loop == "heteroclinic")
 
 
 def test_a_saddle_that_is_only_passed_closely_does_not_count():

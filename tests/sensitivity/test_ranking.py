@@ -10,6 +10,7 @@ from SALib.sample.sobol import sample as saltelli
 from scipy.stats import rankdata
 
 import turingspace
+from drawings import saved_figures
 from turingspace._sensitivity.indices import Design
 from turingspace._store.sensitivity import sensitivity
 
@@ -138,14 +139,11 @@ def test_a_screen_is_ranked_from_all_its_samples_in_any_blocks():
 
 
 def test_figures_show_the_parameters_that_matter(tmp_path, monkeypatch):
-    from turingspace._figures import projections
-
-    figures = []
-    monkeypatch.setattr(projections, "save", lambda figure, stem: figures.append(figure) or [])
+    figures = saved_figures(monkeypatch)
     cube = sampled(BORDER, dict.fromkeys(BORDER["parameters"], (0, 1)), 2048)
     turingspace.plot(cube, tmp_path, variables=["regime"])
-    labels = {label for axes in figures[0].axes for label in (axes.get_xlabel(), axes.get_ylabel())} - {""}
-    assert len(figures[0].axes) == 6
+    labels = {label for axes in figures["regime"].axes for label in (axes.get_xlabel(), axes.get_ylabel())} - {""}
+    assert len(figures["regime"].axes) == 6
     assert {"$a$", "$b$", "$c$"} < labels
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import turingspace
+from drawings import drawn
 from simulating import model, run, study
 from turingspace._analyses.simulation.field_verdict import FieldJudge
-from turingspace._figures import fields
 from turingspace._outcomes import Outcome, Pattern
 from turingspace._space.fields.thresholds import Thresholds
 
@@ -209,16 +209,13 @@ def test_a_species_that_recovers_is_not_lost():
 
 
 @pytest.mark.parametrize("snapshots", [2, 5, 101])
-def test_figures_show_only_stored_times(snapshots, tmp_path, monkeypatch):
+def test_figures_show_only_stored_times(snapshots, tmp_path):
     keys = {"axes": {"r": [1, 2]}, "start": {"u": "0.01*(2 + cos(space_x))"}, "snapshots": snapshots, **LINE}
     cube = turingspace.simulate(
         study(LOGISTIC, until=100, **keys), tmp_path / "cube.zarr", progress=False, block_size=10**6
     )
-    figures = []
-    monkeypatch.setattr(fields, "save", lambda figure, path: figures.append(figure))
-    fields.draw_space_time(cube, tmp_path)
-    fields.draw_gallery(cube, tmp_path)
-    history, tiles = figures[0].axes[0].images[0].get_array().filled(np.nan), figures[1].axes[0].images
+    history = drawn(cube.isel(r=0), "space_time").images[0].get_array().filled(np.nan)
+    tiles = drawn(cube, "gallery").images
     for row, time in zip(history, np.linspace(0, 100, len(history)), strict=True):
         nearest = cube.trajectory[0, :, 0].sel(time=time, method="nearest")
         if abs(nearest.time - time) > 2.5:

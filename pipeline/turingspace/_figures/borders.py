@@ -120,9 +120,20 @@ def bordering(
         return [[] for _ in paths]
     curves, found = [_pairs(path, centres, classes) for path in paths], []
     for path, rows, pairs, is_border in zip(paths, marks, curves, _borders(curves, classes.shape), strict=True):
-        ends = np.concatenate([[0], (pairs.places[1:] + pairs.places[:-1]) / 2, [len(path) - 1]])
-        after = np.searchsorted(pairs.places, rows)
-        between = (after > 0) & (after < len(pairs.places))
-        ends[after[between]] = rows[between]
-        found.append([(ends[start], ends[stop]) for start, stop in _runs(is_border)])
+        found.append([_stretch(pairs, start, stop, rows, len(path) - 1) for start, stop in _runs(is_border)])
     return found
+
+
+def _stretch(pairs: _Pairs, start: int, stop: int, marks: np.ndarray, last_row: int) -> Stretch:
+    """A border ends halfway to the next pair, or at a special point between that and the last pair that differs.
+
+    Past the last pair of all it goes on to the end of its curve.
+    """
+    places = np.concatenate([[-np.inf], pairs.places, [np.inf]])
+    before, first, last, after = places[[start, start + 1, stop, stop + 1]]
+    differing = pairs.places[start:stop][pairs.differ[start:stop]]
+    surely_from, surely_to = differing[[0, -1]] if len(differing) else (first, last)
+    starts, stops = marks[(before < marks) & (marks <= surely_from)], marks[(surely_to <= marks) & (marks < after)]
+    begin = starts[-1] if len(starts) else (before + first) / 2
+    end = stops[0] if len(stops) else (last + after) / 2
+    return (0 if start == 0 else begin), (last_row if stop == len(pairs.places) else end)

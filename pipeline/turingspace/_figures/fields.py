@@ -167,7 +167,7 @@ def draw_snapshots(cube: xr.Dataset, folder: Path) -> list[Path]:
     count = int(np.clip(room // _LEAST_SNAPSHOT, 1, most))
     moments = spread(cube.sizes["time"], count + 1)[-count:]
     titles = [wrapped(title.replace("\n", ": "), width - em(), "medium") for title in page.titles]
-    height = _aspect(cube) * (room / count - 0.8) + 6 + LINE * max(len(title.splitlines()) for title in titles)
+    height = _aspect(cube) * (room / count - 0.8) + 6.5 + LINE * max(len(title.splitlines()) for title in titles)
     figure = new_figure(width, len(titles) * height * em())
     for row, run, title in zip(figure.subfigures(len(titles), squeeze=False)[:, 0], page.runs, titles, strict=True):
         run, panels = run.isel(time=moments).compute(), row.subplots(1, count, sharey=True, squeeze=False)[0]

@@ -157,6 +157,8 @@ def save(figure: Figure, stem: Path) -> list[Path]:
     set_texts(figure.axes, *(text for part in (figure, *figure.subfigs) for text in part.texts))
     if engine := figure.get_layout_engine():  # once, and not again for each format
         engine.execute(figure)
+        if any(axes.images and (axes.get_box_aspect() or axes.get_aspect() != "auto") for axes in figure.axes):
+            engine.execute(figure)  # Around panels of a fixed shape, the margins take longer to settle.
         figure.set_layout_engine(None)
     for axes in figure.axes:
         if axes.axison and axes.name != "3d":

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import turingspace
-from drawings import GRAZERS, diagram, drawn, entries, pixels, result, rows_of, saved_figures, source
+from drawings import diagram, drawn, entries, pixels, result, rows_of, saved_figures, source
 from helpers import cube
 from turingspace._commands.plot import _telling
 from turingspace._figures.borders import at, bordering
@@ -26,7 +26,7 @@ def test_a_curve_is_drawn_only_as_far_as_it_is_a_border():
     axes = drawn(result("plane"), "turing", curves=diagram("plane"))
     (a, b), (corner,) = rows_of(axes, "Hopf curve").T, diagram("plane").points.query("kind == 'turing_hopf'").a
     np.testing.assert_allclose(b, 1.6 + a**2, atol=1e-3)
-    assert (a.min(), b.max()) == pytest.approx((corner, 9))
+    assert (a.min(), b.max()) == pytest.approx((corner, 9), abs=1e-3)
     assert rows_of(drawn(result("plane"), "regime", curves=diagram("plane")), "Hopf curve")[:, 0].min() == 0.5
     assert "Turing band opens, already unstable" not in entries(axes)
     assert "Turing–Hopf point" in entries(axes)
@@ -117,7 +117,7 @@ def test_borders_that_cross_share_a_cell_or_lie_on_cells():
     upright, level = np.array([[0.5, 0], [0.5, 1]]), np.array([[0, 0.303], [1, 0.303]])
     across, beside = np.array([[0, 0.9], [0.9, 0]]), np.array([[0, 0.2], [0.6, 0.306], [0.7, 0.306], [1, 0.1]])
     paths = [upright, level, across, beside]
-    found = bordering(paths, [np.empty(0, int)] * 4, [x, y], classes)
+    found = bordering(paths, np.empty((0, 2)), [x, y], classes)
     assert at(upright, np.ravel(found[0]))[:, 1] == pytest.approx([0.303, 1], abs=0.011)
     assert at(level, np.ravel(found[1]))[:, 0] == pytest.approx([0.5, 1], abs=0.011)
     assert found[2:] == [[], []]

@@ -48,7 +48,7 @@ def example(name, chain):
 @pytest.mark.parametrize("name", [*KINDS, "regime"])
 def test_every_kind_goes_into_the_users_axes_in_their_style(name, chain):
     what, options = example(name, chain)
-    with matplotlib.rc_context({"font.size": 13, "font.family": "DejaVu Serif"}):
+    with matplotlib.rc_context({"font.size": 13, "legend.fontsize": 13, "font.family": "DejaVu Serif"}):
         before, (left, right) = dict(dict.items(matplotlib.rcParams)), Figure(dpi=40).subplots(1, 2)
         assert turingspace.draw(what, name, ax=left, grey=True, **options) is left
         assert dict(dict.items(matplotlib.rcParams)) == before

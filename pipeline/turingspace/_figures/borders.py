@@ -16,6 +16,7 @@ Stretch = tuple[float, float]  # from one place to another
 
 _ON_A_CELL = 0.02  # of a step. A cell so near a curve may be of either class, so both of its neighbours count.
 _ASIDE = 1e-7  # of the window. A curve that runs along a row of cells must not seem to cross it.
+_ON_A_CURVE = 1e-4  # of the window, which is several times as far as a traced curve strays
 _MOST_SPECKS, _CELLS_A_SPECK = 3, 16  # So few pairs in a row are chance, on a map with so many cells for each.
 _LONGEST_TIP = 0.05  # of the cells along both axes: two borders may stay within a cell for so long before they meet
 
@@ -109,19 +110,33 @@ def common(some: Sequence[Stretch], others: Sequence[Stretch]) -> list[Stretch]:
 
 
 def bordering(
-    paths: Sequence[np.ndarray], marks: Sequence[np.ndarray], centres: Sequence[np.ndarray], classes: np.ndarray
+    paths: Sequence[np.ndarray], points: np.ndarray, centres: Sequence[np.ndarray], classes: np.ndarray
 ) -> list[list[Stretch]]:
     """Return the stretches of each path that are borders.
 
-    Paths and the cells' rising centres are on the scales of the axes, and `classes` is by x and y. `marks` holds the
-    rows of each path's special points, at which a border most likely ends.
+    Paths and the cells' rising centres are on the scales of the axes, and `classes` is by x and y. A border most
+    likely ends at one of the special `points`.
     """
     if not paths or min(classes.shape) < 2:
         return [[] for _ in paths]
+    window = np.array([np.ptp(side) for side in centres])
     curves, found = [_pairs(path, centres, classes) for path in paths], []
-    for path, rows, pairs, is_border in zip(paths, marks, curves, _borders(curves, classes.shape), strict=True):
-        found.append([_stretch(pairs, start, stop, rows, len(path) - 1) for start, stop in _runs(is_border)])
+    for path, pairs, is_border in zip(paths, curves, _borders(curves, classes.shape), strict=True):
+        marks = _places_of(points / window, path / window)
+        found.append([_stretch(pairs, start, stop, marks, len(path) - 1) for start, stop in _runs(is_border)])
     return found
+
+
+def _places_of(points: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """Return the rising places of those points that lie on a path. Both are in shares of the window."""
+    steps, places = np.diff(path, axis=0), []
+    squares = np.maximum(np.sum(steps**2, axis=1), np.finfo(float).tiny)
+    for point in points:
+        along = np.clip(np.sum((point - path[:-1]) * steps, axis=1), 0, squares) / squares
+        distances = np.linalg.norm(path[:-1] + along[:, None] * steps - point, axis=1)
+        if distances[row := distances.argmin()] < _ON_A_CURVE:
+            places.append(row + along[row])
+    return np.sort(places)
 
 
 def _stretch(pairs: _Pairs, start: int, stop: int, marks: np.ndarray, last_row: int) -> Stretch:

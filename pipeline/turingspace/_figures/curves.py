@@ -149,7 +149,7 @@ def lines_on_map(
     frame = np.array([on_scale(axis, cell_edges(axis)[[0, -1]]) for axis in axes])
     stretches = [borders.within(path, frame) for path in paths]
     if not every:
-        marks = [np.flatnonzero(curve["point"] != "") for curve, _ in curves]
+        marks = _scaled(here.points.iloc[:, 1:3].to_numpy(float), axes)
         codes = distinctions(cube, panel) if regions is None else regions
         found = borders.bordering(paths, marks, [on_scale(axis, axis.values) for axis in axes], codes.T)
         stretches = [borders.common(*both) for both in zip(stretches, found, strict=True)]
@@ -218,7 +218,7 @@ def _long_enough(lines: list[Line], axes: Sequence[xr.DataArray], frame: np.ndar
 
 
 def _are_near(points: Line, lines: Sequence[Line], axes: Sequence[xr.DataArray]) -> np.ndarray:
-    """Special points are rows of their curves, so it is enough to look at the rows that were kept."""
+    """A special point is a row of some curve, or the end of a border, so it is enough to look at the rows."""
     if not lines:
         return np.zeros(len(points.x), bool)
     reach = [np.ptp(on_scale(axis, axis.values)) * max(_NEAR_A_BORDER, 1 / axis.size) for axis in axes]

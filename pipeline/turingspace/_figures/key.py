@@ -22,7 +22,8 @@ Entries = dict[Rank, Artist]
 CLASSES, HATCHES, CURVES, BASELINE_CURVES, POINTS, BASINS = range(6)  # These start the ranks.
 Extend = Literal["neither", "min", "max", "both"]
 
-_MOST_COLUMNS = 6
+_MOST_COLUMNS, _WIDEST_BESIDE = 6, 17  # the second in ems
+_LEAST_SMALL = 8  # points
 _LINE_HEIGHT = 1.25  # of the font's size
 _COST_OF_A_BREAK = 0.7  # A label is broken only if that lowers the legend by so much of the font's size.
 _BAR_THICKNESS, _BAR_GAP = 0.8, 0.3  # ems
@@ -89,7 +90,9 @@ def _in_columns(labels: Sequence[str], room: float, most: int = _MOST_COLUMNS) -
 def _keywords(key: Key, columns: _Columns, room: float) -> dict[str, Any]:
     size = matplotlib.rcParams["legend.title_fontsize"] or "medium"
     title = wrapped(key.title, room - em(), size) or None
-    return {"handles": key.handles, "labels": columns.labels, "ncols": columns.columns, "title": title}
+    # Older releases of Matplotlib leave out of a legend what starts with an underscore.
+    labels = [f" {label}" if label.startswith("_") else label for label in columns.labels]
+    return {"handles": key.handles, "labels": labels, "ncols": columns.columns, "title": title}
 
 
 def _labels(key: Key) -> list[str]:
@@ -115,11 +118,23 @@ def inches(axes: Axes) -> tuple[float, float]:
 
 
 def legend_of_axes(axes: Axes, key: Key) -> Legend:
-    """Put a legend beside a user's axes or below them, whichever takes the smaller share of their room."""
+    """Put a legend beside a user's axes or below them, whichever leaves their shorter side the longer.
+
+    Its text is a size smaller than the rest, if the style does not say, and if it stays easy to read.
+    """
+    size = matplotlib.rcParams["legend.fontsize"]
+    if size == "medium" and points("small") >= _LEAST_SMALL:
+        size = "small"
+    with matplotlib.rc_context({"legend.fontsize": size}):
+        return _legend_of_axes(axes, key)
+
+
+def _legend_of_axes(axes: Axes, key: Key) -> Legend:
     (width, height), labels = inches(axes), _labels(key)
-    beside, below = _in_columns(labels, 24 * em(), most=1), _in_columns(labels, width)
-    fits_beside = key.bar is None and beside.height < height and beside.width < 0.6 * width
-    if fits_beside and beside.width / width < 1.5 * below.height / height:
+    room = width + 2 * em()
+    beside, below = _in_columns(labels, _WIDEST_BESIDE * em(), most=1), _in_columns(labels, room)
+    fits_beside = key.bar is None and beside.height < height
+    if fits_beside and min(width - beside.width, height) > min(width, height - below.height):
         keywords = _keywords(key, beside, max(beside.width, 12 * em()))
         return axes.legend(**keywords, loc="upper left", bbox_to_anchor=(1, 1))
     settings = matplotlib.rcParams
@@ -130,7 +145,7 @@ def legend_of_axes(axes: Axes, key: Key) -> Legend:
     label = settings["axes.labelpad"] + lines * _LINE_HEIGHT * points(axes.xaxis.label.get_fontsize())
     drop = ScaledTranslation(0, -(ticks + label) / 72 if axes.axison else 0, axes.figure.dpi_scale_trans)
     return axes.legend(
-        **_keywords(key, below, width),
+        **_keywords(key, below, room),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=axes.transAxes + drop,

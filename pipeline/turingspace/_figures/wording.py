@@ -30,8 +30,7 @@ class Wording:
 
     def species(self, name: str) -> str:
         text = self.labels.get(name, name)
-        # Older releases of Matplotlib leave out of a legend what starts with an underscore.
-        return symbol(name) if text == name else plain(f" {text}" if text.startswith("_") else text)
+        return symbol(name) if text == name else plain(text)
 
     def name_axis(self, axes: Axes, side: str, name: str, short: str = "") -> None:
         """Label the axis of a parameter or a species."""

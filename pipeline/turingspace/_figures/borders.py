@@ -7,6 +7,7 @@ A *place* on a curve is the number of its row, with a fraction for the way to th
 """
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -102,6 +103,20 @@ def within(path: np.ndarray, frame: np.ndarray) -> list[Stretch]:
     middles = at(path, (places[1:] + places[:-1]) / 2)
     inside = ((wider[:, 0] <= middles) & (middles <= wider[:, 1])).all(axis=1)
     return [(places[start], places[stop]) for start, stop in _runs(inside)]
+
+
+def cut(path: np.ndarray, stretch: Stretch, points: np.ndarray, centres: Sequence[np.ndarray]) -> np.ndarray:
+    """Return a stretch of a path. It ends exactly at a special point, or at the next solved row if that is near."""
+    (start, stop), window = stretch, np.array([np.ptp(side) for side in centres])
+    cell = window / [len(side) for side in centres]
+    piece = path[math.floor(start) : math.ceil(stop) + 1].copy()
+    for row, end in zip((0, -1), at(path, np.array(stretch)), strict=True):
+        is_here = (np.abs(points - end) <= _ON_A_CURVE * window).all(axis=1)
+        if is_here.any() and stretch[row] % 1:
+            piece[row] = points[is_here.argmax()]
+        elif (np.abs(piece[row] - end) > cell / 2).any():
+            piece[row] = end
+    return piece
 
 
 def common(some: Sequence[Stretch], others: Sequence[Stretch]) -> list[Stretch]:

@@ -148,14 +148,14 @@ def lines_on_map(
     paths = [_scaled(curve.iloc[:, 2:4].to_numpy(float), axes) for curve, _ in curves]
     frame = np.array([on_scale(axis, cell_edges(axis)[[0, -1]]) for axis in axes])
     stretches = [borders.within(path, frame) for path in paths]
+    marks = _scaled(here.points.iloc[:, 1:3].to_numpy(float), axes)
     if not every:
-        marks = _scaled(here.points.iloc[:, 1:3].to_numpy(float), axes)
         codes = distinctions(cube, panel) if regions is None else regions
         found = borders.bordering(paths, marks, [on_scale(axis, axis.values) for axis in axes], codes.T)
         stretches = [borders.common(*both) for both in zip(stretches, found, strict=True)]
     lines = []
     for (curve, is_baseline), path, kept in zip(curves, paths, stretches, strict=True):
-        for line in _pieces(curve, path, kept, axes):
+        for line in _pieces(curve, path, kept, marks, axes):
             lines.append(_without(line, mechanism_of(cube)) if is_baseline else line)
     if not every:
         lines = _long_enough(lines, axes, frame)
@@ -188,14 +188,14 @@ def _scaled(places: np.ndarray, axes: Sequence[xr.DataArray]) -> np.ndarray:
 
 
 def _pieces(
-    curve: pd.DataFrame, path: np.ndarray, kept: list[borders.Stretch], axes: Sequence[xr.DataArray]
+    curve: pd.DataFrame, path: np.ndarray, kept: list[borders.Stretch], marks: np.ndarray, axes: Sequence[xr.DataArray]
 ) -> Iterator[Line]:
     if not kept:
         return
     for label, rows in _styled_runs(curve):
-        for start, stop in borders.common([(rows.start, rows.stop - 1)], kept):
-            places = np.concatenate([[start], np.arange(math.floor(start) + 1, math.ceil(stop)), [stop]])
-            sides = zip(axes, borders.at(path, places).T, strict=True)
+        for stretch in borders.common([(rows.start, rows.stop - 1)], kept):
+            piece = borders.cut(path, stretch, marks, [on_scale(axis, axis.values) for axis in axes])
+            sides = zip(axes, piece.T, strict=True)
             x, y = (np.exp(side) if is_logarithmic(axis) else side for axis, side in sides)
             yield styled(label, x, y, _STYLES)
 

@@ -93,7 +93,7 @@ def gallery_into(axes: Axes, whole: xr.Dataset) -> Key:
     if tiles[0].ndim == 1:
         scale = "on one scale" if shared else "each from its low to its high"
         note = f"Tiles: {fields.pattern_species(cube)} over space at the end, {scale}. {note}"
-    else:
+    elif np.any([np.nan_to_num(tile).any() for tile in tiles]):  # Where all is lost, there is nothing to scale.
         name += " at the end" if len(fields.space_dims(cube)) == 2 else " over space and, upwards, time"
         bar = fields.field_bar(shared or (0, 1), name if shared else f"{name}, within each tile")
         bar = bar if shared else bar._replace(ends=("lowest", "highest"))

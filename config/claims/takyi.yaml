@@ -7,7 +7,7 @@ summary:
   - paper: The model has folds, a Hopf bifurcation, a cusp and a Bogdanov-Takens point, and two stable states between the folds.
     verdict: holds in part
     found: >-
-      All these points are there, and the numbers of the Hopf point differ from the paper's only in late digits. But the
+      All these points are there, and the numbers of the Hopf point differ from the paper's only slightly. But the
       lower state is stable only past that point, c = 0.442,
       and not all the way between the folds.
     agree: [points, two_states]

@@ -28,6 +28,7 @@ _FILES = {
     ],
     "derivation": ["derivation.tex", ".derivation.json", "equilibria.csv", "thresholds.csv"],
     "theorems": ["theorems.tex", ".theorems.json", "theorems.csv"],
+    "replication": [".replication.json"],
     "report": ["replication.html"],
 }
 

@@ -78,6 +78,10 @@ def gallery_into(axes: Axes, whole: xr.Dataset) -> Key:
         frame = Rectangle((x - 0.485, y - 0.485), 0.97, 0.97, fc=filled.colour, hatch=filled.hatch, ec="0.15", lw=0)
         axes.add_patch(frame).set_zorder(-1)
         entries[CLASSES, kind] = swatch(filled, kind.legend)
+        if look().grey:  # A thin frame has little room for its hatch, so the shape of a dot says the same.
+            style = dot(kind.colour)
+            style.update(mec="w" if filled.colour == "#000000" else "k", ms=mark_size, color="k", label=kind.legend)
+            (entries[CLASSES, kind],) = axes.plot(x + 0.3, y - 0.3, **style)
         _draw_tile(
             axes, tile, (x - half[0], x + half[0], y - half[1], y + half[1]), shared or fields.colour_limits(tile)
         )
@@ -97,7 +101,7 @@ def gallery_into(axes: Axes, whole: xr.Dataset) -> Key:
         name += " at the end" if len(fields.space_dims(cube)) == 2 else " over space and, upwards, time"
         bar = fields.field_bar(shared or (0, 1), name if shared else f"{name}, within each tile")
         bar = bar if shared else bar._replace(ends=("lowest", "highest"))
-    return Key(entries, "pattern (frame)", bar, note.strip())
+    return Key(entries, "pattern (lower dot)" if look().grey else "pattern (frame)", bar, note.strip())
 
 
 def _half_sides(cube: xr.Dataset) -> np.ndarray:
@@ -126,9 +130,11 @@ def _draw_tile(
 def _marks(axes: Axes, run: xr.Dataset, x: int, y: int, size: float) -> Entries:
     entries: Entries = {}
     if (predicted := prediction(run)) is not None:
-        style = dot(predicted.colour)
+        style, where = dot(predicted.colour), " (upper dot)" if look().grey else ""
         style.update(mec="k" if look().grey else "w", mew=0.6, ms=size, color="k")
-        (entries[POINTS, 0, predicted],) = axes.plot(x + 0.3, y + 0.3, label=f"predicted: {predicted.legend}", **style)
+        (entries[POINTS, 0, predicted],) = axes.plot(
+            x + 0.3, y + 0.3, label=f"predicted{where}: {predicted.legend}", **style
+        )
     common: dict[str, Any] = {"ls": "none", "color": "k", "mew": 0.6}
     if "resolved" in run.data_vars and run["resolved"] == Answer.NO.value:
         (entries[POINTS, 1],) = axes.plot(x - 0.28, y - 0.28, ms=1.3 * size, **common, **_COARSE)

@@ -102,7 +102,7 @@ def draw_sensitivity(cube: xr.Dataset, table: pd.DataFrame, stem: Path, variable
         return []
     titles = [ranking_title(cube, rows.iloc[0].to_dict()) for rows in shown]
     bars = min(len(shown[0]), _MOST_BARS)
-    sheet = Sheet.of(titles, Shape(17, 16, 0, beside=3.5, height=max(1.25 * bars, 3.5)), min(len(shown), _COLUMNS))
+    sheet = Sheet.of(titles, Shape(17, 16, 0, beside=3.5, height=max(1.5 * bars, 3.5)), min(len(shown), _COLUMNS))
     for axes, rows in zip(sheet.panels, shown, strict=True):
         ranking_into(axes, rows)
     listed = {name for rows in shown for name in rows["parameter"].head(_MOST_BARS)}

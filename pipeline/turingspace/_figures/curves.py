@@ -28,7 +28,7 @@ from turingspace._store.diagram import loops, read_tables
 
 _LOCAL: dict[str, Any] = {"lw": 1.0}
 _GLOBAL = _LOCAL | {"zorder": 1.8}  # Such a curve may run right beside a Hopf curve, and must not hide it.
-_BASELINE = {"lw": 2.6, "alpha": 0.5, "zorder": 1.6}  # It is broad and pale, and shows where it lies beneath another.
+_BASELINE = {"lw": 2.6, "alpha": 0.45, "zorder": 2.1}  # It is broad and pale, and another curve shows through it.
 _FAINT = "on a boundary equilibrium"
 _STYLES = {
     "fold curve": _LOCAL | {"color": "#000000"},

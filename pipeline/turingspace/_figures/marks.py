@@ -119,6 +119,9 @@ def draw_lines(axes: Axes, lines: Iterable[Line], halo: bool = False) -> key.Ent
             unbroken = {"dash_offset": 0, "dash_list": None}
             style["path_effects"] = [Stroke(linewidth=style["lw"] + HALO, foreground="w", dashes=unbroken), Normal()]
         entries[line.rank] = axes.add_line(Line2D(line.x, line.y, label=plain(line.label), **style))
+        if "path_effects" in style and "marker" in style:  # The white edges of its marks would cut it into dashes.
+            style.update(marker="", path_effects=[])
+            axes.add_line(Line2D(line.x, line.y, **style))
     return entries
 
 

@@ -2,6 +2,7 @@
 studies:
   - banerjee_abbas_alpha_d
   - banerjee_abbas_diagram
+  - banerjee_abbas_lasting
   - fasani_rinaldi_A_a
   - holling_tanner_c_beta
   - holling_tanner_c_rho
@@ -21,6 +22,7 @@ studies:
   - magnusson_s_gamma
   - magnusson_s_m
   - magnusson_s_r
+  - magnusson_s_r_lasting
   - magnusson_s_t1
   - magnusson_s_u
   - takyi_c_K

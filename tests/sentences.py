@@ -15,6 +15,7 @@ UNMOVED = "(?P<unmoved> and movement destabilises none,)?"
 MECHANISM = "(?P<mechanism>.+?)"
 AMONG = f"({ASSUMED}|{STILL}|)(?:in the (.+?%) of the samples where it has a value, )?"
 RANKED = "“(.+)”( in the runs)?"
+LINE, IN_SPACE = "on (?P<line>a|this) line,", "with stable patterns on a line counted, against .+ = [^,]+,"
 ROUGHLY = 0.06  # So far may two estimates of a share of the variance lie apart.
 OF_ORBITS = "dynamics", "persists", "life boat", "period of the cycle", "least density", "greatest density"
 LEGENDS = {
@@ -44,6 +45,7 @@ SUBJECTS = {
     "whether some diffusion could destabilise coexistence is": "turing_possible",
     "the predicted pattern is": "predicted_pattern",
     "the dynamics are": "dynamics",
+    "whether a pattern lasts, or what it replaces, is": "stable_pattern",
     f"the effect of {MECHANISM} is": "effect",
 }
 # By the words before a region, these are its scope, its variable and its classes.
@@ -90,6 +92,20 @@ REGIONS = {
         "turing_possible",
         "yes",
     ),
+    f"{LINE} a periodic pattern is stable, where no uniform equilibrium of all the species is,": (
+        "",
+        "stable_pattern",
+        "replaces",
+    ),
+    f"{LINE} a periodic pattern is stable beside a stable uniform equilibrium": ("", "stable_pattern", "coexists"),
+    f"{LINE} a stable periodic pattern rescues populations that no uniform attractor keeps together,": (
+        "",
+        "stable_pattern",
+        "rescues",
+    ),
+    f"{IN_SPACE} {MECHANISM} is a life boat for (?P<who>.+)": ("", "lifeboat_in_space", "lifeboat"),
+    f"{IN_SPACE} {MECHANISM} is a life boat from some starts for (?P<who>.+)": ("", "lifeboat_in_space", "conditional"),
+    "with patterns counted, a life boat for (?P<who>.+) is undecided": ("", "lifeboat_in_space", "undecided"),
     "the persistence of (?P<who>.+) is undecided": ("", "persistence", "undecided"),
     "a life boat for (?P<who>.+) is undecided": ("", "lifeboat", "undecided"),
 } | {f"{subject} undecided": ("", variable, "undecided") for subject, variable in SUBJECTS.items()}
@@ -133,6 +149,13 @@ def check_region(text, chosen):
             inside = values[(values >= ends[0] - 1e-14 * abs(ends[0])) & (values <= ends[1] + 1e-14 * abs(ends[1]))]
             assert (inside.min(), inside.max()) == (held.min(), held.max())
     assert not ranges
+
+
+def check_range(text, values):
+    ends = [float(end) for end in re.findall(f" ({NUMBER})", text)]
+    least, greatest = float(values.min()), float(values.max())
+    assert [ends[0], ends[-1]] == pytest.approx([least, greatest], rel=0.011)
+    assert len(ends) == 1 or (ends[0] <= least + 1e-6 * abs(least) and greatest - 1e-6 * abs(greatest) <= ends[1])
 
 
 def check_shares(text, array):
@@ -212,6 +235,7 @@ class Reader:
                 named = match.groupdict()
                 assert "unmoved" not in named or bool(named["unmoved"]) == ("turing" in self.cube)
                 assert "mechanism" not in named or named["mechanism"] == self.mechanism()
+                assert "line" not in named or (named["line"] == "this") == ("domain" in self.study)
                 assert classes != "yes" or "turing" not in self.cube
                 for species in self.named_species(named["who"]) if "who" in named else [None]:
                     array = self.cube[variable].sel(species=species) if species else self.cube[variable]
@@ -300,10 +324,27 @@ class Reader:
 
     def peaks(self, wavenumbers, rates):
         for text, values in ((wavenumbers, self.cube.band_wavenumber), (rates, self.cube.band_growth)):
-            ends = [float(end) for end in re.findall(f" ({NUMBER})", text)]
-            least, greatest = float(values.min()), float(values.max())
-            assert [ends[0], ends[-1]] == pytest.approx([least, greatest], rel=0.011)
-            assert len(ends) == 1 or (ends[0] <= least * (1 + 1e-6) and greatest <= ends[1] * (1 + 1e-6))
+            check_range(text, values)
+
+    def no_stable_pattern(self, _):
+        assert is_in(self.cube.stable_pattern, "none").all()
+
+    def turing_leaves_none(self, _, region):
+        check_region(region, is_in(self.cube.regime, "turing") & is_in(self.cube.stable_pattern, "none"))
+
+    def stable_wavenumbers(self, _, text):
+        check_range(text, xr.concat([self.cube.stable_wavenumber_low, self.cube.stable_wavenumber_high], "side"))
+
+    def no_lifeboat_in_space(self):
+        assert not is_in(self.cube.lifeboat_in_space, "lifeboat conditional").any()
+
+    def invasion(self, who, text):
+        check_range(text, self.cube.invasion_speed.sel(species=self.species[who]))
+
+    def fronts(self, species, part, text):
+        assert species == self.runs.pattern_of
+        check_part(part, self.runs.front_speed.notnull())
+        check_range(text, self.runs.front_speed)
 
     def no_lifeboat(self):
         assert not is_in(self.cube.lifeboat, "lifeboat conditional").any()
@@ -359,6 +400,18 @@ OTHERS = {
         Reader.no_turing,
     ),
     "the stationary band peaks at (.+), with (.+)": ("linear", Reader.peaks),
+    f"{LINE} no stable periodic pattern was found": ("", Reader.no_stable_pattern),
+    f"{LINE} there is a Turing instability, but no stable periodic pattern was found, in (.+)": (
+        "",
+        Reader.turing_leaves_none,
+    ),
+    f"{LINE} the stable patterns that were found have (.+)": ("", Reader.stable_wavenumbers),
+    f"{IN_SPACE} no life boat was found": ("", Reader.no_lifeboat_in_space),
+    "the invasion by (.+), where it is possible, spreads at (.+)": ("", Reader.invasion),
+    "a front of (.+) was seen in (.+), at (.+); a positive speed means that the higher density advances": (
+        "",
+        Reader.fronts,
+    ),
     "against .+, no life boat was found": ("still", Reader.no_lifeboat),
     "the baseline changes nothing without movement, so it can show no life boat": ("", Reader.only_movement_differs),
     "here (.+ stands for .+)": ("", Reader.letters),

@@ -25,6 +25,7 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
 
     Return the tables `points`, `curves`, `cycles` and `unfinished`. A warning says if the last has rows.
     A map with a baseline also has `baseline_curves`. With further axes, the tables hold each panel that is drawn.
+    With `patterns` and one axis it has `balloon`, and on a finite line `patterns`.
     """
     checked = load_study(study)
     if error := refusal(checked):
@@ -35,10 +36,10 @@ def bifurcations(study: Source, output: str | os.PathLike[str] | None = None, *,
         try:
             write_tables(diagram._tables(), folder)
             if figures and len(grids[0].lines) == 1:
-                from turingspace._figures.branches import draw_branches
+                from turingspace._figures.branches import draw_along_one_axis
                 from turingspace._figures.window import Window
 
-                draw_branches(Window.of_study(checked), diagram, checked.title, folder / "diagram")
+                draw_along_one_axis(Window.of_study(checked), diagram, checked.title, folder)
             elif figures:
                 from turingspace._figures.diagram import draw_diagram
 

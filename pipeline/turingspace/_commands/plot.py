@@ -9,13 +9,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from turingspace._analyses.bifurcations.result import Diagram
 from turingspace._classes import Effect, Regime
 from turingspace._execution.children import end_with_parent
-from turingspace._figures.branches import draw_branches
+from turingspace._figures.branches import draw_along_one_axis
 from turingspace._figures.curves import require_same_axes, stored_diagram
 from turingspace._figures.hits import draw_hits, kept_note
 from turingspace._figures.look import Look, look, using
@@ -31,9 +30,10 @@ from turingspace._store.tally import shares_by_panel, tally, varied
 
 _MAPS = (
     "regime dynamics persistence period n_interior n_unstable_focus turing turing_possible growth wavenumber speed "
-    "band_growth band_wavenumber predicted_pattern lifeboat effect baseline_regime residual status reason"
+    "band_growth band_wavenumber predicted_pattern lifeboat effect baseline_regime residual status reason "
+    "stable_pattern stable_wavenumber_low stable_wavenumber_high lifeboat_in_space invasion_speed"
 )
-_PROJECTIONS = "regime dynamics turing lifeboat effect residual"
+_PROJECTIONS = "regime dynamics turing lifeboat effect residual stable_pattern lifeboat_in_space"
 _OTHERS = ("portraits", "hits")  # These have a table of the same name.
 _LOOKED_AT = 1024  # points along an axis
 _MOSTLY = 0.99  # of the cells; an edge or a diagonal that is marginal is ordinary
@@ -120,7 +120,7 @@ def _further_figures(cube: xr.Dataset, folder: Path, diagram: Diagram | None) ->
 
         files += draw_regions(cube, folder, diagram)
     if diagram is not None and len(map_axes(cube)) == 1:
-        files += draw_branches(Window.of_cube(cube), diagram, cube.attrs["title"], folder / "diagram")
+        files += draw_along_one_axis(Window.of_cube(cube), diagram, cube.attrs["title"], folder)
     elif diagram is not None:
         files += draw_regimes_with_every_curve(cube, diagram, folder / "diagram")
     return files
@@ -158,7 +158,7 @@ def _telling(cube: xr.Dataset) -> list[str]:
     if not cube["status"].size:
         return []
     # Each of these is the highest code that says nothing.
-    dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1, "persistence": 0}
+    dull = {"turing": 0, "turing_possible": 0, "lifeboat": 0, "n_interior": 1, "persistence": 0, "lifeboat_in_space": 0}
     silent = {name for name, code in dull.items() if name in cube.data_vars and max(tally(cube[name])) <= code}
     if "turing" in silent:
         silent = silent - {"turing"} | {"growth", "wavenumber", "speed", "predicted_pattern"}
@@ -167,12 +167,9 @@ def _telling(cube: xr.Dataset) -> list[str]:
         adds_nothing = band.isnull() | (band == fastest)
         if adds_nothing.all() and Regime.TURING_HOPF not in tally(cube["regime"]):
             silent |= {"band_growth", "band_wavenumber"}
-    if (
-        "period" in cube.data_vars
-        and "sample" not in cube.dims
-        and not np.isfinite(plane(cube, "period", _LOOKED_AT, 1).array).any()
-    ):
-        silent.add("period")
+    for name in ("period", "stable_wavenumber_low", "stable_wavenumber_high", "invasion_speed"):
+        if name in cube.data_vars and "sample" not in cube.dims and plane(cube, name, _LOOKED_AT, 1).array.count() == 0:
+            silent.add(name)
     if "baseline_regime" in cube.data_vars and len(tally(cube["baseline_regime"])) == 1:
         silent.add("baseline_regime")
     if "effect" in cube.data_vars and set(tally(cube["effect"])) == {Effect.NONE}:  # It would repeat the regime.

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from turingspace._analyses.bifurcations.result import Diagram
 from turingspace._continuation.ends import LIMIT
+from turingspace._figures.balloon import draw_balloon, mean_densities
 from turingspace._figures.inks import DASH_DOT, DASHED, DOTTED
 from turingspace._figures.key import Key
 from turingspace._figures.layout import Shape, Sheet, name_axis
@@ -33,6 +34,16 @@ _PANEL, _MOST_ROWS = Shape(20, 15, 0.26, height=9), 5
 _WIDE = 30.0  # a species whose branches differ in height by more than this factor gets a logarithmic scale
 _NARROW = 0.05  # of the axis: cycles that span less get a closer view of their period
 _RUNAWAY = 3.0  # a branch that goes to infinity is shown up to this many times the rest of the panel
+
+
+def draw_along_one_axis(window: Window, diagram: Diagram, title: str, folder: Path) -> list[Path]:
+    """An earlier study's balloon must not pass for this one's."""
+    files = draw_branches(window, diagram, title, folder / "diagram")
+    if not diagram.balloon.columns.empty:
+        return files + draw_balloon(window, diagram, title, folder / "balloon")
+    for ending in ("png", "pdf"):
+        (folder / f"balloon.{ending}").unlink(missing_ok=True)
+    return files
 
 
 @paper_style()
@@ -67,14 +78,15 @@ def branches_into(axes: Axes, window: Window, diagram: Diagram, species: str) ->
         lines += _cycles(cycles, column)
     lines += special_points(points[x], points[y], points["kind"].mask(points["kind"] == "hopf", points["criticality"]))
     lines += special_points(curves[x], curves[y], loose(curves["end"]))
+    patterns = mean_densities(diagram, species)
     window.frame(axes)
     _frame(
         axes,
         [_body(curve, x, y) for _, curve in curves.groupby("curve")],
-        [points[y], *(_bodies(cycles, column) for column in extremes)],
+        [points[y], *(_bodies(cycles, column) for column in extremes), np.concatenate([[], *(p.y for p in patterns)])],
     )
     name_axis(axes, "y", window.wording.species(species), symbol(species))
-    return Key(draw_lines(axes, _in_view(axes, lines)))
+    return Key(draw_lines(axes, _in_view(axes, lines + patterns)))
 
 
 def periods_into(axes: Axes, window: Window, diagram: Diagram) -> Key:

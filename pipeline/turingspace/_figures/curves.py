@@ -72,9 +72,10 @@ _PLAIN = _OF_CYCLES | {
 }
 # Curves of cycles can border only the variables that rest on orbits, and Turing curves only those with movement.
 _OF_ORBITS = ("dynamics", "persistence", "lifeboat", "period", "cycle_minimum", "cycle_maximum")
+_OF_PATTERNS = ("stable_pattern", "lifeboat_in_space")  # These rest on orbits too, and on movement.
 _COUNTS = ("n_interior", "n_stable", "n_stable_boundary", "n_hopf", "n_unstable_focus")
 _WITHOUT_MOVEMENT = (*_OF_ORBITS, *_COUNTS, "state", "stability", "eigenvalue_real", "eigenvalue_imag")
-_OF_THE_BASELINE = ("effect", "lifeboat", "baseline_regime")
+_OF_THE_BASELINE = ("effect", "lifeboat", "lifeboat_in_space", "baseline_regime")
 _SHORTEST = 0.02  # of the window: a kind of curve of which less would be drawn is lost beneath a marker
 _NEAR_A_BORDER = 0.01  # of the window, or else one cell: a special point so near belongs to the border
 
@@ -180,7 +181,7 @@ def _each(curves: pd.DataFrame) -> list[pd.DataFrame]:
 def _can_border(kind: str, variable: str) -> bool:
     if kind == "turing":
         return variable not in _WITHOUT_MOVEMENT
-    return kind not in _OF_CYCLES or variable in _OF_ORBITS
+    return kind not in _OF_CYCLES or variable in (*_OF_ORBITS, *_OF_PATTERNS)
 
 
 def _scaled(places: np.ndarray, axes: Sequence[xr.DataArray]) -> np.ndarray:

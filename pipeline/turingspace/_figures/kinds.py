@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from turingspace._analyses.bifurcations.result import Diagram
 from turingspace._analyses.point import Point
 from turingspace._errors import InputError, suggest
-from turingspace._figures import branches, fields, gallery, hits, network, orbits, peaks, point, sensitivity
+from turingspace._figures import balloon, branches, fields, gallery, hits, network, orbits, peaks, point, sensitivity
 from turingspace._figures.curves import all_lines, lines_on_map, on_panel_of, require_same_axes
 from turingspace._figures.diagram import curves_into
 from turingspace._figures.key import Key
@@ -211,6 +211,13 @@ def _periods(request: Request) -> Drawing:
     return lambda axes: branches.periods_into(axes, window, diagram)
 
 
+def _balloon(request: Request) -> Drawing:
+    window, diagram = _traced(request, 1)
+    if diagram.balloon.columns.empty:
+        raise request.refusal("needs a study with `patterns: true`.")
+    return lambda axes: balloon.balloon_into(axes, window, diagram)
+
+
 def _curves(request: Request) -> Drawing:
     window, diagram = _traced(request, 2)
     if window.panels:
@@ -346,6 +353,7 @@ KINDS = {
     "sensitivity": Kind((SWEEP, SIMULATION), _sensitivity, ("of",)),
     "branches": Kind((DIAGRAM,), _branches, ("species",)),
     "period": Kind((DIAGRAM,), _periods),
+    "balloon": Kind((DIAGRAM,), _balloon),
     "curves": Kind((DIAGRAM,), _curves),
     "dispersion": Kind((INSPECTION,), _dispersion),
     "portrait": Kind((INSPECTION,), _portrait),

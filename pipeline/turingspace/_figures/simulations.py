@@ -48,7 +48,7 @@ def draw_simulation(cube: xr.Dataset, folder: Path) -> list[Path]:
             files += draw_gallery(single, folder)
         files += draw_wavenumbers(single, folder) if many else []
     if many:
-        for name in (*maps, "forcing_multiple", "speed"):
+        for name in (*maps, "forcing_multiple", "speed", "front_speed"):
             if name in single.data_vars and np.isfinite(single[name]).any():
                 files += draw_map(_with_noise_as_axes(single), name, folder)
     if cube.sizes.get(REPLICATE, 1) > 1:

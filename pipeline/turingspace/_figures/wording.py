@@ -40,4 +40,5 @@ class Wording:
     def variable(self, array: xr.DataArray) -> str:
         """Return what a legend or a colour bar calls a variable."""
         named = {"effect": "effect of {}", "baseline_regime": "regime without {}", "lifeboat": "{} as a life boat"}
+        named["lifeboat_in_space"] = "{} as a life boat, patterns included"
         return plain(named[array.name].format(self.mechanism) if array.name in named else label(array))

@@ -82,8 +82,8 @@ def assumption_note(cube: xr.Dataset) -> str:
 
 def caveat(variable: str) -> str:
     """What a reader must know before trusting a variable's map."""
-    return (
-        "From amplitude equations, which hold only near the Turing threshold."
-        if variable == "predicted_pattern"
-        else ""
-    )
+    if variable == "predicted_pattern":
+        return "From amplitude equations, which hold only near the Turing threshold."
+    if variable.startswith(("stable_pattern", "stable_wavenumber", "lifeboat_in_space")):
+        return "Of periodic patterns on a line."
+    return ""

@@ -20,6 +20,7 @@ NOTABLE = 0.001  # The front page leaves out a region with a smaller share of th
 # Pages treat the findings of these topics in ways of their own.
 PATTERNS, LIFEBOATS, RUNS, THEOREMS, THRESHOLDS = "patterns", "life boats", "runs", "theorems", "thresholds"
 LETTERS, RANKING, UNDECIDED = "letters", "sensitivity", "undecided"
+LASTING = "lasting patterns"
 
 
 class Finding(NamedTuple):
@@ -109,9 +110,10 @@ class Extents:
                 ranges.append(f"{dim} {span(low, high, values)}")
         return ranges
 
-    def extremes(self, variable: str) -> tuple[float, float]:
+    def extremes(self, variable: str, species: str = "") -> tuple[float, float]:
         """Return the least and the greatest value of a variable. The first is the larger if it has no value."""
         array, least, greatest = self.array(variable), math.inf, -math.inf
+        array = array.sel(species=species) if species else array
         for piece in pieces(array):
             values = array.isel(piece).values
             least = np.fmin(least, np.fmin.reduce(values, axis=None))
@@ -128,3 +130,10 @@ def sentence(cells: Extents, claim: str, *, still: bool = False, linear: bool = 
         scopes.append("without movement")
     text = ", ".join([*scopes, claim])
     return f"{text[0].upper()}{text[1:]}."
+
+
+def range_of(noun: str, least: float, greatest: float) -> str:
+    no_axis = np.empty(0)
+    if least == greatest:
+        return f"a {noun} of {on_axis(least, no_axis, 3)}"
+    return f"{noun}s {span(least, greatest, no_axis)}"

@@ -8,12 +8,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from turingspace._classes import Dynamics, Effect, Flag, Lifeboat, Persists, Possible, Regime, Trouble, Turing
-from turingspace._figures.digits import on_axis, span
 from turingspace._figures.hits import kept_note
 from turingspace._figures.words import assumption_note
 from turingspace._report.extent import (
@@ -26,9 +24,11 @@ from turingspace._report.extent import (
     Extents,
     Finding,
     counted,
+    range_of,
     sentence,
 )
 from turingspace._report.formulas import switched_off
+from turingspace._report.lasting import fronts, invasions, lasting_patterns
 from turingspace._report.ranking import ranking_findings
 from turingspace._report.thresholds import thresholds
 from turingspace._spec.formula import written
@@ -61,6 +61,7 @@ _TURING_HOPF = "with movement, an unstable equilibrium has a band of growing sta
 _POSSIBLE = "the model has no movement, but at some rates of diffusion Turing instability is possible"
 _LOSSES = {Persists.NEVER: "almost every start loses", Persists.SOMETIMES: "the start decides the survival of"}
 _KINDS_OF_LIFEBOAT = {Lifeboat.LIFEBOAT: "a life boat", Lifeboat.CONDITIONAL: "a life boat from some starts"}
+_IN_SPACE = "With stable patterns on a line counted"
 _DEEDS = {
     Effect.STABILISES: "stabilises coexistence",
     Effect.DESTABILISES: "destabilises coexistence",
@@ -78,6 +79,8 @@ _MAY_BE_UNDECIDED = {
     "dynamics": "The dynamics are",
     "persistence": "The persistence of {who} is",
     "lifeboat": "A life boat for {who} is",
+    "stable_pattern": "Whether a pattern lasts, or what it replaces, is",
+    "lifeboat_in_space": "With patterns counted, a life boat for {who} is",
     "effect": "The effect of {mechanism} is",
 }
 
@@ -102,7 +105,7 @@ def findings(
         headlines.append(f"{counted(cells.total, 'cell')}{assumed}: {cells.listed('regime')}")
         sentences += [Finding("assumed", note, variable="regime") for note in [assumption_note(cube)] if note]
         sentences += [*_equilibria(cells), *_attractors(study, cells), *_patterns(study, cells), *_bands(cells)]
-        sentences += _possible_patterns(cells)
+        sentences += [*_possible_patterns(cells), *lasting_patterns(study, cells), *invasions(study, cells)]
         sentences += [*_lifeboats(study, cells), *thresholds(study, cells, folder)]
         sentences += ranking_findings(study, cells, rankings["sweep"])
         sentences += _doubts(study, cells, is_simulated="simulation" in cubes)
@@ -113,7 +116,7 @@ def findings(
         else:
             shown = f"{'' if study.model.diffusion is None else ' without movement'}: {runs.listed('outcome')}"
         headlines.append(counted(runs.total, "run") + shown)
-        sentences += [Finding(RUNS, f"Of the runs{shown}.", variable=RUNS), *_reasons(runs, RUNS)]
+        sentences += [Finding(RUNS, f"Of the runs{shown}.", variable=RUNS), *fronts(runs), *_reasons(runs, RUNS)]
         sentences += ranking_findings(study, runs, rankings["simulation"])
     if len(theorems := read_theorems(folder, study)):
         verdicts = ", ".join(f"{count} {verdict}" for verdict, count in theorems["verdict"].value_counts().items())
@@ -208,16 +211,9 @@ def _bands(cells: Extents) -> Iterator[Finding]:
     growth, wavenumber = cells.extremes("band_growth"), cells.extremes("band_wavenumber")
     if growth[0] <= growth[1]:
         kept = "among the kept samples, " if kept_note(cells.cube) else ""
-        peaks = f"{_values('wavenumber', *wavenumber)}, with {_values('growth rate', *growth)}"
+        peaks = f"{range_of('wavenumber', *wavenumber)}, with {range_of('growth rate', *growth)}"
         claim = f"{kept}the stationary band peaks at {peaks}"
         yield Finding("bands", sentence(cells, claim, linear=True), share, cells.name("band_growth"))
-
-
-def _values(noun: str, least: float, greatest: float) -> str:
-    no_axis = np.empty(0)
-    if least == greatest:
-        return f"a {noun} of {on_axis(least, no_axis, 3)}"
-    return f"{noun}s {span(least, greatest, no_axis)}"
 
 
 def _lifeboats(study: Study, cells: Extents) -> Iterator[Finding]:
@@ -225,13 +221,18 @@ def _lifeboats(study: Study, cells: Extents) -> Iterator[Finding]:
         return
     changed = switched_off(study)
     against = "against " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
-    saved = []
+    saved, in_space = [], []
     for member, kind in _KINDS_OF_LIFEBOAT.items():
         for species, who, where in _by_species(study, cells, "lifeboat", member):
             text = sentence(cells, f"{against}, {study.mechanism} is {kind} for {who} {where}", still=True)
             saved.append(cells.finding(LIFEBOATS, text, "lifeboat", [member], species))
+        for species, who, where in _by_species(study, cells, "lifeboat_in_space", member):
+            text = f"{_IN_SPACE}, {against}, {study.mechanism} is {kind} for {who} {where}."
+            in_space.append(cells.finding(LIFEBOATS, text, "lifeboat_in_space", [member], species))
     yield from saved or [Finding(LIFEBOATS, sentence(cells, f"{against}, no life boat was found", still=True))]
-    if changed and cells.has("turing") and not _changes_the_kinetics(study, study.baseline):
+    if cells.has("lifeboat_in_space"):
+        yield from in_space or [Finding(LIFEBOATS, f"{_IN_SPACE}, {against}, no life boat was found.")]
+    elif changed and cells.has("turing") and not _changes_the_kinetics(study, study.baseline):
         yield Finding(LIFEBOATS, "The baseline changes nothing without movement, so it can show no life boat.")
     for effect, deed in _DEEDS.items():
         if cells.share("effect", [effect]):

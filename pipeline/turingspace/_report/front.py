@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from turingspace._classes import Effect, Lifeboat, Possible, Regime
+from turingspace._classes import Effect, Lifeboat, Possible, Regime, StablePattern
 from turingspace._report.exhibits import Exhibit
 from turingspace._report.extent import (
+    LASTING,
     LETTERS,
     LIFEBOATS,
     NOTABLE,
@@ -31,7 +32,7 @@ from turingspace._store.tally import varied
 from turingspace._typeset.document import listed
 
 # Where there are several main maps, only these stand open, and the others are folded away.
-_FIRST = "regime", "turing", "turing_possible", "lifeboat", RANKING, RUNS
+_FIRST = "regime", "turing", "turing_possible", "stable_pattern", "lifeboat", RANKING, RUNS
 _ONLY_ON_ITS_OWN_PAGE = "band_growth", "predicted_pattern"
 
 
@@ -92,7 +93,7 @@ def _model(
         "main": leads[0],
         "sets": sets,
         "shown": shown,
-        "patterns": _about_patterns(shown, sections),
+        "patterns": _about_patterns(shown, sections) + _about_lasting(shown),
         "lifeboats": _about_lifeboats(shown, sections),
         "theorems": [(s, f.text) for s in sections for f in s["findings"].sentences if f.topic == THEOREMS],
         "derived_in": next((section for section in sections if section["derivation"]), None),
@@ -154,7 +155,7 @@ def _elsewhere(leads: list[Section], sections: list[Section], cubes: Cubes) -> I
     candidates: dict[tuple[str, ...], list[tuple[Section, Finding]]] = {}
     for section in sections:
         for finding in section["findings"].sentences:
-            if finding.topic in (PATTERNS, LIFEBOATS) and finding.share >= NOTABLE and not section["assumed"]:
+            if finding.topic in (PATTERNS, LASTING, LIFEBOATS) and finding.share >= NOTABLE and not section["assumed"]:
                 for species in finding.species or [""]:
                     candidates.setdefault((finding.classes[0].name, species), []).append((section, finding))
 
@@ -208,6 +209,17 @@ def _about_patterns(shown: Sequence[Shown], sections: Sequence[Section]) -> list
             if finding.classes and finding.classes[0] is member:
                 return [(words, study)]
     return [("None was found" if studies else "They were not sought", None)]
+
+
+def _about_lasting(shown: Sequence[Shown]) -> list[tuple[str, Section | None]]:
+    found = [(each.study, finding) for each in shown for finding in _findings(each)]
+    for study, finding in found:
+        if _has(finding, StablePattern.RESCUES):
+            return [("Some rescue populations that no uniform state keeps", study)]
+    for study, finding in found:
+        if finding.topic == LASTING and finding.share:
+            return [("Some last", study)]
+    return []
 
 
 def _about_lifeboats(shown: Sequence[Shown], sections: Sequence[Section]) -> list[tuple[str, Section | None]]:

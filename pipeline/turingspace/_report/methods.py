@@ -55,7 +55,7 @@ def methods(
     if (cube := cubes.get("sweep")) is not None:
         cells = Extents(cube, tables["sweep"], "cell")
         sentences += [*_equilibria(study, cells), *_turing(study, cells)]
-        sentences += [*_attractors(study, cells), *_baseline(study, cells)]
+        sentences += [*_attractors(study, cells), *_beyond_the_onset(study, cells), *_baseline(study, cells)]
         if is_traced(cube, folder):
             sentences += _continuation(cube, folder)
     if "simulation" in cubes:
@@ -143,7 +143,7 @@ def _attractors(study: Study, cells: Extents) -> Iterator[str]:
     from turingspace._attractors.grid.tiles import Tiles
     from turingspace._attractors.search.starts import usual_scattered_starts
 
-    asked = study.file.attractors
+    asked = study.attractors
     scattered = usual_scattered_starts(system_of(study.model)) if isinstance(asked, bool) else asked.starts
     still = " without movement" if cells.has("turing") else ""
     yield (
@@ -152,6 +152,18 @@ def _attractors(study: Study, cells: Extents) -> Iterator[str]:
     )
     if math.prod(Tiles(study.cells, Scenario.of(study).varied_without_space).lattice.spacings) > 1:
         yield "This search began on a coarser grid, which was refined wherever neighbouring cells differed."
+
+
+def _beyond_the_onset(study: Study, cells: Extents) -> Iterator[str]:
+    if cells.has("stable_pattern"):
+        line = habitat(study) if study.lengths else "a line without end"
+        yield (
+            f"Periodic patterns on {line} were computed by adaptive spectral elements, continued in their wavenumber "
+            "from neutral modes, uniform cycles and runs from large pulses, and judged by their Bloch spectra; a "
+            "family that none of these starts reaches may have been missed."
+        )
+    if cells.has("invasion_speed"):
+        yield "Speeds of invasion are linear spreading speeds, which a pushed front exceeds."
 
 
 def _baseline(study: Study, cells: Extents) -> Iterator[str]:
@@ -177,6 +189,8 @@ def _continuation(cube: xr.Dataset, folder: Path) -> Iterator[str]:
     has_cycles = len(tables["cycles"]) > 0 or tables["curves"]["kind"].isin(_OF_CYCLES).any()
     cycles = ", and cycles were computed by collocation" if has_cycles else ""
     yield f"{what} were traced by pseudo-arclength continuation{panels}{cycles}."
+    if len(tables["balloon"]):
+        yield "The Busse balloon was traced by refining the axis around its borders."
     if len(tables["unfinished"]):
         yield f"{with_capital(counted(len(tables['unfinished']), 'part'))} of the diagram could not be finished."
 

@@ -57,7 +57,11 @@ def run_methods(study: Study, cube: xr.Dataset) -> Iterator[str]:
 
 def _start(file: Simulate, own: Settings) -> str:
     if isinstance(file.start, str):
-        start = "the interior equilibrium"
+        start = (
+            "a stable pattern from the middle of its band" if file.start == "pattern" else "the interior equilibrium"
+        )
+    elif not own.start:
+        start = "the last snapshot of an earlier simulation"
     else:
         start = listed([f"{name} = {formula}" for name, formula in file.start.items()])
         species = {name for formula in own.start for name in map(str, formula.free_symbols)} & set(file.start)

@@ -12,7 +12,10 @@ from turingspace._report.glossary import in_words, species_in_words
 from turingspace._spec.panels import shown_panels
 from turingspace._store.tally import flags, panel_axes, shares, varied
 
-_SHOWN = "regime dynamics persistence turing turing_possible predicted_pattern lifeboat effect outcome pattern status"
+_SHOWN = (
+    "regime dynamics persistence turing turing_possible predicted_pattern stable_pattern lifeboat lifeboat_in_space "
+    "effect outcome pattern status"
+)
 
 
 def counted_shares(cube: xr.Dataset) -> pd.DataFrame:

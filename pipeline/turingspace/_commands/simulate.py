@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xarray as xr
@@ -9,6 +10,7 @@ import xarray as xr
 from turingspace._analyses.simulation.analysis import Simulation
 from turingspace._analyses.variables import check_names
 from turingspace._classes import Answer
+from turingspace._errors import InputError
 from turingspace._execution.run import run
 from turingspace._execution.where import Where
 from turingspace._outcomes import Reason
@@ -42,6 +44,10 @@ def simulate(
 def simulate_at(study: Source, output: str | os.PathLike[str] | None, where: Where) -> xr.Dataset:
     checked = load_study(study)
     check_names(checked)
+    if checked.earlier and output is not None and Path(output).expanduser().resolve() == Path(checked.earlier.path):
+        raise InputError(
+            f"{output}: holds the simulation that this one starts from. Give this run an output of its own."
+        )
     simulation = Simulation(checked)
     own = simulation.settings
     if (

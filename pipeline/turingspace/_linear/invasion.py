@@ -26,8 +26,7 @@ def invasion_speeds(analysis: LinearAnalysis) -> np.ndarray:
         is_open[is_open] = _is_stable(system, parameters[is_open], jacobians[is_open], ~is_invader)
         if is_open.any():
             block, flows = np.ix_(is_open, is_invader, is_invader), velocities(system, parameters)
-            with np.errstate(divide="ignore"):
-                spreading = spreading_speeds(jacobians[block], diffusions[block], flows[np.ix_(is_open, is_invader)])
+            spreading = spreading_speeds(jacobians[block], diffusions[block], flows[np.ix_(is_open, is_invader)])
             np.fmax.at(speeds, np.ix_(own[is_open], is_invader), spreading)
     return speeds
 

@@ -24,6 +24,7 @@ from turingspace._spec.simulation import SPACE, Settings
 from turingspace._spec.study import Study
 
 _SAME_VALUE = 1e-9
+_MOST_CHECKED = 10_000
 
 
 class PatternStart:
@@ -69,7 +70,16 @@ class EarlierStart:
             raise self.place.error(f"{self.path} was run on another kind of domain. Give this study the same kind.")
         self.runs = [str(dim) for dim in cube["status"].dims if dim != REPLICATE and cube.sizes[dim] > 1]
         self.last = self.last.isel({dim: 0 for dim in cube["status"].dims if dim not in (*self.runs, REPLICATE)})
-        self._run(study.cells.probe(1).values)
+        self._require_every_run()
+
+    def _require_every_run(self) -> None:
+        """A missing run must be refused before any is computed. Only the axes that choose the run are gone through."""
+        formulas = [self.study.parameters.get(str(name)) for name in self.last.coords]
+        used = frozenset(each.name for formula in formulas if formula is not None for each in formula.free_symbols)
+        cells = self.study.cells.only(used)
+        flat = cells.flat()
+        for index in range(min(cells.count, _MOST_CHECKED)):
+            self._run({name: column[index : index + 1] for name, column in flat.items()})
 
     def _run(self, values: Mapping[str, np.ndarray]) -> dict[str, int]:
         indices = {}
@@ -78,7 +88,7 @@ class EarlierStart:
             for name in set(names) - set(self.study.parameters):
                 raise self.place.error(f"{self.path} has several runs along {name}. Start from a cube with one there.")
             own = {name: evaluate(self.study.parameters[name], values).item() for name in names}
-            alike = np.all([np.isclose(self.last[name], own[name], _SAME_VALUE, 0) for name in names], axis=0)
+            alike = np.all([np.isclose(self.last[name].values, own[name], _SAME_VALUE, 0) for name in names], axis=0)
             if not alike.any():
                 setting = ", ".join(f"{name} = {value:.9g}" for name, value in own.items())
                 raise self.place.error(

@@ -57,7 +57,7 @@ def _speed_of_a_group(jacobians: np.ndarray, diffusions: np.ndarray, velocities:
         return speeds
     jacobians, diffusions, velocities = jacobians[cases], diffusions[cases], velocities[cases]
     slowest = np.where(diffusions != 0, np.abs(diffusions), np.inf).min(axis=(1, 2))
-    low = np.log(np.minimum(np.sqrt(growth[cases] / fastest[cases]), growth[cases] / np.ptp(velocities, axis=1)))
+    low = np.log(growth[cases] / np.maximum(np.sqrt(growth[cases] * fastest[cases]), np.ptp(velocities, axis=1)))
     high = np.log(np.abs(jacobians).max(axis=(1, 2)) / slowest) / 2
     speeds[cases] = -np.inf
     for direction in (1, -1) if velocities.any() else (1,):

@@ -19,6 +19,7 @@ from turingspace._classes import Flag
 from turingspace._commands.plot import plot_on
 from turingspace._figures import branches, curves, inks
 from turingspace._figures.look import Look, using
+from turingspace._figures.orbits import draw_phase_portraits
 
 pytestmark = pytest.mark.filterwarnings("ignore:study. in")
 SMALL = {"a": [1, 2, 3], "b": [1, 4, 9]}
@@ -70,6 +71,17 @@ def test_every_figure_fits_a_column_in_grey(name, variables, tmp_path, monkeypat
         if name == "plane":
             assert 85 * figures[path.stem].axes[0].get_position().width > 65
     assert dict(dict.items(matplotlib.rcParams)) == before
+
+
+@pytest.mark.parametrize("width", [None, pytest.param("170mm", marks=pytest.mark.lengthy)])
+def test_the_labels_of_three_dimensions_stay_on_the_page(width, tmp_path, monkeypatch, written):
+    model = {"species": ["x", "y", "z"], "parameters": {"k": 1}, "equations": {n: f"k/1000 - {n}" for n in "xyz"}}
+    keys = {"axes": {"k": [1, 2, 3]}, "simulate": {"until": 1, "start": dict.fromkeys("xyz", 0)}}
+    runs, figures = turingspace.simulate({"model": model, **keys}, progress=False), saved_figures(monkeypatch)
+    with using(Look.of(width, None, False)):
+        draw_phase_portraits(runs, tmp_path)
+    figure = figures["phase_portrait"]
+    assert [text for text, _, box in written[figure].values() if box.x0 < 0 or box.x1 > figure.bbox.x1] == []
 
 
 def test_a_default_map_can_be_shrunk_to_a_column(tmp_path, monkeypatch, written):

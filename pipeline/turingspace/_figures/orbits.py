@@ -8,16 +8,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from turingspace._figures.inks import ink, large, series, thick
-from turingspace._figures.key import CURVES, Key
+from turingspace._figures.key import CURVES, Key, inches
 from turingspace._figures.layout import Shape, name_axis
 from turingspace._figures.panels import REPLICATE, Page, first_replicate, species_number
-from turingspace._figures.style import paper_style, symbol
+from turingspace._figures.style import em, paper_style, symbol
 from turingspace._figures.wording import Wording
 
 _MOST_PANELS, _MOST_REPLICATES = 9, 1000
 _BAND = 5, 95  # per cent
 _UNEQUAL = 100  # species whose highest densities differ by more than this need a logarithmic scale
-_SERIES, _FLAT, _SOLID = Shape(17, 15, 0.55, height=7), Shape(14, 14, 0.95), Shape(18, 18, 0.95)
+_AROUND_A_BOX = 4.5  # ems
+_SERIES, _FLAT, _SOLID = Shape(17, 15, 0.55, height=7), Shape(14, 14, 0.95), Shape(20, 19, 1.0)
 
 
 def time_series_into(axes: Axes, run: xr.Dataset) -> Key:
@@ -64,12 +65,13 @@ def phase_portrait_into(axes: Any, run: xr.Dataset, species: list[str]) -> Key:
         name_axis(axes, side, Wording.of(run).species(name), symbol(name), 0.5 if len(species) == 3 else 1.0)
     axes.locator_params(nbins=4 if len(species) == 2 else 3)
     if len(species) == 3:
-        axes.set_box_aspect(None, zoom=0.82)
+        # The layout makes no room for the labels of three dimensions, so the box shrinks instead.
+        axes.set_box_aspect(None, zoom=float(np.clip(1 - _AROUND_A_BOX * em() / min(inches(axes)), 0.5, 0.85)))
         axes.zaxis.set_rotate_label(False)
         axes.zaxis.label.set_rotation(90)
         axes.tick_params(pad=-2)
         axes.zaxis.set_tick_params(pad=1)
-        axes.xaxis.labelpad, axes.yaxis.labelpad, axes.zaxis.labelpad = -3, -3, 0
+        axes.xaxis.labelpad, axes.yaxis.labelpad, axes.zaxis.labelpad = -3, -1, 0
     return Key({(CURVES, number): line for number, line in enumerate(lines)})
 
 

@@ -12,7 +12,17 @@ import xarray as xr
 NUMBER = r"-?(?:inf|[\d.]+(?:e-?\d+)?)"
 ASSUMED, STILL = "going by the assumed state alone, ", "without movement, "
 UNMOVED = "(?P<unmoved> and movement destabilises none,)?"
+MECHANISM = "(?P<mechanism>.+?)"
+AMONG = f"({ASSUMED}|{STILL}|)(?:in the (.+?%) of the samples where it has a value, )?"
+RANKED = "“(.+)”( in the runs)?"
+LINE, IN_SPACE = "on (?P<line>a|this) line,", "with stable patterns on a line counted, against .+ = [^,]+,"
+ROUGHLY = 0.06  # So far may two estimates of a share of the variance lie apart.
+OF_ORBITS = "dynamics", "persists", "life boat", "period of the cycle", "least density", "greatest density"
 LEGENDS = {
+    "life boat": "lifeboat",
+    "conditional life boat": "conditional",
+    "several attractors": "multistable",
+    "the start decides": "sometimes",
     "no coexistence": "no_coexistence",
     "unstable focus or node": "oscillatory",
     "unstable, with a Turing band": "turing_hopf",
@@ -24,12 +34,19 @@ REASONS = {
     "the equations are undefined at these parameter values": "undefined_rates",
     "a density grew without bound": "blow_up",
 }
+CURVES = {
+    "fold of cycles": "cycle fold",
+    "invasion of a cycle": "cycle invasion",
+    "an equilibrium goes to infinity": "infinity",
+    "an equilibrium leaves the range": "boundary",
+}
 SUBJECTS = {
     "the regime is": "regime",
     "whether some diffusion could destabilise coexistence is": "turing_possible",
     "the predicted pattern is": "predicted_pattern",
     "the dynamics are": "dynamics",
-    "the effect of the mechanism is": "effect",
+    "whether a pattern lasts, or what it replaces, is": "stable_pattern",
+    f"the effect of {MECHANISM} is": "effect",
 }
 # By the words before a region, these are its scope, its variable and its classes.
 REGIONS = {
@@ -38,6 +55,7 @@ REGIONS = {
     "coexistence is an unstable focus or node": ("linear still", "regime", "oscillatory turing_hopf"),
     "every interior equilibrium is a saddle": ("linear still", "regime", "saddle"),
     "interior equilibria are absent": ("linear still", "regime", "no_coexistence"),
+    "the populations can coexist only at one steady state": ("still", "dynamics", "steady"),
     "the populations can coexist only on a cycle": ("still", "dynamics", "cycle"),
     "the populations can coexist only with irregular fluctuations": ("still", "dynamics", "irregular"),
     "several attractors each hold every species": ("still", "dynamics", "multistable"),
@@ -45,7 +63,7 @@ REGIONS = {
     "a population can grow without bound": ("still", "dynamics", "unbounded"),
     "almost every start loses (?P<who>.+)": ("still", "persistence", "never"),
     "the start decides the survival of (?P<who>.+)": ("still", "persistence", "sometimes"),
-    "movement destabilises a stable equilibrium, and a stationary pattern grows fastest,": (
+    "movement destabilises a stable equilibrium, and a stationary Turing pattern grows fastest,": (
         "linear",
         "turing",
         "stationary",
@@ -56,8 +74,38 @@ REGIONS = {
         "regime",
         "turing_hopf",
     ),
-    "against .+, the mechanism is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
-    "against .+, the mechanism is a life boat from some starts for (?P<who>.+)": ("still", "lifeboat", "conditional"),
+    f"against .+ = [^,]+, {MECHANISM} is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
+    f"against .+ = [^,]+, {MECHANISM} is a life boat from some starts for (?P<who>.+)": (
+        "still",
+        "lifeboat",
+        "conditional",
+    ),
+    f"{MECHANISM} stabilises coexistence": ("linear still", "effect", "stabilises"),
+    f"{MECHANISM} destabilises coexistence": ("linear still", "effect", "destabilises"),
+    f"{MECHANISM} induces Turing instability": ("linear", "effect", "induces_turing"),
+    f"{MECHANISM} removes Turing instability": ("linear", "effect", "removes_turing"),
+    f"{MECHANISM} rescues coexistence, by creating an interior equilibrium,": ("linear", "effect", "rescues"),
+    f"{MECHANISM} changes the kind of equilibrium in some other way": ("linear", "effect", "other"),
+    f"{MECHANISM} eliminates every interior equilibrium": ("linear", "effect", "eliminates"),
+    "the model has no movement, but at some rates of diffusion Turing instability is possible": (
+        "linear",
+        "turing_possible",
+        "yes",
+    ),
+    f"{LINE} a periodic pattern is stable, where no uniform equilibrium of all the species is,": (
+        "",
+        "stable_pattern",
+        "replaces",
+    ),
+    f"{LINE} a periodic pattern is stable beside a stable uniform equilibrium": ("", "stable_pattern", "coexists"),
+    f"{LINE} a stable periodic pattern rescues populations that no uniform attractor keeps together,": (
+        "",
+        "stable_pattern",
+        "rescues",
+    ),
+    f"{IN_SPACE} {MECHANISM} is a life boat for (?P<who>.+)": ("", "lifeboat_in_space", "lifeboat"),
+    f"{IN_SPACE} {MECHANISM} is a life boat from some starts for (?P<who>.+)": ("", "lifeboat_in_space", "conditional"),
+    "with patterns counted, a life boat for (?P<who>.+) is undecided": ("", "lifeboat_in_space", "undecided"),
     "the persistence of (?P<who>.+) is undecided": ("", "persistence", "undecided"),
     "a life boat for (?P<who>.+) is undecided": ("", "lifeboat", "undecided"),
 } | {f"{subject} undecided": ("", variable, "undecided") for subject, variable in SUBJECTS.items()}
@@ -103,6 +151,13 @@ def check_region(text, chosen):
     assert not ranges
 
 
+def check_range(text, values):
+    ends = [float(end) for end in re.findall(f" ({NUMBER})", text)]
+    least, greatest = float(values.min()), float(values.max())
+    assert [ends[0], ends[-1]] == pytest.approx([least, greatest], rel=0.011)
+    assert len(ends) == 1 or (ends[0] <= least + 1e-6 * abs(least) and greatest - 1e-6 * abs(greatest) <= ends[1])
+
+
 def check_shares(text, array):
     covered = xr.zeros_like(array, bool)
     for each in text.split("; "):
@@ -113,13 +168,25 @@ def check_shares(text, array):
     assert covered.all()
 
 
+def first_order(parameter, values):
+    """Return the share of the variance that lies between bins of a parameter, less what chance would put there."""
+    bins = np.array_split(values[np.argsort(parameter)], round(len(values) ** 0.5))
+    within = sum(len(own) * own.var(ddof=1) for own in bins) / len(values)
+    return 1 - within / values.var()
+
+
 class Reader:
-    """It reads the findings of one study whose species have no labels."""
+    """It reads the findings of one study."""
 
     def __init__(self, folder):
         stores = folder / "cube.zarr", folder / "simulation.zarr"
         self.cube, self.runs = (xr.open_zarr(store).load() if store.exists() else None for store in stores)
         self.folder, self.said = folder, set()
+        self.model, self.study = json.loads(self.cube.model), json.loads(self.cube.study)
+        entries = self.model["species"].items()
+        self.species = {
+            (entry.get("label") if isinstance(entry, dict) else entry) or name: name for name, entry in entries
+        }
 
     def read(self, text):
         """Check the text of findings.txt. It may leave out nothing that is undecided, and no Turing-Hopf cell."""
@@ -130,6 +197,8 @@ class Reader:
         assert {key for key in self.said if key[2] == "undecided"} == self.undecided()
         if is_in(self.cube.regime, "turing_hopf").any():
             assert ("regime", None, "turing_hopf") in self.said
+        if "turing" not in self.cube and is_in(self.cube.turing_possible, "yes").any():
+            assert ("turing_possible", None, "yes") in self.said
 
     def headline(self, text):
         sweep, *runs = re.split(r"; (?=[\d,]+ runs?\b)", text)
@@ -165,9 +234,10 @@ class Reader:
             if match := re.fullmatch(rf"{self.scope(kinds)}{words} in (?P<region>.+)\.", text):
                 named = match.groupdict()
                 assert "unmoved" not in named or bool(named["unmoved"]) == ("turing" in self.cube)
-                for species in (
-                    re.split(", | and ", named["who"].removeprefix("each of ")) if "who" in named else [None]
-                ):
+                assert "mechanism" not in named or named["mechanism"] == self.mechanism()
+                assert "line" not in named or (named["line"] == "this") == ("domain" in self.study)
+                assert classes != "yes" or "turing" not in self.cube
+                for species in self.named_species(named["who"]) if "who" in named else [None]:
                     array = self.cube[variable].sel(species=species) if species else self.cube[variable]
                     check_region(match["region"], is_in(array, classes))
                     self.said.add((variable, species, classes))
@@ -178,16 +248,103 @@ class Reader:
                 return
         pytest.fail(f"This sentence is unknown, or does not say what it covers: {text}")
 
+    def named_species(self, text):
+        return [self.species[label] for label in re.split(", | and ", text.removeprefix("each of "))]
+
+    def mechanism(self):
+        is_the_models = set(self.study.get("baseline") or ()) <= set(
+            self.model.get("baseline") or self.study["baseline"]
+        )
+        return self.study.get("mechanism") or (is_the_models and self.model.get("mechanism")) or "the mechanism"
+
+    def letters(self, text):
+        said = dict(each.split(" stands for ") for each in text.split("; "))
+        labels = {name: entry["label"] for name, entry in self.model["parameters"].items() if isinstance(entry, dict)}
+        assert said.items() <= labels.items()
+        assert labels.keys() & set(json.loads(self.cube.varied)) <= said.keys()
+
+    def no_possible_pattern(self):
+        assert not is_in(self.cube.turing_possible, "yes").any()
+
+    def ranked(self, name, in_runs):
+        """Return the samples' values of a class or a quantity, which is named by its variable's description."""
+        cube, (words, _, legend) = self.runs if in_runs else self.cube, name.partition(": ")
+        arrays = {array.attrs["long_name"]: array for array in cube.values()}
+        for description, array in list(arrays.items()):
+            if "species" in array.dims:
+                arrays |= {f"{description} of {label}": array.sel(species=own) for label, own in self.species.items()}
+        array = arrays[words]
+        if "equilibrium" in array.dims:
+            interior = cube.equilibrium < cube.n_interior
+            chosen = interior & ((cube.n_interior == 1) | ((cube.n_stable == 1) & is_in(cube.stability, "stable")))
+            array = array.where(chosen).sum("equilibrium", min_count=1)
+        if legend:
+            array = is_in(array, LEGENDS.get(legend, legend.lower().replace(" ", "_")))
+        return array.values.astype(float)
+
+    def indices(self, scope, defined, name, in_runs):
+        """Check what a ranking covers. Return each parameter's share, roughly, and the number of samples."""
+        assert in_runs or scope == self.scope("still" if name.startswith(OF_ORBITS) else "linear")
+        values = self.ranked(name, in_runs)
+        has_value = np.isfinite(values)
+        assert bool(defined) != has_value.all()
+        if defined:
+            check_percent(defined, has_value)
+            self.said.add(("partly defined", None, ""))
+        columns = {parameter: self.cube[parameter].values[has_value] for parameter in json.loads(self.cube.varied)}
+        return {key: first_order(column, values[has_value]) for key, column in columns.items()}, has_value.sum()
+
+    def ranking(self, *words):
+        """No parameter that is left out may be far ahead of one that is named."""
+        leaders = re.findall(r"(\w+) \((?:over )?([\d.]+)%\)", words[-1])
+        said = {parameter: float(share) / 100 for parameter, share in leaders}
+        assert list(said.values()) == sorted(said.values(), reverse=True)
+        for parameter, index in self.indices(*words[:-1])[0].items():
+            if parameter in said:
+                assert said[parameter] == pytest.approx(index, abs=ROUGHLY)
+            else:
+                assert index < min(said.values()) + ROUGHLY
+
+    def weak_ranking(self, *words):
+        assert max(self.indices(*words)[0].values()) < 0.05
+
+    def unsure_ranking(self, *words):
+        indices, samples = self.indices(*words)
+        assert max(indices.values()) < ROUGHLY + 4 / samples**0.5
+
+    def partly_defined(self):
+        assert "partly defined" in {variable for variable, _, _ in self.said}
+
+    def dependent(self):
+        assert "table" in self.study or self.study["samples"]["where"]
+
     def no_turing(self, domain):
         assert not is_in(self.cube.turing, "stationary wave").any()
         assert bool(domain) == ("domain" in json.loads(self.cube.study))
 
     def peaks(self, wavenumbers, rates):
         for text, values in ((wavenumbers, self.cube.band_wavenumber), (rates, self.cube.band_growth)):
-            ends = [float(end) for end in re.findall(f" ({NUMBER})", text)]
-            least, greatest = float(values.min()), float(values.max())
-            assert [ends[0], ends[-1]] == pytest.approx([least, greatest], rel=0.011)
-            assert len(ends) == 1 or (ends[0] <= least * (1 + 1e-6) and greatest <= ends[1] * (1 + 1e-6))
+            check_range(text, values)
+
+    def no_stable_pattern(self, _):
+        assert is_in(self.cube.stable_pattern, "none").all()
+
+    def turing_leaves_none(self, _, region):
+        check_region(region, is_in(self.cube.regime, "turing") & is_in(self.cube.stable_pattern, "none"))
+
+    def stable_wavenumbers(self, _, text):
+        check_range(text, xr.concat([self.cube.stable_wavenumber_low, self.cube.stable_wavenumber_high], "side"))
+
+    def no_lifeboat_in_space(self):
+        assert not is_in(self.cube.lifeboat_in_space, "lifeboat conditional").any()
+
+    def invasion(self, who, text):
+        check_range(text, self.cube.invasion_speed.sel(species=self.species[who]))
+
+    def fronts(self, species, part, text):
+        assert species == self.runs.pattern_of
+        check_part(part, self.runs.front_speed.notnull())
+        check_range(text, self.runs.front_speed)
 
     def no_lifeboat(self):
         assert not is_in(self.cube.lifeboat, "lifeboat conditional").any()
@@ -195,11 +352,6 @@ class Reader:
     def only_movement_differs(self):
         equations, baseline = json.loads(self.cube.model)["equations"], json.loads(self.cube.study)["baseline"]
         assert not set(baseline) & set(re.findall(r"\w+", " ".join(equations.values())))
-
-    def effects(self, text):
-        for each in text.split(", and "):
-            legend, share = each.split(" in ")
-            check_percent(share, is_in(self.cube.effect, legend.lower().replace(" ", "_")))
 
     def reason(self, part, legend):
         check_part(part, is_in((self.runs if "run" in part else self.cube).reason, REASONS[legend]))
@@ -214,24 +366,32 @@ class Reader:
 
     def assumed_badly(self, wrong, judged):
         counts = [int(is_in(self.cube.is_equilibrium, classes).sum()) for classes in ("no", "no yes")]
-        assert [int(wrong), int(judged)] == counts
+        assert [wrong, judged] == [f"{count:,}" for count in counts]
 
     def thresholds(self, absent, text):
         """Each is a row of points.csv whose equilibrium lacks exactly the species that are named."""
         points, species = pd.read_csv(self.folder / "points.csv"), self.cube.species.values
         for each in text.split("; "):
             kind, place, state = re.fullmatch(r"(.+?) at (.+?)(?: \(where (.+)\))?", each).groups()
-            rows = points[points["kind"] == re.sub("[ -]", "_", kind.lower())]
+            rows = points[points["kind"] == re.sub("[ –-]", "_", kind.lower())]
             for settings, within in ((place, 1e-5), (state or "", 6e-3)):
                 for name, value in re.findall(rf"(\w+) = ({NUMBER})", settings):
                     rows = rows[np.isclose(rows[name], float(value), within, 0)]
-            assert (absent or "") in [" and ".join(species[row]) for row in (rows[species] == 0).to_numpy()]
+            assert (absent or "") in [
+                " and ".join(np.array(list(self.species))[row]) for row in (rows[species] == 0).to_numpy()
+            ]
             assert bool(state) == (not absent and self.cube.n_interior.max() > 1)
 
     def curves(self, text):
         curves = pd.read_csv(self.folder / "curves.csv").query("interior or kind == 'transcritical'")
-        named = curves["loop"].fillna(curves["kind"]).replace("undecided", "infinite period").str.replace("_", " ")
-        assert {kind.lower() for kind in text.split(", ")} == set(named)
+        named = (
+            curves["loop"]
+            .astype(object)
+            .fillna(curves["kind"])
+            .replace("undecided", "infinite period")
+            .str.replace("_", " ")
+        )
+        assert {CURVES.get(kind, kind.lower()) for kind in text.split(", ")} == set(named)
 
 
 OTHERS = {
@@ -240,13 +400,43 @@ OTHERS = {
         Reader.no_turing,
     ),
     "the stationary band peaks at (.+), with (.+)": ("linear", Reader.peaks),
+    f"{LINE} no stable periodic pattern was found": ("", Reader.no_stable_pattern),
+    f"{LINE} there is a Turing instability, but no stable periodic pattern was found, in (.+)": (
+        "",
+        Reader.turing_leaves_none,
+    ),
+    f"{LINE} the stable patterns that were found have (.+)": ("", Reader.stable_wavenumbers),
+    f"{IN_SPACE} no life boat was found": ("", Reader.no_lifeboat_in_space),
+    "the invasion by (.+), where it is possible, spreads at (.+)": ("", Reader.invasion),
+    "a front of (.+) was seen in (.+), at (.+); a positive speed means that the higher density advances": (
+        "",
+        Reader.fronts,
+    ),
     "against .+, no life boat was found": ("still", Reader.no_lifeboat),
     "the baseline changes nothing without movement, so it can show no life boat": ("", Reader.only_movement_differs),
-    "at the interior equilibria, the mechanism (.+) of the cells": ("linear", Reader.effects),
+    "here (.+ stands for .+)": ("", Reader.letters),
+    "no stable interior equilibrium was found that some rates of diffusion would destabilise": (
+        "linear",
+        Reader.no_possible_pattern,
+    ),
+    f"{AMONG}the variance of {RANKED} is explained most by (.+)": ("", Reader.ranking),
+    f"{AMONG}no parameter by itself explains as much as 5% of the variance of {RANKED}": ("", Reader.weak_ranking),
+    f"{AMONG}the samples do not show which parameter explains most of the variance of {RANKED}": (
+        "",
+        Reader.unsure_ranking,
+    ),
+    "where only some samples have a value, each share includes what one parameter says of the others": (
+        "",
+        Reader.partly_defined,
+    ),
+    "the parameters were not drawn independently, so each share includes what one says of the others": (
+        "",
+        Reader.dependent,
+    ),
     "in (.+?): (.+)": ("", Reader.reason),
     "no cell( of the sweep)? is undecided": ("", Reader.nothing_undecided),
     "evaluated at an assumed formula, which is an equilibrium wherever it is in range": ("", Reader.assumed_well),
-    r"the assumed formula is no equilibrium in (\d+) of the (\d+) cells where it is in range": (
+    r"the assumed formula is no equilibrium in ([\d,]+) of the ([\d,]+) cells where it is in range": (
         "",
         Reader.assumed_badly,
     ),

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,19 @@ from turingspace._figures.words import cell_count
 from turingspace._store.tally import flags, pieces, varied
 
 NOTABLE = 0.001  # The front page leaves out a region with a smaller share of the cells.
+# Pages treat the findings of these topics in ways of their own.
+PATTERNS, LIFEBOATS, RUNS, THEOREMS, THRESHOLDS = "patterns", "life boats", "runs", "theorems", "thresholds"
+LETTERS, RANKING, UNDECIDED = "letters", "sensitivity", "undecided"
+LASTING = "lasting patterns"
+
+
+class Finding(NamedTuple):
+    topic: str
+    text: str
+    share: float = 0.0  # This is the share of the cells of which it speaks.
+    variable: str = ""  # The figure of this name shows it.
+    classes: tuple[Flag, ...] = ()
+    species: tuple[str, ...] = ()
 
 
 def counted(count: int, noun: str) -> str:
@@ -29,23 +44,26 @@ class Extents:
     table: pd.DataFrame  # This has the shares of the cube's classes.
     noun: str  # This is "cell", or "run" in a simulation.
 
-    @property
+    @cached_property
     def total(self) -> int:
         return cell_count(self.cube) if self.noun == "cell" else int(self.cube["status"].size)
 
-    def _name(self, variable: str) -> str:
+    def name(self, variable: str) -> str:
         return free_name(variable, varied(self.cube))
 
     def has(self, variable: str) -> bool:
-        return self._name(variable) in self.cube.data_vars
+        return self.name(variable) in self.cube.data_vars
 
     def array(self, variable: str) -> xr.DataArray:
-        return self.cube[self._name(variable)]
+        return self.cube[self.name(variable)]
+
+    @cached_property
+    def _counts(self) -> dict[tuple[str, str, str], int]:
+        return {(row["variable"], row["species"], row["class"]): row["cells"] for row in self.table.to_dict("records")}
 
     def share(self, variable: str, classes: Sequence[Flag], species: str = "") -> float:
-        table = self.table
-        rows = table[(table["variable"] == self._name(variable)) & (table["species"] == species)]
-        return int(rows.loc[rows["class"].isin([member.meaning for member in classes]), "cells"].sum()) / self.total
+        name = self.name(variable)
+        return sum(self._counts.get((name, species, member.meaning), 0) for member in classes) / self.total
 
     def listed(self, variable: str) -> str:
         """Give the share of each class, from the largest down."""
@@ -66,6 +84,14 @@ class Extents:
         ranges = self._ranges(array.sel(species=species) if species else array, classes) if share < 1 else []
         return f"in {self.part(share)}" + (f", all within {' and '.join(ranges)}" if ranges else "")
 
+    def finding(
+        self, topic: str, text: str, variable: str, classes: Sequence[Flag], species: Sequence[str] = ()
+    ) -> Finding:
+        """Return a sentence about these classes, whose share is the same for each of the species."""
+        share = self.share(variable, classes, species[0] if species else "")
+        present = [member for member in classes if self.share(variable, [member], species[0] if species else "")]
+        return Finding(topic, text, share, self.name(variable), tuple(present), tuple(species))
+
     def _ranges(self, array: xr.DataArray, classes: Sequence[Flag]) -> list[str]:
         held = {dim: np.zeros(array.sizes[dim], bool) for dim in varied(self.cube) if dim in array.dims}
         if not held:  # Samples have no axes.
@@ -84,11 +110,30 @@ class Extents:
                 ranges.append(f"{dim} {span(low, high, values)}")
         return ranges
 
-    def extremes(self, variable: str) -> tuple[float, float]:
+    def extremes(self, variable: str, species: str = "") -> tuple[float, float]:
         """Return the least and the greatest value of a variable. The first is the larger if it has no value."""
         array, least, greatest = self.array(variable), math.inf, -math.inf
+        array = array.sel(species=species) if species else array
         for piece in pieces(array):
             values = array.isel(piece).values
             least = np.fmin(least, np.fmin.reduce(values, axis=None))
             greatest = np.fmax(greatest, np.fmax.reduce(values, axis=None))
         return float(least), float(greatest)
+
+
+def sentence(cells: Extents, claim: str, *, still: bool = False, linear: bool = False) -> str:
+    """Put the scope before a claim. A `still` one leaves movement out. A `linear` one rests on any assumed state."""
+    scopes = []
+    if linear and cells.has("is_equilibrium"):
+        scopes.append("going by the assumed state alone")
+    if still and cells.has("turing"):
+        scopes.append("without movement")
+    text = ", ".join([*scopes, claim])
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def range_of(noun: str, least: float, greatest: float) -> str:
+    no_axis = np.empty(0)
+    if least == greatest:
+        return f"a {noun} of {on_axis(least, no_axis, 3)}"
+    return f"{noun}s {span(least, greatest, no_axis)}"

@@ -140,7 +140,7 @@ class Samples(Strict):
 
 
 StartForm: Any = Annotated[
-    Annotated[Literal["equilibrium"], Tag("(short)")] | Annotated[dict[str, Formula], Tag("(mapping)")],
+    Annotated[Literal["equilibrium", "pattern"], Tag("(short)")] | Annotated[dict[str, Formula], Tag("(mapping)")],
     Discriminator(lambda value: "(mapping)" if isinstance(value, dict) else "(short)"),
 ]
 IntensityForm: Any = Annotated[
@@ -151,7 +151,9 @@ IntensityForm: Any = Annotated[
 
 class Simulate(Strict):
     until: Formula = Field(description="The time at which a run ends.")
-    start: StartForm = Field("equilibrium", description="By species; a species' name means its equilibrium value.")
+    start: StartForm = Field(
+        "equilibrium", description="By species, where a species' name means its equilibrium value; or {from: a cube}."
+    )
     perturb: Formula = Field("0", description="The standard deviation of seeded noise on the start.")
     vary: dict[str, Formula] = Field({}, description="By parameter, a formula in time, space_x and space_y.")
     cells: list[Annotated[int, Field(ge=4)]] | None = Field(None, description="With `domain`: makes it a PDE.")
@@ -198,6 +200,8 @@ class StudyFile(Strict):
     mechanism: Text | None = Field(None, description="The name of what the baseline switches off.")
     lead: bool = Field(False, description="Show its map on the front page of the report.")
     attractors: AttractorsForm = Field(False, description="Follow orbits too, to say what the populations do.")
+    patterns: bool = Field(False, description="Find the periodic patterns on a line that are stable.")
+    invasion: bool = Field(False, description="Give the speed at which each species spreads where it is absent.")
     method: Literal["auto", "search"] = Field("auto", description="`search` skips elimination.")
     max_equilibria: int | None = Field(None, ge=1, le=limits.EQUILIBRIA, description="Room for a cell's equilibria.")
     simulate: Simulate | None = Field(None, description="Runs in time, in space and under noise.")

@@ -19,13 +19,14 @@ from turingspace._expressions.numeric import evaluate
 from turingspace._paths import bundled
 from turingspace._spec.cells import Cells, grid
 from turingspace._spec.document import READ_BEFORE, Document, Place, from_mapping, read_document
+from turingspace._spec.earlier import FROM, Earlier, find_earlier
 from turingspace._spec.edges.reading import read_network
 from turingspace._spec.formula import parse, parse_condition, substitute, symbol, written
 from turingspace._spec.model import Model, build_model, locate, require_all
 from turingspace._spec.names import Entry, entries, match, overridden, resolve, shorthands
 from turingspace._spec.network import RESERVED, Network
 from turingspace._spec.samples import Sampler
-from turingspace._spec.schema import StudyFile
+from turingspace._spec.schema import Attractors, StudyFile
 from turingspace._spec.table.reader import read_table
 from turingspace._spec.theorems import Theorem, build_theorems
 from turingspace._spec.totals import conserved_sums, is_conserved
@@ -63,6 +64,7 @@ class Study:
     network: Network | None = None
     screen: Screening | None = None
     theorems: tuple[Theorem, ...] = ()
+    earlier: Earlier | None = None
 
     @property
     def count(self) -> int:
@@ -75,6 +77,11 @@ class Study:
     @property
     def title(self) -> str:
         return self.file.title or self.model.title
+
+    @property
+    def attractors(self) -> Attractors | bool:
+        """What the study asks of orbits. Patterns are judged against the uniform attractors, and so need them."""
+        return self.file.attractors or self.file.patterns
 
     @property
     def mechanism(self) -> str:
@@ -100,7 +107,8 @@ class Study:
     @cached_property
     def digest(self) -> str:
         """The same for a simulation."""
-        return hashlib.sha256(json.dumps([self.sweep_digest, self.written.get("simulate")]).encode()).hexdigest()
+        said = [self.sweep_digest, self.written.get("simulate"), *([self.earlier.fingerprint] if self.earlier else [])]
+        return hashlib.sha256(json.dumps(said).encode()).hexdigest()
 
     def least(self, varied: str) -> float:
         """Return the least value that a varied parameter can take."""
@@ -168,6 +176,7 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
     model = _model(file, document, name)
     names = model.parameter_symbols
     overrides = entries(file.set, names, "parameter", names, place / "set")
+    is_stored = cells is not None
     varied_at, cells, screen = (
         (dict.fromkeys(cells.values, place), cells, None) if cells else _cells(file, model, overrides, document)
     )
@@ -193,8 +202,10 @@ def build_study(document: Document, name: str, cells: Cells | None = None, netwo
         network=network or _network(file, document),
         screen=screen,
         theorems=build_theorems(file.theorems, model, settings, switched, place / "theorems"),
+        earlier=None if is_stored else _earlier(file, model, document),
     )
     _check_domain(study)
+    _check_patterns(study)
     _check_values(study)
     _check_totals(study)
     return study
@@ -262,6 +273,19 @@ def _network(file: StudyFile, document: Document) -> Network | None:
     return document.once("network", lambda: _read_network(path, place / "network"))
 
 
+def starts_from_a_cube(file: StudyFile, model: Model) -> bool:
+    """A species may have the name `from` too."""
+    start = file.simulate.start if file.simulate else ""
+    return isinstance(start, dict) and list(start) == [FROM] and FROM not in model.species_names
+
+
+def _earlier(file: StudyFile, model: Model, document: Document) -> Earlier | None:
+    if not (file.simulate and starts_from_a_cube(file, model)):
+        return None
+    path = document.folder / Path(file.simulate.start[FROM].replace("\\", "/")).expanduser()
+    return document.once("start", lambda: find_earlier(path, document.place / "simulate" / "start" / FROM))
+
+
 def _read_network(path: Path, place: Place) -> Network:
     if not os.path.isfile(path):
         raise place.error(f"{path} is not a file. Give a path from the folder of this study.")
@@ -278,6 +302,22 @@ def _check_domain(study: Study) -> None:
             raise study.varied_at[name].error(f"a network keeps the name '{name}' for itself. Rename the parameter.")
     elif flows and study.lengths and study.boundary != "periodic":
         raise place.error("with `advection`, only a periodic domain is supported. Add 'boundary: periodic'.")
+
+
+def _check_patterns(study: Study) -> None:
+    for key in (key for key in ("patterns", "invasion") if getattr(study.file, key)):
+        if study.model.diffusion is None:
+            raise (study.place / key).error("needs movement. Add `diffusion` to the model, or remove this line.")
+        if study.assume is not None:
+            raise (study.place / key).error(
+                "needs true equilibria, which `assume` need not give. Remove one of the two."
+            )
+    if study.file.patterns and (study.network or len(study.lengths) > 1 or study.boundary == "absorbing"):
+        raise (study.place / "patterns").error(
+            "are found on a line only. Give `domain` one length and no absorbing rim, or remove `domain`."
+        )
+    if study.file.invasion and study.network:
+        raise (study.place / "invasion").error("has no speed on a network, which has no distances. Remove this line.")
 
 
 def conserves_totals(model: Model, parameters: Parameters) -> bool:

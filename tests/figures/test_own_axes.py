@@ -33,6 +33,7 @@ def example(name, chain):
     results = {
         "hits sensitivity regime": lambda: result("screen"),
         "branches period": lambda: diagram("axis"),
+        "balloon": lambda: turingspace.bifurcations({"model": GRAZERS, "axes": {"b": [3.5, 4.3]}, "patterns": True}),
         "curves": lambda: diagram("plane"),
         "dispersion portrait": inspection,
         "time_series phase_portrait": lambda: result("runs").sel(b=6.2),
@@ -45,7 +46,10 @@ def example(name, chain):
     return next(make() for names, make in results.items() if name in names.split()), {}
 
 
-@pytest.mark.parametrize("name", [*KINDS, "regime"])
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.lengthy) if name == "balloon" else name for name in (*KINDS, "regime")],
+)
 def test_every_kind_goes_into_the_users_axes_in_their_style(name, chain):
     what, options = example(name, chain)
     with matplotlib.rc_context({"font.size": 13, "legend.fontsize": 13, "font.family": "DejaVu Serif"}):
@@ -202,7 +206,7 @@ def test_in_a_narrow_figure_the_legend_leaves_the_map_its_width():
         (lambda: result("screen"), "hits", {"of": "h"}, "no sampled parameter"),
         (lambda: diagram("plane"), "branches", {}, "over two axes. Draw 'curves'"),
         (lambda: diagram("axis"), "curves", {}, "over one axis. Draw 'branches'"),
-        (lambda: diagram("axis"), "regime", {}, "draw one of: branches, period, curves"),
+        (lambda: diagram("axis"), "regime", {}, "draw one of: branches, period"),
         (lambda: diagram("axis"), "branches", {"curves": True}, "curves: does not apply"),
         (inspection, "portait", {}, "Did you mean 'portrait'"),
         (lambda: pickle.loads(pickle.dumps(inspection())), "portrait", {}, "Call `inspect` again"),

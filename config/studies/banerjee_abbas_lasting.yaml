@@ -2,7 +2,7 @@
 title: Patterns that last, over predation and the predators' diffusion
 model: banerjee_abbas
 axes:
-  alpha: {from: 1.7, to: 2.6, points: 19}
-  d: {from: 1, to: 20, points: 20}
+  alpha: {from: 1.75, to: 2.55, points: 17}
+  d: {from: 4, to: 20, points: 17}
 baseline: {}
 patterns: true

@@ -9,7 +9,7 @@ import sympy as sp
 from turingspace._analyses.bifurcations.diagram import find_diagram
 from turingspace._analyses.bifurcations.result import Diagram, after_the_axes
 from turingspace._analyses.bifurcations.tables import column_of
-from turingspace._continuation.equilibria.seeds import Grid
+from turingspace._continuation.equilibria.seeds import NOT_ISOLATED, Grid
 from turingspace._spec.cells import Cells
 from turingspace._spec.formula import substitute, symbol
 from turingspace._spec.panels import panel_settings
@@ -56,7 +56,9 @@ def _with_baseline(own: _Tables, study: Study) -> _Tables:
     if not any(formula.free_symbols for formula in study.baseline.values()):
         return own | {"baseline_curves": own["curves"].iloc[:0]}
     theirs, _ = find_diagram(replace(study, parameters=study.baseline, baseline=None))
-    gaps = theirs.unfinished.assign(reason="in the baseline, " + theirs.unfinished["reason"].astype(str))
+    # Switching a mechanism off often leaves a continuum of equilibria. That has no curves, so none is missing.
+    reasons = theirs.unfinished["reason"].astype(str)
+    gaps = theirs.unfinished.assign(reason="in the baseline, " + reasons)[~reasons.str.contains(NOT_ISOLATED)]
     return own | {"baseline_curves": theirs.curves, "unfinished": _stacked([own["unfinished"], gaps])}
 
 

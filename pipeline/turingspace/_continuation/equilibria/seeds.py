@@ -22,6 +22,8 @@ from turingspace._spec.study import Study
 from turingspace._system.ranges import Ranges
 from turingspace._system.scenario import Scenario
 
+NOT_ISOLATED = "are not all isolated"
+
 _FEWEST_POINTS = 65  # An axis is surveyed at so many, however coarse the study's own grid is.
 _MOST_POINTS = {"exact": (2048, 257), "searched": (512, 65)}  # These are for one axis and for two.
 _MOST_EQUILIBRIA = 2**22  # The whole grid has room for so many.
@@ -87,7 +89,7 @@ class Seeder:
 
     def unfinished(self, grid: Grid) -> Iterator[Unfinished]:
         """Yield a report for each kind of failure that affects too many cells, placed at one of those cells."""
-        for bits, what in ((notes.FAILED, "could not all be found"), (notes.CONTINUUM, "are not all isolated")):
+        for bits, what in ((notes.FAILED, "could not all be found"), (notes.CONTINUUM, NOT_ISOLATED)):
             cells = np.flatnonzero(grid.doubts & bits)
             if len(cells) > _EXCEPTIONAL * grid.doubts.size:
                 where = self.positions(mesh(grid.lines)[cells[len(cells) // 2]])

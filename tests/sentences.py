@@ -15,7 +15,7 @@ UNMOVED = "(?P<unmoved> and movement destabilises none,)?"
 MECHANISM = "(?P<mechanism>.+?)"
 AMONG = f"({ASSUMED}|{STILL}|)(?:in the (.+?%) of the samples where it has a value, )?"
 RANKED = "“(.+)”( in the runs)?"
-LINE, IN_SPACE = "on (?P<line>a|this) line,", "with stable patterns on a line counted, against .+ = [^,]+,"
+LINE, IN_SPACE = "on a line(?P<line> of length [^,]+|),", "with stable patterns on a line counted, against .+ = [^,]+,"
 ROUGHLY = 0.06  # So far may two estimates of a share of the variance lie apart.
 OF_ORBITS = "dynamics", "persists", "life boat", "period of the cycle", "least density", "greatest density"
 LEGENDS = {
@@ -92,7 +92,7 @@ REGIONS = {
         "turing_possible",
         "yes",
     ),
-    f"{LINE} a periodic pattern is stable, where no uniform equilibrium of all the species is,": (
+    f"{LINE} a stable periodic pattern replaces the uniform state": (
         "",
         "stable_pattern",
         "replaces",
@@ -235,7 +235,7 @@ class Reader:
                 named = match.groupdict()
                 assert "unmoved" not in named or bool(named["unmoved"]) == ("turing" in self.cube)
                 assert "mechanism" not in named or named["mechanism"] == self.mechanism()
-                assert "line" not in named or (named["line"] == "this") == ("domain" in self.study)
+                assert "line" not in named or bool(named["line"]) == ("domain" in self.study)
                 assert classes != "yes" or "turing" not in self.cube
                 for species in self.named_species(named["who"]) if "who" in named else [None]:
                     array = self.cube[variable].sel(species=species) if species else self.cube[variable]

@@ -72,7 +72,7 @@ _PLAIN = _OF_CYCLES | {
 }
 # Curves of cycles can border only the variables that rest on orbits, and Turing curves only those with movement.
 _OF_ORBITS = ("dynamics", "persistence", "lifeboat", "period", "cycle_minimum", "cycle_maximum")
-_OF_PATTERNS = ("stable_pattern", "lifeboat_in_space")  # These rest on orbits too, and on movement.
+_OF_PATTERNS = ("stable_pattern", "stable_wavenumber_low", "stable_wavenumber_high")  # Only their onset is traced.
 _COUNTS = ("n_interior", "n_stable", "n_stable_boundary", "n_hopf", "n_unstable_focus")
 _WITHOUT_MOVEMENT = (*_OF_ORBITS, *_COUNTS, "state", "stability", "eigenvalue_real", "eigenvalue_imag")
 _OF_THE_BASELINE = ("effect", "lifeboat", "lifeboat_in_space", "baseline_regime")
@@ -181,7 +181,9 @@ def _each(curves: pd.DataFrame) -> list[pd.DataFrame]:
 def _can_border(kind: str, variable: str) -> bool:
     if kind == "turing":
         return variable not in _WITHOUT_MOVEMENT
-    return kind not in _OF_CYCLES or variable in (*_OF_ORBITS, *_OF_PATTERNS)
+    if variable in _OF_PATTERNS:
+        return False
+    return kind not in _OF_CYCLES or variable in (*_OF_ORBITS, "lifeboat_in_space")
 
 
 def _scaled(places: np.ndarray, axes: Sequence[xr.DataArray]) -> np.ndarray:

@@ -8,12 +8,13 @@ from turingspace._analyses.variables import Variable
 from turingspace._classes import Answer, Regime, StablePattern
 from turingspace._figures.hits import kept_note
 from turingspace._report.extent import LASTING, RUNS, Extents, Finding, counted, range_of, sentence
+from turingspace._spec.formula import written
 from turingspace._spec.study import Study
 from turingspace._store.cube import describe
 from turingspace._store.tally import shares
 
 _WHERE_THEY_LAST = {
-    StablePattern.REPLACES: "a periodic pattern is stable, where no uniform equilibrium of all the species is,",
+    StablePattern.REPLACES: "a stable periodic pattern replaces the uniform state",
     StablePattern.COEXISTS: "a periodic pattern is stable beside a stable uniform equilibrium",
     StablePattern.RESCUES: "a stable periodic pattern rescues populations that no uniform attractor keeps together,",
 }
@@ -22,7 +23,8 @@ _WHERE_THEY_LAST = {
 def lasting_patterns(study: Study, cells: Extents) -> Iterator[Finding]:
     if not cells.has("stable_pattern"):
         return
-    line, variable = "On this line" if study.lengths else "On a line", cells.name("stable_pattern")
+    length = f" of length {written(study.with_values(study.lengths[0]))}" if study.lengths else ""
+    line, variable = f"On a line{length}", cells.name("stable_pattern")
     for member, meaning in _WHERE_THEY_LAST.items():
         if cells.share("stable_pattern", [member]):
             text = f"{line}, {meaning} {cells.where('stable_pattern', [member])}."

@@ -6,6 +6,7 @@ studies:
   - fasani_rinaldi_A_a
   - holling_tanner_c_beta
   - holling_tanner_c_rho
+  - holling_tanner_lifeboat
   - holling_tanner_samples
   - magnusson_A1_s_gamma
   - magnusson_A1_s_m

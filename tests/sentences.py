@@ -15,7 +15,10 @@ UNMOVED = "(?P<unmoved> and movement destabilises none,)?"
 MECHANISM = "(?P<mechanism>.+?)"
 AMONG = f"({ASSUMED}|{STILL}|)(?:in the (.+?%) of the samples where it has a value, )?"
 RANKED = "“(.+)”( in the runs)?"
-LINE, IN_SPACE = "on a line(?P<line> of length [^,]+|),", "with stable patterns on a line counted, against .+ = [^,]+,"
+LINE, IN_SPACE = (
+    "on a line(?P<line> of length [^,]+|),",
+    "with stable patterns on a line counted, compared with .+ = [^,]+,",
+)
 ROUGHLY = 0.06  # So far may two estimates of a share of the variance lie apart.
 OF_ORBITS = "dynamics", "persists", "life boat", "period of the cycle", "least density", "greatest density"
 LEGENDS = {
@@ -52,7 +55,11 @@ SUBJECTS = {
 REGIONS = {
     f"coexistence is stable, at one equilibrium or more,{UNMOVED}": ("linear", "regime", "stable multistable"),
     f"several interior equilibria are stable at once,{UNMOVED}": ("linear", "regime", "multistable"),
-    "coexistence is an unstable focus or node": ("linear still", "regime", "oscillatory turing_hopf"),
+    "coexistence is an unstable focus or node(?:, whether or not movement gives it a Turing band,)?": (
+        "linear still",
+        "regime",
+        "oscillatory turing_hopf",
+    ),
     "every interior equilibrium is a saddle": ("linear still", "regime", "saddle"),
     "interior equilibria are absent": ("linear still", "regime", "no_coexistence"),
     "the populations can coexist only at one steady state": ("still", "dynamics", "steady"),
@@ -74,8 +81,8 @@ REGIONS = {
         "regime",
         "turing_hopf",
     ),
-    f"against .+ = [^,]+, {MECHANISM} is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
-    f"against .+ = [^,]+, {MECHANISM} is a life boat from some starts for (?P<who>.+)": (
+    f"compared with .+ = [^,]+, {MECHANISM} is a life boat for (?P<who>.+)": ("still", "lifeboat", "lifeboat"),
+    f"compared with .+ = [^,]+, {MECHANISM} is a life boat from some starts for (?P<who>.+)": (
         "still",
         "lifeboat",
         "conditional",
@@ -405,14 +412,17 @@ OTHERS = {
         "",
         Reader.turing_leaves_none,
     ),
-    f"{LINE} the stable patterns that were found have (.+)": ("", Reader.stable_wavenumbers),
+    f"{LINE} the stable patterns that were found have ([^,]+)(?:, where 0 stands for .+)?": (
+        "",
+        Reader.stable_wavenumbers,
+    ),
     f"{IN_SPACE} no life boat was found": ("", Reader.no_lifeboat_in_space),
     "the invasion by (.+), where it is possible, spreads at (.+)": ("", Reader.invasion),
     "a front of (.+) was seen in (.+), at (.+); a positive speed means that the higher density advances": (
         "",
         Reader.fronts,
     ),
-    "against .+, no life boat was found": ("still", Reader.no_lifeboat),
+    "compared with .+, no life boat was found": ("still", Reader.no_lifeboat),
     "the baseline changes nothing without movement, so it can show no life boat": ("", Reader.only_movement_differs),
     "here (.+ stands for .+)": ("", Reader.letters),
     "no stable interior equilibrium was found that some rates of diffusion would destabilise": (

@@ -13,8 +13,9 @@ summary:
   - paper: Cannibalism can make Turing patterns, which are impossible without it (Theorems 4 and 14).
     verdict: holds in part
     found: >-
-      Both halves are true, but no equilibrium meets the condition of Theorem 14. Patterns need cannibalism, s > 0, and
-      also γ·m > 1. Set H has γ·m = 1.5, and there they start at s = 0.34.
+      That is true, but the paper's condition for them is wrong. Theorem 14 asks that adults speed their own growth, and
+      they do so at no equilibrium. Patterns need cannibalism, s > 0, and also γ·m > 1. Set H has γ·m = 1.5, and at its
+      r = 0.5 they start at s = 0.34.
     agree: [needs_cannibalism, needs_gain, patterns_at_H]
     differ: [theorem_14]
   - paper: At set T there are Turing spaces of s against r, u, t1, m and γ.
@@ -164,7 +165,7 @@ claims:
     select: {s: 0, turing_possible: yes}
     take: count
     printed: 0
-  - claim: Theorem 14. Its condition J11 > 0 holds at some equilibrium, so the largest J11 is
+  - claim: Theorem 14. At some equilibrium, J11, the slope of the adults' growth by their own density, is positive
     tag: theorem_14
     study: magnusson_s_gamma
     where: n_interior > 0
@@ -328,7 +329,7 @@ claims:
     study: magnusson_theorems
     theorem: Where gamma times m is below 1, there is no Turing instability
     recomputed: holds
-  - claim: Cannibalism can induce Turing instability, so the statement that it never does fails
+  - claim: Cannibalism can induce Turing instability. To check this, its opposite must be refuted
     tag: needs_cannibalism
     study: magnusson_theorems
     theorem: Cannibalism never allows Turing instability
@@ -337,7 +338,7 @@ claims:
     study: magnusson_theorems
     theorem: Remark 19. Under its conditions (33), a state on the boundary is stable despite cannibalism
     recomputed: holds
-  - claim: Conjecture 18 needs stable coexistence under conditions (33), so the statement that there is none fails
+  - claim: Stable coexistence is possible under conditions (33), as Conjecture 18 needs. To check this, its opposite must be refuted
     study: magnusson_theorems
     theorem: Under those conditions, the predators never coexist stably with their prey
     printed: fails

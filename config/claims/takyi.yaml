@@ -8,15 +8,15 @@ summary:
     verdict: holds in part
     found: >-
       All these points are there, and the numbers of the Hopf point differ from the paper's only slightly. But the
-      lower state is stable only past that point, c = 0.442,
-      and not all the way between the folds.
+      lower state is stable only past that point, c = 0.442, and not all the way between the folds.
     agree: [points, two_states]
     differ: [hopf_digits, lower_state]
   - paper: Cannibalism can be a life boat for all three populations (Fig. 7).
     verdict: cannot be tested
     found: >-
       The text does not give c and c1 for that figure. At its other values there is such a life boat, once the gain from
-      cannibalism c1 exceeds 0.56.
+      cannibalism c1 exceeds 0.56. That gain alone decides, even at c = 0, since the model does not tie it to the number
+      that are eaten.
     agree: [least_gain]
     untestable: [lifeboat]
 claims:

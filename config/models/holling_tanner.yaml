@@ -13,7 +13,7 @@ parameters:
   delta: {value: 0.32, label: pace of the predators}
   rho: {value: 0, label: rate of predator cannibalism}
   gamma: {value: 1, label: share of prey in the predators' food}
-  beta1: {value: beta, label: growth rate of cannibal predators}
+  beta1: {value: beta, label: 'growth rate of cannibal predators, which is β unless it is set'}
   Du: {value: 1e-5, label: diffusion of prey}
   Dv: {value: 1e-2, label: diffusion of predators}
 equations:

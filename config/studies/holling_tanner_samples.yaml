@@ -1,5 +1,5 @@
 # The paper's own search for a case in which prey cannibalism stabilises. cases.csv lists those that exist.
-title: Can prey cannibalism stabilise?
+title: What prey cannibalism does, over six sampled parameters
 model: holling_tanner
 mechanism: prey cannibalism
 samples:

@@ -145,7 +145,7 @@ def test_a_baseline_that_changes_only_movement(tmp_path):
     moving = model(ROSENZWEIG, {"K": 2, "m": 0.4, "d": 9}, diffusion={"x": 1, "y": "d"})
     text = said({"model": moving, "axes": {"K": [0.5, 2]}, "baseline": {"d": 1}, "attractors": True}, tmp_path)
     assert "Without movement, almost every start loses y in 50% of the cells, all within K = 0.5." in text
-    assert "Without movement, against d = 1, no life boat was found." in text
+    assert "Without movement, compared with d = 1, no life boat was found." in text
     assert "The baseline changes nothing without movement" in text
 
 

@@ -31,7 +31,7 @@ def test_rescue_and_a_life_boat_in_space_are_told_and_shown(tmp_path):
     assert (
         "rescues populations that no uniform attractor keeps together, in 33% of the cells, all within a = 0.7" in text
     )
-    assert "against d = 1, runoff is a life boat from some starts for plants in 33% of the cells" in text
+    assert "compared with d = 1, runoff is a life boat from some starts for plants in 33% of the cells" in text
     assert 'data-variable="stable_pattern"' in (tmp_path / "index.html").read_text()
     assert "Bloch spectra" in (tmp_path / "own/index.html").read_text()
     drawn = {path.name for path in turingspace.plot(tmp_path / "own/cube.zarr")}

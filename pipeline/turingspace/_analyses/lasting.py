@@ -1,16 +1,20 @@
 """The variables of a sweep that rest on stable patterns."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from turingspace._analyses.layout import Arrays
 from turingspace._attractors.lifeboats import Stakes, lifeboats
 from turingspace._attractors.search.cells import Persistence
 from turingspace._classes import Dynamics, StablePattern, Status, Trouble
-from turingspace._patterns.grid import Lasting
 from turingspace._system.system import System
 
+if TYPE_CHECKING:
+    from turingspace._patterns.grid import Lasting
 
-def pattern_variables(lasting: Lasting, dynamics: np.ndarray, status: np.ndarray, reason: np.ndarray) -> Arrays:
+
+def pattern_variables(lasting: "Lasting", dynamics: np.ndarray, status: np.ndarray, reason: np.ndarray) -> Arrays:
     """`dynamics`, `status` and `reason` are the cells' own. Unresolved patterns are added to the reason."""
     classes = np.full(len(dynamics), StablePattern.REPLACES, np.int8)
     for kind, applies in (  # Each class overrides those before it.
@@ -31,7 +35,7 @@ def pattern_variables(lasting: Lasting, dynamics: np.ndarray, status: np.ndarray
 
 
 def lifeboats_in_space(
-    system: System, stakes: Stakes, fates: Persistence, here: Lasting, baseline: Lasting
+    system: System, stakes: Stakes, fates: Persistence, here: "Lasting", baseline: "Lasting"
 ) -> np.ndarray:
     """A stable pattern keeps every species, from the starts that lead to it."""
     everyone = system.nonnegative

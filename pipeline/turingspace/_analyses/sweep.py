@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,11 +23,13 @@ from turingspace._classes import Regime
 from turingspace._linear.analyser import LinearAnalyser
 from turingspace._linear.analysis import LinearAnalysis
 from turingspace._linear.invasion import invasion_speeds
-from turingspace._patterns.grid import PatternFinder
 from turingspace._spec.cells import Cells, Region
 from turingspace._spec.study import Parameters, Study
 from turingspace._system.building import system_of
 from turingspace._system.scenario import Scenario
+
+if TYPE_CHECKING:
+    from turingspace._patterns.grid import PatternFinder
 
 _BATCH_CELLS = 16384  # The equilibria of so many cells stay in the processor's cache from one kernel to the next.
 _BATCH_EQUILIBRIA = 2**19
@@ -107,9 +109,13 @@ class Sweep:
         assert self.without_space is not None
         return AttractorFinder(self.without_space, self.study.cells, self.scattered, shelf or self.shelf)
 
-    def _pattern_finders(self, cells: Cells, shelf: Shelf) -> list[PatternFinder]:
+    def _pattern_finders(self, cells: Cells, shelf: Shelf) -> "list[PatternFinder]":
         """Return the study's own, and then the baseline's."""
-        scenarios = [own for own in (self.here, self.baseline) if own and self.study.file.patterns]
+        if not self.study.file.patterns:
+            return []
+        from turingspace._patterns.grid import PatternFinder  # No other study should wait for its libraries.
+
+        scenarios = [own for own in (self.here, self.baseline) if own]
         return [
             PatternFinder(replace(own.solved, stored=False), cells, shelf, number * _NUMBERS_A_SEARCH)
             for number, own in enumerate(scenarios, 1)

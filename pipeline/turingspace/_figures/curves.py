@@ -108,7 +108,7 @@ def on_panel_of(cube: xr.Dataset, panel: xr.DataArray, diagram: Diagram) -> Diag
     here = diagram._on_panel(setting)
     if len(here.curves) or here.curves.shape[1] == diagram.curves.shape[1]:
         return here
-    study = diagram._study or load_study(stored_document(cube.attrs).data)
+    study = diagram._study or load_study(stored_document(cube.attrs).data | {"simulate": None})
     for traced in panel_settings(study.cells):
         if all(math.isclose(setting.get(name, math.nan), value) for name, value in traced.items()):
             return here

@@ -19,7 +19,7 @@ from turingspace._figures.style import fill_axes
 MOST_POINTS = 1024
 _EVEN = 0.6  # of a step: an axis that strays less from even spacing is drawn as an image, which is quick
 _OUTWARDS = {"left": (-1, 0), "right": (1, 0), "bottom": (0, -1), "top": (0, 1)}
-_NO_EQUILIBRIUM, _BOUNDARY_TOO = ("///", "no equilibrium"), ("\\" * 3, "a boundary state is stable too")
+_NO_EQUILIBRIUM, _BOUNDARY_TOO = ("///", "the formula is no equilibrium"), ("\\" * 3, "a boundary state is stable too")
 
 
 def is_logarithmic(axis: xr.DataArray) -> bool:

@@ -85,5 +85,5 @@ def caveat(variable: str) -> str:
     if variable == "predicted_pattern":
         return "From amplitude equations, which hold only near the Turing threshold."
     if variable.startswith(("stable_pattern", "stable_wavenumber", "lifeboat_in_space")):
-        return "Of periodic patterns on a line."
+        return "Space is a line here."
     return ""

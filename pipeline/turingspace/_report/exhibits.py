@@ -11,6 +11,7 @@ from turingspace._report.files import SIMULATION, Picture, map_of, picture
 from turingspace._report.glossary import in_words, with_capital
 from turingspace._store.tally import varied
 
+_FIRST = "regime", "stable_pattern"  # A study that asks for lasting patterns is mainly about them.
 _FIGURES_OF_RUNS = "pattern", "outcome", "time_series", "snapshots"  # The first that was drawn stands for them all.
 
 
@@ -48,7 +49,7 @@ def exhibits(findings: Iterable[Finding], cubes: Mapping[str, xr.Dataset], folde
         if varied(cubes["sweep"]):  # The map of a single cell is one plain square.
             exhibit = exhibit._replace(picture=map_of(folder, variable, exhibit.species))
         found.append(exhibit)
-    return found
+    return sorted(found, key=lambda exhibit: exhibit.variable not in _FIRST)
 
 
 def _heading(cube: xr.Dataset, variable: str) -> str:

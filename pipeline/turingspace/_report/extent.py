@@ -17,6 +17,7 @@ from turingspace._figures.words import cell_count
 from turingspace._store.tally import flags, pieces, varied
 
 NOTABLE = 0.001  # The front page leaves out a region with a smaller share of the cells.
+_SPECK = 0.01  # A class with less than this share of a region gets no swatch beside its sentence.
 # Pages treat the findings of these topics in ways of their own.
 PATTERNS, LIFEBOATS, RUNS, THEOREMS, THRESHOLDS = "patterns", "life boats", "runs", "theorems", "thresholds"
 LETTERS, RANKING, UNDECIDED = "letters", "sensitivity", "undecided"
@@ -89,7 +90,8 @@ class Extents:
     ) -> Finding:
         """Return a sentence about these classes, whose share is the same for each of the species."""
         share = self.share(variable, classes, species[0] if species else "")
-        present = [member for member in classes if self.share(variable, [member], species[0] if species else "")]
+        own = {member: self.share(variable, [member], species[0] if species else "") for member in classes}
+        present = [member for member, part in own.items() if part > _SPECK * share]
         return Finding(topic, text, share, self.name(variable), tuple(present), tuple(species))
 
     def _ranges(self, array: xr.DataArray, classes: Sequence[Flag]) -> list[str]:

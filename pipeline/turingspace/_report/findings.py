@@ -159,6 +159,8 @@ def _equilibria(cells: Extents) -> Iterator[Finding]:
             is_stable = Regime.MULTISTABLE in classes
             if is_stable and cells.has("turing"):
                 meaning += " and movement destabilises none,"
+            if Regime.TURING_HOPF in classes and cells.share("regime", [Regime.TURING_HOPF]):
+                meaning += ", whether or not movement gives it a Turing band,"
             text = sentence(cells, f"{meaning} {cells.where('regime', classes)}", still=not is_stable, linear=True)
             yield cells.finding("equilibria", text, "regime", classes)
 
@@ -220,7 +222,7 @@ def _lifeboats(study: Study, cells: Extents) -> Iterator[Finding]:
     if not cells.has("lifeboat") or study.baseline is None:
         return
     changed = switched_off(study)
-    against = "against " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
+    against = "compared with " + (", ".join(f"{k} = {written(v)}" for k, v in changed.items()) or "the baseline")
     saved, in_space = [], []
     for member, kind in _KINDS_OF_LIFEBOAT.items():
         for species, who, where in _by_species(study, cells, "lifeboat", member):

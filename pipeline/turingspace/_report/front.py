@@ -215,7 +215,7 @@ def _about_lasting(shown: Sequence[Shown]) -> list[tuple[str, Section | None]]:
     found = [(each.study, finding) for each in shown for finding in _findings(each)]
     for study, finding in found:
         if _has(finding, StablePattern.RESCUES):
-            return [("Some rescue populations that no uniform state keeps", study)]
+            return [("Some last, and rescue populations that would be lost without them", study)]
     for study, finding in found:
         if finding.topic == LASTING and finding.share:
             return [("Some last", study)]

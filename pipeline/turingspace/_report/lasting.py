@@ -38,7 +38,8 @@ def lasting_patterns(study: Study, cells: Extents) -> Iterator[Finding]:
         yield Finding(LASTING, f"{line}, {claim}.", variable=variable)
     least, greatest = cells.extremes("stable_wavenumber_low")[0], cells.extremes("stable_wavenumber_high")[1]
     if least <= greatest:
-        text = f"{line}, the stable patterns that were found have {range_of('wavenumber', least, greatest)}."
+        lone = ", where 0 stands for peaks that lie any distance apart" if least == 0 else ""
+        text = f"{line}, the stable patterns that were found have {range_of('wavenumber', least, greatest)}{lone}."
         yield Finding(LASTING, text, variable=variable)
 
 

@@ -54,6 +54,7 @@ def section(folder: Path, cubes: Mapping[str, xr.Dataset]) -> Section:
         "species": {species.name: species.label or species.name for species in study.model.species},
         "mechanism": study.mechanism,
         "has_baseline": sweep is not None and "lifeboat" in sweep.data_vars,
+        "has_patterns": sweep is not None and study.file.patterns,
         "fixed": fixed_values(study),
         "findings": found,
         "exhibits": shown,

@@ -8,7 +8,6 @@ Invaders that produce each other, as stages do, form a *group* and share one spe
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 _BEYOND = np.log(1e4)  # The steepness s is sought this far past its scales, in the logarithm.
 _SECTIONS = 45
@@ -26,7 +25,7 @@ def spreading_speeds(jacobians: np.ndarray, diffusions: np.ndarray, velocities: 
     links, kinds = np.unique(np.packbits(jacobians.reshape(count, -1) != 0, axis=1), axis=0, return_inverse=True)
     for kind, packed in enumerate(links):
         cases = np.flatnonzero(kinds.ravel() == kind)
-        comes_from = np.isfinite(shortest_path(np.unpackbits(packed)[: n * n].reshape(n, n)))
+        comes_from = np.linalg.matrix_power(np.unpackbits(packed)[: n * n].reshape(n, n) + np.eye(n), n) > 0
         for group in map(np.flatnonzero, np.unique(comes_from & comes_from.T, axis=0)):
             own = np.ix_(cases, group, group)
             speed = _speed_of_a_group(jacobians[own], diffusions[own], velocities[np.ix_(cases, group)])

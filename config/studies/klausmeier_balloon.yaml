@@ -3,7 +3,7 @@ title: The Busse balloon of dryland plants
 model: klausmeier
 set: {d: 500}
 axes:
-  a: {from: 0.3, to: 3, points: 55}
+  a: {from: 0.3, to: 3, points: 56}
 baseline: {d: 1}
 mechanism: the fast spread of water
 patterns: true

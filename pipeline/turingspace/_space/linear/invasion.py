@@ -25,7 +25,8 @@ def spreading_speeds(jacobians: np.ndarray, diffusions: np.ndarray, velocities: 
     links, kinds = np.unique(np.packbits(jacobians.reshape(count, -1) != 0, axis=1), axis=0, return_inverse=True)
     for kind, packed in enumerate(links):
         cases = np.flatnonzero(kinds.ravel() == kind)
-        comes_from = np.linalg.matrix_power(np.unpackbits(packed)[: n * n].reshape(n, n) + np.eye(n), n) > 0
+        is_linked = np.unpackbits(packed)[: n * n].reshape(n, n)
+        comes_from: np.ndarray = np.linalg.matrix_power(is_linked + np.eye(n), n) > 0
         for group in map(np.flatnonzero, np.unique(comes_from & comes_from.T, axis=0)):
             own = np.ix_(cases, group, group)
             speed = _speed_of_a_group(jacobians[own], diffusions[own], velocities[np.ix_(cases, group)])

@@ -79,6 +79,7 @@ def test_reordering_species_changes_no_class(name, draw):
 
 
 @pytest.mark.parametrize("name", [*STUDIES, "magnusson_T_s_m", "magnusson_prey_lifeboat"])
+@pytest.mark.lengthy
 def test_the_search_finds_what_elimination_finds(name):
     study = small(name, 24) | {"baseline": {}, "max_equilibria": 12}
     exact, searched = whole(study), whole(study | {"method": "search"})

@@ -7,6 +7,7 @@ from helpers import cube, words
 
 
 @pytest.mark.parametrize("name", RANGES)
+@pytest.mark.lengthy
 def test_random_cells(name):
     counts, wrong = compare(name)
     assert wrong == []

@@ -115,6 +115,7 @@ def test_a_fine_grid_equals_a_search_of_each_cell_whatever_the_blocks(tmp_path):
 
 @settings(max_examples=4)
 @given(st.integers(0, 250), st.integers(0, 250), st.integers(1, 9), st.integers(1, 9))
+@pytest.mark.lengthy
 def test_any_region_gives_the_same_values(first, second, rows, columns):
     axes = {"l": {"from": 0.15, "to": 0.25, "points": 260}, "m": {"from": 0.5, "to": 0.65, "points": 260}}
     sweep = Sweep(load_study({"model": ALLEE, "axes": axes, "attractors": True}))

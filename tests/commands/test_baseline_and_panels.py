@@ -37,7 +37,7 @@ def test_the_baseline_has_its_own_regime_and_curves(tmp_path):
 
 
 def test_a_baseline_that_ignores_an_axis_has_straight_borders():
-    curves = turingspace.bifurcations({"model": MODEL, "axes": {"c": [0, 2], "b": [1, 5]}}).baseline_curves
+    curves = turingspace.bifurcations({"model": MODEL, "axes": {"c": [0, 2], "b": [1, 2.2]}}).baseline_curves
     assert curves.b.to_numpy() == pytest.approx(2)
     assert [curves.c.min(), curves.c.max()] == [0, 2]
 

@@ -40,6 +40,7 @@ def after_editing(copy, name, code, line="# edited"):
     return run(copy, code).stdout
 
 
+@pytest.mark.lengthy
 def test_the_cache_key_follows_what_a_kernel_uses_and_nothing_else(copy):
     def after_replacing(name, old, new):
         text = (copy / name).read_text()

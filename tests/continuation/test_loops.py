@@ -10,6 +10,7 @@ from turingspace._figures.branches import _cycles
 from turingspace._figures.curves import overlay
 from turingspace._report.findings import findings
 from turingspace._spec.study import load_study
+from turingspace._store.sensitivity import sensitivity
 from turingspace._store.tally import shares
 
 ALLEE = {"x": "x*(1 - x)*(x - l) - x*y", "y": "y*(x - m)"}
@@ -52,7 +53,9 @@ def test_a_heteroclinic_curve_is_called_one(tmp_path):
     legend = [handle.get_label() for handle in overlay(Figure().subplots(), tmp_path)]
     assert legend == ["Hopf curve, supercritical", "heteroclinic curve"]
     cube = turingspace.sweep(source, progress=False)
-    said = findings(load_study(source), {"sweep": cube}, {"sweep": shares(cube)}, tmp_path).sentences
+    said = findings(
+        load_study(source), {"sweep": cube}, {"sweep": shares(cube)}, {"sweep": sensitivity(cube)}, tmp_path
+    ).sentences
     assert any(finding.text.endswith("curves of coexistence and invasion: Hopf, heteroclinic.") for finding in said)
 
     stored.drop(columns="loop_").to_csv(tmp_path / "curves.csv", index=False)  # Earlier releases wrote it so.

@@ -111,6 +111,7 @@ def test_zero_hopf_point_is_no_generalised_hopf_point():
     assert list(points.iloc[0][["a", "b", "omega"]]) == pytest.approx([0, 0, 1], abs=1e-10)
 
 
+@pytest.mark.lengthy
 def test_double_hopf_point():
     equations = {"x": "(a - 0.1)*x - y - x^3", "y": "x", "z": "(b - 0.2)*z - 3*w - z^3", "w": "z"}
     diagram = finished(study(equations, SQUARE, species=SIGNED))

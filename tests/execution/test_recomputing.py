@@ -94,7 +94,10 @@ def test_a_costly_cube_of_format_1_is_kept_whole(tmp_path, capsys):
     path = tmp_path / "old/cube.zarr"
     before = xr.open_zarr(path).load()
     os.utime(path / "status/zarr.json", (0, (path / "status/c.0").stat().st_mtime - 3600))
-    xr.testing.assert_identical(turingspace.sweep(tmp_path / "old.yaml", path), before)
+    after = turingspace.sweep(tmp_path / "old.yaml", path)
+    # The bundled model has gained labels since, and a cube takes its study's words.
+    assert "rate of predation" in after.attrs["model"]
+    xr.testing.assert_identical(after.assign_attrs(model=before.attrs["model"]), before)
     assert "took 60 minutes" in capsys.readouterr().err
 
 

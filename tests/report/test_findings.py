@@ -67,7 +67,7 @@ def test_sentences_name_the_mechanism_and_explain_the_letters(tmp_path):
     named = HELPED | {"parameters": {"h": {"value": 0, "label": "rate of feeding"}}, "mechanism": "feeding"}
     text = said({"model": named, "axes": {"h": [0.5, 2, 3]}}, tmp_path)
     assert "Here h stands for rate of feeding." in text
-    assert "Against h = 0, feeding is a life boat for moths in 67% of the cells" in text
+    assert "Compared with h = 0, feeding is a life boat for moths in 67% of the cells" in text
     assert "mechanism" not in text
 
 

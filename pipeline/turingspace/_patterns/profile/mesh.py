@@ -70,6 +70,8 @@ def _lengths(medium: Medium | None, pattern: Pattern, start: float, aim: float) 
     counts, end, longest = np.arange(len(old_edges)), start + pattern.extent, pattern.extent / _FEWEST[pattern.stands]
     lengths, here = list[float](), start
     while end - here > 1e-9 * pattern.extent:
+        if len(lengths) > MOST_ELEMENTS + _MOST_CUT * len(pattern.lengths):
+            return np.array([*lengths, end - here])  # At a jump, the elements have shrunk to nothing.
         tried = np.interp(np.interp(here, old_edges, counts) + _TRIED, counts, old_edges) - here
         tried = np.minimum(tried, min(longest, end - here))
         values = pattern.at((here + tried[:, None] * elements.NODES).ravel())

@@ -30,7 +30,8 @@ class Line(NamedTuple):
     is_closed: bool  # Its ends let nothing through. Otherwise it is a ring.
 
     def admits(self, wavenumber: float) -> bool:
-        return abs(wavenumber / self.lowest - round(wavenumber / self.lowest)) < _SAME_WAVENUMBER * wavenumber
+        waves = wavenumber / self.lowest
+        return abs(waves - round(waves)) < _SAME_WAVENUMBER * waves
 
 
 Test = Callable[["Trial"], Margin]

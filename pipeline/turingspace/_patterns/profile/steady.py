@@ -23,8 +23,9 @@ _FADED = 1e-3
 class UnresolvedError(Exception):
     """A profile has more detail than the most elements can hold."""
 
-    def __init__(self, roughly: Pattern) -> None:
+    def __init__(self, roughly: Pattern, has_a_jump: bool = False) -> None:
         self.roughly = roughly
+        self.has_a_jump = has_a_jump  # If so, not even its stability can be guessed.
 
 
 class Steady:

@@ -16,7 +16,6 @@ from turingspace._patterns.search.cell import Cell
 from turingspace._patterns.search.family import (
     ENOUGH,
     GAVE_UP,
-    UNRESOLVED,
     Direction,
     Step,
     Walk,
@@ -146,9 +145,8 @@ class Survey:
 
     @property
     def has_given_up_too_soon(self) -> bool:
-        """Whether a family outgrew its mesh while nothing but its wavelength kept it from being stable."""
-        last = (walk.steps[-1].second for walk in self.walks if walk.end == UNRESOLVED and walk.steps)
-        return any(not trial.fails(keeping_shape) for trial in last)
+        """Whether a family was lost while nothing but its wavelength kept it from being stable."""
+        return any(not walk.last.fails(keeping_shape) for walk in self.walks if walk.end in GAVE_UP)
 
     def _without_end(self) -> Iterator[Band]:
         backwards, forwards = self.walks if len(self.walks) == 2 else (None, self.walks[0])

@@ -17,6 +17,8 @@ from turingspace._space.domain.domain import Domain
 from turingspace._system.compilation import compiled
 from turingspace._system.compiled import CompiledSystem
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Cell:
@@ -26,7 +28,16 @@ class Cell:
     is_stable: np.ndarray  # This is without movement.
     regime: Regime  # This is on the study's own domain.
     fastest: np.ndarray  # On a line without end, the linear analysis has found growth at these wavenumbers.
-    is_sound: bool  # If not, the cell could not be analysed, or its shortest waves grow infinitely fast.
+    is_analysed: bool  # If not, the analysis failed, or found that the shortest waves grow infinitely fast.
+
+    @cached_property
+    def is_sound(self) -> bool:
+        """Diffusion must not run backwards at any interior equilibrium, be that stable or not."""
+        states = self.equilibria[self.is_interior]
+        if not (self.is_analysed and len(states)):
+            return self.is_analysed
+        roots = np.linalg.eigvals(np.nan_to_num(self.medium.local_terms(states)[2]))
+        return not np.any(roots.real < -_ROUNDING * np.abs(roots).max(axis=1, keepdims=True))
 
     @cached_property
     def is_interior(self) -> np.ndarray:
@@ -61,7 +72,7 @@ def cells_of(analyser: LinearAnalyser, values: Values, count: int) -> list[Cell]
     assert analysis.modes is not None
     endless = replace(analyser, domain=Domain())(values, count) if domain.lengths else analysis
     fastest = np.stack([endless.instabilities.wavenumber, endless.band_peaks[1]], axis=1)
-    is_sound = ~analysis.noted(FAILED) & ~np.isinf(endless.instabilities.growth)
+    is_analysed = ~analysis.noted(FAILED) & ~np.isinf(endless.instabilities.growth)
     return [
         Cell(
             medium=Medium(analysis.system, analysis.parameters[index]),
@@ -70,7 +81,7 @@ def cells_of(analyser: LinearAnalyser, values: Values, count: int) -> list[Cell]
             is_stable=analysis.stabilities[index, :found] == Stability.STABLE.value,
             regime=Regime(analysis.regime[index]),
             fastest=fastest[index][~np.isnan(fastest[index])],
-            is_sound=bool(is_sound[index]),
+            is_analysed=bool(is_analysed[index]),
         )
         for index, found in enumerate(analysis.found.count)
     ]

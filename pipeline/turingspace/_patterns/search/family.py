@@ -92,8 +92,13 @@ class Walk(Problem[Place]):
 
     def run(self, seed: Trial, direction: Direction, first_step: float = 0.1) -> "Walk":
         self.control, self.greatest_contrast = self.control._replace(first=first_step), seed.pattern.contrast
+        self.seed = seed
         self.end = follow(self, self._place(seed, direction))
         return self
+
+    @property
+    def last(self) -> Trial:
+        return self.steps[-1].second if self.steps else self.seed
 
     def _place(self, trial: Trial, direction: Direction, step: Step | None = None) -> Place:
         steady = self.equations(trial)

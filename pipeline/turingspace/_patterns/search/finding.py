@@ -59,8 +59,10 @@ class Finding:
     known: Known = field(default_factory=Known)
     admitted: list[tuple[Trial, bool]] = field(default_factory=list)  # These fit a finite line, and may be stable.
 
+    def __post_init__(self) -> None:
+        self.known.is_unresolved |= self.cell.has_no_shortest_wave or not self.cell.is_sound
+
     def afresh(self, with_pulses: bool = True) -> list[Band]:
-        self.known.is_unresolved |= self.cell.has_no_shortest_wave
         if not self.cell.is_sound:
             return []
         walks: list[Walk] = []
@@ -76,18 +78,21 @@ class Finding:
     def _from_modes(self, walks: list[Walk]) -> list[Band]:
         new = []
         for mode in neutral_modes(self.cell):
-            if not _has_reached(walks, mode) and (start := mode.first_pattern()):
+            if _has_reached(walks, mode):
+                continue
+            if start := mode.first_pattern():
                 survey = Survey(self.cell, mode.span)
                 new += self._follow(survey, survey.bands(*start), walks)
+            else:
+                self.known.is_unresolved = True
         return new
 
     def _from_pulses(self, walks: list[Walk]) -> list[Band]:
         """The search stops at the first guess that leads to a band."""
         if self.known.bands:
             return []
-        ends_of_runs = (relaxed(self.cell, start) for start in pulses(self.cell))
-        for guess in itertools.chain(trains(self.cell), ends_of_runs):
-            seed = self._seed(guess)
+        ends_of_runs = (self._seed(start, after_a_run=True) for start in pulses(self.cell))
+        for seed in itertools.chain(map(self._seed, trains(self.cell)), ends_of_runs):
             if seed and not _has_passed(walks, seed.pattern):
                 survey = Survey(self.cell, min(1.0, seed.pattern.contrast))
                 if new := self._follow(survey, survey.bands(seed), walks):
@@ -100,17 +105,18 @@ class Finding:
         guess = band.pattern.as_travelling() if self.cell.medium.flows else band.pattern
         if line := self.cell.line:  # The line's length may differ from the neighbour's.
             guess = guess.stretched_to(line.lowest * max(round(guess.wavenumber / line.lowest), 1))
-        if not (seed := self._seed(guess) or self._seed(relaxed(self.cell, guess))):
+        if not (seed := self._seed(guess) or self._seed(guess, after_a_run=True)):
             return []
         survey = Survey(self.cell, float(np.clip(2 * band.span or 1.0, _LEAST_SPAN, 1.0)), band)
         return self._follow(survey, survey.bands(seed), [])
 
-    def _seed(self, guess: Pattern | None) -> Trial | None:
+    def _seed(self, start: Pattern, after_a_run: bool = False) -> Trial | None:
         medium = self.cell.medium
         try:
+            guess = relaxed(self.cell, start) if after_a_run else start
             pattern = guess and settled(medium, guess)
         except UnresolvedError as error:
-            self.known.is_unresolved |= not Trial(medium, error.roughly).fails(keeping_shape)
+            self.known.is_unresolved |= error.has_a_jump or not Trial(medium, error.roughly).fails(keeping_shape)
             return None
         if pattern is None or not holds_every_species(medium, pattern, self.cell.densities):
             return None

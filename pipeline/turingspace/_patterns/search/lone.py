@@ -44,8 +44,8 @@ def _is_stable_alone(background: Uniform, pattern: Pattern) -> bool:
     start = fitted(
         None, Pattern(np.append(pattern.lengths, added), np.vstack([pattern.values, tail]), stands=True)
     ).pattern
-    guess = relaxed(cell, start) if len(start.lengths) <= MOST_ELEMENTS else None
     try:
+        guess = relaxed(cell, start) if len(start.lengths) <= MOST_ELEMENTS else None
         pulse = guess and settled(cell.medium, guess)
     except UnresolvedError:
         return False

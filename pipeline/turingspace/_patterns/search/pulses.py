@@ -12,7 +12,7 @@ import numpy as np
 from turingspace._patterns.profile import elements
 from turingspace._patterns.profile.mesh import MOST_ELEMENTS, error_of, fitted, one_wavelength
 from turingspace._patterns.profile.pattern import Pattern
-from turingspace._patterns.profile.steady import Steady
+from turingspace._patterns.profile.steady import Steady, UnresolvedError
 from turingspace._patterns.search.cell import Cell
 
 _ROUGH = 1e-2  # A run's mesh has this tolerance.
@@ -20,6 +20,8 @@ _MOST_CHANGE, _AIM, _AT_REST = 0.4, 0.2, 1e-3  # These are shares of a species' 
 _MOST_STEPS = 120
 _LONG_STEP = 30.0  # A profile is at rest only if a step of so many of the slowest local times leaves it so.
 _UNIFORM, _GONE, _HUGE = 1e-3, 1e-6, 1e9
+_ALONE = 20.0  # Pulses that are so many of the farthest reaches apart hardly compete, so they are the last to starve.
+_JUMP = 1e-3  # A profile has a jump if it needs an element this much shorter than the least reach of any movement.
 _TALL = 30.0  # A pulse is so many times its species' usual density.
 
 
@@ -30,7 +32,8 @@ def pulses(cell: Cell) -> Iterator[Pattern]:
     if not len(reaches):
         return
     width, farthest, n = reaches.min(), reaches.max(), cell.medium.system.n
-    wavelengths = np.geomspace(20 * width, max(60 * width, 4 * farthest), 2 if farthest < 15 * width else 3)
+    longest = max(60 * width, _ALONE * farthest)
+    wavelengths = np.geomspace(20 * width, longest, 2 if longest < 100 * width else 3)
     for background, wavelength, species in itertools.product(backgrounds, wavelengths, range(n)):
         for height in _heights(cell, background, species):
             bump = height * np.eye(n)[species]
@@ -39,7 +42,8 @@ def pulses(cell: Cell) -> Iterator[Pattern]:
         return
     for background, (leading, trailing) in itertools.product(backgrounds, itertools.permutations(range(n), 2)):
         heights = [_heights(cell, background, species)[0] * np.eye(n)[species] for species in (leading, trailing)]
-        yield _profile(cell, background, 3 * wavelengths[-1], width, [(0.0, heights[0]), (-4.0, heights[1])], False)
+        ring = max(180 * width, longest)
+        yield _profile(cell, background, ring, width, [(0.0, heights[0]), (-4.0, heights[1])], False)
 
 
 def _reaches(cell: Cell) -> np.ndarray:
@@ -95,7 +99,7 @@ def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
         if error_of(None, pattern) > _ROUGH:
             pattern = fitted(None, pattern, _ROUGH).pattern
             if len(pattern.lengths) > MOST_ELEMENTS:
-                return None
+                raise UnresolvedError(pattern, _has_a_jump(cell, pattern))
         before, (pattern, time_step, change) = pattern, _stepped(cell, pattern, time_step)
         is_still = np.all(np.abs(pattern.values - before.values) < _AT_REST * pattern.scales)
         if not np.isfinite(change):
@@ -103,7 +107,17 @@ def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
         if is_still and time_step > _LONG_STEP * _slowest_time(cell, pattern):
             break
         time_step *= min(3.0, _AIM / max(change, 1e-9))
+    if _has_a_jump(cell, pattern):
+        raise UnresolvedError(pattern, has_a_jump=True)
     return None if _has_come_to_stand(cell, pattern) else fitted(None, one_wavelength(pattern)).pattern
+
+
+def _has_a_jump(cell: Cell, pattern: Pattern) -> bool:
+    """Only a species that does not diffuse can keep one."""
+    diffusions = cell.medium.local_terms(pattern.values)[2]
+    if diffusions.diagonal(axis1=1, axis2=2).any(axis=0).all():
+        return False
+    return bool(pattern.lengths.min() < _JUMP * _reaches(cell).min(initial=pattern.extent))
 
 
 def _has_come_to_stand(cell: Cell, pattern: Pattern) -> bool:

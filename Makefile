@@ -51,7 +51,7 @@ lint: $(INSTALLED)
 
 benchmarks: $(INSTALLED)
 	$(BIN)/pip install --quiet --editable '.[benchmarks]'
-	for name in against start safety sweep studies attractors search scale screen bifurcations simulation movement algebra; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in against start safety sweep studies attractors search scale screen bifurcations simulation movement patterns algebra; do $(BIN)/python benchmarks/$$name.py || exit; done
 	$(BIN)/python benchmarks/against.py 996dc0d attractors
 
 # uv is several times quicker. pip takes over where only it knows how to reach the packages.

@@ -21,8 +21,9 @@ _MOST_STEPS = 120
 _LONG_STEP = 30.0  # A profile is at rest only if a step of so many of the slowest local times leaves it so.
 _UNIFORM, _GONE, _HUGE = 1e-3, 1e-6, 1e9
 _ALONE = 20.0  # Pulses that are so many of the farthest reaches apart hardly compete, so they are the last to starve.
+_LINGERING = 2.0  # A run has lingered where it changed so many times more slowly than it did later.
 _JUMP = 1e-3  # A profile has a jump if it needs an element this much shorter than the least reach of any movement.
-_TALL = 30.0  # A pulse is so many times its species' usual density.
+_TALL, _LOW = 30.0, (3.0, 9.0)  # A pulse is so many times its species' usual density.
 
 
 def pulses(cell: Cell) -> Iterator[Pattern]:
@@ -38,6 +39,7 @@ def pulses(cell: Cell) -> Iterator[Pattern]:
         for height in _heights(cell, background, species):
             bump = height * np.eye(n)[species]
             yield _profile(cell, background, wavelength, width, [(0.0, bump)], not cell.medium.flows)
+    yield from _gentle_pulses(cell, backgrounds)
     if cell.medium.flows or not cell.lets_patterns_travel:
         return
     for background, (leading, trailing) in itertools.product(backgrounds, itertools.permutations(range(n), 2)):
@@ -46,20 +48,30 @@ def pulses(cell: Cell) -> Iterator[Pattern]:
         yield _profile(cell, background, ring, width, [(0.0, heights[0]), (-4.0, heights[1])], False)
 
 
-def _reaches(cell: Cell) -> np.ndarray:
-    """Return how far each way of moving takes a species, in the time of its reactions at the usual densities."""
-    _, (jacobian,), (diffusion,) = cell.medium.local_terms(cell.densities[None])
+def _gentle_pulses(cell: Cell, backgrounds: np.ndarray) -> Iterator[Pattern]:
+    """A tall pulse may use up all that feeds it, and die. These are low, and as wide as the background suggests."""
+    n = cell.medium.system.n
+    for background, species, multiple in itertools.product(backgrounds, range(n), _LOW):
+        if len(reaches := _reaches(cell, background)):
+            bump = _heights(cell, background, species, multiple)[0] * np.eye(n)[species]
+            wavelength = _ALONE * reaches.max()
+            yield _profile(cell, background, wavelength, reaches.min() / 2, [(0.0, bump)], not cell.medium.flows)
+
+
+def _reaches(cell: Cell, state: np.ndarray | None = None) -> np.ndarray:
+    """Return how far each way of moving takes a species in the time of its reactions, at a state or the usual one."""
+    _, (jacobian,), (diffusion,) = cell.medium.local_terms((cell.densities if state is None else state)[None])
     rates = np.abs(jacobian * cell.densities / cell.densities[:, None]).max(axis=1)
     rates = np.where(rates > 0, rates, rates.max())
     reaches = np.append(np.sqrt(np.abs(diffusion.diagonal()) / rates), np.abs(cell.medium.velocity) / rates)
     return np.asarray(reaches[np.isfinite(reaches) & (reaches > 0)])
 
 
-def _heights(cell: Cell, background: np.ndarray, species: int) -> list[float]:
+def _heights(cell: Cell, background: np.ndarray, species: int, multiple: float = _TALL) -> list[float]:
     """A species that is present can also be taken away. No pulse leaves its range."""
     own, (low, high) = background[species], cell.medium.ranges[species]
     usual, farthest = max(abs(own), cell.densities[species]), np.abs(cell.equilibria[:, species] - own).max(initial=0)
-    tall = max(_TALL * usual, 2 * farthest)
+    tall = max(multiple * usual, 2 * farthest)
     heights = [min(own + tall, high) - own, max(own - tall, low) - own]
     return [height for height in heights if height != 0]
 
@@ -87,29 +99,45 @@ def _profile(
 
 
 def relaxed(cell: Cell, start: Pattern) -> Pattern | None:
-    """Return one wavelength of the profile at which a run comes to rest or ends, or None if it turns uniform."""
+    """Return one wavelength of the profile at which a run comes to rest or ends.
+
+    A run that turns uniform may have lingered near a pattern on its way, as it does where that has a small basin.
+    The profile that changed most slowly is then returned, or else None.
+    """
     medium, pattern, time_step = cell.medium, start, 0.0
+    passed: list[tuple[float, Pattern]] = []
     for _ in range(_MOST_STEPS):
-        if not pattern.contrast > _UNIFORM or not np.all(
-            np.abs(np.log(pattern.sizes / cell.densities)) < np.log(_HUGE)
-        ):
-            return None
-        if np.any(medium.is_density & (pattern.sizes < _GONE * cell.densities)):
-            return None
+        is_in_bounds = np.all(np.abs(np.log(pattern.sizes / cell.densities)) < np.log(_HUGE))
+        has_lost_a_species = np.any(medium.is_density & (pattern.sizes < _GONE * cell.densities))
+        if not (pattern.contrast > _UNIFORM and is_in_bounds) or has_lost_a_species:
+            return _where_it_lingered(cell, passed)
         if error_of(None, pattern) > _ROUGH:
             pattern = fitted(None, pattern, _ROUGH).pattern
             if len(pattern.lengths) > MOST_ELEMENTS:
                 raise UnresolvedError(pattern, _has_a_jump(cell, pattern))
         before, (pattern, time_step, change) = pattern, _stepped(cell, pattern, time_step)
-        is_still = np.all(np.abs(pattern.values - before.values) < _AT_REST * pattern.scales)
+        moved = float((np.abs(pattern.values - before.values) / pattern.scales).max())
+        passed.append((moved / time_step, pattern))
         if not np.isfinite(change):
             return None
-        if is_still and time_step > _LONG_STEP * _slowest_time(cell, pattern):
+        if moved < _AT_REST and time_step > _LONG_STEP * _slowest_time(cell, pattern):
             break
         time_step *= min(3.0, _AIM / max(change, 1e-9))
     if _has_a_jump(cell, pattern):
         raise UnresolvedError(pattern, has_a_jump=True)
+    return _as_a_guess(cell, pattern)
+
+
+def _as_a_guess(cell: Cell, pattern: Pattern) -> Pattern | None:
     return None if _has_come_to_stand(cell, pattern) else fitted(None, one_wavelength(pattern)).pattern
+
+
+def _where_it_lingered(cell: Cell, passed: list[tuple[float, Pattern]]) -> Pattern | None:
+    """Each profile comes with the rate at which it changed. That must have risen again afterwards."""
+    rates = np.array([rate for rate, _ in passed])
+    later = np.maximum.accumulate(rates[::-1])[::-1]
+    slow = np.flatnonzero(later > _LINGERING * rates)
+    return _as_a_guess(cell, passed[slow[rates[slow].argmin()]][1]) if len(slow) else None
 
 
 def _has_a_jump(cell: Cell, pattern: Pattern) -> bool:

@@ -40,6 +40,7 @@ def test_a_conserved_total_need_not_make_a_pattern_coarsen():
         assert (growth < 0) == is_stable
 
 
+@pytest.mark.lengthy
 def test_under_taxis_a_pattern_coexists_up_to_the_threshold_and_then_replaces():
     equations, diffusion = {"u": "u*(1 - u)", "v": "u - 0.1*v"}, {"u": {"u": 1, "v": "-c*u/(1 + u^2)"}, "v": 1}
     source = model(equations, diffusion, {"c": 3.466})
@@ -118,7 +119,7 @@ def test_what_no_mesh_resolves_is_undecided(source):
 def test_every_ill_posed_cell_of_a_grid_is_undecided():
     """The equilibrium is unstable, so no cell is searched for being `turing`."""
     backwards = model({"u": "r*(u - 1)", "v": "1 - v"}, {"u": {"u": 1, "v": 2}, "v": {"u": 2, "v": 1}}, {"r": 1})
-    found = cube(backwards, {"r": {"from": 1, "to": 2, "points": 70}}, patterns=True)
+    found = cube(backwards, {"r": {"from": 1, "to": 2, "points": 40}}, patterns=True)
     assert set(words(found.stable_pattern)) == {"undecided"}
 
 

@@ -79,6 +79,7 @@ def border_at(table, side, a):
     return np.interp(a, rows.a, rows.wavenumber)
 
 
+@pytest.mark.lengthy
 def test_a_slice_of_the_balloon():
     table = balloon(1.97, 2.01)
     assert set(table.kind) == {"sideband"}
@@ -128,7 +129,7 @@ def test_lone_pulses_last_between_the_folds_of_their_branch():
     assert verdict(KLAUSMEIER, {"a": greatest * (1 + 1e-4)})[1] > 0
 
 
-@pytest.mark.lengthy
+@pytest.mark.slow
 def test_the_whole_balloon():
     table = balloon(0.3, 3)
     low = {1.00025995: 0.15135137, 2.00070657: 0.2853152, 2.50264082: 0.33076198}

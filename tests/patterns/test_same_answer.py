@@ -59,7 +59,7 @@ def test_the_units_of_a_conserved_total_change_nothing():
     assert verdict(other, domain={"size": [1e-6]}) == ("replaces", *[pytest.approx(np.pi * 1e6)] * 2)
 
 
-@pytest.mark.lengthy
+@pytest.mark.slow
 def test_any_blocks_and_cores_give_the_same_cube_and_a_run_resumes(tmp_path):
     """There are two tiles. The pulses of the first are carried into the second, and so is their end."""
     axes = {"a": [*np.linspace(0.01, 0.39, 250).tolist(), *np.linspace(0.392, 0.6, 22).tolist()]}
@@ -72,6 +72,7 @@ def test_any_blocks_and_cores_give_the_same_cube_and_a_run_resumes(tmp_path):
     assert_same_cube(whole, turingspace.sweep(study, store, cores=1, block_size=100, progress=False))
 
 
+@pytest.mark.lengthy
 def test_samples_and_screens_give_each_cell_its_own_verdict():
     samples = {"count": 6, "seed": 1, "ranges": {"b": [2, 2.8]}}
     study = {"model": BRUSSELATOR, "patterns": True}

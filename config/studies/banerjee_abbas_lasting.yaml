@@ -2,7 +2,7 @@
 title: Patterns that last, over predation and the predators' diffusion
 model: banerjee_abbas
 axes:
-  alpha: {from: 1.75, to: 2.55, points: 17}
-  d: {from: 4, to: 20, points: 17}
+  alpha: {from: 1.6, to: 2.65, points: 22}
+  d: {from: 4, to: 26, points: 12}
 baseline: {}
 patterns: true

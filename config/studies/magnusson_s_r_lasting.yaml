@@ -2,8 +2,9 @@
 title: Patterns that last, over cannibalism and the predators' births
 model: magnusson
 axes:
-  s: {from: 0, to: 2, points: 21}
-  r: {from: 0.002, to: 1, points: 26}
+  s: {from: 0, to: 2, points: 12}
+  r: {from: 0.002, to: 1, points: 32}
 domain: {size: [pi], boundary: no_flux}
+baseline: {}
 patterns: true
 invasion: true

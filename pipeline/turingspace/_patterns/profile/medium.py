@@ -10,12 +10,11 @@ import sympy as sp
 from turingspace._expressions.calculus import derivative
 from turingspace._expressions.numeric import tabulate
 from turingspace._patterns.profile import elements
+from turingspace._space.fields.formulas import LEAST_DENSITY
 from turingspace._spec.formula import symbol
 from turingspace._system.evaluation import matrices_at, rates_at, velocities
 from turingspace._system.ranges import Ranges
 from turingspace._system.system import System
-
-_LEAST_DENSITY = 1e-100  # The rates see no density below this, so that u*v/(u + v) is defined where both are 0.
 
 
 @functools.lru_cache(maxsize=64)
@@ -60,7 +59,7 @@ class Medium:
 
     @cached_property
     def _floors(self) -> np.ndarray:
-        return np.where(self.is_density, _LEAST_DENSITY, -np.inf)
+        return np.where(self.is_density, LEAST_DENSITY, -np.inf)
 
     @cached_property
     def diffuses_evenly(self) -> bool:

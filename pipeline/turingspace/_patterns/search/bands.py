@@ -1,7 +1,7 @@
 """The *bands* of a cell: the stretches of its families along which the patterns are stable."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -87,10 +87,11 @@ class Survey:
             self.has_seen_stability = seems_stable(seed)
         elif line.admits(seed.pattern.wavenumber):
             self._judge(line, seed)
+        watch = self._watch_without_end if line is None else self._watch_finite
         for onwards in [direction] if direction else [Direction(still, -1.0), Direction(still, 1.0)]:
             if self.walks and self.walks[0].end == CLOSED:
                 break
-            walk = Walk(self._equations, self.cell.densities, self._watch(seed), _MOST_STEPS)
+            walk = Walk(self._equations, self.cell.densities, watch, _MOST_STEPS)
             self.walks.append(walk)
             walk.run(seed, onwards, 0.3 if self.hint else 0.1)
         if line:
@@ -108,11 +109,7 @@ class Survey:
     def _equations(self, trial: Trial) -> Steady:
         return Steady(trial.medium, trial.pattern, self.span)
 
-    def _watch(self, seed: Trial) -> Callable[[Step], str]:
-        line = self.cell.line
-        return (lambda step: self._watch_without_end(step, seed)) if line is None else self._watch_finite
-
-    def _watch_without_end(self, step: Step, seed: Trial) -> str:
+    def _watch_without_end(self, step: Step) -> str:
         trial, steps = step.second, self.walks[-1].steps
         if self.hint and seems_stable(step.first) and step.ahead[-1] * steps[0].ahead[-1] > 0:
             trial.is_trusted = self.hint.low.wavenumber < trial.pattern.wavenumber < self.hint.high.wavenumber

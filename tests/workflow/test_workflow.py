@@ -45,7 +45,7 @@ def test_only_what_changed_is_run_again(tmp_path, monkeypatch):
     model.write_text(model.read_text() + "# a comment changes nothing\n")
     assert "Nothing to be done" in cli("run", cwd=tmp_path).stderr
     before, original = stamp(Plan({}, lambda: 1)), model.read_text()
-    model.write_text(original.replace("m: 0.8", "m: 0.7"))
+    model.write_text(original.replace("m: {value: 0.8", "m: {value: 0.7"))
     assert stamp(Plan({}, lambda: 1)) != before
     assert planned(tmp_path) == {("sweep", "first"), ("maps", "first")}
     shutil.rmtree(tmp_path / "results" / ODD / "cube.zarr")
